@@ -1,0 +1,81 @@
+"""Turn a conducting region into a resistor network; solve it, bound it, or export it.
+
+Names load on first use, so that `rnetgen --help` imports no numerical library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from netgen.errors import GridError, InputError, NetgenError, SolveError
+    from netgen.exchange.graph import from_networkx
+    from netgen.model.parts import Probe, Region, Terminal
+    from netgen.model.problem import Problem
+    from netgen.model.shapes import (
+        Arc,
+        Box,
+        Circle,
+        Extrusion,
+        Line,
+        Mask,
+        Path,
+        Point,
+        Polygon,
+        Rectangle,
+        Side,
+        Sphere,
+    )
+    from netgen.network import Network
+    from netgen.readers.problem_file import load
+    from netgen.solution import Solution
+
+__all__ = [
+    "Arc",
+    "Box",
+    "Circle",
+    "Extrusion",
+    "GridError",
+    "InputError",
+    "Line",
+    "Mask",
+    "NetgenError",
+    "Network",
+    "Path",
+    "Point",
+    "Polygon",
+    "Probe",
+    "Problem",
+    "Rectangle",
+    "Region",
+    "Side",
+    "Solution",
+    "SolveError",
+    "Sphere",
+    "Terminal",
+    "from_networkx",
+    "load",
+]
+
+_HOMES = {
+    "errors": "GridError InputError NetgenError SolveError",
+    "exchange.graph": "from_networkx",
+    "model.parts": "Probe Region Terminal",
+    "model.problem": "Problem",
+    "model.shapes": "Arc Box Circle Extrusion Line Mask Path Point Polygon Rectangle Side Sphere",
+    "network": "Network",
+    "readers.problem_file": "load",
+    "solution": "Solution",
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"netgen.{module}"), name)
+        raise AttributeError(f"module 'netgen' has no attribute {name!r}")

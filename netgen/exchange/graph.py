@@ -1,0 +1,131 @@
+"""Networks to and from networkx graphs."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+
+from netgen.connectivity import merge_parallel, pieces
+from netgen.errors import InputError, blame
+from netgen.model.checks import positive
+from netgen.model.parts import checked_drive
+from netgen.network import Network, Port, Spot
+
+
+def to_networkx(network: Network) -> nx.Graph[str]:
+    """Nodes carry `pos`, edges the resistors with parallel ones merged, the graph the terminals."""
+    names = network.node_names()
+    graph: nx.Graph[str] = nx.Graph()
+    graph.graph.update(name=network.title, step=network.step, units=network.units)
+    graph.add_nodes_from(names)
+    if network.positions.shape[1]:
+        positions = dict(zip(names, map(tuple, network.positions.tolist()), strict=True))
+        nx.set_node_attributes(graph, positions, "pos")
+    ends, conductances = merge_parallel(network.ends, network.conductances)
+    graph.add_edges_from(
+        (names[a], names[b], {"conductance": g, "weight": g, "resistance": 1 / g})
+        for (a, b), g in zip(ends.tolist(), conductances.tolist(), strict=True)
+    )
+
+    def weights(spot: Spot | None) -> dict[str, float] | None:
+        if spot is None:
+            return None
+        return {names[n]: w for n, w in zip(spot.nodes, spot.weights.tolist(), strict=True)}
+
+    graph.graph["probes"] = {name: weights(spot) for name, spot in network.probes.items()}
+    graph.graph["terminals"] = {
+        port.name: {
+            "centre": weights(port.centre),
+            "spread": weights(port.spread),
+            "voltage": port.voltage,
+            "current": port.current,
+        }
+        for port in network.terminals
+    }
+    return graph
+
+
+def from_networkx(graph: nx.Graph[Any], terminals: Sequence[Hashable] | None = None) -> Network:
+    """The network of a graph whose edges each have a `conductance` or a `resistance`.
+
+    `terminals` lists nodes; a graph from `Network.to_networkx` brings its own. Drive more than
+    two with `Network.driven`.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(4)
+    >>> nx.set_edge_attributes(ring, 10.0, "resistance")
+    >>> round(from_networkx(ring, [0, 1]).solve().resistance, 9)
+    7.5
+    """
+    if graph.is_directed():
+        raise InputError("a resistor has no direction; use graph.to_undirected()")
+    index = {node: number for number, node in enumerate(graph)}
+    edges = [edge for edge in graph.edges(data=True) if edge[0] != edge[1]]
+    ends = np.array([(index[a], index[b]) for a, b, _ in edges], dtype=np.int32).reshape(-1, 2)
+    ports = _ports(graph, terminals, index)
+    piece = pieces(ends, len(index))
+    floating = int((~np.isin(piece, [piece[port.node] for port in ports])).sum())
+    names = [str(node) for node in graph]
+    positions = [position for _, position in graph.nodes(data="pos")]
+    return Network(
+        ends,
+        np.array([_conductance(*edge) for edge in edges]),
+        np.empty((len(index), 0)) if any(p is None for p in positions) else np.array(positions),
+        ports,
+        probes={
+            name: _spot(weights, index) if weights else None
+            for name, weights in graph.graph.get("probes", {}).items()
+        },
+        warnings=[f"{floating} nodes float: no path joins them to a terminal"] if floating else [],
+        title=str(graph.name),
+        step=graph.graph.get("step"),
+        units=graph.graph.get("units", "m"),
+        names=names if len(set(names)) == len(names) else None,
+    )
+
+
+def networkx_laplacian(network: Network) -> sparse.csr_array:
+    return sparse.csr_array(nx.laplacian_matrix(to_networkx(network)), dtype=float)
+
+
+def _conductance(first: Hashable, second: Hashable, data: dict[str, Any]) -> float:
+    with blame(f"edge {first!r} to {second!r}"):
+        values = [positive("conductance", data["conductance"])] if "conductance" in data else []
+        values += [1 / positive("resistance", data["resistance"])] if "resistance" in data else []
+        if not values:
+            raise InputError("it needs a 'conductance' or a 'resistance'; a weight could be either")
+        if abs(values[0] - values[-1]) > 1e-9 * values[0]:
+            raise InputError("its conductance and resistance disagree; change both, or delete one")
+    return values[0]
+
+
+def _spot(weights: dict[Any, float], index: dict[Any, int]) -> Spot:
+    for node in weights:
+        if node not in index:
+            raise InputError(f"the graph has no node {node!r}")
+    return Spot(np.array([index[node] for node in weights]), np.array(list(weights.values())))
+
+
+def _ports(
+    graph: nx.Graph[Any], terminals: Sequence[Hashable] | None, index: dict[Any, int]
+) -> list[Port]:
+    if terminals is not None:
+        if len({str(node) for node in terminals}) != len(terminals):
+            raise InputError("a terminal is listed twice")
+        return [Port(str(node), _spot({node: 1.0}, index)) for node in terminals]
+    if not graph.graph.get("terminals"):
+        raise InputError("say which nodes are the terminals: from_networkx(graph, [a, b])")
+    return [
+        Port(
+            name,
+            _spot(entry["centre"], index),
+            _spot(entry["spread"], index) if entry["spread"] else None,
+            **checked_drive(entry["voltage"], entry["current"]),
+        )
+        for name, entry in graph.graph["terminals"].items()
+    ]

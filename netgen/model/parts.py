@@ -1,0 +1,113 @@
+"""The entries of a problem: regions, terminals and probes."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netgen.arrays import Floats
+from netgen.errors import InputError
+from netgen.model.checks import assign, choice, coordinates, label, number, positive
+from netgen.model.materials import CONDUCTIVITIES, Quantity, checked_quantity
+from netgen.model.shapes import Shape, checked_shape, has_bulk
+
+MATERIAL_KEYS = ("sheet_resistance", "conductivity", "resistivity", "material")
+CONTACTS = ("ideal", "uniform")
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """One shape of one material. A later region paints over an earlier one.
+
+    Give one of `sheet_resistance` (ohms a square), `conductivity` (S/m), `resistivity`
+    (ohm m) and `material`; in a planar problem the last three need a `thickness`.
+
+    The first three may be a function of position, f(x, y) or f(x, y, z), that takes arrays in
+    the problem's units; or an array that spans the shape's bounding box, first row on top
+    (a solid is [layer, row, column], first layer lowest), in which NaN insulates.
+    """
+
+    shape: Shape
+    _: KW_ONLY
+    sheet_resistance: Quantity | None = None
+    conductivity: Quantity | None = None
+    resistivity: Quantity | None = None
+    material: str | None = None
+    thickness: float | None = None
+
+    def __post_init__(self) -> None:
+        if not has_bulk(checked_shape(self.shape)):
+            raise InputError("a region's shape must have an area (in a solid, a volume)")
+        given = [key for key in MATERIAL_KEYS if getattr(self, key) is not None]
+        if len(given) != 1:
+            found = f"not {' and '.join(given)}" if given else "but has none"
+            raise InputError(f"a region needs one of {', '.join(MATERIAL_KEYS)}, {found}")
+        if self.material is None:
+            assign(self, **{given[0]: checked_quantity(given[0], getattr(self, given[0]))})
+        else:
+            assign(self, material=choice("material", self.material, list(CONDUCTIVITIES)))
+        if self.thickness is not None:
+            assign(self, thickness=positive("thickness", self.thickness))
+
+    @property
+    def quantity(self) -> Quantity:
+        """What was given for the material: a number, an array or a function."""
+        if self.material is not None:
+            return CONDUCTIVITIES[self.material]
+        given = (self.sheet_resistance, self.conductivity, self.resistivity)
+        return next(value for value in given if value is not None)
+
+    def to_conductivity(self, values: ArrayLike, metres_per_unit: float) -> Floats:
+        """Values of `quantity` in S/m or, where there is a thickness or sheet, in S a square."""
+        result = np.asarray(values, dtype=float)
+        if self.sheet_resistance is not None or self.resistivity is not None:
+            with np.errstate(divide="ignore"):
+                result = 1 / np.abs(result)
+        if self.sheet_resistance is None and self.thickness is not None:
+            result = result * (self.thickness * metres_per_unit)
+        return np.where(np.isnan(result), 0.0, result)
+
+
+@dataclass(frozen=True)
+class Terminal:
+    """A contact, held at a `voltage`, fed a `current` (into the conductor), or left open.
+
+    Entries with the same name are one terminal. An `ideal` contact is an equipotential; a
+    `uniform` one spreads its current evenly and is read at its centre.
+    """
+
+    name: str
+    shape: Shape
+    _: KW_ONLY
+    voltage: float | None = None
+    current: float | None = None
+    contact: str = "ideal"
+
+    def __post_init__(self) -> None:
+        label(self.name)
+        checked_shape(self.shape)
+        assign(self, contact=choice("contact", self.contact, CONTACTS))
+        assign(self, **checked_drive(self.voltage, self.current))
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A point whose voltage is reported."""
+
+    name: str
+    point: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        label(self.name)
+        assign(self, point=coordinates("point", self.point, 2, 3))
+
+
+def checked_drive(voltage: object, current: object) -> dict[str, float]:
+    if voltage is not None and current is not None:
+        raise InputError("give a terminal a voltage or a current, not both")
+    given = {"voltage": voltage, "current": current}
+    drive = {key: number(key, value) for key, value in given.items() if value is not None}
+    for key, value in drive.items():
+        if value and not 1e-60 <= abs(value) <= 1e60:
+            raise InputError(f"{key} {value:g} is outside 1e-60 to 1e60 in size")
+    return drive

@@ -1,0 +1,1 @@
+"""Solving networks. Nothing here knows of geometry."""

@@ -1,0 +1,184 @@
+"""Kirchhoff's equations for a network, solved and checked."""
+
+import numpy as np
+from scipy import sparse
+
+from netgen.arrays import Floats, Ints
+from netgen.connectivity import pieces
+from netgen.errors import SolveError
+from netgen.model.checks import choice
+from netgen.network import Network
+from netgen.solvers.basis import cluster_basis
+from netgen.solvers.inverses import Inverse, factorise, multigrid
+from netgen.solvers.potential import Drive, Potential, outflow
+
+SOLVERS = ("auto", "direct", "amg", "networkx", "ngspice")
+
+# Every solve must meet both: the voltage still to be corrected, against the span of voltages,
+# and the current unaccounted for at any node and in total, against the current that flows.
+VOLTAGE_TOLERANCE = 1e-10
+CURRENT_TOLERANCE = 1e-9
+NGSPICE_TOLERANCE = 1e-8
+
+_MOST_PASSES = 12
+_MOST_ITERATIONS = 300
+# Node counts up to which LU is the faster, and up to which it is still a fallback.
+_DIRECT_LIMITS = {"flat": (60_000, 3_000_000), "solid": (6_000, 200_000)}
+
+
+class NodalSystem:
+    """A network with some nodes fixed, set up once to be solved under many drives.
+
+    `strictness` divides the tolerances. `solver` is afterwards the one that was used.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        fixed: Ints,
+        solver: str = "auto",
+        *,
+        time_limit: float = 600.0,
+        strictness: float = 1.0,
+        piece: Ints | None = None,
+    ) -> None:
+        self.network, self.fixed = network, np.asarray(fixed, dtype=np.intp)
+        self.solver = choice("solver", solver, SOLVERS)
+        self._time_limit, self._strictness = time_limit, strictness
+        self._piece = pieces(network.ends, network.nodes) if piece is None else piece
+        self._free = np.ones(network.nodes, dtype=bool)
+        self._free[self.fixed] = False
+        self._basis = cluster_basis(network.ends, network.conductances, ~self._free)
+        faster, possible = _DIRECT_LIMITS["solid" if network.positions.shape[1] == 3 else "flat"]
+        self._may_fall_back = self.solver == "auto" and faster < network.nodes <= possible
+        if self.solver == "auto":
+            self.solver = "direct" if network.nodes <= faster else "amg"
+        if self.solver == "networkx" and not self._basis.is_plain:
+            self.solver = "direct"  # a Laplacian cannot hold such a contrast
+        self._matrix = self._assemble()
+        self._inverse = self._invert()
+
+    def solve(self, voltages: Floats, injected: Floats | None = None) -> Potential:
+        """The potential with `voltages` at the fixed nodes and amperes `injected` at each node."""
+        injected = np.zeros(self.network.nodes) if injected is None else injected
+        drive = Drive(self.fixed, np.asarray(voltages, dtype=float), injected)
+        potential = self._refine(drive)
+        if potential is None and self._may_fall_back:
+            self.solver, self._may_fall_back = "direct", False
+            self._inverse = self._invert()
+            potential = self._refine(drive)
+        if potential is None:
+            cure = "; try --solver direct" if self.solver == "amg" else ""
+            raise SolveError(f"the {self.solver} solve did not converge, so has no answer{cure}")
+        return self._by_ngspice(drive, potential) if self.solver == "ngspice" else potential
+
+    def _assemble(self) -> sparse.csr_array:
+        ends, conductances = self.network.ends, self.network.conductances
+        if self.solver == "networkx":
+            from netgen.exchange.graph import networkx_laplacian
+
+            return sparse.csr_array(networkx_laplacian(self.network)[self._free][:, self._free])
+        if self._basis.is_plain:
+            return _grounded_laplacian(self.network, self._free)
+        incidence = self._basis.incidence(ends)[:, self._free]
+        return sparse.csr_array(incidence.T @ (sparse.diags_array(conductances) @ incidence))
+
+    def _invert(self) -> Inverse:
+        if not self._free.any():
+            return np.copy
+        if self.solver == "amg":
+            return multigrid(self._matrix, self._basis.depth[self._free])
+        return factorise(self._matrix)
+
+    def _start(self, drive: Drive) -> Floats:
+        """Each piece at its lowest fixed voltage, and each cluster at its fixed leader's."""
+        lowest = np.full(self._piece.max(initial=0) + 1, np.inf)
+        np.minimum.at(lowest, self._piece[self.fixed], drive.voltages)
+        start = lowest[self._piece]
+        start[self.fixed] = drive.voltages
+        return start[self._basis.lineage[0]]
+
+    def _refine(self, drive: Drive) -> Potential | None:
+        """Correct the potential until Kirchhoff's law holds, summed resistor by resistor."""
+        network, free = self.network, self._free
+        layers: tuple[Floats, ...] = (self._start(drive),)
+        voltages = layers[0].copy()
+        currents = network.conductances * Potential(layers).drops(network.ends)
+        for _ in range(_MOST_PASSES):
+            unbalanced = drive.injected - outflow(network.ends, currents, network.nodes)
+            residual = unbalanced[free]
+            if not self._basis.is_plain:
+                residual = self._basis.imbalance(network.ends, currents, drive.injected)[free]
+            if not residual.any():
+                return Potential(layers)
+            if not np.isfinite(residual).all():
+                break
+            estimate = self._inverse(residual)
+            flow = max(_largest(unbalanced[self.fixed]), _largest(drive.injected))
+            leak = max(_largest(residual), abs(unbalanced[free].sum()))
+            span = max(float(np.ptp(voltages)), _largest(estimate))
+            voltage_goal = VOLTAGE_TOLERANCE * span / self._strictness
+            current_goal = CURRENT_TOLERANCE * flow / self._strictness
+            if _largest(estimate) <= voltage_goal and leak <= current_goal:
+                return Potential(layers)
+            correction = np.zeros(network.nodes)
+            correction[free] = self._conjugate_gradients(residual, estimate, voltage_goal)
+            added = Potential(self._basis.layers(correction))
+            layers += added.layers
+            voltages += added.voltages()
+            currents += network.conductances * added.drops(network.ends)
+        return None
+
+    def _conjugate_gradients(self, residual: Floats, estimate: Floats, goal: float) -> Floats:
+        """Stops on the voltage still to be corrected: a residual norm hides poor conductors."""
+        goal = min(goal / 2, _largest(estimate) * 1e-3)
+        residual_goal = _largest(residual) * 1e-3
+        solution, direction = np.zeros_like(residual), estimate
+        energy = residual @ estimate
+        for _ in range(_MOST_ITERATIONS):
+            response = self._matrix @ direction
+            curvature = direction @ response
+            if not (energy > 0 and curvature > 0):
+                break
+            solution += energy / curvature * direction
+            residual = residual - energy / curvature * response
+            estimate = self._inverse(residual)
+            if _largest(estimate) <= goal and _largest(residual) <= residual_goal:
+                break
+            energy, previous = residual @ estimate, energy
+            direction = estimate + energy / previous * direction
+        return solution
+
+    def _by_ngspice(self, drive: Drive, checked: Potential) -> Potential:
+        """ngspice's own answer, once it is seen to agree with the checked one."""
+        from netgen.solvers.ngspice import ngspice_voltages
+
+        network = self.network
+        theirs = Potential((ngspice_voltages(network, drive, self._time_limit),))
+        found, wanted = (
+            (p.voltages(), network.conductances * p.drops(network.ends)) for p in (theirs, checked)
+        )
+        flow = _largest(outflow(network.ends, wanted[1], network.nodes))
+        misses = (found[0] - wanted[0], outflow(network.ends, found[1] - wanted[1], network.nodes))
+        for miss, scale in zip(misses, (_largest(wanted[0]), flow), strict=True):
+            if scale and not _largest(miss) <= NGSPICE_TOLERANCE * scale:
+                raise SolveError(
+                    f"ngspice's answer is off by {_largest(miss) / scale:.1e} of the drive: the "
+                    "resistors differ too much in size for it; use --solver auto"
+                )
+        return theirs
+
+
+def _grounded_laplacian(network: Network, free: np.ndarray) -> sparse.csr_array:
+    size = int(free.sum())
+    index = np.where(free, np.cumsum(free, dtype=np.int32) - 1, -1).astype(np.int32)
+    first, second = index[network.ends[:, 0]], index[network.ends[:, 1]]
+    conductances = np.where(network.ends[:, 0] != network.ends[:, 1], network.conductances, 0.0)
+    diagonal = sum(np.bincount(end + 1, conductances, size + 1)[1:] for end in (first, second))
+    both = (first >= 0) & (second >= 0)
+    links = sparse.csr_array((-conductances[both], (first[both], second[both])), shape=(size, size))
+    return sparse.csr_array(links + links.T + sparse.diags_array(diagonal, dtype=float))
+
+
+def _largest(values: Floats) -> float:
+    return float(max(values.max(initial=0.0), -values.min(initial=0.0)))

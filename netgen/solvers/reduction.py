@@ -1,0 +1,156 @@
+"""The exact equivalent of a network between its terminals (Kron reduction)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from netgen.arrays import Floats
+from netgen.connectivity import pieces
+from netgen.errors import InputError, unknown
+from netgen.network import Network, Port, Spot
+from netgen.solvers.nodal import NodalSystem
+from netgen.solvers.terminals import anchored, injection, voltage_between
+
+# Weak couplings are small differences of the drive, so they need more digits than a resistance.
+_STRICTNESS = 1e3
+
+
+def reduce_network(network: Network, keep: Sequence[str], solver: str) -> Network:
+    pins, warnings = _pins(network, keep)
+    couplings = _couplings(network, pins, solver)
+    ends = np.argwhere(np.triu(couplings) > 1e-300)
+    ports = [
+        Port(pin.name, Spot.at(index), voltage=pin.voltage, current=pin.current)
+        for index, pin in enumerate(pins)
+    ]
+    return Network(
+        ends,
+        couplings[ends[:, 0], ends[:, 1]],
+        network.positions[[pin.node for pin in pins]],
+        ports,
+        warnings=(*network.warnings, *warnings),
+        title=network.title,
+        step=network.step,
+        units=network.units,
+    )
+
+
+def conductance_matrix(network: Network) -> Floats:
+    couplings = _couplings(network, network.terminals, "auto")
+    return np.asarray(np.diag(couplings.sum(axis=1)) - couplings)
+
+
+def pairwise_resistances(network: Network) -> Floats:
+    ports = network.terminals
+    if any(port.spread for port in ports):
+        return _pairwise_by_injection(network)
+    couplings = _couplings(network, ports, "auto")
+    piece = pieces(np.argwhere(couplings > 0), len(ports))
+    table = np.full(couplings.shape, np.inf)
+    for ground in range(len(ports)):
+        others = np.flatnonzero((piece == piece[ground]) & (np.arange(len(ports)) != ground))
+        table[ground, ground] = 0.0
+        table[ground, others] = _resistances_to_ground(
+            couplings[np.ix_(others, others)], couplings[others, ground]
+        )
+    return (table + table.T) / 2
+
+
+def four_terminal_resistance(
+    network: Network, source: str, sink: str, plus: str, minus: str
+) -> float:
+    if source == sink:
+        raise InputError("the current must go in and come out at different terminals")
+    ports = {port.name: port for port in network.terminals}
+    for name in (source, sink, plus, minus):
+        if name not in ports:
+            raise unknown("terminal", name, ports)
+    piece = pieces(network.ends, network.nodes)
+    for first, second in ((source, sink), (plus, minus)):
+        if piece[ports[first].node] != piece[ports[second].node]:
+            raise InputError(f"there is no conducting path between {first!r} and {second!r}")
+    fixed = anchored([ports[sink].node], piece)
+    system = NodalSystem(network, fixed, strictness=_STRICTNESS, piece=piece)
+    currents = [float(name == source) - float(name == sink) for name in ports]
+    potential = system.solve(np.zeros(len(fixed)), injection(network, currents))
+    return voltage_between(potential, ports[plus].centre, ports[minus].centre)
+
+
+def _pins(network: Network, keep: Sequence[str]) -> tuple[list[Port], list[str]]:
+    pins, warnings = list(network.terminals), []
+    for name in dict.fromkeys([keep] if isinstance(keep, str) else keep):
+        if name not in network.probes:
+            raise unknown("probe", name, network.probes)
+        spot = network.probes[name]
+        if spot is None:
+            raise InputError(f"probe {name!r} is on a floating piece, so cannot be a pin")
+        for pin in pins:
+            if pin.name == name or pin.node == spot.nearest:
+                raise InputError(
+                    f"probe {name!r} has the name or the node of {pin.name!r}, so cannot be a pin"
+                )
+        if len(spot.nodes) > 1:
+            warnings.append(f"probe {name!r} lies between nodes; its pin is the nearest one")
+        pins.append(Port(name, Spot.at(spot.nearest)))
+    return pins, warnings
+
+
+def _couplings(network: Network, pins: Sequence[Port], solver: str) -> Floats:
+    """Siemens between each two pins: the current out of one when the other alone is at 1 V."""
+    for pin in pins:
+        if pin.spread:
+            raise InputError(
+                f"terminal {pin.name!r} is a uniform contact, which no network of resistors "
+                'can stand for; use contact = "ideal"'
+            )
+    nodes = [pin.node for pin in pins]
+    piece = pieces(network.ends, network.nodes)
+    fixed = anchored(nodes, piece)
+    system = NodalSystem(network, fixed, solver, strictness=_STRICTNESS, piece=piece)
+    pin_at = np.full(network.nodes, -1)
+    pin_at[nodes] = np.arange(len(pins))
+    resistor, end = np.nonzero(pin_at[network.ends] >= 0)
+    inward = np.column_stack([network.ends[resistor, 1 - end], network.ends[resistor, end]])
+    currents = np.zeros((len(pins), len(pins)))
+    for index, node in enumerate(nodes):
+        drops = system.solve((fixed == node).astype(float)).drops(inward)
+        flows = network.conductances[resistor] * drops
+        currents[index] = np.bincount(pin_at[inward[:, 1]], flows, len(pins))
+    # Each coupling is found twice. The solve with the smaller current has the smaller error.
+    rank = np.argsort(np.argsort(-np.diag(currents)))
+    return np.maximum(np.where(rank[:, None] < rank, currents, currents.T), 0) * ~np.eye(
+        len(pins), dtype=bool
+    )
+
+
+def _resistances_to_ground(couplings: Floats, to_ground: Floats) -> Floats:
+    """By star-mesh steps, which add and never subtract, so any contrast keeps its digits."""
+    count = len(to_ground)
+    pivots, shares = np.zeros(count), np.eye(count)
+    for index in range(count):
+        links = couplings[index, index + 1 :]
+        pivots[index] = links.sum() + to_ground[index]
+        share = links / pivots[index]
+        shares[index + 1 :, index] = -share
+        couplings[index + 1 :, index + 1 :] += np.outer(share, links)
+        to_ground[index + 1 :] += share * to_ground[index]
+    if not count:
+        return pivots
+    return np.asarray((1 / pivots) @ solve_triangular(shares, np.eye(count), lower=True) ** 2)
+
+
+def _pairwise_by_injection(network: Network) -> Floats:
+    ports = network.terminals
+    piece = pieces(network.ends, network.nodes)
+    system = NodalSystem(network, anchored([], piece, [port.node for port in ports]), piece=piece)
+    unit = np.eye(len(ports))
+    table = np.where(unit, 0.0, np.inf)
+    for first, second in zip(*np.triu_indices(len(ports), 1), strict=True):
+        if piece[ports[first].node] == piece[ports[second].node]:
+            injected = injection(network, unit[first] - unit[second])
+            potential = system.solve(np.zeros(len(system.fixed)), injected)
+            table[first, second] = table[second, first] = voltage_between(
+                potential, ports[first].centre, ports[second].centre
+            )
+    return table

@@ -1,0 +1,204 @@
+"""From the drive at the terminals to the readings there."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from netgen.arrays import Floats, Ints
+from netgen.connectivity import pieces
+from netgen.errors import InputError
+from netgen.network import Network, Port, Spot
+from netgen.solution import Reading, Solution
+from netgen.solvers.nodal import NodalSystem
+from netgen.solvers.potential import Potential, outflow
+
+SetUp = Callable[[Ints], NodalSystem]
+_BALANCE = 1e-12
+
+
+def solve_network(network: Network, solver: str, time_limit: float) -> Solution:
+    ports = network.terminals
+    piece = pieces(network.ends, network.nodes)
+    set_up = partial(NodalSystem, network, solver=solver, time_limit=time_limit, piece=piece)
+    warnings = [*network.warnings, *_drive_warnings(ports, piece)]
+    resistance = None
+    if len(ports) == 2 and piece[ports[0].node] == piece[ports[1].node]:
+        system, potential, currents, resistance = _solve_pair(network, piece, set_up)
+    else:
+        system, potential, currents = _solve_many(network, piece, set_up)
+    if solver == "networkx" and system.solver != solver:
+        warnings.append(
+            "a Laplacian cannot hold this contrast of conductances, "
+            "so the direct solver was used in place of networkx"
+        )
+    readings = {
+        port.name: Reading(
+            _voltage(potential, port.centre) if port.voltage is None else port.voltage,
+            current + 0.0,
+        )
+        for port, current in zip(ports, currents, strict=True)
+    }
+    power = float(network.conductances @ potential.drops(network.ends) ** 2)
+    probes = {name: _voltage(potential, spot) for name, spot in network.probes.items()}
+    return Solution(
+        network, potential, system.solver, resistance, power, readings, probes, tuple(warnings)
+    )
+
+
+def injection(network: Network, currents: Sequence[float] | Floats) -> Floats:
+    """Amperes into each node, for these into the terminals."""
+    injected = np.zeros(network.nodes)
+    for port, current in zip(network.terminals, currents, strict=True):
+        spot = port.spread or port.centre
+        np.add.at(injected, spot.nodes, current * spot.weights)
+    return injected
+
+
+def voltage_between(potential: Potential, plus: Spot, minus: Spot) -> float:
+    """The difference of two readings, without the rounding of either."""
+    pairs = np.stack(np.meshgrid(plus.nodes, minus.nodes, indexing="ij"), axis=-1).reshape(-1, 2)
+    return float(np.outer(plus.weights, minus.weights).ravel() @ potential.drops(pairs))
+
+
+def anchored(held: Sequence[int], piece: Ints, preferred: Sequence[int] = ()) -> Ints:
+    """`held`, then one node of each piece that holds none, so that no piece floats."""
+    anchors = np.zeros(piece.max(initial=-1) + 1, dtype=np.intp)
+    anchors[piece] = np.arange(len(piece))
+    anchors[piece[list(preferred)]] = preferred
+    return np.concatenate([held, np.delete(anchors, piece[list(held)])]).astype(np.intp)
+
+
+def _voltage(potential: Potential, spot: Spot | None) -> float | None:
+    value = math.nan if spot is None else float(spot.weights @ potential.voltages(spot.nodes))
+    return None if math.isnan(value) else value
+
+
+def _is_balanced(ports: Sequence[Port]) -> bool:
+    currents = [port.current or 0.0 for port in ports]
+    return abs(math.fsum(currents)) <= _BALANCE * max(map(abs, currents), default=0.0)
+
+
+def _by_piece(ports: Sequence[Port], piece: Ints) -> list[list[Port]]:
+    groups: dict[int, list[Port]] = {}
+    for port in ports:
+        groups.setdefault(int(piece[port.node]), []).append(port)
+    return list(groups.values())
+
+
+def _reference(group: Sequence[Port]) -> Port | None:
+    """The terminal that sets a piece's voltage: one held, else the last of balanced currents."""
+    held = [port for port in group if port.voltage is not None]
+    fed = [port for port in group if port.current is not None]
+    return held[-1] if held else fed[-1] if len(fed) > 1 and _is_balanced(group) else None
+
+
+def _drive_warnings(ports: Sequence[Port], piece: Ints) -> list[str]:
+    if all(port.voltage is None for port in ports) and not _is_balanced(ports):
+        raise InputError(
+            "the currents into the terminals do not sum to 0, so they have no way back; "
+            "give one terminal a voltage, such as voltage = 0"
+        )
+    groups = _by_piece(ports, piece)
+    warnings = []
+    if len(groups) > 1:
+        sides = " and ".join(", ".join(repr(port.name) for port in group) for group in groups)
+        warnings.append(f"open circuit: there is no conducting path between {sides}")
+    if all(port.voltage is None and port.current is None for port in ports):
+        return [*warnings, "no terminal has a voltage or a current, so no voltage is defined"]
+    for group in groups:
+        reference = _reference(group)
+        if reference is None and any(port.current for port in group):
+            fed = ", ".join(repr(port.name) for port in group if port.current)
+            warnings.append(f"the current into {fed} meets an open circuit, so none flows")
+        elif reference is not None and reference.voltage is None:
+            warnings.append(f"no voltage is given, so terminal {reference.name!r} is taken as 0 V")
+    return warnings
+
+
+def _solve_pair(
+    network: Network, piece: Ints, set_up: SetUp
+) -> tuple[NodalSystem, Potential, list[float], float]:
+    """One unit solve gives the resistance; any drive of two terminals is a multiple of it."""
+    first, second = network.terminals
+    if first.spread is None and second.spread is None:
+        system = set_up(anchored([first.node, second.node], piece))
+        unit = system.solve((system.fixed == first.node).astype(float))
+        # Power is stationary at the solution, so this has twice the digits of a terminal current.
+        resistance = 1 / float(network.conductances @ unit.drops(network.ends) ** 2)
+        unit_current = 1 / resistance
+    else:
+        system = set_up(anchored([second.node], piece))
+        unit = system.solve(np.zeros(len(system.fixed)), injection(network, [1.0, -1.0]))
+        resistance, unit_current = voltage_between(unit, first.centre, second.centre), 1.0
+    if first.voltage is not None and second.voltage is not None:
+        current = (first.voltage - second.voltage) / resistance
+    else:
+        current = first.current or -(second.current or 0.0)
+    scale = current / unit_current
+    layers = unit.layers if scale == 1 else tuple(scale * layer for layer in unit.layers)
+    reference = _reference(network.terminals) or second
+    offset = (reference.voltage or 0.0) - (_voltage(Potential(layers), reference.centre) or 0.0)
+    if offset:
+        layers += (np.broadcast_to(offset, network.nodes),)
+    return system, Potential(layers, piece != piece[first.node]), [current, -current], resistance
+
+
+def _solve_many(
+    network: Network, piece: Ints, set_up: SetUp
+) -> tuple[NodalSystem, Potential, list[float]]:
+    ports = network.terminals
+    references = [port for group in _by_piece(ports, piece) if (port := _reference(group))]
+    is_set = np.isin(piece, [piece[port.node] for port in references])
+    held = [port for port in ports if port.voltage is not None and port.spread is None]
+    system = set_up(anchored([port.node for port in held], piece, [p.node for p in references]))
+    voltages = np.zeros(len(system.fixed))
+    voltages[: len(held)] = [port.voltage for port in held]
+    currents = np.array([(port.current or 0.0) * is_set[port.node] for port in ports])
+    sensed = [p for p in ports if p.spread and (p.voltage is not None or p in references)]
+    if sensed:
+        _meet_sensed_voltages(system, sensed, len(held), piece, voltages, currents)
+    injected = injection(network, currents)
+    potential = system.solve(voltages, injected)
+    flows = network.conductances * potential.drops(network.ends)
+    supplied = outflow(network.ends, flows, network.nodes) - injected
+    currents = np.where([p in held for p in ports], supplied[[p.node for p in ports]], currents)
+    return system, Potential(potential.layers, ~is_set), currents.tolist()
+
+
+def _meet_sensed_voltages(
+    system: NodalSystem,
+    sensed: Sequence[Port],
+    held_count: int,
+    piece: Ints,
+    voltages: Floats,
+    currents: Floats,
+) -> None:
+    """Fill in the currents and anchor voltages that put uniform contacts at their voltages."""
+    network = system.network
+    ports = list(network.terminals)
+    port_piece = piece[[port.node for port in ports]]
+    sensed_piece = piece[[port.node for port in sensed]]
+    adjustable = [ports.index(port) for port in sensed if port.voltage is not None]
+    anchors = [
+        i for i in range(held_count, len(voltages)) if piece[system.fixed[i]] in sensed_piece
+    ]
+
+    def readings(at_fixed: Floats, fed: Floats) -> Floats:
+        potential = system.solve(at_fixed, injection(network, fed))
+        return np.array([_voltage(potential, port.centre) for port in sensed])
+
+    # One row for each sensed voltage, and one for each piece whose currents must sum to 0.
+    responses = [readings(0 * voltages, np.eye(len(ports))[index]) for index in adjustable]
+    responses += [1.0 * (sensed_piece == piece[system.fixed[anchor]]) for anchor in anchors]
+    rows = list(np.transpose(responses))
+    wanted = list([port.voltage or 0.0 for port in sensed] - readings(voltages, currents))
+    for anchor in anchors:
+        inside = port_piece == piece[system.fixed[anchor]]
+        if inside[adjustable].any():
+            rows.append(np.concatenate([inside[adjustable], np.zeros(len(anchors))]))
+            wanted.append(-currents[inside].sum())
+    currents[adjustable], voltages[anchors] = np.split(
+        np.linalg.solve(rows, wanted), [len(adjustable)]
+    )
