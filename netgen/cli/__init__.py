@@ -1,0 +1,34 @@
+"""The `rnetgen` command. Numerical libraries load inside the commands, so `--help` is quick."""
+
+import sys
+
+import typer
+
+from netgen.cli.example import example
+from netgen.cli.export import export
+from netgen.cli.solve import solve
+from netgen.errors import InputError, NetgenError
+
+app = typer.Typer(
+    help="Turn a conducting region into a resistor network; solve it or write it as a SPICE deck.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (solve, export, example):
+    app.command()(command)
+
+
+def main() -> None:
+    """Exit 2 for bad input, 1 for a solve that failed."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="rnetgen")
+    except NetgenError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        sys.exit("error: out of memory; use a larger --step")

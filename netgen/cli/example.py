@@ -1,0 +1,41 @@
+"""`rnetgen example`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from netgen.atomic import atomic_path
+from netgen.bundled import example_files, example_path, summary
+from netgen.cli import options
+from netgen.cli.output import print_json, print_table
+from netgen.errors import InputError
+
+
+def example(
+    name: Annotated[str | None, Argument(help="The example to copy. Default: list them.")] = None,
+    folder: Annotated[Path, Option("--output", "-o", help="The folder to copy it to.")] = Path(),
+    as_json: options.Json = False,
+) -> None:
+    """List the examples, or copy one out."""
+    if name is None:
+        listing = {path.stem: summary(path) for path in example_files()}
+        print_json({"examples": listing}) if as_json else print_table(listing.items())
+        return
+    chosen = example_path(name)
+    # An example's map or drawing has the same stem.
+    copies = {
+        folder / path.name: path.read_bytes() for path in chosen.parent.glob(f"{chosen.stem}.*")
+    }
+    for target, content in copies.items():
+        if target.exists() and not (target.is_file() and target.read_bytes() == content):
+            raise InputError(f"{target} exists and differs; move it, or choose a folder with -o")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error
+    for target, content in copies.items():
+        with atomic_path(target) as scratch:
+            scratch.write_bytes(content)
+    written = sorted(map(str, copies))
+    print_json({"written": written}) if as_json else print("wrote", ", ".join(written))

@@ -1,0 +1,54 @@
+"""`rnetgen export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from netgen.cli import options
+from netgen.cli.output import print_json, print_warnings, printable
+from netgen.cli.source import open_problem
+from netgen.errors import InputError, blame
+
+
+def export(
+    file: options.File,
+    output: Annotated[
+        Path, Option("--output", "-o", help="The file to write; its extension sets the format.")
+    ],
+    step: options.Step = None,
+    boundary: options.Boundary = None,
+    subckt: Annotated[str | None, Option(help="Write an includable part of this name.")] = None,
+    reduce: Annotated[
+        bool, Option("--reduce", help="Write the exact equivalent between the terminals.")
+    ] = False,
+    keep: Annotated[
+        list[str] | None, Option(help="With --reduce: a probe to keep as a pin.")
+    ] = None,
+    control: Annotated[bool, Option(help="Include ngspice's control block.")] = True,
+    solver: options.Solver = "auto",
+    max_nodes: options.MaxNodes = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write the network that `solve` builds from the same flags."""
+    if keep and not reduce:
+        raise InputError("--keep goes with --reduce")
+    if output.resolve() == file.resolve():
+        raise InputError(f"{output} is the input; choose another file to write")
+    problem = open_problem(file)
+    with blame(file):
+        network = problem.network(step, boundary=boundary, max_nodes=max_nodes)
+        if reduce:
+            network = network.reduce(keep or (), solver=solver)
+    warnings = list(
+        dict.fromkeys([*network.warnings, *network.export(output, subckt=subckt, control=control)])
+    )
+    if as_json:
+        counts = {"nodes": network.nodes, "resistors": network.resistors, "step": network.step}
+        print_json({"output": str(output), **counts, "warnings": warnings})
+        return
+    grid = "" if network.step is None else f"step {network.step:.13g} {network.units}, "
+    print(
+        f"wrote {printable(str(output))}: {grid}{network.nodes:,} nodes, {network.resistors:,} resistors"
+    )
+    print_warnings(warnings)

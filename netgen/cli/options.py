@@ -1,0 +1,19 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+File = Annotated[Path, Argument(metavar="FILE", help="A problem file.", show_default=False)]
+Step = Annotated[
+    float | None, Option(help="Grid step, in the problem's units. Default: one is chosen.")
+]
+Boundary = Annotated[
+    str | None, Option(help="staircase (equal resistors) or fitted (follows the true shape).")
+]
+Solver = Annotated[str, Option(help="auto, direct, amg, networkx or ngspice.")]
+MaxNodes = Annotated[
+    int | None, Option(help="Refuse a grid of more nodes than this. Default: 16 million.")
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

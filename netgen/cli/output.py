@@ -1,0 +1,28 @@
+"""Printing: tables, warnings and JSON. Users' text is never taken as markup."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+
+
+def print_json(result: Mapping[str, object]) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    sys.stdout.flush()
+    for warning in warnings:
+        print(f"warning: {printable(warning)}", file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Text with line breaks and terminal control codes spelt out."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def print_table(rows: Iterable[Sequence[str]]) -> None:
+    """Aligned columns that are never wrapped or cut, whatever the terminal's width."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())

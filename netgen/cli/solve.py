@@ -1,0 +1,91 @@
+"""`rnetgen solve`."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from netgen.cli import options
+from netgen.cli.output import print_json, print_table, print_warnings
+from netgen.cli.source import open_problem
+from netgen.errors import blame
+from netgen.units import engineering
+
+if TYPE_CHECKING:
+    from netgen.solution import Solution
+
+Pairwise = dict[str, dict[str, float | None]]
+
+
+def solve(
+    file: options.File,
+    step: options.Step = None,
+    solver: options.Solver = "auto",
+    boundary: options.Boundary = None,
+    max_nodes: options.MaxNodes = None,
+    time_limit: Annotated[float, Option(help="Seconds allowed to --solver ngspice.")] = 600.0,
+    as_json: options.Json = False,
+) -> None:
+    """Solve a problem: resistance, terminal voltages and currents, probes."""
+    problem = open_problem(file)
+    with blame(file):
+        network = problem.network(step, boundary=boundary, max_nodes=max_nodes)
+        show_solution(network.solve(solver, time_limit=time_limit), as_json)
+
+
+def show_solution(solution: Solution, as_json: bool) -> None:
+    pairwise = _pairwise(solution)
+    if as_json:
+        print_json(solution.to_dict() | ({"pairwise": pairwise} if pairwise else {}))
+        return
+    print_table(_summary(solution))
+    print()
+    print_table(
+        [
+            ("terminal", "voltage", "current in"),
+            *(
+                (name, _volts(reading.voltage), engineering(reading.current, "A"))
+                for name, reading in solution.terminals.items()
+            ),
+        ]
+    )
+    if solution.probes:
+        print()
+        print_table([("probe", "voltage"), *((n, _volts(v)) for n, v in solution.probes.items())])
+    if pairwise:
+        print("\nResistance between each two terminals, with the others open:")
+        rows = [(name, *map(_ohms, row.values())) for name, row in pairwise.items()]
+        print_table([("", *pairwise), *rows])
+    print_warnings(solution.warnings)
+
+
+def _summary(solution: Solution) -> list[tuple[str, str]]:
+    network = solution.network
+    grid = "" if network.step is None else f"step {network.step:.13g} {network.units}, "
+    rows = [("resistance", _ohms(solution.resistance))] * (len(solution.terminals) == 2)
+    return [
+        *rows,
+        ("power", engineering(solution.power, "W")),
+        ("network", f"{grid}{network.nodes:,} nodes, {network.resistors:,} resistors"),
+        ("solver", solution.solver),
+    ]
+
+
+def _pairwise(solution: Solution) -> Pairwise:
+    names = list(solution.terminals)
+    if len(names) <= 2:
+        return {}
+    return {
+        name: {other: r if math.isfinite(r) else None for other, r in zip(names, row, strict=True)}
+        for name, row in zip(names, solution.network.pairwise_resistances().tolist(), strict=True)
+    }
+
+
+def _ohms(value: float | None) -> str:
+    return "open" if value is None else engineering(value, "Ω")
+
+
+def _volts(value: float | None) -> str:
+    return "undefined" if value is None else engineering(value, "V")

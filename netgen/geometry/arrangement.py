@@ -1,0 +1,137 @@
+"""The plane cut up by every outline: vertices, segments and the faces between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from shapely.geometry.base import BaseGeometry
+
+from netgen.arrays import Bools, Floats, Ints
+from netgen.connectivity import pieces
+from netgen.geometry.footprints import segments_of
+
+
+@dataclass(frozen=True, eq=False)
+class Arrangement:
+    """`beside` holds the faces left and right of each segment; the last face is the outside."""
+
+    vertices: Floats
+    segments: Ints
+    beside: Ints
+    faces: np.ndarray
+    tolerance: float
+    _face_points: shapely.STRtree
+    _midpoints: KDTree
+
+    @property
+    def face_count(self) -> int:
+        return len(self.faces) + 1
+
+    @property
+    def lengths(self) -> Floats:
+        return np.hypot(*np.diff(self.vertices[self.segments], axis=1)[:, 0].T)
+
+    @property
+    def face_points(self) -> Floats:
+        return shapely.get_coordinates(self._face_points.geometries)
+
+    def faces_in(self, geometry: BaseGeometry) -> Bools:
+        inside = np.zeros(self.face_count, dtype=bool)
+        if geometry.area > 0:
+            inside[self._face_points.query(geometry, "contains")] = True
+        return inside
+
+    def segments_on(self, geometry: BaseGeometry) -> Bools:
+        """The segments that lie along the geometry's lines or outline."""
+        ends = segments_of([geometry])[0] @ [1, 1j]
+        start, end = ends[ends[:, 0] != ends[:, 1]].T
+        on = np.zeros(len(self.segments), dtype=bool)
+        if len(start):
+            middle = (start + end) / 2
+            near = self._midpoints.query_ball_point(
+                np.column_stack([middle.real, middle.imag]), np.abs(end - start) / 2
+            )
+            line = np.repeat(np.arange(len(start)), [len(found) for found in near])
+            segment = np.concatenate(near).astype(int)
+            offsets = (self.vertices @ [1, 1j])[self.segments[segment]] - start[line, None]
+            across = (offsets * np.exp(-1j * np.angle(end - start))[line, None]).imag
+            on[segment[np.abs(across).max(axis=1) <= 4 * self.tolerance]] = True
+        return on
+
+    def faces_at(self, points: Floats) -> Ints:
+        face = np.full(len(points), len(self.faces))
+        for index in np.flatnonzero(shapely.area(self.faces) > 0):
+            x0, y0, x1, y1 = self.faces[index].bounds
+            near = np.flatnonzero(((points >= (x0, y0)) & (points <= (x1, y1))).all(axis=1))
+            shapely.prepare(self.faces[index])
+            face[near[shapely.intersects_xy(self.faces[index], points[near])]] = index
+        return face
+
+
+def arrange(geometries: Sequence[BaseGeometry], tolerance: float) -> Arrangement:
+    lines = shapely.get_parts(shapely.union_all(_snapped_lines(geometries, tolerance)))
+    faces = shapely.orient_polygons(shapely.get_parts(shapely.polygonize(lines)))
+    corners, which = np.unique(segments_of(list(lines))[0] @ [1, 1j], return_inverse=True)
+    segments = which.reshape(-1, 2)
+    vertices = np.column_stack([corners.real, corners.imag])
+    borders, face = segments_of(list(faces))
+    border_keys = np.searchsorted(corners, borders @ [1, 1j]) @ [len(corners), 1]
+    order = np.argsort(border_keys)
+    keys = segments @ np.array([[len(corners), 1], [1, len(corners)]])
+    found = order[np.searchsorted(border_keys[order], keys).clip(max=len(order) - 1)]
+    beside = np.where(border_keys[found] == keys, face[found], len(faces))
+    midpoints = vertices[segments].mean(axis=1)
+    face_points = shapely.STRtree(shapely.point_on_surface(faces))
+    result = Arrangement(
+        vertices, segments, beside, faces, tolerance, face_points, KDTree(midpoints)
+    )
+    loose = beside[:, 0] == beside[:, 1]
+    beside[loose] = result.faces_at(midpoints[loose])[:, None]
+    return result
+
+
+def _snapped_lines(geometries: Sequence[BaseGeometry], tolerance: float) -> np.ndarray:
+    """The outlines, made to share vertices where rounding alone would leave a sliver."""
+    ends, _ = segments_of(geometries)
+    points, which = np.unique(ends @ [1, 1j], return_inverse=True)
+    vertices = np.column_stack([_merged(points.real, tolerance), _merged(points.imag, tolerance)])
+    cluster = pieces(KDTree(vertices).query_pairs(tolerance, output_type="ndarray"), len(vertices))
+    vertices = vertices[np.unique(cluster, return_index=True)[1]]
+    segments = cluster[which].reshape(-1, 2)
+    segments = segments[segments[:, 0] != segments[:, 1]]
+    near, vertex = _vertices_on_segments(vertices, segments, tolerance)
+    owner = np.concatenate([np.arange(len(segments)).repeat(2), near])
+    vertex = np.concatenate([segments.ravel(), vertex])
+    distance = np.hypot(*(vertices[vertex] - vertices[segments[owner, 0]]).T)
+    vertex = vertex[np.lexsort((distance, owner))]
+    owner = np.sort(owner)
+    starts = np.flatnonzero(owner[:-1] == owner[1:])
+    first, second = vertex[starts], vertex[starts + 1]
+    # Runs of segments make few, long lines, which GEOS takes far faster than many short ones.
+    opens = np.append(True, first[1:] != second[:-1])
+    wanted = np.column_stack([opens, np.ones_like(opens)])
+    line = np.column_stack([np.cumsum(opens) - 1] * 2)[wanted]
+    return np.asarray(
+        shapely.linestrings(vertices[np.column_stack([first, second])[wanted]], indices=line)
+    )
+
+
+def _merged(values: Floats, tolerance: float) -> Floats:
+    """Values that differ by rounding alone, made equal, so that edges stay along the axes."""
+    distinct, which = np.unique(values, return_inverse=True)
+    opens = np.diff(distinct, prepend=-np.inf) > tolerance / 4
+    return np.asarray(distinct[opens][np.cumsum(opens) - 1][which])
+
+
+def _vertices_on_segments(vertices: Floats, segments: Ints, tolerance: float) -> tuple[Ints, Ints]:
+    tree = shapely.STRtree(shapely.points(vertices))
+    ends = vertices[segments]
+    boxes = shapely.box(*(ends.min(axis=1) - tolerance).T, *(ends.max(axis=1) + tolerance).T)
+    segment, vertex = tree.query(boxes)
+    start, end = (ends @ [1, 1j])[segment].T
+    place = (vertices[vertex] @ [1, 1j] - start) / (end - start)
+    on = (np.abs(place.imag * (end - start)) <= tolerance) & (place.real > 0) & (place.real < 1)
+    on &= (segments[segment] != vertex[:, None]).all(axis=1)
+    return segment[on], vertex[on]

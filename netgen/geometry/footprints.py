@@ -1,0 +1,153 @@
+"""Each shape as flat shapely geometry with a range of heights."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from netgen.arrays import Floats
+from netgen.model.shapes import (
+    Arc,
+    Circle,
+    Extrusion,
+    Mask,
+    Shape,
+    Side,
+    Sphere,
+    as_extrusion,
+)
+
+# Coordinates this close, against the size of the problem, are the same point.
+SAME_POINT = 1e-9
+_CIRCLE_SEGMENTS, _FEWEST_SEGMENTS, _SEGMENT_BUDGET = 4096, 256, 200_000
+# An arc this near an outline, against its radius, is meant to lie on it.
+_ARC_REACH = 2e-3
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """A mask or a sphere has its bounding box here, and `is_exact` false."""
+
+    geometry: BaseGeometry
+    z0: float = 0.0
+    z1: float = 1.0
+    is_exact: bool = True
+    sagitta: float = 0.0  # how far the polygon may be from the curve that it stands for
+
+    @classmethod
+    def around(cls, bounds: Floats, is_exact: bool = False) -> "Footprint":
+        z0, z1 = bounds[:, 2] if bounds.shape[1] == 3 else (0.0, 1.0)
+        return cls(shapely.box(*bounds[:, :2].ravel()), z0, z1, is_exact)
+
+    def bounds(self, dimensions: int) -> Floats:
+        x0, y0, x1, y1 = self.geometry.bounds
+        return np.array([[x0, y0, self.z0], [x1, y1, self.z1]])[:, :dimensions]
+
+
+def footprints(shapes: Sequence[Shape]) -> list[Footprint]:
+    """Circles and arcs get a vertex wherever something ends on them or is tangent to them."""
+    solids = [as_extrusion(shape) for shape in shapes]
+    flats = [solid.shape if isinstance(solid, Extrusion) else solid for solid in solids]
+    rounds = {i: flat for i, flat in enumerate(flats) if isinstance(flat, Circle | Arc)}
+    result = {i: _straight(flat) for i, flat in enumerate(flats) if i not in rounds}
+    if rounds:
+        anchors = _anchors(list(rounds.values()), [found.geometry for found in result.values()])
+        segments = max(_FEWEST_SEGMENTS, min(_CIRCLE_SEGMENTS, _SEGMENT_BUDGET // len(rounds)))
+        drawn = [result[i].geometry for i, f in enumerate(flats) if isinstance(f, BaseGeometry)]
+        for index, shape in rounds.items():
+            result[index] = _round(shape, anchors, segments // 8 * 8, drawn)
+    for index, solid in enumerate(solids):
+        if isinstance(solid, Extrusion):
+            flat = result[index]
+            result[index] = Footprint(flat.geometry, solid.z0, solid.z1, True, flat.sagitta)
+    return [result[index] for index in range(len(shapes))]
+
+
+def segments_of(geometries: Sequence[BaseGeometry]) -> tuple[Floats, np.ndarray]:
+    """All straight pieces of the outlines and lines, (n, 2, 2), and whose each one is."""
+    parts, owner = shapely.get_parts(geometries, return_index=True)
+    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
+        parts, inner = shapely.get_parts(parts, return_index=True)
+        owner = owner[inner]
+    rings, ring_part = shapely.get_rings(parts, return_index=True)
+    is_line = shapely.get_dimensions(parts) == 1
+    points, line = shapely.get_coordinates([*rings, *parts[is_line]], return_index=True)
+    starts = np.flatnonzero(line[:-1] == line[1:])
+    owners = np.concatenate([owner[ring_part], owner[is_line]])
+    return np.stack([points[starts], points[starts + 1]], axis=1), owners[line[starts]]
+
+
+def _straight(shape: Shape) -> Footprint:
+    if isinstance(shape, Mask):
+        return Footprint.around(occupied_bounds(shape.array, shape.bounds))
+    if isinstance(shape, Sphere):
+        return Footprint.around(np.add.outer([-shape.radius, shape.radius], shape.center))
+    if isinstance(shape, Side):
+        return Footprint(shapely.Point())
+    if isinstance(shape, BaseGeometry):
+        return Footprint(shapely.force_2d(shape))
+    return Footprint(shape.to_shapely())  # type: ignore[union-attr]
+
+
+def by_coordinate(array: np.ndarray) -> np.ndarray:
+    """A map, first row on top, indexed [x, y] or [x, y, z]."""
+    return array.T[:, ::-1]
+
+
+def occupied_bounds(mask: np.ndarray, bounds: Floats) -> Floats:
+    """The bounding box of the true cells of a map that spans `bounds`."""
+    cells = by_coordinate(mask)
+    result = bounds.copy()
+    for axis, count in enumerate(cells.shape):
+        used = np.flatnonzero(cells.any(axis=tuple(set(range(cells.ndim)) - {axis})))
+        if len(used):
+            result[:, axis] = np.linspace(*bounds[:, axis], count + 1)[[used[0], used[-1] + 1]]
+    return result
+
+
+def _anchors(rounds: Sequence[Circle | Arc], others: Sequence[BaseGeometry]) -> np.ndarray:
+    """Points, as complex numbers, that a circle must pass through exactly if it does at all."""
+    centres = np.array([complex(*shape.center) for shape in rounds])
+    radii = np.array([shape.radius for shape in rounds])
+    found = [shapely.get_coordinates(list(others)) @ [1, 1j]]
+    start, end = (segments_of([*others, shapely.Point()])[0] @ [1, 1j]).T
+    start, end = start[start != end], end[start != end]
+    for shape, centre, radius in zip(rounds, centres, radii, strict=True):
+        if isinstance(shape, Arc):
+            found.append(centre + radius * np.exp(1j * np.radians([shape.start, shape.end])))
+        along = np.clip(((centre - start) / (end - start)).real, 0, 1)
+        feet = start + along * (end - start)
+        found.append(feet[np.abs(np.abs(feet - centre) - radius) <= SAME_POINT * radius])
+        offsets = centres - centre
+        for reach in (radius + radii, radius - radii):
+            tangent = (np.abs(np.abs(offsets) - np.abs(reach)) <= SAME_POINT * radius) & (
+                reach != 0
+            )
+            found.append(centre + offsets[tangent] * radius / reach[tangent])
+    return np.concatenate(found)
+
+
+def _round(
+    shape: Circle | Arc, anchors: np.ndarray, segments: int, drawn: Sequence[BaseGeometry]
+) -> Footprint:
+    centre, radius = complex(*shape.center), shape.radius
+    on_rim = anchors[np.abs(np.abs(anchors - centre) - radius) <= SAME_POINT * radius]
+    turns = np.append(np.arange(segments) / segments, np.angle(on_rim - centre) / (2 * np.pi))
+    start, sweep = (shape.start / 360, shape.sweep / 360) if isinstance(shape, Arc) else (0, 1)
+    turns = np.sort((turns - start) % 1)
+    turns = turns[(np.diff(turns, prepend=0) > 1e-10) & (turns < sweep - 1e-10)]
+    rim = centre + radius * np.exp(2j * np.pi * (start + np.concatenate([[0], turns, [sweep]])))
+    points = np.column_stack([rim.real, rim.imag])
+    sagitta = radius * (1 - np.cos(np.pi / segments))
+    if isinstance(shape, Circle):
+        return Footprint(shapely.Polygon(points[:-1]), sagitta=sagitta)
+    arc = shapely.LineString(points)
+    # A circle from a drawing is a polygon of its own, which the arc would only graze.
+    for geometry in drawn:
+        if geometry.area > 0:
+            near = geometry.boundary & arc.buffer(_ARC_REACH * radius, cap_style="flat")
+            if abs(near.length / arc.length - 1) < 0.01:
+                return Footprint(near)
+    return Footprint(arc, sagitta=sagitta)

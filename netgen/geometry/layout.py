@@ -1,0 +1,229 @@
+"""What conducts where, and where each terminal meets it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from netgen.arrays import Bools, Floats, Ints
+from netgen.errors import InputError, blame
+from netgen.geometry.arrangement import Arrangement, arrange
+from netgen.geometry.footprints import SAME_POINT, Footprint, footprints, occupied_bounds
+from netgen.model.materials import checked_values
+from netgen.model.problem import Problem
+from netgen.model.shapes import SOLID_SIDES, Mask, Side, Sphere
+from netgen.units import METRES_PER
+
+NONE = -1
+
+
+@dataclass(eq=False)
+class Layout:
+    """A stack of slabs over one arrangement; a flat problem is one slab, from 0 to 1.
+
+    Masks, spheres and arrays are not in the arrangement: grids paint them cell by cell.
+    Terminals are counted by their entry in the problem.
+
+    Attributes
+    ----------
+    painted : (slabs, faces) the top region with an exact footprint.
+    nominal : (slabs, faces) conductivity; a typical one where it varies.
+    owner : (slabs, faces) the terminal that covers the face.
+    contact : (slabs, segments) the terminal along the segment.
+    plate : (levels, faces) the terminal on the face where two slabs meet.
+    pins : for terminals too thin to have a face, their points.
+    """
+
+    problem: Problem
+    regions: list[Footprint]
+    terminals: list[Footprint]
+    plane: Arrangement
+    levels: Floats
+    painted: Ints = field(init=False)
+    nominal: Floats = field(init=False)
+    owner: Ints = field(init=False)
+    contact: Ints = field(init=False)
+    plate: Ints = field(init=False)
+    pins: dict[int, Footprint] = field(default_factory=dict)
+    touching: set[frozenset[str]] = field(default_factory=set)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def dimensions(self) -> int:
+        return 3 if self.problem.kind == "solid" else 2
+
+    @property
+    def metres(self) -> float:
+        return METRES_PER[self.problem.units]
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """The conductor's least and greatest corner."""
+        conducts = self.nominal > 0
+        corners = shapely.total_bounds(self.plane.faces[conducts.any(axis=0)[:-1]]).reshape(2, 2)
+        slabs = np.flatnonzero(conducts.any(axis=1))
+        heights = self.levels[[slabs[0], slabs[-1] + 1]]
+        return np.column_stack([corners, heights])[:, : self.dimensions]
+
+    @cached_property
+    def is_ideal(self) -> Bools:
+        """For each terminal entry, and last for NONE."""
+        return np.array([entry.contact == "ideal" for entry in self.problem.terminals] + [False])
+
+    @cached_property
+    def effective(self) -> Floats:
+        """`nominal`, with the conductor under an ideal terminal perfect."""
+        return np.where(self.is_ideal[self.owner] & (self.nominal > 0), np.inf, self.nominal)
+
+    @cached_property
+    def borders(self) -> Bools:
+        """(slabs, segments): where the conductivity changes or a terminal lies."""
+        sides = self.effective[:, self.plane.beside]
+        return np.asarray((sides[..., 0] != sides[..., 1]) | (self.contact != NONE))
+
+    @cached_property
+    def maps(self) -> list[tuple[np.ndarray, Floats]]:
+        """Every mask and array of conductivity, with the box that it spans."""
+        entries = (*self.problem.regions, *self.problem.terminals)
+        found = [(s.array, s.bounds) for entry in entries if isinstance(s := entry.shape, Mask)]
+        for index, region in enumerate(self.problem.regions):
+            if isinstance(region.quantity, np.ndarray):
+                found.append(
+                    (region.to_conductivity(region.quantity, self.metres), self.span(index))
+                )
+        return found  # type: ignore[return-value]
+
+    @property
+    def spheres(self) -> list[Sphere]:
+        entries = (*self.problem.regions, *self.problem.terminals)
+        return [entry.shape for entry in entries if isinstance(entry.shape, Sphere)]
+
+    @property
+    def varies_smoothly(self) -> bool:
+        return any(callable(region.quantity) for region in self.problem.regions)
+
+    def span(self, index: int) -> Floats:
+        """The box that a region's array spans."""
+        shape = self.problem.regions[index].shape
+        return (
+            shape.bounds if isinstance(shape, Mask) else self.regions[index].bounds(self.dimensions)
+        )
+
+    def covers(self, footprint: Footprint) -> Bools:
+        """(slabs, faces) inside a footprint."""
+        return np.outer(self.slabs_in(footprint), self.plane.faces_in(footprint.geometry))
+
+    def slabs_in(self, footprint: Footprint) -> Bools:
+        middles = (self.levels[:-1] + self.levels[1:]) / 2
+        return (middles > footprint.z0) & (middles < footprint.z1)
+
+    def conductivity(self, index: int, points: Floats) -> Floats:
+        """Of one region, at points in the problem's units."""
+        region = self.problem.regions[index]
+        quantity = region.quantity
+        if isinstance(quantity, np.ndarray):
+            quantity = sample_map(quantity, self.span(index), points)
+        elif callable(quantity):
+            with blame(f"region {index + 1}"):
+                quantity = _sample_function(quantity(*points.T), points)
+        return region.to_conductivity(quantity, self.metres)
+
+
+def sample_map(array: np.ndarray, bounds: Floats, points: Floats) -> np.ndarray:
+    counts = np.array(array.shape[::-1])
+    index = (
+        ((points - bounds[0]) / (bounds[1] - bounds[0]) * counts).astype(int).clip(0, counts - 1)
+    )
+    return np.asarray(np.flip(array, axis=-2)[tuple(index.T[::-1])])
+
+
+def _sample_function(result: object, points: Floats) -> Floats:
+    values = np.asarray(result)
+    if values.shape not in ((), (len(points),)) or values.dtype.kind not in "iuf":
+        raise InputError("the material's function must return one real number for each point")
+    if np.isnan(values).any():
+        raise InputError("the material's function returned NaN")
+    return checked_values("the material's function", np.broadcast_to(values, len(points)))
+
+
+def lay_out(problem: Problem) -> Layout:
+    from netgen.geometry.contacts import place_terminals
+
+    shapes = footprints([entry.shape for entry in (*problem.regions, *problem.terminals)])
+    regions, terminals = shapes[: len(problem.regions)], shapes[len(problem.regions) :]
+    dimensions = 3 if problem.kind == "solid" else 2
+    cores = [_core(problem, i, found, dimensions) for i, found in enumerate(regions)]
+    extent = np.concatenate([found.bounds(dimensions) for found in cores])
+    size, reach = np.ptp(extent[:, :2], axis=0).max(), np.abs(extent[:, :2]).max()
+    tolerance = max(SAME_POINT * size, 8 * np.spacing(reach))
+    placed = [
+        f
+        for f, t in zip(terminals, problem.terminals, strict=True)
+        if not isinstance(t.shape, Side)
+    ]
+    everything = [
+        *regions,
+        *(c for c, r in zip(cores, regions, strict=True) if c is not r),
+        *placed,
+    ]
+    _require_resolvable(regions, tolerance)
+    heights = np.unique([(found.z0, found.z1) for found in everything])
+    levels = heights[np.diff(heights, prepend=-np.inf) > 1e-12 * np.ptp(heights)]
+    plane = arrange([found.geometry for found in everything], tolerance)
+    layout = Layout(problem, regions, terminals, plane, levels)
+    _paint(layout, cores)
+    if problem.kind == "axisymmetric" and layout.bounds[0, 0] < -tolerance:
+        raise InputError(
+            "in an axisymmetric problem x is the radius, so the conductor needs x >= 0"
+        )
+    place_terminals(layout)
+    return layout
+
+
+def side_position(layout: Layout, side: Side) -> tuple[int, float]:
+    axis, upper = SOLID_SIDES[side.name]
+    return axis, float(layout.bounds[int(upper), axis])
+
+
+def _require_resolvable(regions: list[Footprint], tolerance: float) -> None:
+    for index, found in enumerate(regions, 1):
+        if found.geometry.area < 2 * tolerance * found.geometry.length:
+            raise InputError(
+                f"region {index} is too thin beside the size of the problem: "
+                f"coordinates within {tolerance:.1g} are taken as equal"
+            )
+
+
+def _core(problem: Problem, index: int, footprint: Footprint, dimensions: int) -> Footprint:
+    """The part of a region that can conduct: an array may have a blank margin."""
+    region = problem.regions[index]
+    if not isinstance(region.quantity, np.ndarray) or not footprint.is_exact:
+        return footprint
+    conducts = region.to_conductivity(region.quantity, 1.0) > 0
+    return Footprint.around(occupied_bounds(conducts, footprint.bounds(dimensions)))
+
+
+def _paint(layout: Layout, cores: list[Footprint]) -> None:
+    shape = (len(layout.levels) - 1, layout.plane.face_count)
+    layout.painted, layout.nominal = np.full(shape, NONE, dtype=np.int32), np.zeros(shape)
+    for index, (footprint, core) in enumerate(zip(layout.regions, cores, strict=True)):
+        inside = layout.covers(footprint)
+        typical = _typical_conductivity(layout, index, inside)
+        if footprint.is_exact:
+            layout.painted[inside], layout.nominal[inside] = index, 0.0
+        inside &= layout.nominal == 0
+        layout.nominal[inside if core is footprint else inside & layout.covers(core)] = typical
+    if not layout.nominal.any():
+        raise InputError("nothing conducts: every region is an insulator or is painted over by one")
+
+
+def _typical_conductivity(layout: Layout, index: int, inside: Bools) -> float:
+    region = layout.problem.regions[index]
+    if not callable(region.quantity):
+        values = region.to_conductivity(region.quantity, layout.metres)
+        return float(np.median(values[values > 0])) if values.any() else 0.0
+    slab, face = np.nonzero(inside)
+    heights = (layout.levels[slab] + layout.levels[slab + 1]) / 2
+    points = np.column_stack([layout.plane.face_points[face], heights])[:, : layout.dimensions]
+    return float(layout.conductivity(index, points).max(initial=0.0).clip(1e-60, 1e60))

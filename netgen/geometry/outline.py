@@ -1,0 +1,72 @@
+"""Segments strung into chains between junctions, and into smooth sides between corners."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from netgen.arrays import Bools, Floats, Ints
+from netgen.geometry.arrangement import Arrangement
+from netgen.geometry.footprints import segments_of
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """Chosen segments of an arrangement, in order along their chains.
+
+    Attributes
+    ----------
+    segment : each one's number in the arrangement.
+    ends : its vertices, in the direction of travel.
+    along : the distance travelled, over all chains, to its start; and last, to the end.
+    chain, side : which it belongs to. A side's segments are side_first[s] up to side_first[s + 1].
+    """
+
+    vertices: Floats
+    segment: Ints
+    ends: Ints
+    along: Floats
+    chain: Ints
+    side: Ints
+    side_first: Ints
+
+    @property
+    def side_ends(self) -> Ints:
+        return np.column_stack(
+            [self.ends[self.side_first[:-1], 0], self.ends[self.side_first[1:] - 1, 1]]
+        )
+
+    @property
+    def side_span(self) -> Floats:
+        return np.column_stack([self.along[self.side_first[:-1]], self.along[self.side_first[1:]]])
+
+    @property
+    def directions(self) -> np.ndarray:
+        """Of each segment, as a complex number."""
+        return np.diff((self.vertices @ [1, 1j])[self.ends], axis=1)[:, 0]
+
+
+def trace(plane: Arrangement, chosen: Bools, labels: Ints, corner_degrees: float) -> Outline:
+    """A side ends at a junction, at a sharper turn than given, and where `labels` changes."""
+    segment = np.flatnonzero(chosen)
+    # Vertex numbers stand in for coordinates, so that the merged chains give them back exactly.
+    numbered = np.stack([plane.segments[segment]] * 2, axis=-1).astype(float)
+    chains = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(numbered)))
+    pairs, chain = segments_of(list(shapely.get_parts(chains)))
+    ends = pairs[..., 0].astype(int)
+    keys = np.sort(plane.segments[segment], axis=1) @ [len(plane.vertices), 1]
+    order = np.argsort(keys)
+    found = np.searchsorted(keys[order], np.sort(ends, axis=1) @ [len(plane.vertices), 1])
+    segment = segment[order[found]]
+    direction = np.diff((plane.vertices @ [1, 1j])[ends], axis=1)[:, 0]
+    turns = np.abs(np.angle(direction[1:] / direction[:-1])) > np.radians(corner_degrees)
+    opens = np.append(True, turns | (np.diff(chain) != 0) | (np.diff(labels[segment]) != 0))
+    return Outline(
+        plane.vertices,
+        segment,
+        ends,
+        np.append(0.0, np.cumsum(np.abs(direction))),
+        chain,
+        np.cumsum(opens) - 1,
+        np.append(np.flatnonzero(opens), len(segment)),
+    )

@@ -1,0 +1,132 @@
+"""Terminals and probes, attached to the points of a lattice."""
+
+import numpy as np
+import shapely
+
+from netgen.arrays import Floats, Ints
+from netgen.errors import InputError
+from netgen.geometry.contacts import on_conductor, pin_points
+from netgen.geometry.layout import NONE, Layout
+from netgen.grids.assembly import cross_sections
+from netgen.grids.cells import locate
+from netgen.grids.corners import Corners, corner_offsets
+from netgen.grids.guards import Misfit, place
+from netgen.grids.raster import ContactSides, Raster, contact_sides
+from netgen.grids.wiring import Wiring
+from netgen.network import Spot
+
+
+def attach(raster: Raster, corners: Corners, wiring: Wiring) -> None:
+    layout = raster.layout
+    sides = contact_sides(raster)
+    covered = np.array(np.nonzero((raster.owner != NONE) & (raster.conductivity > 0)))
+    owners = raster.owner[tuple(covered)]
+    spreads: dict[str, list[Spot]] = {}
+    for index, entry in enumerate(layout.problem.terminals):
+        parts = [_in_cells(raster, corners, covered[:, owners == index])]
+        if entry.contact == "ideal" or not len(parts[0].nodes):
+            parts.append(_on_sides(raster, corners, sides, np.flatnonzero(sides.entry == index)))
+        if index in layout.pins:
+            spacing = raster.lattice.step or min(w.max() for w in raster.lattice.widths)
+            for point in pin_points(layout, index, spacing / 2):
+                parts.append(
+                    Spot.at(_find(raster, corners, point, f"terminal {entry.name!r}").nearest)
+                )
+        spot = merged(parts)
+        if not len(spot.nodes) and _is_visible(layout, index):
+            raise Misfit(f"lose terminal {entry.name!r}")
+        if entry.contact == "ideal":
+            wiring.held[index] = spot.nodes
+        else:
+            spreads.setdefault(entry.name, []).append(spot)
+    for name, parts in spreads.items():
+        centre = _find(raster, corners, contact_centre(layout, name), f"the centre of {name!r}")
+        wiring.uniform[name] = centre, merged(parts)
+    for probe in layout.problem.probes:
+        wiring.probes[probe.name] = _find(
+            raster, corners, np.array(probe.point), f"probe {probe.name!r}"
+        )
+
+
+def merged(spots: list[Spot]) -> Spot:
+    return Spot(
+        np.concatenate([s.nodes for s in spots]), np.concatenate([s.weights for s in spots])
+    )
+
+
+def require_on_conductor(layout: Layout, point: Floats, what: str) -> None:
+    if not on_conductor(layout, point[None])[0]:
+        raise InputError(f"{what} at {place(point)} is not on the conductor; move it onto it")
+
+
+def contact_centre(layout: Layout, name: str) -> Floats:
+    """Half way along a line, else the centroid; on the axis for a contact that reaches it."""
+    plane = layout.plane
+    entries = [i for i, entry in enumerate(layout.problem.terminals) if entry.name == name]
+    if any(i in layout.pins or not layout.terminals[i].is_exact for i in entries):
+        raise InputError(f"terminal {name!r}: a point, mask or sphere cannot be a uniform contact")
+    faces, plates = np.isin(layout.owner, entries), np.isin(layout.plate, entries)
+    segments = np.isin(layout.contact, entries)
+    if faces.any() or plates.any():
+        shape = shapely.union_all(plane.faces[(faces if faces.any() else plates).any(axis=0)[:-1]])
+        centre = shape.centroid
+    else:
+        lines = shapely.linestrings(plane.vertices[plane.segments[segments.any(axis=0)]])
+        shape = shapely.line_merge(shapely.multilinestrings(lines))
+        centre = shapely.line_interpolate_point(shape, 0.5, normalized=True)
+    if shapely.get_num_geometries(shape) != 1 or shape.distance(centre) > plane.tolerance:
+        raise InputError(
+            f"terminal {name!r}: a uniform contact must be one piece that holds its centre"
+        )
+    point = shapely.get_coordinates(centre)[0]
+    if layout.problem.kind == "axisymmetric" and shape.bounds[0] <= plane.tolerance:
+        vertices = shapely.get_coordinates(shape)
+        point = np.unique(vertices[vertices[:, 0] <= plane.tolerance], axis=0)[[0, -1]].mean(axis=0)
+    slabs = np.flatnonzero(faces.any(axis=1) | segments.any(axis=1))
+    levels = [slabs[0], slabs[-1] + 1] if len(slabs) else np.flatnonzero(plates.any(axis=1))
+    return np.append(point, layout.levels[levels].mean())[: layout.dimensions]
+
+
+def _is_visible(layout: Layout, index: int) -> bool:
+    """Whether any of a terminal entry is left after later ones are laid over it."""
+    labels = (layout.owner, layout.contact, layout.plate)
+    return not layout.terminals[index].is_exact or any((found == index).any() for found in labels)
+
+
+def _find(raster: Raster, corners: Corners, point: Floats, what: str) -> Spot:
+    layout = raster.layout
+    require_on_conductor(layout, point, what)
+    spot = locate(raster.lattice, raster.conductivity, corners, point)
+    if spot is None:
+        raise Misfit(f"lose {what}")
+    return spot
+
+
+def _corner_shares(raster: Raster, cells: Ints, axis: int) -> Floats:
+    """(n, corners): each corner's share of the cells' section across an axis."""
+    offsets = corner_offsets(len(cells))
+    factors = [
+        np.column_stack(section)[index][:, side]
+        for section, index, side in zip(cross_sections(raster, axis), cells, offsets.T, strict=True)
+    ]
+    return np.asarray(np.prod(factors, axis=0))
+
+
+def _in_cells(raster: Raster, corners: Corners, cells: Ints) -> Spot:
+    shares = _corner_shares(raster, cells, 1) * raster.lattice.widths[1][cells[1], None] / 2
+    return Spot(corners.points(cells).ravel(), shares.ravel())
+
+
+def _on_sides(raster: Raster, corners: Corners, sides: ContactSides, chosen: Ints) -> Spot:
+    parts = []
+    for axis in range(raster.layout.dimensions):
+        along = chosen[sides.axis[chosen] == axis]
+        cells, upper = sides.cell[:, along], sides.upper[along]
+        shares = _corner_shares(raster, cells, axis) * sides.share[along, None]
+        if axis == 0 and raster.layout.problem.kind == "axisymmetric":
+            shares *= (
+                raster.lattice.lines[0][cells[0] + upper] / raster.lattice.centres[0][cells[0]]
+            )[:, None]
+        on_side = corner_offsets(len(cells))[:, axis] == upper[:, None]
+        parts.append(Spot(corners.points(cells)[on_side], shares[on_side]))
+    return merged(parts)

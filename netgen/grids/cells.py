@@ -1,0 +1,98 @@
+"""The cells of a lattice as a solved network needs them, and finding points among them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from netgen.arrays import Floats, Ints
+from netgen.geometry.layout import NONE, Layout
+from netgen.grids.corners import Corners, corner_offsets
+from netgen.grids.lattice import Lattice
+from netgen.network import Spot
+
+_SEARCH_CELLS = 2
+
+
+def locate(lattice: Lattice, conductivity: Floats, corners: Corners, point: Floats) -> Spot | None:
+    """Interpolation in the nearest conducting cell; None if there is none within two cells."""
+    ranges = []
+    for lines, value in zip(lattice.lines, point, strict=True):
+        at = int(np.searchsorted(lines, value))
+        ranges.append(
+            np.arange(max(at - 1 - _SEARCH_CELLS, 0), min(at + _SEARCH_CELLS, len(lines) - 1))
+        )
+    cells = np.array(np.meshgrid(*ranges, indexing="ij")).reshape(len(point), -1)
+    cells = cells[:, conductivity[tuple(cells)] > 0]
+    if not cells.size:
+        return None
+    widths = np.column_stack([w[i] for w, i in zip(lattice.widths, cells, strict=True)])
+    local = (point - lattice.centres_of(cells)) / widths + 0.5
+    nearest = int(np.argmin(np.linalg.norm((local - local.clip(0, 1)) * widths, axis=1)))
+    fraction = local[nearest].clip(0, 1).round(10)
+    weights = np.where(corner_offsets(len(point)), fraction, 1 - fraction).prod(axis=1)
+    return Spot(corners.points(cells[:, [nearest]])[0], weights)
+
+
+def known_thickness(layout: Layout) -> float | None:
+    """In metres, if the whole of a planar conductor has one; 1 for the other kinds."""
+    if layout.problem.kind != "planar":
+        return 1.0
+    resistive = [r for r in layout.problem.regions if r.material not in ("insulator", "perfect")]
+    thicknesses = {region.thickness for region in resistive}
+    thickness = thicknesses.pop() if len(thicknesses) == 1 else None
+    return None if thickness is None else thickness * layout.metres
+
+
+@dataclass(frozen=True, eq=False)
+class LatticeCells:
+    """`values` is the raster's conductivity; `node` maps points to the network's nodes."""
+
+    lattice: Lattice
+    values: Floats
+    corners: Corners
+    node: Ints
+    metres: float
+    thickness: float | None
+
+    @cached_property
+    def _live(self) -> tuple[Ints, Ints]:
+        cells = np.array(np.nonzero((self.values > 0) & np.isfinite(self.values)))
+        nodes = self.node[self.corners.points(cells)]
+        return cells[:, nodes[:, 0] != NONE], nodes[nodes[:, 0] != NONE]
+
+    @property
+    def centres(self) -> Floats:
+        return self.lattice.centres_of(self._live[0]) * self.metres
+
+    @property
+    def conductivity(self) -> Floats:
+        return np.asarray(self.values[tuple(self._live[0])] / (self.thickness or 1.0))
+
+    @property
+    def is_sheet(self) -> bool:
+        return self.thickness is None
+
+    def gradient(self, node_values: Floats) -> Floats:
+        cells, nodes = self._live
+        signs = 2 * corner_offsets(len(cells)) - 1
+        rises = (node_values[nodes] - node_values[nodes[:, :1]]) @ signs / (len(signs) / 2)
+        widths = np.column_stack([w[i] for w, i in zip(self.lattice.widths, cells, strict=True)])
+        return np.asarray(rises / (widths * self.metres))
+
+    def node_names(self, positions: Floats) -> list[str]:
+        index = np.column_stack(
+            [
+                np.searchsorted(centres, values / self.metres)
+                for centres, values in zip(self.lattice.centres, positions.T, strict=True)
+            ]
+        )
+        pattern = "n" + "_".join(["{}"] * index.shape[1])
+        names = list(map(pattern.format, *index.T.tolist()))
+        # A split grid point, or a merged node that falls on another, needs a name of its own.
+        flat = np.ravel_multi_index(tuple(index.T), self.corners.count.shape)
+        is_merged = np.bincount(self.node[self.node != NONE], minlength=len(flat)) > 1
+        order = np.lexsort((is_merged, flat))
+        for repeat in order[1:][np.diff(flat[order]) == 0].tolist():
+            names[repeat] += f"x{repeat}"
+        return names

@@ -1,0 +1,57 @@
+"""Numbering the corners of cells, so that cells that share no side share no node."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from netgen.arrays import Bools, Ints
+
+
+def corner_offsets(dimensions: int) -> Ints:
+    """(corners, dimensions) of 0 and 1."""
+    return np.array(list(product((0, 1), repeat=dimensions)))
+
+
+@cache
+def _groups(dimensions: int) -> Ints:
+    """For each pattern of conducting cells round a grid point, each cell's group, or -1."""
+    cells = 2**dimensions
+    table = np.full((2**cells, cells), -1, dtype=np.int8)
+    for pattern, row in enumerate(table):
+        for seed in range(cells):
+            frontier, label = [seed], row.max() + 1
+            while frontier:
+                cell = frontier.pop()
+                if pattern >> cell & 1 and row[cell] < 0:
+                    row[cell] = label
+                    frontier += [cell ^ 1 << axis for axis in range(dimensions)]
+    return table
+
+
+@dataclass(frozen=True, eq=False)
+class Corners:
+    """A grid point holds `count` points, numbered from `first`: one for each group of cells."""
+
+    pattern: np.ndarray
+    count: Ints
+    first: Ints
+
+    @classmethod
+    def of(cls, conducts: Bools) -> "Corners":
+        padded = np.pad(conducts, 1).view(np.uint8)
+        pattern = np.zeros([size + 1 for size in conducts.shape], dtype=np.uint8)
+        for corner, offset in enumerate(corner_offsets(conducts.ndim)):
+            pattern |= padded[tuple(slice(1 - o, -o or None) for o in offset)] << corner
+        count = (_groups(conducts.ndim).max(axis=1) + 1)[pattern]
+        first = np.cumsum(count, dtype=np.int32).reshape(count.shape) - count
+        return cls(pattern, count, first)
+
+    def points(self, cells: Ints) -> Ints:
+        """(n, corners): the points of conducting cells, given as (dimensions, n)."""
+        columns = []
+        for corner, offset in enumerate(corner_offsets(len(cells))):
+            at = tuple(cells + offset[:, None])
+            columns.append(self.first[at] + _groups(len(cells))[self.pattern[at], corner])
+        return np.column_stack(columns)

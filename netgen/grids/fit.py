@@ -1,0 +1,101 @@
+"""How well a lattice fits a layout, and the step that fits it exactly."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from netgen.arrays import Floats
+from netgen.geometry.footprints import by_coordinate
+from netgen.geometry.layout import Layout
+from netgen.grids.lattice import Lattice
+from netgen.grids.raster import Raster
+
+_FINEST_FIT = 100_000  # cells across the conductor
+_FIT_TOLERANCE = 1e-7  # of the conductor's size
+
+
+def _border_ends(layout: Layout) -> Floats:
+    plane = layout.plane
+    stacked = layout.plate[:, plane.beside]
+    used = layout.borders.any(axis=0) | (stacked[..., 0] != stacked[..., 1]).any(axis=0)
+    for index, region in enumerate(layout.problem.regions):
+        if not isinstance(region.quantity, float):
+            used |= np.diff(layout.painted[:, plane.beside] == index).any(axis=(0, 2))
+    return np.asarray(plane.vertices[plane.segments[used]])
+
+
+def is_rectilinear(layout: Layout) -> bool:
+    """Whether some rectangular grid fits the layout exactly."""
+    return not layout.spheres and not np.diff(_border_ends(layout), axis=1).all(axis=2).any()
+
+
+def wanted_lines(layout: Layout) -> list[Floats]:
+    """Along each axis, the coordinates of every edge, layer, point contact and change in a map."""
+    ends = _border_ends(layout)
+    wanted = [[ends[ends[:, 0, axis] == ends[:, 1, axis], 0, axis]] for axis in (0, 1)]
+    wanted.append([layout.levels])
+    for axis in range(layout.dimensions):
+        wanted[axis] += [pin.bounds(3)[:, axis] for pin in layout.pins.values()]
+        for array, bounds in layout.maps:
+            cells = np.moveaxis(by_coordinate(array), axis, 0)
+            changes = (cells[1:] != cells[:-1]).any(axis=tuple(range(1, cells.ndim)))
+            lines = np.linspace(*bounds[:, axis], len(cells) + 1)
+            wanted[axis].append(lines[np.concatenate([[True], changes, [True]])])
+    result = []
+    for found, (low, high) in zip(wanted, layout.bounds.T, strict=False):
+        lines = np.unique(np.concatenate([[low, high], *found]).clip(low, high))
+        lines = lines[
+            np.diff(lines, prepend=-np.inf) > min(layout.plane.tolerance, 1e-9 * (high - low))
+        ]
+        result.append(np.append(lines[:-1], high))
+    return result
+
+
+def fitting_step(layout: Layout) -> float | None:
+    """The largest step that puts a grid line on every wanted line."""
+    offsets = np.unique(np.concatenate([lines - lines[0] for lines in wanted_lines(layout)]))
+    size, cells = offsets[-1], 1
+    while (
+        misses := np.abs(offsets / size * cells - np.round(offsets / size * cells))
+    ).max() > 1e-9 * cells:
+        worst = offsets[misses.argmax()] / size
+        finer = math.lcm(cells, Fraction(worst).limit_denominator(_FINEST_FIT).denominator)
+        if finer == cells or finer > _FINEST_FIT:
+            return None
+        cells = finer
+    return float(f"{size / cells:.13g}")
+
+
+def largest_shift(layout: Layout, lattice: Lattice) -> float:
+    """How far a straight edge along an axis is from its grid line; 0 if they all fit."""
+    shift = 0.0
+    for wanted, lines, centres in zip(
+        wanted_lines(layout), lattice.lines, lattice.centres, strict=True
+    ):
+        shift = max(shift, np.abs(wanted - lines[np.searchsorted(centres, wanted)]).max())
+    size = np.ptp(layout.bounds, axis=0).max()
+    return shift if shift > min(_FIT_TOLERANCE * size, 1e-4 * (lattice.step or size)) else 0.0
+
+
+def largest_stretch(raster: Raster) -> float:
+    """The greatest relative change in the width of a conductor between two parallel edges."""
+    layout, worst = raster.layout, 0.0
+    for slab in np.unique(raster.slab):
+        for crossings, lines in zip(raster.crossings, raster.lattice.lines, strict=False):
+            real = np.flatnonzero(layout.borders[slab][crossings.segment])
+            first, second = real[:-1], real[1:]
+            conductivity = layout.effective[slab][crossings.faces[first, 1]]
+            chosen = (crossings.line[first] == crossings.line[second]) & (conductivity > 0)
+            chosen &= np.isfinite(conductivity)
+            chosen &= (
+                np.minimum(crossings.squareness[first], crossings.squareness[second]) > 1 - 1e-12
+            )
+            true = (crossings.position[second] - crossings.position[first])[chosen]
+            drawn = (lines[crossings.link[second]] - lines[crossings.link[first]])[chosen]
+            worst = max(worst, np.abs(drawn / true - 1).max(initial=0.0))
+    if layout.dimensions == 3:
+        levels = wanted_lines(layout)[2]
+        drawn = np.diff(raster.lattice.lines[2][np.searchsorted(raster.lattice.centres[2], levels)])
+        worst = max(worst, np.abs(drawn / np.diff(levels) - 1).max())
+    return worst

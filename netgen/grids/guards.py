@@ -1,0 +1,221 @@
+"""Refusing a grid that would change what is connected to what."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from netgen.arrays import Bools, Floats, Ints
+from netgen.errors import GridError
+from netgen.geometry.footprints import by_coordinate
+from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.outline import Outline, trace
+from netgen.grids.lattice import Lattice
+from netgen.grids.raster import Raster
+from netgen.grids.scanlines import Crossings, nudged_vertices
+
+# A thin layer matters when it conducts this many times better or worse than both sides.
+_DISTINCT = 2.0
+# Any grid clips a corner, up to this many steps of outline; and a wedge, up to this share of it.
+_CORNER_STEPS, _WEDGE_SHARE = 2.0, 0.1
+
+
+class Misfit(GridError):
+    """What a grid does wrong, before a better step has been sought."""
+
+
+def place(point: Floats) -> str:
+    return f"({', '.join(f'{value:.4g}' for value in np.round(point, 12) + 0.0)})"
+
+
+def guard(raster: Raster) -> None:
+    """Raise Misfit for a lost slit, wall or neck. Parts that meet in a point are kept apart."""
+    layout, lattice = raster.layout, raster.lattice
+    if layout.dimensions == 3:
+        _guard_layers(layout, lattice)
+        _guard_spheres(layout, lattice)
+    for array, bounds in layout.maps:
+        _guard_map(by_coordinate(array), bounds, lattice)
+    for slab in np.unique(raster.slab):
+        outline = None
+        conductivity = layout.effective[slab][raster.face]
+        for crossings, cells in _links(raster, conductivity):
+            first, is_neck = _lost_between_centres(layout, slab, crossings, conductivity, cells)
+            if len(first):
+                labels = layout.contact[slab]
+                outline = outline or trace(layout.plane, layout.borders[slab], labels, 20)
+                _judge(raster, slab, outline, crossings, first, is_neck, cells[first])
+
+
+def _links(raster: Raster, conductivity: Floats) -> Iterator[tuple[Crossings, Ints]]:
+    """Crossings, and for each the (2 ends, x and y) of the cells that its link joins."""
+    for axis, crossings in enumerate(raster.crossings):
+        after = np.column_stack([crossings.link, crossings.line][:: 1 - 2 * axis])
+        yield crossings, np.stack([after - np.eye(2, dtype=int)[axis], after], axis=1)
+    a, b, c, d = (
+        conductivity[:-1, :-1],
+        conductivity[1:, 1:],
+        conductivity[1:, :-1],
+        conductivity[:-1, 1:],
+    )
+    pinched = (np.minimum(a, b) > np.maximum(c, d)) | (np.minimum(c, d) > np.maximum(a, b))
+    if pinched.any():
+        diagonals = np.argwhere(pinched)[:, None, None] + [[[0, 0], [1, 1]], [[1, 0], [0, 1]]]
+        yield _cross_diagonals(raster, diagonals.reshape(-1, 2, 2))
+
+
+def _cross_diagonals(raster: Raster, cells: Ints) -> tuple[Crossings, Ints]:
+    plane, centres = raster.layout.plane, raster.lattice.centres
+    links = np.stack([centres[0][cells[..., 0]], centres[1][cells[..., 1]]], axis=-1)
+    ends = nudged_vertices(plane, raster.lattice)[plane.segments]
+    link, segment = shapely.STRtree(shapely.linestrings(ends)).query(
+        shapely.linestrings(links), "crosses"
+    )
+    origin, target = (links @ [1, 1j])[link].T
+    start, end = (((ends @ [1, 1j])[segment] - origin[:, None]) / (target - origin)[:, None]).T
+    fraction = start.imag / (start.imag - end.imag)
+    position = (start + fraction * (end - start)).real
+    faces = np.where(
+        (end.imag > start.imag)[:, None], plane.beside[segment], plane.beside[segment, ::-1]
+    )
+    order = np.lexsort((position, link))
+    link = link[order]
+    found = Crossings(
+        link, link, position[order], segment[order], fraction[order], faces[order], position
+    )
+    return found, cells[link]
+
+
+def _lost_between_centres(
+    layout: Layout, slab: int, crossings: Crossings, conductivity: Floats, cells: Ints
+) -> tuple[Ints, Bools]:
+    """Pairs of crossings round a stretch that no centre samples, and that is unlike both ends."""
+    real = np.flatnonzero(layout.borders[slab][crossings.segment])
+    same_link = (np.diff(crossings.line[real]) == 0) & (np.diff(crossings.link[real]) == 0)
+    pairs = np.column_stack([real[:-1], real[1:]])[same_link]
+    joined = cells[pairs[:, 0]]
+    on_grid = ((joined >= 0) & (joined < conductivity.shape)).all(axis=2)
+    x, y = np.moveaxis(joined * on_grid[..., None], 2, 0)
+    ends = conductivity[x, y] * 1.0
+    ends[~on_grid] = 0.0
+    on_terminal = layout.is_ideal[layout.contact[slab][crossings.segment[pairs]]]
+    face = crossings.faces[pairs[:, 0], 1]
+    middle = layout.effective[slab][face]
+    is_neck = (middle > _DISTINCT * ends.max(axis=1)) & ~on_terminal.any(axis=1)
+    # One terminal on both sides is one node, so nothing between them matters.
+    is_wall = middle < np.where(on_terminal, np.inf, ends).min(axis=1) / _DISTINCT
+    is_wall &= ~on_terminal.all(axis=1)
+    far = np.where(on_terminal[:, 0], ends[:, 1], ends[:, 0])
+    is_wall &= ~on_terminal.any(axis=1) | (far > _DISTINCT * middle)
+    lost = (is_neck | is_wall) & (layout.owner[slab][face] == NONE)
+    return pairs[lost], is_neck[lost]
+
+
+def _judge(
+    raster: Raster,
+    slab: int,
+    outline: Outline,
+    crossings: Crossings,
+    pairs: Ints,
+    is_neck: Bools,
+    cells: Ints,
+) -> None:
+    layout, step = raster.layout, raster.lattice.step or 0.0
+    plane = layout.plane
+    rank = np.zeros(len(plane.segments), dtype=int)
+    rank[outline.segment] = np.arange(len(outline.segment))
+    segment = crossings.segment[pairs]
+    index = rank[segment]
+    forward = outline.ends[index, 0] == plane.segments[segment, 0]
+    fraction = np.where(forward, crossings.fraction[pairs], 1 - crossings.fraction[pairs])
+    along = outline.along[index] + fraction * np.diff(outline.along)[index]
+    chain, apart = outline.chain[index], np.abs(along[:, 0] - along[:, 1])
+    first, last = (np.searchsorted(outline.chain, chain[:, 0], side) for side in ("left", "right"))
+    is_ring = outline.ends[first, 0] == outline.ends[last - 1, 1]
+    other_way = np.where(is_ring, outline.along[last] - outline.along[first] - apart, np.inf)
+    clipped = (chain[:, 0] == chain[:, 1]) & (np.minimum(apart, other_way) <= _CORNER_STEPS * step)
+
+    span, tips = outline.side_span[outline.side[index]], outline.side_ends[outline.side[index]]
+    reach = np.maximum(0.75 * _CORNER_STEPS * step, _WEDGE_SHARE * np.diff(span).min(axis=1))
+    near = np.abs(span - along[..., None]) <= reach[..., None]
+    meets = (tips[:, 0, :, None] == tips[:, 1, None, :]) & near[:, 0, :, None] & near[:, 1, None, :]
+    harmful = ~(clipped | meets.any(axis=(1, 2)))
+    if harmful.any():
+        worst = int(np.argmax(harmful))
+        ends = plane.vertices[outline.ends[index[worst, 0]]]
+        fault = "break a neck" if is_neck[worst] else "bridge a slit or wall"
+        raise Misfit(f"{fault} near {place(ends[0] + fraction[worst, 0] * (ends[1] - ends[0]))}")
+
+    # Where four outlines meet, two parts touch in a point: the wedge between them must stay open.
+    degree = np.bincount(outline.ends.ravel())
+    at_junction = (meets.any(axis=2) & (degree[tips[:, 0]] >= 4)).any(axis=1)
+    is_gap = layout.nominal[slab][crossings.faces[pairs[:, 0], 1]] == 0
+    x, y = cells[at_junction & is_gap, 0, 0].T
+    layers = raster.conductivity.reshape(*raster.face.shape, -1)
+    layers[x[:, None], y[:, None], np.flatnonzero(raster.slab == slab)] = 0.0
+
+
+def _guard_layers(layout: Layout, lattice: Lattice) -> None:
+    low, high = layout.bounds[:, 2]
+    levels = layout.levels[(layout.levels >= low) & (layout.levels <= high)]
+    empty = np.flatnonzero(np.diff(np.searchsorted(lattice.centres[2], levels)) == 0)
+    if len(empty):
+        bottom, top = levels[empty[0] : empty[0] + 2]
+        raise Misfit(f"lose the layer from z = {bottom:g} to {top:g}")
+
+
+def _guard_spheres(layout: Layout, lattice: Lattice) -> None:
+    """A sphere, and each gap, shell or overlap beside it, must be wider than a cell's diagonal."""
+    spheres, tolerance = layout.spheres, layout.plane.tolerance
+    centres, radii = np.array([s.center for s in spheres]), np.array([s.radius for s in spheres])
+    solids = [
+        f for f in (*layout.regions, *layout.terminals) if f.is_exact and not f.geometry.is_empty
+    ]
+    for sphere in spheres:
+        apart = np.linalg.norm(centres - sphere.center, axis=1)
+        gaps = [
+            sphere.radius,
+            *(apart - radii - sphere.radius),
+            *(apart - abs(radii - sphere.radius)),
+        ]
+        point = shapely.Point(sphere.center[:2])
+        for solid in solids:
+            aside = solid.geometry.distance(point)
+            above = max(solid.z0 - sphere.center[2], sphere.center[2] - solid.z1)
+            depth = np.hypot(aside, max(above, 0)) or min(
+                -above, solid.geometry.boundary.distance(point)
+            )
+            gaps.append(depth - sphere.radius)
+        sizes = np.abs(gaps)
+        if sizes[sizes > tolerance].min() < np.sqrt(3) * (lattice.step or 0.0):
+            raise Misfit(f"lose the sphere at {place(np.array(sphere.center))} or a gap beside it")
+
+
+def _guard_map(cells: np.ndarray, bounds: Floats, lattice: Lattice) -> None:
+    """A grid coarser than a map must keep each of its pieces, and come near every pixel."""
+    pixel = np.ptp(bounds, axis=0) / cells.shape
+    if lattice.step is None or (lattice.step <= pixel * (1 + 1e-9)).all():
+        return
+    from scipy import ndimage
+
+    samples, nearest = [], []
+    for centres, (low, high), size in zip(lattice.centres, bounds.T, pixel, strict=True):
+        inside = centres[(centres > low) & (centres < high)]
+        if not len(inside):
+            raise Misfit("lose a map")
+        samples.append(((inside - low) / size).astype(int))
+        pixels = np.arange(low + size / 2, high, size)
+        nearest.append(np.searchsorted((inside[:-1] + inside[1:]) / 2, pixels))
+    values = np.unique(cells)
+    # Split at each jump in conductivity, the sharpest first.
+    jumps = values[:-1][np.argsort(values[:-1] / values[1:].astype(float))[:8]]
+    for low in (low for low in jumps if values[values > low][0] > _DISTINCT * low):
+        for fine, rim in ((cells > low, False), (cells <= low, True)):
+            coarse = fine[np.ix_(*samples)]
+            near = ndimage.maximum_filter(coarse, 3, mode="constant", cval=rim)
+            around = ndimage.generate_binary_structure(cells.ndim, cells.ndim if rim else 1)
+            counts = {
+                ndimage.label(np.pad(m, 1, constant_values=rim), around)[1] for m in (fine, coarse)
+            }
+            if len(counts) > 1 or (fine & ~near[np.ix_(*nearest)]).any():
+                raise Misfit("lose a slit, neck or speck of the map")

@@ -1,0 +1,71 @@
+"""A rectangular grid, uniform or graded, in two or three dimensions."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from netgen.arrays import Floats, Ints
+from netgen.errors import GridError
+from netgen.geometry.layout import Layout
+
+MAX_NODES = 16_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """Grid lines along each axis, in the problem's units. `step` is None if they are graded."""
+
+    lines: tuple[Floats, ...]
+    step: float | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Cells along each axis."""
+        return tuple(len(lines) - 1 for lines in self.lines)
+
+    @cached_property
+    def centres(self) -> tuple[Floats, ...]:
+        return tuple((lines[:-1] + lines[1:]) / 2 for lines in self.lines)
+
+    @cached_property
+    def widths(self) -> tuple[Floats, ...]:
+        if self.step is None:
+            return tuple(np.diff(lines) for lines in self.lines)
+        return tuple(np.full(count, self.step) for count in self.shape)
+
+    def centres_of(self, index: tuple[Ints, ...] | Ints) -> Floats:
+        return np.column_stack([along[i] for along, i in zip(self.centres, index, strict=True)])
+
+    def along(self, axis: int, values: Floats) -> Floats:
+        """`values`, shaped to broadcast along one axis."""
+        return values.reshape([-1 if other == axis else 1 for other in range(len(self.lines))])
+
+
+def grid_points(layout: Layout, step: float) -> float:
+    """How many nodes a uniform grid has over the conductor's bounding box."""
+    return math.prod(float(size) / step + 1 for size in np.ptp(layout.bounds, axis=0))
+
+
+def require_within_limit(nodes: float, max_nodes: int) -> None:
+    if nodes > max_nodes:
+        raise GridError(
+            f"this grid has about {nodes:.3g} nodes, past the limit of {max_nodes:,}; "
+            "use a larger step, or raise the limit with --max-nodes"
+        )
+
+
+def uniform_lattice(layout: Layout, step: float, max_nodes: int) -> Lattice:
+    """Centred on the conductor, so that a quarter turn of it gives the same network."""
+    require_within_limit(grid_points(layout, step), max_nodes)
+    lines = []
+    for axis, (low, high) in enumerate(layout.bounds.T):
+        count = max(1, math.floor((high - low) / step + 0.5 + 1e-7))
+        start = (low + high - count * step) / 2
+        if abs(start - low) <= layout.plane.tolerance:
+            start = low
+        if axis == 0 and layout.problem.kind == "axisymmetric":
+            start = 0.0 if low <= layout.plane.tolerance else max(start, 0.0)
+        lines.append(start + step * np.arange(count + 1))
+    return Lattice(tuple(lines), step)

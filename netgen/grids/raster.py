@@ -1,0 +1,157 @@
+"""The layout painted onto a lattice: each cell is what lies at its centre."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netgen.arrays import Bools, Floats, Ints
+from netgen.geometry.layout import NONE, Layout, sample_map
+from netgen.grids.lattice import Lattice
+from netgen.grids.scanlines import Crossings, faces_at_centres, scan
+from netgen.model.shapes import Mask, Shape, Sphere
+
+
+@dataclass(frozen=True, eq=False)
+class ContactSides:
+    """Sides of conducting cells that lie on a terminal.
+
+    `cell` is (dimensions, n). `share` is the true contact's area over the side's.
+    """
+
+    cell: Ints
+    axis: Ints
+    upper: Ints
+    entry: Ints
+    share: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """`conductivity` is 0 for an insulator and inf for a perfect conductor."""
+
+    layout: Layout
+    lattice: Lattice
+    crossings: tuple[Crossings, Crossings]
+    face: Ints
+    slab: Ints
+    conductivity: Floats
+    owner: Ints
+
+
+def rasterise(layout: Layout, lattice: Lattice) -> Raster:
+    crossings = scan(layout.plane, lattice, 0), scan(layout.plane, lattice, 1)
+    face = faces_at_centres(layout.plane, lattice, crossings[0])
+    heights = lattice.centres[2] if layout.dimensions == 3 else np.array([0.5])
+    slab = (np.searchsorted(layout.levels, heights) - 1).clip(0, len(layout.levels) - 2)
+    region = layout.painted[slab].T[face].reshape(lattice.shape)
+    owner = layout.owner[slab].T[face].reshape(lattice.shape)
+    for painted, entries in ((region, layout.problem.regions), (owner, layout.problem.terminals)):
+        for index, entry in enumerate(entries):
+            if isinstance(entry.shape, Mask | Sphere):
+                window, inside = cells_within(entry.shape, lattice)
+                painted[window][inside & (painted[window] < index)] = index
+    return Raster(
+        layout, lattice, crossings, face, slab, _conductivity(layout, lattice, region), owner
+    )
+
+
+def cells_within(shape: Shape, lattice: Lattice) -> tuple[tuple[slice, ...], Bools]:
+    """A window of cells round a mask or sphere, and which of them it holds."""
+    assert isinstance(shape, Mask | Sphere)
+    bounds = (
+        shape.bounds
+        if isinstance(shape, Mask)
+        else np.add.outer([-shape.radius, shape.radius], shape.center)
+    )
+    window = tuple(
+        slice(*np.searchsorted(c, b)) for c, b in zip(lattice.centres, bounds.T, strict=True)
+    )
+    centres = np.meshgrid(
+        *(c[w] for c, w in zip(lattice.centres, window, strict=True)), indexing="ij"
+    )
+    points = np.stack(centres, axis=-1).reshape(-1, len(window))
+    if isinstance(shape, Mask):
+        inside = sample_map(shape.array, bounds, points)
+    else:
+        inside = np.linalg.norm(points - shape.center, axis=1) <= shape.radius * (1 + 1e-12)
+    return window, inside.reshape(centres[0].shape)
+
+
+def contact_sides(raster: Raster) -> ContactSides:
+    """A cell's side is on a terminal if the line to the next cell's centre crosses the terminal."""
+    layout, lattice = raster.layout, raster.lattice
+    found = [_crossed(raster, axis) for axis in (0, 1)] + _round_painted(raster)
+    if layout.dimensions == 3:
+        for level in np.flatnonzero((layout.plate != NONE).any(axis=1)):
+            entry = layout.plate[level][raster.face]
+            x, y = np.nonzero(entry != NONE)
+            z = np.full(len(x), np.searchsorted(lattice.centres[2], layout.levels[level]))
+            found.append((np.array([x, y, z]), 2, entry[x, y], np.ones(len(x))))
+    parts = []
+    for above, axis, entry, share in found:
+        for upper in (0, 1):
+            cell = above - upper * (np.arange(layout.dimensions) == axis)[:, None]
+            keep = np.flatnonzero((cell[axis] >= 0) & (cell[axis] < lattice.shape[axis]))
+            keep = keep[raster.conductivity[tuple(cell[:, keep])] > 0]
+            constants = np.full(len(keep), axis), np.full(len(keep), upper)
+            parts.append((cell[:, keep], *constants, entry[keep], share[keep]))
+    return ContactSides(*(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))
+
+
+def _conductivity(layout: Layout, lattice: Lattice, region: Ints) -> Floats:
+    regions = layout.problem.regions
+    constants = [
+        r.to_conductivity(r.quantity, layout.metres) if isinstance(r.quantity, float) else 0.0
+        for r in regions
+    ]
+    conductivity = np.array([*constants, 0.0])[region]
+    for index, entry in enumerate(regions):
+        if not isinstance(entry.quantity, float):
+            cells = np.nonzero(region == index)
+            conductivity[cells] = layout.conductivity(index, lattice.centres_of(cells))
+    return np.asarray(conductivity)
+
+
+def _crossed(raster: Raster, axis: int) -> tuple[Ints, int, Ints, Floats]:
+    layout, lines, crossings = raster.layout, raster.lattice.lines[axis], raster.crossings[axis]
+    widths = raster.lattice.widths[axis]
+    near = (crossings.position > lines[0] - widths[0]) & (
+        crossings.position < lines[-1] + widths[-1]
+    )
+    which = np.flatnonzero(near & (layout.contact != NONE).any(axis=0)[crossings.segment])
+    entries = layout.contact[:, crossings.segment[which]][raster.slab]
+    layer, hit = np.nonzero(entries != NONE)
+    which = which[hit]
+    flat = (crossings.link[which], crossings.line[which])[:: 1 - 2 * axis]
+    cell = np.array([*flat, layer][: layout.dimensions])
+    return cell, axis, entries[layer, hit], crossings.squareness[which]
+
+
+def _round_painted(raster: Raster) -> list[tuple[Ints, int, Ints, Floats]]:
+    """The outer sides of terminals that are masks or spheres."""
+    found = []
+    for index, footprint in enumerate(raster.layout.terminals):
+        if footprint.is_exact:
+            continue
+        inside = raster.owner == index
+        for axis in range(inside.ndim):
+            above = np.array(np.nonzero(np.diff(inside, axis=axis, prepend=False, append=False)))
+            found.append((above, axis, np.full(above.shape[1], index), np.ones(above.shape[1])))
+        found += _abutting_mask(raster, index)
+    return found
+
+
+def _abutting_mask(raster: Raster, index: int) -> list[tuple[Ints, int, Ints, Floats]]:
+    """Sides on the rim of the grid that a mask touches from outside."""
+    lattice, shape = raster.lattice, raster.layout.problem.terminals[index].shape
+    found = []
+    for axis, lines in enumerate(lattice.lines if isinstance(shape, Mask) else ()):
+        for link, start in ((0, lines[0]), (len(lines) - 1, lines[-1])):
+            depth = lattice.widths[axis].min() * (1 if link else -1)
+            layer = list(lattice.lines)
+            layer[axis] = np.sort([start, start + depth])
+            window, inside = cells_within(shape, Lattice(tuple(layer)))
+            above = np.array(np.nonzero(inside)) + np.array([[part.start] for part in window])
+            above[axis] = link
+            found.append((above, axis, np.full(above.shape[1], index), np.ones(above.shape[1])))
+    return found

@@ -1,0 +1,81 @@
+"""Where the lines between neighbouring cell centres cross the layout's segments."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netgen.arrays import Floats, Ints
+from netgen.geometry.arrangement import Arrangement
+from netgen.grids.lattice import Lattice
+
+# A slight swell and turn about the middle decides centres that lie exactly on an edge,
+# and decides them alike after any quarter turn.
+_NUDGE = (1 + 3.1e-9) * np.exp(1.3e-9j)
+
+
+@dataclass(frozen=True, eq=False)
+class Crossings:
+    """In order along each line.
+
+    Attributes
+    ----------
+    line : the row or column. link : the grid line between the two centres.
+    fraction : how far along the segment. faces : the one left behind and the one entered.
+    squareness : the cosine of the angle between the line and the segment's normal.
+    """
+
+    line: Ints
+    link: Ints
+    position: Floats
+    segment: Ints
+    fraction: Floats
+    faces: Ints
+    squareness: Floats
+
+
+def nudged_vertices(plane: Arrangement, lattice: Lattice) -> Floats:
+    if lattice.step is None:
+        return plane.vertices
+    middle = complex(*((lines[0] + lines[-1]) / 2 for lines in lattice.lines[:2]))
+    moved = middle + (plane.vertices @ [1, 1j] - middle) * _NUDGE + lattice.step * (1e-11 + 2e-11j)
+    return np.column_stack([moved.real, moved.imag])
+
+
+def scan(plane: Arrangement, lattice: Lattice, axis: int) -> Crossings:
+    ends = nudged_vertices(plane, lattice)[plane.segments]
+    heights = lattice.centres[1 - axis]
+    first, last = np.sort(np.searchsorted(heights, ends[:, :, 1 - axis]), axis=1).T
+    segment, offset = expand(last - first)
+    line = first[segment] + offset
+    start, direction = ends[segment, 0], ends[segment, 1] - ends[segment, 0]
+    fraction = (heights[line] - start[:, 1 - axis]) / direction[:, 1 - axis]
+    position = start[:, axis] + fraction * direction[:, axis]
+    from_left = (direction[:, 1 - axis] > 0) == (axis == 0)
+    faces = np.where(from_left[:, None], plane.beside[segment], plane.beside[segment, ::-1])
+    squareness = np.abs(direction[:, 1 - axis]) / np.hypot(*direction.T)
+    link = np.searchsorted(lattice.centres[axis], position)
+    order = np.lexsort((position, line))
+    return Crossings(
+        line[order],
+        link[order],
+        position[order],
+        segment[order],
+        fraction[order],
+        faces[order],
+        squareness[order],
+    )
+
+
+def faces_at_centres(plane: Arrangement, lattice: Lattice, rows: Crossings) -> Ints:
+    """(columns, rows): the face that holds each cell's centre."""
+    columns, height = lattice.shape[:2]
+    changes = np.zeros((columns + 1, height), dtype=np.int32)
+    changes[0] = plane.face_count - 1
+    np.add.at(changes, (rows.link, rows.line), rows.faces[:, 1] - rows.faces[:, 0])
+    return np.cumsum(changes[:-1], axis=0, dtype=np.int32)
+
+
+def expand(counts: Ints) -> tuple[Ints, Ints]:
+    """Each index repeated by its count, and a counter that runs within each."""
+    index = np.repeat(np.arange(len(counts)), counts)
+    return index, np.arange(len(index)) - (np.cumsum(counts) - counts)[index]

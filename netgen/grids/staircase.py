@@ -1,0 +1,75 @@
+"""The network of a lattice, with a warning for each way in which it departs from the shape."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netgen.geometry.layout import Layout
+from netgen.grids.assembly import assemble
+from netgen.grids.attachment import attach
+from netgen.grids.cells import LatticeCells, known_thickness
+from netgen.grids.corners import Corners
+from netgen.grids.fit import is_rectilinear, largest_shift, largest_stretch
+from netgen.grids.guards import guard, place
+from netgen.grids.lattice import Lattice
+from netgen.grids.raster import Raster, rasterise
+from netgen.grids.wiring import connect
+from netgen.network import Network
+
+# Diagonal cells this much better than the other two draw a current through their shared node
+# that the true point of contact does not carry.
+_POINT_CONTRAST = 10.0
+
+
+def lattice_network(layout: Layout, lattice: Lattice) -> tuple[Network, Raster]:
+    """Raises Misfit where the lattice is too coarse."""
+    raster = rasterise(layout, lattice)
+    if lattice.step is not None:
+        guard(raster)
+    corners = Corners.of(raster.conductivity > 0)
+    wiring = assemble(raster, corners)
+    attach(raster, corners, wiring)
+    network, node = connect(layout, wiring)
+    cells = LatticeCells(
+        lattice, raster.conductivity, corners, node, layout.metres, known_thickness(layout)
+    )
+    warnings = (*network.warnings, *_fit_warnings(raster), *_point_warnings(raster))
+    return replace(network, step=lattice.step, cells=cells, warnings=warnings), raster
+
+
+def _fit_warnings(raster: Raster) -> list[str]:
+    layout, step = raster.layout, raster.lattice.step
+    if step is None:
+        return []
+    units, warnings = layout.problem.units, []
+    if not is_rectilinear(layout):
+        warnings.append(
+            f"curved or oblique edges were moved by up to {step / 2 * layout.dimensions**0.5:.2g} "
+            f"{units} to a staircase that fits the grid"
+        )
+    elif shift := largest_shift(layout, raster.lattice):
+        warnings.append(f"edges were moved by up to {shift:.2g} {units} to fit the grid")
+    if warnings and (stretch := largest_stretch(raster)) > 5e-4:
+        warnings[0] += f", which changes widths or lengths by up to {stretch:.1%}"
+    return warnings
+
+
+def _point_warnings(raster: Raster) -> list[str]:
+    layout, values = raster.layout, raster.conductivity
+    if not layout.maps and len(layout.problem.regions) == 1:
+        return []
+    for axes in ((0, 1), (0, 2), (1, 2))[: 1 if values.ndim == 2 else 3]:
+        cells = np.moveaxis(values, axes, (0, 1))
+        pairs = (cells[:-1, :-1], cells[1:, 1:]), (cells[1:, :-1], cells[:-1, 1:])
+        for good, poor in (pairs, pairs[::-1]):
+            between = np.maximum(*poor)
+            found = (np.minimum(*good) > _POINT_CONTRAST * between) & (between > 0)
+            if found.any():
+                index = np.argwhere(np.moveaxis(found, (0, 1), axes))[0]
+                point = [lines[i + 1] for lines, i in zip(raster.lattice.lines, index, strict=True)]
+                return [
+                    f"good conductors meet corner to corner across a poor one near "
+                    f"{place(np.array(point))}; the grid passes too much current there, so the "
+                    "resistance may be far too low"
+                ]
+    return []

@@ -1,0 +1,155 @@
+"""From resistors between grid points to a network: terminals joined, floating pieces dropped."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from netgen.arrays import Floats, Ints
+from netgen.connectivity import pieces
+from netgen.errors import InputError
+from netgen.geometry.contacts import may_touch
+from netgen.geometry.layout import NONE, Layout
+from netgen.grids.guards import Misfit, place
+from netgen.model.problem import distinct_terminals
+from netgen.network import Network, Port, Spot
+
+
+@dataclass(eq=False)
+class Wiring:
+    """Resistors between points, before any two points are made one node.
+
+    Attributes
+    ----------
+    positions : in the problem's units.
+    shorts : pairs of points that a perfect conductor joins.
+    held : the points of each ideal terminal entry.
+    uniform : for each uniform terminal, where it is read and how its current spreads.
+    """
+
+    positions: Floats
+    ends: Ints
+    conductances: Floats
+    shorts: Ints
+    held: dict[int, Ints] = field(default_factory=dict)
+    uniform: dict[str, tuple[Spot, Spot]] = field(default_factory=dict)
+    probes: dict[str, Spot] = field(default_factory=dict)
+    places: Ints | None = None
+
+
+def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
+    """The network, and each point's node in it (NONE where it was dropped)."""
+    terminals = distinct_terminals(layout.problem)
+    warnings = [*layout.problem.warnings, *layout.warnings]
+    holder = _holders(layout, wiring, warnings)
+    group, anchors = _join(layout, wiring, holder)
+    ends = group[wiring.ends]
+    spots = [Spot.at(point) for point in anchors.values()] + [s for _, s in wiring.uniform.values()]
+    piece = pieces(ends, len(group))
+    is_live = np.zeros(len(group), dtype=bool)
+    is_live[piece[group[np.concatenate([spot.nodes for spot in spots])]]] = True
+    is_node = group == np.arange(len(group))
+    floating = is_node & ~is_live[piece]
+    if floating.any():
+        count, where = len(np.unique(piece[floating])), place(wiring.positions[floating.argmax()])
+        warnings.append(
+            f"dropped {count} floating piece{'s' * (count > 1)} with no path to a terminal, "
+            f"the first near {where}"
+        )
+    is_node &= ~floating
+    node = np.where(is_node, np.cumsum(is_node, dtype=np.int32) - 1, NONE).astype(np.int32)[group]
+    kept = is_node[ends[:, 0]] & (ends[:, 0] != ends[:, 1])
+    ports = []
+    for terminal in terminals:
+        centre, spread = wiring.uniform.get(terminal.name) or (
+            Spot.at(anchors[terminal.name]),
+            None,
+        )
+        if spread is not None and np.ptp(piece[group[np.append(spread.nodes, centre.nodes)]]):
+            raise InputError(f"terminal {terminal.name!r}: a uniform contact must lie on one piece")
+        spread = _renumbered(spread, node) if spread else None
+        ports.append(
+            Port(
+                terminal.name, _renumbered(centre, node), spread, terminal.voltage, terminal.current
+            )
+        )
+    probes = {
+        name: _renumbered(spot, node) if node[spot.nearest] != NONE else None
+        for name, spot in wiring.probes.items()
+    }
+    warnings += [f"probe {name!r} is on a floating piece" for name, s in probes.items() if not s]
+    network = Network(
+        node[ends[kept]],
+        wiring.conductances[kept],
+        _mean_positions(wiring.positions, group)[is_node] * layout.metres,
+        ports,
+        probes=probes,
+        warnings=warnings,
+        title=layout.problem.title,
+        units=layout.problem.units,
+        places=None if wiring.places is None else wiring.places[kept],
+    )
+    return network, node
+
+
+def _renumbered(spot: Spot, node: Ints) -> Spot:
+    nodes, which = np.unique(node[spot.nodes], return_inverse=True)
+    weights = np.bincount(which, spot.weights) / spot.weights.sum()
+    used = weights > 1e-12
+    return Spot(nodes[used], weights[used] / weights[used].sum())
+
+
+def _mean_positions(positions: Floats, group: Ints) -> Floats:
+    joined = np.flatnonzero(group != np.arange(len(group)))
+    leaders, which, counts = np.unique(group[joined], return_inverse=True, return_counts=True)
+    result = positions.copy()
+    for axis in range(positions.shape[1]):
+        result[leaders, axis] += np.bincount(which, positions[joined, axis], len(leaders))
+    result[leaders] /= counts[:, None] + 1
+    return result
+
+
+def _holders(layout: Layout, wiring: Wiring, warnings: list[str]) -> Ints:
+    """The terminal entry at each point; the later entry takes a shared one."""
+    entries = layout.problem.terminals
+    holder = np.full(len(wiring.positions), NONE, dtype=np.int32)
+    for index, points in sorted(wiring.held.items()):
+        name = entries[index].name
+        for earlier in np.unique(holder[points]):
+            if earlier == NONE or (other := entries[earlier].name) == name:
+                continue
+            if not may_touch(layout, other, name):
+                where = place(wiring.positions[points[np.argmax(holder[points] == earlier)]])
+                raise Misfit(f"join the separate terminals {other!r} and {name!r} near {where}")
+            warning = (
+                f"terminals {other!r} and {name!r} touch; {name!r} takes the shared node, and "
+                "the current between them grows without limit as the step shrinks"
+            )
+            warnings += [warning] * (warning not in warnings)
+        holder[points] = index
+    return holder
+
+
+def _join(layout: Layout, wiring: Wiring, holder: Ints) -> tuple[Ints, dict[str, int]]:
+    """The point that stands for each point, and the one for each ideal terminal."""
+    names = np.array([entry.name for entry in layout.problem.terminals], dtype=object)
+    held = np.flatnonzero(holder != NONE)
+    anchors, links = {}, [wiring.shorts]
+    for terminal in distinct_terminals(layout.problem):
+        if terminal.contact == "ideal":
+            points = held[(names == terminal.name)[holder[held]]]
+            if not len(points):
+                raise Misfit(f"lose terminal {terminal.name!r}")
+            anchors[terminal.name] = int(points[0])
+            links.append(np.column_stack([points, np.full(len(points), points[0])]))
+    joined, pairs = np.unique(np.concatenate(links), return_inverse=True)
+    cluster = pieces(pairs.reshape(-1, 2), len(joined))
+    group = np.arange(len(holder), dtype=np.int32)
+    group[joined] = joined[np.unique(cluster, return_index=True)[1]][cluster]
+    owners: dict[int, str] = {}
+    for name, point in anchors.items():
+        if (other := owners.setdefault(int(group[point]), name)) != name:
+            raise InputError(
+                f"a perfect conductor shorts terminals {other!r} and {name!r}; "
+                "give them one name, or give the conductor a resistance"
+            )
+    return group, anchors
