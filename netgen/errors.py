@@ -45,15 +45,3 @@ def unknown(what: str, word: object, known: Iterable[str]) -> InputError:
     near = difflib.get_close_matches(str(word), choices, n=1)
     cure = f"did you mean '{near[0]}'?" if near else f"use one of: {', '.join(choices)}"
     return InputError(f"unknown {what} {word!r}; {cure}")
-
-
-@contextmanager
-def needs_extra(extra: str) -> Iterator[None]:
-    """Turn a failed import of an optional library into the command that installs it."""
-    try:
-        yield
-    except ImportError as error:
-        raise InputError(
-            f"this needs {error.name}, which is not installed; in the folder of "
-            f'resistor-netgen run: pip install ".[{extra}]"'
-        ) from error

@@ -6,7 +6,9 @@ import typer
 
 from netgen.cli.example import example
 from netgen.cli.export import export
+from netgen.cli.formula import formula
 from netgen.cli.solve import solve
+from netgen.cli.verify import verify
 from netgen.errors import InputError, NetgenError
 
 app = typer.Typer(
@@ -16,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (solve, export, example):
+for command in (solve, export, verify, formula, example):
     app.command()(command)
 
 

@@ -10,11 +10,13 @@ from netgen.cli.output import print_json, print_warnings, printable
 from netgen.cli.source import open_problem
 from netgen.errors import InputError, blame
 
+_DECK_SUFFIXES = (".cir", ".ckt", ".sp", ".spice", ".net", ".spok", ".lib", ".sub", ".inc")
+
 
 def export(
     file: options.File,
     output: Annotated[
-        Path, Option("--output", "-o", help="The file to write; its extension sets the format.")
+        Path, Option("--output", "-o", help="The deck to write: .cir, .sp, .lib, ...")
     ],
     step: options.Step = None,
     boundary: options.Boundary = None,
@@ -33,6 +35,8 @@ def export(
     """Write the network that `solve` builds from the same flags."""
     if keep and not reduce:
         raise InputError("--keep goes with --reduce")
+    if output.suffix.lower() not in _DECK_SUFFIXES:
+        raise InputError(f"{output}: a deck's name must end in one of {' '.join(_DECK_SUFFIXES)}")
     if output.resolve() == file.resolve():
         raise InputError(f"{output} is the input; choose another file to write")
     problem = open_problem(file)
@@ -40,9 +44,7 @@ def export(
         network = problem.network(step, boundary=boundary, max_nodes=max_nodes)
         if reduce:
             network = network.reduce(keep or (), solver=solver)
-    warnings = list(
-        dict.fromkeys([*network.warnings, *network.export(output, subckt=subckt, control=control)])
-    )
+    warnings = network.to_spice(output, subckt=subckt, control=control)
     if as_json:
         counts = {"nodes": network.nodes, "resistors": network.resistors, "step": network.step}
         print_json({"output": str(output), **counts, "warnings": warnings})

@@ -9,9 +9,7 @@ File = Annotated[Path, Argument(metavar="FILE", help="A problem file.", show_def
 Step = Annotated[
     float | None, Option(help="Grid step, in the problem's units. Default: one is chosen.")
 ]
-Boundary = Annotated[
-    str | None, Option(help="staircase (equal resistors) or fitted (follows the true shape).")
-]
+Boundary = Annotated[str | None, Option(help="How the grid meets the outline: staircase.")]
 Solver = Annotated[str, Option(help="auto, direct, amg, networkx or ngspice.")]
 MaxNodes = Annotated[
     int | None, Option(help="Refuse a grid of more nodes than this. Default: 16 million.")

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from netgen.solution import Solution
 
 KINDS = ("planar", "axisymmetric", "solid")
-BOUNDARIES = ("staircase", "fitted")
+BOUNDARIES = ("staircase",)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

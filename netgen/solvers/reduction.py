@@ -9,8 +9,9 @@ from netgen.arrays import Floats
 from netgen.connectivity import pieces
 from netgen.errors import InputError, unknown
 from netgen.network import Network, Port, Spot
+from netgen.solvers.drive import anchored
 from netgen.solvers.nodal import NodalSystem
-from netgen.solvers.terminals import anchored, injection, voltage_between
+from netgen.solvers.terminals import injection, voltage_between
 
 # Weak couplings are small differences of the drive, so they need more digits than a resistance.
 _STRICTNESS = 1e3

@@ -8,21 +8,20 @@ import numpy as np
 
 from netgen.arrays import Floats, Ints
 from netgen.connectivity import pieces
-from netgen.errors import InputError
 from netgen.network import Network, Port, Spot
 from netgen.solution import Reading, Solution
+from netgen.solvers.drive import anchored, by_piece, drive_warnings, reference_of
 from netgen.solvers.nodal import NodalSystem
 from netgen.solvers.potential import Potential, outflow
 
 SetUp = Callable[[Ints], NodalSystem]
-_BALANCE = 1e-12
 
 
 def solve_network(network: Network, solver: str, time_limit: float) -> Solution:
     ports = network.terminals
     piece = pieces(network.ends, network.nodes)
     set_up = partial(NodalSystem, network, solver=solver, time_limit=time_limit, piece=piece)
-    warnings = [*network.warnings, *_drive_warnings(ports, piece)]
+    warnings = [*network.warnings, *drive_warnings(ports, piece)]
     resistance = None
     if len(ports) == 2 and piece[ports[0].node] == piece[ports[1].node]:
         system, potential, currents, resistance = _solve_pair(network, piece, set_up)
@@ -62,59 +61,9 @@ def voltage_between(potential: Potential, plus: Spot, minus: Spot) -> float:
     return float(np.outer(plus.weights, minus.weights).ravel() @ potential.drops(pairs))
 
 
-def anchored(held: Sequence[int], piece: Ints, preferred: Sequence[int] = ()) -> Ints:
-    """`held`, then one node of each piece that holds none, so that no piece floats."""
-    anchors = np.zeros(piece.max(initial=-1) + 1, dtype=np.intp)
-    anchors[piece] = np.arange(len(piece))
-    anchors[piece[list(preferred)]] = preferred
-    return np.concatenate([held, np.delete(anchors, piece[list(held)])]).astype(np.intp)
-
-
 def _voltage(potential: Potential, spot: Spot | None) -> float | None:
     value = math.nan if spot is None else float(spot.weights @ potential.voltages(spot.nodes))
     return None if math.isnan(value) else value
-
-
-def _is_balanced(ports: Sequence[Port]) -> bool:
-    currents = [port.current or 0.0 for port in ports]
-    return abs(math.fsum(currents)) <= _BALANCE * max(map(abs, currents), default=0.0)
-
-
-def _by_piece(ports: Sequence[Port], piece: Ints) -> list[list[Port]]:
-    groups: dict[int, list[Port]] = {}
-    for port in ports:
-        groups.setdefault(int(piece[port.node]), []).append(port)
-    return list(groups.values())
-
-
-def _reference(group: Sequence[Port]) -> Port | None:
-    """The terminal that sets a piece's voltage: one held, else the last of balanced currents."""
-    held = [port for port in group if port.voltage is not None]
-    fed = [port for port in group if port.current is not None]
-    return held[-1] if held else fed[-1] if len(fed) > 1 and _is_balanced(group) else None
-
-
-def _drive_warnings(ports: Sequence[Port], piece: Ints) -> list[str]:
-    if all(port.voltage is None for port in ports) and not _is_balanced(ports):
-        raise InputError(
-            "the currents into the terminals do not sum to 0, so they have no way back; "
-            "give one terminal a voltage, such as voltage = 0"
-        )
-    groups = _by_piece(ports, piece)
-    warnings = []
-    if len(groups) > 1:
-        sides = " and ".join(", ".join(repr(port.name) for port in group) for group in groups)
-        warnings.append(f"open circuit: there is no conducting path between {sides}")
-    if all(port.voltage is None and port.current is None for port in ports):
-        return [*warnings, "no terminal has a voltage or a current, so no voltage is defined"]
-    for group in groups:
-        reference = _reference(group)
-        if reference is None and any(port.current for port in group):
-            fed = ", ".join(repr(port.name) for port in group if port.current)
-            warnings.append(f"the current into {fed} meets an open circuit, so none flows")
-        elif reference is not None and reference.voltage is None:
-            warnings.append(f"no voltage is given, so terminal {reference.name!r} is taken as 0 V")
-    return warnings
 
 
 def _solve_pair(
@@ -138,7 +87,7 @@ def _solve_pair(
         current = first.current or -(second.current or 0.0)
     scale = current / unit_current
     layers = unit.layers if scale == 1 else tuple(scale * layer for layer in unit.layers)
-    reference = _reference(network.terminals) or second
+    reference = reference_of(network.terminals) or second
     offset = (reference.voltage or 0.0) - (_voltage(Potential(layers), reference.centre) or 0.0)
     if offset:
         layers += (np.broadcast_to(offset, network.nodes),)
@@ -149,7 +98,7 @@ def _solve_many(
     network: Network, piece: Ints, set_up: SetUp
 ) -> tuple[NodalSystem, Potential, list[float]]:
     ports = network.terminals
-    references = [port for group in _by_piece(ports, piece) if (port := _reference(group))]
+    references = [port for group in by_piece(ports, piece) if (port := reference_of(group))]
     is_set = np.isin(piece, [piece[port.node] for port in references])
     held = [port for port in ports if port.voltage is not None and port.spread is None]
     system = set_up(anchored([port.node for port in held], piece, [p.node for p in references]))

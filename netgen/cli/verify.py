@@ -1,0 +1,49 @@
+"""`rnetgen verify`."""
+
+from typing import Annotated
+
+from typer import Argument, Exit
+
+from netgen.cli import options
+from netgen.cli.output import print_json, print_table
+
+
+def verify(
+    systems: Annotated[list[str] | None, Argument(help="Examples to check. Default: all.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Compare networks with exact solutions; exit 1 if one misses."""
+    from netgen.verification import compare
+
+    found = compare(systems or ())
+    failed = sum(not row.passed for row in found)
+    if as_json:
+        checks = [vars(row) | {"difference": row.difference, "passed": row.passed} for row in found]
+        print_json({"checks": checks, "passed": len(found) - failed, "failed": failed})
+    else:
+        rows = [
+            (
+                row.system,
+                f"{row.step:g}",
+                row.quantity,
+                f"{row.network:.7g}",
+                f"{row.exact:.7g}",
+                f"{row.difference:+.1e}",
+                f"{row.allowed:.1e}",
+                "ok" if row.passed else "MISSES",
+            )
+            for row in found
+        ]
+        header = (
+            "system",
+            "step",
+            "quantity",
+            "network",
+            "exact",
+            "difference",
+            "allowed",
+            "verdict",
+        )
+        print_table([header, *rows])
+        print(f"\n{len(found) - failed} of {len(found)} agree")
+    raise Exit(1 if failed else 0)

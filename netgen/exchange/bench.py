@@ -1,0 +1,118 @@
+"""The sources and measurements that make a network a whole deck."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from netgen.arrays import Ints
+from netgen.network import Network, Port, Spot
+from netgen.solvers.drive import anchored, by_piece, reference_of
+from spice_decks.names import identifiers
+from spice_decks.writer import Source, measurement
+
+
+def sources(network: Network, names: Sequence[str], piece: Ints) -> list[Source]:
+    """One for each ideal terminal, one for each node of a uniform one, and ties to ground."""
+    ports = network.terminals
+    references = _references(network, piece)
+    driven = {piece[port.node] for port in references}
+    # Plain sources cannot hold a uniform contact's centre at a voltage, so its current is found here.
+    solution = network.solve() if any(port.spread for port in ports) else None
+    result = []
+    for number, port in enumerate(ports, 1):
+        note = f"terminal '{port.name}'"
+        if solution and port.spread:
+            current = solution.terminals[port.name].current
+            note += f": a uniform contact, sharing {current!r} A among its nodes"
+            for index, (node, share) in enumerate(
+                zip(port.spread.nodes, port.spread.weights, strict=True)
+            ):
+                result.append(
+                    Source(f"I{number}_{index}", names[node], share * current, note * (index == 0))
+                )
+        elif port.voltage is not None:
+            result.append(Source(f"V{number}", names[port.node], port.voltage, note))
+        else:
+            current = (port.current or 0.0) if piece[port.node] in driven else 0.0
+            result.append(
+                Source(f"I{number}", names[port.node], current, note + " (open)" * (not current))
+            )
+    held = [port.node for port in ports if _is_held(port)]
+    for node in anchored(held, piece, [port.node for port in references])[len(held) :]:
+        voltage = solution.voltages[node] if solution and piece[node] in driven else 0.0
+        note = "ties a piece to ground, and carries no current"
+        result.append(Source(f"Vtie{node}", names[node], voltage, note))
+    return result
+
+
+def measurements(
+    network: Network, names: Sequence[str], piece: Ints, placed: list[Source]
+) -> list[str]:
+    """Control lines that print the voltages, the currents and, for two terminals, the resistance."""
+    ports = network.terminals
+    driven = {piece[port.node] for port in _references(network, piece)}
+    results = {}
+    labels = identifiers((port.name for port in ports), "_")
+    for number, (port, label) in enumerate(zip(ports, labels, strict=True), 1):
+        if piece[port.node] in driven:
+            results[f"voltage{label}"] = _voltage(port.centre, names)
+            results[f"current{label}"] = _current(number, port, placed)
+    for spot, label in zip(
+        network.probes.values(), identifiers(network.probes, "probe_"), strict=True
+    ):
+        if spot and piece[spot.nearest] in driven:
+            results[label] = _voltage(spot, names)
+    lines = list(measurement(results))
+    if len(ports) == 2 and piece[ports[0].node] == piece[ports[1].node]:
+        lines += _resistance(network, names, piece, placed)
+    elif len(ports) == 2:
+        lines.append("echo open circuit: no conducting path joins the terminals\n")
+    return lines
+
+
+def _resistance(
+    network: Network, names: Sequence[str], piece: Ints, placed: list[Source]
+) -> list[str]:
+    first, second = network.terminals
+    is_idle = not (first.current or second.current) and (
+        first.voltage is None or second.voltage is None or first.voltage == second.voltage
+    )
+    if is_idle:
+        testing = replace(network, terminals=_test_drive(first, second))
+        placed = sources(testing, names, piece)
+    difference = f"({_voltage(first.centre, names)} - {_voltage(second.centre, names)})"
+    result = {"resistance": f"{difference} / {_current(1, first, placed)}"}
+    # Without a change of drive, the operating point that was just found serves.
+    return list(measurement(result, placed)) if is_idle else list(measurement(result))[1:]
+
+
+def _test_drive(first: Port, second: Port) -> tuple[Port, Port]:
+    """A drive that makes a current flow, through the same kinds of source."""
+    if first.voltage is None and second.voltage is None:
+        return replace(first, current=1.0), replace(second, current=-1.0)
+    if first.voltage is None:
+        return replace(first, current=1.0), replace(second, voltage=0.0)
+    if second.voltage is None:
+        return replace(first, voltage=0.0), replace(second, current=-1.0)
+    return replace(first, voltage=1.0), replace(second, voltage=0.0)
+
+
+def _references(network: Network, piece: Ints) -> list[Port]:
+    return [port for group in by_piece(network.terminals, piece) if (port := reference_of(group))]
+
+
+def _is_held(port: Port) -> bool:
+    return port.voltage is not None and port.spread is None
+
+
+def _voltage(spot: Spot, names: Sequence[str]) -> str:
+    if len(spot.nodes) == 1:
+        return f"v({names[spot.nearest]})"
+    terms = zip(spot.weights.tolist(), spot.nodes, strict=True)
+    return "(" + " + ".join(f"{weight!r} * v({names[node]})" for weight, node in terms) + ")"
+
+
+def _current(number: int, port: Port, placed: list[Source]) -> str:
+    if _is_held(port):
+        return f"(-i(v{number}))"
+    fed = sum(source.value for source in placed if source.name.partition("_")[0] == f"I{number}")
+    return f"({float(fed)!r})"

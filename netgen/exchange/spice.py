@@ -1,0 +1,133 @@
+"""A network as a whole SPICE deck, or as a subcircuit."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from netgen.atomic import StrPath, write_text
+from netgen.connectivity import pieces
+from netgen.errors import InputError
+from netgen.exchange.bench import measurements, sources
+from netgen.network import Network, Place
+from netgen.solvers.drive import by_piece, drive_warnings
+from spice_decks.names import comment, identifiers, is_identifier
+from spice_decks.writer import control_block, pivot_option, resistor_lines, subcircuit_header
+
+# By dimensions: ngspice takes minutes past this, nearly all of it to reorder its matrix.
+_SLOW_NODES = {2: 30_000, 3: 8_000}
+# Past this ratio of resistors, ngspice's plain LU can lose the eighth digit.
+_HARD_CONTRAST = 1e6
+
+_HEADINGS = {
+    Place.INNER: "Inner resistors: R",
+    Place.EDGE: "Edge resistors: 2R, since each stands for half as much conductor",
+    Place.OUTER_CORNER: "Resistors along a solid's outer edges: 4R",
+    Place.INNER_CORNER: "Resistors along a solid's inner edges: 4R/3",
+    Place.INTERFACE: "Resistors between materials: the mean conductance",
+}
+
+
+def write_spice(
+    network: Network, path: StrPath, *, subckt: str | None = None, control: bool = True
+) -> tuple[str, ...]:
+    names = _node_names(network)
+    piece = pieces(network.ends, network.nodes)
+    if subckt is None:
+        warnings = [*network.warnings, *drive_warnings(network.terminals, piece)]
+        placed = sources(network, names, piece)
+        opening = ""
+        closing = ["\n", comment("Sources"), *(source.line for source in placed), "\n"]
+        closing.append(pivot_option(network.conductances.min(initial=1.0)))
+        closing += (
+            control_block(measurements(network, names, piece, placed)) if control else [".op\n"]
+        )
+        closing.append(".end\n")
+    else:
+        _require_pins(network, subckt)
+        lone = [group[0].name for group in by_piece(network.terminals, piece) if len(group) == 1]
+        warnings = [
+            *network.warnings,
+            *(f"pin {name!r} is connected to no other pin" for name in lone),
+        ]
+        opening = subcircuit_header(subckt, [names[port.node] for port in network.terminals])
+        closing = [f".ends {subckt}\n"]
+    warnings += _ngspice_warnings(network)
+
+    def lines() -> Iterator[str]:
+        yield from _preamble(network, names, warnings)
+        yield opening
+        yield from _resistors(network, names)
+        yield from closing
+
+    write_text(path, lines())
+    return tuple(warnings)
+
+
+def _node_names(network: Network) -> list[str]:
+    names = network.node_names()
+    ideal = [port for port in network.terminals if port.spread is None]
+    if network.names is not None:
+        names = identifiers(names, "n_")
+    for port, name in zip(ideal, identifiers((port.name for port in ideal), "t_"), strict=True):
+        names[port.node] = name
+    return names
+
+
+def _require_pins(network: Network, subckt: str) -> None:
+    if not is_identifier(subckt):
+        raise InputError(
+            f"subckt {subckt!r} must be a letter, then letters, digits or _, and not gnd"
+        )
+    for port in network.terminals:
+        if port.spread:
+            raise InputError(
+                f"terminal {port.name!r} is a uniform contact, which is not one node and so "
+                'cannot be a pin; use contact = "ideal"'
+            )
+
+
+def _ngspice_warnings(network: Network) -> list[str]:
+    warnings = []
+    if network.nodes > _SLOW_NODES[max(network.positions.shape[1], 2)]:
+        warnings.append(
+            f"{network.nodes:,} nodes will take ngspice minutes or more; "
+            "--reduce writes the exact equivalent between the terminals"
+        )
+    if (
+        network.resistors
+        and (span := network.conductances.max() / network.conductances.min()) > _HARD_CONTRAST
+    ):
+        warnings.append(
+            f"the resistors span a factor of {span:.0e}, at which ngspice can lose digits or be "
+            "wholly wrong without complaint; compare it with rnetgen solve"
+        )
+    return warnings
+
+
+def _preamble(network: Network, names: Sequence[str], warnings: Sequence[str]) -> Iterator[str]:
+    yield comment(f"Resistor network of {network.title or 'a conductor'}")
+    yield comment(f"{network.nodes} nodes and {network.resistors} resistors; values in ohms")
+    if network.cells is not None:
+        pattern = "n<i>_<j>" + "_<k>" * (network.positions.shape[1] == 3)
+        yield comment(
+            f"Node {pattern} is that many steps of {network.step!r} {network.units} from the lowest corner"
+        )
+    for port in network.terminals:
+        yield comment(
+            f"Node {names[port.node]} is {'at the centre of ' * bool(port.spread)}terminal '{port.name}'"
+        )
+    yield from (comment(f"Warning: {warning}") for warning in warnings)
+
+
+def _resistors(network: Network, names: Sequence[str]) -> Iterator[str]:
+    ohms = 1 / network.conductances
+    if network.places is None:
+        yield from resistor_lines(names, network.ends, ohms)
+        return
+    first = 1
+    for place, heading in _HEADINGS.items():
+        chosen = np.flatnonzero(network.places == place)
+        if len(chosen):
+            yield "\n" + comment(heading)
+            yield from resistor_lines(names, network.ends[chosen], ohms[chosen], first)
+            first += len(chosen)

@@ -1,0 +1,62 @@
+"""What the terminals' drive fixes in each piece of a network, and what it leaves open."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from netgen.arrays import Ints
+from netgen.errors import InputError
+from netgen.network import Port
+
+_BALANCE = 1e-12
+
+
+def anchored(held: Sequence[int], piece: Ints, preferred: Sequence[int] = ()) -> Ints:
+    """`held`, then one node of each piece that holds none, so that no piece floats."""
+    anchors = np.zeros(piece.max(initial=-1) + 1, dtype=np.intp)
+    anchors[piece] = np.arange(len(piece))
+    anchors[piece[list(preferred)]] = preferred
+    return np.concatenate([held, np.delete(anchors, piece[list(held)])]).astype(np.intp)
+
+
+def _is_balanced(ports: Sequence[Port]) -> bool:
+    currents = [port.current or 0.0 for port in ports]
+    return abs(math.fsum(currents)) <= _BALANCE * max(map(abs, currents), default=0.0)
+
+
+def by_piece(ports: Sequence[Port], piece: Ints) -> list[list[Port]]:
+    groups: dict[int, list[Port]] = {}
+    for port in ports:
+        groups.setdefault(int(piece[port.node]), []).append(port)
+    return list(groups.values())
+
+
+def reference_of(group: Sequence[Port]) -> Port | None:
+    """The terminal that sets a piece's voltage: one held, else the last of balanced currents."""
+    held = [port for port in group if port.voltage is not None]
+    fed = [port for port in group if port.current is not None]
+    return held[-1] if held else fed[-1] if len(fed) > 1 and _is_balanced(group) else None
+
+
+def drive_warnings(ports: Sequence[Port], piece: Ints) -> list[str]:
+    if all(port.voltage is None for port in ports) and not _is_balanced(ports):
+        raise InputError(
+            "the currents into the terminals do not sum to 0, so they have no way back; "
+            "give one terminal a voltage, such as voltage = 0"
+        )
+    groups = by_piece(ports, piece)
+    warnings = []
+    if len(groups) > 1:
+        sides = " and ".join(", ".join(repr(port.name) for port in group) for group in groups)
+        warnings.append(f"open circuit: there is no conducting path between {sides}")
+    if all(port.voltage is None and port.current is None for port in ports):
+        return [*warnings, "no terminal has a voltage or a current, so no voltage is defined"]
+    for group in groups:
+        reference = reference_of(group)
+        if reference is None and any(port.current for port in group):
+            fed = ", ".join(repr(port.name) for port in group if port.current)
+            warnings.append(f"the current into {fed} meets an open circuit, so none flows")
+        elif reference is not None and reference.voltage is None:
+            warnings.append(f"no voltage is given, so terminal {reference.name!r} is taken as 0 V")
+    return warnings

@@ -1,0 +1,32 @@
+"""Node voltages from the real ngspice."""
+
+from itertools import chain
+
+import numpy as np
+
+from netgen.arrays import Floats
+from netgen.errors import SolveError
+from netgen.network import Network
+from netgen.solvers.potential import Drive
+from spice_decks import NgspiceError, operating_point
+from spice_decks.writer import Source, pivot_option, resistor_lines
+
+
+def ngspice_voltages(network: Network, drive: Drive, time_limit: float) -> Floats:
+    names = [f"n{node}" for node in range(network.nodes)]
+    held = zip(drive.fixed, drive.voltages, strict=True)
+    sources = [Source(f"V{node}", names[node], voltage) for node, voltage in held]
+    sources += [
+        Source(f"I{n}", names[n], drive.injected[n]) for n in np.flatnonzero(drive.injected)
+    ]
+    deck = chain(
+        ["network\n"],
+        resistor_lines(names, network.ends, 1 / network.conductances),
+        (source.line for source in sources),
+        [pivot_option(network.conductances.min(initial=1.0)), ".op\n.end\n"],
+    )
+    try:
+        vectors = operating_point(deck, time_limit)
+    except NgspiceError as error:
+        raise SolveError(str(error)) from error
+    return np.array([vectors[f"v({name})"] for name in names])

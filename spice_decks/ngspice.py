@@ -1,0 +1,60 @@
+"""Running the ngspice executable."""
+
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+_COMPLAINT = re.compile(r"^.*(error|singular matrix|gmin stepping|failed).*$", re.I | re.M)
+
+
+class NgspiceError(RuntimeError):
+    """ngspice is missing, ran out of time, or did not solve the deck."""
+
+
+def operating_point(deck: Iterable[str], time_limit: float = 600.0) -> dict[str, float]:
+    """Run a deck that has an `.op` line; return its vectors, such as "v(a)", at full precision."""
+    program = shutil.which("ngspice")
+    if program is None:
+        raise NgspiceError(
+            "ngspice is not on the PATH; install it (apt-get install ngspice, brew install ngspice)"
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        with Path(folder, "deck.cir").open("w", encoding="utf-8") as file:
+            file.writelines(deck)
+        try:
+            # -n leaves out the user's .spiceinit, which could change the answer or its format.
+            done = subprocess.run(
+                [program, "-b", "-n", "-r", "deck.raw", "deck.cir"],
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                text=True,
+                errors="replace",
+                timeout=time_limit,
+            )
+        except subprocess.TimeoutExpired:
+            raise NgspiceError(f"ngspice did not finish within {time_limit:g} s") from None
+        except OSError as error:
+            raise NgspiceError(f"ngspice could not be started: {error}") from error
+        raw = Path(folder, "deck.raw")
+        if done.returncode or _COMPLAINT.search(done.stderr) or not raw.exists():
+            said = " ".join(done.stderr.split())[:400]
+            raise NgspiceError(f"ngspice failed (exit {done.returncode}): {said}")
+        return _read_raw(raw.read_bytes())
+
+
+def _read_raw(raw: bytes) -> dict[str, float]:
+    header, *body = re.split(rb"^(Binary|Values):\r?\n", raw, maxsplit=1, flags=re.M)
+    names = re.findall(r"^\t\d+\t(\S+)", header.decode(errors="replace"), re.M)
+    if not body:
+        raise NgspiceError("ngspice wrote no operating point")
+    is_binary = body[0] == b"Binary"
+    values = np.frombuffer(body[1][: 8 * len(names)]).tolist() if is_binary else body[1].split()[1:]
+    if len(values) < len(names):
+        raise NgspiceError("ngspice's results are cut short")
+    return dict(zip(names, map(float, values), strict=False))
