@@ -145,7 +145,7 @@ class Network:
         return f"<Network: {self.nodes} nodes, {self.resistors} resistors{grid}; terminals {names}>"
 
     def node_names(self) -> list[str]:
-        """A different name for each node: an ideal terminal's own, and on a grid n<column>_<row>."""
+        """A distinct name for each node: an ideal terminal's own, or n<column>_<row>."""
         on_grid = self.cells.node_names(self.positions) if self.cells else None
         names = list(self.names or on_grid or map("n{}".format, range(self.nodes)))
         ideal = {port.name: port.node for port in self.terminals if port.spread is None}

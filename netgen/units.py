@@ -35,4 +35,5 @@ def engineering(value: float, unit: str, digits: int = 7) -> str:
     exponent = int(f"{value:.{digits - 1}e}".partition("e")[2]) // 3 * 3
     if exponent not in _PREFIXES:
         return f"{value:.{digits}g} {unit}"
-    return f"{float(f'{value / 10.0**exponent:.{digits}g}'):.{max(digits, 3)}g} {_PREFIXES[exponent]}{unit}"
+    rounded = float(f"{value / 10.0**exponent:.{digits}g}")
+    return f"{rounded:.{max(digits, 3)}g} {_PREFIXES[exponent]}{unit}"

@@ -81,7 +81,7 @@ def _systems() -> dict[str, tuple[float, *tuple[Check, ...]]]:
         "slab": (0.00125, _resistance(0.5 + analytic.slab_contact(0.25, 0.5), 2e-3)),
         "slab_long": (0.0025, _resistance(3 + analytic.slab_contact(0.25), 1e-3)),
         "cylinder": (
-            0.005,
+            0.0025,
             _resistance(4 / pi + analytic.cylinder_spreading(0.5) / 2, 2e-3),
             _cylinder_fields,
         ),
@@ -89,7 +89,7 @@ def _systems() -> dict[str, tuple[float, *tuple[Check, ...]]]:
         "disk_uniform": (0.004, _resistance(analytic.disk_uniform(*contacts), 0.015)),
         "ring_uniform": (0.004, _resistance(analytic.ring_uniform(0.5, *opposite), 0.015)),
         "notched_strip": (0.01, _notch_potentials),
-        "cross": (0.05, _van_der_pauw),
+        "cross": (0.0125, _van_der_pauw),
     }
 
 

@@ -17,7 +17,7 @@ _DEFAULT_PIVOT = 1e-13
 
 @dataclass(frozen=True)
 class Source:
-    """Between a node and ground: a voltage if `name` starts with V, else a current into the node."""
+    """From a node to ground: a voltage if `name` starts with V, else a current into the node."""
 
     name: str
     node: str

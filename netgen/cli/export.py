@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from netgen.cli import options
-from netgen.cli.output import print_json, print_warnings, printable
+from netgen.cli.output import print_json, print_warnings, printable, size_of
 from netgen.cli.source import open_problem
 from netgen.errors import InputError, blame
 
@@ -49,8 +49,6 @@ def export(
         counts = {"nodes": network.nodes, "resistors": network.resistors, "step": network.step}
         print_json({"output": str(output), **counts, "warnings": warnings})
         return
-    grid = "" if network.step is None else f"step {network.step:.13g} {network.units}, "
-    print(
-        f"wrote {printable(str(output))}: {grid}{network.nodes:,} nodes, {network.resistors:,} resistors"
-    )
+
+    print(f"wrote {printable(str(output))}: {size_of(network)}")
     print_warnings(warnings)

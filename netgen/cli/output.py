@@ -3,6 +3,15 @@
 import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from netgen.network import Network
+
+
+def size_of(network: "Network") -> str:
+    grid = "" if network.step is None else f"step {network.step:.13g} {network.units}, "
+    return f"{grid}{network.nodes:,} nodes, {network.resistors:,} resistors"
 
 
 def print_json(result: Mapping[str, object]) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from netgen.cli import options
-from netgen.cli.output import print_json, print_table, print_warnings
+from netgen.cli.output import print_json, print_table, print_warnings, size_of
 from netgen.cli.source import open_problem
 from netgen.errors import blame
 from netgen.units import engineering
@@ -62,13 +62,12 @@ def show_solution(solution: Solution, as_json: bool) -> None:
 
 
 def _summary(solution: Solution) -> list[tuple[str, str]]:
-    network = solution.network
-    grid = "" if network.step is None else f"step {network.step:.13g} {network.units}, "
+
     rows = [("resistance", _ohms(solution.resistance))] * (len(solution.terminals) == 2)
     return [
         *rows,
         ("power", engineering(solution.power, "W")),
-        ("network", f"{grid}{network.nodes:,} nodes, {network.resistors:,} resistors"),
+        ("network", size_of(solution.network)),
         ("solver", solution.solver),
     ]
 

@@ -15,7 +15,7 @@ def sources(network: Network, names: Sequence[str], piece: Ints) -> list[Source]
     ports = network.terminals
     references = _references(network, piece)
     driven = {piece[port.node] for port in references}
-    # Plain sources cannot hold a uniform contact's centre at a voltage, so its current is found here.
+    # Plain sources cannot hold a uniform contact's centre at a voltage, so solve for its current.
     solution = network.solve() if any(port.spread for port in ports) else None
     result = []
     for number, port in enumerate(ports, 1):
@@ -47,7 +47,7 @@ def sources(network: Network, names: Sequence[str], piece: Ints) -> list[Source]
 def measurements(
     network: Network, names: Sequence[str], piece: Ints, placed: list[Source]
 ) -> list[str]:
-    """Control lines that print the voltages, the currents and, for two terminals, the resistance."""
+    """Control lines that print voltages, currents and, for two terminals, the resistance."""
     ports = network.terminals
     driven = {piece[port.node] for port in _references(network, piece)}
     results = {}

@@ -109,13 +109,11 @@ def _preamble(network: Network, names: Sequence[str], warnings: Sequence[str]) -
     yield comment(f"{network.nodes} nodes and {network.resistors} resistors; values in ohms")
     if network.cells is not None:
         pattern = "n<i>_<j>" + "_<k>" * (network.positions.shape[1] == 3)
-        yield comment(
-            f"Node {pattern} is that many steps of {network.step!r} {network.units} from the lowest corner"
-        )
+        step = "grid lines" if network.step is None else f"steps of {network.step} {network.units}"
+        yield comment(f"Node {pattern} is that many {step} from the lowest corner")
     for port in network.terminals:
-        yield comment(
-            f"Node {names[port.node]} is {'at the centre of ' * bool(port.spread)}terminal '{port.name}'"
-        )
+        relation = "is at the centre of" if port.spread else "is"
+        yield comment(f"Node {names[port.node]} {relation} terminal '{port.name}'")
     yield from (comment(f"Warning: {warning}") for warning in warnings)
 
 

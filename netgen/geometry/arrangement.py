@@ -126,7 +126,7 @@ def _merged(values: Floats, tolerance: float) -> Floats:
 
 
 def _vertices_on_segments(vertices: Floats, segments: Ints, tolerance: float) -> tuple[Ints, Ints]:
-    tree = shapely.STRtree(shapely.points(vertices))
+    tree = shapely.STRtree(np.asarray(shapely.points(vertices)))
     ends = vertices[segments]
     boxes = shapely.box(*(ends.min(axis=1) - tolerance).T, *(ends.max(axis=1) + tolerance).T)
     segment, vertex = tree.query(boxes)

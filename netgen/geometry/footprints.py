@@ -103,7 +103,9 @@ def occupied_bounds(mask: np.ndarray, bounds: Floats) -> Floats:
     for axis, count in enumerate(cells.shape):
         used = np.flatnonzero(cells.any(axis=tuple(set(range(cells.ndim)) - {axis})))
         if len(used):
-            result[:, axis] = np.linspace(*bounds[:, axis], count + 1)[[used[0], used[-1] + 1]]
+            result[:, axis] = np.linspace(bounds[0, axis], bounds[1, axis], count + 1)[
+                [used[0], used[-1] + 1]
+            ]
     return result
 
 

@@ -51,7 +51,7 @@ def trace(plane: Arrangement, chosen: Bools, labels: Ints, corner_degrees: float
     segment = np.flatnonzero(chosen)
     # Vertex numbers stand in for coordinates, so that the merged chains give them back exactly.
     numbered = np.stack([plane.segments[segment]] * 2, axis=-1).astype(float)
-    chains = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(numbered)))
+    chains = shapely.line_merge(shapely.multilinestrings(np.asarray(shapely.linestrings(numbered))))
     pairs, chain = segments_of(list(shapely.get_parts(chains)))
     ends = pairs[..., 0].astype(int)
     keys = np.sort(plane.segments[segment], axis=1) @ [len(plane.vertices), 1]

@@ -40,7 +40,7 @@ def wanted_lines(layout: Layout) -> list[Floats]:
         for array, bounds in layout.maps:
             cells = np.moveaxis(by_coordinate(array), axis, 0)
             changes = (cells[1:] != cells[:-1]).any(axis=tuple(range(1, cells.ndim)))
-            lines = np.linspace(*bounds[:, axis], len(cells) + 1)
+            lines = np.linspace(bounds[0, axis], bounds[1, axis], len(cells) + 1)
             wanted[axis].append(lines[np.concatenate([[True], changes, [True]])])
     result = []
     for found, (low, high) in zip(wanted, layout.bounds.T, strict=False):

@@ -68,7 +68,7 @@ def _cross_diagonals(raster: Raster, cells: Ints) -> tuple[Crossings, Ints]:
     plane, centres = raster.layout.plane, raster.lattice.centres
     links = np.stack([centres[0][cells[..., 0]], centres[1][cells[..., 1]]], axis=-1)
     ends = nudged_vertices(plane, raster.lattice)[plane.segments]
-    link, segment = shapely.STRtree(shapely.linestrings(ends)).query(
+    link, segment = shapely.STRtree(np.asarray(shapely.linestrings(ends))).query(
         shapely.linestrings(links), "crosses"
     )
     origin, target = (links @ [1, 1j])[link].T

@@ -140,9 +140,12 @@ def _check_material(region: Region, kind: str) -> None:
                 "sheet_resistance and thickness are for planar problems; "
                 "give a conductivity, resistivity or material alone"
             )
-    elif region.sheet_resistance is None and region.thickness is None:
-        if not (isinstance(quantity, float) and quantity in (0, math.inf)):
-            raise InputError("a planar region needs a thickness, or else a sheet_resistance")
+    elif (
+        region.sheet_resistance is None
+        and region.thickness is None
+        and not (isinstance(quantity, float) and quantity in (0, math.inf))
+    ):
+        raise InputError("a planar region needs a thickness, or else a sheet_resistance")
 
 
 def _check_terminals(problem: Problem) -> None:

@@ -1,0 +1,105 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+from netgen.bundled import example_path
+from netgen.cli import main
+from netgen.formulas import FORMULAS
+from netgen.grids import staircase
+from netgen.network import Place
+
+L_BEND = example_path("l_bend")
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["rnetgen", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capsys.readouterr()
+        assert stop.value.code == status, err
+        return json.loads(out) if "--json" in arguments else out + err
+
+    return call
+
+
+def test_solve(run):
+    assert "2.463054 mΩ" in run("solve", example_path("trace"))
+    result = run("solve", L_BEND, "--step", 1, "--json")
+    assert (result["resistance"], result["nodes"], result["step"]) == (approx(2.4910840907), 25, 1)
+    assert result["terminals"]["top"] == {"voltage": 1, "current": approx(0.4014, abs=5e-5)}
+    assert "others open" in run("solve", example_path("cross"), "--step", 0.5)
+
+
+def test_an_example_is_copied_out_and_exported(run, tmp_path):
+    assert "l_bend" in run("example")
+    run("example", "l_bend")
+    run("export", "l_bend.toml", "--step", 1, "-o", "l.cir")
+    deck = (tmp_path / "l.cir").read_text()
+    assert (
+        deck.index("* Inner")
+        < deck.index("n0_1 n1_1 1.0")
+        < deck.index("* Edge")
+        < deck.index("n0_0 n1_0 2.0")
+    )
+    (tmp_path / "l_bend.toml").write_text("my changes")
+    assert "exists" in run("example", "l_bend", status=2)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "missing.toml"], "missing.toml"),
+        (["solve", L_BEND, "--step", "nan"], "step"),
+        (["solve", L_BEND, "--solver", "amgg"], "'amg'"),
+        (["export", L_BEND, "-o", "no/such/folder.cir"], "cannot write"),
+        (["export", L_BEND, "-o", "l.png"], ".cir"),
+        (["formula", "constricted-cylinder", "ratio=1.5"], "ratio"),
+        (["formula", "disk", "alpha=90"], "beta1"),
+        (["formula", "band_step"], "band-step"),
+    ],
+)
+def test_bad_input_exits_2(run, arguments, message):
+    assert message in run(*arguments, status=2)
+
+
+def test_formula(run):
+    assert run("formula", "disk", "alpha=90", "beta1=10", "beta2=30", "--json")["value"] == approx(
+        1.856534045272
+    )
+    assert set(run("formula", "--json")["formulas"]) == set(FORMULAS)
+
+
+def test_verify_passes(run):
+    result = run("verify", "--json")
+    assert result["failed"] == 0 < result["passed"]
+
+
+def test_verify_fails_when_edge_resistors_are_not_doubled(run, monkeypatch):
+    assemble = staircase.assemble
+
+    def undoubled(*arguments):
+        wiring = assemble(*arguments)
+        wiring.conductances[wiring.places == Place.EDGE] *= 2
+        return wiring
+
+    monkeypatch.setattr(staircase, "assemble", undoubled)
+    for system in ("l_bend", "trace", "block", "band_step"):
+        assert "MISSES" in run("verify", system, status=1)
+
+
+def test_help_loads_no_numerical_library():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "netgen", "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert "solve" in done.stdout
+    assert not any(name in done.stderr for name in ("numpy", "scipy", "shapely"))
