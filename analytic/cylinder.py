@@ -111,7 +111,7 @@ def _profile(ratio: float) -> Chebyshev:
     u, weighted = _kernel_function(ratio)
     degree = int(20 / np.sqrt(1 - ratio))
     h = Chebyshev.interpolate(lambda t: 1 + _kernel(ratio, np.abs(t), u) @ weighted, degree)
-    return h / weighted.sum()
+    return Chebyshev(h.coef / weighted.sum())
 
 
 def _current_density(ratio: float, r: float) -> float:

@@ -51,7 +51,9 @@ def compare(systems: Sequence[str] = ()) -> list[Comparison]:
         step, *checks = known[name]
         solution = load(example_path(name)).solve(step)
         for quantity, value, exact, allowed in (row for check in checks for row in check(solution)):
-            found.append(Comparison(name, step, quantity, value or 0.0, float(exact), allowed))
+            found.append(
+                Comparison(name, step, quantity, float(value or 0), float(exact), float(allowed))
+            )
     return found
 
 

@@ -40,7 +40,7 @@ def sources(network: Network, names: Sequence[str], piece: Ints) -> list[Source]
     for node in anchored(held, piece, [port.node for port in references])[len(held) :]:
         voltage = solution.voltages[node] if solution and piece[node] in driven else 0.0
         note = "ties a piece to ground, and carries no current"
-        result.append(Source(f"Vtie{node}", names[node], voltage, note))
+        result.append(Source(f"Vtie{piece[node]}", names[node], voltage, note))
     return result
 
 

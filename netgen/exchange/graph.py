@@ -71,7 +71,7 @@ def from_networkx(graph: nx.Graph[Any], terminals: Sequence[Hashable] | None = N
     piece = pieces(ends, len(index))
     floating = int((~np.isin(piece, [piece[port.node] for port in ports])).sum())
     names = [str(node) for node in graph]
-    positions = [position for _, position in graph.nodes(data="pos")]
+    positions = [graph.nodes[node].get("pos") for node in graph]
     return Network(
         ends,
         np.array([_conductance(*edge) for edge in edges]),
@@ -90,7 +90,7 @@ def from_networkx(graph: nx.Graph[Any], terminals: Sequence[Hashable] | None = N
 
 
 def networkx_laplacian(network: Network) -> sparse.csr_array:
-    return sparse.csr_array(nx.laplacian_matrix(to_networkx(network)), dtype=float)
+    return sparse.csr_array(nx.laplacian_matrix(to_networkx(network))).astype(float)
 
 
 def _conductance(first: Hashable, second: Hashable, data: dict[str, Any]) -> float:

@@ -31,11 +31,15 @@ class Arrangement:
 
     @property
     def lengths(self) -> Floats:
-        return np.hypot(*np.diff(self.vertices[self.segments], axis=1)[:, 0].T)
+        return np.asarray(np.hypot(*np.diff(self.vertices[self.segments], axis=1)[:, 0].T))
 
     @property
     def face_points(self) -> Floats:
         return shapely.get_coordinates(self._face_points.geometries)
+
+    def faces_of(self, chosen: Bools) -> np.ndarray:
+        """The polygons that are chosen in any row of a (slabs or levels, faces) array."""
+        return np.asarray(self.faces[chosen[:, :-1].any(axis=0)])
 
     def faces_in(self, geometry: BaseGeometry) -> Bools:
         inside = np.zeros(self.face_count, dtype=bool)

@@ -147,7 +147,9 @@ def _on_shape(layout: Layout, footprint: Footprint, name: str) -> tuple[Bools, B
         plates = np.outer(at_end, plane.faces_in(footprint.geometry))
         plates &= np.logical_or(*_between_slabs(conducts))
     if footprint.geometry.area == 0 and segments.any():
-        _warn_of_near_miss(layout, name, along.any(axis=0) & ~segments.any(axis=0), footprint)
+        _warn_of_near_miss(
+            layout, name, np.asarray(along.any(axis=0) & ~segments.any(axis=0)), footprint
+        )
     return layout.covers(footprint) & conducts, _off_axis(layout, segments), plates
 
 
@@ -165,7 +167,7 @@ def _warn_of_near_miss(layout: Layout, name: str, off: Bools, footprint: Footpri
     plane, length = layout.plane, footprint.geometry.length
     if off.any():
         midpoints = plane.vertices[plane.segments[off]].mean(axis=1)
-        conductor = shapely.STRtree(plane.faces[layout.nominal.any(axis=0)[:-1]])
+        conductor = shapely.STRtree(plane.faces_of(layout.nominal > 0))
         near = conductor.query(shapely.points(midpoints), "dwithin", distance=_NEAR_MISS * length)
         share = plane.lengths[off][np.unique(near[0])].sum() / length
         if share > 10 * _NEAR_MISS:

@@ -12,7 +12,7 @@ from netgen.geometry.arrangement import Arrangement, arrange
 from netgen.geometry.footprints import SAME_POINT, Footprint, footprints, occupied_bounds
 from netgen.model.materials import checked_values
 from netgen.model.problem import Problem
-from netgen.model.shapes import SOLID_SIDES, Mask, Side, Sphere
+from netgen.model.shapes import SOLID_SIDES, Mask, Shape, Side, Sphere
 from netgen.units import METRES_PER
 
 NONE = -1
@@ -61,7 +61,7 @@ class Layout:
     def bounds(self) -> Floats:
         """The conductor's least and greatest corner."""
         conducts = self.nominal > 0
-        corners = shapely.total_bounds(self.plane.faces[conducts.any(axis=0)[:-1]]).reshape(2, 2)
+        corners = shapely.total_bounds(self.plane.faces_of(conducts)).reshape(2, 2)
         slabs = np.flatnonzero(conducts.any(axis=1))
         heights = self.levels[[slabs[0], slabs[-1] + 1]]
         return np.column_stack([corners, heights])[:, : self.dimensions]
@@ -85,19 +85,18 @@ class Layout:
     @cached_property
     def maps(self) -> list[tuple[np.ndarray, Floats]]:
         """Every mask and array of conductivity, with the box that it spans."""
-        entries = (*self.problem.regions, *self.problem.terminals)
-        found = [(s.array, s.bounds) for entry in entries if isinstance(s := entry.shape, Mask)]
+        found: list[tuple[np.ndarray, Floats]]
+        found = [(s.array, s.bounds) for s in shapes_of(self.problem) if isinstance(s, Mask)]
         for index, region in enumerate(self.problem.regions):
             if isinstance(region.quantity, np.ndarray):
                 found.append(
                     (region.to_conductivity(region.quantity, self.metres), self.span(index))
                 )
-        return found  # type: ignore[return-value]
+        return found
 
     @property
     def spheres(self) -> list[Sphere]:
-        entries = (*self.problem.regions, *self.problem.terminals)
-        return [entry.shape for entry in entries if isinstance(entry.shape, Sphere)]
+        return [shape for shape in shapes_of(self.problem) if isinstance(shape, Sphere)]
 
     @property
     def varies_smoothly(self) -> bool:
@@ -130,6 +129,10 @@ class Layout:
         return region.to_conductivity(quantity, self.metres)
 
 
+def shapes_of(problem: Problem) -> list[Shape]:
+    return [region.shape for region in problem.regions] + [t.shape for t in problem.terminals]
+
+
 def sample_map(array: np.ndarray, bounds: Floats, points: Floats) -> np.ndarray:
     counts = np.array(array.shape[::-1])
     index = (
@@ -150,7 +153,7 @@ def _sample_function(result: object, points: Floats) -> Floats:
 def lay_out(problem: Problem) -> Layout:
     from netgen.geometry.contacts import place_terminals
 
-    shapes = footprints([entry.shape for entry in (*problem.regions, *problem.terminals)])
+    shapes = footprints(shapes_of(problem))
     regions, terminals = shapes[: len(problem.regions)], shapes[len(problem.regions) :]
     dimensions = 3 if problem.kind == "solid" else 2
     cores = [_core(problem, i, found, dimensions) for i, found in enumerate(regions)]

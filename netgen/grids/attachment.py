@@ -68,12 +68,12 @@ def contact_centre(layout: Layout, name: str) -> Floats:
     faces, plates = np.isin(layout.owner, entries), np.isin(layout.plate, entries)
     segments = np.isin(layout.contact, entries)
     if faces.any() or plates.any():
-        shape = shapely.union_all(plane.faces[(faces if faces.any() else plates).any(axis=0)[:-1]])
+        shape = shapely.union_all(plane.faces_of(faces if faces.any() else plates))
         centre = shape.centroid
     else:
-        lines = shapely.linestrings(plane.vertices[plane.segments[segments.any(axis=0)]])
-        shape = shapely.line_merge(shapely.multilinestrings(lines))
-        centre = shapely.line_interpolate_point(shape, 0.5, normalized=True)
+        lines = plane.vertices[plane.segments[segments.any(axis=0)]]
+        shape = shapely.line_merge(shapely.MultiLineString(lines.tolist()))
+        centre = shape.interpolate(0.5, normalized=True)
     if shapely.get_num_geometries(shape) != 1 or shape.distance(centre) > plane.tolerance:
         raise InputError(
             f"terminal {name!r}: a uniform contact must be one piece that holds its centre"

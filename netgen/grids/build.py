@@ -103,7 +103,7 @@ def _at_chosen_step(layout: Layout, max_nodes: int) -> tuple[Network, Raster]:
 def _step_for(layout: Layout, nodes: int, max_nodes: int) -> float:
     """About the step that gives this many nodes."""
     areas = (layout.nominal[:, :-1] > 0) @ shapely.area(layout.plane.faces)
-    step = float(areas @ np.diff(layout.levels) / nodes) ** (1 / layout.dimensions)
+    step = math.pow(areas @ np.diff(layout.levels) / nodes, 1 / layout.dimensions)
     filled = step**layout.dimensions * nodes / np.ptp(layout.bounds, axis=0).prod()
     most = max(min(1.2 * nodes / filled, 0.9 * max_nodes, _SEARCH_POINTS), 2)
     while grid_points(layout, step) > most:

@@ -18,6 +18,8 @@ from netgen.grids.scanlines import Crossings, nudged_vertices
 _DISTINCT = 2.0
 # Any grid clips a corner, up to this many steps of outline; and a wedge, up to this share of it.
 _CORNER_STEPS, _WEDGE_SHARE = 2.0, 0.1
+# More of a wedge may go where that changes no path: a dead end, or a gap that is reopened.
+_IDLE_WEDGE_SHARE = 0.35
 
 
 class Misfit(GridError):
@@ -61,7 +63,7 @@ def _links(raster: Raster, conductivity: Floats) -> Iterator[tuple[Crossings, In
     pinched = (np.minimum(a, b) > np.maximum(c, d)) | (np.minimum(c, d) > np.maximum(a, b))
     if pinched.any():
         diagonals = np.argwhere(pinched)[:, None, None] + [[[0, 0], [1, 1]], [[1, 0], [0, 1]]]
-        yield _cross_diagonals(raster, diagonals.reshape(-1, 2, 2))
+        yield _cross_diagonals(raster, diagonals.reshape(-1, 2, 2).astype(int))
 
 
 def _cross_diagonals(raster: Raster, cells: Ints) -> tuple[Crossings, Ints]:
@@ -136,8 +138,18 @@ def _judge(
     clipped = (chain[:, 0] == chain[:, 1]) & (np.minimum(apart, other_way) <= _CORNER_STEPS * step)
 
     span, tips = outline.side_span[outline.side[index]], outline.side_ends[outline.side[index]]
-    reach = np.maximum(0.75 * _CORNER_STEPS * step, _WEDGE_SHARE * np.diff(span).min(axis=1))
-    near = np.abs(span - along[..., None]) <= reach[..., None]
+    insulates = layout.nominal[slab] == 0
+    rim = plane.segments[insulates[plane.beside].sum(axis=1) == 1]
+    # Where four insulated edges meet, two parts touch in a point.
+    is_pinch = np.bincount(rim.ravel(), minlength=len(plane.vertices)) >= 4
+    is_gap = insulates[crossings.faces[pairs[:, 0], 1]]
+    is_spike = (
+        insulates[crossings.faces[pairs[:, 0], 0]] & insulates[crossings.faces[pairs[:, 1], 1]]
+    )
+    is_idle = np.where(is_gap[:, None, None], is_pinch[tips], is_spike[:, None, None])
+    share = np.where(is_idle, _IDLE_WEDGE_SHARE, _WEDGE_SHARE)
+    reach = np.maximum(0.75 * _CORNER_STEPS * step, share * np.diff(span).min(axis=1)[..., None])
+    near = np.abs(span - along[..., None]) <= reach
     meets = (tips[:, 0, :, None] == tips[:, 1, None, :]) & near[:, 0, :, None] & near[:, 1, None, :]
     harmful = ~(clipped | meets.any(axis=(1, 2)))
     if harmful.any():
@@ -146,11 +158,8 @@ def _judge(
         fault = "break a neck" if is_neck[worst] else "bridge a slit or wall"
         raise Misfit(f"{fault} near {place(ends[0] + fraction[worst, 0] * (ends[1] - ends[0]))}")
 
-    # Where four outlines meet, two parts touch in a point: the wedge between them must stay open.
-    degree = np.bincount(outline.ends.ravel())
-    at_junction = (meets.any(axis=2) & (degree[tips[:, 0]] >= 4)).any(axis=1)
-    is_gap = layout.nominal[slab][crossings.faces[pairs[:, 0], 1]] == 0
-    x, y = cells[at_junction & is_gap, 0, 0].T
+    at_pinch = (meets.any(axis=2) & is_pinch[tips[:, 0]]).any(axis=1)
+    x, y = cells[at_pinch & is_gap, 0].reshape(-1, 2).T
     layers = raster.conductivity.reshape(*raster.face.shape, -1)
     layers[x[:, None], y[:, None], np.flatnonzero(raster.slab == slab)] = 0.0
 

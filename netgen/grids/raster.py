@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgen.arrays import Bools, Floats, Ints
-from netgen.geometry.layout import NONE, Layout, sample_map
+from netgen.geometry.layout import NONE, Layout, sample_map, shapes_of
 from netgen.grids.lattice import Lattice
 from netgen.grids.scanlines import Crossings, faces_at_centres, scan
 from netgen.model.shapes import Mask, Shape, Sphere
@@ -45,10 +45,11 @@ def rasterise(layout: Layout, lattice: Lattice) -> Raster:
     slab = (np.searchsorted(layout.levels, heights) - 1).clip(0, len(layout.levels) - 2)
     region = layout.painted[slab].T[face].reshape(lattice.shape)
     owner = layout.owner[slab].T[face].reshape(lattice.shape)
-    for painted, entries in ((region, layout.problem.regions), (owner, layout.problem.terminals)):
-        for index, entry in enumerate(entries):
-            if isinstance(entry.shape, Mask | Sphere):
-                window, inside = cells_within(entry.shape, lattice)
+    shapes, count = shapes_of(layout.problem), len(layout.regions)
+    for painted, group in ((region, shapes[:count]), (owner, shapes[count:])):
+        for index, shape in enumerate(group):
+            if isinstance(shape, Mask | Sphere):
+                window, inside = cells_within(shape, lattice)
                 painted[window][inside & (painted[window] < index)] = index
     return Raster(
         layout, lattice, crossings, face, slab, _conductivity(layout, lattice, region), owner

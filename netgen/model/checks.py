@@ -16,7 +16,7 @@ LARGEST_COORDINATE = 1e30
 def number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{name} must be a number, not {reprlib.repr(value)}")
-    if not (value < 1e300 and -value < 1e300):
+    if not value < 1e300 or value <= -1e300:
         raise InputError(f"{name} must be a finite number, not {reprlib.repr(value)}")
     return float(value)
 

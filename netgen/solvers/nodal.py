@@ -174,10 +174,12 @@ def _grounded_laplacian(network: Network, free: np.ndarray) -> sparse.csr_array:
     index = np.where(free, np.cumsum(free, dtype=np.int32) - 1, -1).astype(np.int32)
     first, second = index[network.ends[:, 0]], index[network.ends[:, 1]]
     conductances = np.where(network.ends[:, 0] != network.ends[:, 1], network.conductances, 0.0)
-    diagonal = sum(np.bincount(end + 1, conductances, size + 1)[1:] for end in (first, second))
+    diagonal = np.zeros(size)
+    for end in (first, second):
+        diagonal += np.bincount(end + 1, conductances, size + 1)[1:]
     both = (first >= 0) & (second >= 0)
     links = sparse.csr_array((-conductances[both], (first[both], second[both])), shape=(size, size))
-    return sparse.csr_array(links + links.T + sparse.diags_array(diagonal, dtype=float))
+    return sparse.csr_array(links + links.T + sparse.diags_array(diagonal))
 
 
 def _largest(values: Floats) -> float:

@@ -1,6 +1,7 @@
 """The exact equivalent of a network between its terminals (Kron reduction)."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -55,7 +56,7 @@ def pairwise_resistances(network: Network) -> Floats:
         table[ground, others] = _resistances_to_ground(
             couplings[np.ix_(others, others)], couplings[others, ground]
         )
-    return (table + table.T) / 2
+    return np.asarray((table + table.T) / 2)
 
 
 def four_terminal_resistance(
@@ -147,7 +148,7 @@ def _pairwise_by_injection(network: Network) -> Floats:
     system = NodalSystem(network, anchored([], piece, [port.node for port in ports]), piece=piece)
     unit = np.eye(len(ports))
     table = np.where(unit, 0.0, np.inf)
-    for first, second in zip(*np.triu_indices(len(ports), 1), strict=True):
+    for first, second in combinations(range(len(ports)), 2):
         if piece[ports[first].node] == piece[ports[second].node]:
             injected = injection(network, unit[first] - unit[second])
             potential = system.solve(np.zeros(len(system.fixed)), injected)
