@@ -19,7 +19,7 @@ _DISTINCT = 2.0
 # Any grid clips a corner, up to this many steps of outline; and a wedge, up to this share of it.
 _CORNER_STEPS, _WEDGE_SHARE = 2.0, 0.1
 # More of a wedge may go where that changes no path: a dead end, or a gap that is reopened.
-_IDLE_WEDGE_SHARE = 0.35
+_IDLE_WEDGE_SHARE = 0.5
 
 
 class Misfit(GridError):
