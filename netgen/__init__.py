@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from netgen.accuracy.study import Study
     from netgen.errors import GridError, InputError, NetgenError, SolveError
     from netgen.exchange.graph import from_networkx
     from netgen.model.parts import Probe, Region, Terminal
@@ -51,12 +52,14 @@ __all__ = [
     "Solution",
     "SolveError",
     "Sphere",
+    "Study",
     "Terminal",
     "from_networkx",
     "load",
 ]
 
 _HOMES = {
+    "accuracy.study": "Study",
     "errors": "GridError InputError NetgenError SolveError",
     "exchange.graph": "from_networkx",
     "model.parts": "Probe Region Terminal",

@@ -31,6 +31,10 @@ class Solution:
     resistance : None unless there are exactly two terminals with a path between them.
     power : watts dissipated.
     probes : volts; None where nothing fixes the voltage.
+    lower, upper : proved bounds on the region's true resistance, or None.
+    error : with `tol`, how far `resistance` may be from the true one, in ohms.
+    voltage_error, current_error : the same for any terminal or probe, in volts and amperes.
+        Node voltages and fields are the finest network's, and carry no such promise.
     """
 
     network: Network
@@ -41,9 +45,15 @@ class Solution:
     terminals: Mapping[str, Reading]
     probes: Mapping[str, float | None]
     warnings: tuple[str, ...]
+    lower: float | None = None
+    upper: float | None = None
+    error: float | None = None
+    voltage_error: float | None = None
+    current_error: float | None = None
 
     def __repr__(self) -> str:
         value = "none" if self.resistance is None else engineering(self.resistance, "Ω")
+        value += "" if self.error is None else f" ± {engineering(self.error, 'Ω', 2)}"
         return (
             f"<Solution: resistance {value}, power {engineering(self.power, 'W')}, "
             f"{self.network.nodes} nodes, warnings: {len(self.warnings)}>"
@@ -95,6 +105,11 @@ class Solution:
         """What `rnetgen solve --json` prints."""
         return {
             "resistance": self.resistance,
+            "lower": self.lower,
+            "upper": self.upper,
+            "error": self.error,
+            "voltage_error": self.voltage_error,
+            "current_error": self.current_error,
             "power": self.power,
             "nodes": self.network.nodes,
             "resistors": self.network.resistors,

@@ -20,12 +20,22 @@ from netgen.solution import Solution
 Row = tuple[str, float | None, Value, float]  # quantity, network, exact, allowed
 Check = Callable[[Solution], Iterator[Row]]
 _ROUNDING = 1e-9
+_RESISTANCE = "resistance, Ω"
+# These systems' first check is made again with `tol`, which is then the allowed difference.
+_TOLERANCES = {
+    **dict.fromkeys(
+        ("coax", "coax_series", "coax_parallel", "corner", "band_step", "slab", "slab_long"), 1e-6
+    ),
+    "cylinder": 1e-5,
+    **dict.fromkeys(("disk", "notched_strip"), 1e-4),
+    **dict.fromkeys(("disk_uniform", "ring_uniform"), 1e-3),
+}
 
 
 @dataclass(frozen=True)
 class Comparison:
     system: str
-    step: float
+    grid: str
     quantity: str
     network: float
     exact: float
@@ -49,10 +59,24 @@ def compare(systems: Sequence[str] = ()) -> list[Comparison]:
     found = []
     for name in names:
         step, *checks = known[name]
-        solution = load(example_path(name)).solve(step)
-        for quantity, value, exact, allowed in (row for check in checks for row in check(solution)):
+        problem = load(example_path(name))
+        solution = problem.solve(step)
+        rows = [(f"step {step:g}", *row) for check in checks for row in check(solution)]
+        if tol := _TOLERANCES.get(name):
+            solution = problem.solve(tol=tol)
+            rows += [
+                (
+                    f"tol {tol:g}",
+                    quantity,
+                    value,
+                    exact,
+                    tol * (exact if quantity == _RESISTANCE else 1),
+                )
+                for quantity, value, exact, _ in checks[0](solution)
+            ]
+        for grid, quantity, value, exact, allowed in rows:
             found.append(
-                Comparison(name, step, quantity, float(value or 0), float(exact), float(allowed))
+                Comparison(name, grid, quantity, float(value or 0), float(exact), float(allowed))
             )
     return found
 
@@ -97,7 +121,7 @@ def _systems() -> dict[str, tuple[float, *tuple[Check, ...]]]:
 
 def _resistance(exact: Value, relative: float) -> Check:
     def check(solution: Solution) -> Iterator[Row]:
-        yield "resistance, Ω", solution.resistance, exact, relative * float(exact)
+        yield _RESISTANCE, solution.resistance, exact, relative * float(exact)
 
     return check
 

@@ -8,6 +8,7 @@ from netgen.cli.example import example
 from netgen.cli.export import export
 from netgen.cli.formula import formula
 from netgen.cli.solve import solve
+from netgen.cli.study import study
 from netgen.cli.verify import verify
 from netgen.errors import InputError, NetgenError
 
@@ -18,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (solve, export, verify, formula, example):
+for command in (solve, export, study, verify, formula, example):
     app.command()(command)
 
 

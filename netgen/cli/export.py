@@ -20,6 +20,10 @@ def export(
     ],
     step: options.Step = None,
     boundary: options.Boundary = None,
+    tol: options.Tol = None,
+    bound: Annotated[
+        str | None, Option(help="Write the lower or the upper bound's network.")
+    ] = None,
     subckt: Annotated[str | None, Option(help="Write an includable part of this name.")] = None,
     reduce: Annotated[
         bool, Option("--reduce", help="Write the exact equivalent between the terminals.")
@@ -41,7 +45,9 @@ def export(
         raise InputError(f"{output} is the input; choose another file to write")
     problem = open_problem(file)
     with blame(file):
-        network = problem.network(step, boundary=boundary, max_nodes=max_nodes)
+        network = problem.network(
+            step, boundary=boundary, tol=tol, bound=bound, max_nodes=max_nodes
+        )
         if reduce:
             network = network.reduce(keep or (), solver=solver)
     warnings = network.to_spice(output, subckt=subckt, control=control)

@@ -9,9 +9,13 @@ File = Annotated[Path, Argument(metavar="FILE", help="A problem file.", show_def
 Step = Annotated[
     float | None, Option(help="Grid step, in the problem's units. Default: one is chosen.")
 ]
-Boundary = Annotated[str | None, Option(help="How the grid meets the outline: staircase.")]
+Boundary = Annotated[
+    str | None, Option(help="staircase (equal resistors) or fitted (follows the true shape).")
+]
+Tol = Annotated[float | None, Option(help="Relative error to reach; chooses the grids itself.")]
 Solver = Annotated[str, Option(help="auto, direct, amg, networkx or ngspice.")]
 MaxNodes = Annotated[
-    int | None, Option(help="Refuse a grid of more nodes than this. Default: 16 million.")
+    int | None,
+    Option(help="Refuse a grid of more nodes than this. Default: 16e6; with --tol, 1.5e6."),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

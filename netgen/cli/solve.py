@@ -24,6 +24,8 @@ def solve(
     step: options.Step = None,
     solver: options.Solver = "auto",
     boundary: options.Boundary = None,
+    bounds: Annotated[bool, Option("--bounds", help="Add bounds on the true resistance.")] = False,
+    tol: options.Tol = None,
     max_nodes: options.MaxNodes = None,
     time_limit: Annotated[float, Option(help="Seconds allowed to --solver ngspice.")] = 600.0,
     as_json: options.Json = False,
@@ -31,8 +33,16 @@ def solve(
     """Solve a problem: resistance, terminal voltages and currents, probes."""
     problem = open_problem(file)
     with blame(file):
-        network = problem.network(step, boundary=boundary, max_nodes=max_nodes)
-        show_solution(network.solve(solver, time_limit=time_limit), as_json)
+        solution = problem.solve(
+            step,
+            solver=solver,
+            boundary=boundary,
+            bounds=bounds,
+            tol=tol,
+            max_nodes=max_nodes,
+            time_limit=time_limit,
+        )
+        show_solution(solution, as_json)
 
 
 def show_solution(solution: Solution, as_json: bool) -> None:
@@ -55,7 +65,7 @@ def show_solution(solution: Solution, as_json: bool) -> None:
         print()
         print_table([("probe", "voltage"), *((n, _volts(v)) for n, v in solution.probes.items())])
     if pairwise:
-        print("\nResistance between each two terminals, with the others open:")
+        print("\nThe network's resistance between each two terminals, with the others open:")
         rows = [(name, *map(_ohms, row.values())) for name, row in pairwise.items()]
         print_table([("", *pairwise), *rows])
     print_warnings(solution.warnings)
@@ -64,6 +74,17 @@ def show_solution(solution: Solution, as_json: bool) -> None:
 def _summary(solution: Solution) -> list[tuple[str, str]]:
 
     rows = [("resistance", _ohms(solution.resistance))] * (len(solution.terminals) == 2)
+    if solution.error is not None and solution.resistance is not None:
+        digits = max(7, math.ceil(math.log10(solution.resistance / solution.error)) + 2)
+        value = engineering(solution.resistance, "Ω", digits)
+        rows = [("resistance", f"{value} ± {engineering(solution.error, 'Ω', 2)}")]
+    if solution.lower is not None:
+        rows.append(("bounds", f"{_ohms(solution.lower)} to {_ohms(solution.upper)}"))
+    if solution.voltage_error is not None and solution.current_error is not None:
+        volts, amperes = solution.voltage_error, solution.current_error
+        rows.append(
+            ("readings", f"± {engineering(volts, 'V', 2)}, ± {engineering(amperes, 'A', 2)}")
+        )
     return [
         *rows,
         ("power", engineering(solution.power, "W")),

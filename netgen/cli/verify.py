@@ -24,7 +24,7 @@ def verify(
         rows = [
             (
                 row.system,
-                f"{row.step:g}",
+                row.grid,
                 row.quantity,
                 f"{row.network:.7g}",
                 f"{row.exact:.7g}",
@@ -36,7 +36,7 @@ def verify(
         ]
         header = (
             "system",
-            "step",
+            "grid",
             "quantity",
             "network",
             "exact",

@@ -107,10 +107,11 @@ def _ngspice_warnings(network: Network) -> list[str]:
 def _preamble(network: Network, names: Sequence[str], warnings: Sequence[str]) -> Iterator[str]:
     yield comment(f"Resistor network of {network.title or 'a conductor'}")
     yield comment(f"{network.nodes} nodes and {network.resistors} resistors; values in ohms")
-    if network.cells is not None:
+    if network.step is not None:
+        yield comment(f"Step {network.step:.13g} {network.units}")
+    if network.cells and network.cells.node_names(network.positions[:0]) is not None:
         pattern = "n<i>_<j>" + "_<k>" * (network.positions.shape[1] == 3)
-        step = "grid lines" if network.step is None else f"steps of {network.step} {network.units}"
-        yield comment(f"Node {pattern} is that many {step} from the lowest corner")
+        yield comment(f"Node {pattern} is that many grid lines from the lowest corner")
     for port in network.terminals:
         relation = "is at the centre of" if port.spread else "is"
         yield comment(f"Node {names[port.node]} {relation} terminal '{port.name}'")

@@ -83,6 +83,16 @@ class Layout:
         return np.asarray((sides[..., 0] != sides[..., 1]) | (self.contact != NONE))
 
     @cached_property
+    def outlined(self) -> Bools:
+        """The segments across which anything changes, in any slab."""
+        beside = self.plane.beside
+        changes = [self.borders, np.diff(self.plate[:, beside])[..., 0] != 0]
+        for index, region in enumerate(self.problem.regions):
+            if not isinstance(region.quantity, float):
+                changes.append(np.diff(self.painted[:, beside] == index)[..., 0])
+        return np.asarray(np.concatenate(changes).any(axis=0))
+
+    @cached_property
     def maps(self) -> list[tuple[np.ndarray, Floats]]:
         """Every mask and array of conductivity, with the box that it spans."""
         found: list[tuple[np.ndarray, Floats]]

@@ -8,14 +8,13 @@ import numpy as np
 import shapely
 
 from netgen.errors import GridError, InputError
-from netgen.geometry.layout import Layout, lay_out
+from netgen.geometry.layout import Layout
 from netgen.grids.fit import fitting_step, is_rectilinear, largest_stretch
 from netgen.grids.guards import Misfit
 from netgen.grids.lattice import MAX_NODES, grid_points, require_within_limit, uniform_lattice
 from netgen.grids.raster import Raster
 from netgen.grids.staircase import lattice_network
-from netgen.model.checks import choice, positive
-from netgen.model.problem import BOUNDARIES, Problem
+from netgen.model.checks import positive
 from netgen.network import Network
 
 # By dimensions: the nodes to aim for, and the most that ngspice solves in seconds.
@@ -24,14 +23,6 @@ _NGSPICE_NODES = {2: 14_000, 3: 4_000}
 # Unasked, no larger grid than this is tried.
 _SEARCH_POINTS = 4_000_000
 _TOLERATED_STRETCH = 0.05
-
-
-def build_network(
-    problem: Problem, step: float | None, boundary: str | None, max_nodes: int | None
-) -> Network:
-    step = problem.step if step is None else positive("step", step)
-    choice("boundary", boundary or problem.boundary or "staircase", BOUNDARIES)
-    return staircase(lay_out(problem), step, node_limit(max_nodes))[0]
 
 
 def node_limit(max_nodes: int | None, default: int = MAX_NODES) -> int:

@@ -91,7 +91,7 @@ class LatticeCells:
         names = list(map(pattern.format, *index.T.tolist()))
         # A split grid point, or a merged node that falls on another, needs a name of its own.
         flat = np.ravel_multi_index(tuple(index.T), self.corners.count.shape)
-        is_merged = np.bincount(self.node[self.node != NONE], minlength=len(flat)) > 1
+        is_merged = np.bincount(self.node[self.node != NONE], minlength=len(flat))[: len(flat)] > 1
         order = np.lexsort((is_merged, flat))
         for repeat in order[1:][np.diff(flat[order]) == 0].tolist():
             names[repeat] += f"x{repeat}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from netgen.arrays import Floats
 from netgen.geometry.footprints import by_coordinate
-from netgen.geometry.layout import Layout
+from netgen.geometry.layout import NONE, Layout
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster
 
@@ -16,13 +16,17 @@ _FIT_TOLERANCE = 1e-7  # of the conductor's size
 
 
 def _border_ends(layout: Layout) -> Floats:
+    return np.asarray(layout.plane.vertices[layout.plane.segments[layout.outlined]])
+
+
+def _contact_ends(layout: Layout) -> Floats:
+    """Where a terminal stops along an edge that runs with an axis."""
     plane = layout.plane
-    stacked = layout.plate[:, plane.beside]
-    used = layout.borders.any(axis=0) | (stacked[..., 0] != stacked[..., 1]).any(axis=0)
-    for index, region in enumerate(layout.problem.regions):
-        if not isinstance(region.quantity, float):
-            used |= np.diff(layout.painted[:, plane.beside] == index).any(axis=(0, 2))
-    return np.asarray(plane.vertices[plane.segments[used]])
+    along_axis = ~np.diff(plane.vertices[plane.segments], axis=1).all(axis=2)[:, 0]
+    slab, segment = np.nonzero((layout.contact != NONE) & along_axis)
+    labels = (slab * len(layout.terminals) + layout.contact[slab, segment]) * len(plane.vertices)
+    found, uses = np.unique(plane.segments[segment] + labels[:, None], return_counts=True)
+    return np.asarray(plane.vertices[found[uses == 1] % len(plane.vertices)])
 
 
 def is_rectilinear(layout: Layout) -> bool:
@@ -35,6 +39,8 @@ def wanted_lines(layout: Layout) -> list[Floats]:
     ends = _border_ends(layout)
     wanted = [[ends[ends[:, 0, axis] == ends[:, 1, axis], 0, axis]] for axis in (0, 1)]
     wanted.append([layout.levels])
+    for axis, values in enumerate(_contact_ends(layout).T):
+        wanted[axis].append(values)
     for axis in range(layout.dimensions):
         wanted[axis] += [pin.bounds(3)[:, axis] for pin in layout.pins.values()]
         for array, bounds in layout.maps:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -16,11 +16,12 @@ from netgen.model.shapes import Shape, Side, is_solid
 from netgen.units import length_unit
 
 if TYPE_CHECKING:
+    from netgen.accuracy.study import Study
     from netgen.network import Network
     from netgen.solution import Solution
 
 KINDS = ("planar", "axisymmetric", "solid")
-BOUNDARIES = ("staircase",)
+BOUNDARIES = ("staircase", "fitted")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,12 +80,18 @@ class Problem:
         step: float | None = None,
         *,
         boundary: str | None = None,
+        tol: float | None = None,
+        bound: str | None = None,
         max_nodes: int | None = None,
     ) -> Network:
-        """The resistor network on a grid of this `step`; with none, one is chosen."""
-        from netgen.grids.build import build_network
+        """The resistor network on a grid of this `step`; with none, one is chosen.
 
-        return build_network(self, step, boundary, max_nodes)
+        `boundary` is "staircase" or "fitted". With `tol`, the network itself meets that relative
+        error. `bound`, "lower" or "upper", gives the network that proves that bound.
+        """
+        from netgen.accuracy.requests import requested_network
+
+        return requested_network(self, step, boundary, tol, bound, max_nodes)
 
     def solve(
         self,
@@ -92,10 +99,34 @@ class Problem:
         *,
         solver: str = "auto",
         boundary: str | None = None,
+        bounds: bool = False,
+        tol: float | None = None,
         max_nodes: int | None = None,
+        time_limit: float = 600.0,
     ) -> Solution:
-        """Build the network and solve it."""
-        return self.network(step, boundary=boundary, max_nodes=max_nodes).solve(solver)
+        """Build the network and solve it.
+
+        `bounds` adds a `lower` and an `upper` bound on the region's true resistance. `tol`, a
+        relative error, chooses grids and extrapolates in place of a `step`, and adds `error`.
+        """
+        from netgen.accuracy.requests import requested_solution
+
+        return requested_solution(self, step, boundary, tol, bounds, solver, max_nodes, time_limit)
+
+    def study(
+        self,
+        step: float | None = None,
+        *,
+        levels: int | None = None,
+        boundary: str | Sequence[str] | None = None,
+        exact: float | None = None,
+        max_nodes: int | None = None,
+        progress: Callable[[str], None] | None = None,
+    ) -> Study:
+        """Solve on `levels` grids, halving from `step`, for each `boundary` scheme."""
+        from netgen.accuracy.ladder import run_study
+
+        return run_study(self, step, levels, boundary, exact, max_nodes, progress)
 
 
 def distinct_terminals(problem: Problem) -> list[Terminal]:

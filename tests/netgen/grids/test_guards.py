@@ -136,6 +136,14 @@ def test_a_moved_shape_says_how_far(bar):
     assert "10.0%" in bar(sheet(Rectangle(0, 0, 3, 1))).solve(0.3).warnings[0]
 
 
+def test_a_terminals_end_counts_as_an_edge_to_fit():
+    problem = Problem(
+        [PLATE], [Terminal("a", Line([[0, 0], [0, 0.7]])), Terminal("b", Side("right"))]
+    )
+    assert "moved by up to 0.2" in problem.network(0.5).warnings[0]
+    assert 0.7 / problem.network().step == approx(round(0.7 / problem.network().step))
+
+
 def test_a_point_contact_warns_that_it_does_not_converge():
     problem = Problem([PLATE], [Terminal("a", Point(0, 1)), Terminal("b", Side("right"))])
     assert "without limit" in problem.solve(1).warnings[0]

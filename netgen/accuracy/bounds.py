@@ -1,0 +1,45 @@
+"""A lower and an upper bound on the region's true resistance."""
+
+from dataclasses import replace
+
+from netgen.accuracy.schemes import Model, why_no_bounds
+from netgen.geometry.layout import Layout
+from netgen.network import Network
+from netgen.solution import Solution
+
+# Covers the rounding of the two solves.
+_MARGIN = 1e-12
+# On graded flat grids LU is faster than multigrid up to about here.
+_DIRECT_NODES = 400_000
+
+
+def quick_solver(network: Network, solver: str) -> str:
+    is_flat = network.positions.shape[1] == 2
+    return (
+        "direct"
+        if solver == "auto" and is_flat and network.places is None and network.nodes < _DIRECT_NODES
+        else solver
+    )
+
+
+def bounded(layout: Layout, model: Model, solution: Solution) -> Solution:
+    """The solution with its bounds, or with a warning that says why it has none."""
+    if model.bounding is None or solution.resistance is None:
+        reason = why_no_bounds(layout) or "the circuit is open"
+        return replace(
+            solution, warnings=(*solution.warnings, f"no bounds can be proved: {reason}")
+        )
+    lower, upper = (
+        solution.resistance
+        if network is model.network
+        else network.solve(quick_solver(network, "auto")).resistance
+        for network in model.bounding()
+    )
+    assert lower is not None and upper is not None
+    lower, upper, warnings = lower * (1 - _MARGIN), upper * (1 + _MARGIN), solution.warnings
+    if (miss := max(lower - solution.resistance, solution.resistance - upper)) > 0:
+        warnings += (
+            f"this network's resistance is at least {miss / upper:.2%} from the region's, "
+            "which lies between the bounds",
+        )
+    return replace(solution, lower=lower, upper=upper, warnings=warnings)

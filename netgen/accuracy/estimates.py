@@ -1,0 +1,51 @@
+"""The limit of a sequence of ever finer results, and how wrong it may be."""
+
+import numpy as np
+
+from netgen.accuracy.schemes import Scheme
+from netgen.arrays import Floats
+
+# An error is judged from the changes between this many results.
+FEWEST_LEVELS = 4
+_SAFETY = 2.0
+
+
+def limit(scheme: Scheme, fineness: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """For `values` of (levels, quantities): the best value of each, and its error."""
+    shrink = (fineness / fineness[-1])[:, None] ** -scheme.order
+    if scheme.is_regular:
+        return _settled(_extrapolated(values, shrink), shrink)
+    remaining = np.abs(values[:-1] - values[-1]) / (shrink[:-1] - 1)
+    return values[-1], _SAFETY * remaining[1 - FEWEST_LEVELS :].max(axis=0)
+
+
+def limit_within(scheme: Scheme, lower: Floats, upper: Floats) -> tuple[float, float]:
+    """The same from bounds: carry the lower one on to where the gap between them would close.
+
+    The gap shrinks at the rate of the worst corner, so that rate need not be known.
+    """
+    gap, middle = upper - lower, float(upper[-1] + lower[-1]) / 2
+    if len(gap) < FEWEST_LEVELS or (np.diff(gap[-FEWEST_LEVELS:]) >= 0).any():
+        return middle, float(gap[-1]) / 2
+    lower, gap = lower[-FEWEST_LEVELS:, None], gap[-FEWEST_LEVELS:, None]
+    value, error = (float(found[0]) for found in _settled(_extrapolated(lower, gap), gap))
+    if not scheme.is_regular:
+        error = max(error, 0.1 * gap[-1, 0])
+    if error >= gap[-1, 0] / 2 or abs(value - middle) > gap[-1, 0] / 2:
+        return middle, float(gap[-1, 0]) / 2
+    return value, error
+
+
+def _extrapolated(values: Floats, remainder: Floats) -> Floats:
+    return np.asarray(
+        values[1:] - np.diff(values, axis=0) / np.diff(remainder, axis=0) * remainder[1:]
+    )
+
+
+def _settled(estimates: Floats, remainder: Floats) -> tuple[Floats, Floats]:
+    """Two changes count, since one can be small by chance; slow convergence leaves more to come."""
+    rate = remainder[-1] / remainder[-2]
+    last, before = np.abs(np.diff(estimates[-3:], axis=0))[::-1]
+    return estimates[-1], _SAFETY * np.maximum(last, before * rate**2) * np.maximum(
+        rate / (1 - rate), 1
+    )

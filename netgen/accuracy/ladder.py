@@ -1,0 +1,213 @@
+"""The same problem on finer and finer grids."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from netgen.accuracy.bounds import bounded, quick_solver
+from netgen.accuracy.requests import model_at
+from netgen.accuracy.study import Rung, Study
+from netgen.errors import GridError, InputError
+from netgen.geometry.layout import Layout, lay_out
+from netgen.geometry.singularities import Features
+from netgen.grids.fit import fitting_step, is_rectilinear, largest_shift
+from netgen.grids.guards import place
+from netgen.grids.lattice import grid_points, uniform_lattice
+from netgen.model.checks import choice, number, positive
+from netgen.model.problem import BOUNDARIES, Problem
+from netgen.solution import Solution
+
+_COARSEST_POINTS = {2: 3_000, 3: 1_000}
+_ROUNDING = 1e-9
+# Two observed orders further apart than this are not steady enough to extrapolate from.
+_STEADY = 0.35
+
+
+def run_study(
+    problem: Problem,
+    step: float | None,
+    levels: int | None,
+    boundaries: Sequence[str] | str | None,
+    exact: float | None,
+    max_nodes: int | None,
+    progress: Callable[[str], None] | None,
+) -> Study:
+    layout = lay_out(problem)
+    levels = 7 - layout.dimensions if levels is None else levels
+    if not 2 <= levels <= 12:
+        raise InputError(f"levels must be from 2 to 12, not {levels}")
+    exact = None if exact is None else number("exact", exact)
+    wanted = (
+        [boundaries]
+        if isinstance(boundaries, str)
+        else boundaries or [problem.boundary or "staircase"]
+    )
+    features = Features(layout)
+    rungs: list[Rung] = []
+    warnings: list[str] = []
+    for boundary in dict.fromkeys(choice("boundary", name, BOUNDARIES) for name in wanted):
+        first = _first_step(layout, boundary) if step is None else positive("step", step)
+        ladder = list(_climb(layout, boundary, first, levels, max_nodes, progress, warnings))
+        rungs += _extrapolate(features, ladder, warnings)
+    if exact is not None and "resistance" not in rungs[0].values:
+        raise InputError(
+            "exact is a resistance, which needs two terminals with a path between them"
+        )
+    return Study(
+        tuple(rungs),
+        problem.units,
+        exact,
+        _limiting_corner(features),
+        tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _first_step(layout: Layout, boundary: str) -> float:
+    longest, fit = float(np.ptp(layout.bounds, axis=0).max()), fitting_step(layout)
+    if boundary == "fitted":
+        return longest / 2
+    if fit and (layout.maps or grid_points(layout, fit) <= _COARSEST_POINTS[layout.dimensions]):
+        step = fit
+        while not is_rectilinear(layout) and step > longest / 16:
+            step /= 2
+    else:
+        step = longest / 16
+    try:
+        model_at(layout, step, boundary, None)
+    except GridError as refusal:
+        if refusal.step is None:
+            raise
+        return refusal.step
+    return step
+
+
+def _climb(
+    layout: Layout,
+    boundary: str,
+    first: float,
+    levels: int,
+    max_nodes: int | None,
+    progress: Callable[[str], None] | None,
+    warnings: list[str],
+) -> Iterator[Rung]:
+    latest: Sequence[str] = ()
+    for level in range(levels):
+        if progress:
+            progress(f"{boundary} grid {level + 1} of {levels}")
+        start = time.perf_counter()
+        try:
+            model = model_at(layout, first / 2**level, boundary, max_nodes)
+            solution = bounded(
+                layout, model, model.network.solve(quick_solver(model.network, "auto"))
+            )
+        except GridError as refusal:
+            if not level:
+                raise
+            warnings.append(f"the {boundary} ladder ends early: {refusal}")
+            break
+        if boundary == "fitted" and not level:
+            first = model.network.step or first
+        latest, network = solution.warnings, solution.network
+        seconds = time.perf_counter() - start
+        yield Rung(
+            boundary,
+            network.step or 0.0,
+            network.nodes,
+            _values(solution),
+            solution.lower,
+            solution.upper,
+            seconds,
+        )
+    warnings += latest
+
+
+def _values(solution: Solution) -> dict[str, float]:
+    values = {"resistance": solution.resistance}
+    if solution.resistance is None:
+        for port, reading in zip(
+            solution.network.terminals, solution.terminals.values(), strict=True
+        ):
+            found = "voltage" if port.voltage is None else "current"
+            values[f"terminals.{port.name}.{found}"] = getattr(reading, found)
+    values |= {f"probes.{name}": voltage for name, voltage in solution.probes.items()}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _extrapolate(features: Features, ladder: list[Rung], warnings: list[str]) -> Iterator[Rung]:
+    layout, is_staircase = features.layout, ladder[0].boundary == "staircase"
+    fits = not is_staircase or (
+        is_rectilinear(layout)
+        and not largest_shift(layout, uniform_lattice(layout, ladder[0].step, 2**30))
+    )
+    powers = _error_powers(features) if is_staircase else []
+    names = [name for name in ladder[0].values if all(name in rung.values for rung in ladder)]
+    for count, rung in enumerate(ladder, 1):
+        series = {
+            name: np.array([earlier.values[name] for earlier in ladder[:count]]) for name in names
+        }
+        orders = {name: order for name in names if (order := _order(series[name])) is not None}
+        limits = {
+            name: found
+            for name in names
+            if fits and (found := _limit(series[name], powers)) is not None
+        }
+        yield replace(rung, orders=orders, extrapolated=limits)
+    if irregular := [name for name in names if name not in limits]:
+        cause = (
+            "" if fits else ", since the staircase does not fit the shape; try --boundary fitted"
+        )
+        warnings.append(
+            f"on the {rung.boundary} ladder, convergence is too irregular to extrapolate {', '.join(irregular)}{cause}"
+        )
+
+
+def _order(series: np.ndarray) -> float | None:
+    changes = np.diff(series[-3:])
+    if (
+        len(changes) < 2
+        or changes.prod() <= 0
+        or np.abs(changes).min() <= _ROUNDING * abs(series[-1])
+    ):
+        return None
+    return float(np.log2(changes[0] / changes[1]))
+
+
+def _limit(series: np.ndarray, powers: Sequence[float]) -> float | None:
+    """Richardson's extrapolation, by the corners' powers if known, else by the observed order."""
+    if len(series) > 1 and np.ptp(series) <= _ROUNDING * abs(series[-1]):
+        return float(series[-1])
+    order, earlier = _order(series), _order(series[:-1])
+    if order is None or order < 0.2:
+        return None
+    if not powers or not powers[0] - _STEADY <= order <= 2 + _STEADY:
+        if earlier is None or abs(order - earlier) > _STEADY:
+            return None
+        powers = [order]
+    for power in powers[: len(series) - 1]:
+        series = series[1:] + np.diff(series) / (2**power - 1)
+    return float(series[-1])
+
+
+def _error_powers(features: Features) -> list[float]:
+    """The powers of the step in a uniform grid's error: sums of 2 and each corner's 2λ."""
+    layout = features.layout
+    if layout.maps or layout.pins or layout.dimensions == 3 or not layout.is_ideal[:-1].all():
+        return []
+    basic = np.unique([2.0, *(2 * features.exponents)])
+    powers = basic
+    for _ in range(3):
+        powers = np.unique(np.append(basic, np.add.outer(powers, basic)).round(6))[:4]
+    return [float(power) for power in powers]
+
+
+def _limiting_corner(features: Features) -> str | None:
+    worst = int(features.exponents.argmin())
+    exponent = features.exponents[worst]
+    if exponent >= 0.9 or features.layout.maps:
+        return None
+    return (
+        f"the corner at {place(features.points[worst])}, where the potential goes as "
+        f"r^{exponent:.3g}, limits a uniform grid to order {2 * exponent:.3g}"
+    )

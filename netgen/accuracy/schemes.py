@@ -1,0 +1,138 @@
+"""The ways to make a network of a layout, each at any fineness."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from netgen.errors import InputError
+from netgen.geometry.layout import Layout
+from netgen.geometry.singularities import Features
+from netgen.grids.build import staircase
+from netgen.grids.dual import lattice_dual
+from netgen.grids.fit import is_rectilinear, largest_shift
+from netgen.grids.graded import graded_lattice, graded_lines, graded_order, is_crowded
+from netgen.grids.lattice import require_within_limit
+from netgen.grids.staircase import lattice_network
+from netgen.model.problem import distinct_terminals
+from netgen.network import Network
+
+Pair = tuple[Network, Network]
+_DEFAULT_FINENESS = 6
+
+
+@dataclass(frozen=True)
+class Model:
+    """A network and, where they can be proved, a way to get the two that bound the truth."""
+
+    network: Network
+    bounding: Callable[[], Pair] | None
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """The error of `build(n)` falls as n to the power -`order`; `is_regular` if smoothly so."""
+
+    build: Callable[[int], Model]
+    order: float
+    is_regular: bool
+
+
+def why_no_bounds(layout: Layout) -> str | None:
+    terminals = distinct_terminals(layout.problem)
+    reasons = {
+        "there are not exactly two terminals": len(terminals) != 2,
+        "a contact is uniform": any(terminal.contact != "ideal" for terminal in terminals),
+        "a contact has no size": bool(layout.pins),
+        "the terminals touch": any(len(pair) == 2 for pair in layout.touching),
+        "a function's conductivity is known only where it is sampled": layout.varies_smoothly,
+    }
+    if (layout.dimensions == 3 or layout.maps) and not is_rectilinear(layout):
+        reasons["a solid or a map has curved or oblique edges"] = True
+    return next((reason for reason, holds in reasons.items() if holds), None)
+
+
+def can_fit(layout: Layout) -> bool:
+    return is_rectilinear(layout) or not (layout.spheres or layout.maps)
+
+
+def fitted_scheme(layout: Layout, max_nodes: int) -> Scheme:
+    if not can_fit(layout):
+        raise InputError(
+            "a sphere, or a map among curved or oblique edges, needs the staircase boundary"
+        )
+    features = Features(layout)
+    crowded = is_crowded(layout)
+    if is_rectilinear(layout) and (layout.maps or not crowded):
+        order = min(graded_order(features), 1.0 if layout.maps else 2.0)
+        return Scheme(lambda n: _on_lattice(features, n, max_nodes), order, not layout.maps)
+    return _mesh_scheme(features, max_nodes)
+
+
+def staircase_model(layout: Layout, step: float | None, max_nodes: int) -> Model:
+    """Where the grid does not fit, the bounds come from fitted networks of the same step."""
+    network, raster = staircase(layout, step, max_nodes)
+    if why_no_bounds(layout):
+        return Model(network, None)
+    if is_rectilinear(layout) and not largest_shift(layout, raster.lattice):
+        return Model(network, lambda: (network, lattice_dual(raster)))
+
+    def fitted_pair() -> Pair:
+        limited = max(network.step or 0.0, _longest(layout) / 40)
+        bounding = fitted_model(layout, limited, max_nodes).bounding
+        assert bounding
+        return bounding()
+
+    return Model(network, fitted_pair)
+
+
+def fitted_model(layout: Layout, step: float | None, max_nodes: int) -> Model:
+    """`step` is about the size of the largest cells."""
+    require_within_limit(_longest(layout) / (step or math.inf), max_nodes)
+    default = (
+        1 if layout.maps and is_crowded(layout) else _DEFAULT_FINENESS // (layout.dimensions - 1)
+    )
+    fineness = default if step is None else math.ceil(_longest(layout) / step - 1e-9)
+    return fitted_scheme(layout, max_nodes).build(fineness)
+
+
+def _longest(layout: Layout) -> float:
+    return float(np.ptp(layout.bounds, axis=0).max())
+
+
+def _on_lattice(features: Features, fineness: int, max_nodes: int) -> Model:
+    layout = features.layout
+    require_within_limit(float(fineness) ** layout.dimensions, max_nodes)
+    lattice = graded_lattice(features, fineness)
+    require_within_limit(math.prod(map(len, lattice.lines)), max_nodes)
+    network, raster = lattice_network(layout, lattice)
+    network = replace(network, step=_longest(layout) / fineness)
+    return Model(
+        network, None if why_no_bounds(layout) else lambda: (network, lattice_dual(raster))
+    )
+
+
+def _mesh_scheme(features: Features, max_nodes: int) -> Scheme:
+    from netgen.meshes.mesh import Mesh
+    from netgen.meshes.networks import cell_network, corner_network
+    from netgen.meshes.sizing import sizing
+    from netgen.meshes.triangulation import triangulate
+
+    layout, sizes = features.layout, sizing(features)
+
+    def build(fineness: int) -> Model:
+        triangles = triangulate(features, sizes, fineness, max_nodes)
+        heights = graded_lines(features, 2, fineness) if layout.dimensions == 3 else layout.levels
+        require_within_limit(len(triangles.corners) / 2 * (len(heights) - 1), max_nodes)
+        mesh = Mesh.of(layout, triangles, heights)
+        network = replace(corner_network(mesh), step=_longest(layout) / fineness)
+        if why_no_bounds(layout):
+            return Model(network, None)
+        return Model(
+            network, lambda: (corner_network(mesh, as_lower_bound=True), cell_network(mesh))
+        )
+
+    # Triangles stop shrinking at a floor, and a solid's rims are not crowded toward.
+    order = min(graded_order(features), 1.0 if layout.dimensions == 3 else 2.0)
+    return Scheme(build, order, False)

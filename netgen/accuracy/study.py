@@ -1,0 +1,115 @@
+"""The results of a convergence study, and their forms as data and as a picture."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from netgen.atomic import StrPath, atomic_path
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Rung:
+    """One grid. The mappings are by quantity: "resistance", "probes.NAME", "terminals.NAME.…"."""
+
+    boundary: str
+    step: float
+    nodes: int
+    values: Mapping[str, float]
+    lower: float | None
+    upper: float | None
+    seconds: float
+    orders: Mapping[str, float] = field(default_factory=dict)
+    extrapolated: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Study:
+    """A ladder of grids for each boundary scheme. `corner` names what limits the order."""
+
+    rungs: tuple[Rung, ...]
+    units: str
+    exact: float | None
+    corner: str | None
+    warnings: tuple[str, ...]
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One for each quantity and grid; None where an entry does not apply."""
+        return [
+            {
+                "quantity": name,
+                "boundary": rung.boundary,
+                "step": rung.step,
+                "nodes": rung.nodes,
+                "value": value,
+                "lower": rung.lower if name == "resistance" else None,
+                "upper": rung.upper if name == "resistance" else None,
+                "order": rung.orders.get(name),
+                "extrapolated": rung.extrapolated.get(name),
+                "true_error": value - self.exact
+                if name == "resistance" and self.exact is not None
+                else None,
+                "seconds": rung.seconds,
+            }
+            for name in self.rungs[0].values
+            for rung in self.rungs
+            if (value := rung.values.get(name)) is not None
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `rnetgen study --json` prints."""
+        return {
+            "rows": self.rows(),
+            "units": self.units,
+            "corner": self.corner,
+            "warnings": list(self.warnings),
+        }
+
+    def to_csv(self, path: StrPath) -> None:
+        rows = self.rows()
+        with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, list(rows[0]))
+            writer.writeheader()
+            writer.writerows(rows)
+
+    def plot(self, axes: Axes | None = None) -> Axes:
+        """The first quantity's error, and the gap between its bounds, against nodes, log-log."""
+        from matplotlib.figure import Figure
+
+        axes = axes or Figure(figsize=(7, 4.5), layout="constrained").subplots()
+        name = next(iter(self.rungs[0].values))
+        is_resistance = name == "resistance"
+        label = "error" if self.exact is not None else "change to the next grid"
+        boundaries = dict.fromkeys(rung.boundary for rung in self.rungs)
+        for boundary, colour in zip(boundaries, ("#0072b2", "#d55e00"), strict=False):
+            ladder = [rung for rung in self.rungs if rung.boundary == boundary]
+            values = [rung.values[name] for rung in ladder]
+            targets = values[1:] if self.exact is None else [self.exact] * len(values)
+            # An exact grid has no error, which a log axis cannot show: rounding stands in.
+            floor = 1e-16 * (abs(values[-1]) or 1.0)
+            errors = [max(abs(a - b), floor) for a, b in zip(values, targets, strict=False)]
+            nodes = [rung.nodes for rung in ladder]
+            axes.loglog(
+                nodes[: len(errors)], errors, "o-", color=colour, label=f"{boundary}: {label}"
+            )
+            gaps = [rung.upper - rung.lower for rung in ladder if rung.upper and rung.lower]
+            if len(gaps) == len(nodes):
+                axes.loglog(
+                    nodes,
+                    gaps,
+                    "s--",
+                    color=colour,
+                    mfc="white",
+                    label=f"{boundary}: upper − lower bound",
+                )
+        unit = "Ω" if is_resistance else "A" if name.endswith(".current") else "V"
+        axes.set_xlabel("nodes")
+        axes.set_ylabel(f"difference in {name} ({unit})", parse_math=False)
+        axes.grid(alpha=0.3)
+        axes.legend()
+        return axes

@@ -1,0 +1,82 @@
+"""A lattice with a line on every straight edge, crowded toward the corners."""
+
+import numpy as np
+
+from netgen.arrays import Floats
+from netgen.geometry.layout import Layout
+from netgen.geometry.singularities import Features
+from netgen.grids.fit import wanted_lines
+from netgen.grids.lattice import Lattice
+from netgen.grids.scanlines import expand
+
+# Lines at distances that go as t^p, with p = this / λ, leave an error in h² and then h^3.2.
+_GRADING, _STEEPEST = 1.6, 5.0
+_CROWDING = 0.7
+# Past this many lines along an axis, crowding toward each costs more than it gains.
+MOST_GRADED_LINES = 48
+
+
+def graded_lattice(features: Features, fineness: int) -> Lattice:
+    return Lattice(
+        tuple(graded_lines(features, axis, fineness) for axis in range(features.layout.dimensions))
+    )
+
+
+def is_crowded(layout: Layout) -> bool:
+    return max(map(len, wanted_lines(layout))) > MOST_GRADED_LINES
+
+
+def graded_order(features: Features) -> float:
+    """The power of the cell size as which the error falls."""
+    return float(min(2.0, 2 * _STEEPEST * features.exponents.min()))
+
+
+def graded_lines(features: Features, axis: int, fineness: int) -> Floats:
+    """Each finer set samples the same smooth spacing, so that results can be extrapolated."""
+    layout = features.layout
+    wanted = wanted_lines(layout)[axis]
+    probes = np.array([probe.point[axis] for probe in layout.problem.probes]).clip(*wanted[[0, -1]])
+    is_new = np.abs(probes[:, None] - wanted).min(axis=1, initial=np.inf) > layout.plane.tolerance
+    knots = np.union1d(wanted, probes[is_new] if len(probes) <= MOST_GRADED_LINES else [])
+    centre, size, power = _foci(features, axis, wanted)
+    longest = np.ptp(layout.bounds, axis=0).max()
+    left = np.searchsorted(centre, (knots[:-1] + knots[1:]) / 2) - 1
+
+    def stretch(x: Floats, interval: np.ndarray) -> Floats:
+        total = x / longest
+        for focus, sign in ((left[interval], 1), (left[interval] + 1, -1)):
+            real = (focus >= 0) & (focus < len(centre))
+            at = focus[real]
+            near = (np.abs(x[real] - centre[at]) / size[at]) ** (1 / power[at])
+            total[real] += sign * _CROWDING * power[at] * np.log1p(near)
+        return np.asarray(total)
+
+    every = np.arange(len(knots) - 1)
+    start, end = stretch(knots[:-1], every), stretch(knots[1:], every)
+    counts = np.maximum(np.round(end - start), 1).astype(int) * fineness
+    interval, offset = expand(counts)
+    target = start[interval] + (end - start)[interval] * offset / counts[interval]
+    low, high = knots[interval], knots[interval + 1]
+    for _ in range(52):
+        middle = (low + high) / 2
+        is_below = stretch(middle, interval) < target
+        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+    clear = np.minimum(low - knots[interval], knots[interval + 1] - low)
+    return np.union1d(knots, low[clear > 1e4 * np.spacing(np.abs(knots).max())])
+
+
+def _foci(features: Features, axis: int, wanted: Floats) -> tuple[Floats, Floats, Floats]:
+    """The lines to crowd toward, the size of the feature at each, and the power to use."""
+    layout = features.layout
+    size, exponent = np.full(len(wanted), np.inf), np.ones(len(wanted))
+    if (layout.maps or layout.dimensions == 3) and len(wanted) <= MOST_GRADED_LINES:
+        # The outline does not show a map's corners or a solid's edges, so any line may have one.
+        gaps = np.diff(wanted, prepend=-np.inf, append=np.inf)
+        size, exponent = np.minimum(gaps[:-1], gaps[1:]), np.full(len(wanted), 0.5)
+    if axis < 2 and len(wanted) <= MOST_GRADED_LINES:
+        sharp = features.exponents < 1
+        line = np.abs(features.points[sharp, axis, None] - wanted).argmin(axis=1)
+        np.minimum.at(size, line, features.sizes[sharp])
+        np.minimum.at(exponent, line, features.exponents[sharp])
+    chosen = exponent < 1
+    return wanted[chosen], size[chosen], np.minimum(_GRADING / exponent[chosen], _STEEPEST)

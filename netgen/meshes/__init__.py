@@ -1,0 +1,1 @@
+"""Triangles, and prisms of them, that follow curved and oblique outlines."""

@@ -1,0 +1,141 @@
+"""A mesh's networks: on its corners, and on its cells."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netgen.arrays import Floats
+from netgen.connectivity import merge_parallel
+from netgen.geometry.contacts import pin_points
+from netgen.geometry.layout import NONE
+from netgen.grids.attachment import contact_centre, merged, require_on_conductor
+from netgen.grids.dual import dual_network
+from netgen.grids.wiring import Wiring, connect
+from netgen.meshes.mesh import Mesh, MeshCells
+from netgen.meshes.triangulation import EDGES
+from netgen.network import Network, Spot
+
+
+def corner_network(mesh: Mesh, *, as_lower_bound: bool = False) -> Network:
+    """Each triangle gives an edge σ·cot(opposite angle)/2: on a square grid, the usual rule."""
+    layout, points = mesh.layout, mesh.points
+    sigma = _in_siemens(mesh) * _radius_weight(mesh) * (_distortion(mesh) if as_lower_bound else 1)
+    shares = mesh.triangles.cotangents[mesh.triangle] / 2
+    corners, scale = EDGES, np.ones((1, 3))
+    if mesh.is_solid:
+        depths = mesh.depths[:, None]
+        upright = np.tile(mesh.triangles.areas[mesh.triangle, None] / (3 * depths), 3)
+        shares = np.concatenate([shares * depths / 2] * 2 + [upright], axis=1)
+        scale = np.concatenate([np.tile(depths, 6), upright], axis=1)
+        corners = np.concatenate([EDGES, EDGES + 3, [[0, 3], [1, 4], [2, 5]]])
+    all_ends = points[:, corners].reshape(-1, 2)
+    ends, conductances = merge_parallel(all_ends, (sigma[:, None] * shares).ravel())
+    # Right angles give nothing. Leaving out a negative value only lowers the resistance.
+    kept = conductances > 1e-11 * merge_parallel(all_ends, (sigma[:, None] * scale).ravel())[1]
+    positions = np.zeros((points.max() + 1, layout.dimensions))
+    positions[points] = mesh.corner_positions
+    perfect = points[np.isinf(mesh.conductivity) & ~layout.is_ideal[mesh.owner]]
+    shorts = np.column_stack([perfect.ravel(), perfect[:, 0].repeat(points.shape[1])])
+    wiring = Wiring(positions, ends[kept], conductances[kept], shorts)
+    _attach(mesh, wiring)
+    network, node = connect(layout, wiring)
+    return replace(network, cells=MeshCells(mesh, node))
+
+
+def cell_network(mesh: Mesh) -> Network:
+    """The dual of a flat mesh: the same cotangents, as resistances from each triangle's centre."""
+    sigma = _in_siemens(mesh)
+    resistivity = np.divide(_distortion(mesh), sigma, out=np.zeros_like(sigma), where=sigma > 0)
+    if mesh.layout.problem.kind == "axisymmetric":
+        resistivity *= _inverse_radius(mesh) / (2 * np.pi)
+    halves = mesh.triangles.cotangents / 2 * resistivity[:, None]
+    centres = mesh.corner_positions.mean(axis=1)
+    return dual_network(
+        mesh.layout, centres, mesh.owner, mesh.triangles.across, mesh.contact, halves
+    )
+
+
+def _in_siemens(mesh: Mesh) -> Floats:
+    layout = mesh.layout
+    scale = 1.0 if layout.problem.kind == "planar" else layout.metres
+    resistive = np.isfinite(mesh.conductivity) & ~layout.is_ideal[mesh.owner]
+    return np.where(resistive, mesh.conductivity * scale, 0.0)
+
+
+def _radius_weight(mesh: Mesh) -> Floats:
+    if mesh.layout.problem.kind != "axisymmetric":
+        return np.ones(len(mesh.slab))
+    return np.asarray(2 * np.pi * mesh.corner_positions[..., 0].mean(axis=1))
+
+
+def _inverse_radius(mesh: Mesh) -> Floats:
+    """At least the mean of 1/r; on the axis, for a flux that grows as r² from it."""
+    radii = mesh.corner_positions[..., 0]
+    on_axis = radii <= 1e-6 * radii.max(axis=1, keepdims=True)
+    inverse = np.divide(1, radii, out=np.zeros_like(radii), where=~on_axis)
+    lengths = np.abs(mesh.triangles.edges)
+    height = 2 * mesh.triangles.areas / lengths[np.arange(len(radii)), on_axis.argmax(axis=1)]
+    factors = np.choose(
+        on_axis.sum(axis=1), [0, 2 / 3 * (1 + lengths.max(axis=1) / height) ** 2, 4 / 3]
+    )
+    return np.asarray(np.where(factors, factors * inverse.max(axis=1), inverse.mean(axis=1)))
+
+
+def _distortion(mesh: Mesh) -> Floats:
+    """The most by which bending a triangle's chord onto its curve can change its energy.
+
+    Stretching along rays from the opposite corner is a shear in log-polar coordinates.
+    """
+    triangles, layout = mesh.triangles, mesh.layout
+    base = np.arctan2(1, np.abs(triangles.cotangents)[:, EDGES].max(axis=2))
+    shear = 1 / np.tan(np.maximum(base - triangles.bend, np.minimum(base, 1e-3))) - 1 / np.tan(base)
+    factor = (np.hypot(1, shear / 2) + shear / 2) ** 2
+    lengths = np.abs(triangles.edges)
+    # A circle is itself a fine polygon here, short of the true one by its sagitta.
+    sagitta = max(found.sagitta for found in (*layout.regions, *layout.terminals))
+    factor += (triangles.segment != NONE) * sagitta * lengths / triangles.areas[:, None]
+    if layout.problem.kind == "axisymmetric":
+        factor *= 1 + triangles.bend * lengths / mesh.corner_positions[..., 0].mean(axis=1)[:, None]
+    return np.asarray(factor.prod(axis=1))
+
+
+def _attach(mesh: Mesh, wiring: Wiring) -> None:
+    layout = mesh.layout
+    spreads: dict[str, list[Spot]] = {}
+    for index, entry in enumerate(layout.problem.terminals):
+        covered, *touched = _contact(mesh, index)
+        if entry.contact == "uniform":
+            spreads.setdefault(entry.name, []).extend([covered] if len(covered.nodes) else touched)
+            continue
+        if index in layout.pins:
+            pins = pin_points(layout, index, np.ptp(layout.bounds) / 64)
+            touched += [Spot.at(mesh.locate(point).nearest) for point in pins]
+        wiring.held[index] = merged([covered, *touched]).nodes
+    for name, parts in spreads.items():
+        wiring.uniform[name] = mesh.locate(contact_centre(layout, name)), merged(parts)
+    for probe in layout.problem.probes:
+        require_on_conductor(layout, np.array(probe.point), f"probe {probe.name!r}")
+        wiring.probes[probe.name] = mesh.locate(np.array(probe.point))
+
+
+def _contact(mesh: Mesh, index: int) -> list[Spot]:
+    """A terminal entry's points, weighted by area: in cells, on sides, and on a solid's caps."""
+    layout, areas = mesh.layout, mesh.triangles.areas[mesh.triangle]
+
+    def shared(cell: np.ndarray, corners: np.ndarray, measure: Floats) -> Spot:
+        weights = measure[:, None] * np.ones(corners.shape[-1])
+        if layout.problem.kind == "axisymmetric":
+            radii = mesh.corner_positions[cell[:, None], corners, 0]
+            weights *= radii + radii.sum(axis=1, keepdims=True)
+        return Spot(mesh.points[cell[:, None], corners].ravel(), weights.ravel())
+
+    inside = np.flatnonzero(mesh.owner == index)
+    found = [shared(inside, np.arange(mesh.points.shape[1]), (areas * mesh.depths)[inside])]
+    cell, side = np.nonzero(mesh.contact == index)
+    lengths = np.abs(mesh.triangles.edges)[mesh.triangle[cell], side] * mesh.depths[cell]
+    found += [shared(cell, EDGES[side] + lift, lengths / 4) for lift in (0, 3)[: 1 + mesh.is_solid]]
+    for upper in range(2 * mesh.is_solid):
+        at_level = mesh.heights[mesh.layer + upper] == layout.levels[mesh.slab + upper]
+        cell = np.flatnonzero(at_level & (layout.plate[mesh.slab + upper, mesh.face] == index))
+        found.append(shared(cell, np.arange(3) + 3 * upper, areas[cell] / 3))
+    return found

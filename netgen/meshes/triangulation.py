@@ -1,0 +1,125 @@
+"""Delaunay triangles between the rim's points and those of a quadtree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from netgen.arrays import Floats, Ints
+from netgen.connectivity import pieces
+from netgen.errors import GridError
+from netgen.geometry.layout import NONE
+from netgen.geometry.singularities import Features
+from netgen.grids.corners import corner_offsets
+from netgen.grids.guards import place
+from netgen.grids.lattice import require_within_limit
+from netgen.meshes.rim import rim
+from netgen.meshes.sizing import Sizing
+
+# Edge k of a triangle is opposite its corner k.
+EDGES = np.array([[1, 2], [2, 0], [0, 1]])
+
+
+@dataclass(frozen=True, eq=False)
+class Triangles:
+    """Anticlockwise. For each edge: the triangle across, the layout's segment, the rim's bend."""
+
+    vertices: Floats
+    corners: Ints
+    face: Ints
+    across: Ints
+    segment: Ints
+    bend: Floats
+
+    @property
+    def edges(self) -> np.ndarray:
+        """(triangles, 3), as complex numbers."""
+        return np.diff((self.vertices @ [1, 1j])[self.corners[:, EDGES]])[..., 0]
+
+    @property
+    def areas(self) -> Floats:
+        edges = self.edges
+        return np.asarray((edges[:, 0].conj() * edges[:, 1]).imag / 2)
+
+    @property
+    def cotangents(self) -> Floats:
+        """Of the angle at each corner."""
+        first, second = np.moveaxis(self.edges[:, EDGES], 2, 0)
+        return np.asarray(-(first.conj() * second).real / (2 * self.areas[:, None]))
+
+
+def triangulate(features: Features, sizing: Sizing, fineness: float, max_nodes: int) -> Triangles:
+    layout, outline = features.layout, features.outline
+    chords = rim(outline, sizing, fineness, max_nodes)
+    # Far corners keep the outline off the hull, where the triangulation is least robust.
+    frame = layout.bounds[:, :2].mean(axis=0) + 4 * sizing.longest * (corner_offsets(2) - 0.5)
+    inner = _inner_points(features, sizing, fineness, chords.ends, max_nodes)
+    points = np.unique(np.concatenate([chords.ends.reshape(-1, 2), inner, frame]) @ [1, 1j])
+    vertices = np.column_stack([points.real, points.imag])
+    found = shapely.get_coordinates(shapely.delaunay_triangles(shapely.multipoints(vertices)))
+    corners = np.searchsorted(points, found @ [1, 1j]).reshape(-1, 4)[:, :3]
+    legs = points[corners[:, 1:]] - points[corners[:, :1]]
+    corners = np.where(
+        ((legs[:, 0].conj() * legs[:, 1]).imag > 0)[:, None], corners, corners[:, ::-1]
+    )
+
+    keys = corners[:, EDGES].reshape(-1, 2) @ [len(points), 1]
+    order = np.argsort(keys)
+
+    def slot_of(edges: Ints) -> Ints:
+        wanted = edges @ [len(points), 1]
+        slot = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
+        return np.where(keys[slot] == wanted, slot, NONE)
+
+    across = slot_of(corners[:, EDGES[:, ::-1]].reshape(-1, 2)) // 3
+    chord_ends = np.searchsorted(points, chords.ends @ [1, 1j])
+    slots = np.column_stack([slot_of(chord_ends), slot_of(chord_ends[:, ::-1])])
+    if (missing := (slots == NONE).any(axis=1)).any():
+        raise GridError(f"no triangles fit the outline near {place(chords.ends[missing][0, 0])}")
+    segment, bend = np.full(len(keys), NONE), np.zeros(len(keys))
+    segment[slots], bend[slots] = outline.segment[chords.index, None], chords.bend[:, None]
+    beside = layout.plane.beside[outline.segment[chords.index]]
+    forward = (
+        outline.ends[chords.index, 0] == layout.plane.segments[outline.segment[chords.index], 0]
+    )
+    open_edges = np.flatnonzero((segment == NONE) & (across != NONE))
+    zone = pieces(np.column_stack([open_edges // 3, across[open_edges]]), len(corners))
+    face = np.full(zone.max() + 1, layout.plane.face_count - 1)
+    face[zone[slots // 3]] = np.where(forward[:, None], beside, beside[:, ::-1])
+    kept = layout.nominal.max(axis=0)[face[zone]] > 0
+    number = np.append(np.where(kept, np.cumsum(kept) - 1, NONE), NONE)
+    neighbours, segments = (table.reshape(-1, 3)[kept] for table in (number[across], segment))
+    return Triangles(
+        vertices, corners[kept], face[zone[kept]], neighbours, segments, bend.reshape(-1, 3)[kept]
+    )
+
+
+def _inner_points(
+    features: Features, sizing: Sizing, fineness: float, chords: Floats, max_nodes: int
+) -> Floats:
+    """Corners of quadtree cells that lie in the conductor, clear of the rim."""
+    layout = features.layout
+    conductor = shapely.union_all(layout.plane.faces_of(layout.nominal > 0))
+    shapely.prepare(conductor)
+    width = sizing.longest / fineness
+    origin, counts = (
+        layout.bounds[0, :2],
+        np.ceil(np.ptp(layout.bounds[:, :2], axis=0) / width).astype(int),
+    )
+    require_within_limit(float(counts.prod()), max_nodes)
+    cells, leaves = np.indices(tuple(counts)).reshape(2, -1).T, []
+    while len(cells):
+        split = width > 1.4 * sizing(origin + (cells + 0.5) * width, fineness)
+        leaves.append(origin + (cells[~split, None] + corner_offsets(2)).reshape(-1, 2) * width)
+        cells, width = (2 * cells[split, None] + corner_offsets(2)).reshape(-1, 2), width / 2
+        require_within_limit(len(cells), max_nodes)
+    distinct = np.unique(np.concatenate(leaves) @ [1, 1j])
+    points = np.column_stack([distinct.real, distinct.imag])
+    points = points[shapely.contains_xy(conductor, points)]
+    lengths = np.linalg.norm(chords[:, 1] - chords[:, 0], axis=1)
+    centres = np.concatenate([chords.mean(axis=1), chords[:, 0], chords[:, 1]])
+    near = KDTree(points).query_ball_point(
+        centres, np.concatenate([0.6 * lengths, 0.4 * lengths, 0.4 * lengths])
+    )
+    return np.delete(points, np.concatenate(near).astype(int), axis=0)

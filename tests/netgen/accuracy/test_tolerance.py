@@ -1,0 +1,106 @@
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import analytic
+from netgen import (
+    Box,
+    Circle,
+    Extrusion,
+    InputError,
+    Point,
+    Problem,
+    Rectangle,
+    Region,
+    Side,
+    Terminal,
+)
+
+L_TRUE = 2.58805436
+HONESTY = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "honesty.py"))
+
+
+def assert_honest(found, exact, tol):
+    assert abs(found.resistance - exact) <= found.error <= tol * found.resistance
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_sample_of_the_honesty_benchmark(seed):
+    outcome = HONESTY["run"](seed, loosen=10)
+    assert outcome.met and outcome.overstatement >= 1 and not outcome.violates_bounds
+
+
+def test_the_l_and_its_readings(example):
+    found = example("l_bend").solve(tol=1e-6)
+    assert_honest(found, L_TRUE, 1e-6)
+    assert (found.terminals["top"].current, found.power) == approx((1 / L_TRUE,) * 2, rel=1e-6)
+
+
+def test_probes_meet_it_against_the_applied_voltage(example):
+    found = example("square").solve(tol=1e-6)
+    exact = analytic.square_potential([0.25, 0.5, 0.75], 0.75, top=100, right=50)
+    assert np.abs(list(found.probes.values()) - exact).max() <= found.voltage_error <= 1e-4
+
+
+def test_many_terminals(example):
+    readings = example("cross").solve(tol=1e-6).terminals
+    assert (readings["d"].voltage - readings["c"].voltage) / 1e-3 == approx(
+        100 * np.log(2) / np.pi, rel=2e-5
+    )
+
+
+@pytest.mark.parametrize("as_array", [False, True])
+def test_materials_that_meet_at_a_corner(bar, as_array):
+    """By duality, a chequerboard has the geometric mean of its two resistances."""
+    regions = [
+        Region(Rectangle(x, y, x + 1, y + 1), sheet_resistance=9 if x == y else 1)
+        for x in (0, 1)
+        for y in (0, 1)
+    ]
+    if as_array:
+        regions = [Region(Rectangle(0, 0, 2, 2), sheet_resistance=np.array([[1, 9], [9, 1]]))]
+    assert_honest(bar(*regions).solve(tol=1e-3), 3, 1e-3)
+
+
+def test_a_varying_conductivity(bar):
+    assert_honest(
+        bar(Region(Rectangle(0, 0, 1, 1), sheet_resistance=lambda x, y: np.exp(x))).solve(tol=1e-6),
+        np.e - 1,
+        1e-6,
+    )
+
+
+def test_a_round_solid():
+    ends = [Terminal(side, Side(side)) for side in ("back", "front")]
+    rod = Problem([Region(Extrusion(Circle((0, 0), 1), 0, 2), conductivity=1)], ends, kind="solid")
+    assert_honest(rod.solve(tol=1e-2), 2 / np.pi, 1e-2)
+
+
+def test_an_exact_grid_stops_at_once(bar):
+    found = bar(Region(Box(0, 0, 0, np.pi, 1, 2), conductivity=1), kind="solid").solve(tol=1e-8)
+    assert_honest(found, np.pi / 2, 1e-8)
+
+
+def test_short_of_the_tolerance_it_says_so_and_stays_honest(example):
+    found = example("disk").solve(tol=1e-7, max_nodes=3000)
+    assert_honest(found, 1.856534045272, 1e-2)
+    assert "not reached" in found.warnings[-1]
+
+
+def test_a_network_that_itself_meets_the_tolerance(example):
+    assert example("l_bend").network(tol=1e-4).solve().resistance == approx(L_TRUE, rel=1e-4)
+    assert "not reached" in example("l_bend").network(tol=1e-8, max_nodes=3000).warnings[-1]
+
+
+def test_what_has_no_limit_is_refused(example):
+    dot = Problem(
+        [Region(Rectangle(0, 0, 1, 1), sheet_resistance=1)],
+        [Terminal("a", Point(0, 0)), Terminal("b", Side("right"))],
+    )
+    with pytest.raises(InputError, match="no size"):
+        dot.solve(tol=1e-3)
+    with pytest.raises(InputError, match="step"):
+        example("l_bend").solve(1, tol=1e-3)
