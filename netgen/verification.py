@@ -70,7 +70,7 @@ def compare(systems: Sequence[str] = ()) -> list[Comparison]:
                     quantity,
                     value,
                     exact,
-                    tol * (exact if quantity == _RESISTANCE else 1),
+                    tol * (float(exact) if quantity == _RESISTANCE else 1),
                 )
                 for quantity, value, exact, _ in checks[0](solution)
             ]

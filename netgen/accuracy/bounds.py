@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from netgen.accuracy.schemes import Model, why_no_bounds
+from netgen.errors import InputError
 from netgen.geometry.layout import Layout
 from netgen.network import Network
 from netgen.solution import Solution
@@ -22,22 +23,31 @@ def quick_solver(network: Network, solver: str) -> str:
     )
 
 
+def _solve_pair(layout: Layout, model: Model, solution: Solution) -> tuple[float, float]:
+    if model.bounding is None or solution.resistance is None:
+        raise InputError(why_no_bounds(layout) or "the circuit is open")
+    lower, upper = (
+        (
+            solution if network is model.network else network.solve(quick_solver(network, "auto"))
+        ).resistance
+        for network in model.bounding()
+    )
+    if lower is None or upper is None:
+        raise InputError("cells wholly inside the shape do not join the terminals at this step")
+    return lower, upper
+
+
 def bounded(layout: Layout, model: Model, solution: Solution) -> Solution:
     """The solution with its bounds, or with a warning that says why it has none."""
-    if model.bounding is None or solution.resistance is None:
-        reason = why_no_bounds(layout) or "the circuit is open"
+    try:
+        lower, upper = _solve_pair(layout, model, solution)
+    except InputError as reason:
         return replace(
             solution, warnings=(*solution.warnings, f"no bounds can be proved: {reason}")
         )
-    lower, upper = (
-        solution.resistance
-        if network is model.network
-        else network.solve(quick_solver(network, "auto")).resistance
-        for network in model.bounding()
-    )
-    assert lower is not None and upper is not None
     lower, upper, warnings = lower * (1 - _MARGIN), upper * (1 + _MARGIN), solution.warnings
-    if (miss := max(lower - solution.resistance, solution.resistance - upper)) > 0:
+    own = solution.resistance or 0.0
+    if (miss := max(lower - own, own - upper)) > 0:
         warnings += (
             f"this network's resistance is at least {miss / upper:.2%} from the region's, "
             "which lies between the bounds",

@@ -159,7 +159,8 @@ def _extrapolate(features: Features, ladder: list[Rung], warnings: list[str]) ->
             "" if fits else ", since the staircase does not fit the shape; try --boundary fitted"
         )
         warnings.append(
-            f"on the {rung.boundary} ladder, convergence is too irregular to extrapolate {', '.join(irregular)}{cause}"
+            f"on the {rung.boundary} ladder, convergence is too irregular to extrapolate "
+            f"{', '.join(irregular)}{cause}"
         )
 
 

@@ -11,15 +11,19 @@ from netgen.geometry.layout import Layout
 from netgen.geometry.singularities import Features
 from netgen.grids.build import staircase
 from netgen.grids.dual import lattice_dual
+from netgen.grids.enclosing import enclosing_networks
 from netgen.grids.fit import is_rectilinear, largest_shift
 from netgen.grids.graded import graded_lattice, graded_lines, graded_order, is_crowded
 from netgen.grids.lattice import require_within_limit
+from netgen.grids.raster import contact_sides
 from netgen.grids.staircase import lattice_network
 from netgen.model.problem import distinct_terminals
 from netgen.network import Network
 
 Pair = tuple[Network, Network]
 _DEFAULT_FINENESS = 6
+# Fitted networks finer than this would cost far more than the staircase that they bound.
+_BOUNDING_FINENESS = {2: 40, 3: 6}
 
 
 @dataclass(frozen=True)
@@ -48,8 +52,7 @@ def why_no_bounds(layout: Layout) -> str | None:
         "the terminals touch": any(len(pair) == 2 for pair in layout.touching),
         "a function's conductivity is known only where it is sampled": layout.varies_smoothly,
     }
-    if (layout.dimensions == 3 or layout.maps) and not is_rectilinear(layout):
-        reasons["a solid or a map has curved or oblique edges"] = True
+
     return next((reason for reason, holds in reasons.items() if holds), None)
 
 
@@ -76,10 +79,13 @@ def staircase_model(layout: Layout, step: float | None, max_nodes: int) -> Model
     if why_no_bounds(layout):
         return Model(network, None)
     if is_rectilinear(layout) and not largest_shift(layout, raster.lattice):
-        return Model(network, lambda: (network, lattice_dual(raster)))
+        return Model(network, lambda: (network, lattice_dual(raster, contact_sides(raster))))
 
     def fitted_pair() -> Pair:
-        limited = max(network.step or 0.0, _longest(layout) / 40)
+        if not is_rectilinear(layout) and (layout.maps or layout.dimensions == 3):
+            return enclosing_networks(layout, network.step or 0.0, max_nodes)
+        finest = 1 if layout.maps and is_crowded(layout) else _BOUNDING_FINENESS[layout.dimensions]
+        limited = max(network.step or 0.0, _longest(layout) / finest)
         bounding = fitted_model(layout, limited, max_nodes).bounding
         assert bounding
         return bounding()
@@ -94,7 +100,11 @@ def fitted_model(layout: Layout, step: float | None, max_nodes: int) -> Model:
         1 if layout.maps and is_crowded(layout) else _DEFAULT_FINENESS // (layout.dimensions - 1)
     )
     fineness = default if step is None else math.ceil(_longest(layout) / step - 1e-9)
-    return fitted_scheme(layout, max_nodes).build(fineness)
+    model = fitted_scheme(layout, max_nodes).build(fineness)
+    if model.bounding or why_no_bounds(layout):
+        return model
+    voxel = _longest(layout) / (8 * fineness)
+    return Model(model.network, lambda: enclosing_networks(layout, voxel, max_nodes))
 
 
 def _longest(layout: Layout) -> float:
@@ -109,7 +119,10 @@ def _on_lattice(features: Features, fineness: int, max_nodes: int) -> Model:
     network, raster = lattice_network(layout, lattice)
     network = replace(network, step=_longest(layout) / fineness)
     return Model(
-        network, None if why_no_bounds(layout) else lambda: (network, lattice_dual(raster))
+        network,
+        None
+        if why_no_bounds(layout)
+        else lambda: (network, lattice_dual(raster, contact_sides(raster))),
     )
 
 
@@ -127,12 +140,13 @@ def _mesh_scheme(features: Features, max_nodes: int) -> Scheme:
         require_within_limit(len(triangles.corners) / 2 * (len(heights) - 1), max_nodes)
         mesh = Mesh.of(layout, triangles, heights)
         network = replace(corner_network(mesh), step=_longest(layout) / fineness)
-        if why_no_bounds(layout):
+        if why_no_bounds(layout) or layout.dimensions == 3:
             return Model(network, None)
         return Model(
             network, lambda: (corner_network(mesh, as_lower_bound=True), cell_network(mesh))
         )
 
-    # Triangles stop shrinking at a floor, and a solid's rims are not crowded toward.
-    order = min(graded_order(features), 1.0 if layout.dimensions == 3 else 2.0)
-    return Scheme(build, order, False)
+    if layout.dimensions == 2:
+        return Scheme(build, graded_order(features), False)
+    # Triangles do not crowd along a solid's curved rims; the error from them is large but steady.
+    return Scheme(build, min(graded_order(features), 1.0), True)

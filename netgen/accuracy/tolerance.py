@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -13,12 +13,13 @@ from netgen.accuracy.schemes import (
     Scheme,
     can_fit,
     fitted_scheme,
-    staircase_model,
     why_no_bounds,
 )
 from netgen.arrays import Floats
 from netgen.errors import GridError, InputError
 from netgen.geometry.layout import Layout
+from netgen.grids.build import staircase
+from netgen.grids.lattice import TooManyNodes
 from netgen.model.checks import positive
 from netgen.model.problem import distinct_terminals
 from netgen.network import Network
@@ -27,6 +28,7 @@ from netgen.solution import Reading, Solution
 TOLERANCE_NODES = 1_500_000
 # No error is claimed below what the solver itself is checked to.
 _FLOOR = 1e-10
+_MOST_MISFITS = 4
 
 
 def solve_to_tolerance(
@@ -43,7 +45,13 @@ def solve_to_tolerance(
                 _shortfall(tol, _relative_error(layout, estimate), max_nodes),
             ),
         )
-    if bounds and (reason := why_no_bounds(layout)):
+    if bounds and estimate.lower is None:
+        other = (
+            "with this grid, ask for them at a step"
+            if estimate.resistance
+            else "the circuit is open"
+        )
+        reason = why_no_bounds(layout) or other
         estimate = replace(
             estimate, warnings=(*estimate.warnings, f"no bounds can be proved: {reason}")
         )
@@ -70,25 +78,22 @@ def _shortfall(tol: float, reached: float, max_nodes: int) -> str:
 def _scheme(layout: Layout, boundary: str | None, max_nodes: int) -> Scheme:
     if boundary == "fitted" or (boundary is None and can_fit(layout)):
         return fitted_scheme(layout, max_nodes)
-    step = staircase_model(layout, None, max_nodes).network.step or 0.0
+    step = staircase(layout, None, max_nodes)[0].step or 0.0
     # A staircase's error is of the order of its step, and less than steady.
-    return Scheme(lambda n: staircase_model(layout, step / n, max_nodes), 0.6, False)
+    return Scheme(lambda n: Model(staircase(layout, step / n, max_nodes)[0], None), 0.6, False)
 
 
 def _models(scheme: Scheme) -> Iterator[tuple[int, Model]]:
     """Each about √2 times as fine as the last, up to the node limit."""
-    built = 0
-    for fineness in (
-        n for power in count() for n in ((1, 2, 3) if not power else (2 << power, 3 << power))
-    ):
+    misfits = 0
+    for fineness in chain([1], (n << power for power in count() for n in (2, 3))):
         try:
             yield fineness, scheme.build(fineness)
-            built += 1
-        except GridError:
-            if built or fineness > 8:
-                if built < 2:
-                    raise
-                return
+        except TooManyNodes:
+            return
+        except GridError:  # one grid may misfit by chance, and the next serve
+            if (misfits := misfits + 1) > _MOST_MISFITS:
+                raise
 
 
 def _estimates(
@@ -106,8 +111,8 @@ def _estimates(
         rows.append(_values(own))
         if model.bounding and own.resistance is not None:
             found = bounded(layout, model, own)
-            brackets.append((found.lower, found.upper))
-        if len(levels) >= FEWEST_LEVELS or (brackets and len(levels) > 1):
+            brackets += [(found.lower, found.upper)] if found.lower else []
+        if len(levels) >= FEWEST_LEVELS or (brackets and len(brackets) > 1):
             estimate = _estimate(
                 scheme, own, np.array(levels, float), np.array(rows), np.array(brackets)
             )

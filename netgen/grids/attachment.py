@@ -11,14 +11,15 @@ from netgen.grids.assembly import cross_sections
 from netgen.grids.cells import locate
 from netgen.grids.corners import Corners, corner_offsets
 from netgen.grids.guards import Misfit, place
-from netgen.grids.raster import ContactSides, Raster, contact_sides
+from netgen.grids.lattice import Lattice
+from netgen.grids.raster import ContactSides, Raster, rasterise
 from netgen.grids.wiring import Wiring
 from netgen.network import Spot
 
 
-def attach(raster: Raster, corners: Corners, wiring: Wiring) -> None:
+def attach(raster: Raster, corners: Corners, wiring: Wiring, sides: ContactSides) -> None:
     layout = raster.layout
-    sides = contact_sides(raster)
+
     covered = np.array(np.nonzero((raster.owner != NONE) & (raster.conductivity > 0)))
     owners = raster.owner[tuple(covered)]
     spreads: dict[str, list[Spot]] = {}
@@ -55,7 +56,13 @@ def merged(spots: list[Spot]) -> Spot:
 
 
 def require_on_conductor(layout: Layout, point: Floats, what: str) -> None:
-    if not on_conductor(layout, point[None])[0]:
+    is_on = on_conductor(layout, point[None])[0]
+    if is_on and (layout.maps or layout.spheres):  # their holes show only when painted
+        around = np.array([-1e-6, 0, 1e-6]) * np.ptp(layout.bounds, axis=0).max()
+        is_on = rasterise(
+            layout, Lattice(tuple(value + around for value in point))
+        ).conductivity.any()
+    if not is_on:
         raise InputError(f"{what} at {place(point)} is not on the conductor; move it onto it")
 
 

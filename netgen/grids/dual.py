@@ -5,7 +5,7 @@ import numpy as np
 from netgen.arrays import Floats, Ints
 from netgen.geometry.layout import NONE, Layout
 from netgen.grids.assembly import in_siemens
-from netgen.grids.raster import Raster, contact_sides
+from netgen.grids.raster import ContactSides, Raster
 from netgen.grids.wiring import Wiring, connect
 from netgen.network import Network
 
@@ -38,11 +38,13 @@ def dual_network(
     positions[second[second >= count]] = centres[first[second >= count]]
     held = {int(point) - count: np.array([point]) for point in np.unique(second[second >= count])}
     unused = np.setdiff1d(np.arange(count, len(positions)), second)
-    shorts = np.concatenate([ends[is_short], np.column_stack([unused, 0 * unused + second.max()])])
+    shorts = np.concatenate(
+        [ends[is_short], np.column_stack([unused, 0 * unused + second.max(initial=0)])]
+    )
     return connect(layout, Wiring(positions, ends[~is_short], 1 / ohms[~is_short], shorts, held))[0]
 
 
-def lattice_dual(raster: Raster) -> Network:
+def lattice_dual(raster: Raster, sides: ContactSides) -> Network:
     lattice, conducts = raster.lattice, raster.conductivity > 0
     cells = np.array(np.nonzero(conducts))
     number = np.pad(
@@ -59,7 +61,7 @@ def lattice_dual(raster: Raster) -> Network:
         halves[:, 2:] /= 2 * np.pi * lattice.centres[0][cells[0], None]
     steps = np.kron(np.eye(len(cells), dtype=int), [[-1], [1]])
     across = np.column_stack([number[tuple(cells + 1 + step[:, None])] for step in steps])
-    sides, entry = contact_sides(raster), np.full(across.shape, NONE)
+    entry = np.full(across.shape, NONE)
     np.maximum.at(entry, (number[tuple(sides.cell + 1)], 2 * sides.axis + sides.upper), sides.entry)
     centres = lattice.centres_of(cells)
     return dual_network(

@@ -22,7 +22,7 @@ def _border_ends(layout: Layout) -> Floats:
 def _contact_ends(layout: Layout) -> Floats:
     """Where a terminal stops along an edge that runs with an axis."""
     plane = layout.plane
-    along_axis = ~np.diff(plane.vertices[plane.segments], axis=1).all(axis=2)[:, 0]
+    along_axis = (np.diff(plane.vertices[plane.segments], axis=1)[:, 0] == 0).any(axis=1)
     slab, segment = np.nonzero((layout.contact != NONE) & along_axis)
     labels = (slab * len(layout.terminals) + layout.contact[slab, segment]) * len(plane.vertices)
     found, uses = np.unique(plane.segments[segment] + labels[:, None], return_counts=True)

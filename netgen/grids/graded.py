@@ -72,7 +72,17 @@ def _foci(features: Features, axis: int, wanted: Floats) -> tuple[Floats, Floats
     if (layout.maps or layout.dimensions == 3) and len(wanted) <= MOST_GRADED_LINES:
         # The outline does not show a map's corners or a solid's edges, so any line may have one.
         gaps = np.diff(wanted, prepend=-np.inf, append=np.inf)
-        size, exponent = np.minimum(gaps[:-1], gaps[1:]), np.full(len(wanted), 0.5)
+        size, exponent = (
+            np.minimum(gaps[:-1], gaps[1:]),
+            np.full(len(wanted), 0.5 if layout.maps else 2 / 3),
+        )
+        exponent[[0, -1]] = 1
+        for terminal in layout.terminals:
+            if not terminal.geometry.is_empty:  # a side has no end within a face
+                ends = terminal.bounds(3)[:, axis]
+                line = np.abs(ends[:, None] - wanted).argmin(axis=1)
+                spans_all = line[0] == 0 and line[1] == len(wanted) - 1
+                exponent[line] = exponent[line] if spans_all else 0.5
     if axis < 2 and len(wanted) <= MOST_GRADED_LINES:
         sharp = features.exponents < 1
         line = np.abs(features.points[sharp, axis, None] - wanted).argmin(axis=1)

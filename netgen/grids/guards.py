@@ -33,6 +33,8 @@ def place(point: Floats) -> str:
 def guard(raster: Raster) -> None:
     """Raise Misfit for a lost slit, wall or neck. Parts that meet in a point are kept apart."""
     layout, lattice = raster.layout, raster.lattice
+    if (lattice.step or 0.0) > 2.001 * np.ptp(layout.bounds, axis=0).min():
+        raise Misfit("lose the conductor, which is less than half a step across")
     if layout.dimensions == 3:
         _guard_layers(layout, lattice)
         _guard_spheres(layout, lattice)

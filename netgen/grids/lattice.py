@@ -43,6 +43,10 @@ class Lattice:
         return values.reshape([-1 if other == axis else 1 for other in range(len(self.lines))])
 
 
+class TooManyNodes(GridError):
+    """A grid past the node limit."""
+
+
 def grid_points(layout: Layout, step: float) -> float:
     """How many nodes a uniform grid has over the conductor's bounding box."""
     return math.prod(float(size) / step + 1 for size in np.ptp(layout.bounds, axis=0))
@@ -50,7 +54,7 @@ def grid_points(layout: Layout, step: float) -> float:
 
 def require_within_limit(nodes: float, max_nodes: int) -> None:
     if nodes > max_nodes:
-        raise GridError(
+        raise TooManyNodes(
             f"this grid has about {nodes:.3g} nodes, past the limit of {max_nodes:,}; "
             "use a larger step, or raise the limit with --max-nodes"
         )

@@ -1,5 +1,6 @@
 """The layout painted onto a lattice: each cell is what lies at its centre."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -88,7 +89,12 @@ def contact_sides(raster: Raster) -> ContactSides:
             x, y = np.nonzero(entry != NONE)
             z = np.full(len(x), np.searchsorted(lattice.centres[2], layout.levels[level]))
             found.append((np.array([x, y, z]), 2, entry[x, y], np.ones(len(x))))
-    parts = []
+    return sides_beside(raster, found)
+
+
+def sides_beside(raster: Raster, found: Sequence[tuple[Ints, int, Ints, Floats]]) -> ContactSides:
+    """The conducting cells' sides at faces, each given by the cell above it along an axis."""
+    layout, lattice, parts = raster.layout, raster.lattice, []
     for above, axis, entry, share in found:
         for upper in (0, 1):
             cell = above - upper * (np.arange(layout.dimensions) == axis)[:, None]

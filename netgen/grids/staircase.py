@@ -12,7 +12,7 @@ from netgen.grids.corners import Corners
 from netgen.grids.fit import is_rectilinear, largest_shift, largest_stretch
 from netgen.grids.guards import guard, place
 from netgen.grids.lattice import Lattice
-from netgen.grids.raster import Raster, rasterise
+from netgen.grids.raster import Raster, contact_sides, rasterise
 from netgen.grids.wiring import connect
 from netgen.network import Network
 
@@ -28,7 +28,7 @@ def lattice_network(layout: Layout, lattice: Lattice) -> tuple[Network, Raster]:
         guard(raster)
     corners = Corners.of(raster.conductivity > 0)
     wiring = assemble(raster, corners)
-    attach(raster, corners, wiring)
+    attach(raster, corners, wiring, contact_sides(raster))
     network, node = connect(layout, wiring)
     cells = LatticeCells(
         lattice, raster.conductivity, corners, node, layout.metres, known_thickness(layout)

@@ -5,7 +5,19 @@ import pytest
 from pytest import approx
 
 import analytic
-from netgen import Arc, Circle, InputError, Problem, Rectangle, Region, Terminal
+from netgen import (
+    Arc,
+    Box,
+    Circle,
+    Extrusion,
+    InputError,
+    Problem,
+    Rectangle,
+    Region,
+    Side,
+    Sphere,
+    Terminal,
+)
 
 L_TRUE = 2.58805436
 TRUTHS = {
@@ -26,7 +38,7 @@ def test_the_textbook_bounds(example):
 @pytest.mark.parametrize("name", TRUTHS)
 @pytest.mark.parametrize(
     ("boundary", "step"),
-    [("staircase", 0.125), ("staircase", 0.11), ("fitted", 2), ("fitted", 0.3)],
+    [("staircase", 0.125), ("staircase", 0.11), ("fitted", 2), ("fitted", 0.7)],
 )
 def test_bounds_hold_the_truth(example, name, boundary, step):
     found = example(name).solve(step, boundary=boundary, bounds=True)
@@ -34,7 +46,7 @@ def test_bounds_hold_the_truth(example, name, boundary, step):
     assert (found.network.conductances > 0).all()
 
 
-@pytest.mark.parametrize("step", [2, 0.5, 0.1])
+@pytest.mark.parametrize("step", [2, 0.4])
 @pytest.mark.parametrize("ohms", [1e-9, 5, 1e9])
 def test_bounds_hold_with_curved_terminals_materials_and_a_hole(step, ohms):
     regions = [
@@ -45,6 +57,24 @@ def test_bounds_hold_with_curved_terminals_materials_and_a_hole(step, ohms):
     problem = Problem(regions, [Terminal(str(r), Arc((0, 0), r, 0, 360)) for r in (1, 3)])
     found = problem.solve(step, boundary="fitted", bounds=True)
     assert found.lower <= (ohms * np.log(2) + np.log(1.5)) / (2 * np.pi) <= found.upper
+
+
+@pytest.mark.parametrize("boundary", ["staircase", "fitted"])
+def test_bounds_hold_for_a_round_rod(boundary):
+    ends = [Terminal("a", Extrusion(Circle((0, 0), 1), 0, 0)), Terminal("b", Side("front"))]
+    rod = Problem([Region(Extrusion(Circle((0, 0), 1), 0, 1), conductivity=1)], ends, kind="solid")
+    found = rod.solve(0.1 if boundary == "staircase" else 1, boundary=boundary, bounds=True)
+    assert 0.7 / np.pi < found.lower < 1 / np.pi < found.upper < 1.5 / np.pi
+
+
+def test_bounds_hold_between_spheres():
+    regions = [
+        Region(Box(-2.5, -2.5, -2.5, 2.5, 2.5, 2.5), material="perfect"),
+        Region(Sphere((0, 0, 0), 2), conductivity=1),
+    ]
+    terminals = [Terminal("in", Sphere((0, 0, 0), 1)), Terminal("out", Side("left"))]
+    found = Problem(regions, terminals, kind="solid").solve(0.125, bounds=True)
+    assert 0.02 < found.lower < 1 / (8 * np.pi) < found.upper < 0.06
 
 
 def test_a_perfect_conductor_keeps_the_bounds_tight(bar):

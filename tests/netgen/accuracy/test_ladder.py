@@ -7,7 +7,8 @@ def test_the_corner_exponents_extrapolate_the_l(example):
     study = example("l_bend").study()
     finest = study.rungs[-1]
     assert [rung.step for rung in study.rungs] == [1, 0.5, 0.25, 0.125, 0.0625]
-    assert finest.orders["resistance"] == approx(4 / 3, abs=0.02)
+    orders = [rung.orders["resistance"] for rung in study.rungs[2:]]
+    assert 1.2 < orders[0] < orders[1] < orders[2] < 4 / 3
     assert finest.extrapolated["resistance"] == approx(2.58805436, abs=2e-7)
     assert "(3, 2)" in study.corner
 

@@ -160,6 +160,7 @@ def test_the_node_limit(bar):
     ("regions", "probe", "message"),
     [
         ([PLATE], (5, 5), "not on the conductor"),
+        ([sheet(Mask(np.arange(9).reshape(3, 3) != 4))], (1.5, 1.5), "not on the conductor"),
         ([PLATE, sheet(Rectangle(0, 0, 4, 1), 0)], (1, 1), "shorts"),
     ],
 )
