@@ -117,6 +117,14 @@ def solid_slab(rng: Random) -> Case:
     return problem, (length + analytic.slab_contact(ratio, length)) / depth, 1e-3
 
 
+def round_solid(rng: Random) -> Case:
+    ratio, length = rng.uniform(0.3, 0.9), rng.uniform(3, 4)
+    spot = Extrusion(Circle((0, 0), ratio), 0, 0)
+    region = Region(Extrusion(Circle((0, 0), 1), 0, length), conductivity=1)
+    problem = Problem([region], [Terminal("a", Side("front")), Terminal("b", spot)], kind="solid")
+    return problem, length / np.pi + analytic.cylinder_spreading(ratio) / (4 * ratio), 1e-2
+
+
 FAMILIES: list[Callable[[Random], Case]] = [
     slab,
     band,
@@ -126,6 +134,7 @@ FAMILIES: list[Callable[[Random], Case]] = [
     cylinder,
     shell,
     solid_slab,
+    round_solid,
 ]
 
 

@@ -16,7 +16,21 @@ def limit(scheme: Scheme, fineness: Floats, values: Floats) -> tuple[Floats, Flo
     if scheme.is_regular:
         return _settled(_extrapolated(values, shrink), shrink)
     remaining = np.abs(values[:-1] - values[-1]) / (shrink[:-1] - 1)
-    return values[-1], _SAFETY * remaining[1 - FEWEST_LEVELS :].max(axis=0)
+    error = _SAFETY * remaining[1 - FEWEST_LEVELS :].max(axis=0)
+    if scheme.is_steady and len(limits := _by_observed_order(fineness, values)) >= 3:
+        value, closer = _settled(limits, shrink)
+        return np.where(closer < error, value, values[-1]), np.minimum(closer, error)
+    return values[-1], error
+
+
+def _by_observed_order(fineness: Floats, values: Floats) -> Floats:
+    """Aitken's limit of each three results whose fineness doubles."""
+    rows = dict(zip(fineness.tolist(), values, strict=True))
+    triples = [[rows[n / 4], rows[n / 2], rows[n]] for n in rows if {n / 4, n / 2} <= rows.keys()]
+    coarse, middle, fine = np.reshape(triples, (-1, 3, values.shape[1])).transpose(1, 0, 2)
+    change = fine - middle
+    ratio = np.divide(middle - coarse, change, out=np.full(change.shape, 4.0), where=change != 0)
+    return np.asarray(fine + change / (ratio.clip(1.5, 4) - 1))
 
 
 def limit_within(scheme: Scheme, lower: Floats, upper: Floats) -> tuple[float, float]:

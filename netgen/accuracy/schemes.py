@@ -36,11 +36,15 @@ class Model:
 
 @dataclass(frozen=True)
 class Scheme:
-    """The error of `build(n)` falls as n to the power -`order`; `is_regular` if smoothly so."""
+    """The error of `build(n)` falls as n to the power -`order`; `is_regular` if smoothly so.
+
+    With `is_steady`, the order is not known, but holds from each grid to one twice as fine.
+    """
 
     build: Callable[[int], Model]
     order: float
     is_regular: bool
+    is_steady: bool = False
 
 
 def why_no_bounds(layout: Layout) -> str | None:
@@ -149,4 +153,4 @@ def _mesh_scheme(features: Features, max_nodes: int) -> Scheme:
     if layout.dimensions == 2:
         return Scheme(build, graded_order(features), False)
     # Triangles do not crowd along a solid's curved rims; the error from them is large but steady.
-    return Scheme(build, min(graded_order(features), 1.0), True)
+    return Scheme(build, min(graded_order(features), 1.0), False, is_steady=True)

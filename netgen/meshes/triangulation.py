@@ -57,8 +57,7 @@ def triangulate(features: Features, sizing: Sizing, fineness: float, max_nodes: 
     inner = _inner_points(features, sizing, fineness, chords.ends, max_nodes)
     points = np.unique(np.concatenate([chords.ends.reshape(-1, 2), inner, frame]) @ [1, 1j])
     vertices = np.column_stack([points.real, points.imag])
-    found = shapely.get_coordinates(shapely.delaunay_triangles(shapely.multipoints(vertices)))
-    corners = np.searchsorted(points, found @ [1, 1j]).reshape(-1, 4)[:, :3]
+    corners = _delaunay(vertices)
     legs = points[corners[:, 1:]] - points[corners[:, :1]]
     corners = np.where(
         ((legs[:, 0].conj() * legs[:, 1]).imag > 0)[:, None], corners, corners[:, ::-1]
@@ -93,6 +92,18 @@ def triangulate(features: Features, sizing: Sizing, fineness: float, max_nodes: 
     return Triangles(
         vertices, corners[kept], face[zone[kept]], neighbours, segments, bend.reshape(-1, 3)[kept]
     )
+
+
+def _delaunay(vertices: Floats) -> Ints:
+    """By GEOS, which keeps tiny triangles that Qhull drops, but leaves slivers on points in line.
+
+    So the points are shaken, by far too little to change which triangles are good ones.
+    """
+    spacing = KDTree(vertices).query(vertices, [2])[0]
+    shaken = vertices + 1e-5 * spacing * np.random.default_rng(0).uniform(-1, 1, vertices.shape)
+    found = shapely.get_coordinates(shapely.delaunay_triangles(shapely.multipoints(shaken)))
+    order = np.argsort(shaken @ [1, 1j])
+    return order[np.searchsorted((shaken @ [1, 1j])[order], found @ [1, 1j])].reshape(-1, 4)[:, :3]
 
 
 def _inner_points(

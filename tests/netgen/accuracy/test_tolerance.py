@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 from pytest import approx
 
 import analytic
@@ -27,7 +28,7 @@ def assert_honest(found, exact, tol):
     assert abs(found.resistance - exact) <= found.error <= tol * found.resistance
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(18))
 def test_a_sample_of_the_honesty_benchmark(seed):
     outcome = HONESTY["run"](seed, loosen=10)
     assert outcome.met and outcome.overstatement >= 1 and not outcome.violates_bounds
@@ -71,6 +72,22 @@ def test_a_varying_conductivity(bar):
         np.e - 1,
         1e-6,
     )
+
+
+def test_an_oblique_serpentine_is_as_the_upright_one():
+    track = shapely.LineString([(0, 0), (9, 0), (9, 2), (0, 2), (0, 4), (9, 4), (9, 6), (0, 6)])
+    shapes = [
+        track.buffer(0.5, cap_style="flat", join_style="mitre"),
+        *(shapely.LineString([(0, y - 0.5), (0, y + 0.5)]) for y in (0, 6)),
+    ]
+
+    def solved(angle, tol):
+        body, a, b = (shapely.affinity.rotate(shape, angle, (0, 0)) for shape in shapes)
+        return Problem(
+            [Region(body, sheet_resistance=1)], [Terminal("a", a), Terminal("b", b)]
+        ).solve(tol=tol)
+
+    assert_honest(solved(20, 1e-4), solved(0, 1e-6).resistance, 1e-4)
 
 
 def test_a_round_solid():
