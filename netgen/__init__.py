@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from netgen.accuracy.study import Study
     from netgen.errors import GridError, InputError, NetgenError, SolveError
+    from netgen.exchange.circuit import Circuit, OperatingPoint, read_deck
+    from netgen.exchange.edge_list import read_edge_list
     from netgen.exchange.graph import from_networkx
+    from netgen.exchange.pyspice import simulate_pyspice
     from netgen.model.parts import Probe, Region, Terminal
     from netgen.model.problem import Problem
     from netgen.model.shapes import (
@@ -34,6 +37,7 @@ __all__ = [
     "Arc",
     "Box",
     "Circle",
+    "Circuit",
     "Extrusion",
     "GridError",
     "InputError",
@@ -41,6 +45,7 @@ __all__ = [
     "Mask",
     "NetgenError",
     "Network",
+    "OperatingPoint",
     "Path",
     "Point",
     "Polygon",
@@ -56,9 +61,15 @@ __all__ = [
     "Terminal",
     "from_networkx",
     "load",
+    "read_deck",
+    "read_edge_list",
+    "simulate_pyspice",
 ]
 
 _HOMES = {
+    "exchange.circuit": "Circuit OperatingPoint read_deck",
+    "exchange.edge_list": "read_edge_list",
+    "exchange.pyspice": "simulate_pyspice",
     "accuracy.study": "Study",
     "errors": "GridError InputError NetgenError SolveError",
     "exchange.graph": "from_networkx",

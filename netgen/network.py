@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import IntEnum
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -221,6 +221,20 @@ class Network:
         from netgen.exchange.spice import write_spice
 
         return write_spice(self, path, subckt=subckt, control=control)
+
+    def to_pyspice(self, subckt: str | None = None) -> Any:
+        """A PySpice Circuit with its sources, or with `subckt` a SubCircuit of that name."""
+        from netgen.exchange.pyspice import to_pyspice
+
+        return to_pyspice(self, subckt)
+
+    def export(
+        self, path: StrPath, *, subckt: str | None = None, control: bool = True
+    ) -> tuple[str, ...]:
+        """Write a deck, .graphml, .csv or .mtx, by the extension. Returns any warnings."""
+        from netgen.exchange.formats import write_network
+
+        return write_network(self, path, subckt, control)
 
 
 def _with_default_drive(ports: Sequence[Port]) -> tuple[Port, ...]:

@@ -6,17 +6,16 @@ from typing import Annotated
 from typer import Option
 
 from netgen.cli import options
+from netgen.cli.circuits import open_circuit
 from netgen.cli.output import print_json, print_warnings, printable, size_of
 from netgen.cli.source import open_problem
 from netgen.errors import InputError, blame
-
-_DECK_SUFFIXES = (".cir", ".ckt", ".sp", ".spice", ".net", ".spok", ".lib", ".sub", ".inc")
 
 
 def export(
     file: options.File,
     output: Annotated[
-        Path, Option("--output", "-o", help="The deck to write: .cir, .sp, .lib, ...")
+        Path, Option("--output", "-o", help="A deck (.cir, .lib, ...), .graphml, .csv or .mtx.")
     ],
     step: options.Step = None,
     boundary: options.Boundary = None,
@@ -34,23 +33,29 @@ def export(
     control: Annotated[bool, Option(help="Include ngspice's control block.")] = True,
     solver: options.Solver = "auto",
     max_nodes: options.MaxNodes = None,
+    terminals: options.Terminals = None,
+    edges: options.Edges = None,
     as_json: options.Json = False,
 ) -> None:
     """Write the network that `solve` builds from the same flags."""
     if keep and not reduce:
         raise InputError("--keep goes with --reduce")
-    if output.suffix.lower() not in _DECK_SUFFIXES:
-        raise InputError(f"{output}: a deck's name must end in one of {' '.join(_DECK_SUFFIXES)}")
     if output.resolve() == file.resolve():
         raise InputError(f"{output} is the input; choose another file to write")
-    problem = open_problem(file)
+    from netgen.network import Network
+
     with blame(file):
-        network = problem.network(
-            step, boundary=boundary, tol=tol, bound=bound, max_nodes=max_nodes
-        )
+        grid = {"step": step, "boundary": boundary, "tol": tol, "max_nodes": max_nodes}
+        circuit = open_circuit(file, terminals or (), edges, bound=bound, **grid)
+        if circuit is None:
+            network = open_problem(file).network(
+                step, boundary=boundary, tol=tol, bound=bound, max_nodes=max_nodes
+            )
+        else:
+            network = circuit if isinstance(circuit, Network) else circuit.network()
         if reduce:
             network = network.reduce(keep or (), solver=solver)
-    warnings = network.to_spice(output, subckt=subckt, control=control)
+    warnings = network.export(output, subckt=subckt, control=control)
     if as_json:
         counts = {"nodes": network.nodes, "resistors": network.resistors, "step": network.step}
         print_json({"output": str(output), **counts, "warnings": warnings})

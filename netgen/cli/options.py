@@ -5,7 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-File = Annotated[Path, Argument(metavar="FILE", help="A problem file.", show_default=False)]
+File = Annotated[
+    Path,
+    Argument(metavar="FILE", help="A problem file; or a deck or edge list.", show_default=False),
+]
 Step = Annotated[
     float | None, Option(help="Grid step, in the problem's units. Default: one is chosen.")
 ]
@@ -13,6 +16,11 @@ Boundary = Annotated[
     str | None, Option(help="staircase (equal resistors) or fitted (follows the true shape).")
 ]
 Tol = Annotated[float | None, Option(help="Relative error to reach; chooses the grids itself.")]
+Terminals = Annotated[
+    list[str] | None,
+    Option("--terminal", help="For a deck or edge list: a node to take as a terminal; repeat it."),
+]
+Edges = Annotated[str | None, Option(help="FILE is an edge list of conductance or resistance.")]
 Solver = Annotated[str, Option(help="auto, direct, amg, networkx or ngspice.")]
 MaxNodes = Annotated[
     int | None,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from netgen.cli import options
+from netgen.cli.circuits import open_circuit, show_operating_point
 from netgen.cli.output import print_json, print_table, print_warnings, size_of
 from netgen.cli.source import open_problem
 from netgen.errors import blame
@@ -28,12 +29,21 @@ def solve(
     tol: options.Tol = None,
     max_nodes: options.MaxNodes = None,
     time_limit: Annotated[float, Option(help="Seconds allowed to --solver ngspice.")] = 600.0,
+    terminals: options.Terminals = None,
+    edges: options.Edges = None,
     as_json: options.Json = False,
 ) -> None:
-    """Solve a problem: resistance, terminal voltages and currents, probes."""
-    problem = open_problem(file)
+    """Solve a problem, deck or edge list: resistance, terminal voltages and currents, probes."""
+    from netgen.network import Network
+
     with blame(file):
-        solution = problem.solve(
+        grid = {"step": step, "boundary": boundary, "tol": tol, "max_nodes": max_nodes}
+        circuit = open_circuit(file, terminals or (), edges, bounds=bounds or None, **grid)
+        if isinstance(circuit, Network):
+            return show_solution(circuit.solve(solver, time_limit=time_limit), as_json)
+        if circuit:
+            return show_operating_point(circuit.solve(solver, time_limit=time_limit), as_json)
+        solution = open_problem(file).solve(
             step,
             solver=solver,
             boundary=boundary,

@@ -1,1 +1,3 @@
 """Networks to and from other programs."""
+
+DECK_SUFFIXES = (".cir", ".ckt", ".sp", ".spice", ".net", ".spok", ".lib", ".sub", ".inc")

@@ -69,6 +69,12 @@ def measurements(
     return lines
 
 
+def plain_analysis(network: Network, names: Sequence[str]) -> list[str]:
+    """For other simulators: print the nodes at the terminals, and those nearest the probes."""
+    spots = [*(port.centre for port in network.terminals), *filter(None, network.probes.values())]
+    return [".print op", *(f"\n+ v({names[spot.nearest]})" for spot in spots), "\n.op\n"]
+
+
 def _resistance(
     network: Network, names: Sequence[str], piece: Ints, placed: list[Source]
 ) -> list[str]:

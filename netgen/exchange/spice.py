@@ -7,7 +7,7 @@ import numpy as np
 from netgen.atomic import StrPath, write_text
 from netgen.connectivity import pieces
 from netgen.errors import InputError
-from netgen.exchange.bench import measurements, sources
+from netgen.exchange.bench import measurements, plain_analysis, sources
 from netgen.network import Network, Place
 from netgen.solvers.drive import by_piece, drive_warnings
 from spice_decks.names import comment, identifiers, is_identifier
@@ -30,7 +30,7 @@ _HEADINGS = {
 def write_spice(
     network: Network, path: StrPath, *, subckt: str | None = None, control: bool = True
 ) -> tuple[str, ...]:
-    names = _node_names(network)
+    names = deck_node_names(network)
     piece = pieces(network.ends, network.nodes)
     if subckt is None:
         warnings = [*network.warnings, *drive_warnings(network.terminals, piece)]
@@ -39,11 +39,13 @@ def write_spice(
         closing = ["\n", comment("Sources"), *(source.line for source in placed), "\n"]
         closing.append(pivot_option(network.conductances.min(initial=1.0)))
         closing += (
-            control_block(measurements(network, names, piece, placed)) if control else [".op\n"]
+            control_block(measurements(network, names, piece, placed))
+            if control
+            else plain_analysis(network, names)
         )
         closing.append(".end\n")
     else:
-        _require_pins(network, subckt)
+        require_pins(network, subckt)
         lone = [group[0].name for group in by_piece(network.terminals, piece) if len(group) == 1]
         warnings = [
             *network.warnings,
@@ -63,7 +65,7 @@ def write_spice(
     return tuple(warnings)
 
 
-def _node_names(network: Network) -> list[str]:
+def deck_node_names(network: Network) -> list[str]:
     names = network.node_names()
     ideal = [port for port in network.terminals if port.spread is None]
     if network.names is not None:
@@ -73,7 +75,7 @@ def _node_names(network: Network) -> list[str]:
     return names
 
 
-def _require_pins(network: Network, subckt: str) -> None:
+def require_pins(network: Network, subckt: str) -> None:
     if not is_identifier(subckt):
         raise InputError(
             f"subckt {subckt!r} must be a letter, then letters, digits or _, and not gnd"

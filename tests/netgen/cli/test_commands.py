@@ -59,7 +59,7 @@ def test_an_example_is_copied_out_and_exported(run, tmp_path):
         (["solve", L_BEND, "--step", "nan"], "step"),
         (["solve", L_BEND, "--solver", "amgg"], "'amg'"),
         (["export", L_BEND, "-o", "no/such/folder.cir"], "cannot write"),
-        (["export", L_BEND, "-o", "l.png"], ".cir"),
+        (["export", L_BEND, "-o", "l.png"], "extension"),
         (["formula", "constricted-cylinder", "ratio=1.5"], "ratio"),
         (["formula", "disk", "alpha=90"], "beta1"),
         (["formula", "band_step"], "band-step"),
@@ -67,6 +67,23 @@ def test_an_example_is_copied_out_and_exported(run, tmp_path):
 )
 def test_bad_input_exits_2(run, arguments, message):
     assert message in run(*arguments, status=2)
+
+
+def test_decks_and_edge_lists_go_round(run):
+    run("export", L_BEND, "--step", 1, "-o", "l.cir")
+    assert run("solve", "l.cir", "--json")["voltages"]["n4_1"] == approx(0.1980, abs=5e-5)
+    assert "2.491084 Ω" in run("solve", "l.cir")
+    pins = "--terminal", "t_top", "--terminal", "t_right"
+    assert run("export", "l.cir", "--reduce", *pins, "-o", "l.csv", "--json")["resistors"] == 1
+    assert run("solve", "l.csv", *pins, "--json")["resistance"] == approx(2.4910840907)
+    assert "does not apply" in run("solve", "l.cir", "--step", 1, status=2)
+
+
+def test_accuracy_flags(run, tmp_path):
+    assert "2.491084 Ω to 2.707356 Ω" in run("solve", L_BEND, "--step", 1, "--bounds")
+    assert "2.58805" in run("solve", L_BEND, "--tol", 1e-6)
+    assert "true error" in run("study", L_BEND, "--exact", 2.58805436, "--plot", "study.svg")
+    assert "<svg" in (tmp_path / "study.svg").read_text("utf-8")
 
 
 def test_formula(run):

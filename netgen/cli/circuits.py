@@ -1,0 +1,68 @@
+"""What `solve` and `export` do when FILE is a deck or an edge list."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from netgen.cli.output import print_json, print_table, print_warnings
+from netgen.errors import InputError
+from netgen.exchange import DECK_SUFFIXES
+from netgen.units import engineering
+
+if TYPE_CHECKING:
+    from netgen.exchange.circuit import Circuit, OperatingPoint
+    from netgen.network import Network
+
+_MOST_LISTED = 200
+
+
+def open_circuit(
+    file: Path, terminals: Sequence[str], edges: str | None, **grid: object
+) -> Circuit | Network | None:
+    """A deck with its own sources, or a network between terminals; None for a problem file."""
+    suffix = file.suffix.lower()
+    if edges is None and suffix not in (*DECK_SUFFIXES, ".csv"):
+        _refuse("a problem file", terminal=terminals or None)
+        return None
+    _refuse("a deck or an edge list", **grid)
+    if suffix not in DECK_SUFFIXES:
+        from netgen.exchange.edge_list import read_edge_list
+
+        return read_edge_list(file, terminals, edges)
+    from netgen.exchange.circuit import read_deck
+
+    _refuse("a deck", edges=edges)
+    circuit = read_deck(file)
+    return circuit.network(terminals) if terminals or circuit.pins else circuit
+
+
+def show_operating_point(point: OperatingPoint, as_json: bool) -> None:
+    if as_json:
+        print_json(vars(point))
+        return
+    rows = [
+        ("power", engineering(point.power, "W")),
+        ("network", f"{point.nodes:,} nodes, {point.resistors:,} resistors"),
+    ]
+    print_table(
+        [("resistance", engineering(point.resistance, "Ω")), *rows] if point.resistance else rows
+    )
+    for heading, values, unit in (
+        (("node", "voltage"), point.voltages, "V"),
+        (("source", "current into +"), point.currents, "A"),
+    ):
+        if values:
+            listed = list(values.items())[:_MOST_LISTED]
+            print()
+            print_table([heading, *((name, engineering(value, unit)) for name, value in listed)])
+        if len(values) > _MOST_LISTED:
+            print(f"... and {len(values) - _MOST_LISTED:,} more; --json gives them all")
+    print_warnings(point.warnings)
+
+
+def _refuse(kind: str, **flags: object) -> None:
+    for name, value in flags.items():
+        if value is not None:
+            raise InputError(f"--{name.replace('_', '-')} does not apply to {kind}")

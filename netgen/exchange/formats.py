@@ -1,0 +1,64 @@
+"""Writing a network in the format that a file's extension names."""
+
+from pathlib import Path
+
+from scipy import sparse
+
+from netgen.atomic import StrPath, atomic_path
+from netgen.connectivity import merge_parallel
+from netgen.errors import InputError, unknown
+from netgen.exchange import DECK_SUFFIXES
+from netgen.exchange.edge_list import write_edge_list
+from netgen.exchange.spice import write_spice
+from netgen.network import Network
+
+
+def write_network(
+    network: Network, path: StrPath, subckt: str | None, control: bool
+) -> tuple[str, ...]:
+    suffix = Path(path).suffix.lower()
+    if suffix in DECK_SUFFIXES:
+        return write_spice(network, path, subckt=subckt, control=control)
+    writers = {".csv": write_edge_list, ".graphml": _write_graphml, ".mtx": _write_matrix_market}
+    if suffix not in writers:
+        raise unknown("extension", suffix, [*DECK_SUFFIXES, *writers])
+    if subckt is not None or not control:
+        raise InputError(f"subckt and no-control are for SPICE decks, not {suffix}")
+    writers[suffix](network, path)
+    uniform = [port.name for port in network.terminals if port.spread]
+    return (
+        *network.warnings,
+        *(f"a {suffix} file cannot hold the uniform contact {name!r}" for name in uniform),
+    )
+
+
+def _write_graphml(network: Network, path: StrPath) -> None:
+    import networkx as nx
+
+    graph = network.to_networkx()
+    graph.graph.clear()
+    for _, data in graph.nodes(data=True):
+        data.update(zip("xyz", data.pop("pos", ()), strict=False))
+    for port in network.terminals:
+        if port.spread is None:
+            drive = {"voltage": port.voltage, "current": port.current}
+            graph.nodes[port.name].update(
+                terminal=True, **{k: v for k, v in drive.items() if v is not None}
+            )
+    # XML cannot hold control characters.
+    graph = nx.relabel_nodes(graph, {name: repr(name) for name in graph if not name.isprintable()})
+    with atomic_path(path) as scratch:
+        nx.write_graphml(graph, scratch)
+
+
+def _write_matrix_market(network: Network, path: StrPath) -> None:
+    from scipy.io import mmwrite
+
+    ends, conductances = merge_parallel(network.ends, network.conductances)
+    links = sparse.csr_array((conductances, (ends[:, 0], ends[:, 1])), shape=(network.nodes,) * 2)
+    links = links + links.T
+    laplacian = sparse.csr_array(sparse.diags_array(links.sum(axis=1)) - links)
+    rows = (f"terminal {port.name!a} is row {port.node + 1}" for port in network.terminals)
+    comment = "\n".join(["Laplacian of a resistor network, in siemens", *rows])
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        mmwrite(file, laplacian, comment=comment, symmetry="symmetric")

@@ -1,0 +1,46 @@
+"""Networks as PySpice objects, and a way to simulate those that works with today's libraries."""
+
+from typing import Any
+
+from netgen.connectivity import pieces
+from netgen.errors import InputError, SolveError
+from netgen.exchange.bench import sources
+from netgen.exchange.spice import deck_node_names, require_pins
+from netgen.network import Network
+from spice_decks import NgspiceError, operating_point
+
+
+def to_pyspice(network: Network, subckt: str | None) -> Any:
+    try:
+        from PySpice.Spice.Netlist import Circuit, SubCircuit
+    except ImportError as error:
+        raise InputError(
+            'this needs PySpice; in the folder of resistor-netgen run: pip install ".[pyspice]"'
+        ) from error
+    names = deck_node_names(network)
+    if subckt is None:
+        circuit = Circuit("Resistor network")
+        for source in sources(network, names, pieces(network.ends, network.nodes)):
+            if source.name.startswith("V"):
+                circuit.V(source.name[1:], source.node, circuit.gnd, float(source.value))
+            else:
+                circuit.I(source.name[1:], circuit.gnd, source.node, float(source.value))
+    else:
+        require_pins(network, subckt)
+        circuit = SubCircuit(subckt, *(names[port.node] for port in network.terminals))
+    rows = zip(network.ends.tolist(), (1 / network.conductances).tolist(), strict=True)
+    for number, ((first, second), ohms) in enumerate(rows, 1):
+        circuit.R(number, names[first], names[second], ohms)
+    return circuit
+
+
+def simulate_pyspice(circuit: Any, time_limit: float = 600.0) -> dict[str, float]:
+    """The operating point of any PySpice Circuit, as floats by name: "v(out)", "i(v1)".
+
+    It hands the circuit's text to the ngspice executable, and so uses neither of PySpice's own
+    simulators, which fail with current ngspice and NumPy.
+    """
+    try:
+        return operating_point([str(circuit), "\n.op\n.end\n"], time_limit)
+    except NgspiceError as error:
+        raise SolveError(str(error)) from error

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from netgen import Line, Problem, Rectangle, Region, Terminal
+from netgen.solvers import nodal
+
+
+def comb(ohms):
+    """Pads along one edge of a strip, each shielding the next from the last."""
+    regions = [
+        Region(Rectangle(0, 0, 24, 1), sheet_resistance=1),
+        Region(Rectangle(7, 0, 8, 1), sheet_resistance=ohms),
+    ]
+    pads = [Terminal(f"p{x}", Line([[x, 0], [x + 3, 0]])) for x in range(0, 24, 4)]
+    return Problem(regions, pads).network(0.125)
+
+
+@pytest.mark.parametrize("solver", ["direct", "amg"])
+@pytest.mark.parametrize("ohms", [1, 1e12, 1e-12])
+def test_it_matches_the_full_network_with_positive_resistors(solver, ohms):
+    full = comb(ohms)
+    reduced = full.reduce(solver=solver)
+    assert reduced.resistors <= 15 and (reduced.conductances > 0).all()
+    expected, found = (n.driven({"p20": 0}, {"p0": 1}).solve().terminals for n in (full, reduced))
+    assert [r.voltage for r in found.values()] == approx(
+        [r.voltage for r in expected.values()], rel=1e-9
+    )
+    assert full.pairwise_resistances()[0, 5] == approx(expected["p0"].voltage, rel=1e-9)
+
+
+def test_weak_couplings_fall_off_by_a_steady_factor():
+    couplings = -comb(1).conductance_matrix()[0, 1:]
+    ratios = couplings[2:4] / couplings[1:3]
+    assert 0 < couplings[-1] < 1e-9
+    assert ratios[0] == approx(ratios[1], rel=1e-3)
+
+
+def test_one_set_up_serves_all_terminals(monkeypatch):
+    calls, factorise = [], nodal.factorise
+    monkeypatch.setattr(nodal, "factorise", lambda matrix: calls.append(1) or factorise(matrix))
+    assert np.isfinite(comb(1).reduce().conductances).all()
+    assert len(calls) == 1
