@@ -75,11 +75,17 @@ def read_cards(path: Path, read_text: Callable[[Path], str], notes: list[str]) -
 
 
 def _logical_lines(text: str, has_title: bool) -> Iterator[tuple[int, str]]:
-    start, parts, runs_on = 0, list[str](), False
+    start, cut_at, parts, runs_on = 0, 0, list[str](), False
     for number, raw in enumerate(text.split("\n")[has_title:], 1 + has_title):
         line = _END_COMMENT.split(raw, maxsplit=1)[0].strip()
-        if not line or line[0] in "*#":
+        if raw.lstrip().startswith(";"):
+            cut_at = number
+        if not line or line[0] == "*":
             continue
+        if line[0] == "+" and cut_at > start:
+            raise DeckError(
+                f"line {number} continues the comment on line {cut_at}; start that with *"
+            )
         if parts and not runs_on and line[0] != "+":
             yield start, " ".join(parts)
             parts = []

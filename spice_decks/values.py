@@ -47,7 +47,7 @@ def dc_value(card: Card) -> float:
     fields: dict[str, list[float]] = {}
     key = ""
     for word in words:
-        if word in ("dc", "ac", *_WAVEFORMS) and word not in fields:
+        if word in ("dc", "ac", "distof1", "distof2", *_WAVEFORMS) and word not in fields:
             key, fields[word] = word, []
         else:
             fields.setdefault(key, []).append(_value(card, word))

@@ -59,9 +59,8 @@ def triangulate(features: Features, sizing: Sizing, fineness: float, max_nodes: 
     vertices = np.column_stack([points.real, points.imag])
     corners = _delaunay(vertices)
     legs = points[corners[:, 1:]] - points[corners[:, :1]]
-    corners = np.where(
-        ((legs[:, 0].conj() * legs[:, 1]).imag > 0)[:, None], corners, corners[:, ::-1]
-    )
+    # All turn the same way, though a sliver outside the rim is too thin to show which.
+    corners = corners if (legs[:, 0].conj() * legs[:, 1]).imag.sum() > 0 else corners[:, ::-1]
 
     keys = corners[:, EDGES].reshape(-1, 2) @ [len(points), 1]
     order = np.argsort(keys)

@@ -107,6 +107,7 @@ DOUBLING = "".join(
         ("R2 a 0 4k7", "4k7"),
         ("R2 a 0 {2*x}", "line 4"),
         ("R2 a 0 0", "above 0"),
+        ("; note\n+ m=2", "continues the comment"),
         ("R2 a 0 1 tc1=0.1", "tc1"),
         ("R1 a 0 2", "twice"),
         ("V2 b 0 pulse(1 2)", "DC value"),
