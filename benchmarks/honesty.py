@@ -12,7 +12,20 @@ from dataclasses import dataclass
 import numpy as np
 
 import analytic
-from netgen import Arc, Circle, Extrusion, Line, Polygon, Problem, Rectangle, Region, Side, Terminal
+from netgen import (
+    Arc,
+    Box,
+    Circle,
+    Extrusion,
+    Line,
+    Polygon,
+    Problem,
+    Rectangle,
+    Region,
+    Side,
+    Sphere,
+    Terminal,
+)
 
 Random = np.random.Generator
 Case = tuple[Problem, float, float]  # the problem, its true resistance, the tolerance
@@ -125,6 +138,21 @@ def round_solid(rng: Random) -> Case:
     return problem, length / np.pi + analytic.cylinder_spreading(ratio) / (4 * ratio), 1e-2
 
 
+def ball(rng: Random) -> Case:
+    """A sphere in a cube, by Rayleigh's formula for a cubic array; its next term is under 1e-5."""
+    radius, sigma = rng.uniform(0.2, 0.5), rng.choice([0, 10 ** rng.uniform(-2, 2), 1e9])
+    regions = [
+        Region(Box(-1, -1, -1, 1, 1, 1), conductivity=1),
+        Region(Sphere((0, 0, 0), radius), conductivity=sigma),
+    ]
+    problem = Problem(
+        regions, [Terminal(side, Side(side)) for side in ("left", "right")], kind="solid"
+    )
+    share = np.pi / 6 * radius**3
+    octupole = 1.305 * (sigma - 1) / (sigma + 4 / 3) * share ** (10 / 3)
+    return problem, 0.5 / (1 + 3 * share / ((sigma + 2) / (sigma - 1) - share - octupole)), 1e-3
+
+
 FAMILIES: list[Callable[[Random], Case]] = [
     slab,
     band,
@@ -135,6 +163,7 @@ FAMILIES: list[Callable[[Random], Case]] = [
     shell,
     solid_slab,
     round_solid,
+    ball,
 ]
 
 

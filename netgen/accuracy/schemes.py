@@ -10,9 +10,10 @@ from netgen.errors import InputError
 from netgen.geometry.layout import Layout
 from netgen.geometry.singularities import Features
 from netgen.grids.build import staircase
+from netgen.grids.cut_cells import cut_network, sphere_lattice
 from netgen.grids.dual import lattice_dual
 from netgen.grids.enclosing import enclosing_networks
-from netgen.grids.fit import is_rectilinear, largest_shift
+from netgen.grids.fit import has_square_outline, is_rectilinear, largest_shift
 from netgen.grids.graded import graded_lattice, graded_lines, graded_order, is_crowded
 from netgen.grids.lattice import require_within_limit
 from netgen.grids.raster import contact_sides
@@ -61,14 +62,18 @@ def why_no_bounds(layout: Layout) -> str | None:
 
 
 def can_fit(layout: Layout) -> bool:
-    return is_rectilinear(layout) or not (layout.spheres or layout.maps)
+    if layout.spheres and layout.maps:
+        return False
+    return has_square_outline(layout) or not (layout.spheres or layout.maps)
 
 
 def fitted_scheme(layout: Layout, max_nodes: int) -> Scheme:
     if not can_fit(layout):
         raise InputError(
-            "a sphere, or a map among curved or oblique edges, needs the staircase boundary"
+            "a sphere or a map, among other curved or oblique edges, needs the staircase boundary"
         )
+    if layout.spheres:
+        return Scheme(lambda n: _on_cut_cells(layout, 2 * n, max_nodes), 1.0, False, is_steady=True)
     features = Features(layout)
     crowded = is_crowded(layout)
     if is_rectilinear(layout) and (layout.maps or not crowded):
@@ -128,6 +133,12 @@ def _on_lattice(features: Features, fineness: int, max_nodes: int) -> Model:
         if why_no_bounds(layout)
         else lambda: (network, lattice_dual(raster, contact_sides(raster))),
     )
+
+
+def _on_cut_cells(layout: Layout, fineness: int, max_nodes: int) -> Model:
+    lattice = sphere_lattice(layout, fineness, max_nodes)
+    largest = max(float(widths.max()) for widths in lattice.widths)
+    return Model(replace(cut_network(layout, lattice), step=largest), None)
 
 
 def _mesh_scheme(features: Features, max_nodes: int) -> Scheme:

@@ -31,7 +31,12 @@ def _contact_ends(layout: Layout) -> Floats:
 
 def is_rectilinear(layout: Layout) -> bool:
     """Whether some rectangular grid fits the layout exactly."""
-    return not layout.spheres and not np.diff(_border_ends(layout), axis=1).all(axis=2).any()
+    return not layout.spheres and has_square_outline(layout)
+
+
+def has_square_outline(layout: Layout) -> bool:
+    """Whether every edge but a sphere's runs along an axis."""
+    return not np.diff(_border_ends(layout), axis=1).all(axis=2).any()
 
 
 def wanted_lines(layout: Layout) -> list[Floats]:

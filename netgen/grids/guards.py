@@ -177,17 +177,39 @@ def _guard_layers(layout: Layout, lattice: Lattice) -> None:
 
 def _guard_spheres(layout: Layout, lattice: Lattice) -> None:
     """A sphere, and each gap, shell or overlap beside it, must be wider than a cell's diagonal."""
-    spheres, tolerance = layout.spheres, layout.plane.tolerance
+    for sphere, clearance in zip(layout.spheres, sphere_clearances(layout), strict=True):
+        if clearance < np.sqrt(3) * (lattice.step or 0.0):
+            raise Misfit(f"lose the sphere at {place(np.array(sphere.center))} or a gap beside it")
+
+
+def sphere_clearances(layout: Layout) -> Floats:
+    """For each sphere, the least of its radius and the gaps beside it; tangents aside."""
+    tolerance = layout.plane.tolerance
+    return np.array([gaps[gaps > tolerance].min() for gaps in _sphere_gaps(layout)])
+
+
+def tangent_warnings(layout: Layout) -> list[str]:
+    return [
+        f"the sphere at {place(np.array(sphere.center))} touches another shape in a point, which "
+        "a grid widens to a patch; if current passes there, the result is wrong"
+        for sphere, gaps in zip(layout.spheres, _sphere_gaps(layout), strict=True)
+        if gaps.min() <= layout.plane.tolerance
+    ][:1]
+
+
+def _sphere_gaps(layout: Layout) -> Iterator[Floats]:
+    spheres = layout.spheres
     centres, radii = np.array([s.center for s in spheres]), np.array([s.radius for s in spheres])
     solids = [
         f for f in (*layout.regions, *layout.terminals) if f.is_exact and not f.geometry.is_empty
     ]
     for sphere in spheres:
-        apart = np.linalg.norm(centres - sphere.center, axis=1)
+        others = np.array([other != sphere for other in spheres])
+        apart = np.linalg.norm(centres[others] - sphere.center, axis=1)
         gaps = [
             sphere.radius,
-            *(apart - radii - sphere.radius),
-            *(apart - abs(radii - sphere.radius)),
+            *(apart - radii[others] - sphere.radius),
+            *(apart - abs(radii[others] - sphere.radius)),
         ]
         point = shapely.Point(sphere.center[:2])
         for solid in solids:
@@ -197,9 +219,7 @@ def _guard_spheres(layout: Layout, lattice: Lattice) -> None:
                 -above, solid.geometry.boundary.distance(point)
             )
             gaps.append(depth - sphere.radius)
-        sizes = np.abs(gaps)
-        if sizes[sizes > tolerance].min() < np.sqrt(3) * (lattice.step or 0.0):
-            raise Misfit(f"lose the sphere at {place(np.array(sphere.center))} or a gap beside it")
+        yield np.abs(gaps)
 
 
 def _guard_map(cells: np.ndarray, bounds: Floats, lattice: Lattice) -> None:

@@ -10,7 +10,7 @@ from netgen.grids.attachment import attach
 from netgen.grids.cells import LatticeCells, known_thickness
 from netgen.grids.corners import Corners
 from netgen.grids.fit import is_rectilinear, largest_shift, largest_stretch
-from netgen.grids.guards import guard, place
+from netgen.grids.guards import guard, place, tangent_warnings
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster, contact_sides, rasterise
 from netgen.grids.wiring import connect
@@ -33,7 +33,12 @@ def lattice_network(layout: Layout, lattice: Lattice) -> tuple[Network, Raster]:
     cells = LatticeCells(
         lattice, raster.conductivity, corners, node, layout.metres, known_thickness(layout)
     )
-    warnings = (*network.warnings, *_fit_warnings(raster), *_point_warnings(raster))
+    warnings = (
+        *network.warnings,
+        *_fit_warnings(raster),
+        *_point_warnings(raster),
+        *tangent_warnings(layout),
+    )
     return replace(network, step=lattice.step, cells=cells, warnings=warnings), raster
 
 

@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from netgen import InputError, Probe, Rectangle, Region
+from spice_decks import operating_point
 
 pytestmark = pytest.mark.needs("ngspice")
 BAR = Region(Rectangle(0, 0, 4, 1), sheet_resistance=10)
@@ -97,6 +98,11 @@ def test_two_parts_in_series(example, simulate, deck, reduce):
         ".control\nset numdgt=12\nop\nlet total = v(a)\nprint total\nquit\n.endc\n.end\n"
     )
     assert simulate(deck)["total"] == approx(2 * 2.4910840907)
+
+
+def test_a_deck_with_no_control_block_runs(example, deck):
+    example("l_bend").network(1).to_spice(deck, control=False)
+    assert -1 / operating_point([deck.read_text()])["i(v1)"] == approx(2.4910840907)
 
 
 def test_a_refused_export_leaves_the_old_file(example, deck):

@@ -101,8 +101,9 @@ def test_concentric_spheres():
         Region(Sphere((0, 0, 0), 2), conductivity=1),
     ]
     terminals = [Terminal("in", Sphere((0, 0, 0), 1)), Terminal("out", Side("left"))]
-    resistance = Problem(regions, terminals, kind="solid").solve(0.0625).resistance
-    assert resistance == approx((1 - 1 / 2) / (4 * np.pi), rel=0.08)
+    problem, exact = Problem(regions, terminals, kind="solid"), (1 - 1 / 2) / (4 * np.pi)
+    assert problem.solve(0.0625).resistance == approx(exact, rel=0.08)
+    assert problem.solve(boundary="fitted").resistance == approx(exact, rel=0.005)
 
 
 def test_a_round_rod_between_flat_contacts():

@@ -17,6 +17,7 @@ from netgen import (
     Rectangle,
     Region,
     Side,
+    Sphere,
     Terminal,
 )
 
@@ -147,6 +148,11 @@ def test_a_terminals_end_counts_as_an_edge_to_fit():
 def test_a_point_contact_warns_that_it_does_not_converge():
     problem = Problem([PLATE], [Terminal("a", Point(0, 1)), Terminal("b", Side("right"))])
     assert "without limit" in problem.solve(1).warnings[0]
+
+
+def test_a_sphere_that_touches_in_a_point_warns(bar):
+    network = bar(BLOCK, hole(Sphere((2, 1, 1), 1)), kind="solid").network(0.25)
+    assert "in a point" in network.warnings[-1]
 
 
 def test_the_node_limit(bar):

@@ -1,0 +1,187 @@
+"""A lattice whose resistors follow spheres, by what lies on and across each one."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from netgen.arrays import Floats, Ints
+from netgen.geometry.layout import NONE, Layout, shapes_of
+from netgen.grids.assembly import assemble
+from netgen.grids.attachment import attach
+from netgen.grids.cells import LatticeCells
+from netgen.grids.corners import Corners, corner_offsets
+from netgen.grids.fit import wanted_lines
+from netgen.grids.guards import sphere_clearances, tangent_warnings
+from netgen.grids.lattice import Lattice, require_within_limit
+from netgen.grids.raster import Raster, contact_sides, rasterise
+from netgen.grids.wiring import Wiring, connect
+from netgen.model.shapes import Sphere
+from netgen.network import Network
+
+_ALONG, _ACROSS = 24, 4  # samples along a resistor, and across each quarter of its section
+# A resistor wholly outside the conductor keeps this share, so that its nodes do not float.
+_SLIVER = 1e-7
+
+
+def sphere_lattice(layout: Layout, fineness: int, max_nodes: int) -> Lattice:
+    """Even between the edges: small cells at each sphere, and larger ones away from them."""
+    spheres, lines = layout.spheres, []
+    sizes = np.minimum([sphere.radius for sphere in spheres], 2 * sphere_clearances(layout))
+    for axis, knots in enumerate(wanted_lines(layout)):
+        centres = np.array([sphere.center[axis] for sphere in spheres])
+        radii = np.array([sphere.radius for sphere in spheres])
+        for knot in (centres[:, None] + radii[:, None] * [-1, 1, -3, 3, -9, 9]).T.ravel():
+            if knots[0] < knot < knots[-1] and np.abs(knots - knot).min() > sizes.min() / 2:
+                knots = np.union1d(knots, [knot])
+        away = np.abs((knots[:-1, None] + knots[1:, None]) / 2 - centres) - radii
+        counts = np.ceil(np.diff(knots) / np.maximum(sizes, away).min(axis=1) - 1e-9) * fineness
+        require_within_limit(counts.sum(), max_nodes)
+        marks = np.append(0, np.cumsum(counts))
+        lines.append(np.interp(np.arange(marks[-1] + 1), marks, knots))
+    require_within_limit(math.prod(map(len, lines)), max_nodes)
+    return Lattice(tuple(lines))
+
+
+def cut_network(layout: Layout, lattice: Lattice) -> Network:
+    raster = rasterise(layout, lattice)
+    raster = _with_cut_cells_resistive(raster)
+    corners = Corners.of(raster.conductivity > 0)
+    wiring = assemble(raster, corners)
+    attach(raster, corners, wiring, contact_sides(raster))
+    _follow_spheres(raster, wiring)
+    network, node = connect(layout, wiring)
+    return replace(
+        network,
+        cells=LatticeCells(lattice, raster.conductivity, corners, node, layout.metres, 1.0),
+        warnings=(*network.warnings, *tangent_warnings(layout)),
+    )
+
+
+def _at(raster: Raster, points: Floats) -> tuple[Floats, Ints]:
+    """The conductivity at points, perfect within an ideal terminal; and that terminal."""
+    layout, flat = raster.layout, points.reshape(-1, 3)
+    index = [
+        np.searchsorted(lines, v) - 1 for lines, v in zip(raster.lattice.lines, flat.T, strict=True)
+    ]
+    x, y, z = (i.clip(0, n - 1) for i, n in zip(index, raster.lattice.shape, strict=True))
+    region, owner = (
+        table[raster.slab[z], raster.face[x, y]] for table in (layout.painted, layout.owner)
+    )
+    for number, shape in enumerate(shapes_of(layout.problem)):
+        if isinstance(shape, Sphere):
+            is_region = number < len(layout.regions)
+            painted, label = (
+                (region, number) if is_region else (owner, number - len(layout.regions))
+            )
+            painted[
+                (((flat - shape.center) ** 2).sum(axis=1) <= shape.radius**2) & (painted < label)
+            ] = label
+    sigma = np.zeros(len(flat))
+    for number in np.flatnonzero(np.bincount(region + 1)[1:]):
+        sigma[region == number] = layout.conductivity(int(number), flat[region == number])
+    sigma[(x != index[0]) | (y != index[1]) | (z != index[2])] = 0.0
+    owner = np.where(layout.is_ideal[owner] & (sigma > 0), owner, NONE)
+    return np.where(owner != NONE, np.inf, sigma).reshape(points.shape[:-1]), owner.reshape(
+        points.shape[:-1]
+    )
+
+
+def _near_surface(layout: Layout, points: Floats, reach: Floats) -> Ints:
+    near = np.zeros(len(points), dtype=bool)
+    for sphere in layout.spheres:
+        near |= np.abs(np.linalg.norm(points - sphere.center, axis=1) - sphere.radius) <= reach
+    return np.flatnonzero(near)
+
+
+def _widths_at(lattice: Lattice, points: Floats, side: int) -> Floats:
+    """Of the cell above (1) or below (0) each point, along each axis; 0 beyond the grid."""
+
+    found = [
+        np.pad(widths, 1)[np.searchsorted(lines, values, "right" if side else "left")]
+        for lines, widths, values in zip(lattice.lines, lattice.widths, points.T, strict=True)
+    ]
+    return np.column_stack(found)
+
+
+def _with_cut_cells_resistive(raster: Raster) -> Raster:
+    """A cell that holds any resistive material counts as such, so that it has its resistors."""
+    lattice = raster.lattice
+    centres = lattice.centres_of(np.indices(lattice.shape).reshape(3, -1))
+    widths = _widths_at(lattice, centres, 1)
+    cut = _near_surface(raster.layout, centres, np.linalg.norm(widths, axis=1) / 2)
+    sigma, _ = _at(
+        raster, centres[cut, None] + widths[cut, None] * 0.9999 * (corner_offsets(3) - 0.5)
+    )
+    best = np.where(np.isfinite(sigma), sigma, 0).max(axis=1, initial=0)
+    conductivity, owner = raster.conductivity.copy(), raster.owner.copy()
+    is_resistive = (conductivity > 0) & np.isfinite(conductivity) & (owner == NONE)
+    changed = (best > 0) & ~is_resistive.flat[cut]
+    conductivity.flat[cut[changed]], owner.flat[cut[changed]] = best[changed], NONE
+    return replace(raster, conductivity=conductivity, owner=owner)
+
+
+def _follow_spheres(raster: Raster, wiring: Wiring) -> None:
+    layout, lattice, positions = raster.layout, raster.lattice, wiring.positions
+    sigma, owner = _at(raster, positions * (1 - 1e-12) + layout.bounds.mean(axis=0) * 1e-12)
+    for index, footprint in enumerate(layout.terminals):
+        if not footprint.is_exact:
+            wiring.held[index] = np.union1d(wiring.held[index], np.flatnonzero(owner == index))
+    starts, middles = positions[wiring.ends[:, 0]], positions[wiring.ends].mean(axis=1)
+    sizes = np.stack([_widths_at(lattice, middles, side) for side in (0, 1)])
+    cut = _near_surface(layout, middles, np.linalg.norm(sizes.max(axis=0), axis=1))
+    axes = np.abs(middles - starts)[cut].argmax(axis=1)
+    for axis in range(3):
+        edges = cut[axes == axis]
+        found = _conductances(raster, middles[edges], sizes[:, edges], axis)
+        wiring.conductances[edges] = np.maximum(found, _SLIVER * wiring.conductances[edges])
+    is_perfect = np.isinf(sigma[wiring.ends[cut]]).all(axis=1)
+    wiring.shorts = np.concatenate([wiring.shorts, wiring.ends[cut[is_perfect]]])
+
+
+def _conductances(raster: Raster, middles: Floats, sizes: Floats, axis: int) -> Floats:
+    """In series along the resistor beside a better conductor; else in parallel across it."""
+    first, second = (other for other in range(3) if other != axis)
+    along, across = ((np.arange(n) + 0.5) / n for n in (_ALONG, _ACROSS))
+    length, total = sizes[1, :, axis], np.zeros(len(middles))
+    is_better_inside = _is_better_inside(raster, middles)
+    for sides in corner_offsets(2):
+        reach = np.zeros((len(middles), 1, 3))
+        reach[:, 0, axis] = length
+        for other, side in zip((first, second), sides, strict=True):
+            reach[:, 0, other] = sizes[side, :, other] * (side - 0.5)
+        on_line, on_face = np.full((_ALONG, 3), 1e-6), np.zeros((_ACROSS**2, 3))
+        on_line[:, axis], on_face[:, first], on_face[:, second] = (
+            along - 0.5,
+            across.repeat(_ACROSS),
+            np.tile(across, _ACROSS),
+        )
+        line, face = (
+            _at(raster, middles[:, None] + reach * offsets)[0] for offsets in (on_line, on_face)
+        )
+        with np.errstate(divide="ignore"):
+            series = 1 / (1 / line).mean(axis=1)
+        series = np.where(np.isinf(series), 0, series)
+        parallel = np.where(np.isinf(face), series[:, None], face).mean(axis=1)
+        both = np.concatenate([line, face], axis=1)
+        in_series = (both > 0).all(axis=1) & (np.isinf(both).any(axis=1) | is_better_inside)
+        total += np.where(in_series, series, parallel) * np.abs(
+            reach[:, 0, first] * reach[:, 0, second]
+        )
+    return np.asarray(total / length * raster.layout.metres)
+
+
+def _is_better_inside(raster: Raster, points: Floats) -> np.ndarray:
+    """Whether the nearest sphere's surface has the better conductor on its inner side."""
+    spheres = raster.layout.spheres
+    gaps = [np.abs(np.linalg.norm(points - s.center, axis=1) - s.radius) for s in spheres]
+    nearest = np.argmin(gaps, axis=0)
+    centre, radius = (
+        np.array([s.center for s in spheres])[nearest],
+        np.array([s.radius for s in spheres])[nearest],
+    )
+    outward = (points - centre) * (radius / np.linalg.norm(points - centre, axis=1).clip(1e-300))[
+        :, None
+    ]
+    inner, outer = (_at(raster, centre + outward * scale)[0] for scale in (0.999, 1.001))
+    return np.asarray(inner > outer)
