@@ -4,6 +4,7 @@ python benchmarks/honesty.py [CASES] [--jobs N]
 """
 
 import argparse
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -198,7 +199,10 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
     with ProcessPoolExecutor(options.jobs) as pool:
-        outcomes = list(pool.map(run, range(options.cases)))
+        outcomes = []
+        for seed, outcome in enumerate(pool.map(run, range(options.cases))):
+            print(seed, outcome, file=sys.stderr)
+            outcomes.append(outcome)
     print(
         "| Family | Cases | Bounded | Bounds violated | Error held | Tolerance met |"
         " Median overstatement | Slowest, s |"

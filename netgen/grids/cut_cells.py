@@ -78,8 +78,8 @@ def _at(raster: Raster, points: Floats) -> tuple[Floats, Ints]:
                 (((flat - shape.center) ** 2).sum(axis=1) <= shape.radius**2) & (painted < label)
             ] = label
     sigma = np.zeros(len(flat))
-    for number in np.flatnonzero(np.bincount(region + 1)[1:]):
-        sigma[region == number] = layout.conductivity(int(number), flat[region == number])
+    for number in np.flatnonzero(np.bincount(region + 1)[1:]).tolist():
+        sigma[region == number] = layout.conductivity(number, flat[region == number])
     sigma[(x != index[0]) | (y != index[1]) | (z != index[2])] = 0.0
     owner = np.where(layout.is_ideal[owner] & (sigma > 0), owner, NONE)
     return np.where(owner != NONE, np.inf, sigma).reshape(points.shape[:-1]), owner.reshape(
