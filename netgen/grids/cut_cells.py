@@ -20,7 +20,7 @@ from netgen.model.shapes import Sphere
 from netgen.network import Network
 
 _ALONG, _ACROSS = 24, 4  # samples along a resistor, and across each quarter of its section
-# A resistor wholly outside the conductor keeps this share, so that its nodes do not float.
+# A resistor wholly outside the conductor keeps this share of the weakest, lest its nodes float.
 _SLIVER = 1e-7
 
 
@@ -131,10 +131,11 @@ def _follow_spheres(raster: Raster, wiring: Wiring) -> None:
     sizes = np.stack([_widths_at(lattice, middles, side) for side in (0, 1)])
     cut = _near_surface(layout, middles, np.linalg.norm(sizes.max(axis=0), axis=1))
     axes = np.abs(middles - starts)[cut].argmax(axis=1)
+    floor = _SLIVER * wiring.conductances.min(initial=np.inf)
     for axis in range(3):
         edges = cut[axes == axis]
         found = _conductances(raster, middles[edges], sizes[:, edges], axis)
-        wiring.conductances[edges] = np.maximum(found, _SLIVER * wiring.conductances[edges])
+        wiring.conductances[edges] = np.maximum(found, floor)
     is_perfect = np.isinf(sigma[wiring.ends[cut]]).all(axis=1)
     wiring.shorts = np.concatenate([wiring.shorts, wiring.ends[cut[is_perfect]]])
 

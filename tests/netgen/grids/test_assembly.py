@@ -106,6 +106,17 @@ def test_concentric_spheres():
     assert problem.solve(boundary="fitted").resistance == approx(exact, rel=0.005)
 
 
+def test_a_very_good_sphere_is_as_a_perfect_one(bar):
+    cube = Region(Box(-1, -1, -1, 1, 1, 1), conductivity=1)
+    good, perfect = (
+        bar(cube, Region(Sphere((0, 0, 0), 0.5), resistivity=rho), kind="solid").solve(
+            boundary="fitted"
+        )
+        for rho in (1e-15, 0)
+    )
+    assert good.resistance == approx(perfect.resistance, rel=1e-4)
+
+
 def test_a_round_rod_between_flat_contacts():
     circle = Circle((0, 0), 1)
     terminals = [
