@@ -54,7 +54,7 @@ def why_no_bounds(layout: Layout) -> str | None:
         "there are not exactly two terminals": len(terminals) != 2,
         "a contact is uniform": any(terminal.contact != "ideal" for terminal in terminals),
         "a contact has no size": bool(layout.pins),
-        "the terminals touch": any(len(pair) == 2 for pair in layout.touching),
+        "the terminals touch": layout.terminals_touch,
         "a function's conductivity is known only where it is sampled": layout.varies_smoothly,
     }
 

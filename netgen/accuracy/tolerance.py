@@ -133,7 +133,7 @@ def _require_a_limit(layout: Layout) -> None:
             raise InputError(
                 f"terminal {name!r} has no size, so no result converges; give it a width"
             )
-    if len(terminals) == 2 and any(len(pair) == 2 for pair in layout.touching):
+    if len(terminals) == 2 and layout.terminals_touch:
         raise InputError("the two terminals touch, so the true resistance is 0; part them")
 
 
@@ -217,7 +217,7 @@ def _relative_error(layout: Layout, estimate: Solution, own: Solution | None = N
         ((estimate.error or 0) + miss[0], best[0]),
         ((estimate.voltage_error or 0) + miss[2 + terminals :].max(), _span(estimate)),
     ]
-    if not any(len(pair) == 2 for pair in layout.touching):  # else the currents have no limit
+    if not layout.terminals_touch:  # else the currents have no limit
         currents = slice(2, 2 + terminals)
         pairs.append(
             ((estimate.current_error or 0) + miss[currents].max(), np.abs(best[currents]).max())

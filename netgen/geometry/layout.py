@@ -112,6 +112,16 @@ class Layout:
     def varies_smoothly(self) -> bool:
         return any(callable(region.quantity) for region in self.problem.regions)
 
+    @property
+    def terminals_touch(self) -> bool:
+        return any(len(names) == 2 for names in self.touching)
+
+    def in_siemens(self, conductivity: Floats, owner: Ints) -> Floats:
+        """Of resistive cells, in S for each unit of section over length; 0 for the rest."""
+        scale = 1.0 if self.problem.kind == "planar" else self.metres
+        resistive = np.isfinite(conductivity) & ~self.is_ideal[owner]
+        return np.where(resistive, conductivity * scale, 0.0)
+
     def span(self, index: int) -> Floats:
         """The box that a region's array spans."""
         shape = self.problem.regions[index].shape

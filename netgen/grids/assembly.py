@@ -29,16 +29,8 @@ def cross_sections(raster: Raster, axis: int) -> list[tuple[Floats, Floats]]:
     return factors
 
 
-def in_siemens(raster: Raster) -> Floats:
-    """Each resistive cell's conductivity, in S for each unit of section over length."""
-    layout = raster.layout
-    scale = 1.0 if layout.problem.kind == "planar" else layout.metres
-    resistive = np.isfinite(raster.conductivity) & ~layout.is_ideal[raster.owner]
-    return np.where(resistive, raster.conductivity * scale, 0.0)
-
-
 def assemble(raster: Raster, corners: Corners) -> Wiring:
-    conductivity = in_siemens(raster)
+    conductivity = raster.layout.in_siemens(raster.conductivity, raster.owner)
     parts = [
         part
         for axis in range(conductivity.ndim)

@@ -4,7 +4,6 @@ import numpy as np
 
 from netgen.arrays import Floats, Ints
 from netgen.geometry.layout import NONE, Layout
-from netgen.grids.assembly import in_siemens
 from netgen.grids.raster import ContactSides, Raster
 from netgen.grids.wiring import Wiring, connect
 from netgen.network import Network
@@ -52,7 +51,7 @@ def lattice_dual(raster: Raster, sides: ContactSides) -> Network:
         1,
         constant_values=NONE,
     )
-    sigma = in_siemens(raster)[conducts]
+    sigma = raster.layout.in_siemens(raster.conductivity, raster.owner)[conducts]
     resistivity = np.divide(1, sigma, out=np.zeros_like(sigma), where=sigma > 0)
     widths = np.array([w[i] for w, i in zip(lattice.widths, cells, strict=True)])
     halves = (widths**2 / widths.prod(axis=0) / 2).repeat(2, axis=0).T

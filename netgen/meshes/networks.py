@@ -19,7 +19,11 @@ from netgen.network import Network, Spot
 def corner_network(mesh: Mesh, *, as_lower_bound: bool = False) -> Network:
     """Each triangle gives an edge σ·cot(opposite angle)/2: on a square grid, the usual rule."""
     layout, points = mesh.layout, mesh.points
-    sigma = _in_siemens(mesh) * _radius_weight(mesh) * (_distortion(mesh) if as_lower_bound else 1)
+    sigma = (
+        mesh.layout.in_siemens(mesh.conductivity, mesh.owner)
+        * _radius_weight(mesh)
+        * (_distortion(mesh) if as_lower_bound else 1)
+    )
     shares = mesh.triangles.cotangents[mesh.triangle] / 2
     corners, scale = EDGES, np.ones((1, 3))
     if mesh.is_solid:
@@ -44,7 +48,7 @@ def corner_network(mesh: Mesh, *, as_lower_bound: bool = False) -> Network:
 
 def cell_network(mesh: Mesh) -> Network:
     """The dual of a flat mesh: the same cotangents, as resistances from each triangle's centre."""
-    sigma = _in_siemens(mesh)
+    sigma = mesh.layout.in_siemens(mesh.conductivity, mesh.owner)
     resistivity = np.divide(_distortion(mesh), sigma, out=np.zeros_like(sigma), where=sigma > 0)
     if mesh.layout.problem.kind == "axisymmetric":
         resistivity *= _inverse_radius(mesh) / (2 * np.pi)
@@ -53,13 +57,6 @@ def cell_network(mesh: Mesh) -> Network:
     return dual_network(
         mesh.layout, centres, mesh.owner, mesh.triangles.across, mesh.contact, halves
     )
-
-
-def _in_siemens(mesh: Mesh) -> Floats:
-    layout = mesh.layout
-    scale = 1.0 if layout.problem.kind == "planar" else layout.metres
-    resistive = np.isfinite(mesh.conductivity) & ~layout.is_ideal[mesh.owner]
-    return np.where(resistive, mesh.conductivity * scale, 0.0)
 
 
 def _radius_weight(mesh: Mesh) -> Floats:
