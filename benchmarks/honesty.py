@@ -136,7 +136,7 @@ def round_solid(rng: Random) -> Case:
     spot = Extrusion(Circle((0, 0), ratio), 0, 0)
     region = Region(Extrusion(Circle((0, 0), 1), 0, length), conductivity=1)
     problem = Problem([region], [Terminal("a", Side("front")), Terminal("b", spot)], kind="solid")
-    return problem, length / np.pi + analytic.cylinder_spreading(ratio) / (4 * ratio), 1e-2
+    return problem, length / np.pi + analytic.cylinder_spreading(ratio) / (4 * ratio), 1e-3
 
 
 def ball(rng: Random) -> Case:

@@ -16,7 +16,7 @@ def pieces(ends: Ints, nodes: int) -> Ints:
 def merge_parallel(ends: Ints, conductances: Floats) -> tuple[Ints, Floats]:
     """One resistor for each pair of nodes, lower node first; none from a node to itself."""
     apart = ends[:, 0] != ends[:, 1]
-    pairs = np.sort(ends[apart], axis=1).astype(np.int64)
-    _, first, which = np.unique(pairs[:, 0] << 32 | pairs[:, 1], True, True)
-    total = np.bincount(which, conductances[apart], len(first)).astype(float, copy=False)
-    return pairs[first].astype(ends.dtype), total
+    first, second = ends[apart, 0], ends[apart, 1]
+    pairs, size = (np.minimum(first, second), np.maximum(first, second)), ends.max(initial=0) + 1
+    summed = sparse.csr_array((conductances[apart], pairs), shape=(size, size)).tocoo()
+    return np.column_stack(summed.coords).astype(ends.dtype, copy=False), summed.data

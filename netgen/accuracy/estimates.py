@@ -8,6 +8,8 @@ from netgen.arrays import Floats
 # An error is judged from the changes between this many results.
 FEWEST_LEVELS = 4
 _SAFETY = 2.0
+# An order that is only observed may yet drift: this share of its correction stays in doubt.
+_DOUBT = 0.4
 
 
 def limit(scheme: Scheme, fineness: Floats, values: Floats) -> tuple[Floats, Floats]:
@@ -18,7 +20,11 @@ def limit(scheme: Scheme, fineness: Floats, values: Floats) -> tuple[Floats, Flo
     remaining = np.abs(values[:-1] - values[-1]) / (shrink[:-1] - 1)
     error = _SAFETY * remaining[1 - FEWEST_LEVELS :].max(axis=0)
     if scheme.is_steady and len(limits := _by_observed_order(fineness, values)) >= 3:
-        value, closer = _settled(limits, shrink)
+        value = limits[-1]
+        closer = np.maximum(
+            _SAFETY * np.abs(value - limits[-2]), _DOUBT * np.abs(value - values[-1])
+        )
+
         return np.where(closer < error, value, values[-1]), np.minimum(closer, error)
     return values[-1], error
 

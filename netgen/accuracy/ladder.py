@@ -65,7 +65,7 @@ def run_study(
 
 
 def _first_step(layout: Layout, boundary: str) -> float:
-    longest, fit = float(np.ptp(layout.bounds, axis=0).max()), fitting_step(layout)
+    longest, fit = layout.longest, fitting_step(layout)
     if boundary == "fitted":
         return longest / 2
     if fit and (layout.maps or grid_points(layout, fit) <= _COARSEST_POINTS[layout.dimensions]):

@@ -4,12 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from netgen.errors import InputError
 from netgen.geometry.layout import Layout
 from netgen.geometry.singularities import Features
-from netgen.grids.build import staircase
+from netgen.grids.build import staircase, step_for
 from netgen.grids.cut_cells import cut_network, sphere_lattice
 from netgen.grids.dual import lattice_dual
 from netgen.grids.enclosing import enclosing_networks
@@ -23,6 +21,7 @@ from netgen.network import Network
 
 Pair = tuple[Network, Network]
 _DEFAULT_FINENESS = 6
+_ENCLOSING_NODES = 150_000
 # Fitted networks finer than this would cost far more than the staircase that they bound.
 _BOUNDING_FINENESS = {2: 40, 3: 6}
 
@@ -73,7 +72,7 @@ def fitted_scheme(layout: Layout, max_nodes: int) -> Scheme:
             "a sphere or a map, among other curved or oblique edges, needs the staircase boundary"
         )
     if layout.spheres:
-        return Scheme(lambda n: _on_cut_cells(layout, 2 * n, max_nodes), 1.0, False, is_steady=True)
+        return Scheme(lambda n: _on_cut_cells(layout, n, max_nodes), 1.0, False, is_steady=True)
     features = Features(layout)
     crowded = is_crowded(layout)
     if is_rectilinear(layout) and (layout.maps or not crowded):
@@ -94,7 +93,7 @@ def staircase_model(layout: Layout, step: float | None, max_nodes: int) -> Model
         if not is_rectilinear(layout) and (layout.maps or layout.dimensions == 3):
             return enclosing_networks(layout, network.step or 0.0, max_nodes)
         finest = 1 if layout.maps and is_crowded(layout) else _BOUNDING_FINENESS[layout.dimensions]
-        limited = max(network.step or 0.0, _longest(layout) / finest)
+        limited = max(network.step or 0.0, layout.longest / finest)
         bounding = fitted_model(layout, limited, max_nodes).bounding
         assert bounding
         return bounding()
@@ -104,20 +103,24 @@ def staircase_model(layout: Layout, step: float | None, max_nodes: int) -> Model
 
 def fitted_model(layout: Layout, step: float | None, max_nodes: int) -> Model:
     """`step` is about the size of the largest cells."""
-    require_within_limit(_longest(layout) / (step or math.inf), max_nodes)
+    require_within_limit(layout.longest / (step or math.inf), max_nodes)
     default = (
         1 if layout.maps and is_crowded(layout) else _DEFAULT_FINENESS // (layout.dimensions - 1)
     )
-    fineness = default if step is None else math.ceil(_longest(layout) / step - 1e-9)
+    fineness = default if step is None else math.ceil(layout.longest / step - 1e-9)
     model = fitted_scheme(layout, max_nodes).build(fineness)
     if model.bounding or why_no_bounds(layout):
         return model
-    voxel = _longest(layout) / (8 * fineness)
+    voxel = layout.longest / (8 * fineness)
     return Model(model.network, lambda: enclosing_networks(layout, voxel, max_nodes))
 
 
-def _longest(layout: Layout) -> float:
-    return float(np.ptp(layout.bounds, axis=0).max())
+def enclosed_model(layout: Layout, network: Network, max_nodes: int) -> Model:
+    """A network that has no bounds of its own, with those of cells around and within the shape."""
+    if why_no_bounds(layout):
+        return Model(network, None)
+    step = step_for(layout, min(_ENCLOSING_NODES, max_nodes // 2), max_nodes // 2)
+    return Model(network, lambda: enclosing_networks(layout, step, max_nodes))
 
 
 def _on_lattice(features: Features, fineness: int, max_nodes: int) -> Model:
@@ -126,7 +129,7 @@ def _on_lattice(features: Features, fineness: int, max_nodes: int) -> Model:
     lattice = graded_lattice(features, fineness)
     require_within_limit(math.prod(map(len, lattice.lines)), max_nodes)
     network, raster = lattice_network(layout, lattice)
-    network = replace(network, step=_longest(layout) / fineness)
+    network = replace(network, step=layout.longest / fineness)
     return Model(
         network,
         None
@@ -154,7 +157,7 @@ def _mesh_scheme(features: Features, max_nodes: int) -> Scheme:
         heights = graded_lines(features, 2, fineness) if layout.dimensions == 3 else layout.levels
         require_within_limit(len(triangles.corners) / 2 * (len(heights) - 1), max_nodes)
         mesh = Mesh.of(layout, triangles, heights)
-        network = replace(corner_network(mesh), step=_longest(layout) / fineness)
+        network = replace(corner_network(mesh), step=layout.longest / fineness)
         if why_no_bounds(layout) or layout.dimensions == 3:
             return Model(network, None)
         return Model(
@@ -163,5 +166,5 @@ def _mesh_scheme(features: Features, max_nodes: int) -> Scheme:
 
     if layout.dimensions == 2:
         return Scheme(build, graded_order(features), False)
-    # Triangles do not crowd along a solid's curved rims; the error from them is large but steady.
+    # Triangles cannot be thin along a solid's curved rims; the error there is large but steady.
     return Scheme(build, min(graded_order(features), 1.0), False, is_steady=True)

@@ -12,8 +12,8 @@ from netgen.accuracy.schemes import (
     Model,
     Scheme,
     can_fit,
+    enclosed_model,
     fitted_scheme,
-    why_no_bounds,
 )
 from netgen.arrays import Floats
 from netgen.errors import GridError, InputError
@@ -46,15 +46,7 @@ def solve_to_tolerance(
             ),
         )
     if bounds and estimate.lower is None:
-        other = (
-            "with this grid, ask for them at a step"
-            if estimate.resistance
-            else "the circuit is open"
-        )
-        reason = why_no_bounds(layout) or other
-        estimate = replace(
-            estimate, warnings=(*estimate.warnings, f"no bounds can be proved: {reason}")
-        )
+        return bounded(layout, enclosed_model(layout, estimate.network, max_nodes), estimate)
     return estimate
 
 

@@ -66,6 +66,11 @@ class Layout:
         heights = self.levels[[slabs[0], slabs[-1] + 1]]
         return np.column_stack([corners, heights])[:, : self.dimensions]
 
+    @property
+    def longest(self) -> float:
+        """The longest side of the conductor's bounding box."""
+        return float(np.ptp(self.bounds, axis=0).max())
+
     @cached_property
     def is_ideal(self) -> Bools:
         """For each terminal entry, and last for NONE."""

@@ -18,6 +18,13 @@ from netgen.network import Spot
 
 
 def attach(raster: Raster, corners: Corners, wiring: Wiring, sides: ContactSides) -> None:
+    attach_terminals(raster, corners, wiring, sides)
+    for probe in raster.layout.problem.probes:
+        what = f"probe {probe.name!r}"
+        wiring.probes[probe.name] = _find(raster, corners, np.array(probe.point), what)
+
+
+def attach_terminals(raster: Raster, corners: Corners, wiring: Wiring, sides: ContactSides) -> None:
     layout = raster.layout
 
     covered = np.array(np.nonzero((raster.owner != NONE) & (raster.conductivity > 0)))
@@ -43,10 +50,6 @@ def attach(raster: Raster, corners: Corners, wiring: Wiring, sides: ContactSides
     for name, parts in spreads.items():
         centre = _find(raster, corners, contact_centre(layout, name), f"the centre of {name!r}")
         wiring.uniform[name] = centre, merged(parts)
-    for probe in layout.problem.probes:
-        wiring.probes[probe.name] = _find(
-            raster, corners, np.array(probe.point), f"probe {probe.name!r}"
-        )
 
 
 def merged(spots: list[Spot]) -> Spot:
@@ -58,7 +61,7 @@ def merged(spots: list[Spot]) -> Spot:
 def require_on_conductor(layout: Layout, point: Floats, what: str) -> None:
     is_on = on_conductor(layout, point[None])[0]
     if is_on and (layout.maps or layout.spheres):  # their holes show only when painted
-        around = np.array([-1e-6, 0, 1e-6]) * np.ptp(layout.bounds, axis=0).max()
+        around = np.array([-1e-6, 0, 1e-6]) * layout.longest
         is_on = rasterise(
             layout, Lattice(tuple(value + around for value in point))
         ).conductivity.any()

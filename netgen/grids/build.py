@@ -61,15 +61,15 @@ def _no_step(fault: str) -> GridError:
 
 def _at_chosen_step(layout: Layout, max_nodes: int) -> tuple[Network, Raster]:
     """A step that fits and suits ngspice; else the coarsest that keeps the shape's widths."""
-    aim = _step_for(layout, _AIM_NODES[layout.dimensions], max_nodes)
-    finest = _step_for(layout, _NGSPICE_NODES[layout.dimensions], max_nodes)
+    aim = step_for(layout, _AIM_NODES[layout.dimensions], max_nodes)
+    finest = step_for(layout, _NGSPICE_NODES[layout.dimensions], max_nodes)
     fit = fitting_step(layout)
     if fit is not None and (fit >= finest or layout.maps):
         multiples = list(takewhile(lambda n: n == 1 or fit / n >= aim, _round_numbers()))
         steps = [float(f"{fit / multiples[-1]:.13g}")]
         require_within_limit(grid_points(layout, steps[0]), max_nodes)
     else:
-        size = float(np.ptp(layout.bounds, axis=0).max())
+        size = layout.longest
         cells = np.unique(np.geomspace(size / aim, size / finest, 12).astype(int).clip(1))
         steps = [float(f"{size / n:.4g}") for n in cells]
     fault, best = None, None
@@ -91,7 +91,7 @@ def _at_chosen_step(layout: Layout, max_nodes: int) -> tuple[Network, Raster]:
     return best[1]
 
 
-def _step_for(layout: Layout, nodes: int, max_nodes: int) -> float:
+def step_for(layout: Layout, nodes: int, max_nodes: int) -> float:
     """About the step that gives this many nodes."""
     areas = (layout.nominal[:, :-1] > 0) @ shapely.area(layout.plane.faces)
     step = math.pow(areas @ np.diff(layout.levels) / nodes, 1 / layout.dimensions)

@@ -35,7 +35,8 @@ def sphere_lattice(layout: Layout, fineness: int, max_nodes: int) -> Lattice:
             if knots[0] < knot < knots[-1] and np.abs(knots - knot).min() > sizes.min() / 2:
                 knots = np.union1d(knots, [knot])
         away = np.abs((knots[:-1, None] + knots[1:, None]) / 2 - centres) - radii
-        counts = np.ceil(np.diff(knots) / np.maximum(sizes, away).min(axis=1) - 1e-9) * fineness
+        wanted = np.where(away < 0, sizes / 2, np.maximum(sizes, 1.5 * away)).min(axis=1)
+        counts = np.round(np.diff(knots) / wanted).clip(min=1) * fineness
         require_within_limit(counts.sum(), max_nodes)
         marks = np.append(0, np.cumsum(counts))
         lines.append(np.interp(np.arange(marks[-1] + 1), marks, knots))

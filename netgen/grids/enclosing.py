@@ -7,16 +7,17 @@ lower bound, and the cell network of the inner fit an upper one, whatever the sh
 import math
 from dataclasses import replace
 from functools import reduce
+from itertools import product
 
 import numpy as np
 import shapely
 
-from netgen.arrays import Bools, Floats
+from netgen.arrays import Bools, Floats, Ints
 from netgen.errors import GridError
 from netgen.geometry.footprints import Footprint
-from netgen.geometry.layout import NONE, Layout, lay_out, side_position
+from netgen.geometry.layout import NONE, Layout, side_position
 from netgen.grids.assembly import assemble
-from netgen.grids.attachment import attach
+from netgen.grids.attachment import attach_terminals
 from netgen.grids.corners import Corners
 from netgen.grids.dual import lattice_dual
 from netgen.grids.fit import wanted_lines
@@ -31,7 +32,6 @@ Boxes = list[tuple[Floats, Floats]]  # along each axis, the low and high ends
 
 
 def enclosing_networks(layout: Layout, step: float, max_nodes: int) -> tuple[Network, Network]:
-    layout = _without_probes(layout)
     lines = []
     for wanted, even in zip(
         wanted_lines(layout), uniform_lattice(layout, step, max_nodes).lines, strict=True
@@ -43,21 +43,18 @@ def enclosing_networks(layout: Layout, step: float, max_nodes: int) -> tuple[Net
     require_within_limit(math.prod(map(len, lines)), max_nodes)
     raster = rasterise(layout, Lattice(tuple(lines)))
     try:
-        outer, sides = _fit(raster, is_outer=True)
+        outer, sides = _fit(raster, None)
         corners = Corners.of(outer.conductivity > 0)
         wiring = assemble(outer, corners)
-        attach(outer, corners, wiring, sides)
-        return connect(layout, wiring)[0], lattice_dual(*_fit(raster, is_outer=False))
+        attach_terminals(outer, corners, wiring, sides)
+        return connect(layout, wiring)[0], lattice_dual(*_fit(raster, outer))
     except Misfit as misfit:
         raise GridError(f"cells wholly inside or around the shape would {misfit}") from None
 
 
-def _without_probes(layout: Layout) -> Layout:
-
-    return lay_out(replace(layout.problem, probes=())) if layout.problem.probes else layout
-
-
-def _fit(raster: Raster, is_outer: bool) -> tuple[Raster, ContactSides]:
+def _fit(raster: Raster, outer: Raster | None) -> tuple[Raster, ContactSides]:
+    """The outer fit or, given that, the inner one."""
+    is_outer = outer is None
     layout, lattice = raster.layout, raster.lattice
     cells = [(lines[:-1], lines[1:]) for lines in lattice.lines]
     conductivity, owner = np.zeros(lattice.shape), np.full(lattice.shape, NONE)
@@ -77,7 +74,55 @@ def _fit(raster: Raster, is_outer: bool) -> tuple[Raster, ContactSides]:
             )
             found.append((above, axis, np.full(above.shape[1], index), np.ones(above.shape[1])))
     fitted = replace(raster, conductivity=conductivity, owner=owner)
+    if outer and layout.dimensions == 3 and not (layout.maps or layout.spheres):
+        found += _reach_curved_contacts(fitted, outer.conductivity == 0)
     return fitted, sides_beside(fitted, found)
+
+
+def _reach_curved_contacts(inner: Raster, is_void: Bools) -> list[tuple[Ints, int, Ints, Floats]]:
+    """Fill the cells that a contact alone cuts, and give their sides that face the void.
+
+    A flow through such a cell crosses the true contact on its way, so it is a possible flow.
+    """
+    layout, plane, (xs, ys) = inner.layout, inner.layout.plane, inner.lattice.lines[:2]
+    reach = 4 * plane.tolerance + 2 * max(found.sagitta for found in layout.regions)
+    boxes = shapely.box(
+        xs[:-1, None] - reach, ys[:-1] - reach, xs[1:, None] + reach, ys[1:] + reach
+    )
+    segments = np.asarray(shapely.linestrings(plane.vertices[plane.segments]))
+    cell, segment = shapely.STRtree(segments).query(boxes.ravel(), "intersects")
+    entry, sigma = np.full(is_void.shape, NONE), np.zeros(is_void.shape)
+    for slab in np.unique(inner.slab):
+        real = layout.borders[slab, segment]
+        labels, beside = layout.contact[slab, segment[real]], plane.beside[segment[real]]
+        least, most = np.full(boxes.size, len(layout.terminals)), np.full(boxes.size, NONE)
+        np.minimum.at(least, cell[real], labels)
+        np.maximum.at(most, cell[real], labels)
+        sides, poorest = layout.nominal[slab, beside], np.full(boxes.size, np.inf)
+        np.minimum.at(poorest, cell[real], np.where(sides.min(axis=1) == 0, sides.max(axis=1), 0))
+        is_cut = (least == most) & (poorest > 0)
+        entry[..., inner.slab == slab] = np.where(is_cut, most, NONE).reshape(*boxes.shape, 1)
+        sigma[..., inner.slab == slab] = poorest.reshape(*boxes.shape, 1)
+    entry[is_void | (inner.conductivity > 0)] = NONE
+    # The part of a cell beyond the contact must lead to no conductor, and to no other contact.
+    is_safe = entry != NONE
+    for axis, shift in product(range(3), (-1, 1)):
+        other = _neighbours(entry, axis, shift, NONE)
+        is_safe &= (other == NONE) | (other == entry)
+        is_safe &= (axis != 2) | (_neighbours(inner.conductivity, axis, shift, 0) == 0)
+    inner.conductivity[is_safe] = sigma[is_safe]
+    found = []
+    for axis, shift in product(range(2), (-1, 1)):
+        facing = is_safe & _neighbours(is_void, axis, shift, True)
+        above = np.array(np.nonzero(facing))
+        above[axis] += shift > 0
+        found.append((above, axis, entry[facing], np.ones(above.shape[1])))
+    return found
+
+
+def _neighbours(cells: np.ndarray, axis: int, shift: int, beyond: float) -> np.ndarray:
+    padded = np.pad(cells, 1, constant_values=beyond)
+    return np.roll(padded, -shift, axis)[1:-1, 1:-1, 1:-1]
 
 
 def _overlap(

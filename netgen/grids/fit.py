@@ -85,7 +85,7 @@ def largest_shift(layout: Layout, lattice: Lattice) -> float:
         wanted_lines(layout), lattice.lines, lattice.centres, strict=True
     ):
         shift = max(shift, np.abs(wanted - lines[np.searchsorted(centres, wanted)]).max())
-    size = np.ptp(layout.bounds, axis=0).max()
+    size = layout.longest
     return shift if shift > min(_FIT_TOLERANCE * size, 1e-4 * (lattice.step or size)) else 0.0
 
 

@@ -39,7 +39,7 @@ def graded_lines(features: Features, axis: int, fineness: int) -> Floats:
     is_new = np.abs(probes[:, None] - wanted).min(axis=1, initial=np.inf) > layout.plane.tolerance
     knots = np.union1d(wanted, probes[is_new] if len(probes) <= MOST_GRADED_LINES else [])
     centre, size, power = _foci(features, axis, wanted)
-    longest = np.ptp(layout.bounds, axis=0).max()
+    longest = layout.longest
     left = np.searchsorted(centre, (knots[:-1] + knots[1:]) / 2) - 1
 
     def stretch(x: Floats, interval: np.ndarray) -> Floats:

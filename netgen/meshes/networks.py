@@ -32,10 +32,11 @@ def corner_network(mesh: Mesh, *, as_lower_bound: bool = False) -> Network:
         shares = np.concatenate([shares * depths / 2] * 2 + [upright], axis=1)
         scale = np.concatenate([np.tile(depths, 6), upright], axis=1)
         corners = np.concatenate([EDGES, EDGES + 3, [[0, 3], [1, 4], [2, 5]]])
-    all_ends = points[:, corners].reshape(-1, 2)
-    ends, conductances = merge_parallel(all_ends, (sigma[:, None] * shares).ravel())
+    # Carried along as an imaginary part: what each sum would be without cancellation.
+    values = (sigma[:, None] * (shares + 1j * scale)).ravel()
+    ends, sums = merge_parallel(points[:, corners].reshape(-1, 2), values)
     # Right angles give nothing. Leaving out a negative value only lowers the resistance.
-    kept = conductances > 1e-11 * merge_parallel(all_ends, (sigma[:, None] * scale).ravel())[1]
+    conductances, kept = sums.real, sums.real > 1e-11 * sums.imag
     positions = np.zeros((points.max() + 1, layout.dimensions))
     positions[points] = mesh.corner_positions
     perfect = points[np.isinf(mesh.conductivity) & ~layout.is_ideal[mesh.owner]]

@@ -41,7 +41,7 @@ def multigrid(matrix: sparse.csr_array, depth: Ints) -> Inverse:
     matrix.indices = matrix.indices.astype(np.int32, copy=False)
     matrix.indptr = matrix.indptr.astype(np.int32, copy=False)
     levels = pyamg.ruge_stuben_solver(
-        matrix, CF=("RS", {"second_pass": True}), max_coarse=500
+        matrix, CF=("RS", {"second_pass": True}), interpolation="direct", max_coarse=500
     ).levels
     coarsest = factorise(levels[-1].A)
     sweep = pyamg.relaxation.relaxation.gauss_seidel

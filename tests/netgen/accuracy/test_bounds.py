@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -105,3 +106,15 @@ def test_either_network_exports(example, simulate, tmp_path, name, bound):
     assert simulate(tmp_path / "bound.cir")["resistance"] == approx(
         getattr(problem.solve(bounds=True), bound), rel=1e-8
     )
+
+
+@pytest.mark.parametrize("options", [{"step": 0.1}, {"tol": 2e-2}])
+def test_a_tube_between_its_curved_walls_is_bounded(options):
+    regions = [
+        Region(Extrusion(Circle((0, 0), 2), 0, 0.5), conductivity=1),
+        Region(Extrusion(Circle((0, 0), 1), 0, 0.5), material="insulator"),
+    ]
+    walls = [Terminal(f"r{r}", Extrusion(Arc((0, 0), r, 0, 360), 0, 0.5)) for r in (1, 2)]
+    found = Problem(regions, walls, kind="solid").solve(bounds=True, **options)
+    exact = math.log(2) / math.pi
+    assert 0.75 * exact < found.lower < exact < found.upper < 1.25 * exact
