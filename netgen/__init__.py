@@ -30,6 +30,8 @@ if TYPE_CHECKING:
         Sphere,
     )
     from netgen.network import Network
+    from netgen.readers.drawings.drawing import Drawing, read_drawing
+    from netgen.readers.maps.map import Map, read_map
     from netgen.readers.problem_file import load
     from netgen.solution import Solution
 
@@ -38,10 +40,12 @@ __all__ = [
     "Box",
     "Circle",
     "Circuit",
+    "Drawing",
     "Extrusion",
     "GridError",
     "InputError",
     "Line",
+    "Map",
     "Mask",
     "NetgenError",
     "Network",
@@ -62,7 +66,9 @@ __all__ = [
     "from_networkx",
     "load",
     "read_deck",
+    "read_drawing",
     "read_edge_list",
+    "read_map",
     "simulate_pyspice",
 ]
 
@@ -77,6 +83,8 @@ _HOMES = {
     "model.problem": "Problem",
     "model.shapes": "Arc Box Circle Extrusion Line Mask Path Point Polygon Rectangle Side Sphere",
     "network": "Network",
+    "readers.drawings.drawing": "Drawing read_drawing",
+    "readers.maps.map": "Map read_map",
     "readers.problem_file": "load",
     "solution": "Solution",
 }

@@ -1,8 +1,10 @@
 """The exceptions that the library raises."""
 
 import difflib
+import importlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class NetgenError(Exception):
@@ -37,6 +39,17 @@ def blame(place: object) -> Iterator[None]:
         if not str(error).startswith(f"{place}: "):
             error.args = (f"{place}: {error}",)
         raise
+
+
+def import_extra(module: str, extra: str) -> Any:
+    """A library that only an extra installs."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs {module.partition('.')[0]}; "
+            f'in the folder of resistor-netgen run: pip install ".[{extra}]"'
+        ) from error
 
 
 def unknown(what: str, word: object, known: Iterable[str]) -> InputError:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from netgen.cli.output import print_json, print_table, print_warnings
+from netgen.cli.source import ShapeFlags
 from netgen.errors import InputError
 from netgen.exchange import DECK_SUFFIXES
 from netgen.units import engineering
@@ -19,14 +20,15 @@ _MOST_LISTED = 200
 
 
 def open_circuit(
-    file: Path, terminals: Sequence[str], edges: str | None, **grid: object
+    file: Path, terminals: Sequence[str], edges: str | None, flags: ShapeFlags, **grid: object
 ) -> Circuit | Network | None:
-    """A deck with its own sources, or a network between terminals; None for a problem file."""
+    """A deck with its own sources, or a network between terminals; None for a problem."""
     suffix = file.suffix.lower()
-    if edges is None and suffix not in (*DECK_SUFFIXES, ".csv"):
+    if edges is None and suffix not in DECK_SUFFIXES and not (suffix == ".csv" and terminals):
         _refuse("a problem file", terminal=terminals or None)
         return None
     _refuse("a deck or an edge list", **grid)
+    flags.refuse("a deck or an edge list")
     if suffix not in DECK_SUFFIXES:
         from netgen.exchange.edge_list import read_edge_list
 

@@ -8,10 +8,11 @@ from typer import Option
 from netgen.cli import options
 from netgen.cli.circuits import open_circuit
 from netgen.cli.output import print_json, print_warnings, printable, size_of
-from netgen.cli.source import open_problem
+from netgen.cli.source import ShapeFlags, open_problem, require_other, with_shape_flags
 from netgen.errors import InputError, blame
 
 
+@with_shape_flags
 def export(
     file: options.File,
     output: Annotated[
@@ -36,19 +37,20 @@ def export(
     terminals: options.Terminals = None,
     edges: options.Edges = None,
     as_json: options.Json = False,
+    *,
+    flags: ShapeFlags,
 ) -> None:
     """Write the network that `solve` builds from the same flags."""
     if keep and not reduce:
         raise InputError("--keep goes with --reduce")
-    if output.resolve() == file.resolve():
-        raise InputError(f"{output} is the input; choose another file to write")
+    require_other(file, output)
     from netgen.network import Network
 
     with blame(file):
         grid = {"step": step, "boundary": boundary, "tol": tol, "max_nodes": max_nodes}
-        circuit = open_circuit(file, terminals or (), edges, bound=bound, **grid)
+        circuit = open_circuit(file, terminals or (), edges, flags, bound=bound, **grid)
         if circuit is None:
-            network = open_problem(file).network(
+            network = open_problem(file, flags, output).network(
                 step, boundary=boundary, tol=tol, bound=bound, max_nodes=max_nodes
             )
         else:

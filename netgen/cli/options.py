@@ -7,7 +7,11 @@ from typer import Argument, Option
 
 File = Annotated[
     Path,
-    Argument(metavar="FILE", help="A problem file; or a deck or edge list.", show_default=False),
+    Argument(
+        metavar="FILE",
+        help="A problem file, map or drawing; or a deck or edge list.",
+        show_default=False,
+    ),
 ]
 Step = Annotated[
     float | None, Option(help="Grid step, in the problem's units. Default: one is chosen.")

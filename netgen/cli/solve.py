@@ -10,7 +10,7 @@ from typer import Option
 from netgen.cli import options
 from netgen.cli.circuits import open_circuit, show_operating_point
 from netgen.cli.output import print_json, print_table, print_warnings, size_of
-from netgen.cli.source import open_problem
+from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
 from netgen.errors import blame
 from netgen.units import engineering
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 Pairwise = dict[str, dict[str, float | None]]
 
 
+@with_shape_flags
 def solve(
     file: options.File,
     step: options.Step = None,
@@ -32,18 +33,20 @@ def solve(
     terminals: options.Terminals = None,
     edges: options.Edges = None,
     as_json: options.Json = False,
+    *,
+    flags: ShapeFlags,
 ) -> None:
     """Solve a problem, deck or edge list: resistance, terminal voltages and currents, probes."""
     from netgen.network import Network
 
     with blame(file):
         grid = {"step": step, "boundary": boundary, "tol": tol, "max_nodes": max_nodes}
-        circuit = open_circuit(file, terminals or (), edges, bounds=bounds or None, **grid)
+        circuit = open_circuit(file, terminals or (), edges, flags, bounds=bounds or None, **grid)
         if isinstance(circuit, Network):
             return show_solution(circuit.solve(solver, time_limit=time_limit), as_json)
         if circuit:
             return show_operating_point(circuit.solve(solver, time_limit=time_limit), as_json)
-        solution = open_problem(file).solve(
+        solution = open_problem(file, flags).solve(
             step,
             solver=solver,
             boundary=boundary,

@@ -12,7 +12,7 @@ from typer import Option
 from netgen.atomic import atomic_path
 from netgen.cli import options
 from netgen.cli.output import print_json, print_table, print_warnings, printable
-from netgen.cli.source import open_problem
+from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
 from netgen.errors import InputError, blame
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ _FORMATS = {
 }
 
 
+@with_shape_flags
 def study(
     file: options.File,
     step: Annotated[float | None, Option(help="The coarsest step; each grid halves it.")] = None,
@@ -46,13 +47,13 @@ def study(
     plot: Annotated[Path | None, Option(help="Write a log-log plot: .png, .svg or .pdf.")] = None,
     max_nodes: options.MaxNodes = None,
     as_json: options.Json = False,
+    *,
+    flags: ShapeFlags,
 ) -> None:
     """Solve the same problem on finer and finer grids."""
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{plot}: a plot's name must end in .png, .svg or .pdf")
-    if csv and csv.resolve() == file.resolve():
-        raise InputError(f"{csv} is the input; choose another file to write")
-    problem = open_problem(file)
+    problem = open_problem(file, flags, csv, plot)
     try:
         with blame(file):
             result = problem.study(

@@ -3,7 +3,7 @@
 from typing import Any
 
 from netgen.connectivity import pieces
-from netgen.errors import InputError, SolveError
+from netgen.errors import SolveError, import_extra
 from netgen.exchange.bench import sources
 from netgen.exchange.spice import deck_node_names, require_pins
 from netgen.network import Network
@@ -11,15 +11,10 @@ from spice_decks import NgspiceError, operating_point
 
 
 def to_pyspice(network: Network, subckt: str | None) -> Any:
-    try:
-        from PySpice.Spice.Netlist import Circuit, SubCircuit
-    except ImportError as error:
-        raise InputError(
-            'this needs PySpice; in the folder of resistor-netgen run: pip install ".[pyspice]"'
-        ) from error
+    netlist = import_extra("PySpice.Spice.Netlist", "pyspice")
     names = deck_node_names(network)
     if subckt is None:
-        circuit = Circuit("Resistor network")
+        circuit = netlist.Circuit("Resistor network")
         for source in sources(network, names, pieces(network.ends, network.nodes)):
             if source.name.startswith("V"):
                 circuit.V(source.name[1:], source.node, circuit.gnd, float(source.value))
@@ -27,7 +22,7 @@ def to_pyspice(network: Network, subckt: str | None) -> Any:
                 circuit.I(source.name[1:], circuit.gnd, source.node, float(source.value))
     else:
         require_pins(network, subckt)
-        circuit = SubCircuit(subckt, *(names[port.node] for port in network.terminals))
+        circuit = netlist.SubCircuit(subckt, *(names[port.node] for port in network.terminals))
     rows = zip(network.ends.tolist(), (1 / network.conductances).tolist(), strict=True)
     for number, ((first, second), ohms) in enumerate(rows, 1):
         circuit.R(number, names[first], names[second], ohms)

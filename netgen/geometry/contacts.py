@@ -1,15 +1,16 @@
 """Where each terminal truly meets the conductor."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 import shapely
 
 from netgen.arrays import Bools, Floats, Ints
 from netgen.errors import InputError, blame
-from netgen.geometry.footprints import Footprint
+from netgen.geometry.footprints import Footprint, by_coordinate
 from netgen.geometry.layout import NONE, Layout, side_position
-from netgen.model.shapes import Side, Sphere
+from netgen.geometry.sampling import around, conducts_near, holds
+from netgen.model.shapes import Mask, Side, Sphere
 
 # A line this near the conductor, against its own length, was probably meant to lie on it.
 _NEAR_MISS = 2e-3
@@ -42,9 +43,10 @@ def place_terminals(layout: Layout) -> None:
         layout.owner[faces], layout.contact[segments], layout.plate[plates] = index, index, index
         reached.setdefault(entry.name, set()).update(_vertices(layout, segments, plates).tolist())
     for first, second in combinations(reached, 2):
-        if not reached[first].isdisjoint(reached[second]):
+        if (shared := reached[first] & reached[second]) and _conducts_at(layout, list(shared)):
             layout.touching.add(frozenset((first, second)))
     _add_nested(layout)
+    _add_masks(layout)
 
 
 def may_touch(layout: Layout, first: str, second: str) -> bool:
@@ -55,7 +57,10 @@ def may_touch(layout: Layout, first: str, second: str) -> bool:
     for a in (index for index, entry in entries if entry.name == first):
         for b in (index for index, entry in entries if entry.name == second):
             one, other = _extent(layout, a), _extent(layout, b)
-            is_placed = one.is_exact and other.is_exact and not {a, b} & layout.pins.keys()
+            shapes = (layout.problem.terminals[index].shape for index in (a, b))
+            is_placed = all(isinstance(shape, Mask | Side) for shape in shapes) or (
+                one.is_exact and other.is_exact and not {a, b} & layout.pins.keys()
+            )
             gap = max(one.geometry.distance(other.geometry), one.z0 - other.z1, other.z0 - one.z1)
             if not is_placed and gap <= layout.plane.tolerance:
                 return True
@@ -192,3 +197,42 @@ def _add_nested(layout: Layout) -> None:
     pairs = np.stack(np.broadcast_arrays(layout.contact[..., None], owners), axis=-1).reshape(-1, 2)
     for first, second in np.unique(pairs[(pairs != NONE).all(axis=1)], axis=0):
         layout.touching.add(frozenset((names[first], names[second])))
+
+
+def _conducts_at(layout: Layout, vertices: list[int]) -> bool:
+    """The arrangement holds only a map's bounding box, whose corners may be blank."""
+    if not layout.maps:
+        return True
+    level, vertex = np.divmod(vertices, len(layout.plane.vertices))
+    points = np.column_stack([layout.plane.vertices[vertex], layout.levels[level]])
+    return bool(conducts_near(layout, points[:, : layout.dimensions]).any())
+
+
+def _add_masks(layout: Layout) -> None:
+    """A mask touches a terminal that reaches a corner of one of its outer cells."""
+    entries = list(enumerate(layout.problem.terminals))
+    rims = {i: _rim_points(t.shape) for i, t in entries if isinstance(t.shape, Mask)}
+    for (first, one), (second, other) in permutations(entries, 2):
+        if first in rims and one.name != other.name:
+            extent, reach = _extent(layout, second), 4 * layout.plane.tolerance
+            low, high = extent.bounds(layout.dimensions)
+            points = rims[first][
+                ((rims[first] >= low - reach) & (rims[first] <= high + reach)).all(1)
+            ]
+            if isinstance(other.shape, Mask | Sphere):
+                inside = holds(other.shape, around(layout, points))
+                points = points[inside.reshape(-1, 2**layout.dimensions).any(axis=1)]
+            elif not isinstance(other.shape, Side):
+                points = points[
+                    shapely.dwithin(extent.geometry, shapely.points(points[:, :2]), reach)
+                ]
+            if len(points) and conducts_near(layout, points).any():
+                layout.touching.add(frozenset((one.name, other.name)))
+
+
+def _rim_points(mask: Mask) -> Floats:
+    some = every = np.pad(by_coordinate(mask.array), 1)
+    for axis in range(some.ndim):
+        some = np.delete(some, 0, axis) | np.delete(some, -1, axis)
+        every = np.delete(every, 0, axis) & np.delete(every, -1, axis)
+    return np.asarray(mask.bounds[0] + mask.cell * np.argwhere(some & ~every))

@@ -7,12 +7,12 @@ from netgen.arrays import Floats, Ints
 from netgen.errors import InputError
 from netgen.geometry.contacts import on_conductor, pin_points
 from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.sampling import conducts_near
 from netgen.grids.assembly import cross_sections
 from netgen.grids.cells import locate
 from netgen.grids.corners import Corners, corner_offsets
 from netgen.grids.guards import Misfit, place
-from netgen.grids.lattice import Lattice
-from netgen.grids.raster import ContactSides, Raster, rasterise
+from netgen.grids.raster import ContactSides, Raster
 from netgen.grids.wiring import Wiring
 from netgen.network import Spot
 
@@ -61,10 +61,7 @@ def merged(spots: list[Spot]) -> Spot:
 def require_on_conductor(layout: Layout, point: Floats, what: str) -> None:
     is_on = on_conductor(layout, point[None])[0]
     if is_on and (layout.maps or layout.spheres):  # their holes show only when painted
-        around = np.array([-1e-6, 0, 1e-6]) * layout.longest
-        is_on = rasterise(
-            layout, Lattice(tuple(value + around for value in point))
-        ).conductivity.any()
+        is_on = conducts_near(layout, point[None])[0]
     if not is_on:
         raise InputError(f"{what} at {place(point)} is not on the conductor; move it onto it")
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgen.arrays import Bools, Floats, Ints
-from netgen.geometry.layout import NONE, Layout, sample_map, shapes_of
+from netgen.geometry.footprints import by_coordinate
+from netgen.geometry.layout import NONE, Layout, shapes_of
+from netgen.geometry.sampling import holds
 from netgen.grids.lattice import Lattice
 from netgen.grids.scanlines import Crossings, faces_at_centres, scan
 from netgen.model.shapes import Mask, Shape, Sphere
@@ -68,15 +70,22 @@ def cells_within(shape: Shape, lattice: Lattice) -> tuple[tuple[slice, ...], Boo
     window = tuple(
         slice(*np.searchsorted(c, b)) for c, b in zip(lattice.centres, bounds.T, strict=True)
     )
-    centres = np.meshgrid(
-        *(c[w] for c, w in zip(lattice.centres, window, strict=True)), indexing="ij"
-    )
-    points = np.stack(centres, axis=-1).reshape(-1, len(window))
+    along = [c[w] for c, w in zip(lattice.centres, window, strict=True)]
     if isinstance(shape, Mask):
-        inside = sample_map(shape.array, bounds, points)
-    else:
-        inside = np.linalg.norm(points - shape.center, axis=1) <= shape.radius * (1 + 1e-12)
-    return window, inside.reshape(centres[0].shape)
+        return window, _resampled(shape.array, bounds, along)
+    centres = np.meshgrid(*along, indexing="ij")
+    points = np.stack(centres, axis=-1).reshape(-1, len(window))
+    return window, holds(shape, points).reshape(centres[0].shape)
+
+
+def _resampled(array: np.ndarray, bounds: Floats, centres: Sequence[Floats]) -> np.ndarray:
+    """A map's value at each point of a grid."""
+    cells = by_coordinate(array)
+    index = [
+        ((along - low) / (high - low) * count).astype(int).clip(0, count - 1)
+        for along, (low, high), count in zip(centres, bounds.T, cells.shape, strict=True)
+    ]
+    return np.asarray(cells[np.ix_(*index)])
 
 
 def contact_sides(raster: Raster) -> ContactSides:
@@ -113,7 +122,12 @@ def _conductivity(layout: Layout, lattice: Lattice, region: Ints) -> Floats:
     ]
     conductivity = np.array([*constants, 0.0])[region]
     for index, entry in enumerate(regions):
-        if not isinstance(entry.quantity, float):
+        if isinstance(entry.quantity, np.ndarray):
+            values = _resampled(entry.quantity, layout.span(index), lattice.centres)
+            np.copyto(
+                conductivity, entry.to_conductivity(values, layout.metres), where=region == index
+            )
+        elif callable(entry.quantity):
             cells = np.nonzero(region == index)
             conductivity[cells] = layout.conductivity(index, lattice.centres_of(cells))
     return np.asarray(conductivity)

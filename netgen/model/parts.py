@@ -1,5 +1,6 @@
 """The entries of a problem: regions, terminals and probes."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -11,7 +12,10 @@ from netgen.model.checks import assign, choice, coordinates, label, number, posi
 from netgen.model.materials import CONDUCTIVITIES, Quantity, checked_quantity
 from netgen.model.shapes import Shape, checked_shape, has_bulk
 
-MATERIAL_KEYS = ("sheet_resistance", "conductivity", "resistivity", "material")
+QUANTITIES = ("sheet_resistance", "conductivity", "resistivity")
+MATERIAL_KEYS = (*QUANTITIES, "material")
+REGION_KEYS = (*MATERIAL_KEYS, "thickness")
+TERMINAL_KEYS = ("voltage", "current", "contact")
 CONTACTS = ("ideal", "uniform")
 
 
@@ -34,6 +38,7 @@ class Region:
     resistivity: Quantity | None = None
     material: str | None = None
     thickness: float | None = None
+    warnings: Sequence[str] = ()  # from reading its file; they pass to the problem
 
     def __post_init__(self) -> None:
         if not has_bulk(checked_shape(self.shape)):
@@ -82,6 +87,7 @@ class Terminal:
     voltage: float | None = None
     current: float | None = None
     contact: str = "ideal"
+    warnings: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         label(self.name)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -52,7 +53,6 @@ class Problem:
 
     def __post_init__(self) -> None:
         assign(self, kind=choice("kind", self.kind, KINDS), units=length_unit(self.units))
-        assign(self, warnings=tuple(self.warnings))
         for name, part in (("regions", Region), ("terminals", Terminal), ("probes", Probe)):
             entries = getattr(self, name)
             if not isinstance(entries, list | tuple) or not all(
@@ -60,6 +60,8 @@ class Problem:
             ):
                 raise InputError(f"{name} must be a list of {part.__name__} objects")
             assign(self, **{name: tuple(entries)})
+        read = [part.warnings for parts in (self.regions, self.terminals) for part in parts]
+        assign(self, warnings=tuple(dict.fromkeys(chain(self.warnings, *read))))
         if self.step is not None:
             assign(self, step=positive("step", self.step))
         if self.boundary is not None:

@@ -1,19 +1,23 @@
 """The TOML problem file."""
 
+import re
 import tomllib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from netgen.atomic import StrPath
-from netgen.errors import InputError, blame, unknown
+from netgen.errors import InputError, blame
 from netgen.model import shapes
-from netgen.model.checks import coordinates
-from netgen.model.parts import MATERIAL_KEYS, Probe, Region, Terminal
-from netgen.model.problem import Problem
-from netgen.readers.text import read_text
-
-Table = dict[str, Any]
+from netgen.model.checks import choice, coordinates
+from netgen.model.parts import REGION_KEYS, TERMINAL_KEYS, Probe, Region, Terminal
+from netgen.model.problem import KINDS, Problem
+from netgen.readers import limits
+from netgen.readers.file_entries import FILE_KEYS, Files
+from netgen.readers.keys import Table, given, table
+from netgen.readers.text import decode, read_bytes
+from netgen.units import length_unit
 
 _SHAPES: dict[str, Callable[[Any], shapes.Shape]] = {
     "rectangle": lambda value: shapes.Rectangle(*coordinates("rectangle", value, 4)),
@@ -27,87 +31,127 @@ _SHAPES: dict[str, Callable[[Any], shapes.Shape]] = {
     "sphere": lambda value: shapes.Sphere(**_fields("sphere", value, "center", "radius")),
     "side": shapes.Side,
 }
-_REGION_KEYS = (*MATERIAL_KEYS, "thickness")
-_TERMINAL_KEYS = ("voltage", "current", "contact")
+_ENTRY_KEYS = (*_SHAPES, "z", "name", *FILE_KEYS)
+_HEADING = re.compile(r"(?im)^[ \t]*\[\[[ \t]*(region|terminal|probe)[ \t]*\]\](?=[ \t]*(#.*)?$)")
 
 
 def load(path: StrPath) -> Problem:
     """Read a problem file. Raises InputError, which names the file and the entry."""
+    return load_with_files(path)[0]
+
+
+def load_with_files(path: StrPath) -> tuple[Problem, list[Path]]:
+    """The problem, and the maps and drawings that it was read from."""
     with blame(path):
-        document = _table(
-            _parse(read_text(path)),
-            ("title", "kind", "units", "grid", "region", "terminal", "probe"),
-        )
-        with blame("[grid]"):
-            grid = _table(document.get("grid", {}), ("step", "boundary"))
-        return Problem(
-            list(_entries(document, "region", _region)),
-            list(_entries(document, "terminal", _terminal)),
-            list(_entries(document, "probe", _probe)),
-            title=str(document.get("title", Path(path).name)),
-            **_given(document, ("kind", "units")),
-            **grid,
-        )
+        text, code_page = decode(read_bytes(path, limits.TEXT_BYTES))
+        return from_document(_parse(text), Path(path), code_page)
+
+
+def from_document(
+    document: Table, path: Path, code_page: str | None = None, *, is_bare: bool = False
+) -> tuple[Problem, list[Path]]:
+    """`path` gives the default title, and the folder that other files are relative to.
+
+    With `is_bare`, `path` is the one map or drawing, which sets the kind of problem.
+    """
+    document = table(document, ("title", "kind", "units", "grid", "region", "terminal", "probe"))
+    with blame("[grid]"):
+        grid = table(document.get("grid", {}), ("step", "boundary"))
+    kind = choice("kind", document.get("kind", "planar"), KINDS)
+    files = Files(path.parent, length_unit(document.get("units", "m")), kind)
+    regions: list[Region] = []
+    terminals: list[Terminal] = []
+    for place, entry in _entries(document, "region"):
+        with blame(path if is_bare else place):
+            found = _region(table(entry, (*_ENTRY_KEYS, *REGION_KEYS)), files)
+        regions += found[0]
+        terminals += found[1]
+    for place, entry in _entries(document, "terminal"):
+        with blame(place):
+            keys = table(entry, (*_ENTRY_KEYS, *TERMINAL_KEYS))
+            terminals = _with_drive(keys, terminals) or terminals + _terminal(keys, files)
+    probes = []
+    for place, entry in _entries(document, "probe"):
+        with blame(place):
+            probes.append(Probe(**table(entry, ("name", "point"), required=("name", "point"))))
+    names = [terminal.name for terminal in terminals] + [probe.name for probe in probes]
+    doubts = [
+        f"the file is not UTF-8 and was read as {code_page}, so {name!r} may be misspelt"
+        for name in names
+        if code_page and not name.isascii()
+    ]
+    if is_bare and shapes.is_solid(regions[0].shape):
+        kind = "solid"
+        files.require_scale(kind)
+    title = str(document.get("title", path.name))
+    options = {"kind": kind, "units": files.units, "title": title, "warnings": doubts[:1], **grid}
+    return Problem(regions, terminals, probes, **options), files.opened
 
 
 def _parse(text: str) -> Table:
+    # Headings in mixed case would be separate lists, and lose their order.
+    text = _HEADING.sub(lambda heading: heading[0].lower(), text)
     try:
-        return tomllib.loads(text)
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:  # text from a web page has no-break spaces
+            return tomllib.loads(text.replace("\xa0", " "))
     except ValueError as error:
         raise InputError(f"this is not valid TOML: {error}") from None
     except RecursionError:
         raise InputError("its lists or tables are nested too deeply") from None
 
 
-def _entries(document: Table, key: str, read: Callable[[Any], Any]) -> Iterator[Any]:
+def _entries(document: Table, key: str) -> Iterator[tuple[str, object]]:
+    """Each entry, after what to call it in a message."""
     entries = document.get(key, [])
     if not isinstance(entries, list):
         raise InputError(f"write [[{key}]], with double brackets, above each {key}")
     for index, entry in enumerate(entries, 1):
         name = entry.get("name") if isinstance(entry, dict) else None
-        with blame(f"{key} {name!r}" if isinstance(name, str) else f"{key} {index}"):
-            yield read(entry)
+        yield f"{key} {name!r}" if isinstance(name, str) else f"{key} {index}", entry
 
 
-def _region(entry: object) -> Region:
-    table = _table(entry, (*_SHAPES, "z", *_REGION_KEYS, "name"))
-    return Region(_shape(table), **_given(table, _REGION_KEYS))
+def _region(entry: Table, files: Files) -> tuple[list[Region], list[Terminal]]:
+    if _shape_key(entry) == "file":
+        return files.regions(entry)
+    return [Region(_shape(entry), **given(entry, REGION_KEYS))], []
 
 
-def _terminal(entry: object) -> Terminal:
-    table = _table(entry, (*_SHAPES, "z", *_TERMINAL_KEYS, "name"), required=["name"])
-    return Terminal(table["name"], _shape(table), **_given(table, _TERMINAL_KEYS))
+def _with_drive(entry: Table, terminals: list[Terminal]) -> list[Terminal] | None:
+    """An entry with no shape drives the earlier terminal of its name, such as a layout's pin."""
+    name, drive = entry.get("name"), given(entry, TERMINAL_KEYS)
+    if entry.keys() - {"name", *drive} or all(terminal.name != name for terminal in terminals):
+        return None
+    return [replace(t, **drive) if t.name == name else t for t in terminals]
 
 
-def _probe(entry: object) -> Probe:
-    return Probe(**_table(entry, ("name", "point"), required=("name", "point")))
+def _terminal(entry: Table, files: Files) -> list[Terminal]:
+
+    if _shape_key(entry) == "file":
+        return files.terminals(entry)
+    if "name" not in entry:
+        raise InputError("the key 'name' is missing")
+    return [Terminal(entry["name"], _shape(entry), **given(entry, TERMINAL_KEYS))]
 
 
-def _shape(table: Table) -> shapes.Shape:
-    keys = [key for key in _SHAPES if key in table]
+def _shape_key(entry: Table) -> str:
+    choices = [*_SHAPES, "file"]
+    keys = [key for key in choices if key in entry]
     if len(keys) != 1:
-        found = f"has {' and '.join(keys)}" if keys else f"has none of {', '.join(_SHAPES)}"
+        found = f"has {' and '.join(keys)}" if keys else f"has none of {', '.join(choices)}"
         raise InputError(f"it needs exactly one shape, but {found}")
-    shape: Any = _SHAPES[keys[0]](table[keys[0]])
-    return shapes.Extrusion(shape, *coordinates("z", table["z"], 2)) if "z" in table else shape
+    if keys != ["file"] and (stray := given(entry, FILE_KEYS)):
+        raise InputError(f"{next(iter(stray))} goes with a file")
+    return keys[0]
+
+
+def _shape(entry: Table) -> shapes.Shape:
+    key = _shape_key(entry)
+    shape: Any = _SHAPES[key](entry[key])
+    return shapes.Extrusion(shape, *coordinates("z", entry["z"], 2)) if "z" in entry else shape
 
 
 def _fields(shape: str, value: object, *keys: str) -> Table:
     with blame(shape):
-        return _table(value, keys, required=keys)
-
-
-def _table(value: object, known: Collection[str], required: Collection[str] = ()) -> Table:
-    if not isinstance(value, dict):
-        raise InputError(f"this must be a table, with keys from: {', '.join(known)}")
-    for key in value:
-        if key not in known:
-            raise unknown("key", key, known)
-    for key in required:
-        if key not in value:
-            raise InputError(f"the key '{key}' is missing")
-    return value
-
-
-def _given(table: Table, keys: Collection[str]) -> Table:
-    return {key: table[key] for key in keys if key in table}
+        return table(value, keys, required=keys)

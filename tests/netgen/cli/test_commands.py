@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -120,3 +121,29 @@ def test_help_loads_no_numerical_library():
     )
     assert "solve" in done.stdout
     assert not any(name in done.stderr for name in ("numpy", "scipy", "shapely"))
+
+
+def test_a_bare_map_needs_no_problem_file(run, tmp_path):
+    (tmp_path / "l.txt").write_text("###..\n" * 3 + "#####\n" * 2)
+    assert "assumed terminals on the left and right" in run("solve", "l.txt")
+    flags = ("--from", "top", "--to", "right", "--step", 1, "--conductivity", 4, "--thickness", 0.5)
+    found = run("solve", "l.txt", *flags, "--json")
+    assert found["resistance"] == approx(2.4910840907 / 2) and not found["warnings"]
+    assert "is for a bare map" in run("solve", L_BEND, "--cell", 1, status=2)
+
+
+def test_a_bare_stack_is_a_solid_and_needs_its_scale(run):
+    np.save("block.npy", np.full((2, 2, 8), 3.0))
+    assert "give cell" in run("solve", "block.npy", "--values", "resistivity", status=2)
+    found = run("solve", "block.npy", "--values", "resistivity", "--cell", 2, "--json")
+    assert found["resistance"] == approx(3)
+
+
+def test_a_problems_map_is_not_written_over(run, tmp_path):
+    (tmp_path / "m.csv").write_text("1,1\n")
+    (tmp_path / "p.toml").write_text(
+        'region = [{ file = "m.csv", sheet_resistance = 1 }]\n'
+        'terminal = [{ name = "a", side = "left" }, { name = "b", side = "right" }]'
+    )
+    assert "is the input" in run("export", "p.toml", "-o", "m.csv", status=2)
+    assert (tmp_path / "m.csv").read_text() == "1,1\n"

@@ -1,0 +1,38 @@
+"""What lies at single points, where masks, spheres and arrays are concerned."""
+
+from itertools import product
+
+import numpy as np
+
+from netgen.arrays import Bools, Floats
+from netgen.geometry.layout import NONE, Layout, sample_map
+from netgen.model.shapes import Mask, Sphere
+
+
+def holds(shape: Mask | Sphere, points: Floats) -> Bools:
+    if isinstance(shape, Sphere):
+        return np.asarray(
+            np.linalg.norm(points - shape.center, axis=1) <= shape.radius * (1 + 1e-12)
+        )
+    is_within = ((points >= shape.bounds[0]) & (points <= shape.bounds[1])).all(axis=1)
+    return np.asarray(is_within & sample_map(shape.array, shape.bounds, points))
+
+
+def around(layout: Layout, points: Floats) -> Floats:
+    """For each point in turn, one just beside it in each diagonal direction."""
+    offsets = np.array(list(product((-1, 1), repeat=layout.dimensions))) * 5e-7 * layout.longest
+    return np.asarray((points[:, None] + offsets).reshape(-1, layout.dimensions))
+
+
+def conducts_near(layout: Layout, points: Floats) -> Bools:
+    samples = around(layout, points)
+    heights = samples[:, 2] if layout.dimensions == 3 else np.full(len(samples), 0.5)
+    painted = np.pad(layout.painted, ((1, 1), (0, 0)), constant_values=NONE)
+    top = painted[np.searchsorted(layout.levels, heights), layout.plane.faces_at(samples[:, :2])]
+    for index, region in enumerate(layout.problem.regions):
+        if isinstance(region.shape, Mask | Sphere):
+            top[holds(region.shape, samples) & (top < index)] = index
+    conducts = np.zeros(len(samples), dtype=bool)
+    for index in np.unique(top[top != NONE]):
+        conducts[top == index] = layout.conductivity(index, samples[top == index]) > 0
+    return np.asarray(conducts.reshape(len(points), 2**layout.dimensions).any(axis=1))

@@ -1,0 +1,136 @@
+"""From outlines to areas: fill rules, nested outlines, and loose lines that close."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from shapely.geometry.base import BaseGeometry
+
+from netgen.arrays import Floats, Ints
+from netgen.connectivity import pieces
+
+_MOST_CHORDS, _FEWEST_CHORDS, _CHORD_BUDGET = 4096, 64, 400_000
+_COARSE_CHORDS = 1024
+# Ends of lines this close, against the size of the drawing, were meant to meet.
+_MEETS = 1e-5
+
+
+def chords_per_turn(curves: int) -> tuple[int, list[str]]:
+    """How finely to draw each of so many curves, and a warning if that is coarse."""
+    chords = min(_MOST_CHORDS, max(_FEWEST_CHORDS, _CHORD_BUDGET // max(curves, 1) // 8 * 8))
+    warning = (
+        f"its {curves:,} curves were taken as {chords} chords a turn, which moves them by up to "
+        f"{1 - math.cos(math.pi / chords):.1e} of their radius"
+    )
+    return chords, [warning] * (chords < _COARSE_CHORDS)
+
+
+def rounding_grid(geometries: Sequence[BaseGeometry]) -> float:
+    """Edges that differ by less than this differ by rounding alone."""
+    corners = shapely.total_bounds(geometries).reshape(2, 2)
+    scale = max(np.ptp(corners, axis=0).max(), 1e-3 * np.abs(corners).max(), 1e-200)
+    return 10.0 ** (math.floor(math.log10(scale)) - 10)
+
+
+def polygons(geometry: BaseGeometry | np.ndarray) -> list[shapely.Polygon]:
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return list(parts[shapely.area(parts) > 0])
+
+
+def united(areas: Sequence[BaseGeometry]) -> BaseGeometry:
+    """With no hairline left between areas that abut."""
+    areas = [area for area in areas if area.area > 0]
+    if len(areas) < 2:
+        return areas[0] if areas else shapely.Polygon()
+    return shapely.MultiPolygon(polygons(shapely.union_all(areas, grid_size=rounding_grid(areas))))
+
+
+def painted(layers: Sequence[tuple[BaseGeometry, bool]]) -> BaseGeometry:
+    """Each area in turn is added or, where its flag is false, cut away."""
+    result: BaseGeometry = shapely.Polygon()
+    start = 0
+    for end, (_, adds) in enumerate(layers, 1):
+        if end == len(layers) or layers[end][1] != adds:
+            run, start = [area for area, _ in layers[start:end]], end
+            if adds:
+                result = united([result, *run])
+            elif not result.is_empty:
+                cut = shapely.difference(result, united(run), grid_size=rounding_grid([result]))
+                result = shapely.MultiPolygon(polygons(cut))
+    return result
+
+
+def filled(rings: Sequence[Floats], *, even_odd: bool) -> BaseGeometry:
+    """The area within rings, each closed if it is open, by the even-odd or the nonzero rule."""
+    rings = [np.vstack([ring, ring[:1]]) for ring in rings if len(ring) > 2]
+    if not rings:
+        return shapely.Polygon()
+    if len(rings) == 1 and (simple := shapely.Polygon(rings[0])).is_valid:
+        return simple
+    lines = [shapely.LineString(ring) for ring in rings]
+    noded = shapely.union_all(lines, grid_size=rounding_grid(lines))
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
+    points = shapely.point_on_surface(faces)
+    tree, winding = shapely.STRtree(points), np.zeros(len(faces), dtype=int)
+    for ring, line in zip(rings, lines, strict=True):
+        near = tree.query(line)
+        winding[near] += _winding(ring, shapely.get_coordinates(points[near]))
+    return united(list(faces[winding % 2 == 1 if even_odd else winding != 0]))
+
+
+def _winding(ring: Floats, points: Floats) -> Ints:
+    result = np.zeros(len(points), dtype=int)
+    for index, point in enumerate(points):
+        above = ring[:, 1] > point[1]
+        edge = np.flatnonzero(above[:-1] != above[1:])
+        (x0, y0), (x1, y1) = (ring[edge] - point).T, (ring[edge + 1] - point).T
+        direction = np.sign(y1 - y0)
+        result[index] = direction[np.sign(x0 * y1 - x1 * y0) == direction].sum()
+    return result
+
+
+def nested(outlines: Sequence[BaseGeometry]) -> BaseGeometry:
+    """An outline within another is a hole, and one within that an island; overlaps unite."""
+    shapes = np.array([outline for outline in outlines if outline.area > 0], dtype=object)
+    if not len(shapes):
+        return shapely.Polygon()
+    shapely.prepare(shapes)
+    area = shapely.area(shapes)
+    outer, inner = shapely.STRtree(shapes).query(shapes)
+    # An outline drawn twice is no hole in itself.
+    smaller = area[inner] < area[outer] * (1 - 1e-6)
+    outer, inner = outer[smaller], inner[smaller]
+    within = shapely.covers(shapes[outer], shapes[inner])
+    # A notch that shares an edge with its outline may stick out by rounding.
+    grazes = ~within & shapely.intersects(shapes[outer], shapely.point_on_surface(shapes[inner]))
+    outside = shapely.area(shapely.difference(shapes[inner[grazes]], shapes[outer[grazes]]))
+    within[grazes] = outside < 1e-7 * area[inner[grazes]]
+    depth = np.zeros(len(shapes), dtype=int)
+    for pair in np.flatnonzero(within)[np.argsort(-area[inner[within]], kind="stable")]:
+        depth[inner[pair]] = max(depth[inner[pair]], depth[outer[pair]] + 1)
+    return painted([(shapes[i], depth[i] % 2 == 0) for i in np.argsort(depth, kind="stable")])
+
+
+def close_lines(lines: Sequence[Floats]) -> tuple[list[BaseGeometry], list[BaseGeometry]]:
+    """The outlines that lines close, in any order and direction; and the chains left over."""
+    if not lines:
+        return [], []
+    ends = np.concatenate([line[[0, -1]] for line in lines])
+    reach = _MEETS * np.ptp(np.concatenate(lines), axis=0).max()
+    # A finely divided outline has true segments shorter than that.
+    spans = [np.ptp(line, axis=0).max() for line in lines]
+    reach = min(reach, float(np.median(spans)) / 10)
+    cluster = pieces(KDTree(ends).query_pairs(reach, output_type="ndarray"), len(ends))
+    ends = ends[np.unique(cluster, return_index=True)[1]][cluster].reshape(-1, 2, 2)
+    joined = [
+        shapely.LineString(np.vstack([start, line[1:-1], end]))
+        for line, (start, end) in zip(lines, ends, strict=True)
+    ]
+    noded = shapely.union_all(joined, grid_size=rounding_grid(joined))
+    faces, *open_lines = shapely.polygonize_full(shapely.get_parts(noded))
+    left = shapely.line_merge(shapely.MultiLineString(list(shapely.get_parts(open_lines))))
+    return [shapely.Polygon(face.exterior) for face in polygons(faces)], list(
+        shapely.get_parts(left)
+    )

@@ -1,0 +1,52 @@
+"""What each drawing format provides."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from shapely.geometry.base import BaseGeometry
+
+from netgen.errors import InputError
+
+Label = tuple[str, float, float]
+
+
+@dataclass
+class Figure:
+    """What is drawn on some layers, in the file's own units. `lines` have no width."""
+
+    areas: list[BaseGeometry] = field(default_factory=list)
+    lines: list[BaseGeometry] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class Source(Protocol):
+    @property
+    def metres(self) -> float | None:
+        """In one of the file's units, if it says."""
+
+    @property
+    def layers(self) -> Sequence[str]: ...
+
+    def figure(self, layers: Sequence[str]) -> Figure:
+        """With no layers, the format's default."""
+
+    def labels(self, layers: Sequence[str]) -> list[Label]: ...
+
+
+def chosen_layers(wanted: Sequence[str], layers: Sequence[str]) -> list[str]:
+    """In any letter case. With none wanted, the only one that there is."""
+    if not layers:
+        raise InputError("nothing is drawn in it")
+    if not wanted and len(layers) > 1:
+        raise InputError(f"choose a layer; it has {listing(layers)}")
+    by_name = {name.casefold(): name for name in layers}
+    for name in wanted:
+        if name not in layers and name.casefold() not in by_name:
+            raise InputError(f"nothing is drawn on layer {name!r}; it has {listing(layers)}")
+    return [n if n in layers else by_name[n.casefold()] for n in wanted] or list(layers)
+
+
+def listing(names: Sequence[str], most: int = 100) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(repr, names[:most])) + more

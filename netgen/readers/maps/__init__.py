@@ -1,0 +1,1 @@
+"""Maps: a value, character or colour for each cell."""

@@ -1,0 +1,191 @@
+"""A map with its meaning, and the regions and terminals that it gives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from netgen.arrays import Bools, Floats
+from netgen.atomic import StrPath
+from netgen.errors import InputError, blame
+from netgen.model.checks import choice, coordinates, positive
+from netgen.model.materials import VALUE_RANGE
+from netgen.model.parts import MATERIAL_KEYS, QUANTITIES, Region, Terminal
+from netgen.model.shapes import Box, Mask, Rectangle
+from netgen.readers.maps.content import Content, first
+from netgen.readers.maps.formats import array_content, read_content
+from netgen.readers.maps.legend import Meaning, meanings, sort_cells
+
+_SAY_VALUES = 'give values = "conductivity", "resistivity" or "sheet_resistance"'
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Map:
+    """A map that has been read. `origin` is its corner with the least coordinates."""
+
+    name: str
+    cell: float
+    origin: tuple[float, ...]
+    has_scale: bool  # whether `cell` was given, and is not just 1
+    warnings: Sequence[str]
+    _content: Content
+    _values: str | None
+    _legend: Mapping[str, Meaning]
+    _listed: Mapping[str, Bools]  # the cells of each legend key
+    _rest: Bools  # the other cells that are not blank
+
+    def __repr__(self) -> str:
+        return f"<Map {self.name!r}: {' × '.join(map(str, self.shape))} cells of {self.cell:g}>"
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """(rows, columns), or (layers, rows, columns)."""
+        return self._content.shape
+
+    def regions(self, *, thickness: float | None = None, **material: Any) -> list[Region]:
+        """`material`, a keyword of Region, is for the cells that no value or legend explains."""
+        with blame(self.name):
+            regions = self._unlisted_regions(thickness, material)
+            for key, meaning in self._legend.items():
+                if self._listed[key].any():
+                    with blame(f"legend {key!r}"):
+                        keywords = {"thickness": thickness, **meaning.material}
+                        regions.append(Region(self._mask(self._listed[key]), **keywords))
+            if not regions:
+                raise InputError("all of its cells are empty")
+        return [replace(regions[0], warnings=self.warnings), *regions[1:]]
+
+    def terminals(self, name: str | None = None, **drive: Any) -> list[Terminal]:
+        """Those of the legend or, given a `name`, one on every cell that is not blank."""
+        with blame(self.name):
+            if name is not None:
+                self._require_one_number("give each a terminal in a legend")
+                cells = np.logical_or.reduce([self._rest, *self._listed.values()])
+                return [Terminal(name, self._mask(cells), warnings=self.warnings, **drive)]
+            terminals = []
+            for key, meaning in self._legend.items():
+                if meaning.terminal is not None:
+                    if not self._listed[key].any():
+                        raise InputError(f"no cell holds {key!r}, for {meaning.terminal!r}")
+                    shape, keywords = self._mask(self._listed[key]), drive | meaning.drive
+                    terminals.append(
+                        Terminal(meaning.terminal, shape, warnings=self.warnings, **keywords)
+                    )
+            return terminals
+
+    def _mask(self, cells: Bools) -> Mask:
+        return Mask(cells, self.cell, self.origin)
+
+    def _unlisted_regions(self, thickness: float | None, material: dict[str, Any]) -> list[Region]:
+        content, has_material = self._content, any(key in material for key in MATERIAL_KEYS)
+        if self._values and has_material:
+            raise InputError("give values or a material, not both")
+        if not self._rest.any():
+            return []
+        if self._values:
+            assert content.numbers is not None
+            corners = self._mask(self._rest).bounds.ravel()
+            array = np.where(self._rest, content.numbers, np.nan).astype(float)
+            _require_in_range(content, array, self._values)
+            keywords: dict[str, Any] = {self._values: array, **material}
+            box = Rectangle(*corners) if array.ndim == 2 else Box(*corners)
+            return [Region(box, thickness=thickness, **keywords)]
+        if not has_material:
+            is_numeric = content.colours is None and content.numbers is not None
+            cure = _SAY_VALUES if is_numeric else "give a material"
+            raise InputError(
+                f"{content.place(self._rest)} has no material; {cure}, or list it in a legend"
+            )
+        self._require_one_number(f"{_SAY_VALUES} in place of the material, or a legend")
+        return [Region(self._mask(self._rest), thickness=thickness, **material)]
+
+    def _require_one_number(self, cure: str) -> None:
+        """Numbers that only mark the shape are all the same; others mean something more."""
+        content = self._content
+        if content.colours is None and content.numbers is not None and self._rest.any():
+            usual = content.numbers[first(self._rest)]
+            other = self._rest & (content.numbers != usual) & ~np.isnan(content.numbers)
+            if other.any():
+                raise InputError(
+                    f"{content.place(other)} holds {content.numbers[first(other)]:g} where "
+                    f"others hold {usual:g}; {cure}"
+                )
+
+
+def read_map(
+    source: StrPath | np.ndarray,
+    *,
+    cell: float | None = None,
+    origin: Sequence[float] | None = None,
+    values: str | None = None,
+    legend: Mapping[Any, Any] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    like: Map | None = None,
+) -> Map:
+    """Read a table, text picture, ESRI grid, image or array. The keywords are a problem file's.
+
+    A map that is `like` another takes its cell size and its top left corner.
+
+    Examples
+    --------
+    >>> labels = np.array([[1, 2, 2, 3]])
+    >>> legend = {1: {"terminal": "in"}, 2: {"sheet_resistance": 5}, 3: {"terminal": "out"}}
+    >>> strip = read_map(labels, legend=legend)
+    >>> from netgen import Problem
+    >>> round(Problem(strip.regions(), strip.terminals()).solve().resistance, 9)
+    10.0
+    """
+    name = "the array" if isinstance(source, np.ndarray) else Path(source).name
+    with blame(name):
+        values = (
+            None if values is None else choice("values", str(values).replace(" ", "_"), QUANTITIES)
+        )
+        decimal = None if decimal is None else choice("decimal", decimal, (".", ","))
+        known = meanings(legend, values)
+        if isinstance(source, np.ndarray):
+            content = array_content(source)
+        else:
+            content = read_content(source, known, None if sheet is None else str(sheet), decimal)
+        listed, rest, warnings = sort_cells(content, known, values)
+        has_scale = bool(cell or content.cell or (like and like.has_scale))
+        cell = positive("cell", _first_given(cell, content.cell, like and like.cell, 1.0))
+        corner = _first_given(origin, content.corner, _aligned(content, cell, like))
+        return Map(
+            name,
+            cell,
+            coordinates("origin", corner, len(content.shape)),
+            has_scale,
+            tuple(f"{name}: {warning}" for warning in (*content.warnings, *warnings)),
+            content,
+            values,
+            known,
+            listed,
+            rest,
+        )
+
+
+def _first_given(*options: object) -> object:
+    return next(option for option in options if option is not None)
+
+
+def _aligned(content: Content, cell: float, like: Map | None) -> tuple[float, ...]:
+    """By the top, since a table's last rows are not stored if they are empty."""
+    if like is None or len(like.shape) != len(content.shape):
+        return (0.0,) * len(content.shape)
+    x, y, *z = like.origin
+    return x, y + (like.shape[-2] * like.cell - content.shape[-2] * cell), *z
+
+
+def _require_in_range(content: Content, array: Floats, quantity: str) -> None:
+    least, most = VALUE_RANGE
+    wrong = (array != 0) & ((array < least) | ((array > most) & (array < np.inf)))
+    if wrong.any():
+        raise InputError(
+            f"{content.place(wrong)}: {array[first(wrong)]:g} is no {quantity}, which is 0 or "
+            f"from {least:g} to {most:g}; leave a cell with no data empty"
+        )

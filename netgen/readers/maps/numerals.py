@@ -1,0 +1,44 @@
+"""Numbers as spreadsheets write them, with a decimal point or a decimal comma."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_NO_DATA = {"", "na", "n/a", "null", "none", "nodata"}
+
+
+def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{grouping} '\u2019]\d{{3}})+"
+    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def read_number(text: str, mark: str) -> float | None:
+    """NaN for no data; None if the text is not a number with this decimal mark."""
+    if (mark == "." or "." not in text) and "_" not in text:
+        try:
+            return float(text)
+        except ValueError:
+            pass
+    plain = unicodedata.normalize("NFKC", text).replace("−", "-").lower()
+    if plain in _NO_DATA:
+        return math.nan
+    if not _PATTERNS[mark].fullmatch(plain):
+        return None
+    return float(re.sub(rf"[^\de+\-{mark}]", "", plain).replace(",", "."))
+
+
+def is_number(text: str) -> bool:
+    return any(read_number(text, mark) is not None for mark in _PATTERNS)
+
+
+def decimal_mark(texts: Iterable[str]) -> str | None:
+    """The mark of the first number that can be read only one way; None if there is none."""
+    for text in texts:
+        marks = [mark for mark in _PATTERNS if read_number(text, mark) is not None]
+        if len(marks) == 1:
+            return marks[0]
+    return None

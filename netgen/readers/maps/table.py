@@ -1,0 +1,169 @@
+"""Rows of cells, from delimited text or a workbook, as a map."""
+
+import csv
+import io
+import re
+import reprlib
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from netgen.errors import InputError
+from netgen.readers import limits
+from netgen.readers.maps.content import NO_WORD, Content, first
+from netgen.readers.maps.numerals import decimal_mark, is_number, read_number
+
+Entry = str | float
+Row = tuple[int, Sequence[Entry]]  # with its number in the file
+
+_WORD = re.compile(r"[^\W\d_]{3}")
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#+$|Err:\d+")
+_RECORD_HEADINGS = (["x", "y"], ["from", "to"], ["row", "col"], ["row", "column"])
+
+
+def read_delimited(text: str, labels: Collection[str], decimal: str | None) -> Content:
+    declared = re.match(r'"?sep=(.)"?\n', text)
+    delimiter = declared[1] if declared else _delimiter(text, decimal)
+    if delimiter is None:
+        rows = [(n, re.findall(r"[^ \t]+", line)) for n, line in enumerate(text.split("\n"), 1)]
+    else:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+        except csv.Error as error:
+            raise InputError(f"row {reader.line_num}: {error}") from None
+    rows = rows[bool(declared) :]
+    if delimiter is None:
+        rows = [(n, [cell.strip('"') for cell in row]) for n, row in rows]
+    if any(len(row) > 1 and is_number(row[1]) for _, row in rows):
+        # An empty row of a wider table has its separators; a blank line is no row at all.
+        rows = [(n, row) for n, row in rows if len(row) > 1 or any(row)]
+    content = table_content(rows, labels, decimal, may_group_by_points=delimiter == ";")
+    width, kept = content.shape[1], set(content.rows or ())
+    for number, row in rows:
+        if number in kept and len(row) < width and any(row):
+            fault = f"row {number} ends at column {len(row)}, but others go on to {width}"
+            if delimiter is None:
+                raise InputError(f"{fault}; write nan in a cell that is empty")
+            return replace(content, warnings=[*content.warnings, f"{fault}; the rest insulates"])
+    return content
+
+
+def _delimiter(text: str, decimal: str | None) -> str | None:
+    """Judged by the last lines, which are data, not a title. None stands for spaces."""
+    lines = [line for line in text.rstrip().rsplit("\n", 50)[-50:] if line.strip()]
+    lines = [line for line in lines if not _WORD.search(line)] or lines
+    for mark in "\t;|" + "," * (decimal != ","):
+        if 2 * sum(mark in line for line in lines) >= len(lines):
+            return mark
+    return "," if decimal != "," and any("," in line for line in lines) else None
+
+
+def table_content(
+    rows: Iterable[Row], labels: Collection[str], decimal: str | None, may_group_by_points: bool
+) -> Content:
+    body, warnings = _below_title([(n, _trimmed(row)) for n, row in rows], labels)
+    while body and not body[-1][1]:
+        body.pop()
+    if not body:
+        raise InputError("it holds no numbers")
+    width = max(len(row) for _, row in body)
+    limits.require_cells(len(body) * width)
+    index: dict[Entry, int] = {"": 0}
+    codes = np.zeros((len(body), width), dtype=np.int32)
+    for line, (_, row) in zip(codes, body, strict=True):
+        line[: len(row)] = [index.setdefault(cell, len(index)) for cell in row]
+    content = Content(words=codes, rows=[number for number, _ in body])
+    mark = decimal or _settled_mark(content, index, may_group_by_points)
+    read = [read_number(e, mark) if isinstance(e, str) else e for e in index]
+    is_word = np.array([n is None or e in labels for n, e in zip(read, index, strict=True)])
+    content = replace(
+        content,
+        numbers=np.array(read, dtype=float)[codes],
+        words=np.where(is_word, np.cumsum(is_word) - 1, NO_WORD)[codes],
+        vocabulary=[str(entry) for entry, word in zip(index, is_word, strict=True) if word],
+        warnings=[*warnings, *_gap_warnings(body)],
+    )
+    return _without_headings(content)
+
+
+def _trimmed(row: Sequence[Entry]) -> Sequence[Entry]:
+    end = len(row)
+    while end and row[end - 1] == "":
+        end -= 1
+    return row[:end]
+
+
+def is_datum(cell: Entry, labels: Collection[str]) -> bool:
+    return not isinstance(cell, str) or cell in labels or is_number(cell)
+
+
+def _below_title(rows: list[Row], labels: Collection[str]) -> tuple[list[Row], list[str]]:
+    """Rows above the first that holds data are a title; one that may be mistyped is told."""
+    start, warnings = 0, []
+    for index, (number, row) in enumerate(rows):
+        filled = [cell for cell in row if cell != ""]
+        if any(is_datum(c, labels) or _SPREADSHEET_ERROR.match(str(c)) for c in filled):
+            if not re.match(r"#\s+\w", str(filled[0])):
+                break
+        elif [str(cell).lower() for cell in filled[:2]] in _RECORD_HEADINGS:
+            raise InputError(
+                f"row {number} heads a list of records, but a map has one cell for each place; "
+                "for an edge list, name two nodes with --terminal"
+            )
+        if filled:
+            start, text = index + 1, " ".join(map(str, filled))
+            is_plainly_title = len(filled) == 1 and _WORD.search(text) and not text[-1].isdigit()
+            if not (is_plainly_title or text.startswith("#")):
+                warnings.append(f"row {number}, {reprlib.repr(text)}, was taken as a title")
+    return rows[start:], warnings
+
+
+def _settled_mark(content: Content, index: dict[Entry, int], may_group_by_points: bool) -> str:
+    texts = [entry for entry in index if isinstance(entry, str) and ("," in entry or "." in entry)]
+    if mark := decimal_mark(texts):
+        return mark
+    for text in texts:
+        if ("," in text or may_group_by_points) and is_number(text):
+            raise InputError(
+                f"{content.place(np.asarray(content.words == index[text]))}: {text} is "
+                f"{read_number(text, '.'):g} or {read_number(text, ','):g}; "
+                'give the decimal mark, as decimal = "." or decimal = ","'
+            )
+    return "."
+
+
+def _gap_warnings(body: Sequence[Row]) -> list[str]:
+    is_empty = np.array([not row for _, row in body])
+    is_gap = is_empty & (np.cumsum(~is_empty) > 0)
+    if not is_gap.any():
+        return []
+    return [f"row {body[first(is_gap)[0]][0]} is empty, so it insulates and parts the map"]
+
+
+def _without_headings(content: Content) -> Content:
+    """Data frames are saved with their rows and columns numbered."""
+    numbers, words, rows = content.numbers, content.words, content.rows
+    assert numbers is not None and words is not None and rows is not None
+
+    def counts(values: np.ndarray) -> bool:
+        return len(values) > 1 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+    def rises(values: np.ndarray) -> bool:
+        return len(values) > 2 and abs(np.sign(np.diff(values)).sum()) == len(values) - 1
+
+    across, down, has_corner = numbers[0, 1:], numbers[1:, 0], not np.isnan(numbers[0, 0])
+    if not has_corner and counts(across) and counts(down):
+        note = f"row {rows[0]} and column 1 count the columns and rows, and were left out"
+        numbers, words = numbers[1:].copy(), words[1:].copy()
+        # Blanked, not cut, so that messages keep the file's column numbers.
+        numbers[:, 0], words[:, 0] = np.nan, NO_WORD
+        content = replace(content, numbers=numbers, words=words, rows=rows[1:])
+    elif (not has_corner and rises(across) and rises(down)) or (
+        numbers[0, 0] == 0 and len(across) > 1 and counts(numbers[0])
+    ):
+        note = f"row {rows[0]} looks like headings, but was read as data; if it is, delete it"
+    else:
+        return content
+    return replace(content, warnings=[*content.warnings, note])
