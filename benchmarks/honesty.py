@@ -132,7 +132,7 @@ def solid_slab(rng: Random) -> Case:
 
 
 def round_solid(rng: Random) -> Case:
-    ratio, length = rng.uniform(0.3, 0.9), rng.uniform(3, 4)
+    ratio, length = 10 ** rng.uniform(-1.3, -0.05), rng.uniform(3, 4)
     spot = Extrusion(Circle((0, 0), ratio), 0, 0)
     region = Region(Extrusion(Circle((0, 0), 1), 0, length), conductivity=1)
     problem = Problem([region], [Terminal("a", Side("front")), Terminal("b", spot)], kind="solid")

@@ -8,8 +8,6 @@ from netgen.arrays import Floats
 # An error is judged from the changes between this many results.
 FEWEST_LEVELS = 4
 _SAFETY = 2.0
-# An order that is only observed may yet drift: this share of its correction stays in doubt.
-_DOUBT = 0.4
 
 
 def limit(scheme: Scheme, fineness: Floats, values: Floats) -> tuple[Floats, Floats]:
@@ -19,24 +17,31 @@ def limit(scheme: Scheme, fineness: Floats, values: Floats) -> tuple[Floats, Flo
         return _settled(_extrapolated(values, shrink), shrink)
     remaining = np.abs(values[:-1] - values[-1]) / (shrink[:-1] - 1)
     error = _SAFETY * remaining[1 - FEWEST_LEVELS :].max(axis=0)
-    if scheme.is_steady and len(limits := _by_observed_order(fineness, values)) >= 3:
-        value = limits[-1]
-        closer = np.maximum(
-            _SAFETY * np.abs(value - limits[-2]), _DOUBT * np.abs(value - values[-1])
+    if scheme.doubt and len(limits := _two_limits(fineness, values, scheme.order)) >= 3:
+        before, value = limits[-2:].mean(axis=1)
+        doubts = (
+            _SAFETY * (value - before),
+            scheme.doubt * (value - values[-1]),
+            np.ptp(limits[-1], axis=0),
         )
+        closer = np.abs(doubts).max(axis=0)
 
         return np.where(closer < error, value, values[-1]), np.minimum(closer, error)
     return values[-1], error
 
 
-def _by_observed_order(fineness: Floats, values: Floats) -> Floats:
-    """Aitken's limit of each three results whose fineness doubles."""
+def _two_limits(fineness: Floats, values: Floats, order: float) -> Floats:
+    """Of each three results whose fineness doubles: Aitken's limit, by the order that they show,
+    and Richardson's, by `order` and 2. Where those two orders mix, the truth is near both.
+    """
     rows = dict(zip(fineness.tolist(), values, strict=True))
     triples = [[rows[n / 4], rows[n / 2], rows[n]] for n in rows if {n / 4, n / 2} <= rows.keys()]
     coarse, middle, fine = np.reshape(triples, (-1, 3, values.shape[1])).transpose(1, 0, 2)
     change = fine - middle
     ratio = np.divide(middle - coarse, change, out=np.full(change.shape, 4.0), where=change != 0)
-    return np.asarray(fine + change / (ratio.clip(1.5, 4) - 1))
+    first, second = middle + (middle - coarse) / 3, fine + change / 3
+    observed = fine + change / (ratio.clip(1.5, 4) - 1)
+    return np.stack([observed, second + (second - first) / (2**order - 1)], axis=1)
 
 
 def limit_within(scheme: Scheme, lower: Floats, upper: Floats) -> tuple[float, float]:

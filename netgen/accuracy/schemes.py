@@ -38,13 +38,14 @@ class Model:
 class Scheme:
     """The error of `build(n)` falls as n to the power -`order`; `is_regular` if smoothly so.
 
-    With `is_steady`, the order is not known, but holds from each grid to one twice as fine.
+    With a `doubt`, the order is observed from each grid to one twice as fine. It may yet drift,
+    so that share of the correction is counted as error.
     """
 
     build: Callable[[int], Model]
     order: float
     is_regular: bool
-    is_steady: bool = False
+    doubt: float | None = None
 
 
 def why_no_bounds(layout: Layout) -> str | None:
@@ -72,7 +73,7 @@ def fitted_scheme(layout: Layout, max_nodes: int) -> Scheme:
             "a sphere or a map, among other curved or oblique edges, needs the staircase boundary"
         )
     if layout.spheres:
-        return Scheme(lambda n: _on_cut_cells(layout, n, max_nodes), 1.0, False, is_steady=True)
+        return Scheme(lambda n: _on_cut_cells(layout, n, max_nodes), 1.0, False, doubt=0.4)
     features = Features(layout)
     crowded = is_crowded(layout)
     if is_rectilinear(layout) and (layout.maps or not crowded):
@@ -166,5 +167,5 @@ def _mesh_scheme(features: Features, max_nodes: int) -> Scheme:
 
     if layout.dimensions == 2:
         return Scheme(build, graded_order(features), False)
-    # Triangles cannot be thin along a solid's curved rims; the error there is large but steady.
-    return Scheme(build, min(graded_order(features), 1.0), False, is_steady=True)
+    # A few thin rows along a solid's sharp edges leave a small error of the first order.
+    return Scheme(build, min(graded_order(features), 1.0), False, doubt=0.2)

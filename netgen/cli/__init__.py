@@ -1,5 +1,6 @@
 """The `rnetgen` command. Numerical libraries load inside the commands, so `--help` is quick."""
 
+import codecs
 import sys
 
 import typer
@@ -7,6 +8,7 @@ import typer
 from netgen.cli.example import example
 from netgen.cli.export import export
 from netgen.cli.formula import formula
+from netgen.cli.output import spell
 from netgen.cli.solve import solve
 from netgen.cli.study import study
 from netgen.cli.verify import verify
@@ -25,9 +27,12 @@ for command in (solve, export, study, verify, formula, example):
 
 def main() -> None:
     """Exit 2 for bad input, 1 for a solve that failed."""
+    codecs.register_error("spell", spell)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            # ASCII is what a system with no locale claims; its terminals take UTF-8.
+            encoding = "utf-8" if codecs.lookup(stream.encoding).name == "ascii" else None
+            stream.reconfigure(encoding=encoding, errors="spell")
     try:
         app(prog_name="rnetgen")
     except NetgenError as error:

@@ -29,6 +29,13 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
+def spell(error: UnicodeError) -> tuple[str, int]:
+    """A codec's error handler, so that a narrow encoding loses no unit."""
+    assert isinstance(error, UnicodeEncodeError)
+    symbol = error.object[error.start]
+    return {"Ω": "ohm", "µ": "u", "±": "+/-"}.get(symbol, ascii(symbol)[1:-1]), error.start + 1
+
+
 def print_table(rows: Iterable[Sequence[str]]) -> None:
     """Aligned columns that are never wrapped or cut, whatever the terminal's width."""
     cells = [[printable(cell) for cell in row] for row in rows]

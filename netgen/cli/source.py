@@ -43,6 +43,9 @@ class ShapeFlags:
     layer: Annotated[str | None, _flag("the layer that conducts.")] = None
     pins: Annotated[str | None, _flag("the layer of the terminals, in place of sides.")] = None
     structure: Annotated[str | None, _flag("the layout's cell.")] = None
+    window: Annotated[
+        tuple[float, float, float, float] | None, _flag("the part to read, x0 y0 x1 y1.")
+    ] = None
 
     def given(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}
@@ -110,7 +113,7 @@ def _bare_shape(path: Path, flags: dict[str, Any]) -> "Problem":
         if any(sides):
             raise InputError("give --pins or the two sides, not both")
         terminals = [{"file": path.name, "layer": flags.pop("pins")}]
-        terminals[0] |= {key: flags[key] for key in flags.keys() & {"structure"}}
+        terminals[0] |= {key: flags[key] for key in flags.keys() & {"structure", "window"}}
     else:
         if not all(sides):
             opposite = {"left": "right", "top": "bottom", "back": "front"}

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import shapely
 
-from netgen.arrays import Floats, Ints
+from netgen.arrays import Bools, Floats, Ints
 from netgen.geometry.layout import NONE, Layout
 from netgen.geometry.outline import Outline, trace
 
@@ -81,6 +81,17 @@ class Features:
         point, near, result = point[apart], near[apart], reach.copy()
         np.minimum.at(result, point, shapely.distance(shapely.points(points[point]), sides[near]))
         return np.asarray(result.clip(min=self.layout.plane.tolerance))
+
+
+def sharp_edges(layout: Layout) -> Bools:
+    """The segments along which a solid steps, or a flat contact ends within a face."""
+    sides = np.pad(layout.effective, ((1, 1), (0, 0)))[:, layout.plane.beside]
+    held = np.pad(layout.contact != NONE, ((1, 1), (0, 0)))
+    changes = (sides[1:] != sides[:-1]).any(axis=2) | (held[1:] != held[:-1])
+    changes |= np.diff(layout.plate[:, layout.plane.beside])[..., 0] != 0
+    # Where one quarter alone conducts, the edge is convex and the field there is smooth.
+    quarters = (sides[1:] > 0).sum(axis=2) + (sides[:-1] > 0).sum(axis=2)
+    return np.asarray((changes & (quarters > 1)).any(axis=0) & (layout.dimensions == 3))
 
 
 @lru_cache(maxsize=4096)

@@ -83,6 +83,9 @@ def _foci(features: Features, axis: int, wanted: Floats) -> tuple[Floats, Floats
                 line = np.abs(ends[:, None] - wanted).argmin(axis=1)
                 spans_all = line[0] == 0 and line[1] == len(wanted) - 1
                 exponent[line] = exponent[line] if spans_all else 0.5
+                # Current spreads from a contact over about its own width.
+                if width := np.ptp(terminal.bounds(3)[:, :2], axis=0).min() * (axis == 2):
+                    size[line] = np.minimum(size[line], width / 2)
     if axis < 2 and len(wanted) <= MOST_GRADED_LINES:
         sharp = features.exponents < 1
         line = np.abs(features.points[sharp, axis, None] - wanted).argmin(axis=1)

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from netgen.arrays import Floats, Ints
+from netgen.arrays import Bools, Floats, Ints
 from netgen.geometry.outline import Outline
 from netgen.grids.lattice import require_within_limit
 from netgen.meshes.sizing import SMALLEST_SIZE, Sizing
 
 _MOST_BEND = 0.2  # radians between a chord and the curve that it spans
 _MOST_ROUNDS = 80
+_SKIN = np.outer([-1, 1], [0.06, 0.18, 0.45]).ravel()  # distances, in chords
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +47,11 @@ def rim(outline: Outline, sizing: Sizing, fineness: float, max_nodes: int) -> Ri
         split &= lengths > SMALLEST_SIZE * sizing.longest
         if not split.any():
             break
-        # Next to a corner, split at a power of two, so that the sides of a wedge stay in step.
+        # Powers of two from a corner keep the sides of a wedge in step, and all grids alike.
         at_start, at_end = (spans == outline.side_span[side]).T
-        shell = 2.0 ** np.round(np.log2(lengths / 2))
-        cut = np.select(
-            [at_start & ~at_end, at_end & ~at_start], [shell, lengths - shell], lengths / 2
-        )
+        unit = sizing.longest / fineness
+        shell = unit * 2.0 ** np.round(np.log2(lengths / 2 / unit))
+        cut = np.select([at_start & at_end, at_end], [lengths / 2, lengths - shell], shell)
         cut = (spans[:, 0] + cut)[split]
         halves = [
             np.column_stack(pair) for pair in ((spans[split, 0], cut), (cut, spans[split, 1]))
@@ -63,6 +63,34 @@ def rim(outline: Outline, sizing: Sizing, fineness: float, max_nodes: int) -> Ri
         order = np.argsort(spans[:, 0])
         spans, side = spans[order], side[order]
     return Rim(ends, (first + last) // 2, bend)
+
+
+def with_skin(points: Floats, outline: Outline, chords: Rim, is_sharp: Bools) -> Floats:
+    """`points`, with rows close beside a solid's sharp edges, where the field is steep across.
+
+    The rows stand square to the rim's own points, so the thin triangles have no obtuse angle.
+    """
+    ends, side = chords.ends @ [1, 1j], outline.side[chords.index]
+    steps, sharp = np.diff(ends)[:, 0], is_sharp[outline.segment[chords.index]]
+    before = np.flatnonzero((side[:-1] == side[1:]) & sharp[:-1] & sharp[1:])
+    if not len(before):
+        return points
+    back, on = steps[before], steps[before + 1]
+    normal = 1j * (back * np.abs(on / back) + on * np.abs(back / on))
+    length = np.minimum(np.abs(back), np.abs(on))
+    rows = ends[before, 1, None] + (normal / np.abs(normal) * length)[:, None] * _SKIN
+    skin = np.stack([rows.real, rows.imag], axis=-1)
+    # A point within the circle on any other chord could cost that chord its place.
+    near = KDTree(skin.reshape(-1, 2)).query_ball_point(
+        chords.ends.mean(axis=1), np.abs(steps) * 0.55
+    )
+    chord = np.repeat(np.arange(len(near)), [len(found) for found in near])
+    row = np.concatenate(near).astype(int) // len(_SKIN)
+    kept = np.ones(len(before), dtype=bool)
+    kept[row[(chord != before[row]) & (chord != before[row] + 1)]] = False
+    skin, reach = skin[kept].reshape(-1, 2), 0.4 * length[kept].repeat(len(_SKIN))
+    crowding = [index for found in KDTree(points).query_ball_point(skin, reach) for index in found]
+    return np.concatenate([np.delete(points, crowding, axis=0), skin])
 
 
 def _chords(outline: Outline, spans: Floats, side: Ints) -> tuple[Floats, Ints, Ints]:

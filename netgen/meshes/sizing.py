@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from netgen.arrays import Bools, Floats
-from netgen.geometry.layout import NONE, Layout
+from netgen.arrays import Floats
 from netgen.geometry.singularities import Features
 from netgen.grids.attachment import contact_centre
 
@@ -15,7 +14,6 @@ _GRADING = 0.6
 SMALLEST_SIZE = 2e-9  # of the conductor's
 _CURVE_SAMPLE_TURN = 0.15
 _NEIGHBOURS = 4
-_EDGE_CROWDING = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,16 +80,4 @@ def _curves(features: Features) -> tuple[Floats, Floats]:
     points = outline.vertices[outline.ends[marks, 0]]
     room = features.clearance(points, radius, outline.side_ends[outline.side[marks]])
     sizes = 0.5 * np.sqrt(radius * room)
-    is_sharp = _is_sharp_edge(features.layout)[outline.segment[marks]]
-    return points, np.where(is_sharp, sizes / _EDGE_CROWDING, sizes)
-
-
-def _is_sharp_edge(layout: Layout) -> Bools:
-    """The segments along which a solid steps, or a flat contact ends within a face."""
-    sides = np.pad(layout.effective, ((1, 1), (0, 0)))[:, layout.plane.beside]
-    held = np.pad(layout.contact != NONE, ((1, 1), (0, 0)))
-    changes = (sides[1:] != sides[:-1]).any(axis=2) | (held[1:] != held[:-1])
-    changes |= np.diff(layout.plate[:, layout.plane.beside])[..., 0] != 0
-    # Where one quarter alone conducts, the edge is convex and the field there is smooth.
-    quarters = (sides[1:] > 0).sum(axis=2) + (sides[:-1] > 0).sum(axis=2)
-    return np.asarray((changes & (quarters > 1)).any(axis=0) & (layout.dimensions == 3))
+    return points, sizes

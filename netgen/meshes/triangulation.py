@@ -10,11 +10,11 @@ from netgen.arrays import Floats, Ints
 from netgen.connectivity import pieces
 from netgen.errors import GridError
 from netgen.geometry.layout import NONE
-from netgen.geometry.singularities import Features
+from netgen.geometry.singularities import Features, sharp_edges
 from netgen.grids.corners import corner_offsets
 from netgen.grids.guards import place
 from netgen.grids.lattice import require_within_limit
-from netgen.meshes.rim import rim
+from netgen.meshes.rim import rim, with_skin
 from netgen.meshes.sizing import Sizing
 
 # Edge k of a triangle is opposite its corner k.
@@ -55,6 +55,8 @@ def triangulate(features: Features, sizing: Sizing, fineness: float, max_nodes: 
     # Far corners keep the outline off the hull, where the triangulation is least robust.
     frame = layout.bounds[:, :2].mean(axis=0) + 4 * sizing.longest * (corner_offsets(2) - 0.5)
     inner = _inner_points(features, sizing, fineness, chords.ends, max_nodes)
+    if layout.dimensions == 3:
+        inner = with_skin(inner, outline, chords, sharp_edges(layout))
     points = np.unique(np.concatenate([chords.ends.reshape(-1, 2), inner, frame]) @ [1, 1j])
     vertices = np.column_stack([points.real, points.imag])
     corners = _delaunay(vertices)

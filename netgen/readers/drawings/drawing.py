@@ -115,7 +115,7 @@ class Drawing:
             ]
 
     def _named(self, warnings: list[str]) -> tuple[str, ...]:
-        return tuple(f"{self.name}: {warning}" for warning in warnings)
+        return tuple(f"{Path(self.name).name}: {warning}" for warning in warnings)
 
     def _read(self, layer: Layers) -> tuple[BaseGeometry, list[BaseGeometry], list[str]]:
         with parsing("a drawing that can be read"):
@@ -164,7 +164,7 @@ def read_drawing(
 
     `structure` is the cell of a layout to read. `window`, [x0, y0, x1, y1], cuts out a part.
     """
-    name = Path(path).name
+    name = str(path)
     with blame(name):
         metres = METRES_PER[length_unit(units)]
         view = None if window is None else Rectangle(*coordinates("window", window, 4)).to_shapely()

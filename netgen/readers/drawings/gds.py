@@ -1,6 +1,8 @@
 """GDSII and OASIS layouts."""
 
 import re
+import subprocess
+import sys
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
@@ -18,6 +20,14 @@ from netgen.readers.drawings.source import Figure, Label, chosen_layers, listing
 
 _OASIS = b"%SEMI-OASIS"
 _GDS = b"\x00\x06\x00\x02"
+_TRIAL = """
+import gdstk, sys
+reader, path = sys.argv[1:]
+if reader == "read_oas" and gdstk.oas_validate(path)[0] is False:
+    sys.exit("its checksum is wrong")
+for cell in getattr(gdstk, reader)(path).cells:
+    cell.name, cell.polygons, cell.paths, cell.labels, cell.references
+"""
 _KLAYOUT_NOTES = "$$$CONTEXT_INFO$$$"
 
 
@@ -28,7 +38,9 @@ class Gds:
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # missing cells are reported with each figure
             (path := Path(folder, "layout")).write_bytes(data)
-            self._library = (gdstk.read_oas if data.startswith(_OASIS) else gdstk.read_gds)(path)
+            reader = "read_oas" if data.startswith(_OASIS) else "read_gds"
+            _try_apart(reader, path)
+            self._library = getattr(gdstk, reader)(path)
         self.metres = self._library.unit
         self._top = self._structure(structure)
         self._require_within_limits([])
@@ -98,6 +110,17 @@ class Gds:
             return own, [(reference.cell, _copies(reference)) for reference in placed]
 
         limits.expanded_size(self._top, contents)
+
+
+def _try_apart(reader: str, path: Path) -> None:
+    """gdstk can crash the process on a damaged file, so another process reads it first."""
+    trial = subprocess.run(
+        [sys.executable, "-P", "-c", _TRIAL, reader, path], capture_output=True, check=False
+    )
+    if trial.returncode:
+        raise ValueError(
+            trial.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "gdstk failed"
+        )
 
 
 def _shapes(cell: Any) -> Iterator[tuple[tuple[int, int], int]]:

@@ -140,7 +140,7 @@ def read_map(
     >>> round(Problem(strip.regions(), strip.terminals()).solve().resistance, 9)
     10.0
     """
-    name = "the array" if isinstance(source, np.ndarray) else Path(source).name
+    name = "the array" if isinstance(source, np.ndarray) else str(source)
     with blame(name):
         values = (
             None if values is None else choice("values", str(values).replace(" ", "_"), QUANTITIES)
@@ -160,7 +160,7 @@ def read_map(
             cell,
             coordinates("origin", corner, len(content.shape)),
             has_scale,
-            tuple(f"{name}: {warning}" for warning in (*content.warnings, *warnings)),
+            tuple(f"{Path(name).name}: {warning}" for warning in (*content.warnings, *warnings)),
             content,
             values,
             known,

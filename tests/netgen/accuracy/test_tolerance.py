@@ -121,3 +121,11 @@ def test_what_has_no_limit_is_refused(example):
         dot.solve(tol=1e-3)
     with pytest.raises(InputError, match="step"):
         example("l_bend").solve(1, tol=1e-3)
+
+
+def test_a_round_contact_on_a_solid_reaches_a_thousandth():
+    post = Region(Extrusion(Circle((0, 0), 1), 0, 3), conductivity=1)
+    spot = Terminal("spot", Extrusion(Circle((0, 0), 0.8), 0, 0))
+    found = Problem([post], [spot, Terminal("end", Side("front"))], kind="solid").solve(tol=1e-3)
+    exact = 3 / np.pi + analytic.cylinder_spreading(0.8) / (4 * 0.8)
+    assert abs(found.resistance - exact) < found.error < 1e-3 * exact

@@ -48,7 +48,8 @@ LINE = 'fill="none" stroke="black" stroke-width="2"'
         ('<path d="M0 0h4v4H0z m1 1v2h2V1z"/>', 12),
         ('<polygon points="0,0 4,4 4,0 0,4"/>', 8),
         (
-            f'<rect width="100%" height="100%" fill="#fff"/>{BOX}/><rect width="1" height="1" fill="white"/>',
+            f'<rect width="100%" height="100%" fill="#fff"/>{BOX}/>'
+            '<rect width="1" height="1" fill="white"/>',
             15,
         ),
         (f'<path d="M2 2h6v6" {LINE}/>', 24),
@@ -64,13 +65,15 @@ LINE = 'fill="none" stroke="black" stroke-width="2"'
         (f'<style>.a{{fill:none}}</style>{BOX} class="a"/><rect width="1" height="1"/>', 1),
         (f'<symbol id="s">{BOX}/></symbol><use href="#s" x="5"/><use xlink:href="#s" x="10"/>', 32),
         (
-            f'<symbol id="s" viewBox="0 0 4 4">{BOX}/></symbol><use href="#s" width="2" height="2"/>',
+            f'<symbol id="s" viewBox="0 0 4 4">{BOX}/></symbol>'
+            '<use href="#s" width="2" height="2"/>',
             4,
         ),
         (f'<svg x="3" y="3" width="8" height="8" viewBox="0 0 4 4">{BOX}/></svg>', 64),
         (f'<marker id="m"><circle r="9"/></marker><a>{BOX}/></a>', 16),
         (
-            f'<g clip-path="url(#c)" transform="scale(2)">{BOX}/></g><clipPath id="c"><rect width="1" height="9"/></clipPath>',
+            f'<g clip-path="url(#c)" transform="scale(2)">{BOX}/></g>'
+            '<clipPath id="c"><rect width="1" height="9"/></clipPath>',
             16,
         ),
     ],
