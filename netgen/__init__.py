@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from netgen import plot
     from netgen.accuracy.study import Study
     from netgen.errors import GridError, InputError, NetgenError, SolveError
     from netgen.exchange.circuit import Circuit, OperatingPoint, read_deck
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from netgen.readers.maps.map import Map, read_map
     from netgen.readers.problem_file import load
     from netgen.solution import Solution
+    from netgen.teaching.relaxation import Relaxation
 
 __all__ = [
     "Arc",
@@ -57,6 +59,7 @@ __all__ = [
     "Problem",
     "Rectangle",
     "Region",
+    "Relaxation",
     "Side",
     "Solution",
     "SolveError",
@@ -65,6 +68,7 @@ __all__ = [
     "Terminal",
     "from_networkx",
     "load",
+    "plot",
     "read_deck",
     "read_drawing",
     "read_edge_list",
@@ -87,6 +91,7 @@ _HOMES = {
     "readers.maps.map": "Map read_map",
     "readers.problem_file": "load",
     "solution": "Solution",
+    "teaching.relaxation": "Relaxation",
 }
 
 
@@ -97,6 +102,8 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "plot":
+            return import_module("netgen.plot")
         for module, names in _HOMES.items():
             if name in names.split():
                 return getattr(import_module(f"netgen.{module}"), name)

@@ -18,7 +18,9 @@ from netgen.model.parts import checked_drive
 if TYPE_CHECKING:
     import networkx as nx
 
+    from netgen.geometry.layout import Layout
     from netgen.solution import Solution
+    from netgen.teaching.relaxation import Relaxation
 
 
 class Place(IntEnum):
@@ -67,8 +69,31 @@ class Port:
         return self.centre.nearest
 
 
+@dataclass(frozen=True, eq=False)
+class Tiles:
+    """Every conducting cell by its corner points, for drawing.
+
+    Attributes
+    ----------
+    positions, node : of each point, in the problem's units; -1 on a piece that was dropped.
+    corners : (cells, corners) points. edges : pairs of a cell's corners.
+    conductivity : inf for a perfect conductor.
+    """
+
+    positions: Floats
+    node: Ints
+    corners: Ints
+    edges: Ints
+    conductivity: Floats
+
+
 class Cells(Protocol):
     """The conducting cells that a network was made from, in SI units."""
+
+    @property
+    def layout(self) -> Layout: ...
+
+    def tiles(self) -> Tiles: ...
 
     @property
     def centres(self) -> Floats: ...
@@ -144,6 +169,11 @@ class Network:
         names = ", ".join(repr(port.name) for port in self.terminals)
         return f"<Network: {self.nodes} nodes, {self.resistors} resistors{grid}; terminals {names}>"
 
+    def _repr_html_(self) -> str:
+        from netgen.pages.notebook import network_html
+
+        return network_html(self)
+
     def node_names(self) -> list[str]:
         """A distinct name for each node: an ideal terminal's own, or n<column>_<row>."""
         on_grid = self.cells.node_names(self.positions) if self.cells else None
@@ -183,6 +213,23 @@ class Network:
         from netgen.solvers.terminals import solve_network
 
         return solve_network(self, solver, time_limit)
+
+    def relax(
+        self,
+        method: str = "gauss-seidel",
+        *,
+        sweeps: int = 1000,
+        tol: float = 1e-6,
+        omega: float | None = None,
+        start: float = 0.0,
+    ) -> Relaxation:
+        """Iterate from `start` volts until no node moves by `tol` of the span of voltages.
+
+        `method` is jacobi, gauss-seidel or sor; `omega`, sor's factor, defaults to the best.
+        """
+        from netgen.teaching.relaxation import relax
+
+        return relax(self, method, sweeps, tol, omega, start)
 
     def reduce(self, keep: Sequence[str] = (), *, solver: str = "auto") -> Network:
         """The exact equivalent network between the terminals and the probes named in `keep`."""
@@ -231,7 +278,7 @@ class Network:
     def export(
         self, path: StrPath, *, subckt: str | None = None, control: bool = True
     ) -> tuple[str, ...]:
-        """Write a deck, .graphml, .csv or .mtx, by the extension. Returns any warnings."""
+        """Write a deck, .graphml, .csv, .mtx or .xlsx, by the extension. Returns any warnings."""
         from netgen.exchange.formats import write_network
 
         return write_network(self, path, subckt, control)

@@ -59,6 +59,11 @@ class Solution:
             f"{self.network.nodes} nodes, warnings: {len(self.warnings)}>"
         )
 
+    def _repr_html_(self) -> str:
+        from netgen.pages.notebook import solution_html
+
+        return solution_html(self)
+
     @cached_property
     def voltages(self) -> Floats:
         """Volts at each node; NaN where nothing fixes the voltage."""

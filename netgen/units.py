@@ -24,6 +24,16 @@ def length_unit(name: object) -> str:
     return unit
 
 
+def prefixed(value: float, unit: str) -> tuple[float, str]:
+    """The multiple of a unit that suits a value, and its name.
+
+    >>> prefixed(0.02, "V")
+    (0.001, 'mV')
+    """
+    exponent = math.floor(math.log10(value * (1 + 1e-9)) / 3) * 3 if value > 0 else 0
+    return (10.0**exponent, _PREFIXES[exponent] + unit) if exponent in _PREFIXES else (1.0, unit)
+
+
 def engineering(value: float, unit: str, digits: int = 7) -> str:
     """A value with an SI prefix.
 

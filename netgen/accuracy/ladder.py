@@ -48,7 +48,7 @@ def run_study(
     rungs: list[Rung] = []
     warnings: list[str] = []
     for boundary in dict.fromkeys(choice("boundary", name, BOUNDARIES) for name in wanted):
-        first = _first_step(layout, boundary) if step is None else positive("step", step)
+        first = first_step(layout, boundary) if step is None else positive("step", step)
         ladder = list(_climb(layout, boundary, first, levels, max_nodes, progress, warnings))
         rungs += _extrapolate(features, ladder, warnings)
     if exact is not None and "resistance" not in rungs[0].values:
@@ -64,7 +64,8 @@ def run_study(
     )
 
 
-def _first_step(layout: Layout, boundary: str) -> float:
+def first_step(layout: Layout, boundary: str) -> float:
+    """A coarse step that works, and that fits the shape if a small grid can."""
     longest, fit = layout.longest, fitting_step(layout)
     if boundary == "fitted":
         return longest / 2

@@ -79,37 +79,15 @@ class Study:
 
     def plot(self, axes: Axes | None = None) -> Axes:
         """The first quantity's error, and the gap between its bounds, against nodes, log-log."""
-        from matplotlib.figure import Figure
+        from netgen.plot.convergence import study_plot
 
-        axes = axes or Figure(figsize=(7, 4.5), layout="constrained").subplots()
-        name = next(iter(self.rungs[0].values))
-        is_resistance = name == "resistance"
-        label = "error" if self.exact is not None else "change to the next grid"
-        boundaries = dict.fromkeys(rung.boundary for rung in self.rungs)
-        for boundary, colour in zip(boundaries, ("#0072b2", "#d55e00"), strict=False):
-            ladder = [rung for rung in self.rungs if rung.boundary == boundary]
-            values = [rung.values[name] for rung in ladder]
-            targets = values[1:] if self.exact is None else [self.exact] * len(values)
-            # An exact grid has no error, which a log axis cannot show: rounding stands in.
-            floor = 1e-16 * (abs(values[-1]) or 1.0)
-            errors = [max(abs(a - b), floor) for a, b in zip(values, targets, strict=False)]
-            nodes = [rung.nodes for rung in ladder]
-            axes.loglog(
-                nodes[: len(errors)], errors, "o-", color=colour, label=f"{boundary}: {label}"
-            )
-            gaps = [rung.upper - rung.lower for rung in ladder if rung.upper and rung.lower]
-            if len(gaps) == len(nodes):
-                axes.loglog(
-                    nodes,
-                    gaps,
-                    "s--",
-                    color=colour,
-                    mfc="white",
-                    label=f"{boundary}: upper − lower bound",
-                )
-        unit = "Ω" if is_resistance else "A" if name.endswith(".current") else "V"
-        axes.set_xlabel("nodes")
-        axes.set_ylabel(f"difference in {name} ({unit})", parse_math=False)
-        axes.grid(alpha=0.3)
-        axes.legend()
-        return axes
+        return study_plot(self, axes)
+
+    def _repr_html_(self) -> str:
+        from netgen.pages.notebook import study_html
+
+        return study_html(self)
+
+
+def unit_of(quantity: str) -> str:
+    return "Ω" if quantity == "resistance" else "A" if quantity.endswith(".current") else "V"

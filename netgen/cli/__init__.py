@@ -9,6 +9,8 @@ from netgen.cli.example import example
 from netgen.cli.export import export
 from netgen.cli.formula import formula
 from netgen.cli.output import spell
+from netgen.cli.relax import relax
+from netgen.cli.report import report
 from netgen.cli.solve import solve
 from netgen.cli.study import study
 from netgen.cli.verify import verify
@@ -21,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (solve, export, study, verify, formula, example):
+for command in (solve, export, study, report, relax, verify, formula, example):
     app.command()(command)
 
 

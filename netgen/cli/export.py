@@ -7,16 +7,18 @@ from typer import Option
 
 from netgen.cli import options
 from netgen.cli.circuits import open_circuit
-from netgen.cli.output import print_json, print_warnings, printable, size_of
+from netgen.cli.output import print_json, print_warnings, printable
 from netgen.cli.source import ShapeFlags, open_problem, require_other, with_shape_flags
 from netgen.errors import InputError, blame
+from netgen.tables import size_of
 
 
 @with_shape_flags
 def export(
     file: options.File,
     output: Annotated[
-        Path, Option("--output", "-o", help="A deck (.cir, .lib, ...), .graphml, .csv or .mtx.")
+        Path,
+        Option("--output", "-o", help="A deck (.cir, .lib, ...), .graphml, .csv, .mtx or .xlsx."),
     ],
     step: options.Step = None,
     boundary: options.Boundary = None,

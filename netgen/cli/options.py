@@ -16,6 +16,8 @@ File = Annotated[
 Step = Annotated[
     float | None, Option(help="Grid step, in the problem's units. Default: one is chosen.")
 ]
+FirstStep = Annotated[float | None, Option(help="The coarsest step; each grid halves it.")]
+Levels = Annotated[int | None, Option(help="How many grids. Default: 5; for a solid, 4.")]
 Boundary = Annotated[
     str | None, Option(help="staircase (equal resistors) or fitted (follows the true shape).")
 ]

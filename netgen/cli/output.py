@@ -2,16 +2,8 @@
 
 import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from netgen.network import Network
-
-
-def size_of(network: "Network") -> str:
-    grid = "" if network.step is None else f"step {network.step:.13g} {network.units}, "
-    return f"{grid}{network.nodes:,} nodes, {network.resistors:,} resistors"
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 
 def print_json(result: Mapping[str, object]) -> None:
@@ -36,9 +28,25 @@ def spell(error: UnicodeError) -> tuple[str, int]:
     return {"Ω": "ohm", "µ": "u", "±": "+/-"}.get(symbol, ascii(symbol)[1:-1]), error.start + 1
 
 
-def print_table(rows: Iterable[Sequence[str]]) -> None:
+def print_table(
+    rows: Iterable[Sequence[str]], align: Callable[[str, int], str] = str.ljust, gap: str = "  "
+) -> None:
     """Aligned columns that are never wrapped or cut, whatever the terminal's width."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
+        print(gap.join(map(align, row, widths)).rstrip())
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """A way to show progress on a terminal; the line is wiped at the end."""
+
+    def tell(message: str) -> None:
+        if sys.stderr.isatty():
+            print(f"\r\x1b[K{printable(message)[:79]}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield tell
+    finally:
+        tell("")

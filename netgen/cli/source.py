@@ -34,8 +34,8 @@ class ShapeFlags:
     values: Annotated[
         str | None, _flag("its numbers are conductivity, resistivity or sheet_resistance.")
     ] = None
-    start: Annotated[str | None, _flag("the first side. Default: left.", "--from")] = None
-    end: Annotated[str | None, _flag("the second side. Default: right.", "--to")] = None
+    from_side: Annotated[str | None, _flag("the first side. Default: left.", "--from")] = None
+    to_side: Annotated[str | None, _flag("the second side. Default: right.", "--to")] = None
     units: Annotated[str | None, _flag("of every length. Default: m.")] = None
     cell: Annotated[float | None, _flag("the size of a pixel or cell.")] = None
     sheet: Annotated[str | None, _flag("the workbook's sheet.")] = None
@@ -52,7 +52,7 @@ class ShapeFlags:
 
     def refuse(self, kind: str) -> None:
         for key in self.given():
-            flag = {"start": "from", "end": "to"}.get(key, key.replace("_", "-"))
+            flag = key.removesuffix("_side").replace("_", "-")
             raise InputError(f"--{flag} is for a bare map or drawing, not {kind}")
 
 
@@ -107,7 +107,7 @@ def _bare_shape(path: Path, flags: dict[str, Any]) -> "Problem":
     from netgen.readers.problem_file import from_document
 
     assumed = []
-    sides = [flags.pop("start", None), flags.pop("end", None)]
+    sides = [flags.pop("from_side", None), flags.pop("to_side", None)]
     terminals: list[dict[str, Any]]
     if "pins" in flags:
         if any(sides):

@@ -2,43 +2,27 @@
 
 from __future__ import annotations
 
-import sys
-from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from netgen.atomic import atomic_path
 from netgen.cli import options
-from netgen.cli.output import print_json, print_table, print_warnings, printable
+from netgen.cli.output import print_json, print_table, print_warnings, printable, status_line
+from netgen.cli.pictures import require_suffix
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
-from netgen.errors import InputError, blame
+from netgen.errors import blame
+from netgen.tables import study_tables
 
 if TYPE_CHECKING:
     from netgen.accuracy.study import Study
-
-_FORMATS = {
-    "boundary": "",
-    "step": ".6g",
-    "nodes": ",",
-    "value": ".8g",
-    "lower": ".8g",
-    "upper": ".8g",
-    "order": ".2f",
-    "extrapolated": ".8g",
-    "true_error": "+.2e",
-    "seconds": ".2f",
-}
 
 
 @with_shape_flags
 def study(
     file: options.File,
-    step: Annotated[float | None, Option(help="The coarsest step; each grid halves it.")] = None,
-    levels: Annotated[
-        int | None, Option(help="How many grids. Default: 5; for a solid, 4.")
-    ] = None,
+    step: options.FirstStep = None,
+    levels: options.Levels = None,
     boundary: Annotated[
         list[str] | None, Option(help="staircase or fitted; repeat it to compare the two.")
     ] = None,
@@ -51,47 +35,25 @@ def study(
     flags: ShapeFlags,
 ) -> None:
     """Solve the same problem on finer and finer grids."""
-    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"{plot}: a plot's name must end in .png, .svg or .pdf")
+    require_suffix(plot)
     problem = open_problem(file, flags, csv, plot)
-    try:
-        with blame(file):
-            result = problem.study(
-                step,
-                levels=levels,
-                boundary=boundary,
-                exact=exact,
-                max_nodes=max_nodes,
-                progress=_show_progress,
-            )
-    finally:
-        _show_progress("")
+    with blame(file), status_line() as tell:
+        result = problem.study(
+            step, levels=levels, boundary=boundary, exact=exact, max_nodes=max_nodes, progress=tell
+        )
     print_json(result.to_dict()) if as_json else _show(result)
     if csv:
         result.to_csv(csv)
     if plot:
-        figure = result.plot().get_figure(root=True)
-        assert figure
-        with atomic_path(plot) as scratch:
-            figure.savefig(scratch, dpi=150)
+        from netgen.plot import figures
 
-
-def _show_progress(message: str) -> None:
-    if sys.stderr.isatty():
-        print(f"\r\x1b[K{message}", end="", file=sys.stderr, flush=True)
+        figures.save(figures.chart(result.plot), plot)
 
 
 def _show(result: Study) -> None:
-    for quantity, group in groupby(result.rows(), lambda row: row["quantity"]):
-        rows = list(group)
-        used = [key for key in _FORMATS if any(row[key] is not None for row in rows)]
-        unit = "Ω" if quantity == "resistance" else "A" if quantity.endswith(".current") else "V"
-        print(f"{printable(quantity)} in {unit}; step in {result.units}")
-        cells = [
-            ["" if row[key] is None else format(row[key], _FORMATS[key]) for key in used]
-            for row in rows
-        ]
-        print_table([[key.replace("_", " ") for key in used], *cells])
+    for caption, rows in study_tables(result):
+        print(printable(caption))
+        print_table(rows)
         print()
     if result.corner:
         print(f"Note: {result.corner}.")

@@ -6,7 +6,7 @@ from scipy import sparse
 
 from netgen.atomic import StrPath, atomic_path
 from netgen.connectivity import merge_parallel
-from netgen.errors import InputError, unknown
+from netgen.errors import InputError, import_extra, unknown
 from netgen.exchange import DECK_SUFFIXES
 from netgen.exchange.edge_list import write_edge_list
 from netgen.exchange.spice import write_spice
@@ -20,10 +20,15 @@ def write_network(
     if suffix in DECK_SUFFIXES:
         return write_spice(network, path, subckt=subckt, control=control)
     writers = {".csv": write_edge_list, ".graphml": _write_graphml, ".mtx": _write_matrix_market}
-    if suffix not in writers:
-        raise unknown("extension", suffix, [*DECK_SUFFIXES, *writers])
+    if suffix == ".xlsx" and subckt is None and control:
+        import_extra("openpyxl", "xlsx")
+        from netgen.teaching.spreadsheet import write_spreadsheet
+
+        return write_spreadsheet(network, path)
     if subckt is not None or not control:
         raise InputError(f"subckt and no-control are for SPICE decks, not {suffix}")
+    if suffix not in writers:
+        raise unknown("extension", suffix, [*DECK_SUFFIXES, *writers, ".xlsx"])
     writers[suffix](network, path)
     uniform = [port.name for port in network.terminals if port.spread]
     return (

@@ -40,15 +40,7 @@ def assemble(raster: Raster, corners: Corners) -> Wiring:
     is_perfect = np.isinf(raster.conductivity) & ~raster.layout.is_ideal[raster.owner]
     perfect = corners.points(np.array(np.nonzero(is_perfect)))
     shorts = np.column_stack([perfect[:, 1:].ravel(), perfect[:, 0].repeat(perfect.shape[1] - 1)])
-    counts = corners.count.ravel()
-    positions = np.column_stack(
-        [
-            np.broadcast_to(raster.lattice.along(axis, lines), corners.count.shape)
-            .ravel()
-            .repeat(counts)
-            for axis, lines in enumerate(raster.lattice.lines)
-        ]
-    )
+    positions = corners.positions(raster.lattice.lines)
     is_equal = raster.lattice.step is not None and raster.layout.problem.kind != "axisymmetric"
     return Wiring(positions, ends, conductances, shorts, places=places if is_equal else None)
 

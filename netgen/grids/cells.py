@@ -9,7 +9,8 @@ from netgen.arrays import Floats, Ints
 from netgen.geometry.layout import NONE, Layout
 from netgen.grids.corners import Corners, corner_offsets
 from netgen.grids.lattice import Lattice
-from netgen.network import Spot
+from netgen.grids.raster import Raster
+from netgen.network import Spot, Tiles
 
 _SEARCH_CELLS = 2
 
@@ -46,44 +47,67 @@ def known_thickness(layout: Layout) -> float | None:
 
 @dataclass(frozen=True, eq=False)
 class LatticeCells:
-    """`values` is the raster's conductivity; `node` maps points to the network's nodes."""
+    """`node` maps the points of `corners` to the network's nodes."""
 
-    lattice: Lattice
-    values: Floats
+    raster: Raster
     corners: Corners
     node: Ints
-    metres: float
-    thickness: float | None
+
+    @property
+    def layout(self) -> Layout:
+        return self.raster.layout
+
+    @property
+    def lattice(self) -> Lattice:
+        return self.raster.lattice
+
+    def tiles(self) -> Tiles:
+        cells = np.array(np.nonzero(self.raster.conductivity > 0))
+        offsets = corner_offsets(len(cells))
+        return Tiles(
+            self.corners.positions(self.lattice.lines),
+            self.node,
+            self.corners.points(cells),
+            np.argwhere(np.triu(np.abs(offsets[:, None] - offsets).sum(axis=2) == 1)),
+            self.raster.conductivity[tuple(cells)],
+        )
+
+    @property
+    def places(self) -> Ints:
+        """(points, dimensions): how many grid lines each point is from the lowest corner."""
+        return self.corners.positions([np.arange(len(lines)) for lines in self.lattice.lines])
 
     @cached_property
     def _live(self) -> tuple[Ints, Ints]:
-        cells = np.array(np.nonzero((self.values > 0) & np.isfinite(self.values)))
+        values = self.raster.conductivity
+        cells = np.array(np.nonzero((values > 0) & np.isfinite(values)))
         nodes = self.node[self.corners.points(cells)]
         return cells[:, nodes[:, 0] != NONE], nodes[nodes[:, 0] != NONE]
 
     @property
     def centres(self) -> Floats:
-        return self.lattice.centres_of(self._live[0]) * self.metres
+        return self.lattice.centres_of(self._live[0]) * self.layout.metres
 
     @property
     def conductivity(self) -> Floats:
-        return np.asarray(self.values[tuple(self._live[0])] / (self.thickness or 1.0))
+        values = self.raster.conductivity[tuple(self._live[0])]
+        return np.asarray(values / (known_thickness(self.layout) or 1.0))
 
     @property
     def is_sheet(self) -> bool:
-        return self.thickness is None
+        return known_thickness(self.layout) is None
 
     def gradient(self, node_values: Floats) -> Floats:
         cells, nodes = self._live
         signs = 2 * corner_offsets(len(cells)) - 1
         rises = (node_values[nodes] - node_values[nodes[:, :1]]) @ signs / (len(signs) / 2)
         widths = np.column_stack([w[i] for w, i in zip(self.lattice.widths, cells, strict=True)])
-        return np.asarray(rises / (widths * self.metres))
+        return np.asarray(rises / (widths * self.layout.metres))
 
     def node_names(self, positions: Floats) -> list[str]:
         index = np.column_stack(
             [
-                np.searchsorted(centres, values / self.metres)
+                np.searchsorted(centres, values / self.layout.metres)
                 for centres, values in zip(self.lattice.centres, positions.T, strict=True)
             ]
         )

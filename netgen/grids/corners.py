@@ -1,5 +1,6 @@
 """Numbering the corners of cells, so that cells that share no side share no node."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -47,6 +48,14 @@ class Corners:
         count = (_groups(conducts.ndim).max(axis=1) + 1)[pattern]
         first = np.cumsum(count, dtype=np.int32).reshape(count.shape) - count
         return cls(pattern, count, first)
+
+    def positions(self, lines: Sequence[np.ndarray]) -> np.ndarray:
+        """(points, dimensions), given the grid lines along each axis."""
+        counts, grid = self.count.ravel(), np.meshgrid(*lines, indexing="ij", copy=False)
+        result = np.empty((counts.sum(), len(lines)), dtype=lines[0].dtype)
+        for axis, values in enumerate(grid):
+            result[:, axis] = values.ravel().repeat(counts)
+        return result
 
     def points(self, cells: Ints) -> Ints:
         """(n, corners): the points of conducting cells, given as (dimensions, n)."""

@@ -54,7 +54,7 @@ def cut_network(layout: Layout, lattice: Lattice) -> Network:
     network, node = connect(layout, wiring)
     return replace(
         network,
-        cells=LatticeCells(lattice, raster.conductivity, corners, node, layout.metres, 1.0),
+        cells=LatticeCells(raster, corners, node),
         warnings=(*network.warnings, *tangent_warnings(layout)),
     )
 

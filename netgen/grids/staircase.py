@@ -7,7 +7,7 @@ import numpy as np
 from netgen.geometry.layout import Layout
 from netgen.grids.assembly import assemble
 from netgen.grids.attachment import attach
-from netgen.grids.cells import LatticeCells, known_thickness
+from netgen.grids.cells import LatticeCells
 from netgen.grids.corners import Corners
 from netgen.grids.fit import is_rectilinear, largest_shift, largest_stretch
 from netgen.grids.guards import guard, place, tangent_warnings
@@ -30,9 +30,7 @@ def lattice_network(layout: Layout, lattice: Lattice) -> tuple[Network, Raster]:
     wiring = assemble(raster, corners)
     attach(raster, corners, wiring, contact_sides(raster))
     network, node = connect(layout, wiring)
-    cells = LatticeCells(
-        lattice, raster.conductivity, corners, node, layout.metres, known_thickness(layout)
-    )
+    cells = LatticeCells(raster, corners, node)
     warnings = (
         *network.warnings,
         *_fit_warnings(raster),

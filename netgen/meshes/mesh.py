@@ -10,7 +10,7 @@ from netgen.connectivity import pieces
 from netgen.geometry.layout import NONE, Layout
 from netgen.grids.cells import known_thickness
 from netgen.meshes.triangulation import EDGES, Triangles
-from netgen.network import Spot
+from netgen.network import Spot, Tiles
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +94,19 @@ class Mesh:
             links = np.concatenate([links, links + 3, stacked.reshape(-1, 2)])
         return pieces(links, count * width).reshape(count, width)
 
+    @property
+    def positions(self) -> Floats:
+        """Of each of `points`."""
+        result = np.zeros((self.points.max() + 1, self.layout.dimensions))
+        result[self.points] = self.corner_positions
+        return result
+
+    @property
+    def edges(self) -> Ints:
+        """Pairs of a cell's corners: for a prism, those below, those above, and the upright."""
+        upright = [[0, 3], [1, 4], [2, 5]]
+        return np.concatenate([EDGES, EDGES + 3, upright]) if self.is_solid else EDGES
+
     @cached_property
     def slopes(self) -> Floats:
         """(cells, corners, dimensions): the gradient of each corner's weight at the centre."""
@@ -125,6 +138,14 @@ class MeshCells:
     mesh: Mesh
     node: Ints
 
+    @property
+    def layout(self) -> Layout:
+        return self.mesh.layout
+
+    def tiles(self) -> Tiles:
+        mesh = self.mesh
+        return Tiles(mesh.positions, self.node, mesh.points, mesh.edges, mesh.conductivity)
+
     @cached_property
     def _live(self) -> Ints:
         return np.flatnonzero(
@@ -133,21 +154,19 @@ class MeshCells:
 
     @property
     def centres(self) -> Floats:
-        return np.asarray(
-            self.mesh.corner_positions[self._live].mean(axis=1) * self.mesh.layout.metres
-        )
+        return np.asarray(self.mesh.corner_positions[self._live].mean(axis=1) * self.layout.metres)
 
     @property
     def conductivity(self) -> Floats:
-        return self.mesh.conductivity[self._live] / (known_thickness(self.mesh.layout) or 1.0)
+        return self.mesh.conductivity[self._live] / (known_thickness(self.layout) or 1.0)
 
     @property
     def is_sheet(self) -> bool:
-        return known_thickness(self.mesh.layout) is None
+        return known_thickness(self.layout) is None
 
     def gradient(self, node_values: Floats) -> Floats:
         values = node_values[self.node[self.mesh.points[self._live]]]
-        slopes = self.mesh.slopes[self._live] / self.mesh.layout.metres
+        slopes = self.mesh.slopes[self._live] / self.layout.metres
         return np.asarray(np.einsum("ck,ckd->cd", values - values[:, :1], slopes))
 
     def node_names(self, positions: Floats) -> None:

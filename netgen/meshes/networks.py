@@ -25,23 +25,21 @@ def corner_network(mesh: Mesh, *, as_lower_bound: bool = False) -> Network:
         * (_distortion(mesh) if as_lower_bound else 1)
     )
     shares = mesh.triangles.cotangents[mesh.triangle] / 2
-    corners, scale = EDGES, np.ones((1, 3))
+    scale = np.ones((1, 3))
     if mesh.is_solid:
         depths = mesh.depths[:, None]
         upright = np.tile(mesh.triangles.areas[mesh.triangle, None] / (3 * depths), 3)
         shares = np.concatenate([shares * depths / 2] * 2 + [upright], axis=1)
         scale = np.concatenate([np.tile(depths, 6), upright], axis=1)
-        corners = np.concatenate([EDGES, EDGES + 3, [[0, 3], [1, 4], [2, 5]]])
+
     # Carried along as an imaginary part: what each sum would be without cancellation.
     values = (sigma[:, None] * (shares + 1j * scale)).ravel()
-    ends, sums = merge_parallel(points[:, corners].reshape(-1, 2), values)
+    ends, sums = merge_parallel(points[:, mesh.edges].reshape(-1, 2), values)
     # Right angles give nothing. Leaving out a negative value only lowers the resistance.
     conductances, kept = sums.real, sums.real > 1e-11 * sums.imag
-    positions = np.zeros((points.max() + 1, layout.dimensions))
-    positions[points] = mesh.corner_positions
     perfect = points[np.isinf(mesh.conductivity) & ~layout.is_ideal[mesh.owner]]
     shorts = np.column_stack([perfect.ravel(), perfect[:, 0].repeat(points.shape[1])])
-    wiring = Wiring(positions, ends[kept], conductances[kept], shorts)
+    wiring = Wiring(mesh.positions, ends[kept], conductances[kept], shorts)
     _attach(mesh, wiring)
     network, node = connect(layout, wiring)
     return replace(network, cells=MeshCells(mesh, node))

@@ -28,6 +28,12 @@ def positive(name: str, value: object) -> float:
     return result
 
 
+def count(name: str, value: object, most: int) -> int:
+    if not isinstance(value, numbers.Integral) or not 1 <= int(value) <= most:
+        raise InputError(f"{name} must be a whole number from 1 to {most:,}, not {value!r}")
+    return int(value)
+
+
 def coordinates(name: str, value: object, *counts: int) -> tuple[float, ...]:
     if not isinstance(value, list | tuple | np.ndarray) or len(value) not in counts:
         wanted = " or ".join(map(str, counts))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from netgen.atomic import StrPath
 from netgen.errors import InputError, blame
 from netgen.model.checks import assign, choice, positive
 from netgen.model.parts import Probe, Region, Terminal
@@ -77,6 +78,11 @@ class Problem:
             f"terminals: {names}; probes: {len(self.probes)}>"
         )
 
+    def _repr_html_(self) -> str:
+        from netgen.pages.notebook import problem_html
+
+        return problem_html(self)
+
     def network(
         self,
         step: float | None = None,
@@ -129,6 +135,22 @@ class Problem:
         from netgen.accuracy.ladder import run_study
 
         return run_study(self, step, levels, boundary, exact, max_nodes, progress)
+
+    def report(
+        self,
+        path: StrPath,
+        step: float | None = None,
+        *,
+        levels: int | None = None,
+        boundary: str | None = None,
+        tol: float | None = None,
+        max_nodes: int | None = None,
+        progress: Callable[[str], None] | None = None,
+    ) -> tuple[str, ...]:
+        """Write one HTML page that works offline: a study, with pictures. Returns any warnings."""
+        from netgen.pages.report import write_report
+
+        return write_report(self, path, step, levels, boundary, tol, max_nodes, progress)
 
 
 def distinct_terminals(problem: Problem) -> list[Terminal]:

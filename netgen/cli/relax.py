@@ -1,0 +1,154 @@
+"""`rnetgen relax`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from netgen.cli import options, pictures
+from netgen.cli.output import print_json, print_table, print_warnings, status_line
+from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
+from netgen.errors import InputError, blame
+from netgen.tables import size_of
+from netgen.units import engineering, prefixed
+
+if TYPE_CHECKING:
+    from netgen.teaching.relaxation import Relaxation
+
+_MOST_EQUATIONS, _MOST_COLUMNS, _MOST_IN_SWEEP_TABLE, _FIRST_SWEEPS = 30, 21, 9, 5
+
+
+@with_shape_flags
+def relax(
+    file: options.File,
+    step: Annotated[float | None, Option(help="Default: a coarse one that fits.")] = None,
+    method: Annotated[
+        list[str] | None, Option(help="jacobi, gauss-seidel or sor; repeat it. Default: all.")
+    ] = None,
+    omega: Annotated[float | None, Option(help="sor's factor. Default: the best.")] = None,
+    sweeps: Annotated[int, Option(help="The most sweeps.")] = 1000,
+    tol: Annotated[
+        float, Option(help="Stop when no node moves by this share of the drive.")
+    ] = 1e-6,
+    start: Annotated[float, Option(help="The first guess, in volts.")] = 0.0,
+    every: Annotated[int | None, Option(min=1, help="Print the grid every so many sweeps.")] = None,
+    plot: pictures.Plot = None,
+    gif: Annotated[Path | None, Option(help="Write the sweeps as an animation.")] = None,
+    cut: pictures.Slice = None,
+    as_json: options.Json = False,
+    *,
+    flags: ShapeFlags,
+) -> None:
+    """Solve by iteration, sweep by sweep, and show the nodal equations of a small grid."""
+    pictures.require_suffix(plot)
+    pictures.require_suffix(gif, ".gif")
+    from netgen.accuracy.ladder import first_step
+    from netgen.geometry.layout import lay_out
+    from netgen.teaching.relaxation import METHODS
+
+    methods = list(dict.fromkeys(name.lower() for name in method or METHODS))
+    if omega is not None and "sor" not in methods:
+        raise InputError("--omega goes with --method sor")
+    problem = open_problem(file, flags, plot, gif)
+    with blame(file):
+        if step is None:
+            step = problem.step or first_step(lay_out(problem), "staircase")
+        network = problem.network(step)
+        runs = [
+            network.relax(
+                m, sweeps=sweeps, tol=tol, omega=omega if m == "sor" else None, start=start
+            )
+            for m in methods
+        ]
+    if plot or gif:
+        from netgen.plot import figures
+
+        if plot:
+            figures.save(figures.chart(*(run.plot for run in runs)), plot)
+        if gif:
+            with status_line() as tell:
+                tell(f"drawing {gif}")
+                figures.save_animation(runs, gif, pictures.parse_slice(cut))
+    warnings = list(dict.fromkeys(warning for run in runs for warning in run.warnings))
+    if as_json:
+        return print_json(_as_data(runs) | {"warnings": warnings})
+    print(size_of(network))
+    if len(runs[0].unknowns) <= _MOST_EQUATIONS:
+        _show_equations(runs[0])
+    for run in runs:
+        _show_sweeps(run, every)
+    print_warnings(warnings)
+
+
+def _as_data(runs: list[Relaxation]) -> dict[str, Any]:
+    network, unknowns = runs[0].network, runs[0].unknowns
+    names = network.node_names()
+    return {
+        "step": network.step,
+        "unknowns": [names[node] for node in unknowns],
+        "methods": {
+            run.method: {
+                "omega": run.omega,
+                "sweeps": run.sweeps,
+                "converged": run.converged,
+                "changes": run.changes.tolist(),
+                "errors": run.errors.tolist(),
+                "voltages": run.voltages[-1, unknowns].tolist(),
+            }
+            for run in runs
+        },
+    }
+
+
+def _print_grid(run: Relaxation, heading: str, labels: list[str]) -> None:
+    """Each node's label at its place, if the grid is narrow enough to read."""
+    from netgen.teaching.equations import node_table
+
+    table = node_table(run.network)
+    if table is None or max(table.shape) > 2 * _MOST_COLUMNS or table.shape[2] > _MOST_COLUMNS:
+        return
+    for number, layer in enumerate(table, 1):
+        print(f"\n{heading}{f', layer {number}' * (len(table) > 1)}:")
+        print_table([[[*labels, ""][node] for node in row] for row in layer], align=str.rjust)
+
+
+def _show_equations(run: Relaxation) -> None:
+    labels = [f"{volts:.4g}" for volts in run.exact]
+    for number, node in enumerate(run.unknowns, 1):
+        labels[node] = f"V{number}"
+    _print_grid(run, "The unknowns, and the terminals' volts", labels)
+    print("\nKirchhoff's current law makes each the weighted mean of its neighbours:")
+    print("\n".join(run.equations()))
+    matrix, sources = run.system()
+    ohms = 1 / run.network.conductances.max()
+    print(f"\nAs G V = I, with both sides times R = {engineering(ohms, 'Ω', 4)}; R I is in volts:")
+    rows = [
+        [*(f"{value:.3g}" if value else "." for value in row), "|", f"{source + 0.0:.4g}"]
+        for row, source in zip(matrix.toarray() * ohms, sources * ohms, strict=True)
+    ]
+    print_table(rows, align=str.rjust, gap=" ")
+
+
+def _show_sweeps(run: Relaxation, every: int | None) -> None:
+    scale, unit = prefixed(float(abs(run.exact).max()), "V")
+    shown = {*range(_FIRST_SWEEPS), *(n * 10**power for n in (1, 2, 5) for power in range(6))}
+    changes, errors = ["", *(f"{change:.2e}" for change in run.changes)], run.errors
+    followed = run.unknowns[:_MOST_IN_SWEEP_TABLE]
+    names = [f"V{number}" for number in range(1, len(followed) + 1)]
+    rows = [
+        [
+            str(n),
+            *(f"{v / scale:.4f}" for v in run.voltages[n, followed]),
+            changes[n],
+            f"{errors[n]:.2e}",
+        ]
+        for n in range(run.sweeps + 1)
+        if n == run.sweeps or (n % every == 0 if every else n in shown)
+    ]
+    print(f"\n{run.label}: {run.sweeps:,} sweeps; voltages in {unit}")
+    print_table([["sweep", *names, "change, V", "error, V"], *rows], align=str.rjust)
+    for sweep in [*range(every, run.sweeps, every), run.sweeps] if every else [run.sweeps]:
+        labels = [f"{volts / scale:.4f}" for volts in run.voltages[sweep]]
+        _print_grid(run, f"After sweep {sweep}, in {unit}", labels)

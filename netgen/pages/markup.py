@@ -1,0 +1,115 @@
+"""Pieces of HTML. All text is escaped here."""
+
+import base64
+from collections.abc import Iterable, Sequence
+from html import escape
+
+import numpy as np
+from matplotlib.figure import Figure
+from shapely.geometry.base import BaseGeometry
+
+from netgen.accuracy.study import Study
+from netgen.model.parts import Region
+from netgen.model.problem import Problem, distinct_terminals
+from netgen.model.shapes import Extrusion, Mask, Shape, Side
+from netgen.plot.figures import as_png
+from netgen.solution import Solution
+from netgen.tables import readings, study_tables, summary
+from netgen.units import engineering
+
+_MOST_ROWS = 60
+_UNITS = {"sheet_resistance": "Ω a square", "conductivity": "S/m", "resistivity": "Ω·m"}
+
+
+def table(rows: Sequence[Sequence[str]], caption: str = "", *, has_heading: bool = True) -> str:
+    def line(row: Sequence[str], first: str, rest: str) -> str:
+        tags = [first] + [rest] * (len(row) - 1)
+        cells = (f"<{tag}>{escape(cell)}</{tag}>" for tag, cell in zip(tags, row, strict=True))
+        return f"<tr>{''.join(cells)}</tr>"
+
+    body = rows[has_heading:]
+    shown = [line(row, "td" if has_heading else "th", "td") for row in body[:_MOST_ROWS]]
+    if len(body) > _MOST_ROWS:
+        shown.append(line([f"and {len(body) - _MOST_ROWS:,} more"], "td", "td"))
+    heading = f"<thead>{line(rows[0], 'th', 'th')}</thead>" if has_heading else ""
+    title = f"<caption>{escape(caption)}</caption>" if caption else ""
+    # Notebooks would take text between two dollar signs for mathematics.
+    return (
+        '<div class="table tex2jax_ignore mathjax_ignore">'
+        f"<table>{title}{heading}<tbody>{''.join(shown)}</tbody></table></div>"
+    )
+
+
+def data_address(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def picture(figure: Figure, description: str) -> str:
+    address, width = data_address("image/png", as_png(figure)), round(figure.get_figwidth() * 85)
+    return f'<img alt="{escape(description)}" width="{width}" src="{address}">'
+
+
+def warning_list(warnings: Iterable[str]) -> str:
+    items = "".join(f"<li>Warning: {escape(warning)}</li>" for warning in warnings)
+    return f'<ul class="warnings">{items}</ul>' if items else ""
+
+
+def solution_tables(solution: Solution) -> str:
+    return table(summary(solution), has_heading=False) + "".join(map(table, readings(solution)))
+
+
+def convergence_tables(study: Study) -> str:
+    tables = "".join(table(rows, caption) for caption, rows in study_tables(study))
+    return tables + (f"<p>Note: {escape(study.corner)}.</p>" if study.corner else "")
+
+
+def problem_tables(problem: Problem) -> str:
+    regions = [
+        (str(number), _shape_name(region.shape), _material(region, problem.units))
+        for number, region in enumerate(problem.regions, 1)
+    ]
+    terminals = [
+        (
+            terminal.name,
+            _shape_name(terminal.shape),
+            terminal.contact,
+            drive(terminal.voltage, terminal.current),
+        )
+        for terminal in distinct_terminals(problem)
+    ]
+    if len(terminals) == 2 and {row[3] for row in terminals} == {"open"}:
+        terminals = [
+            (*row[:3], volts) for row, volts in zip(terminals, ("1 V", "0 V"), strict=True)
+        ]
+    caption = f"{problem.kind.capitalize()}; lengths in {problem.units}"
+    tables = table([("region", "shape", "material"), *regions], caption)
+    tables += table([("terminal", "shape", "contact", "drive"), *terminals])
+    probes = [(p.name, ", ".join(f"{x:g}" for x in p.point)) for p in problem.probes]
+    return tables + (table([("probe", f"at, in {problem.units}"), *probes]) if probes else "")
+
+
+def drive(voltage: float | None, current: float | None) -> str:
+    if voltage is not None:
+        return engineering(voltage, "V")
+    return "open" if current is None else engineering(current, "A")
+
+
+def _shape_name(shape: Shape) -> str:
+    if isinstance(shape, Side):
+        return f"{shape.name} side"
+    if isinstance(shape, Mask):
+        return f"map of {' × '.join(map(str, shape.array.shape))} cells"
+    if isinstance(shape, Extrusion):
+        return f"{_shape_name(shape.shape)}, z from {shape.z0:g} to {shape.z1:g}"
+    return "outline" if isinstance(shape, BaseGeometry) else type(shape).__name__.lower()
+
+
+def _material(region: Region, units: str) -> str:
+    text = region.material or ""
+    for key, unit in _UNITS.items():
+        value = getattr(region, key)
+        if isinstance(value, np.ndarray):
+            text = f"a map, from {np.nanmin(value):g} to {np.nanmax(value):g} {unit}"
+        elif value is not None:
+            text = f"a function, in {unit}" if callable(value) else f"{value:g} {unit}"
+    return text + ("" if region.thickness is None else f", {region.thickness:g} {units} thick")

@@ -1,0 +1,54 @@
+"""What Jupyter shows for each kind of object: its numbers, and a picture if one is quick."""
+
+from contextlib import suppress
+from html import escape
+
+from netgen import plot
+from netgen.accuracy.study import Study
+from netgen.errors import InputError
+from netgen.model.problem import Problem
+from netgen.network import Network
+from netgen.pages import markup
+from netgen.plot.figures import blank_figure, chart, solution_figure
+from netgen.plot.frame import size_for
+from netgen.plot.section import section_of
+from netgen.solution import Solution
+from netgen.tables import size_of
+
+_QUICK_NODES = 300_000
+
+
+def problem_html(problem: Problem) -> str:
+    picture = ""
+    with suppress(InputError):
+        picture = _shape(problem.network(max_nodes=_QUICK_NODES), grid=False)
+    title = f"<b>{escape(problem.title or 'Problem')}</b>"
+    return title + markup.problem_tables(problem) + picture + markup.warning_list(problem.warnings)
+
+
+def network_html(network: Network) -> str:
+    ports = [(port.name, markup.drive(port.voltage, port.current)) for port in network.terminals]
+    table = markup.table([("terminal", "drive"), *ports], f"Network: {size_of(network)}")
+    return table + _shape(network, grid=True) + markup.warning_list(network.warnings)
+
+
+def solution_html(solution: Solution) -> str:
+    picture = ""
+    if solution.network.nodes <= _QUICK_NODES:
+        with suppress(InputError):
+            picture = markup.picture(solution_figure(solution, ["potential"]), "The potential")
+    return markup.solution_tables(solution) + markup.warning_list(solution.warnings) + picture
+
+
+def study_html(study: Study) -> str:
+    picture = markup.picture(chart(study.plot), "The error against the number of nodes")
+    return markup.convergence_tables(study) + markup.warning_list(study.warnings) + picture
+
+
+def _shape(network: Network, grid: bool) -> str:
+    if network.nodes <= _QUICK_NODES:
+        with suppress(InputError):
+            figure, (axes,) = blank_figure(size_for(section_of(network).positions))
+            plot.shape(network, axes, grid=grid)
+            return markup.picture(figure, "The conductor and its terminals")
+    return ""

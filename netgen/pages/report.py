@@ -1,0 +1,125 @@
+"""The report: one page that holds all that it shows."""
+
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from netgen.accuracy.study import Rung
+from netgen.accuracy.tolerance import TOLERANCE_NODES
+from netgen.atomic import StrPath, write_text
+from netgen.errors import InputError
+from netgen.model.problem import Problem
+from netgen.pages import markup
+from netgen.plot.diagram import has_symbols
+from netgen.plot.figures import chart, solution_figure
+from netgen.solution import Solution
+from netgen.tables import ohms, resistance_of
+
+_DESCRIPTIONS = {
+    "grid": "The grid and terminals",
+    "potential": "The potential",
+    "current": "The current density",
+    "power": "The power density",
+    "squares": "Flux tubes and equipotentials",
+    "circuit": "The circuit diagram",
+}
+_MOST_DECK_RESISTORS = 100_000
+
+
+def write_report(
+    problem: Problem,
+    path: StrPath,
+    step: float | None,
+    levels: int | None,
+    boundary: str | None,
+    tol: float | None,
+    max_nodes: int | None,
+    progress: Callable[[str], None] | None,
+) -> tuple[str, ...]:
+    tell, most = progress or (lambda _: None), max_nodes or TOLERANCE_NODES
+    study = problem.study(step, levels=levels, boundary=boundary, max_nodes=most, progress=tell)
+    panels, gallery = [], ""
+    for number, rung in enumerate(study.rungs, 1):
+        tell(f"pictures of grid {number} of {len(study.rungs)}")
+        solution = problem.solve(rung.step, boundary=rung.boundary, bounds=True, max_nodes=most)
+        panels.append(_panel(solution, rung))
+        if number == 1 and has_symbols(solution.network):
+            gallery = f'<div class="diagram">{_pictures(solution, "circuit")}</div>'
+    tell("the best estimate")
+    best, notes = _best(problem, solution, tol, most)
+    warnings = tuple(dict.fromkeys((*notes, *best.warnings)))
+    page = Template(files("netgen.pages").joinpath("report.html").read_text("utf-8")).substitute(
+        title=escape(problem.title or "A conductor"),
+        headline=_headline(best),
+        results=markup.solution_tables(best),
+        warnings=markup.warning_list(warnings),
+        problem=markup.problem_tables(problem),
+        last=len(panels) - 1,
+        panels="\n".join(panels),
+        fields=_pictures(solution, "current", "power", "squares"),
+        circuit=f"<h2>The coarsest grid as a circuit</h2>{gallery}" if gallery else "",
+        convergence=markup.convergence_tables(study) + markup.warning_list(study.warnings),
+        chart=markup.picture(chart(study.plot), "The error against the number of nodes"),
+    )
+    write_text(path, [page])
+    return tuple(dict.fromkeys((*warnings, *study.warnings)))
+
+
+def _best(
+    problem: Problem, finest: Solution, tol: float | None, max_nodes: int
+) -> tuple[Solution, list[str]]:
+    """To a tolerance, if the problem has a limit; else the finest grid's own result."""
+    default = 1e-2 if problem.kind == "solid" else 1e-4
+    try:
+        return problem.solve(
+            tol=default if tol is None else tol, bounds=True, max_nodes=max_nodes
+        ), []
+    except InputError as reason:
+        if tol is not None:
+            raise
+        return finest, [f"these are the finest grid's values, with no estimate of error: {reason}"]
+
+
+def _headline(best: Solution) -> str:
+    if best.resistance is None:
+        return ""
+    proved = "No bounds can be proved for this problem."
+    if best.lower is not None:
+        bounds = f"{ohms(best.lower)} and {ohms(best.upper)}"
+        proved = f"The true resistance is proved to lie between {bounds}."
+    return f'<p class="headline">{resistance_of(best)}</p><p>{proved}</p>'
+
+
+def _pictures(solution: Solution, *views: str) -> str:
+    found = []
+    for view in views:
+        with suppress(InputError):  # not every problem has every view
+            found.append(markup.picture(solution_figure(solution, [view]), _DESCRIPTIONS[view]))
+    return "".join(found)
+
+
+def _panel(solution: Solution, rung: Rung) -> str:
+    label = f"step {rung.step:.6g} {solution.network.units}, {rung.nodes:,} nodes"
+    return (
+        f'<section class="grid" data-label="{label}">'
+        f'<div class="pictures">{_pictures(solution, "grid", "potential")}</div>'
+        f'<div class="tables">{markup.solution_tables(solution)}</div>'
+        f"{markup.warning_list(solution.warnings)}{_deck_link(solution)}</section>"
+    )
+
+
+def _deck_link(solution: Solution) -> str:
+    network, what = solution.network, "the SPICE deck of this grid"
+    if network.resistors > _MOST_DECK_RESISTORS:
+        if any(port.spread for port in network.terminals):
+            return "<p>This grid's deck is too large for the page; rnetgen export writes it.</p>"
+        network, what = network.reduce(), "this large grid's exact equivalent, as a SPICE deck"
+    with tempfile.TemporaryDirectory() as folder:
+        network.to_spice(deck := Path(folder, "network.cir"))
+        address = markup.data_address("text/plain", deck.read_bytes())
+    name = f"network_{solution.network.nodes}_nodes.cir"
+    return f'<p><a class="deck" download="{name}" href="{address}">Download {what}</a></p>'

@@ -1,0 +1,198 @@
+"""The shape with its grid, and the fields on it."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+
+from netgen.arrays import Bools, Floats
+from netgen.errors import InputError
+from netgen.geometry.layout import NONE
+from netgen.grids.fit import is_rectilinear
+from netgen.network import Network
+from netgen.plot.frame import (
+    GREEN,
+    colour_bar,
+    draw_segments,
+    fill_polygons,
+    finish,
+    frame,
+    in_handy_unit,
+)
+from netgen.plot.section import Cut, Section, section_of
+from netgen.solution import Solution
+
+CONDUCTOR = "#f3ead7"
+_MOST_GRID_CELLS = 40_000
+_ARROWS_ACROSS = 16
+# The field at a sharp corner has no limit, and would leave the rest of the picture one colour.
+_SHOWN_SHARE = 0.995
+
+
+def shape(
+    network: Network | Solution, axes: Axes | None = None, *, cut: Cut = None, grid: bool = True
+) -> Axes:
+    """The conductor as the grid has it, with its terminals, probes and true outline.
+
+    `cut`, in all of these functions, is the slice of a solid: "z", or ("z", 0.5).
+    """
+    network = network.network if isinstance(network, Solution) else network
+    section = section_of(network, cut)
+    step = f"Grid of step {network.step:.4g} {network.units.replace('u', 'µ')}"
+    axes = frame(section, axes, f"{step}, {network.nodes:,} nodes" if grid else "Shape")
+    assert network.cells
+    sigma = section.in_polygons(network.cells.conductivity)
+    corners, live = section.positions[section.polygons], np.isfinite(sigma)
+    if live.any() and np.ptp(sigma[live]) > 1e-9 * sigma[live].max():
+        is_wide = sigma[live].max() > 30 * sigma[live].min()
+        unit = "S a square" if network.cells.is_sheet else "S/m"
+        values, unit = (sigma[live], unit) if is_wide else in_handy_unit(sigma[live], unit)
+        norm = LogNorm() if is_wide else Normalize()
+        cells = fill_polygons(axes, corners[live], array=values, cmap="cividis", norm=norm)
+        colour_bar(axes, cells, f"conductivity ({unit})")
+    else:
+        fill_polygons(axes, corners[live], color=CONDUCTOR)
+    key = draw_blank(axes, section, network, ~live)
+    if grid and len(corners) <= _MOST_GRID_CELLS:
+        width = np.clip(20 / len(corners) ** 0.5, 0.15, 0.6)
+        draw_segments(axes, section.positions[section.edges[0]], color="0.5", lw=width)
+    layout = section.layout
+    if layout.dimensions == 2:
+        if grid and not is_rectilinear(layout):
+            outline = layout.plane.vertices[layout.plane.segments[layout.outlined]]
+            key.append(draw_segments(axes, outline, color=GREEN, lw=1.2, label="true outline"))
+        if probes := [probe.point for probe in layout.problem.probes]:
+            key += axes.plot(*np.transpose(probes), "kx", ms=6, zorder=5, label="probe")
+    return finish(axes, section, network, key)
+
+
+def potential(solution: Solution, axes: Axes | None = None, *, cut: Cut = None) -> Axes:
+    """The voltage, with equipotentials."""
+    return draw_voltages(solution.network, solution.voltages, solution.voltages, axes, cut)
+
+
+def draw_voltages(
+    network: Network, voltages: Floats, scale: Floats, axes: Axes | None, cut: Cut
+) -> Axes:
+    """The colours span the voltages in `scale`."""
+    if not np.isfinite(scale).any():
+        raise InputError("no voltage is defined; give a terminal a voltage or a current")
+    section = section_of(network, cut)
+    axes = frame(section, axes, "Potential and equipotentials")
+    both, unit = in_handy_unit(np.concatenate([voltages, scale]), "V")
+    values = section.at_points(both[: len(voltages)])
+    low, high = np.nanmin(both[len(voltages) :]), np.nanmax(both[len(voltages) :])
+    slack = 1e-9 * (high - low) or 1.0
+    levels = np.asarray(MaxNLocator(12).tick_values(low + slack, high - slack))
+    values = values.clip(levels[0] + slack * 1e-3, levels[-1] - slack * 1e-3)
+    known = np.asarray(np.isfinite(values)[section.polygons].all(axis=1))
+    if known.any():
+        mesh = triangulation(section, known)
+        bands = axes.tricontourf(
+            mesh, np.nan_to_num(values), levels, cmap="viridis", antialiased=False
+        )
+        bands.set_rasterized(len(known) > 20_000)
+        axes.tricontour(
+            mesh, np.nan_to_num(values), levels, colors="white", linewidths=0.6, linestyles="solid"
+        )
+        colour_bar(axes, bands, f"potential ({unit})")
+    return finish(axes, section, network, draw_blank(axes, section, network, ~known))
+
+
+def current_density(solution: Solution, axes: Axes | None = None, *, cut: Cut = None) -> Axes:
+    """Its size in each cell, with arrows for its direction."""
+    section, density = section_of(solution.network, cut), solution.current_density
+    size = np.linalg.norm(density, axis=1)
+    axes = _draw_density(
+        solution, section, axes, size, "current density", solution.current_density_unit
+    )
+    flow = np.column_stack([section.in_polygons(density[:, axis]) for axis in section.axes])
+    centres, length = section.positions[section.polygons].mean(axis=1), np.hypot(*flow.T)
+    spacing = np.ptp(section.positions, axis=0).max() / _ARROWS_ACROSS
+    flowing = np.flatnonzero(
+        length > np.maximum(1e-6 * size.max(initial=0), 0.3 * section.in_polygons(size))
+    )
+    places = (centres[flowing] - section.positions.min(axis=0)) / spacing
+    order = np.argsort(np.hypot(*(places % 1 - 0.5).T), kind="stable")
+    chosen = order[np.unique(places[order].astype(int) @ [1, 1j], return_index=True)[1]]
+    if len(flowing) > _ARROWS_ACROSS**2:
+        is_central = np.abs(places[chosen] % 1 - 0.5).max(axis=1) < 0.25
+        chosen = chosen[is_central] if is_central.sum() > len(chosen) / 3 else chosen
+    chosen = flowing[chosen]
+    if len(chosen):
+        is_light = section.in_polygons(size)[chosen] > 0.6 * _top(
+            section, section.in_polygons(size)
+        )
+        arrows = flow[chosen] / length[chosen, None] * 0.6 * spacing
+        style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "pivot": "middle"}
+        axes.quiver(
+            *centres[chosen].T,
+            *arrows.T,
+            color=np.where(is_light, "black", "white").tolist(),
+            width=0.005,
+            **style,
+        )
+    return axes
+
+
+def power_density(solution: Solution, axes: Axes | None = None, *, cut: Cut = None) -> Axes:
+    """The heat made in each cell."""
+    section = section_of(solution.network, cut)
+    unit = "W/m²" if solution.current_density_unit == "A/m" else "W/m³"
+    return _draw_density(solution, section, axes, solution.power_density, "power density", unit)
+
+
+def _draw_density(
+    solution: Solution, section: Section, axes: Axes | None, by_cell: Floats, name: str, unit: str
+) -> Axes:
+    axes = frame(section, axes, name.capitalize())
+    values, corners = section.in_polygons(by_cell), section.positions[section.polygons]
+    live = np.isfinite(values)
+    if live.any():
+        top = _top(section, values)
+        (shown,), unit = in_handy_unit(np.array([top]), unit)
+        scaled, norm = values[live] * shown / top, Normalize(0, shown)
+        cells = fill_polygons(axes, corners[live], array=scaled, cmap="magma", norm=norm)
+        is_capped = scaled.max() > 1.001 * shown
+        peak = f"; greatest {scaled.max():.3g}" * bool(is_capped)
+        colour_bar(axes, cells, f"{name} ({unit}){peak}", extend="max" if is_capped else "neither")
+    return finish(
+        axes, section, solution.network, draw_blank(axes, section, solution.network, ~live)
+    )
+
+
+def _top(section: Section, values: Floats) -> float:
+    """The value at which a colour scale ends: all but a small share of the area is below it."""
+    live = np.isfinite(values)
+    sides = section.positions[section.polygons[live]] @ [1, 1j]
+    sides -= sides[:, :1]
+    areas = (sides.conj() * np.roll(sides, -1, axis=1)).imag.sum(axis=1).clip(min=0)
+    most = np.quantile(values[live], _SHOWN_SHARE, weights=areas, method="inverted_cdf")
+    return float(most or values[live].max() or 1.0)
+
+
+def triangulation(section: Section, shown: Bools) -> Triangulation:
+    triangles, whose = section.triangles
+    x, y = section.positions.T
+    return Triangulation(x, y, triangles[shown[whose]])
+
+
+def draw_blank(axes: Axes, section: Section, network: Network, blank: Bools) -> list[Artist]:
+    """Cells that have no value, and their entries in the key."""
+    for port in network.terminals:
+        blank = blank & ~section.on(port)[section.polygons].all(axis=1)
+    is_perfect = np.isinf(section.conductivity) & (section.nodes[section.polygons[:, 0], 0] != NONE)
+    key: list[Artist] = []
+    for cells, colour, label in (
+        (blank & is_perfect, "0.45", "perfect conductor"),
+        (blank & ~is_perfect, "0.85", "floating"),
+    ):
+        if cells.any():
+            fill_polygons(axes, section.positions[section.polygons[cells]], color=colour)
+            key.append(Patch(color=colour, label=label))
+    return key

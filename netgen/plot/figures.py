@@ -1,0 +1,112 @@
+"""Whole figures, made without a display, and saved as files or bytes."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from PIL import Image
+
+from netgen import plot
+from netgen.atomic import StrPath, atomic_path
+from netgen.model.checks import choice
+from netgen.plot import convergence
+from netgen.plot.diagram import diagram_size
+from netgen.plot.fields import draw_voltages
+from netgen.plot.frame import Size, size_for
+from netgen.plot.section import Cut, section_of
+from netgen.solution import Solution
+from netgen.teaching.relaxation import Relaxation
+
+_SLICED = {
+    "grid": plot.shape,
+    "potential": plot.potential,
+    "current": plot.current_density,
+    "power": plot.power_density,
+}
+VIEWS = (*_SLICED, "squares", "circuit")
+_MOST_FRAMES, _EVERY_SWEEP_UP_TO = 40, 16
+
+
+def blank_figure(size: Size, panels: int = 1) -> tuple[Figure, list[Axes]]:
+    columns = panels if panels < 4 else -(-panels // 2)
+    rows = -(-panels // columns)
+    figure = Figure((size[0] * columns, size[1] * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(panels)]
+
+
+def solution_figure(
+    solution: Solution, views: Sequence[str], cut: Cut = None, tubes: int | None = None
+) -> Figure:
+    """A panel for each view."""
+    views, network = [choice("view", view, VIEWS) for view in views], solution.network
+    sizes = [diagram_size(network)] * ("circuit" in views)
+    if set(views) != {"circuit"}:
+        sizes.append(size_for(section_of(network, cut).positions))
+    figure, panels = blank_figure(tuple(np.max(sizes, axis=0)), len(views))
+    for view, axes in zip(views, panels, strict=True):
+        if view in _SLICED:
+            _SLICED[view](solution, axes, cut=cut)  # type: ignore[operator]
+        elif view == "squares":
+            plot.squares(solution, axes, tubes=tubes)
+        else:
+            plot.circuit(solution, axes)
+    return figure
+
+
+def chart(*curves: Callable[[Axes], object]) -> Figure:
+    figure, (axes,) = blank_figure(convergence.SIZE)
+    for draw in curves:
+        draw(axes)
+    return figure
+
+
+@contextmanager
+def _laid_out(figure: Figure) -> Iterator[None]:
+    with warnings.catch_warnings():
+        # A letter that the font lacks is drawn as a box, which says enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        # Each pass of the layout widens limits to keep the aspect, and none narrows them again.
+        ConstrainedLayoutEngine().execute(figure)
+        for axes in figure.axes:
+            axes.autoscale_view()
+
+        yield
+
+
+def save(figure: Figure, path: StrPath) -> None:
+    with atomic_path(path) as scratch, _laid_out(figure):
+        figure.savefig(scratch, dpi=200, bbox_inches="tight")
+
+
+def as_png(figure: Figure, dpi: int = 130) -> bytes:
+    with _laid_out(figure):
+        figure.savefig(file := io.BytesIO(), format="png", dpi=dpi)
+    return file.getvalue()
+
+
+def save_animation(runs: Sequence[Relaxation], path: StrPath, cut: Cut = None) -> None:
+    """A panel for each run. The first sweeps are all shown, and the later ones thinned."""
+    last, network = max(run.sweeps for run in runs), runs[0].network
+    later = np.geomspace(
+        _EVERY_SWEEP_UP_TO, max(last, 1), _MOST_FRAMES - _EVERY_SWEEP_UP_TO
+    ).round()
+    sweeps = np.unique(np.append(np.arange(_EVERY_SWEEP_UP_TO), later).clip(max=last)).astype(int)
+    scale = np.concatenate([runs[0].voltages[0], runs[0].exact])
+    size, frames = size_for(section_of(network, cut).positions), []
+    for sweep in sweeps:
+        figure, panels = blank_figure((0.8 * size[0], 0.8 * size[1]), len(runs))
+        for run, axes in zip(runs, panels, strict=True):
+            shown = min(sweep, run.sweeps)
+            draw_voltages(network, run.voltages[shown], scale, axes, cut)
+            axes.set_title(f"{run.label}, sweep {shown}", fontsize=11)
+        frames.append(Image.open(io.BytesIO(as_png(figure, 80))).convert("RGB"))
+    pauses = [300] * (len(frames) - 1) + [2000]
+    with atomic_path(path) as scratch:
+        frames[0].save(
+            scratch, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0
+        )

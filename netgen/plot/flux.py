@@ -1,0 +1,175 @@
+"""The curvilinear-squares map: equipotentials, and tubes that carry equal current."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
+
+from netgen.arrays import Bools, Floats, Ints
+from netgen.connectivity import pieces
+from netgen.errors import InputError
+from netgen.geometry.layout import NONE
+from netgen.grids.scanlines import expand
+from netgen.model.checks import count
+from netgen.plot.fields import CONDUCTOR, draw_blank, triangulation
+from netgen.plot.frame import draw_segments, fill_polygons, finish, frame
+from netgen.plot.section import Section, section_of
+from netgen.solution import Solution
+from netgen.units import engineering
+
+_MOST_LINES = 400
+_SIDES = np.array([[0, 1], [1, 2], [2, 0]])
+
+
+def squares(solution: Solution, axes: Axes | None = None, *, tubes: int | None = None) -> Axes:
+    """The current is shared among `tubes`, and the voltage among drops that make near squares."""
+    network, resistance = solution.network, solution.resistance
+    section = section_of(network)
+    if section.layout.dimensions == 3 or resistance is None:
+        raise InputError("a map of squares needs a flat problem, with a path between two terminals")
+    first, second = solution.terminals.values()
+    if not first.current or first.voltage is None or second.voltage is None:
+        raise InputError("no current flows; give the terminals different voltages")
+    values = section.at_points(solution.voltages)
+    resistive = np.isfinite(values[section.polygons[:, 0]]) & np.isfinite(section.conductivity)
+    sigma = section.conductivity[resistive]
+    is_sheet = section.layout.problem.kind == "planar" and np.ptp(sigma) <= 1e-9 * sigma.max()
+    true_count = resistance * sigma.max() if is_sheet else 1.0
+    tubes = _tubes_for(true_count) if tubes is None else count("tubes", tubes, _MOST_LINES)
+    drops = max(1, round(tubes * true_count))
+    if drops > _MOST_LINES:
+        raise InputError(f"{drops:,} squares in a row are too many to draw")
+    computed = f"computed: {engineering(resistance, 'Ω', 4)}"
+    title = (
+        f"{drops} drops / {tubes} tubes = {drops / tubes:.3g} squares\n"
+        f"{computed}, which is {true_count:.4g} squares"
+        if is_sheet
+        else f"Flux tubes; only a uniform sheet has squares\n{computed}"
+    )
+    axes = frame(section, axes, title)
+    fill_polygons(axes, section.positions[section.polygons], color=CONDUCTOR)
+    is_better = resistive & (section.conductivity > 1.01 * sigma.min())
+    if len(np.unique(sigma)) == 2:
+        fill_polygons(axes, section.positions[section.polygons[is_better]], color="#dcc9a0")
+    if drops > 1:
+        levels = np.sort(np.linspace(first.voltage, second.voltage, drops + 1)[1:-1])
+        style = {"colors": "0.3", "linewidths": 0.8, "linestyles": "dashed"}
+        axes.tricontour(triangulation(section, resistive), np.nan_to_num(values), levels, **style)
+    each = engineering(abs(first.current) / tubes, "A", 3)
+    lines = flux_lines(solution, section, resistive, tubes)
+    drop = engineering(abs(first.voltage - second.voltage) / drops, "V", 3)
+    key = [
+        Line2D([], [], color="0.3", lw=0.8, ls="--", label=f"{drop} a drop"),
+        draw_segments(
+            axes, lines, color="black", lw=1.1, solid_capstyle="round", label=f"{each} a tube"
+        ),
+    ]
+    return finish(axes, section, network, [*key, *draw_blank(axes, section, network, ~resistive)])
+
+
+def _tubes_for(squares: float) -> int:
+    """Of a readable number of tubes, the one that a whole number of drops suits best."""
+    middle = np.clip(8 / np.sqrt(squares), 1, 60)
+    options = np.arange(max(1, int(0.75 * middle)), int(1.25 * middle) + 2)
+    return int(options[np.abs(np.round(options * squares) / options - squares).round(3).argmin()])
+
+
+def flux_lines(solution: Solution, section: Section, resistive: Bools, tubes: int) -> Floats:
+    """(n, 2, 2) segments of the lines between the tubes."""
+    triangles, whose = section.triangles
+    is_held = np.zeros(len(triangles), dtype=bool)
+    on_terminal = np.zeros(triangles.shape, dtype=bool)
+    for port in solution.network.terminals:
+        on = section.on(port)
+        on_terminal |= on[triangles[:, _SIDES]].all(axis=2)
+        is_held |= on[triangles].all(axis=1) & (port.spread is None)
+    kept = resistive[whose] & ~is_held
+    triangles, whose, on_terminal = triangles[kept], whose[kept], on_terminal[kept]
+    corners = (section.positions @ [1, 1j])[triangles]
+    volts = section.at_points(solution.voltages)[triangles]
+    # The stream function has the potential's gradient, turned a quarter and times the conductance.
+    opposite = np.roll(corners, -2, axis=1) - np.roll(corners, -1, axis=1)
+    doubled_area = (opposite[:, 0].conj() * opposite[:, 1]).imag
+    weight = section.layout.in_siemens(section.conductivity[whose], np.full(len(whose), NONE))
+    if section.layout.problem.kind == "axisymmetric":
+        weight *= 2 * np.pi * corners.real.mean(axis=1)
+    current = abs(next(iter(solution.terminals.values())).current)
+    slope = ((volts - volts[:, :1]) * opposite).sum(axis=1) / doubled_area * weight / current
+    stream = (slope.conj()[:, None] * (corners - corners[:, :1])).real
+    # The rim of a perfect conductor is no wall: current crosses it, as it does a terminal.
+    on_perfect = np.isin(triangles, section.polygons[np.isinf(section.conductivity)])
+    stream, on_wall = _continuous(
+        triangles, stream, on_terminal | on_perfect[:, _SIDES].all(axis=2), corners
+    )
+    return _contours(corners, stream * tubes, on_wall)
+
+
+def _continuous(
+    triangles: Ints, stream: Floats, on_terminal: Bools, corners: np.ndarray
+) -> tuple[Floats, Bools]:
+    """Shift each triangle's stream function, in units of the whole current, to meet the next.
+
+    Kirchhoff's law makes them meet at the middles of their sides. Once round an inner terminal
+    they are 1 apart, which moves no line. Also returns which corners are on an insulated wall.
+    """
+    ends = triangles[:, _SIDES].reshape(-1, 2).astype(np.int64)
+    keys = np.sort(ends, axis=1) @ [triangles.max() + 1, 1]
+    order = np.argsort(keys, kind="stable")
+    shared = np.flatnonzero(np.diff(keys[order]) == 0)
+    pairs = np.column_stack([order[shared], order[shared + 1]])
+    is_wall = ~on_terminal.ravel()
+    is_wall[pairs] = False
+    pairs = pairs[~on_terminal.ravel()[pairs[:, 0]]]
+    middles = stream[:, _SIDES].mean(axis=2).ravel()
+    # Each piece starts from 0 on its leftmost insulated side.
+    piece = pieces(pairs // 3, len(triangles))
+    ranked = np.lexsort((corners[:, _SIDES].real.mean(axis=2).ravel(), ~is_wall))
+    starts = ranked[np.unique(piece[ranked // 3], return_index=True)[1]]
+    root = np.full(len(starts), len(triangles))
+    links = np.concatenate([pairs // 3, pairs[:, ::-1] // 3, np.column_stack([root, starts // 3])])
+    rises = -np.diff(middles[pairs])[:, 0]
+    shift = _summed_from_root(links, np.concatenate([rises, -rises, -middles[starts]]))
+    middles, stream = middles + shift.repeat(3), stream + shift[:, None]
+    misses = np.diff(middles[pairs])[:, 0]
+    if (np.abs(misses - misses.round()) > 0.02).sum() > 0.1 * len(misses):
+        raise InputError("current enters over an area, so it does not keep to tubes")
+    # A point takes the mean of its triangles' values or, on a wall, of the wall's.
+    points = np.concatenate([triangles.ravel(), ends[is_wall].ravel()])
+    turns = np.exp(2j * np.pi * np.concatenate([stream.ravel(), middles[is_wall].repeat(2)]))
+    turns[triangles.size :] *= 1e9
+    mean = np.bincount(points, turns.real) + 1j * np.bincount(points, turns.imag)
+    nudge = np.angle(mean[triangles] * np.exp(-2j * np.pi * stream)) / (2 * np.pi)
+    return stream + nudge, np.isin(triangles, ends[is_wall])
+
+
+def _summed_from_root(links: Ints, rises: Floats) -> Floats:
+    """The total rise from the last node to each other one, along a tree of directed links."""
+    root = links.max()
+    numbered = sparse.csr_array((np.arange(1.0, len(links) + 1), tuple(links.T)), (root + 1,) * 2)
+    parent = np.append(breadth_first_order(numbered, root)[1][:-1], root)
+    total = np.append(rises[np.asarray(numbered[parent[:-1], np.arange(root)]).astype(int) - 1], 0)
+    while (parent != root).any():
+        total, parent = total + total[parent], parent[parent]
+    return np.asarray(total[:-1])
+
+
+def _contours(corners: np.ndarray, values: Floats, on_wall: Bools) -> Floats:
+    """Where values that are linear over each triangle are whole numbers; a wall is not redrawn."""
+    walls = np.where(on_wall, values, np.inf)
+    order = np.argsort(values, axis=1)
+    values, corners = (np.take_along_axis(table, order, axis=1) for table in (values, corners))
+    values = np.where(np.abs(values - values.round()) < 1e-6, values.round(), values)
+    lowest = np.floor(values[:, 0]).astype(int) + 1
+    triangle, offset = expand(np.floor(values[:, 2]).astype(int) - lowest + 1)
+    level, values, corners = lowest[triangle] + offset, values[triangle], corners[triangle]
+
+    def along(start: Ints | int, end: Ints | int) -> np.ndarray:
+        row = np.arange(len(level))
+        share = (level - values[row, start]) / (values[row, end] - values[row, start])
+        return np.asarray(corners[row, start] + share * (corners[row, end] - corners[row, start]))
+
+    is_high = (level > values[:, 1]).astype(int)
+    ends = np.column_stack([along(0, 2), along(is_high, is_high + 1)])
+    ends = ends[np.abs(walls[triangle] - level[:, None]).min(axis=1) > 1e-3]
+    return np.stack([ends.real, ends.imag], axis=2)

@@ -1,0 +1,138 @@
+"""Jacobi's, Gauss and Seidel's, and the over-relaxed iteration, sweep by sweep."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import eigsh, splu
+
+from netgen.arrays import Floats, Ints, read_only
+from netgen.atomic import StrPath
+from netgen.errors import InputError
+from netgen.model.checks import choice, count, number, positive
+from netgen.network import Network
+from netgen.teaching.equations import Equations
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+METHODS = {"jacobi": "Jacobi", "gauss-seidel": "Gauss-Seidel", "sor": "Over-relaxation"}
+_MOST_VOLTAGES = 50_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Relaxation:
+    """`voltages` is (sweeps + 1, nodes), from the start on. `omega` is 1 except for sor."""
+
+    method: str
+    omega: float
+    voltages: Floats
+    converged: bool
+    _equations: Equations
+
+    def __repr__(self) -> str:
+        return f"<Relaxation: {self.label}, {self.sweeps} sweeps, error {self.errors[-1]:.2g} V>"
+
+    @property
+    def label(self) -> str:
+        return METHODS[self.method] + f" (ω = {self.omega:.3g})" * (self.method == "sor")
+
+    @property
+    def network(self) -> Network:
+        return self._equations.solution.network
+
+    @property
+    def sweeps(self) -> int:
+        return len(self.voltages) - 1
+
+    @property
+    def unknowns(self) -> Ints:
+        """The nodes V1, V2, ... in the order of a sweep: by rows, from the top left."""
+        return self._equations.free
+
+    @property
+    def exact(self) -> Floats:
+        """The network's voltages, by a direct solve."""
+        return self._equations.exact
+
+    @property
+    def changes(self) -> Floats:
+        """The most that each sweep moved any node, in volts."""
+        return np.asarray(np.abs(np.diff(self.voltages, axis=0)).max(axis=1))
+
+    @property
+    def errors(self) -> Floats:
+        """The farthest that any node is from `exact`, at the start and after each sweep."""
+        return np.asarray(np.abs(self.voltages - self.exact).max(axis=1))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        unfinished = f"{self.label} has not settled in {self.sweeps:,} sweeps; allow it more"
+        return (*self._equations.solution.warnings, *[unfinished] * (not self.converged))
+
+    def equations(self) -> list[str]:
+        """One for each unknown, as the weighted mean of its neighbours."""
+        return self._equations.written_out()
+
+    def system(self) -> tuple[sparse.csr_array, Floats]:
+        """G in siemens and I in amperes, such that G @ V = I for the unknowns."""
+        return self._equations.matrix, self._equations.sources
+
+    def plot(self, axes: Axes | None = None) -> Axes:
+        """The error against the sweep."""
+        from netgen.plot.convergence import relaxation_plot
+
+        return relaxation_plot(self, axes)
+
+    def to_gif(self, path: StrPath) -> None:
+        """The potential, sweep by sweep."""
+        from netgen.plot.figures import save_animation
+
+        save_animation([self], path)
+
+
+def relax(
+    network: Network, method: str, sweeps: int, tol: float, omega: float | None, start: float
+) -> Relaxation:
+    method, tol = choice("method", method, list(METHODS)), positive("tol", tol)
+    if count("sweeps", sweeps, 1_000_000) * network.nodes > _MOST_VOLTAGES:
+        raise InputError(
+            f"{sweeps:,} sweeps of {network.nodes:,} nodes are past the limit of "
+            f"{_MOST_VOLTAGES:,} voltages; use a larger step or fewer sweeps"
+        )
+    if omega is not None and (method != "sor" or not 0 < number("omega", omega) < 2):
+        raise InputError("omega is for the method sor, and lies between 0 and 2")
+    equations = Equations.of(network)
+    matrix, free = equations.matrix, equations.free
+    if not len(free):
+        raise InputError("every node is on a terminal, so none can relax; use a smaller step")
+    omega = omega or (_best_omega(matrix) if method == "sor" else 1.0)
+    # Solving with the lower triangle is what uses each new value as soon as it is known.
+    used = sparse.diags_array(matrix.diagonal() / omega) + sparse.tril(matrix, -1) * (
+        method != "jacobi"
+    )
+    sweep = splu(sparse.csc_array(used), permc_spec="NATURAL", diag_pivot_thresh=0.0).solve
+    history, converged = [equations.exact.copy()], False
+    history[0][free] = number("start", start)
+    goal = tol * (np.ptp(equations.exact) or np.ptp(history[0]))
+    while len(history) <= sweeps and not converged:
+        change = sweep(equations.sources - matrix @ history[-1][free])
+        history.append(history[-1].copy())
+        history[-1][free] += change
+        converged = bool(np.abs(change).max() <= goal)
+    return Relaxation(method, omega, read_only(np.array(history)), converged, equations)
+
+
+def _best_omega(matrix: sparse.csr_array) -> float:
+    """Young's factor, from the rate at which Jacobi's slowest error dies."""
+    if matrix.shape[0] == 1:
+        return 1.0
+    scale = sparse.diags_array(matrix.diagonal() ** -0.5)
+    scaled = sparse.csc_array(scale @ matrix @ scale)
+    (least,) = eigsh(
+        scaled, 1, sigma=-1e-12, v0=np.ones(matrix.shape[0]), return_eigenvectors=False
+    )
+    return float(2 / (1 + np.sqrt(max(least * (2 - least), 1e-8))))

@@ -1,0 +1,181 @@
+"""The spreadsheet method: a workbook in which each node is the mean of its neighbours."""
+
+import numpy as np
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.workbook.properties import CalcProperties
+from openpyxl.worksheet.worksheet import Worksheet
+
+from netgen.arrays import Ints
+from netgen.atomic import StrPath, atomic_path
+from netgen.errors import InputError
+from netgen.geometry.layout import NONE
+from netgen.grids.cells import LatticeCells
+from netgen.network import Network
+from netgen.teaching.equations import Equations, node_table
+
+_MOST_NODES, _MOST_COLUMNS = 20_000, 16_000
+_MOST_TERMS = 24
+_ITERATIONS = 32_767
+_SHADES = {
+    "electrode": "F4B183",
+    "inner node": "FFFFFF",
+    "edge node": "DDEBF7",
+    "corner node": "9DC3E6",
+}
+_BOLD, _FAINT = Font(bold=True), Font(color="666666", italic=True)
+
+
+def write_spreadsheet(network: Network, path: StrPath) -> tuple[str, ...]:
+    table = node_table(network)
+    if table is None:
+        raise InputError("a spreadsheet needs a rectangular grid; use the staircase boundary")
+    if network.nodes > _MOST_NODES or table.shape[2] > _MOST_COLUMNS:
+        raise InputError(f"a spreadsheet takes up to {_MOST_NODES:,} nodes; use a larger step")
+    book = _Book(Equations.of(network), table)
+    with atomic_path(path) as scratch:
+        book.workbook.save(scratch)
+    return tuple(network.warnings)
+
+
+class _Book:
+    """The sheet "Voltages" has the terminals above the grid; "Links" has the long sums."""
+
+    def __init__(self, equations: Equations, table: Ints) -> None:
+        self.equations, self.network = equations, equations.solution.network
+        self.workbook = Workbook()
+        self.workbook.calculation = CalcProperties(
+            iterate=True,
+            iterateCount=_ITERATIONS,
+            iterateDelta=1e-12 * (float(np.ptp(equations.exact)) or 1.0),
+            fullCalcOnLoad=True,
+        )
+        self.sheet: Worksheet = self.workbook.worksheets[0]
+        self.sheet.title = "Voltages"
+        self.links: Worksheet = self.workbook.create_sheet("Links")
+        self.links.append(["node", "siemens", "neighbour, V"])
+        self.address: dict[int, str] = {}
+        self.free = set(equations.free.tolist())
+        self._write_heading()
+        copies = self._place_grid(table, top=len(self.network.terminals) + 8)
+        self._place_others()
+        self._write_terminals()
+        self._write_nodes(copies, table.shape[0] > 1)
+
+    def _text(self, row: int, column: int, text: str, font: Font | None = None) -> None:
+        cell = self.sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub(" ", text))
+        cell.data_type = "s"  # never a formula
+        if font:
+            cell.font = font
+
+    def _write_heading(self) -> None:
+        self._text(1, 1, f"The spreadsheet method: {self.network.title or 'a conductor'}", _BOLD)
+        self._text(
+            2,
+            1,
+            "Each node is the weighted mean of its neighbours. Recalculate (F9) until it settles.",
+        )
+        for column, (name, shade) in enumerate(_SHADES.items(), 1):
+            self._text(3, column, name)
+            self.sheet.cell(3, column).fill = PatternFill("solid", fgColor=shade)
+        for column, name in enumerate(("terminal", "voltage, V", "current in, A"), 1):
+            self._text(5, column, name, _BOLD)
+        self.sheet.sheet_format.defaultColWidth = self.links.sheet_format.defaultColWidth = 13
+        for row, port in enumerate(self.network.terminals, 6):
+            self._text(row, 1, port.name)
+            if port.spread is None:
+                self.address[port.node] = f"$B${row}"
+
+    def _place_grid(self, table: Ints, top: int) -> dict[str, int]:
+        """Returns the cells that only repeat a node, as an electrode's do."""
+        cells, units, copies = self.network.cells, self.network.units, {}
+        assert isinstance(cells, LatticeCells)
+        xs, ys, *zs = cells.lattice.lines
+        up, across = "zr" if cells.layout.problem.kind == "axisymmetric" else "yx"
+        for layer, nodes in enumerate(table):
+            if zs:
+                self._text(top, 1, f"z = {zs[0][layer]:.6g} {units}", _BOLD)
+                top += 1
+            self._text(top, 1, f"{up} \\ {across}, {units}", _FAINT)
+            for column, x in enumerate(xs.tolist(), 2):
+                self.sheet.cell(top, column, float(f"{x:.12g}")).font = _FAINT
+            for row, (y, line) in enumerate(zip(ys[::-1].tolist(), nodes, strict=True), top + 1):
+                self.sheet.cell(row, 1, float(f"{y:.12g}")).font = _FAINT
+                for column in np.flatnonzero(line != NONE).tolist():
+                    name, node = f"{get_column_letter(column + 2)}{row}", int(line[column])
+                    if self.address.setdefault(node, name) != name:
+                        copies[name] = node
+            top += len(ys) + 2
+        return copies
+
+    def _place_others(self) -> None:
+        """Where cells meet in a point, a grid point has more than one node."""
+        for node, name in enumerate(self.network.node_names()):
+            if node not in self.address:
+                row = self.sheet.max_row + 2
+                self._text(row, 1, name, _FAINT)
+                self.address[node] = f"B{row}"
+
+    def _write_terminals(self) -> None:
+        ports, readings = self.network.terminals, self.equations.solution.terminals
+        for row, port in enumerate(ports, 6):
+            current: float | str = readings[port.name].current
+            if port.spread:
+                terms = zip(port.centre.weights, port.centre.nodes.tolist(), strict=True)
+                self.sheet[f"B{row}"] = "=" + "+".join(
+                    f"{w:.15g}*{self.address[n]}" for w, n in terms
+                )
+            elif port.node not in self.free and self.equations.links[[port.node]].nnz:
+                siemens, volts = self._listed(port.node)
+                current = f"=SUMPRODUCT({siemens},B{row}-{volts})"
+            self.sheet[f"C{row}"] = current
+        if self.equations.solution.resistance is not None:
+            self._text(8, 1, "resistance, Ω", _BOLD)
+            self.sheet["B8"] = "=(B6-B7)/C6"
+
+    def _listed(self, node: int) -> tuple[str, str]:
+        """The ranges of a node's conductances and neighbours, once written on the second sheet."""
+        others, weights, unit = self.equations.neighbours(node)
+        first = self.links.max_row + 1
+        for other, weight in zip(others.tolist(), weights.tolist(), strict=True):
+            own = self.address[node].replace("$", "")
+            self.links.append([own, weight * unit, f"=Voltages!{self.address[other]}"])
+        last = self.links.max_row
+        return f"Links!B{first}:B{last}", f"Links!C{first}:C{last}"
+
+    def _formula(self, node: int) -> str:
+        others, weights, unit = self.equations.neighbours(node)
+        fed = [
+            f"{float(spot.weights[spot.nodes == node].sum()) / unit:.15g}*$C${row}"
+            for row, port in enumerate(self.network.terminals, 6)
+            if node in (spot := port.spread or port.centre).nodes
+        ]
+        if len(others) > _MOST_TERMS:
+            terms = [f"SUMPRODUCT({','.join(self._listed(node))})/{unit!r}"]
+        else:
+            terms = [
+                f"{weight:.15g}*{self.address[other]}".removeprefix("1*")
+                for other, weight in zip(others.tolist(), weights, strict=True)
+            ]
+        return f"=({'+'.join(terms + fed)})/{weights.sum():.15g}"
+
+    def _write_nodes(self, copies: dict[str, int], is_solid: bool) -> None:
+        merged = set(copies.values())
+        entries = [(name, node, True) for name, node in copies.items()]
+        entries += [(name.replace("$", ""), node, False) for node, name in self.address.items()]
+        degree = np.bincount(self.network.ends.ravel(), minlength=self.network.nodes)
+        fills = [PatternFill("solid", fgColor=shade) for shade in _SHADES.values()]
+        digits = "0.0000" if 0.1 <= np.abs(self.equations.exact).max() < 1e4 else "0.000E+00"
+        for name, node, is_copy in entries:
+            cell = self.sheet[name]
+            if is_copy:
+                cell.value = f"={self.address[node]}"
+            else:
+                cell.value = (
+                    self._formula(node) if node in self.free else self.equations.exact[node]
+                )
+            missing = int(np.clip(4 + 2 * is_solid - degree[node], 0, 2))
+            cell.fill = fills[0 if node in merged or "$" in self.address[node] else 1 + missing]
+            cell.number_format, cell.alignment = digits, Alignment(horizontal="right")
