@@ -22,5 +22,6 @@ def example_path(name: str) -> Path:
 
 
 def summary(path: Path) -> str:
-    """The comment or docstring on an example's first line."""
-    return path.read_text(encoding="utf-8").partition("\n")[0].strip('#" ')
+    """The comment or docstring that an example opens with."""
+    lines = path.read_text(encoding="utf-8").splitlines()
+    return next(line for line in lines if "%%" not in line).strip('#" ')

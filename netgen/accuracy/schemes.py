@@ -22,6 +22,7 @@ from netgen.network import Network
 Pair = tuple[Network, Network]
 _DEFAULT_FINENESS = 6
 _ENCLOSING_NODES = 150_000
+_LAYER_DENSITY = 1.4  # with this, the layers of prisms err about as much as their triangles
 # Fitted networks finer than this would cost far more than the staircase that they bound.
 _BOUNDING_FINENESS = {2: 40, 3: 6}
 
@@ -155,7 +156,9 @@ def _mesh_scheme(features: Features, max_nodes: int) -> Scheme:
 
     def build(fineness: int) -> Model:
         triangles = triangulate(features, sizes, fineness, max_nodes)
-        heights = graded_lines(features, 2, fineness) if layout.dimensions == 3 else layout.levels
+        heights = layout.levels
+        if layout.dimensions == 3:
+            heights = graded_lines(features, 2, fineness, _LAYER_DENSITY)
         require_within_limit(len(triangles.corners) / 2 * (len(heights) - 1), max_nodes)
         mesh = Mesh.of(layout, triangles, heights)
         network = replace(corner_network(mesh), step=layout.longest / fineness)

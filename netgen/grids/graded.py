@@ -31,7 +31,7 @@ def graded_order(features: Features) -> float:
     return float(min(2.0, 2 * _STEEPEST * features.exponents.min()))
 
 
-def graded_lines(features: Features, axis: int, fineness: int) -> Floats:
+def graded_lines(features: Features, axis: int, fineness: int, density: float = 1.0) -> Floats:
     """Each finer set samples the same smooth spacing, so that results can be extrapolated."""
     layout = features.layout
     wanted = wanted_lines(layout)[axis]
@@ -53,7 +53,7 @@ def graded_lines(features: Features, axis: int, fineness: int) -> Floats:
 
     every = np.arange(len(knots) - 1)
     start, end = stretch(knots[:-1], every), stretch(knots[1:], every)
-    counts = np.maximum(np.round(end - start), 1).astype(int) * fineness
+    counts = np.maximum(np.round(density * (end - start)), 1).astype(int) * fineness
     interval, offset = expand(counts)
     target = start[interval] + (end - start)[interval] * offset / counts[interval]
     low, high = knots[interval], knots[interval + 1]

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
+from matplotlib.contour import ContourSet
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
@@ -17,6 +18,7 @@ from netgen.grids.fit import is_rectilinear
 from netgen.network import Network
 from netgen.plot.frame import (
     GREEN,
+    MOST_VECTORS,
     colour_bar,
     draw_segments,
     fill_polygons,
@@ -26,6 +28,7 @@ from netgen.plot.frame import (
 )
 from netgen.plot.section import Cut, Section, section_of
 from netgen.solution import Solution
+from netgen.units import prefixed
 
 CONDUCTOR = "#f3ead7"
 _MOST_GRID_CELLS = 40_000
@@ -73,35 +76,49 @@ def shape(
 
 def potential(solution: Solution, axes: Axes | None = None, *, cut: Cut = None) -> Axes:
     """The voltage, with equipotentials."""
-    return draw_voltages(solution.network, solution.voltages, solution.voltages, axes, cut)
-
-
-def draw_voltages(
-    network: Network, voltages: Floats, scale: Floats, axes: Axes | None, cut: Cut
-) -> Axes:
-    """The colours span the voltages in `scale`."""
-    if not np.isfinite(scale).any():
-        raise InputError("no voltage is defined; give a terminal a voltage or a current")
-    section = section_of(network, cut)
+    section = section_of(solution.network, cut)
     axes = frame(section, axes, "Potential and equipotentials")
-    both, unit = in_handy_unit(np.concatenate([voltages, scale]), "V")
-    values = section.at_points(both[: len(voltages)])
-    low, high = np.nanmin(both[len(voltages) :]), np.nanmax(both[len(voltages) :])
-    slack = 1e-9 * (high - low) or 1.0
-    levels = np.asarray(MaxNLocator(12).tick_values(low + slack, high - slack))
-    values = values.clip(levels[0] + slack * 1e-3, levels[-1] - slack * 1e-3)
-    known = np.asarray(np.isfinite(values)[section.polygons].all(axis=1))
-    if known.any():
-        mesh = triangulation(section, known)
-        bands = axes.tricontourf(
-            mesh, np.nan_to_num(values), levels, cmap="viridis", antialiased=False
+    bands = Bands(section, solution.voltages)
+    bands.draw(axes, solution.voltages)
+    return bands.finish(axes, solution.network)
+
+
+class Bands:
+    """Voltages as bands of colour, on a scale that spans `scale`."""
+
+    def __init__(self, section: Section, scale: Floats) -> None:
+        if np.isnan(scale).all():
+            raise InputError("no voltage is defined; give a terminal a voltage or a current")
+        self._section, self._drawn = section, list[ContourSet]()
+        self._volts, self._unit = prefixed(float(np.nanmax(np.abs(scale))), "V")
+        low, high = np.nanmin(scale) / self._volts, np.nanmax(scale) / self._volts
+        self._slack = 1e-9 * (high - low) or 1.0
+        locator = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10])
+        self._levels = np.asarray(locator.tick_values(low + self._slack, high - self._slack))
+
+    def draw(self, axes: Axes, voltages: Floats) -> None:
+        """In place of any that were drawn before."""
+        values, levels = self._section.at_points(voltages) / self._volts, self._levels
+        self._known = np.asarray(np.isfinite(values)[self._section.polygons].all(axis=1))
+        values = np.nan_to_num(values).clip(
+            *levels[[0, -1]] + [self._slack / 1e3, -self._slack / 1e3]
         )
-        bands.set_rasterized(len(known) > 20_000)
-        axes.tricontour(
-            mesh, np.nan_to_num(values), levels, colors="white", linewidths=0.6, linestyles="solid"
+        while self._drawn:
+            self._drawn.pop().remove()
+        if self._known.any():
+            mesh = triangulation(self._section, self._known)
+            self._drawn = [
+                axes.tricontourf(mesh, values, levels, cmap="viridis", antialiased=False),
+                axes.tricontour(mesh, values, levels, colors="w", linewidths=0.6, linestyles="-"),
+            ]
+            self._drawn[0].set_rasterized(len(values) > MOST_VECTORS)
+
+    def finish(self, axes: Axes, network: Network) -> Axes:
+        if self._drawn:
+            colour_bar(axes, self._drawn[0], f"potential ({self._unit})")
+        return finish(
+            axes, self._section, network, draw_blank(axes, self._section, network, ~self._known)
         )
-        colour_bar(axes, bands, f"potential ({unit})")
-    return finish(axes, section, network, draw_blank(axes, section, network, ~known))
 
 
 def current_density(solution: Solution, axes: Axes | None = None, *, cut: Cut = None) -> Axes:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
@@ -16,8 +17,8 @@ from netgen.atomic import StrPath, atomic_path
 from netgen.model.checks import choice
 from netgen.plot import convergence
 from netgen.plot.diagram import diagram_size
-from netgen.plot.fields import draw_voltages
-from netgen.plot.frame import Size, size_for
+from netgen.plot.fields import Bands
+from netgen.plot.frame import Size, frame, size_for
 from netgen.plot.section import Cut, section_of
 from netgen.solution import Solution
 from netgen.teaching.relaxation import Relaxation
@@ -97,14 +98,22 @@ def save_animation(runs: Sequence[Relaxation], path: StrPath, cut: Cut = None) -
     ).round()
     sweeps = np.unique(np.append(np.arange(_EVERY_SWEEP_UP_TO), later).clip(max=last)).astype(int)
     scale = np.concatenate([runs[0].voltages[0], runs[0].exact])
-    size, frames = size_for(section_of(network, cut).positions), []
+    section, frames = section_of(network, cut), []
+    width, height = size_for(section.positions)
+    figure, panels = blank_figure((0.8 * width, 0.8 * height), len(runs))
+    bands = [Bands(section, scale) for _ in runs]
+    for run, axes, colours in zip(runs, panels, bands, strict=True):
+        colours.draw(frame(section, axes, run.label), run.voltages[0])
+        colours.finish(axes, network)
+    as_png(figure)
+    figure.set(layout_engine="none", dpi=80)
+    canvas = FigureCanvasAgg(figure)
     for sweep in sweeps:
-        figure, panels = blank_figure((0.8 * size[0], 0.8 * size[1]), len(runs))
-        for run, axes in zip(runs, panels, strict=True):
-            shown = min(sweep, run.sweeps)
-            draw_voltages(network, run.voltages[shown], scale, axes, cut)
-            axes.set_title(f"{run.label}, sweep {shown}", fontsize=11)
-        frames.append(Image.open(io.BytesIO(as_png(figure, 80))).convert("RGB"))
+        for run, axes, colours in zip(runs, panels, bands, strict=True):
+            colours.draw(axes, run.voltages[min(sweep, run.sweeps)])
+            axes.title.set_text(f"{run.label}, sweep {min(sweep, run.sweeps)}")
+        canvas.draw()
+        frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))  # type: ignore[no-untyped-call]
     pauses = [300] * (len(frames) - 1) + [2000]
     with atomic_path(path) as scratch:
         frames[0].save(

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import eigsh
 
 from netgen.arrays import Floats, Ints
 from netgen.connectivity import pieces
@@ -68,6 +69,16 @@ class Equations:
         held = self.exact.copy()
         held[self.free] = 0.0
         return np.asarray((self.fed + self.links @ held)[self.free])
+
+    @cached_property
+    def best_omega(self) -> float:
+        """Young's factor for over-relaxation, from the rate at which Jacobi's error dies."""
+        if len(self.free) < 2:
+            return 1.0
+        scale = sparse.diags_array(self.matrix.diagonal() ** -0.5)
+        scaled, start = sparse.csc_array(scale @ self.matrix @ scale), np.ones(len(self.free))
+        (least,) = eigsh(scaled, 1, sigma=-1e-12, v0=start, return_eigenvectors=False)
+        return float(2 / (1 + np.sqrt(max(least * (2 - least), 1e-8))))
 
     def neighbours(self, node: int) -> tuple[Ints, Floats, float]:
         """Their nodes; their conductances, as small whole numbers on a plain grid; and the unit."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import eigsh, splu
+from scipy.sparse.linalg import splu
 
 from netgen.arrays import Floats, Ints, read_only
 from netgen.atomic import StrPath
@@ -109,7 +109,7 @@ def relax(
     matrix, free = equations.matrix, equations.free
     if not len(free):
         raise InputError("every node is on a terminal, so none can relax; use a smaller step")
-    omega = omega or (_best_omega(matrix) if method == "sor" else 1.0)
+    omega = omega or (equations.best_omega if method == "sor" else 1.0)
     # Solving with the lower triangle is what uses each new value as soon as it is known.
     used = sparse.diags_array(matrix.diagonal() / omega) + sparse.tril(matrix, -1) * (
         method != "jacobi"
@@ -124,15 +124,3 @@ def relax(
         history[-1][free] += change
         converged = bool(np.abs(change).max() <= goal)
     return Relaxation(method, omega, read_only(np.array(history)), converged, equations)
-
-
-def _best_omega(matrix: sparse.csr_array) -> float:
-    """Young's factor, from the rate at which Jacobi's slowest error dies."""
-    if matrix.shape[0] == 1:
-        return 1.0
-    scale = sparse.diags_array(matrix.diagonal() ** -0.5)
-    scaled = sparse.csc_array(scale @ matrix @ scale)
-    (least,) = eigsh(
-        scaled, 1, sigma=-1e-12, v0=np.ones(matrix.shape[0]), return_eigenvectors=False
-    )
-    return float(2 / (1 + np.sqrt(max(least * (2 - least), 1e-8))))

@@ -5,19 +5,23 @@ from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
+from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.workbook.properties import CalcProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from netgen.arrays import Ints
-from netgen.atomic import StrPath, atomic_path
+from netgen.atomic import StrPath
 from netgen.errors import InputError
 from netgen.geometry.layout import NONE
 from netgen.grids.cells import LatticeCells
 from netgen.network import Network
 from netgen.teaching.equations import Equations, node_table
+from netgen.teaching.stored_results import Results, save_with_results
 
 _MOST_NODES, _MOST_COLUMNS = 20_000, 16_000
 _MOST_TERMS = 24
+# Past this, plain means settle too slowly, and the cells over-relax.
+_MOST_PLAIN_NODES = 100
 _ITERATIONS = 32_767
 _SHADES = {
     "electrode": "F4B183",
@@ -25,7 +29,7 @@ _SHADES = {
     "edge node": "DDEBF7",
     "corner node": "9DC3E6",
 }
-_BOLD, _FAINT = Font(bold=True), Font(color="666666", italic=True)
+_BOLD, _FAINT = Font("Calibri", 11, bold=True), Font("Calibri", 11, color="666666", italic=True)
 
 
 def write_spreadsheet(network: Network, path: StrPath) -> tuple[str, ...]:
@@ -35,8 +39,7 @@ def write_spreadsheet(network: Network, path: StrPath) -> tuple[str, ...]:
     if network.nodes > _MOST_NODES or table.shape[2] > _MOST_COLUMNS:
         raise InputError(f"a spreadsheet takes up to {_MOST_NODES:,} nodes; use a larger step")
     book = _Book(Equations.of(network), table)
-    with atomic_path(path) as scratch:
-        book.workbook.save(scratch)
+    save_with_results(book.workbook, book.results, path)
     return tuple(network.warnings)
 
 
@@ -45,17 +48,19 @@ class _Book:
 
     def __init__(self, equations: Equations, table: Ints) -> None:
         self.equations, self.network = equations, equations.solution.network
+        self.span = float(np.ptp(equations.exact)) or 1.0
         self.workbook = Workbook()
         self.workbook.calculation = CalcProperties(
             iterate=True,
             iterateCount=_ITERATIONS,
-            iterateDelta=1e-12 * (float(np.ptp(equations.exact)) or 1.0),
-            fullCalcOnLoad=True,
+            iterateDelta=1e-12 * self.span,
+            fullCalcOnLoad=False,
         )
         self.sheet: Worksheet = self.workbook.worksheets[0]
         self.sheet.title = "Voltages"
         self.links: Worksheet = self.workbook.create_sheet("Links")
         self.links.append(["node", "siemens", "neighbour, V"])
+        self.results: list[Results] = [{"B4": "yes"}, {}]
         self.address: dict[int, str] = {}
         self.free = set(equations.free.tolist())
         self._write_heading()
@@ -75,7 +80,7 @@ class _Book:
         self._text(
             2,
             1,
-            "Each node is the weighted mean of its neighbours. Recalculate (F9) until it settles.",
+            "Each node is the weighted mean of its neighbours, found by iteration.",
         )
         for column, (name, shade) in enumerate(_SHADES.items(), 1):
             self._text(3, column, name)
@@ -83,10 +88,19 @@ class _Book:
         for column, name in enumerate(("terminal", "voltage, V", "current in, A"), 1):
             self._text(5, column, name, _BOLD)
         self.sheet.sheet_format.defaultColWidth = self.links.sheet_format.defaultColWidth = 13
+        self._setting(5, "nudge", 1e-3 * self.span, "starts off a cell that is still 0")
+        if len(self.free) > _MOST_PLAIN_NODES:
+            self._setting(6, "omega", round(self.equations.best_omega, 3), "over-relaxation")
         for row, port in enumerate(self.network.terminals, 6):
             self._text(row, 1, port.name)
             if port.spread is None:
                 self.address[port.node] = f"$B${row}"
+
+    def _setting(self, row: int, name: str, value: float, meaning: str) -> None:
+        self._text(row, 5, name, _BOLD)
+        self.sheet.cell(row, 6, value)
+        self._text(row, 7, meaning, _FAINT)
+        self.workbook.defined_names[name] = DefinedName(name, attr_text=f"Voltages!$F${row}")
 
     def _place_grid(self, table: Ints, top: int) -> dict[str, int]:
         """Returns the cells that only repeat a node, as an electrode's do."""
@@ -122,6 +136,7 @@ class _Book:
         ports, readings = self.network.terminals, self.equations.solution.terminals
         for row, port in enumerate(ports, 6):
             current: float | str = readings[port.name].current
+            self.results[0] |= {f"B{row}": readings[port.name].voltage or 0.0, f"C{row}": current}
             if port.spread:
                 terms = zip(port.centre.weights, port.centre.nodes.tolist(), strict=True)
                 self.sheet[f"B{row}"] = "=" + "+".join(
@@ -131,18 +146,26 @@ class _Book:
                 siemens, volts = self._listed(port.node)
                 current = f"=SUMPRODUCT({siemens},B{row}-{volts})"
             self.sheet[f"C{row}"] = current
+        currents = f"C6:C{len(ports) + 5}"
+        self._text(4, 1, "settled?", _BOLD)
+        self.sheet["B4"] = (
+            f'=IF(ABS(SUM({currents}))<=1E-6*MAX({currents}),"yes",'
+            '"no: the currents do not balance; recalculate all (Ctrl+Shift+F9 in LibreOffice)")'
+        )
         if self.equations.solution.resistance is not None:
             self._text(8, 1, "resistance, Ω", _BOLD)
             self.sheet["B8"] = "=(B6-B7)/C6"
+            self.results[0]["B8"] = self.equations.solution.resistance
 
     def _listed(self, node: int) -> tuple[str, str]:
         """The ranges of a node's conductances and neighbours, once written on the second sheet."""
         others, weights, unit = self.equations.neighbours(node)
-        first = self.links.max_row + 1
-        for other, weight in zip(others.tolist(), weights.tolist(), strict=True):
+        first = last = len(self.results[1]) + 2
+        for last, (other, weight) in enumerate(zip(others.tolist(), weights, strict=True), first):
+            self.results[1][f"C{last}"] = self.equations.exact[other]
             own = self.address[node].replace("$", "")
             self.links.append([own, weight * unit, f"=Voltages!{self.address[other]}"])
-        last = self.links.max_row
+
         return f"Links!B{first}:B{last}", f"Links!C{first}:C{last}"
 
     def _formula(self, node: int) -> str:
@@ -159,7 +182,13 @@ class _Book:
                 f"{weight:.15g}*{self.address[other]}".removeprefix("1*")
                 for other, weight in zip(others.tolist(), weights, strict=True)
             ]
-        return f"=({'+'.join(terms + fed)})/{weights.sum():.15g}"
+        mean, own = f"({'+'.join(terms + fed)})/{weights.sum():.15g}", self.address[node]
+        if len(self.free) > _MOST_PLAIN_NODES:
+            mean = f"{own}+omega*({mean}-{own})"
+        # LibreOffice stops iterating any cell that stands still, as one far from the drive does
+        # at first. A different push to each cell that is still 0 keeps them all going.
+        is_in_cycle = not self.free.isdisjoint(others.tolist())
+        return f"={mean}" + f"+({own}=0)*nudge*ROW()*COLUMN()" * is_in_cycle
 
     def _write_nodes(self, copies: dict[str, int], is_solid: bool) -> None:
         merged = set(copies.values())
@@ -169,7 +198,7 @@ class _Book:
         fills = [PatternFill("solid", fgColor=shade) for shade in _SHADES.values()]
         digits = "0.0000" if 0.1 <= np.abs(self.equations.exact).max() < 1e4 else "0.000E+00"
         for name, node, is_copy in entries:
-            cell = self.sheet[name]
+            cell, self.results[0][name] = self.sheet[name], self.equations.exact[node]
             if is_copy:
                 cell.value = f"={self.address[node]}"
             else:

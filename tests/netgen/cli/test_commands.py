@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+from PIL import Image
 from pytest import approx
 
 from netgen.bundled import example_path
@@ -147,3 +148,42 @@ def test_a_problems_map_is_not_written_over(run, tmp_path):
     )
     assert "is the input" in run("export", "p.toml", "-o", "m.csv", status=2)
     assert (tmp_path / "m.csv").read_text() == "1,1\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.png", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.PDF", b"%PDF")]
+)
+def test_solve_draws(run, tmp_path, name, start):
+    run("solve", L_BEND, "--step", 1, "--plot", name, "--view", "circuit", "--view", "power")
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_a_picture_that_fails_leaves_the_old_one(run, tmp_path):
+    (tmp_path / "a.png").write_text("old")
+    assert "slice is for solids" in run(
+        "solve", L_BEND, "--plot", "a.png", "--slice", "z=1", status=2
+    )
+    assert (tmp_path / "a.png").read_text() == "old"
+
+
+def test_relax_prints_equations_and_writes_pictures(run):
+    text = run("relax", L_BEND, "--sweeps", 3, "--plot", "r.png", "--gif", "r.gif")
+    assert "V19 = (V14 + V20) / 2" in text and "After sweep 3" in text and "not settled" in text
+    with Image.open("r.gif") as animation, Image.open("r.png") as chart:
+        assert (animation.n_frames, chart.format) == (4, "PNG")
+    methods = run("relax", L_BEND, "--json")["methods"]
+    assert (
+        methods["jacobi"]["sweeps"] > methods["gauss-seidel"]["sweeps"] > methods["sor"]["sweeps"]
+    )
+
+
+def test_report_writes_a_page(run, tmp_path):
+    assert run("report", L_BEND, "-o", "l.html", "--levels", 2, "--json")["output"] == "l.html"
+    assert "2.491084 Ω" in (tmp_path / "l.html").read_text("utf-8")
+
+
+def test_a_lesson_opens_as_a_notebook(run, tmp_path):
+    for _ in range(2):
+        run("example", "lesson_1_doubled_edges", "--notebook")
+    cells = json.loads((tmp_path / "lesson_1_doubled_edges.ipynb").read_text("utf-8"))["cells"]
+    assert [cell["cell_type"] for cell in cells[:3]] == ["markdown", "code", "markdown"]

@@ -1,0 +1,63 @@
+import shutil
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import sync_playwright
+from pytest import approx
+
+HOSTILE = "<script>document.title='x'</script>$title"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture
+def marked_up(example):
+    problem = example("l_bend")
+    terminals = [replace(problem.terminals[0], name=HOSTILE), problem.terminals[1]]
+    return replace(problem, terminals=terminals, title=HOSTILE)
+
+
+@pytest.mark.needs("chromium", "ngspice")
+def test_the_report_in_a_browser(marked_up, tmp_path, simulate):
+    marked_up.report(path := tmp_path / "report.html", levels=3)
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        page, faults, fetched = browser.new_page(offline=True), [], []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("request", lambda request: fetched.append(request.url))
+        page.goto(path.as_uri())
+        assert page.title() == page.inner_text("h1") == HOSTILE
+        assert page.inner_text(".headline").startswith("2.5880")
+        assert "2.491084 Ω to 2.707356 Ω" in page.inner_text(".grid:visible")
+        page.press("#level", "ArrowRight")
+        assert page.inner_text("#label") == "step 0.5 m, 87 nodes"
+        with page.expect_download() as download:
+            page.click(".deck:visible")
+        download.value.save_as(deck := tmp_path / "deck.cir")
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        for width in (1200, 360):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert simulate(deck)["resistance"] == approx(2.5478444)
+    assert not faults and [url for url in fetched if url[:5] != "data:"] == [path.as_uri()]
+
+
+@pytest.mark.parametrize("name", ["square", "block"])
+def test_reports_of_other_kinds(example, tmp_path, name):
+    warnings = example(name).report(path := tmp_path / "report.html", levels=2, tol=0.01)
+    page = path.read_text("utf-8")
+    assert page.count('class="grid"') == 2 and page.count('alt="The potential"') == 2
+    assert ("touch" in " ".join(warnings)) == (name == "square")
+
+
+def test_notebook_displays(marked_up):
+    shown = {
+        "1 Ω a square": marked_up,
+        "25 nodes, 43 resistors": marked_up.network(1),
+        "2.491084 Ω": marked_up.solve(1),
+        "2.5478444": marked_up.study(levels=2),
+    }
+    for fact, thing in shown.items():
+        html = thing._repr_html_()
+        assert fact in html and "<img" in html and "<script" not in html
+    assert "<img" not in marked_up.network(1).reduce().solve()._repr_html_()
