@@ -112,7 +112,7 @@ def save_animation(runs: Sequence[Relaxation], path: StrPath, cut: Cut = None) -
         for run, axes, colours in zip(runs, panels, bands, strict=True):
             colours.draw(axes, run.voltages[min(sweep, run.sweeps)])
             axes.title.set_text(f"{run.label}, sweep {min(sweep, run.sweeps)}")
-        canvas.draw()
+        canvas.draw()  # type: ignore[no-untyped-call]
         frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))  # type: ignore[no-untyped-call]
     pauses = [300] * (len(frames) - 1) + [2000]
     with atomic_path(path) as scratch:

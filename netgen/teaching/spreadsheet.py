@@ -44,7 +44,10 @@ def write_spreadsheet(network: Network, path: StrPath) -> tuple[str, ...]:
 
 
 class _Book:
-    """The sheet "Voltages" has the terminals above the grid; "Links" has the long sums."""
+    """The sheet "Voltages" has the drive above the grid; "Links" has the terms of long sums.
+
+    "Readings" comes after the grid, or LibreOffice would work it out from unsettled voltages.
+    """
 
     def __init__(self, equations: Equations, table: Ints) -> None:
         self.equations, self.network = equations, equations.solution.network
@@ -58,15 +61,16 @@ class _Book:
         )
         self.sheet: Worksheet = self.workbook.worksheets[0]
         self.sheet.title = "Voltages"
+        self.workbook.create_sheet("Readings")
         self.links: Worksheet = self.workbook.create_sheet("Links")
         self.links.append(["node", "siemens", "neighbour, V"])
-        self.results: list[Results] = [{"B4": "yes"}, {}]
+        self.results: list[Results] = [{}, {}, {}]
         self.address: dict[int, str] = {}
         self.free = set(equations.free.tolist())
         self._write_heading()
         copies = self._place_grid(table, top=len(self.network.terminals) + 8)
         self._place_others()
-        self._write_terminals()
+        self._write_readings()
         self._write_nodes(copies, table.shape[0] > 1)
 
     def _text(self, row: int, column: int, text: str, font: Font | None = None) -> None:
@@ -80,14 +84,16 @@ class _Book:
         self._text(
             2,
             1,
-            "Each node is the weighted mean of its neighbours, found by iteration.",
+            "Each node is the weighted mean of its neighbours, found by iteration. "
+            "The next sheet has the currents, and says whether it has settled.",
         )
         for column, (name, shade) in enumerate(_SHADES.items(), 1):
             self._text(3, column, name)
             self.sheet.cell(3, column).fill = PatternFill("solid", fgColor=shade)
-        for column, name in enumerate(("terminal", "voltage, V", "current in, A"), 1):
+        for column, name in enumerate(("terminal", "voltage, V", "fed, A"), 1):
             self._text(5, column, name, _BOLD)
-        self.sheet.sheet_format.defaultColWidth = self.links.sheet_format.defaultColWidth = 13
+        for sheet in self.workbook:
+            sheet.sheet_format.defaultColWidth = 14
         self._setting(5, "nudge", 1e-3 * self.span, "starts off a cell that is still 0")
         if len(self.free) > _MOST_PLAIN_NODES:
             self._setting(6, "omega", round(self.equations.best_omega, 3), "over-relaxation")
@@ -132,37 +138,40 @@ class _Book:
                 self._text(row, 1, name, _FAINT)
                 self.address[node] = f"B{row}"
 
-    def _write_terminals(self) -> None:
-        ports, readings = self.network.terminals, self.equations.solution.terminals
-        for row, port in enumerate(ports, 6):
-            current: float | str = readings[port.name].current
-            self.results[0] |= {f"B{row}": readings[port.name].voltage or 0.0, f"C{row}": current}
-            if port.spread:
-                terms = zip(port.centre.weights, port.centre.nodes.tolist(), strict=True)
-                self.sheet[f"B{row}"] = "=" + "+".join(
-                    f"{w:.15g}*{self.address[n]}" for w, n in terms
+    def _write_readings(self) -> None:
+        sheet, solution = self.workbook["Readings"], self.equations.solution
+        sheet.append(["terminal", "voltage, V", "current in, A"])
+        for row, port in enumerate(self.network.terminals, 2):
+            reading, own = solution.terminals[port.name], row + 4
+            terms = zip(port.centre.weights, port.centre.nodes.tolist(), strict=True)
+            voltage = "+".join(f"{weight:.15g}*Voltages!{self.address[n]}" for weight, n in terms)
+            current = f"Voltages!C{own}"
+            if port.spread or port.node in self.free:
+                self.sheet[f"C{own}"] = reading.current
+            elif self.equations.links[[port.node]].nnz:
+                current = "SUMPRODUCT({},Voltages!B{row}-{})".format(
+                    *self._listed(port.node), row=own
                 )
-            elif port.node not in self.free and self.equations.links[[port.node]].nnz:
-                siemens, volts = self._listed(port.node)
-                current = f"=SUMPRODUCT({siemens},B{row}-{volts})"
-            self.sheet[f"C{row}"] = current
-        currents = f"C6:C{len(ports) + 5}"
-        self._text(4, 1, "settled?", _BOLD)
-        self.sheet["B4"] = (
-            f'=IF(ABS(SUM({currents}))<=1E-6*MAX({currents}),"yes",'
-            '"no: the currents do not balance; recalculate all (Ctrl+Shift+F9 in LibreOffice)")'
+            sheet.append([f"=Voltages!A{own}", f"={voltage.removeprefix('1*')}", f"={current}"])
+            found = (self.sheet[f"A{own}"].value, reading.voltage or 0.0, reading.current)
+            self.results[1] |= {f"{c}{row}": value for c, value in zip("ABC", found, strict=True)}
+        currents = f"C2:C{row}"
+        sheet.append([])
+        advice = "no: recalculate all until it is (Ctrl+Shift+F9 in LibreOffice)"
+        sheet.append(
+            ["settled?", f'=IF(ABS(SUM({currents}))<=1E-6*MAX({currents}),"yes","{advice}")']
         )
-        if self.equations.solution.resistance is not None:
-            self._text(8, 1, "resistance, Ω", _BOLD)
-            self.sheet["B8"] = "=(B6-B7)/C6"
-            self.results[0]["B8"] = self.equations.solution.resistance
+        self.results[1][f"B{row + 2}"] = "yes"
+        if solution.resistance is not None:
+            sheet.append(["resistance, Ω", "=(B2-B3)/C2"])
+            self.results[1]["B6"] = solution.resistance
 
     def _listed(self, node: int) -> tuple[str, str]:
-        """The ranges of a node's conductances and neighbours, once written on the second sheet."""
+        """The ranges of a node's conductances and neighbours, once written on their sheet."""
         others, weights, unit = self.equations.neighbours(node)
-        first = last = len(self.results[1]) + 2
+        first = last = len(self.results[2]) + 2
         for last, (other, weight) in enumerate(zip(others.tolist(), weights, strict=True), first):
-            self.results[1][f"C{last}"] = self.equations.exact[other]
+            self.results[2][f"C{last}"] = self.equations.exact[other]
             own = self.address[node].replace("$", "")
             self.links.append([own, weight * unit, f"=Voltages!{self.address[other]}"])
 

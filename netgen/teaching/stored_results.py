@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Sequence
+from xml.sax.saxutils import escape
 
 from openpyxl import Workbook
 
@@ -33,6 +34,6 @@ def _filled(sheet: str, results: Results) -> str:
     def with_result(cell: re.Match[str]) -> str:
         name, style, formula = cell.groups()
         kind = ' t="str"' if isinstance(results[name], str) else ""
-        return f'<c r="{name}"{style}{kind}>{formula}<v>{results[name]}</v>'
+        return f'<c r="{name}"{style}{kind}>{formula}<v>{escape(str(results[name]))}</v>'
 
     return _FORMULA_CELL.sub(with_result, sheet)

@@ -14,7 +14,11 @@ def voltages_on(path, network):
     sheet, table = openpyxl.load_workbook(path, data_only=True)["Voltages"], node_table(network)[0]
     top = len(network.terminals) + 9 + (network.positions.shape[1] == 3)
     found = [sheet.cell(top + row, 2 + column).value for row, column in np.argwhere(table >= 0)]
-    return sheet, found, network.solve().voltages[table[table >= 0]]
+    return (
+        dict(row[:2] for row in sheet.parent["Readings"].values),
+        found,
+        network.solve().voltages[table[table >= 0]],
+    )
 
 
 def test_formulas_shading_and_stored_results(example, tmp_path):
@@ -27,7 +31,7 @@ def test_formulas_shading_and_stored_results(example, tmp_path):
     assert (inner, edge, corner) == ("=(B13+C14+C12+D13)/4", "=(B14+B12+2*C13)/4", "=(B15+C16)/2")
     assert sheet["B11"].fill.fgColor == sheet["A3"].fill.fgColor != sheet["C13"].fill.fgColor
     stored, found, wanted = voltages_on(path, network)
-    assert found == approx(wanted) and stored["B8"].value == approx(2.4910841)
+    assert found == approx(wanted) and stored["resistance, Ω"] == approx(2.4910841)
 
 
 @pytest.mark.needs("soffice")
@@ -50,8 +54,8 @@ def test_libreoffice_settles_from_nothing_to_our_voltages(example, tmp_path):
     convert = ["--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "out"]
     subprocess.run(["soffice", profile, *convert, *paths], check=True, capture_output=True)
     for network, path in zip(networks, paths, strict=True):
-        sheet, found, wanted = voltages_on(tmp_path / "out" / path.name, network)
-        assert found == approx(wanted, abs=1e-7 * np.ptp(wanted)) and sheet["B4"].value == "yes"
+        read, found, wanted = voltages_on(tmp_path / "out" / path.name, network)
+        assert found == approx(wanted, abs=1e-7 * np.ptp(wanted)) and read["settled?"] == "yes"
 
 
 def test_a_name_is_never_a_formula(example, tmp_path):
