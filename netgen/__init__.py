@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from netgen import plot
     from netgen.accuracy.study import Study
+    from netgen.batch.run import solve_many
     from netgen.errors import GridError, InputError, NetgenError, SolveError
     from netgen.exchange.circuit import Circuit, OperatingPoint, read_deck
     from netgen.exchange.edge_list import read_edge_list
@@ -74,6 +75,7 @@ __all__ = [
     "read_edge_list",
     "read_map",
     "simulate_pyspice",
+    "solve_many",
 ]
 
 _HOMES = {
@@ -81,6 +83,7 @@ _HOMES = {
     "exchange.edge_list": "read_edge_list",
     "exchange.pyspice": "simulate_pyspice",
     "accuracy.study": "Study",
+    "batch.run": "solve_many",
     "errors": "GridError InputError NetgenError SolveError",
     "exchange.graph": "from_networkx",
     "model.parts": "Probe Region Terminal",

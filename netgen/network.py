@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from netgen.arrays import Floats, Ints, read_only
+from netgen.arrays import Bools, Floats, Ints, read_only
 from netgen.atomic import StrPath
 from netgen.errors import InputError, unknown
 from netgen.model.checks import assign
@@ -94,6 +94,9 @@ class Cells(Protocol):
     def layout(self) -> Layout: ...
 
     def tiles(self) -> Tiles: ...
+
+    def chessboard(self, nodes: int) -> Bools | None:
+        """On a grid, every second node; it makes a large solve quicker."""
 
     @property
     def centres(self) -> Floats: ...

@@ -1,5 +1,6 @@
 """From a caller's options to the network or solution that they ask for."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from netgen.accuracy.bounds import bounded, quick_solver
@@ -54,6 +55,7 @@ def requested_solution(
     solver: str,
     max_nodes: int | None,
     time_limit: float,
+    tell: Callable[[str], None],
 ) -> Solution:
     layout = lay_out(problem)
     if tol is not None:
@@ -65,8 +67,10 @@ def requested_solution(
             solver,
             node_limit(max_nodes, TOLERANCE_NODES),
             bounds,
+            tell,
         )
     model = model_at(layout, step, boundary, max_nodes)
+    tell(f"solving {model.network.nodes:,} nodes")
     solution = model.network.solve(quick_solver(model.network, solver), time_limit=time_limit)
     return bounded(layout, model, solution) if bounds else solution
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from netgen.errors import InputError
 from netgen.geometry.layout import Layout
@@ -12,7 +13,13 @@ from netgen.grids.cut_cells import cut_network, sphere_lattice
 from netgen.grids.dual import lattice_dual
 from netgen.grids.enclosing import enclosing_networks
 from netgen.grids.fit import has_square_outline, is_rectilinear, largest_shift
-from netgen.grids.graded import graded_lattice, graded_lines, graded_order, is_crowded
+from netgen.grids.graded import (
+    graded_lattice,
+    graded_lines,
+    graded_order,
+    graded_powers,
+    is_crowded,
+)
 from netgen.grids.lattice import require_within_limit
 from netgen.grids.raster import contact_sides
 from netgen.grids.staircase import lattice_network
@@ -40,13 +47,15 @@ class Scheme:
     """The error of `build(n)` falls as n to the power -`order`; `is_regular` if smoothly so.
 
     With a `doubt`, the order is observed from each grid to one twice as fine. It may yet drift,
-    so that share of the correction is counted as error.
+    so that share of the correction is counted as error. `powers`, where they are known, are the
+    first few in the error's series.
     """
 
     build: Callable[[int], Model]
     order: float
     is_regular: bool
     doubt: float | None = None
+    powers: tuple[float, ...] = ()
 
 
 def why_no_bounds(layout: Layout) -> str | None:
@@ -79,7 +88,8 @@ def fitted_scheme(layout: Layout, max_nodes: int) -> Scheme:
     crowded = is_crowded(layout)
     if is_rectilinear(layout) and (layout.maps or not crowded):
         order = min(graded_order(features), 1.0 if layout.maps else 2.0)
-        return Scheme(lambda n: _on_lattice(features, n, max_nodes), order, not layout.maps)
+        build = partial(_on_lattice, features, max_nodes=max_nodes)
+        return Scheme(build, order, not layout.maps, powers=graded_powers(features))
     return _mesh_scheme(features, max_nodes)
 
 

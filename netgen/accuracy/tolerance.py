@@ -1,48 +1,62 @@
 """Refining until a requested accuracy is met."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, count
 
 import numpy as np
 
 from netgen.accuracy.bounds import bounded, quick_solver
-from netgen.accuracy.estimates import FEWEST_LEVELS, limit, limit_within
+from netgen.accuracy.estimates import FEWEST_LEVELS, limit, limit_within, series_limit
+from netgen.accuracy.readings import FLOOR, relative_error, values_of, voltage_span, with_limits
 from netgen.accuracy.schemes import (
     Model,
     Scheme,
     can_fit,
     enclosed_model,
     fitted_scheme,
+    why_no_bounds,
 )
 from netgen.arrays import Floats
 from netgen.errors import GridError, InputError
 from netgen.geometry.layout import Layout
 from netgen.grids.build import staircase
+from netgen.grids.fit import is_rectilinear
 from netgen.grids.lattice import TooManyNodes
 from netgen.model.checks import positive
 from netgen.model.problem import distinct_terminals
 from netgen.network import Network
-from netgen.solution import Reading, Solution
+from netgen.solution import Solution
 
 TOLERANCE_NODES = 1_500_000
-# No error is claimed below what the solver itself is checked to.
-_FLOOR = 1e-10
 _MOST_MISFITS = 4
+_SERIES_NODES = 400_000
+_SERIES_FINENESS = (4, 6, 8, 12, 16, 24, 32, 48)
 
 
 def solve_to_tolerance(
-    layout: Layout, tol: float, boundary: str | None, solver: str, max_nodes: int, bounds: bool
+    layout: Layout,
+    tol: float,
+    boundary: str | None,
+    solver: str,
+    max_nodes: int,
+    bounds: bool,
+    tell: Callable[[str], None],
 ) -> Solution:
-    for estimate, _ in _estimates(layout, tol, boundary, solver, max_nodes):
-        if _relative_error(layout, estimate) <= tol:
+    _require_reachable(layout, tol)
+    if boundary != "staircase" and (found := _by_series(layout, tol, solver, max_nodes)):
+        return found
+    for estimate, _ in _estimates(layout, boundary, solver, max_nodes):
+        if (error := relative_error(layout, estimate)) <= tol:
             break
+        tell(f"error {error:.1e} at {estimate.network.nodes:,} nodes; refining")
     else:
         estimate = replace(
             estimate,
             warnings=(
                 *estimate.warnings,
-                _shortfall(tol, _relative_error(layout, estimate), max_nodes),
+                _shortfall(tol, error, max_nodes),
             ),
         )
     if bounds and estimate.lower is None:
@@ -54,10 +68,34 @@ def network_to_tolerance(
     layout: Layout, tol: float, boundary: str | None, max_nodes: int
 ) -> Network:
     """A network whose own values, with no extrapolation, are within `tol`."""
-    for estimate, own in _estimates(layout, tol, boundary, "auto", max_nodes):
-        if (error := _relative_error(layout, estimate, own)) <= tol:
+    _require_reachable(layout, tol)
+    for estimate, own in _estimates(layout, boundary, "auto", max_nodes):
+        if (error := relative_error(layout, estimate, own)) <= tol:
             return own.network
     return replace(own.network, warnings=(*own.network.warnings, _shortfall(tol, error, max_nodes)))
+
+
+def _by_series(layout: Layout, tol: float, solver: str, max_nodes: int) -> Solution | None:
+    """A short cut where the powers in the error are known: several terms, on far smaller grids."""
+    if layout.dimensions == 3 or why_no_bounds(layout) or not is_rectilinear(layout):
+        return None
+    scheme, levels, rows = fitted_scheme(layout, min(max_nodes, _SERIES_NODES)), [], []
+    with suppress(GridError):
+        for fineness in _SERIES_FINENESS if scheme.powers else ():
+            model = scheme.build(fineness)
+            # Five grids are needed. At a loose tolerance, bounds on two small ones come sooner.
+            if model.network.nodes * (16 / fineness) ** 2 > min(_SERIES_NODES, 10 / tol + 10_000):
+                break
+            own = model.network.solve(quick_solver(model.network, solver))
+            levels.append(fineness)
+            rows.append(values_of(own))
+            if len(levels) > len(scheme.powers) + 1 and own.resistance is not None:
+                values, errors = series_limit(scheme, np.array(levels, float), np.array(rows))
+                if relative_error(layout, estimate := with_limits(own, values, errors)) <= tol:
+                    proved = bounded(layout, model, own)
+                    if (proved.lower or 0) <= values[0] <= (proved.upper or 0):
+                        return replace(estimate, lower=proved.lower, upper=proved.upper)
+    return None
 
 
 def _shortfall(tol: float, reached: float, max_nodes: int) -> str:
@@ -89,18 +127,15 @@ def _models(scheme: Scheme) -> Iterator[tuple[int, Model]]:
 
 
 def _estimates(
-    layout: Layout, tol: float, boundary: str | None, solver: str, max_nodes: int
+    layout: Layout, boundary: str | None, solver: str, max_nodes: int
 ) -> Iterator[tuple[Solution, Solution]]:
     """The best estimate so far, and the solution of the finest network so far."""
-    if not 10 * _FLOOR <= positive("tol", tol) < 1:
-        raise InputError(f"tol is a relative error, from {10 * _FLOOR:g} to under 1, not {tol:g}")
-    _require_a_limit(layout)
     scheme = _scheme(layout, boundary, max_nodes)
     levels, rows, brackets, estimate = [], [], [], None
     for fineness, model in _models(scheme):
         own = model.network.solve(quick_solver(model.network, solver))
         levels.append(fineness)
-        rows.append(_values(own))
+        rows.append(values_of(own))
         if model.bounding and own.resistance is not None:
             found = bounded(layout, model, own)
             brackets += [(found.lower, found.upper)] if found.lower else []
@@ -115,7 +150,9 @@ def _estimates(
         )
 
 
-def _require_a_limit(layout: Layout) -> None:
+def _require_reachable(layout: Layout, tol: float) -> None:
+    if not 10 * FLOOR <= positive("tol", tol) < 1:
+        raise InputError(f"tol is a relative error, from {10 * FLOOR:g} to under 1, not {tol:g}")
     terminals = distinct_terminals(layout.problem)
     driven = {
         t.name for t in terminals if len(terminals) == 2 or t.voltage is not None or t.current
@@ -129,89 +166,15 @@ def _require_a_limit(layout: Layout) -> None:
         raise InputError("the two terminals touch, so the true resistance is 0; part them")
 
 
-def _values(solution: Solution) -> Floats:
-    """Resistance, power, the terminals' currents, their voltages, the probes; 0 for none."""
-    readings = solution.terminals.values()
-    values = [
-        solution.resistance,
-        solution.power,
-        *(r.current for r in readings),
-        *(r.voltage for r in readings),
-        *solution.probes.values(),
-    ]
-    return np.array([value or 0.0 for value in values])
-
-
 def _estimate(
     scheme: Scheme, own: Solution, levels: Floats, rows: Floats, brackets: Floats
 ) -> Solution:
     if len(levels) >= FEWEST_LEVELS:
         values, errors = limit(scheme, levels, rows)
     else:
-        values, errors = rows[-1], np.full(rows.shape[1], _span(own))
-    values, errors, terminals = values.copy(), errors.copy(), len(own.terminals)
-    lower, upper = brackets[-1].tolist() if len(brackets) else (None, None)
+        values, errors = rows[-1], np.full(rows.shape[1], voltage_span(own))
+    values, errors = values.copy(), errors.copy()
     if len(brackets):
         values[0], errors[0] = limit_within(scheme, *brackets.T)
-    if own.resistance is not None:
-        errors[0] = max(errors[0], _FLOOR * values[0])
-        _follow_resistance(own, values, errors)
-    currents, voltages, probes = np.split(values[2:], [terminals, 2 * terminals])
-    return replace(
-        own,
-        resistance=None if own.resistance is None else float(values[0]),
-        error=None if own.resistance is None else float(errors[0]),
-        lower=lower,
-        upper=upper,
-        power=float(values[1]),
-        terminals={
-            name: Reading(None if reading.voltage is None else voltage, current)
-            for (name, reading), voltage, current in zip(
-                own.terminals.items(), voltages.tolist(), currents.tolist(), strict=True
-            )
-        },
-        probes={
-            name: None if old is None else new
-            for (name, old), new in zip(own.probes.items(), probes.tolist(), strict=True)
-        },
-        current_error=float(errors[2 : 2 + terminals].max()),
-        voltage_error=float(max(errors[2 + terminals :].max(), _FLOOR * _span(own))),
-    )
-
-
-def _follow_resistance(own: Solution, values: Floats, errors: Floats) -> None:
-    """Between two terminals, the readings follow from the resistance."""
-    ports, old = own.network.terminals, _values(own)
-    ratio, relative = values[0] / old[0], errors[0] / values[0]
-    if all(port.voltage is not None for port in ports):
-        values[1:4], values[4:6] = old[1:4] / ratio, old[4:6]
-        errors[2:4], errors[4:6] = relative * np.abs(values[2:4]), 0
-    else:
-        reference = old[4 if ports[0].voltage is not None else 5]
-        values[1], values[2:4], values[4:6] = (
-            old[1] * ratio,
-            old[2:4],
-            reference + (old[4:6] - reference) * ratio,
-        )
-        errors[2:4], errors[4:6] = 0, relative * np.abs(old[4:6] - reference)
-
-
-def _span(solution: Solution) -> float:
-    voltages = [r.voltage for r in solution.terminals.values() if r.voltage is not None]
-    return max(voltages, default=0.0) - min(voltages, default=0.0)
-
-
-def _relative_error(layout: Layout, estimate: Solution, own: Solution | None = None) -> float:
-    """The worst of the estimate's errors or, given `own`, of that network's."""
-    best, terminals = _values(estimate), len(estimate.terminals)
-    miss = np.abs(best - _values(own or estimate))
-    pairs = [
-        ((estimate.error or 0) + miss[0], best[0]),
-        ((estimate.voltage_error or 0) + miss[2 + terminals :].max(), _span(estimate)),
-    ]
-    if not layout.terminals_touch:  # else the currents have no limit
-        currents = slice(2, 2 + terminals)
-        pairs.append(
-            ((estimate.current_error or 0) + miss[currents].max(), np.abs(best[currents]).max())
-        )
-    return max((float(error / scale) for error, scale in pairs if scale), default=0.0)
+        own = replace(own, lower=float(brackets[-1, 0]), upper=float(brackets[-1, 1]))
+    return with_limits(own, values, errors)

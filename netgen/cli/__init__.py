@@ -1,10 +1,12 @@
 """The `rnetgen` command. Numerical libraries load inside the commands, so `--help` is quick."""
 
 import codecs
+import signal
 import sys
 
 import typer
 
+from netgen.cli.batch import batch
 from netgen.cli.example import example
 from netgen.cli.export import export
 from netgen.cli.formula import formula
@@ -23,12 +25,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (solve, export, study, report, relax, verify, formula, example):
+for command in (solve, export, study, report, relax, batch, verify, formula, example):
     app.command()(command)
 
 
 def main() -> None:
     """Exit 2 for bad input, 1 for a solve that failed."""
+    # So that a stop by signal, like Ctrl-C, clears away a file that is half written.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     codecs.register_error("spell", spell)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -7,7 +7,7 @@ from typer import Option
 
 from netgen.cli import options
 from netgen.cli.circuits import open_circuit
-from netgen.cli.output import print_json, print_warnings, printable
+from netgen.cli.output import print_json, print_warnings, printable, status_line
 from netgen.cli.source import ShapeFlags, open_problem, require_other, with_shape_flags
 from netgen.errors import InputError, blame
 from netgen.tables import size_of
@@ -48,7 +48,8 @@ def export(
     require_other(file, output)
     from netgen.network import Network
 
-    with blame(file):
+    with blame(file), status_line() as tell:
+        tell("building the network")
         grid = {"step": step, "boundary": boundary, "tol": tol, "max_nodes": max_nodes}
         circuit = open_circuit(file, terminals or (), edges, flags, bound=bound, **grid)
         if circuit is None:
@@ -59,7 +60,9 @@ def export(
             network = circuit if isinstance(circuit, Network) else circuit.network()
         if reduce:
             network = network.reduce(keep or (), solver=solver)
-    warnings = network.export(output, subckt=subckt, control=control)
+    with status_line() as tell:
+        tell(f"writing {output}")
+        warnings = network.export(output, subckt=subckt, control=control)
     if as_json:
         counts = {"nodes": network.nodes, "resistors": network.resistors, "step": network.step}
         print_json({"output": str(output), **counts, "warnings": warnings})

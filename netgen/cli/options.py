@@ -21,6 +21,7 @@ Levels = Annotated[int | None, Option(help="How many grids. Default: 5; for a so
 Boundary = Annotated[
     str | None, Option(help="staircase (equal resistors) or fitted (follows the true shape).")
 ]
+Bounds = Annotated[bool, Option("--bounds", help="Add bounds on the true resistance.")]
 Tol = Annotated[float | None, Option(help="Relative error to reach; chooses the grids itself.")]
 Terminals = Annotated[
     list[str] | None,

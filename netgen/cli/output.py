@@ -2,8 +2,12 @@
 
 import json
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+
+_TICK_SECONDS = 0.5
 
 
 def print_json(result: Mapping[str, object]) -> None:
@@ -40,13 +44,29 @@ def print_table(
 
 @contextmanager
 def status_line() -> Iterator[Callable[[str], None]]:
-    """A way to show progress on a terminal; the line is wiped at the end."""
+    """A way to show progress on a terminal, with the time taken; quick work shows nothing."""
+    start, message = time.monotonic(), ""
+    finished, writing = threading.Event(), threading.Lock()
 
-    def tell(message: str) -> None:
-        if sys.stderr.isatty():
-            print(f"\r\x1b[K{printable(message)[:79]}", end="", file=sys.stderr, flush=True)
+    def show() -> None:
+        line = f"{printable(message)[:70]} ({time.monotonic() - start:.0f} s)" if message else ""
+        with writing:
+            if sys.stderr.isatty() and time.monotonic() - start >= _TICK_SECONDS:
+                print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
 
+    def tell(news: str) -> None:
+        nonlocal message
+        message = news
+        show()
+
+    def tick() -> None:
+        while not finished.wait(_TICK_SECONDS):
+            show()
+
+    (ticker := threading.Thread(target=tick, daemon=True)).start()
     try:
         yield tell
     finally:
+        finished.set()
+        ticker.join()
         tell("")

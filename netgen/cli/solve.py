@@ -26,7 +26,7 @@ def solve(
     step: options.Step = None,
     solver: options.Solver = "auto",
     boundary: options.Boundary = None,
-    bounds: Annotated[bool, Option("--bounds", help="Add bounds on the true resistance.")] = False,
+    bounds: options.Bounds = False,
     tol: options.Tol = None,
     max_nodes: options.MaxNodes = None,
     time_limit: Annotated[float, Option(help="Seconds allowed to --solver ngspice.")] = 600.0,
@@ -63,6 +63,7 @@ def solve(
                 tol=tol,
                 max_nodes=max_nodes,
                 time_limit=time_limit,
+                progress=tell,
             )
         elif isinstance(circuit, Network):
             solution = circuit.solve(solver, time_limit=time_limit)
@@ -77,7 +78,8 @@ def solve(
         from netgen.plot import figures
 
         views = views or ["potential" if solution.network.cells else "circuit"]
-        with blame(plot):
+        with blame(plot), status_line() as tell:
+            tell(f"drawing {plot}")
             figures.save(figures.solution_figure(solution, views, plane, tubes), plot)
 
 

@@ -75,18 +75,20 @@ def with_shape_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def open_problem(path: Path, flags: ShapeFlags, *outputs: Path | None) -> "Problem":
     """Refuses `outputs` that would overwrite a file that the problem was read from."""
-    from netgen.readers.problem_file import load_with_files
-
-    files: list[Path] = []
-    with blame(path):
-        if path.suffix.lower() in (*MAP_SUFFIXES, *DRAWING_SUFFIXES) and not _is_toml(path):
-            problem = _bare_shape(path, flags.given())
-        else:
-            flags.refuse("a problem file")
-            problem, files = load_with_files(path)
+    problem, files = open_with_files(path, flags)
     for file in (path, *files):
         require_other(file, *outputs)
     return problem
+
+
+def open_with_files(path: Path, flags: ShapeFlags) -> tuple["Problem", list[Path]]:
+    from netgen.readers.problem_file import load_with_files
+
+    with blame(path):
+        if path.suffix.lower() in (*MAP_SUFFIXES, *DRAWING_SUFFIXES) and not _is_toml(path):
+            return _bare_shape(path, flags.given()), []
+        flags.refuse("a problem file")
+        return load_with_files(path)
 
 
 def require_other(file: Path, *outputs: Path | None) -> None:

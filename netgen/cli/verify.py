@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from netgen.cli import options
-from netgen.cli.output import print_json, print_table
+from netgen.cli.output import print_json, print_table, status_line
 
 
 def verify(
@@ -15,7 +15,9 @@ def verify(
     """Compare networks with exact solutions; exit 1 if one misses."""
     from netgen.verification import compare
 
-    found = compare(systems or ())
+    with status_line() as tell:
+        tell("comparing networks with exact solutions")
+        found = compare(systems or ())
     failed = sum(not row.passed for row in found)
     if as_json:
         checks = [vars(row) | {"difference": row.difference, "passed": row.passed} for row in found]

@@ -19,8 +19,12 @@ _AS_FLOAT = re.compile(r"\d+\.\d+(e\+?\d\d?)?")
 _GUARDED = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
+def as_plain_text(text: str) -> str:
+    return "'" * text.startswith(_GUARDED) + text
+
+
 def write_edge_list(network: Network, path: StrPath) -> None:
-    names = np.array(["'" * n.startswith(_GUARDED) + n for n in network.node_names()], dtype=object)
+    names = np.array(list(map(as_plain_text, network.node_names())), dtype=object)
     with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(("from", "to", "conductance"))

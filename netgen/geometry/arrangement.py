@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from netgen.arrays import Bools, Floats, Ints
 from netgen.connectivity import pieces
 from netgen.geometry.footprints import segments_of
+from netgen.geometry.neighbours import close_pairs, in_boxes
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,6 @@ class Arrangement:
     faces: np.ndarray
     tolerance: float
     _face_points: shapely.STRtree
-    _midpoints: KDTree
 
     @property
     def face_count(self) -> int:
@@ -53,12 +52,14 @@ class Arrangement:
         start, end = ends[ends[:, 0] != ends[:, 1]].T
         on = np.zeros(len(self.segments), dtype=bool)
         if len(start):
-            middle = (start + end) / 2
-            near = self._midpoints.query_ball_point(
-                np.column_stack([middle.real, middle.imag]), np.abs(end - start) / 2
+            midpoints = self.vertices[self.segments].mean(axis=1)
+            line, segment = in_boxes(midpoints, start, end, 4 * self.tolerance)
+            is_along = (
+                np.abs((midpoints @ [1, 1j])[segment] - (start + end)[line] / 2)
+                <= np.abs(end - start)[line] / 2
             )
-            line = np.repeat(np.arange(len(start)), [len(found) for found in near])
-            segment = np.concatenate(near).astype(int)
+            line, segment = line[is_along], segment[is_along]
+
             offsets = (self.vertices @ [1, 1j])[self.segments[segment]] - start[line, None]
             across = (offsets * np.exp(-1j * np.angle(end - start))[line, None]).imag
             on[segment[np.abs(across).max(axis=1) <= 4 * self.tolerance]] = True
@@ -88,9 +89,7 @@ def arrange(geometries: Sequence[BaseGeometry], tolerance: float) -> Arrangement
     beside = np.where(border_keys[found] == keys, face[found], len(faces))
     midpoints = vertices[segments].mean(axis=1)
     face_points = shapely.STRtree(shapely.point_on_surface(faces))
-    result = Arrangement(
-        vertices, segments, beside, faces, tolerance, face_points, KDTree(midpoints)
-    )
+    result = Arrangement(vertices, segments, beside, faces, tolerance, face_points)
     loose = beside[:, 0] == beside[:, 1]
     beside[loose] = result.faces_at(midpoints[loose])[:, None]
     return result
@@ -101,7 +100,7 @@ def _snapped_lines(geometries: Sequence[BaseGeometry], tolerance: float) -> np.n
     ends, _ = segments_of(geometries)
     points, which = np.unique(ends @ [1, 1j], return_inverse=True)
     vertices = np.column_stack([_merged(points.real, tolerance), _merged(points.imag, tolerance)])
-    cluster = pieces(KDTree(vertices).query_pairs(tolerance, output_type="ndarray"), len(vertices))
+    cluster = pieces(close_pairs(vertices, tolerance), len(vertices))
     vertices = vertices[np.unique(cluster, return_index=True)[1]]
     segments = cluster[which].reshape(-1, 2)
     segments = segments[segments[:, 0] != segments[:, 1]]
@@ -130,11 +129,9 @@ def _merged(values: Floats, tolerance: float) -> Floats:
 
 
 def _vertices_on_segments(vertices: Floats, segments: Ints, tolerance: float) -> tuple[Ints, Ints]:
-    tree = shapely.STRtree(np.asarray(shapely.points(vertices)))
-    ends = vertices[segments]
-    boxes = shapely.box(*(ends.min(axis=1) - tolerance).T, *(ends.max(axis=1) + tolerance).T)
-    segment, vertex = tree.query(boxes)
-    start, end = (ends @ [1, 1j])[segment].T
+    ends = vertices[segments] @ [1, 1j]
+    segment, vertex = in_boxes(vertices, ends[:, 0], ends[:, 1], tolerance)
+    start, end = ends[segment].T
     place = (vertices[vertex] @ [1, 1j] - start) / (end - start)
     on = (np.abs(place.imag * (end - start)) <= tolerance) & (place.real > 0) & (place.real < 1)
     on &= (segments[segment] != vertex[:, None]).all(axis=1)

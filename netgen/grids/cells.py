@@ -1,11 +1,11 @@
 """The cells of a lattice as a solved network needs them, and finding points among them."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
-from netgen.arrays import Floats, Ints
+from netgen.arrays import Bools, Floats, Ints
 from netgen.geometry.layout import NONE, Layout
 from netgen.grids.corners import Corners, corner_offsets
 from netgen.grids.lattice import Lattice
@@ -103,6 +103,14 @@ class LatticeCells:
         rises = (node_values[nodes] - node_values[nodes[:, :1]]) @ signs / (len(signs) / 2)
         widths = np.column_stack([w[i] for w, i in zip(self.lattice.widths, cells, strict=True)])
         return np.asarray(rises / (widths * self.layout.metres))
+
+    def chessboard(self, nodes: int) -> Bools:
+        odd = [np.arange(size) % 2 == 1 for size in self.corners.count.shape]
+        is_odd = reduce(np.not_equal.outer, odd).ravel().repeat(self.corners.count.ravel())
+        dark = np.zeros(nodes + 1, dtype=bool)
+        dark[self.node[is_odd]] = True
+        dark[self.node[~is_odd]] = False  # a merged node, whose star may be vast
+        return dark[:-1]
 
     def node_names(self, positions: Floats) -> list[str]:
         index = np.column_stack(

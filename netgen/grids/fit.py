@@ -1,7 +1,11 @@
 """How well a lattice fits a layout, and the step that fits it exactly."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
+from functools import wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,6 +17,20 @@ from netgen.grids.raster import Raster
 
 _FINEST_FIT = 100_000  # cells across the conductor
 _FIT_TOLERANCE = 1e-7  # of the conductor's size
+
+Found = TypeVar("Found")
+
+
+def _once_a_layout(find: Callable[[Layout], Found]) -> Callable[[Layout], Found]:
+    known: WeakKeyDictionary[Layout, Found] = WeakKeyDictionary()
+
+    @wraps(find)
+    def remembered(layout: Layout) -> Found:
+        if layout not in known:
+            known[layout] = find(layout)
+        return known[layout]
+
+    return remembered
 
 
 def _border_ends(layout: Layout) -> Floats:
@@ -34,11 +52,13 @@ def is_rectilinear(layout: Layout) -> bool:
     return not layout.spheres and has_square_outline(layout)
 
 
+@_once_a_layout
 def has_square_outline(layout: Layout) -> bool:
     """Whether every edge but a sphere's runs along an axis."""
     return not np.diff(_border_ends(layout), axis=1).all(axis=2).any()
 
 
+@_once_a_layout
 def wanted_lines(layout: Layout) -> list[Floats]:
     """Along each axis, the coordinates of every edge, layer, point contact and change in a map."""
     ends = _border_ends(layout)

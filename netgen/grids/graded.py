@@ -31,6 +31,14 @@ def graded_order(features: Features) -> float:
     return float(min(2.0, 2 * _STEEPEST * features.exponents.min()))
 
 
+def graded_powers(features: Features) -> tuple[float, ...]:
+    """The first powers in that error, where each corner is known and is fully crowded toward."""
+    layout = features.layout
+    is_known = layout.dimensions == 2 and not layout.maps and not is_crowded(layout)
+    is_known = is_known and features.exponents.min() * _STEEPEST >= _GRADING
+    return (2.0, 2 * _GRADING, 4.0) if is_known else ()
+
+
 def graded_lines(features: Features, axis: int, fineness: int, density: float = 1.0) -> Floats:
     """Each finer set samples the same smooth spacing, so that results can be extrapolated."""
     layout = features.layout
@@ -42,24 +50,24 @@ def graded_lines(features: Features, axis: int, fineness: int, density: float = 
     longest = layout.longest
     left = np.searchsorted(centre, (knots[:-1] + knots[1:]) / 2) - 1
 
-    def stretch(x: Floats, interval: np.ndarray) -> Floats:
-        total = x / longest
-        for focus, sign in ((left[interval], 1), (left[interval] + 1, -1)):
-            real = (focus >= 0) & (focus < len(centre))
-            at = focus[real]
-            near = (np.abs(x[real] - centre[at]) / size[at]) ** (1 / power[at])
-            total[real] += sign * _CROWDING * power[at] * np.log1p(near)
-        return np.asarray(total)
+    # The focus on either side of each interval; where there is none, one of no weight.
+    laws = np.pad([centre, size, 1 / power, _CROWDING * power], ((0, 0), (1, 1)), constant_values=1)
+    laws[3, [0, -1]] = 0
+    laws = laws[:, [left + 1, left + 2]]
 
-    every = np.arange(len(knots) - 1)
-    start, end = stretch(knots[:-1], every), stretch(knots[1:], every)
+    def stretch(x: Floats, laws: Floats) -> Floats:
+        focus, reach, root, weight = laws
+        crowding = weight * np.log1p((np.abs(x - focus) / reach) ** root)
+        return np.asarray(x / longest + crowding[0] - crowding[1])
+
+    start, end = stretch(knots[:-1], laws), stretch(knots[1:], laws)
     counts = np.maximum(np.round(density * (end - start)), 1).astype(int) * fineness
     interval, offset = expand(counts)
     target = start[interval] + (end - start)[interval] * offset / counts[interval]
-    low, high = knots[interval], knots[interval + 1]
+    low, high, laws = knots[interval], knots[interval + 1], laws[..., interval]
     for _ in range(52):
         middle = (low + high) / 2
-        is_below = stretch(middle, interval) < target
+        is_below = stretch(middle, laws) < target
         low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
     clear = np.minimum(low - knots[interval], knots[interval + 1] - low)
     return np.union1d(knots, low[clear > 1e4 * np.spacing(np.abs(knots).max())])

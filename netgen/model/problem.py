@@ -111,6 +111,7 @@ class Problem:
         tol: float | None = None,
         max_nodes: int | None = None,
         time_limit: float = 600.0,
+        progress: Callable[[str], None] | None = None,
     ) -> Solution:
         """Build the network and solve it.
 
@@ -119,7 +120,17 @@ class Problem:
         """
         from netgen.accuracy.requests import requested_solution
 
-        return requested_solution(self, step, boundary, tol, bounds, solver, max_nodes, time_limit)
+        return requested_solution(
+            self,
+            step,
+            boundary,
+            tol,
+            bounds,
+            solver,
+            max_nodes,
+            time_limit,
+            progress or (lambda _: None),
+        )
 
     def study(
         self,

@@ -11,6 +11,11 @@ from netgen.errors import SolveError
 
 Inverse = Callable[[Floats], Floats]
 
+_COARSEST = 1000
+# The second pass saves iterations, but in a solid its coarse levels grow too dense.
+_SPARSE_ROW = 17
+_STRONG = 0.25  # of the strongest link at a node
+
 
 def factorise(matrix: sparse.csr_array) -> Inverse:
     """Sparse LU. The matrix is positive definite, so it needs no pivoting."""
@@ -26,35 +31,71 @@ def factorise(matrix: sparse.csr_array) -> Inverse:
     return factors.solve
 
 
-def multigrid(matrix: sparse.csr_array, depth: Ints) -> Inverse:
+def multigrid(matrix: sparse.csr_array, depth: Ints | None = None) -> Inverse:
     """One V-cycle of Ruge-Stuben multigrid, on the links between unknowns of equal `depth`.
 
     Those links form an ordinary resistor network, which is what the method is good at.
+    pyamg's kernels are called directly: its own set-up copies each matrix several times.
     """
-    import pyamg
+    from pyamg.relaxation.relaxation import gauss_seidel
 
-    if depth.any():
+    if depth is not None and depth.any():
         entries = matrix.tocoo()
         level = depth[entries.row] == depth[entries.col]
         kept = (entries.data[level], (entries.row[level], entries.col[level]))
         matrix = sparse.csr_array(kept, shape=matrix.shape)
     matrix.indices = matrix.indices.astype(np.int32, copy=False)
     matrix.indptr = matrix.indptr.astype(np.int32, copy=False)
-    levels = pyamg.ruge_stuben_solver(
-        matrix, CF=("RS", {"second_pass": True}), interpolation="direct", max_coarse=500
-    ).levels
-    coarsest = factorise(levels[-1].A)
-    sweep = pyamg.relaxation.relaxation.gauss_seidel
+    levels = []
+    while matrix.shape[0] > _COARSEST:
+        spread = _interpolation(matrix)
+        if not 0 < spread.shape[1] < matrix.shape[0]:
+            break
+        levels.append((matrix, spread))
+        matrix = sparse.csr_array(spread.T.tocsr() @ (matrix @ spread))
+    coarsest = factorise(matrix)
 
-    # pyamg's own cycle also forms two residual norms that a preconditioner has no use for.
-    def cycle(residual: Floats, index: int = 0) -> Floats:
-        if index == len(levels) - 1:
-            return coarsest(residual)
-        level = levels[index]
-        guess = np.zeros_like(residual)
-        sweep(level.A, guess, residual, sweep="forward")
-        guess += level.P @ cycle(level.R @ (residual - level.A @ guess), index + 1)
-        sweep(level.A, guess, residual, sweep="backward")
-        return guess
+    def cycle(residual: Floats) -> Floats:
+        stack = []
+        for fine, spread in levels:
+            guess = np.zeros_like(residual)
+            gauss_seidel(fine, guess, residual, sweep="forward")
+            stack.append((fine, spread, guess, residual))
+            left = fine @ guess
+            residual = spread.T @ np.subtract(residual, left, out=left)
+        correction = coarsest(residual)
+        for fine, spread, guess, residual in reversed(stack):
+            guess += spread @ correction
+            gauss_seidel(fine, guess, residual, sweep="backward")
+            correction = guess
+        return correction
 
     return cycle
+
+
+def _interpolation(matrix: sparse.csr_array) -> sparse.csr_array:
+    """Choose the coarse unknowns, and give each other one as a mean of its strong coarse links."""
+    from pyamg import amg_core
+
+    size, arrays = matrix.shape[0], (matrix.indptr, matrix.indices, matrix.data)
+    starts, others, links = map(np.empty_like, arrays)
+    amg_core.classical_strength_of_connection_min(size, _STRONG, *arrays, starts, others, links)
+    strong = sparse.csr_array((links[: starts[-1]], others[: starts[-1]], starts), matrix.shape)
+    np.minimum(strong.data, 0, out=strong.data)  # the diagonal is no link
+    strong.eliminate_zeros()
+    pattern = (strong.indptr, strong.indices)
+    turned = sparse.csr_array(
+        (np.ones(strong.nnz, dtype=bool), *pattern[::-1]), matrix.shape
+    ).tocsc()
+    is_coarse, influence = np.empty(size, dtype=np.int32), np.zeros(size, dtype=np.int32)
+    amg_core.rs_cf_splitting(size, *pattern, turned.indptr, turned.indices, influence, is_coarse)
+    del turned
+    if matrix.nnz < _SPARSE_ROW * size:
+        amg_core.rs_cf_splitting_pass2(size, *pattern, is_coarse)
+    rows = np.empty_like(starts)
+    amg_core.rs_direct_interpolation_pass1(size, *pattern, is_coarse, rows)
+    columns, weights = np.empty(rows[-1], dtype=np.int32), np.empty(rows[-1])
+    amg_core.rs_direct_interpolation_pass2(
+        size, *arrays, *pattern, strong.data, is_coarse, rows, columns, weights
+    )
+    return sparse.csr_array((weights, columns, rows), shape=(size, int(is_coarse.sum())))

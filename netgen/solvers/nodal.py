@@ -10,6 +10,7 @@ from netgen.model.checks import choice
 from netgen.network import Network
 from netgen.solvers.basis import cluster_basis
 from netgen.solvers.inverses import Inverse, factorise, multigrid
+from netgen.solvers.matrices import Halved, grounded_laplacian
 from netgen.solvers.potential import Drive, Potential, outflow
 
 SOLVERS = ("auto", "direct", "amg", "networkx", "ngspice")
@@ -55,6 +56,7 @@ class NodalSystem:
             self.solver = "direct" if network.nodes <= faster else "amg"
         if self.solver == "networkx" and not self._basis.is_plain:
             self.solver = "direct"  # a Laplacian cannot hold such a contrast
+        self._halved: Halved | None = None
         self._matrix = self._assemble()
         self._inverse = self._invert()
 
@@ -79,15 +81,20 @@ class NodalSystem:
 
             return sparse.csr_array(networkx_laplacian(self.network)[self._free][:, self._free])
         if self._basis.is_plain:
-            return _grounded_laplacian(self.network, self._free)
+            self._halved = Halved.of(self.network, self._free) if self.solver == "amg" else None
+            return (
+                self._halved.matrix
+                if self._halved
+                else grounded_laplacian(self.network, self._free)
+            )
         incidence = self._basis.incidence(ends)[:, self._free]
         return sparse.csr_array(incidence.T @ (sparse.diags_array(conductances) @ incidence))
 
     def _invert(self) -> Inverse:
-        if not self._free.any():
+        if not self._matrix.shape[0]:
             return np.copy
         if self.solver == "amg":
-            return multigrid(self._matrix, self._basis.depth[self._free])
+            return multigrid(self._matrix, None if self._halved else self._basis.depth[self._free])
         return factorise(self._matrix)
 
     def _start(self, drive: Drive) -> Floats:
@@ -113,21 +120,28 @@ class NodalSystem:
                 return Potential(layers)
             if not np.isfinite(residual).all():
                 break
-            estimate = self._inverse(residual)
+            reduced = self._halved.reduced(residual) if self._halved else residual
+            estimate = self._inverse(reduced)
+            to_correct = _largest(self._whole(estimate, residual))
             flow = max(_largest(unbalanced[self.fixed]), _largest(drive.injected))
             leak = max(_largest(residual), abs(unbalanced[free].sum()))
-            span = max(float(np.ptp(voltages)), _largest(estimate))
+            span = max(float(np.ptp(voltages)), to_correct)
             voltage_goal = VOLTAGE_TOLERANCE * span / self._strictness
             current_goal = CURRENT_TOLERANCE * flow / self._strictness
-            if _largest(estimate) <= voltage_goal and leak <= current_goal:
+            if to_correct <= voltage_goal and leak <= current_goal:
                 return Potential(layers)
+            del unbalanced
+            found = self._conjugate_gradients(reduced, estimate, voltage_goal)
             correction = np.zeros(network.nodes)
-            correction[free] = self._conjugate_gradients(residual, estimate, voltage_goal)
+            correction[free] = self._whole(found, residual)
             added = Potential(self._basis.layers(correction))
             layers += added.layers
             voltages += added.voltages()
             currents += network.conductances * added.drops(network.ends)
         return None
+
+    def _whole(self, unknowns: Floats, residual: Floats) -> Floats:
+        return self._halved.restored(unknowns, residual) if self._halved else unknowns
 
     def _conjugate_gradients(self, residual: Floats, estimate: Floats, goal: float) -> Floats:
         """Stops on the voltage still to be corrected: a residual norm hides poor conductors."""
@@ -167,19 +181,6 @@ class NodalSystem:
                     "resistors differ too much in size for it; use --solver auto"
                 )
         return theirs
-
-
-def _grounded_laplacian(network: Network, free: np.ndarray) -> sparse.csr_array:
-    size = int(free.sum())
-    index = np.where(free, np.cumsum(free, dtype=np.int32) - 1, -1).astype(np.int32)
-    first, second = index[network.ends[:, 0]], index[network.ends[:, 1]]
-    conductances = np.where(network.ends[:, 0] != network.ends[:, 1], network.conductances, 0.0)
-    diagonal = np.zeros(size)
-    for end in (first, second):
-        diagonal += np.bincount(end + 1, conductances, size + 1)[1:]
-    both = (first >= 0) & (second >= 0)
-    links = sparse.csr_array((-conductances[both], (first[both], second[both])), shape=(size, size))
-    return sparse.csr_array(links + links.T + sparse.diags_array(diagonal))
 
 
 def _largest(values: Floats) -> float:

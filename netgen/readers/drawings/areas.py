@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from netgen.arrays import Floats, Ints
 from netgen.connectivity import pieces
+from netgen.geometry.neighbours import close_pairs
 
 _MOST_CHORDS, _FEWEST_CHORDS, _CHORD_BUDGET = 4096, 64, 400_000
 _COARSE_CHORDS = 1024
@@ -122,7 +122,7 @@ def close_lines(lines: Sequence[Floats]) -> tuple[list[BaseGeometry], list[BaseG
     # A finely divided outline has true segments shorter than that.
     spans = [np.ptp(line, axis=0).max() for line in lines]
     reach = min(reach, float(np.median(spans)) / 10)
-    cluster = pieces(KDTree(ends).query_pairs(reach, output_type="ndarray"), len(ends))
+    cluster = pieces(close_pairs(ends, reach), len(ends))
     ends = ends[np.unique(cluster, return_index=True)[1]][cluster].reshape(-1, 2, 2)
     joined = [
         shapely.LineString(np.vstack([start, line[1:-1], end]))

@@ -187,3 +187,18 @@ def test_a_lesson_opens_as_a_notebook(run, tmp_path):
         run("example", "lesson_1_doubled_edges", "--notebook")
     cells = json.loads((tmp_path / "lesson_1_doubled_edges.ipynb").read_text("utf-8"))["cells"]
     assert [cell["cell_type"] for cell in cells[:3]] == ["markdown", "code", "markdown"]
+
+
+def test_batch_prints_csv_and_keeps_its_inputs(run, tmp_path):
+    (tmp_path / "m.csv").write_text("1,1\n")
+    lines = run("batch", "m.csv", "absent.toml", "--step", 1, status=1).splitlines()
+    assert lines[0].startswith("index,name,resistance") and "absent.toml: cannot read" in lines[-1]
+    assert float(next(line for line in lines if line.startswith("0,")).split(",")[2]) == approx(2)
+    assert "is the input" in run("batch", "m.csv", "-o", "m.csv", status=2)
+
+
+def test_a_small_solve_loads_no_heavy_library():
+    script = "import sys, netgen.cli as c; c.app(standalone_mode=False); print(*sys.modules)"
+    command = [sys.executable, "-c", script, "solve", L_BEND, "--step", "1"]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    assert not {"matplotlib", "networkx", "pyamg", "PIL", "scipy.spatial"} & set(loaded)

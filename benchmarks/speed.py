@@ -1,0 +1,215 @@
+"""Times the product and its peers on the same problems, and checks that their answers agree.
+
+pip install -e ".[all,bench]" && python benchmarks/speed.py [GROUP ...]
+"""
+
+import compileall
+import json
+import math
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import peers
+
+import analytic
+import netgen
+from netgen import Box, Problem, Rectangle, Region, Side, Terminal
+
+ROOT = Path(__file__).parents[1]
+L_BEND = ROOT / "examples" / "l_bend.toml"
+L_TRUE = 2.58805436
+MILLION, TEN_MILLION = 1 / 230, 1 / 726  # the steps at which the L has so many nodes
+ENDS = [Terminal(side, Side(side)) for side in ("left", "right")]
+
+
+@dataclass(frozen=True)
+class Row:
+    """`most` is the target: the greatest that ours over theirs may be."""
+
+    task: str
+    ours: float
+    against: str
+    theirs: float
+    most: float | None
+    unit: str = "s"
+
+    def __str__(self) -> str:
+        ratio = self.ours / self.theirs
+        verdict = (
+            ""
+            if self.most is None
+            else f"{self.most:.2g}: {'met' if ratio <= self.most else 'missed'}"
+        )
+        ours, theirs = (f"{value:.3g} {self.unit}" for value in (self.ours, self.theirs))
+        return f"| {self.task} | {ours} | {self.against} | {theirs} | {ratio:.2g} | {verdict} |"
+
+
+def timed(work: Callable[[], Any], runs: int = 3) -> tuple[float, Any]:
+    """The best of several runs."""
+    seconds = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - start)
+    return min(seconds), result
+
+
+def run(*command: object) -> tuple[str, int]:
+    """What a process prints, and its peak memory in bytes."""
+    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {command}")
+    return output, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def solve(path: Path, *flags: object) -> dict[str, Any]:
+    output, peak = run(sys.executable, "-m", "netgen", "solve", path, *flags, "--json")
+    return json.loads(output) | {"peak": peak}
+
+
+def agree(what: str, first: float, second: float, within: float) -> None:
+    if not math.isclose(first, second, rel_tol=within):
+        sys.exit(f"{what} disagrees: {first!r} against {second!r}")
+
+
+@cache
+def million_nodes() -> float:
+    return timed(lambda: netgen.load(L_BEND).solve(MILLION))[0]
+
+
+def large() -> Iterator[Row]:
+    task, (ours, found) = (
+        "L, 1.2 million nodes, whole process",
+        timed(partial(solve, L_BEND, "--step", 0.004)),
+    )
+    peer = partial(run, sys.executable, peers.__file__)
+    theirs, (said, _) = timed(partial(peer, "pyamg", 0.004))
+    agree("pyamg", found["resistance"], float(said), 1e-8)
+    yield Row(task, ours, "bare NumPy and pyamg", theirs, 1)
+    theirs, (said, _) = timed(partial(peer, "fipy", 0.004), 1)
+    agree("FiPy", solve(L_BEND, "--step", 0.004, "--bounds")["upper"], float(said), 1e-6)
+    yield Row(task, ours, "FiPy's default", theirs, 1 / 5)
+
+
+def scale() -> Iterator[Row]:
+    small = timed(partial(solve, L_BEND, "--step", MILLION))[0]
+    ours, found = timed(partial(solve, L_BEND, "--step", TEN_MILLION), 2)
+    agree("ten million nodes", found["resistance"], L_TRUE, 1e-5)
+    yield Row("L, 10 million nodes, whole process", ours, "1 million nodes", small, 13)
+    yield Row("Its peak memory, a node", found["peak"] / found["nodes"], "the target", 400, 1, "B")
+
+
+def maps() -> Iterator[Row]:
+    random, base = np.random.default_rng(0).random, "L, 1 million nodes"
+    block = Region(
+        Box(0, 0, 0, 100, 100, 100), conductivity=np.where(random((100,) * 3) < 0.5, 1, 0.01)
+    )
+    ours, found = timed(Problem([block], ENDS, kind="solid").solve, 2)
+    # Between the layers in series and in parallel.
+    assert 1 / 0.505 < 100 * found.resistance < 50.5
+    yield Row("1 million voxels, two phases of 100:1", ours, base, million_nodes(), 4)
+    is_good = random((1000, 1000)) < 0.6
+    for name, poor in (("1e6:1", 1e6), ("one insulating", np.nan)):
+        sheet = Region(Rectangle(0, 0, 1000, 1000), sheet_resistance=np.where(is_good, 1, poor))
+        ours, found = timed(Problem([sheet], ENDS).solve, 2)
+        agree("the map", found.resistance, found.network.solve("direct").resistance, 1e-8)
+        yield Row(f"1 million pixels, 60% good, {name}", ours, base, million_nodes(), 4)
+
+
+def drawing() -> Iterator[Row]:
+    import ezdxf
+
+    rim = np.exp(2j * np.pi * np.arange(100_000) / 100_000)
+    points = np.column_stack([rim.real, rim.imag]) + 1
+    document = ezdxf.new(units=0)
+    document.modelspace().add_lwpolyline(points.tolist(), close=True)
+    arcs = [netgen.Arc((1, 1), 1, centre - 10, centre + 10) for centre in (0, 180)]
+    terminals = [Terminal(name, arc) for name, arc in zip("ab", arcs, strict=True)]
+    with tempfile.TemporaryDirectory() as folder:
+        document.saveas(path := Path(folder, "disk.dxf"))
+        reading, region = timed(lambda: netgen.read_drawing(path).region(sheet_resistance=1))
+    ours, network = timed(lambda: Problem([region], terminals).network(0.00177))
+    theirs, found = timed(network.solve)
+    agree("the disk", found.resistance, analytic.disk_ideal(*np.radians([180, 20, 20])), 5e-3)
+    yield Row("100,000 vertices onto 1 million nodes", ours, "its solve", theirs, 1)
+    yield Row("The same, with reading its DXF", reading + ours, "its solve", theirs, None)
+
+
+def accuracy() -> Iterator[Row]:
+    ours, found = timed(partial(netgen.load(L_BEND).solve, tol=1e-6), 9)
+    agree("tol", found.resistance, L_TRUE, 1e-6)
+
+    def coarsest(grading: float) -> tuple[int, float]:
+        misses = (abs(peers.by_scikit_fem(n, grading) / L_TRUE - 1) for n in count(4))
+        return next(n for n, miss in enumerate(misses, 4) if miss <= 1e-6 or n > 40), grading
+
+    theirs = timed(partial(peers.by_scikit_fem, *min(map(coarsest, (2.5, 3, 3.5, 4)))), 9)[0]
+    yield Row("L to 1e-6, in-process", ours, "scikit-fem, at its best grading", theirs, 1)
+    theirs, value = timed(partial(peers.by_klayout, 0.002))
+    agree("KLayout", value, L_TRUE, 1e-2)
+    yield Row(
+        "L to 1e-6, in-process", ours, f"KLayout, to {abs(value / L_TRUE - 1):.0e}", theirs, None
+    )
+
+
+def decks() -> Iterator[Row]:
+    problem = netgen.load(L_BEND)
+    with tempfile.TemporaryDirectory() as folder:
+        problem.network(1 / 40).to_spice(deck := Path(folder, "l.cir"))
+        ours, found = timed(partial(solve, deck))
+        theirs, (said, _) = timed(partial(run, "ngspice", "-b", deck), 1)
+        agree(
+            "ngspice", found["resistance"], float(re.search(r"resistance = (\S+)", said)[1]), 1e-8
+        )
+        yield Row("Deck of 30,000 nodes, whole process", ours, "ngspice", theirs, 1 / 30)
+        network = problem.network(1 / 163)
+        assert network.resistors > 1_000_000
+        yield Row(
+            "Writing 1 million resistors",
+            timed(partial(network.to_spice, deck))[0],
+            "the target",
+            2,
+            1,
+        )
+
+
+def start() -> Iterator[Row]:
+    ours, found = timed(partial(solve, L_BEND, "--step", 1), 15)
+    agree("the textbook", found["resistance"], 2.4910841, 1e-7)
+    imports = partial(run, sys.executable, "-c", "import numpy, scipy.sparse.linalg, shapely")
+    yield Row(
+        "Textbook L, whole process",
+        ours,
+        "importing NumPy, SciPy, shapely",
+        timed(imports, 15)[0],
+        1.5,
+    )
+
+
+def main() -> None:
+    groups = {g.__name__: g for g in (large, scale, maps, drawing, accuracy, decks, start)}
+    if unknown := set(sys.argv[1:]) - groups.keys():
+        sys.exit(f"no group {unknown.pop()!r}; there are {', '.join(groups)}")
+    for package in ("netgen", "spice_decks"):  # as an install does
+        compileall.compile_dir(ROOT / package, quiet=1)
+    print("| Task | Ours | Against | Theirs | Ratio | Target ratio |\n" + "|---" * 6 + "|")
+    for name in sys.argv[1:] or groups:
+        for row in groups[name]():
+            print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Many problems, on any executor."""

@@ -1,0 +1,72 @@
+"""A batch's rows, and their CSV form."""
+
+import csv
+import io
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Self
+
+from netgen.atomic import StrPath, write_text
+from netgen.errors import InputError, NetgenError
+from netgen.exchange.edge_list import as_plain_text
+
+Row = dict[str, Any]
+COLUMNS = (
+    *("index", "name", "resistance", "lower", "upper", "error", "voltage_error", "current_error"),
+    *("power", "nodes", "resistors", "step", "units", "solver", "seconds"),
+    *("terminals", "probes", "warnings", "failure"),
+)
+
+
+def failed_row(error: Exception) -> Row:
+    failure = str(error) if isinstance(error, NetgenError) else f"{type(error).__name__}: {error}"
+    return dict.fromkeys(COLUMNS[2:]) | {"warnings": [], "failure": failure}
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow(map(_cell, cells))
+    return line.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, dict):
+        return json.dumps(value, ensure_ascii=False) if value else ""
+    if isinstance(value, list):
+        value = " | ".join(value)
+    return (
+        as_plain_text(value.encode(errors="replace").decode()) if isinstance(value, str) else value
+    )
+
+
+class RowFile:
+    """A CSV that holds whole rows at every moment. An older one stays until the first row."""
+
+    def __init__(self, path: StrPath) -> None:
+        self._path = Path(path)
+        self._file: int | None = None
+        if self._path.is_dir() or not self._path.parent.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder, or its folder does not exist")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._file is not None:
+            os.close(self._file)
+
+    def add(self, row: Row) -> None:
+        line = csv_line(row[key] for key in COLUMNS)
+        if self._file is None:
+            write_text(self._path, [csv_line(COLUMNS), line])
+            self._file = os.open(self._path, os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0))
+            return
+        size, data = os.fstat(self._file).st_size, line.encode()
+        try:
+            if os.write(self._file, data) < len(data):
+                raise OSError(0, "the disk is full")
+        except OSError as error:
+            os.ftruncate(self._file, size)
+            raise InputError(f"cannot write {self._path}: {error.strerror}") from error

@@ -1,0 +1,185 @@
+"""Solving many problems, each into a row."""
+
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import ExitStack
+from functools import partial
+from typing import Any
+
+from netgen.atomic import StrPath
+from netgen.batch.processes import Processes
+from netgen.batch.rows import Row, RowFile, failed_row
+from netgen.errors import InputError, SolveError
+from netgen.model.checks import choice, count, positive
+from netgen.model.problem import BOUNDARIES, Problem
+from netgen.readers.problem_file import load
+from netgen.solvers.nodal import SOLVERS
+
+Source = tuple[str, Callable[[], Problem]]
+Task = tuple[Row, Problem]
+_MOST_JOBS = 1024
+# Problems are read as they are needed, so that only so many are in memory.
+_MOST_PENDING = 256
+
+
+def solve_many(
+    problems: Iterable[Problem | StrPath],
+    executor: Executor | None = None,
+    *,
+    jobs: int | None = None,
+    csv: StrPath | None = None,
+    progress: Callable[[Row], None] | None = None,
+    **options: Any,
+) -> list[Row]:
+    """Solve problems or problem files, with the `options` of `Problem.solve`.
+
+    They run on any `executor`, or in `jobs` local processes, or else in this one. Files are read
+    here, so workers need no shared disk. Each row is `Solution.to_dict()` with `index`, `name`,
+    `seconds` and `failure`. Rows go to `csv` and to `progress` as they finish, and are returned
+    in the order given.
+    """
+    if isinstance(problems, str | os.PathLike | Problem):
+        raise InputError("give a list of problems or of files")
+    sources = (
+        (item.title, partial(_itself, item))
+        if isinstance(item, Problem)
+        else (os.fspath(item), partial(load, item))
+        for item in problems
+    )
+    return solve_sources(sources, executor, jobs, csv, progress, options)
+
+
+def solve_sources(
+    sources: Iterable[Source],
+    executor: Executor | None,
+    jobs: int | None,
+    csv: StrPath | None,
+    progress: Callable[[Row], None] | None,
+    options: dict[str, Any],
+) -> list[Row]:
+    _check(options)
+    if executor is not None and jobs is not None:
+        raise InputError("give jobs, or an executor or scheduler, not both")
+    rows = []
+    with ExitStack() as stack:
+        file = None if csv is None else stack.enter_context(RowFile(csv))
+        if jobs is not None:
+            executor = _local(stack, count("jobs", jobs, _MOST_JOBS))
+        most_pending = _MOST_PENDING if jobs is None else 2 * jobs
+        finished = _rows(_read(sources), executor, options, most_pending, stack)
+        stack.callback(finished.close)
+        for row in finished:
+            rows.append(row)
+            if file:
+                file.add(row)
+            if progress:
+                progress(row)
+    return sorted(rows, key=lambda row: row["index"])
+
+
+def _itself(problem: Problem) -> Problem:
+    return problem
+
+
+def _check(options: dict[str, Any]) -> None:
+    """An option that is wrong for every problem is refused before any is solved."""
+    for name, value in options.items():
+        choice(
+            "option",
+            name,
+            ("step", "tol", "max_nodes", "time_limit", "solver", "boundary", "bounds"),
+        )
+        if value is not None and name in ("solver", "boundary"):
+            choice(name, value, SOLVERS if name == "solver" else BOUNDARIES)
+        elif value is not None and name != "bounds":
+            positive(name, value)
+    if options.get("tol") and options.get("step"):
+        raise InputError("tol chooses its own grids, so it does not go with step")
+
+
+def _local(stack: ExitStack, jobs: int) -> Executor:
+    processes = Processes(jobs)
+    stack.callback(processes.shutdown, cancel_futures=True)
+    return processes
+
+
+def _read(sources: Iterable[Source]) -> Iterator[Task | Row]:
+    for index, (name, read) in enumerate(sources):
+        label = {"index": index, "name": name}
+        try:
+            task: Task | Row = label, read()
+        except Exception as error:
+            task = label | failed_row(error)
+        yield task
+
+
+def solve_one(problem: Problem, options: dict[str, Any]) -> Row:
+    start = time.perf_counter()
+    try:
+        row = problem.solve(**options).to_dict() | {"failure": None}
+    except Exception as error:
+        row = failed_row(error)
+    return row | {"seconds": time.perf_counter() - start}
+
+
+def _rows(
+    tasks: Iterator[Task | Row],
+    executor: Executor | None,
+    options: dict[str, Any],
+    most_pending: int,
+    stack: ExitStack,
+) -> Generator[Row]:
+    """A lost worker may fail other tasks than the one at fault, so each is tried again alone.
+
+    If the loss breaks the whole executor, the work goes on in local processes.
+    """
+    pending: dict[Future[Row], Task] = {}
+    again: deque[Task] = deque()
+    suspects: list[Task] = []
+    spare = None
+    try:
+        while (task := again.popleft() if again else next(tasks, None)) or pending:
+            if isinstance(task, dict):
+                yield task
+            elif task and executor is None:
+                yield task[0] | solve_one(task[1], options)
+            elif task and executor:
+                pending[_submitted(spare or executor, task[1], options)] = task
+            must_wait = task is None or len(pending) >= most_pending
+            for future in wait(pending, None if must_wait else 0, FIRST_COMPLETED).done:
+                done = pending.pop(future)
+                try:
+                    row = future.result()
+                except BrokenExecutor:
+                    spare = spare or _local(stack, min(os.cpu_count() or 1, 4))
+                    again.append(done)
+                    continue
+                except SolveError as error:
+                    row = failed_row(error)
+                except Exception:
+                    suspects.append(done)
+                    continue
+                yield done[0] | row
+        for label, problem in suspects:
+            assert executor
+            try:
+                row = _submitted(spare or executor, problem, options).result()
+            except Exception as error:
+                row = failed_row(error)
+            yield label | row
+
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _submitted(executor: Executor, problem: Problem, options: dict[str, Any]) -> Future[Row]:
+    try:
+        return executor.submit(solve_one, problem, options)
+    except Exception as error:
+        failed: Future[Row] = Future()
+        failed.set_exception(error)
+        return failed

@@ -1,0 +1,97 @@
+"""`rnetgen batch`."""
+
+import sys
+from concurrent.futures import Executor
+from contextlib import ExitStack, suppress
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from netgen.cli import options
+from netgen.cli.output import print_json, print_warnings, printable, status_line
+from netgen.cli.source import (
+    ShapeFlags,
+    open_problem,
+    open_with_files,
+    require_other,
+    with_shape_flags,
+)
+from netgen.errors import InputError, import_extra
+
+_CONNECT_SECONDS = 10
+
+
+@with_shape_flags
+def batch(
+    files: Annotated[
+        list[Path], Argument(metavar="FILE...", help="Problem files, maps or drawings.")
+    ],
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="The CSV to write. Default: standard output.")
+    ] = None,
+    jobs: Annotated[int | None, Option(help="How many local processes. Default: 1.")] = None,
+    scheduler: Annotated[str | None, Option(help="A Dask scheduler's address.")] = None,
+    step: options.Step = None,
+    boundary: options.Boundary = None,
+    bounds: options.Bounds = False,
+    tol: options.Tol = None,
+    solver: options.Solver = "auto",
+    max_nodes: options.MaxNodes = None,
+    as_json: options.Json = False,
+    *,
+    flags: ShapeFlags,
+) -> None:
+    """Solve many problems, a row for each; exit 1 if any fails."""
+    from netgen.batch.rows import COLUMNS, csv_line
+    from netgen.batch.run import solve_sources
+
+    inputs = list(files)
+    for file in files if output and output.exists() else ():
+        with suppress(InputError):  # a bad file is reported in its row
+            inputs += open_with_files(file, flags)[1]
+    for file in inputs:
+        require_other(file, output)
+    settings = {"step": step, "boundary": boundary, "bounds": bounds, "tol": tol}
+    settings |= {"solver": solver, "max_nodes": max_nodes}
+    finished: list[dict[str, Any]] = []
+
+    def show(row: dict[str, Any]) -> None:
+        if not (output or as_json):
+            tell("")
+            header = "" if finished else csv_line(COLUMNS)
+            print(header + csv_line(row[key] for key in COLUMNS), end="", flush=True)
+        finished.append(row)
+        tell(f"{len(finished)} of {len(files)} done")
+
+    try:
+        with ExitStack() as stack, status_line() as tell:
+            tell(f"0 of {len(files)} done")
+            executor = _cluster(stack, scheduler) if scheduler else None
+            sources = [(str(file), partial(open_problem, file, flags)) for file in files]
+            jobs = 1 if jobs is None and not scheduler else jobs
+            rows = solve_sources(sources, executor, jobs, output, show, settings)
+    except KeyboardInterrupt:
+        print(f"stopped, with {len(finished)} of {len(files)} rows written", file=sys.stderr)
+        raise Exit(130) from None
+    failures = [row for row in rows if row["failure"]]
+    if as_json:
+        print_json({"rows": rows, "failed": len(failures)})
+    else:
+        if output:
+            print(f"wrote {printable(str(output))}: {len(rows)} rows, {len(failures)} failed")
+        print_warnings(
+            f"{r['name']}: {r['failure'].removeprefix(r['name'] + ': ')}" for r in failures
+        )
+    raise Exit(1 if failures else 0)
+
+
+def _cluster(stack: ExitStack, address: str) -> Executor:
+    distributed = import_extra("distributed", "cluster")
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the scheduler at {address}: {error}") from error
+    executor: Executor = stack.enter_context(client).get_executor(pure=False)
+    return executor

@@ -1,0 +1,34 @@
+"""Which points lie near which, without the import time of scipy.spatial."""
+
+import numpy as np
+import shapely
+
+from netgen.arrays import Floats, Ints
+
+# Sorting along a slant parts points that share an x or a y.
+_SLANT = np.array([0.6, 0.8]) + 1e-3 * np.pi
+
+
+def close_pairs(points: Floats, reach: float) -> Ints:
+    """(n, 2) pairs of points within a very small `reach` of each other."""
+    along = points @ _SLANT
+    order = np.argsort(along)
+    found, first, apart = [np.empty((0, 2), dtype=np.intp)], np.arange(len(points) - 1), 1
+    while len(first := first[along[order[first + apart]] - along[order[first]] <= 2 * reach]):
+        pairs = order[np.column_stack([first, first + apart])]
+        found.append(pairs[np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T) <= reach])
+        apart += 1
+        first = first[first + apart < len(points)]
+    return np.concatenate(found)
+
+
+def in_boxes(
+    points: Floats, start: np.ndarray, end: np.ndarray, margin: float
+) -> tuple[Ints, Ints]:
+    """Each box, between two complex corners, with each point that is in it."""
+    x, y = np.array([start.real, end.real]), np.array([start.imag, end.imag])
+    low, high = np.array([x.min(0), y.min(0)]) - margin, np.array([x.max(0), y.max(0)]) + margin
+    near = np.flatnonzero(((points >= low.min(axis=1)) & (points <= high.max(axis=1))).all(axis=1))
+    diagonals = shapely.linestrings(np.stack([low.T, high.T], axis=1))
+    box, point = shapely.STRtree(np.asarray(shapely.points(points[near]))).query(diagonals)
+    return box, near[point]
