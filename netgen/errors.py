@@ -58,3 +58,8 @@ def unknown(what: str, word: object, known: Iterable[str]) -> InputError:
     near = difflib.get_close_matches(str(word), choices, n=1)
     cure = f"did you mean '{near[0]}'?" if near else f"use one of: {', '.join(choices)}"
     return InputError(f"unknown {what} {word!r}; {cure}")
+
+
+def place(point: Iterable[float]) -> str:
+    """A point, for a message."""
+    return f"({', '.join(f'{round(value, 12) + 0.0:.4g}' for value in point)})"

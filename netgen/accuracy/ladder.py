@@ -9,11 +9,10 @@ import numpy as np
 from netgen.accuracy.bounds import bounded, quick_solver
 from netgen.accuracy.requests import model_at
 from netgen.accuracy.study import Rung, Study
-from netgen.errors import GridError, InputError
+from netgen.errors import GridError, InputError, place
 from netgen.geometry.layout import Layout, lay_out
 from netgen.geometry.singularities import Features
 from netgen.grids.fit import fitting_step, is_rectilinear, largest_shift
-from netgen.grids.guards import place
 from netgen.grids.lattice import grid_points, uniform_lattice
 from netgen.model.checks import choice, number, positive
 from netgen.model.problem import BOUNDARIES, Problem

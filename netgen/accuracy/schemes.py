@@ -14,13 +14,12 @@ from netgen.grids.dual import lattice_dual
 from netgen.grids.enclosing import enclosing_networks
 from netgen.grids.fit import has_square_outline, is_rectilinear, largest_shift
 from netgen.grids.graded import (
-    graded_lattice,
-    graded_lines,
+    Grading,
     graded_order,
     graded_powers,
     is_crowded,
 )
-from netgen.grids.lattice import require_within_limit
+from netgen.grids.lattice import Lattice, require_within_limit
 from netgen.grids.raster import contact_sides
 from netgen.grids.staircase import lattice_network
 from netgen.model.problem import distinct_terminals
@@ -88,7 +87,8 @@ def fitted_scheme(layout: Layout, max_nodes: int) -> Scheme:
     crowded = is_crowded(layout)
     if is_rectilinear(layout) and (layout.maps or not crowded):
         order = min(graded_order(features), 1.0 if layout.maps else 2.0)
-        build = partial(_on_lattice, features, max_nodes=max_nodes)
+        axes = [Grading(features, axis) for axis in range(layout.dimensions)]
+        build = partial(_on_lattice, layout, axes, max_nodes=max_nodes)
         return Scheme(build, order, not layout.maps, powers=graded_powers(features))
     return _mesh_scheme(features, max_nodes)
 
@@ -135,10 +135,9 @@ def enclosed_model(layout: Layout, network: Network, max_nodes: int) -> Model:
     return Model(network, lambda: enclosing_networks(layout, step, max_nodes))
 
 
-def _on_lattice(features: Features, fineness: int, max_nodes: int) -> Model:
-    layout = features.layout
+def _on_lattice(layout: Layout, axes: list[Grading], fineness: int, max_nodes: int) -> Model:
     require_within_limit(float(fineness) ** layout.dimensions, max_nodes)
-    lattice = graded_lattice(features, fineness)
+    lattice = Lattice(tuple(axis.lines(fineness) for axis in axes))
     require_within_limit(math.prod(map(len, lattice.lines)), max_nodes)
     network, raster = lattice_network(layout, lattice)
     network = replace(network, step=layout.longest / fineness)
@@ -168,7 +167,7 @@ def _mesh_scheme(features: Features, max_nodes: int) -> Scheme:
         triangles = triangulate(features, sizes, fineness, max_nodes)
         heights = layout.levels
         if layout.dimensions == 3:
-            heights = graded_lines(features, 2, fineness, _LAYER_DENSITY)
+            heights = Grading(features, 2, _LAYER_DENSITY).lines(fineness)
         require_within_limit(len(triangles.corners) / 2 * (len(heights) - 1), max_nodes)
         mesh = Mesh.of(layout, triangles, heights)
         network = replace(corner_network(mesh), step=layout.longest / fineness)

@@ -1,6 +1,7 @@
 """The `rnetgen` command. Numerical libraries load inside the commands, so `--help` is quick."""
 
 import codecs
+import gc
 import signal
 import sys
 
@@ -31,6 +32,8 @@ for command in (solve, export, study, report, relax, batch, verify, formula, exa
 
 def main() -> None:
     """Exit 2 for bad input, 1 for a solve that failed."""
+    # Imports and decks make many objects and few cycles; collecting often only costs time.
+    gc.set_threshold(100_000)
     # So that a stop by signal, like Ctrl-C, clears away a file that is half written.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     codecs.register_error("spell", spell)
@@ -46,3 +49,5 @@ def main() -> None:
         sys.exit(2 if isinstance(error, InputError) else 1)
     except MemoryError:
         sys.exit("error: out of memory; use a larger --step")
+    finally:
+        gc.freeze()  # nor is there a need to collect on the way out

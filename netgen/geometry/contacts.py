@@ -1,12 +1,13 @@
 """Where each terminal truly meets the conductor."""
 
+from collections.abc import Sequence
 from itertools import combinations, permutations
 
 import numpy as np
 import shapely
 
 from netgen.arrays import Bools, Floats, Ints
-from netgen.errors import InputError, blame
+from netgen.errors import InputError, blame, place
 from netgen.geometry.footprints import Footprint, by_coordinate
 from netgen.geometry.layout import NONE, Layout, side_position
 from netgen.geometry.sampling import around, conducts_near, holds
@@ -78,9 +79,17 @@ def pin_points(layout: Layout, index: int, spacing: float) -> Floats:
     return np.column_stack([flat.repeat(len(heights), axis=0), np.tile(heights, len(flat))])
 
 
-def on_conductor(layout: Layout, points: Floats, reach: float = 0.0) -> Bools:
+def require_on_conductor(layout: Layout, points: Floats, names: Sequence[str]) -> None:
+    is_on = _on_conductor(layout, points)
+    if layout.maps or layout.spheres:  # their holes are not in the arrangement
+        is_on &= conducts_near(layout, points)
+    for point, name in zip(points[~is_on], np.array(names)[~is_on], strict=True):
+        raise InputError(f"{name} at {place(point)} is not on the conductor; move it onto it")
+
+
+def _on_conductor(layout: Layout, points: Floats) -> Bools:
     """Whether points lie on the conductor or its edge, as far as the layout knows it."""
-    reach += 4 * layout.plane.tolerance + 2 * max(found.sagitta for found in layout.regions)
+    reach = 4 * layout.plane.tolerance + 2 * max(found.sagitta for found in layout.regions)
     point, face = shapely.STRtree(layout.plane.faces).query(
         shapely.points(points[:, :2]), "dwithin", distance=reach
     )
@@ -111,7 +120,11 @@ def _is_pin(footprint: Footprint) -> bool:
 
 def _place_pin(layout: Layout, index: int) -> None:
     layout.pins[index] = layout.terminals[index]
-    if not on_conductor(layout, pin_points(layout, index, np.ptp(layout.bounds) / 100)).all():
+    points = pin_points(layout, index, np.ptp(layout.bounds) / 100)
+    if not (
+        _on_conductor(layout, points)
+        & (not (layout.maps or layout.spheres) or conducts_near(layout, points))
+    ).all():
         raise InputError("it does not lie on the conductor; move it onto the conductor or its edge")
     layout.warnings.append(
         f"terminal {layout.problem.terminals[index].name!r} is a contact of no size, whose "

@@ -176,7 +176,7 @@ def _sample_function(result: object, points: Floats) -> Floats:
 
 
 def lay_out(problem: Problem) -> Layout:
-    from netgen.geometry.contacts import place_terminals
+    from netgen.geometry.contacts import place_terminals, require_on_conductor
 
     shapes = footprints(shapes_of(problem))
     regions, terminals = shapes[: len(problem.regions)], shapes[len(problem.regions) :]
@@ -206,6 +206,10 @@ def lay_out(problem: Problem) -> Layout:
             "in an axisymmetric problem x is the radius, so the conductor needs x >= 0"
         )
     place_terminals(layout)
+    if problem.probes:
+        points = np.array([probe.point for probe in problem.probes])
+        require_on_conductor(layout, points, [f"probe {probe.name!r}" for probe in problem.probes])
+
     return layout
 
 

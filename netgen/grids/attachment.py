@@ -5,13 +5,12 @@ import shapely
 
 from netgen.arrays import Floats, Ints
 from netgen.errors import InputError
-from netgen.geometry.contacts import on_conductor, pin_points
+from netgen.geometry.contacts import pin_points, require_on_conductor
 from netgen.geometry.layout import NONE, Layout
-from netgen.geometry.sampling import conducts_near
 from netgen.grids.assembly import cross_sections
 from netgen.grids.cells import locate
 from netgen.grids.corners import Corners, corner_offsets
-from netgen.grids.guards import Misfit, place
+from netgen.grids.guards import Misfit
 from netgen.grids.raster import ContactSides, Raster
 from netgen.grids.wiring import Wiring
 from netgen.network import Spot
@@ -58,14 +57,6 @@ def merged(spots: list[Spot]) -> Spot:
     )
 
 
-def require_on_conductor(layout: Layout, point: Floats, what: str) -> None:
-    is_on = on_conductor(layout, point[None])[0]
-    if is_on and (layout.maps or layout.spheres):  # their holes show only when painted
-        is_on = conducts_near(layout, point[None])[0]
-    if not is_on:
-        raise InputError(f"{what} at {place(point)} is not on the conductor; move it onto it")
-
-
 def contact_centre(layout: Layout, name: str) -> Floats:
     """Half way along a line, else the centroid; on the axis for a contact that reaches it."""
     plane = layout.plane
@@ -91,7 +82,9 @@ def contact_centre(layout: Layout, name: str) -> Floats:
         point = np.unique(vertices[vertices[:, 0] <= plane.tolerance], axis=0)[[0, -1]].mean(axis=0)
     slabs = np.flatnonzero(faces.any(axis=1) | segments.any(axis=1))
     levels = [slabs[0], slabs[-1] + 1] if len(slabs) else np.flatnonzero(plates.any(axis=1))
-    return np.append(point, layout.levels[levels].mean())[: layout.dimensions]
+    point = np.append(point, layout.levels[levels].mean())[: layout.dimensions]
+    require_on_conductor(layout, point[None], [f"the centre of {name!r}"])
+    return point
 
 
 def _is_visible(layout: Layout, index: int) -> bool:
@@ -101,8 +94,6 @@ def _is_visible(layout: Layout, index: int) -> bool:
 
 
 def _find(raster: Raster, corners: Corners, point: Floats, what: str) -> Spot:
-    layout = raster.layout
-    require_on_conductor(layout, point, what)
     spot = locate(raster.lattice, raster.conductivity, corners, point)
     if spot is None:
         raise Misfit(f"lose {what}")

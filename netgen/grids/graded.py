@@ -1,25 +1,21 @@
 """A lattice with a line on every straight edge, crowded toward the corners."""
 
+from functools import cached_property
+
 import numpy as np
 
-from netgen.arrays import Floats
+from netgen.arrays import Floats, Ints
 from netgen.geometry.layout import Layout
 from netgen.geometry.singularities import Features
 from netgen.grids.fit import wanted_lines
-from netgen.grids.lattice import Lattice
 from netgen.grids.scanlines import expand
 
 # Lines at distances that go as t^p, with p = this / λ, leave an error in h² and then h^3.2.
 _GRADING, _STEEPEST = 1.6, 5.0
 _CROWDING = 0.7
+_SHARED_FINENESS = 48  # most grids of a ladder take their lines from this one
 # Past this many lines along an axis, crowding toward each costs more than it gains.
 MOST_GRADED_LINES = 48
-
-
-def graded_lattice(features: Features, fineness: int) -> Lattice:
-    return Lattice(
-        tuple(graded_lines(features, axis, fineness) for axis in range(features.layout.dimensions))
-    )
 
 
 def is_crowded(layout: Layout) -> bool:
@@ -39,38 +35,62 @@ def graded_powers(features: Features) -> tuple[float, ...]:
     return (2.0, 2 * _GRADING, 4.0) if is_known else ()
 
 
-def graded_lines(features: Features, axis: int, fineness: int, density: float = 1.0) -> Floats:
-    """Each finer set samples the same smooth spacing, so that results can be extrapolated."""
-    layout = features.layout
-    wanted = wanted_lines(layout)[axis]
-    probes = np.array([probe.point[axis] for probe in layout.problem.probes]).clip(*wanted[[0, -1]])
-    is_new = np.abs(probes[:, None] - wanted).min(axis=1, initial=np.inf) > layout.plane.tolerance
-    knots = np.union1d(wanted, probes[is_new] if len(probes) <= MOST_GRADED_LINES else [])
-    centre, size, power = _foci(features, axis, wanted)
-    longest = layout.longest
-    left = np.searchsorted(centre, (knots[:-1] + knots[1:]) / 2) - 1
+class Grading:
+    """The lines along one axis. Each finer set samples the same smooth spacing, so that results
+    can be extrapolated.
+    """
 
-    # The focus on either side of each interval; where there is none, one of no weight.
-    laws = np.pad([centre, size, 1 / power, _CROWDING * power], ((0, 0), (1, 1)), constant_values=1)
-    laws[3, [0, -1]] = 0
-    laws = laws[:, [left + 1, left + 2]]
+    def __init__(self, features: Features, axis: int, density: float = 1.0) -> None:
+        layout = features.layout
+        wanted = wanted_lines(layout)[axis]
+        probes = np.array([p.point[axis] for p in layout.problem.probes]).clip(*wanted[[0, -1]])
+        gaps = np.abs(probes[:, None] - wanted).min(axis=1, initial=np.inf)
+        extra = probes[gaps > layout.plane.tolerance] if len(probes) <= MOST_GRADED_LINES else []
+        self._knots, self._longest = np.union1d(wanted, extra), layout.longest
+        centre, size, power = _foci(features, axis, wanted)
+        left = np.searchsorted(centre, (self._knots[:-1] + self._knots[1:]) / 2)
+        # The focus on either side of each interval; where there is none, one of no weight.
+        laws = np.pad(
+            [centre, size, 1 / power, _CROWDING * power], ((0, 0), (1, 1)), constant_values=1
+        )
+        laws[3, [0, -1]] = 0
+        self._laws = laws[:, [left, left + 1]]
+        self._start = self._stretch(self._knots[:-1], self._laws)
+        self._span = self._stretch(self._knots[1:], self._laws) - self._start
+        self._counts = np.maximum(np.round(density * self._span), 1).astype(int)
 
-    def stretch(x: Floats, laws: Floats) -> Floats:
+    def lines(self, fineness: int) -> Floats:
+        knots = self._knots
+        if _SHARED_FINENESS % fineness == 0 and len(knots) <= MOST_GRADED_LINES:
+            places, interval = (found[:: _SHARED_FINENESS // fineness] for found in self._shared)
+        else:
+            places, interval = self._places(fineness)
+        clear = np.minimum(places - knots[interval], knots[interval + 1] - places)
+        return np.union1d(knots, places[clear > 1e4 * np.spacing(np.abs(knots).max())])
+
+    @cached_property
+    def _shared(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._places(_SHARED_FINENESS)
+
+    def _places(self, fineness: int) -> tuple[Floats, Ints]:
+        """Where the stretch takes even steps, by bisection; and the interval that each is in."""
+        interval, offset = expand(self._counts * fineness)
+        target = self._start[interval] + (self._span / self._counts)[interval] * offset / fineness
+        low, high, laws = (
+            self._knots[interval],
+            self._knots[interval + 1],
+            self._laws[..., interval],
+        )
+        for _ in range(52):
+            middle = (low + high) / 2
+            is_below = self._stretch(middle, laws) < target
+            low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+        return low, interval
+
+    def _stretch(self, x: Floats, laws: Floats) -> Floats:
         focus, reach, root, weight = laws
         crowding = weight * np.log1p((np.abs(x - focus) / reach) ** root)
-        return np.asarray(x / longest + crowding[0] - crowding[1])
-
-    start, end = stretch(knots[:-1], laws), stretch(knots[1:], laws)
-    counts = np.maximum(np.round(density * (end - start)), 1).astype(int) * fineness
-    interval, offset = expand(counts)
-    target = start[interval] + (end - start)[interval] * offset / counts[interval]
-    low, high, laws = knots[interval], knots[interval + 1], laws[..., interval]
-    for _ in range(52):
-        middle = (low + high) / 2
-        is_below = stretch(middle, laws) < target
-        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
-    clear = np.minimum(low - knots[interval], knots[interval + 1] - low)
-    return np.union1d(knots, low[clear > 1e4 * np.spacing(np.abs(knots).max())])
+        return np.asarray(x / self._longest + crowding[0] - crowding[1])
 
 
 def _foci(features: Features, axis: int, wanted: Floats) -> tuple[Floats, Floats, Floats]:

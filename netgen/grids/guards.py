@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from netgen.arrays import Bools, Floats, Ints
-from netgen.errors import GridError
+from netgen.errors import GridError, place
 from netgen.geometry.footprints import by_coordinate
 from netgen.geometry.layout import NONE, Layout
 from netgen.geometry.outline import Outline, trace
@@ -24,10 +24,6 @@ _IDLE_WEDGE_SHARE = 0.5
 
 class Misfit(GridError):
     """What a grid does wrong, before a better step has been sought."""
-
-
-def place(point: Floats) -> str:
-    return f"({', '.join(f'{value:.4g}' for value in np.round(point, 12) + 0.0)})"
 
 
 def guard(raster: Raster) -> None:

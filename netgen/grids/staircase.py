@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from netgen.errors import place
 from netgen.geometry.layout import Layout
 from netgen.grids.assembly import assemble
 from netgen.grids.attachment import attach
 from netgen.grids.cells import LatticeCells
 from netgen.grids.corners import Corners
 from netgen.grids.fit import is_rectilinear, largest_shift, largest_stretch
-from netgen.grids.guards import guard, place, tangent_warnings
+from netgen.grids.guards import guard, tangent_warnings
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster, contact_sides, rasterise
 from netgen.grids.wiring import connect

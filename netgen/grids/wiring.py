@@ -6,10 +6,10 @@ import numpy as np
 
 from netgen.arrays import Floats, Ints
 from netgen.connectivity import pieces
-from netgen.errors import InputError
+from netgen.errors import InputError, place
 from netgen.geometry.contacts import may_touch
 from netgen.geometry.layout import NONE, Layout
-from netgen.grids.guards import Misfit, place
+from netgen.grids.guards import Misfit
 from netgen.model.problem import distinct_terminals
 from netgen.network import Network, Port, Spot
 
@@ -141,10 +141,13 @@ def _join(layout: Layout, wiring: Wiring, holder: Ints) -> tuple[Ints, dict[str,
                 raise Misfit(f"lose terminal {terminal.name!r}")
             anchors[terminal.name] = int(points[0])
             links.append(np.column_stack([points, np.full(len(points), points[0])]))
-    joined, pairs = np.unique(np.concatenate(links), return_inverse=True)
-    cluster = pieces(pairs.reshape(-1, 2), len(joined))
-    group = np.arange(len(holder), dtype=np.int32)
-    group[joined] = joined[np.unique(cluster, return_index=True)[1]][cluster]
+    group, pairs = np.arange(len(holder), dtype=np.int32), np.concatenate(links)
+    if len(wiring.shorts):
+        joined, pairs = np.unique(pairs, return_inverse=True)
+        cluster = pieces(pairs.reshape(-1, 2), len(joined))
+        group[joined] = joined[np.unique(cluster, return_index=True)[1]][cluster]
+    else:
+        group[pairs[:, 0]] = pairs[:, 1]
     owners: dict[int, str] = {}
     for name, point in anchors.items():
         if (other := owners.setdefault(int(group[point]), name)) != name:

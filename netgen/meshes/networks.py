@@ -8,7 +8,7 @@ from netgen.arrays import Floats
 from netgen.connectivity import merge_parallel
 from netgen.geometry.contacts import pin_points
 from netgen.geometry.layout import NONE
-from netgen.grids.attachment import contact_centre, merged, require_on_conductor
+from netgen.grids.attachment import contact_centre, merged
 from netgen.grids.dual import dual_network
 from netgen.grids.wiring import Wiring, connect
 from netgen.meshes.mesh import Mesh, MeshCells
@@ -110,7 +110,6 @@ def _attach(mesh: Mesh, wiring: Wiring) -> None:
     for name, parts in spreads.items():
         wiring.uniform[name] = mesh.locate(contact_centre(layout, name)), merged(parts)
     for probe in layout.problem.probes:
-        require_on_conductor(layout, np.array(probe.point), f"probe {probe.name!r}")
         wiring.probes[probe.name] = mesh.locate(np.array(probe.point))
 
 

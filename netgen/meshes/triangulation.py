@@ -8,11 +8,10 @@ from scipy.spatial import KDTree
 
 from netgen.arrays import Floats, Ints
 from netgen.connectivity import pieces
-from netgen.errors import GridError
+from netgen.errors import GridError, place
 from netgen.geometry.layout import NONE
 from netgen.geometry.singularities import Features, sharp_edges
 from netgen.grids.corners import corner_offsets
-from netgen.grids.guards import place
 from netgen.grids.lattice import require_within_limit
 from netgen.meshes.rim import rim, with_skin
 from netgen.meshes.sizing import Sizing

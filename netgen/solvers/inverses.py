@@ -24,6 +24,8 @@ def factorise(matrix: sparse.csr_array) -> Inverse:
             sparse.csc_array(matrix),
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=0.0,
+            relax=4,  # with these two, a quarter faster on grids than by default
+            panel_size=4,
             options={"SymmetricMode": True},
         )
     except (RuntimeError, MemoryError) as error:

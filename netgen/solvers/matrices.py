@@ -10,9 +10,13 @@ from netgen.network import Network
 
 
 def grounded_laplacian(network: Network, free: Bools) -> sparse.csr_array:
-    return sparse.csr_array(
-        sparse.diags_array(_degrees(network)[free]) - _links(network, free, free)
-    )
+    ends, size = network.ends, int(free.sum())
+    kept = free[ends[:, 0]] & free[ends[:, 1]] & (ends[:, 0] != ends[:, 1])
+    first, second = (np.cumsum(free, dtype=np.int32) - 1)[ends[kept].T]
+    own, links = np.arange(size, dtype=np.int32), -network.conductances[kept]
+    places = np.concatenate([first, own, second]), np.concatenate([second, own, first])
+    values = np.concatenate([links, _degrees(network)[free], links])
+    return sparse.csr_array((values, places), shape=(size, size))
 
 
 @dataclass(frozen=True, eq=False)

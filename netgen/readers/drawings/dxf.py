@@ -24,6 +24,7 @@ from netgen.readers.drawings.dxf_entities import (
     SHAPES,
     Strokes,
     add_entity,
+    polyline_rows,
 )
 from netgen.readers.drawings.source import Figure, Label, chosen_layers
 from netgen.readers.text import decode
@@ -143,7 +144,7 @@ def _size(entity: Any) -> int:
 def _curves(entity: Any) -> int:
     kind = entity.dxftype()
     if kind == "LWPOLYLINE":
-        return sum(bool(bulge) for (bulge,) in entity.get_points("b"))
+        return int(np.count_nonzero(polyline_rows(entity)[:, 4]))
     if kind == "POLYLINE":
         return sum(bool(vertex.dxf.bulge) for vertex in entity.vertices)
     return len(entity.paths) if kind in HATCHES else int(kind in CURVES)

@@ -53,9 +53,14 @@ def _add_line(found: Strokes, points: Floats, is_closed: bool) -> None:
         found.loose.append(shapely.LineString(points))
 
 
+def polyline_rows(entity: Any) -> Floats:
+    """Of an LWPOLYLINE: x, y, the widths at the start and end, and the bulge."""
+    return np.array(entity.lwpoints.values, dtype=float).reshape(-1, 5)
+
+
 def _add_polyline(found: Strokes, entity: Any, chords: int) -> None:
     if entity.dxftype() == "LWPOLYLINE":
-        rows = np.array(entity.get_points("xyseb"), dtype=float).reshape(-1, 5)
+        rows = polyline_rows(entity)
         rows[:, 2:4] = entity.dxf.const_width or rows[:, 2:4]
         height = entity.dxf.elevation
     elif entity.is_2d_polyline or entity.is_3d_polyline:
