@@ -65,9 +65,16 @@ def timed(work: Callable[[], Any], runs: int = 3) -> tuple[float, Any]:
     return min(seconds), result
 
 
+def in_turn(*works: Callable[[], Any]) -> list[float]:
+    """The best of 20 runs of each, taken in turn so that a drift in speed touches all alike."""
+    return np.min([[timed(work, 1)[0] for work in works] for _ in range(20)], axis=0).tolist()
+
+
 def run(*command: object) -> tuple[str, int]:
     """What a process prints, and its peak memory in bytes."""
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -149,14 +156,16 @@ def drawing() -> Iterator[Row]:
 
 
 def accuracy() -> Iterator[Row]:
-    ours, found = timed(partial(netgen.load(L_BEND).solve, tol=1e-6), 9)
-    agree("tol", found.resistance, L_TRUE, 1e-6)
+    to_tolerance = partial(netgen.load(L_BEND).solve, tol=1e-6)
+    agree("tol", to_tolerance().resistance, L_TRUE, 1e-6)
 
     def coarsest(grading: float) -> tuple[int, float]:
         misses = (abs(peers.by_scikit_fem(n, grading) / L_TRUE - 1) for n in count(4))
         return next(n for n, miss in enumerate(misses, 4) if miss <= 1e-6 or n > 40), grading
 
-    theirs = timed(partial(peers.by_scikit_fem, *min(map(coarsest, (2.5, 3, 3.5, 4)))), 9)[0]
+    graded = partial(peers.by_scikit_fem, *min(map(coarsest, (2.5, 3, 3.5, 4))))
+    agree("scikit-fem", graded(), L_TRUE, 1e-6)
+    ours, theirs = in_turn(to_tolerance, graded)
     yield Row("L to 1e-6, in-process", ours, "scikit-fem, at its best grading", theirs, 1)
     theirs, value = timed(partial(peers.by_klayout, 0.002))
     agree("KLayout", value, L_TRUE, 1e-2)
@@ -187,14 +196,15 @@ def decks() -> Iterator[Row]:
 
 
 def start() -> Iterator[Row]:
-    ours, found = timed(partial(solve, L_BEND, "--step", 1), 15)
-    agree("the textbook", found["resistance"], 2.4910841, 1e-7)
+    textbook = partial(solve, L_BEND, "--step", 1)
+    agree("the textbook", textbook()["resistance"], 2.4910841, 1e-7)
     imports = partial(run, sys.executable, "-c", "import numpy, scipy.sparse.linalg, shapely")
+    ours, theirs = in_turn(textbook, imports)
     yield Row(
         "Textbook L, whole process",
         ours,
         "importing NumPy, SciPy, shapely",
-        timed(imports, 15)[0],
+        theirs,
         1.5,
     )
 

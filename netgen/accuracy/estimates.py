@@ -8,6 +8,8 @@ from netgen.arrays import Floats
 # An error is judged from the changes between this many results.
 FEWEST_LEVELS = 4
 _SAFETY = 2.0
+# A change in an extrapolated value is this much more telling than the size of its correction.
+_CHANGE_WEIGHT = 5.0
 
 
 def limit(scheme: Scheme, fineness: Floats, values: Floats) -> tuple[Floats, Floats]:
@@ -20,7 +22,7 @@ def limit(scheme: Scheme, fineness: Floats, values: Floats) -> tuple[Floats, Flo
     if scheme.doubt and len(limits := _two_limits(fineness, values, scheme.order)) >= 3:
         before, value = limits[-2:].mean(axis=1)
         doubts = (
-            _SAFETY * (value - before),
+            scheme.doubt * _CHANGE_WEIGHT * (value - before),
             scheme.doubt * (value - values[-1]),
             np.ptp(limits[-1], axis=0),
         )

@@ -15,6 +15,8 @@ from netgen.grids.raster import ContactSides, Raster
 from netgen.grids.wiring import Wiring
 from netgen.network import Spot
 
+_NOWHERE = Spot(np.empty(0, dtype=np.int32), np.empty(0))
+
 
 def attach(raster: Raster, corners: Corners, wiring: Wiring, sides: ContactSides) -> None:
     attach_terminals(raster, corners, wiring, sides)
@@ -111,13 +113,15 @@ def _corner_shares(raster: Raster, cells: Ints, axis: int) -> Floats:
 
 
 def _in_cells(raster: Raster, corners: Corners, cells: Ints) -> Spot:
+    if not cells.size:
+        return _NOWHERE
     shares = _corner_shares(raster, cells, 1) * raster.lattice.widths[1][cells[1], None] / 2
     return Spot(corners.points(cells).ravel(), shares.ravel())
 
 
 def _on_sides(raster: Raster, corners: Corners, sides: ContactSides, chosen: Ints) -> Spot:
-    parts = []
-    for axis in range(raster.layout.dimensions):
+    parts = [_NOWHERE]
+    for axis in set(sides.axis[chosen].tolist()):
         along = chosen[sides.axis[chosen] == axis]
         cells, upper = sides.cell[:, along], sides.upper[along]
         shares = _corner_shares(raster, cells, axis) * sides.share[along, None]

@@ -32,7 +32,7 @@ def locate(lattice: Lattice, conductivity: Floats, corners: Corners, point: Floa
     nearest = int(np.argmin(np.linalg.norm((local - local.clip(0, 1)) * widths, axis=1)))
     fraction = local[nearest].clip(0, 1).round(10)
     weights = np.where(corner_offsets(len(point)), fraction, 1 - fraction).prod(axis=1)
-    return Spot(corners.points(cells[:, [nearest]])[0], weights)
+    return Spot(corners.points(cells[:, [nearest]])[0, weights > 0], weights[weights > 0])
 
 
 def known_thickness(layout: Layout) -> float | None:

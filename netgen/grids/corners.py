@@ -7,12 +7,13 @@ from itertools import product
 
 import numpy as np
 
-from netgen.arrays import Bools, Ints
+from netgen.arrays import Bools, Ints, read_only
 
 
+@cache
 def corner_offsets(dimensions: int) -> Ints:
     """(corners, dimensions) of 0 and 1."""
-    return np.array(list(product((0, 1), repeat=dimensions)))
+    return read_only(np.array(list(product((0, 1), repeat=dimensions))))
 
 
 @cache
@@ -59,8 +60,9 @@ class Corners:
 
     def points(self, cells: Ints) -> Ints:
         """(n, corners): the points of conducting cells, given as (dimensions, n)."""
-        columns = []
-        for corner, offset in enumerate(corner_offsets(len(cells))):
-            at = tuple(cells + offset[:, None])
-            columns.append(self.first[at] + _groups(len(cells))[self.pattern[at], corner])
-        return np.column_stack(columns)
+        offsets, shape = corner_offsets(len(cells)), self.count.shape
+        at = np.ravel_multi_index(tuple(cells), shape)[:, None] + np.ravel_multi_index(
+            tuple(offsets.T), shape
+        )
+        group = _groups(len(cells))[self.pattern.ravel()[at], np.arange(len(offsets))]
+        return np.asarray(self.first.ravel()[at] + group)

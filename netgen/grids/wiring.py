@@ -92,6 +92,8 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
 
 
 def _renumbered(spot: Spot, node: Ints) -> Spot:
+    if len(spot.nodes) == 1:
+        return Spot.at(int(node[spot.nodes[0]]))
     nodes, which = np.unique(node[spot.nodes], return_inverse=True)
     weights = np.bincount(which, spot.weights) / spot.weights.sum()
     used = weights > 1e-12
