@@ -1,7 +1,10 @@
 """The manual's examples run as printed."""
 
 import re
+import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -21,12 +24,32 @@ def blocks(language):
     return [pytest.param("\n".join(code), id=name) for name, code in found.items() if code]
 
 
-@pytest.mark.parametrize("code", blocks("python"))
-def test_python_examples(code, tmp_path, monkeypatch):
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """With the files that the manual has told the reader to make."""
     monkeypatch.chdir(tmp_path)
     shutil.copy(example_path("l_bend"), tmp_path)
+    (track,) = (block.values[0] for block in blocks("toml") if block.id == "tutorial.md")
+    (tmp_path / "track.toml").write_text(track, "utf-8")
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_examples(code, folder):
     assert "assert" in code
     exec(code, {})
+
+
+@pytest.mark.needs("ngspice")
+@pytest.mark.parametrize(
+    "script", [b for b in blocks("sh") if re.search("l_bend|track", b.values[0])]
+)
+def test_commands_on_those_files(script, folder):
+    for line in script.splitlines():
+        words = shlex.split(line, comments=True)
+        if {"l_bend.toml", "track.toml", "track.cir"} & set(words):
+            program = [sys.executable, "-m", "netgen"] if words[0] == "rnetgen" else words[:1]
+            done = subprocess.run([*program, *words[1:]], capture_output=True, text=True)
+            assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.parametrize("text", blocks("toml"))

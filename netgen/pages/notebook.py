@@ -20,15 +20,18 @@ _QUICK_NODES = 300_000
 
 def problem_html(problem: Problem) -> str:
     picture = ""
-    with suppress(InputError):
-        picture = _shape(problem.network(max_nodes=_QUICK_NODES), grid=False)
+    for boundary in ("fitted", "staircase"):
+        with suppress(InputError):
+            picture = picture or _shape(
+                problem.network(boundary=boundary, max_nodes=_QUICK_NODES), False
+            )
     title = f"<b>{escape(problem.title or 'Problem')}</b>"
     return title + markup.problem_tables(problem) + picture + markup.warning_list(problem.warnings)
 
 
 def network_html(network: Network) -> str:
     ports = [(port.name, markup.drive(port.voltage, port.current)) for port in network.terminals]
-    table = markup.table([("terminal", "drive"), *ports], f"Network: {size_of(network)}")
+    table = f"<b>Network</b>: {size_of(network)}" + markup.table([("terminal", "drive"), *ports])
     return table + _shape(network, grid=True) + markup.warning_list(network.warnings)
 
 

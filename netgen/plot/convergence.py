@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from netgen.accuracy.study import Study, unit_of
 from netgen.plot.frame import BLUE, GREEN, VERMILION, new_axes, shortened
@@ -35,6 +36,10 @@ def study_plot(study: Study, axes: Axes | None) -> Axes:
             between = f"{boundary}: upper − lower bound"
             axes.plot(nodes, gaps, "s--", color=colour, mfc="white", label=between)
     axes.set(xscale="log", yscale="log", xlabel="nodes")
+    if np.ptp(np.log10([rung.nodes for rung in study.rungs])) < 2:
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.xaxis.set_minor_formatter("")
     axes.set_ylabel(f"difference in {shortened(name)} ({unit_of(name)})", parse_math=False)
     axes.grid(alpha=0.3)
     axes.legend()

@@ -16,6 +16,7 @@ from netgen.plot.fields import CONDUCTOR, draw_blank, triangulation
 from netgen.plot.frame import draw_segments, fill_polygons, finish, frame
 from netgen.plot.section import Section, section_of
 from netgen.solution import Solution
+from netgen.solvers.potential import outflow
 from netgen.units import engineering
 
 _MOST_LINES = 400
@@ -94,7 +95,10 @@ def flux_lines(solution: Solution, section: Section, resistive: Bools, tubes: in
     weight = section.layout.in_siemens(section.conductivity[whose], np.full(len(whose), NONE))
     if section.layout.problem.kind == "axisymmetric":
         weight *= 2 * np.pi * corners.real.mean(axis=1)
-    current = abs(next(iter(solution.terminals.values())).current)
+    # The network's own current: that of the terminals may have been extrapolated.
+    network, port = solution.network, solution.network.terminals[0]
+    leaving = outflow(network.ends, solution.currents, network.nodes)
+    current = abs(leaving[(port.spread or port.centre).nodes].sum())
     slope = ((volts - volts[:, :1]) * opposite).sum(axis=1) / doubled_area * weight / current
     stream = (slope.conj()[:, None] * (corners - corners[:, :1])).real
     # The rim of a perfect conductor is no wall: current crosses it, as it does a terminal.
