@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from netgen.solution import Solution
 
 Rows = list[Sequence[str]]
+Pairwise = dict[str, dict[str, float | None]]
+
+PAIRWISE_CAPTION = "The network's resistance between each two terminals, with the others open"
 
 _STUDY_FORMATS = {
     "boundary": "",
@@ -79,6 +82,21 @@ def readings(solution: Solution) -> Iterator[Rows]:
     ]
     if solution.probes:
         yield [("probe", "voltage"), *((name, volts(v)) for name, v in solution.probes.items())]
+
+
+def pairwise(solution: Solution) -> Pairwise:
+    """Empty unless there are more than two terminals."""
+    names = list(solution.terminals)
+    if len(names) <= 2:
+        return {}
+    return {
+        name: {other: r if math.isfinite(r) else None for other, r in zip(names, row, strict=True)}
+        for name, row in zip(names, solution.network.pairwise_resistances().tolist(), strict=True)
+    }
+
+
+def pairwise_table(found: Pairwise) -> Rows:
+    return [("", *found), *((name, *map(ohms, row.values())) for name, row in found.items())]
 
 
 def study_tables(study: Study) -> Iterator[tuple[str, Rows]]:

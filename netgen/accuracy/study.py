@@ -73,7 +73,7 @@ class Study:
     def to_csv(self, path: StrPath) -> None:
         rows = self.rows()
         with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-            writer = csv.DictWriter(file, list(rows[0]))
+            writer = csv.DictWriter(file, list(rows[0]) if rows else [])
             writer.writeheader()
             writer.writerows(rows)
 
@@ -84,9 +84,9 @@ class Study:
         return study_plot(self, axes)
 
     def _repr_html_(self) -> str:
-        from netgen.pages.notebook import study_html
+        from netgen.pages.markup import convergence
 
-        return study_html(self)
+        return convergence(self)
 
 
 def unit_of(quantity: str) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -12,12 +11,10 @@ from netgen.cli.circuits import open_circuit, show_operating_point
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
 from netgen.errors import InputError, blame
-from netgen.tables import ohms, readings, summary
+from netgen.tables import PAIRWISE_CAPTION, pairwise, pairwise_table, readings, summary
 
 if TYPE_CHECKING:
     from netgen.solution import Solution
-
-Pairwise = dict[str, dict[str, float | None]]
 
 
 @with_shape_flags
@@ -84,26 +81,15 @@ def solve(
 
 
 def show_solution(solution: Solution, as_json: bool) -> None:
-    pairwise = _pairwise(solution)
+    paired = pairwise(solution)
     if as_json:
-        print_json(solution.to_dict() | ({"pairwise": pairwise} if pairwise else {}))
+        print_json(solution.to_dict() | ({"pairwise": paired} if paired else {}))
         return
     print_table(summary(solution))
     for table in readings(solution):
         print()
         print_table(table)
-    if pairwise:
-        print("\nThe network's resistance between each two terminals, with the others open:")
-        rows = [(name, *map(ohms, row.values())) for name, row in pairwise.items()]
-        print_table([("", *pairwise), *rows])
+    if paired:
+        print(f"\n{PAIRWISE_CAPTION}:")
+        print_table(pairwise_table(paired))
     print_warnings(solution.warnings)
-
-
-def _pairwise(solution: Solution) -> Pairwise:
-    names = list(solution.terminals)
-    if len(names) <= 2:
-        return {}
-    return {
-        name: {other: r if math.isfinite(r) else None for other, r in zip(names, row, strict=True)}
-        for name, row in zip(names, solution.network.pairwise_resistances().tolist(), strict=True)
-    }

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
     from netgen.model.problem import Problem
 
 _MATERIALS = {"sheet_resistance", "conductivity", "resistivity", "material", "values"}
+
+
+_REGION_KEY = re.compile(r"""(?im)^[ \t\["']*region[ \t"']*[\]=]""")
 
 
 def _flag(text: str, *names: str) -> Any:
@@ -102,7 +106,7 @@ def _is_toml(path: Path) -> bool:
     from netgen.readers.text import decode, read_bytes
 
     is_text = path.suffix.lower() in (".txt", ".dat")
-    return is_text and "[region]" in decode(read_bytes(path))[0].lower().replace(" ", "")
+    return is_text and bool(_REGION_KEY.search(decode(read_bytes(path))[0]))
 
 
 def _bare_shape(path: Path, flags: dict[str, Any]) -> "Problem":

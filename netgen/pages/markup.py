@@ -12,12 +12,19 @@ from netgen.accuracy.study import Study
 from netgen.model.parts import Region
 from netgen.model.problem import Problem, distinct_terminals
 from netgen.model.shapes import Extrusion, Mask, Shape, Side
-from netgen.plot.figures import as_png
+from netgen.plot.figures import as_png, chart
 from netgen.solution import Solution
-from netgen.tables import readings, study_tables, summary
+from netgen.tables import (
+    PAIRWISE_CAPTION,
+    pairwise,
+    pairwise_table,
+    readings,
+    study_tables,
+    summary,
+)
 from netgen.units import engineering
 
-_MOST_ROWS = 60
+_MOST_ROWS, _MOST_PAIRED = 60, 8
 _UNITS = {"sheet_resistance": "Ω a square", "conductivity": "S/m", "resistivity": "Ω·m"}
 
 
@@ -55,12 +62,21 @@ def warning_list(warnings: Iterable[str]) -> str:
 
 
 def solution_tables(solution: Solution) -> str:
-    return table(summary(solution), has_heading=False) + "".join(map(table, readings(solution)))
+    tables = table(summary(solution), has_heading=False) + "".join(map(table, readings(solution)))
+    if len(solution.terminals) <= _MOST_PAIRED and (found := pairwise(solution)):
+        tables += table(pairwise_table(found), PAIRWISE_CAPTION)
+    return tables
 
 
-def convergence_tables(study: Study) -> str:
-    tables = "".join(table(rows, caption) for caption, rows in study_tables(study))
-    return tables + (f"<p>Note: {escape(study.corner)}.</p>" if study.corner else "")
+def convergence(study: Study) -> str:
+    if not study.rows():
+        return "<p>With no drive at the terminals, there is no value to follow.</p>"
+    return (
+        picture(chart(study.plot), "The error against the number of nodes")
+        + "".join(table(rows, caption) for caption, rows in study_tables(study))
+        + (f"<p>Note: {escape(study.corner)}.</p>" if study.corner else "")
+        + warning_list(study.warnings)
+    )
 
 
 def problem_tables(problem: Problem) -> str:

@@ -4,12 +4,11 @@ from contextlib import suppress
 from html import escape
 
 from netgen import plot
-from netgen.accuracy.study import Study
 from netgen.errors import InputError
 from netgen.model.problem import Problem
 from netgen.network import Network
 from netgen.pages import markup
-from netgen.plot.figures import blank_figure, chart, solution_figure
+from netgen.plot.figures import blank_figure, solution_figure
 from netgen.plot.frame import size_for
 from netgen.plot.section import section_of
 from netgen.solution import Solution
@@ -41,11 +40,6 @@ def solution_html(solution: Solution) -> str:
         with suppress(InputError):
             picture = markup.picture(solution_figure(solution, ["potential"]), "The potential")
     return markup.solution_tables(solution) + markup.warning_list(solution.warnings) + picture
-
-
-def study_html(study: Study) -> str:
-    picture = markup.picture(chart(study.plot), "The error against the number of nodes")
-    return markup.convergence_tables(study) + markup.warning_list(study.warnings) + picture
 
 
 def _shape(network: Network, grid: bool) -> str:

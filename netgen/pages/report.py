@@ -15,7 +15,7 @@ from netgen.errors import InputError
 from netgen.model.problem import Problem
 from netgen.pages import markup
 from netgen.plot.diagram import has_symbols
-from netgen.plot.figures import chart, solution_figure
+from netgen.plot.figures import solution_figure
 from netgen.solution import Solution
 from netgen.tables import ohms, resistance_of
 
@@ -62,8 +62,7 @@ def write_report(
         panels="\n".join(panels),
         fields=_pictures(solution, "current", "power", "squares"),
         circuit=f"<h2>The coarsest grid as a circuit</h2>{gallery}" if gallery else "",
-        convergence=markup.convergence_tables(study) + markup.warning_list(study.warnings),
-        chart=markup.picture(chart(study.plot), "The error against the number of nodes"),
+        convergence=markup.convergence(study),
     )
     write_text(path, [page])
     return tuple(dict.fromkeys((*warnings, *study.warnings)))

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from netgen.accuracy.study import Study, unit_of
+from netgen.errors import InputError
 from netgen.plot.frame import BLUE, GREEN, VERMILION, new_axes, shortened
 
 if TYPE_CHECKING:
@@ -19,8 +20,9 @@ _METHOD_STYLES = {"jacobi": (BLUE, "-"), "gauss-seidel": (VERMILION, "--"), "sor
 
 
 def study_plot(study: Study, axes: Axes | None) -> Axes:
-    axes = axes or new_axes(SIZE)
-    name = next(iter(study.rungs[0].values), "resistance")
+    if not study.rungs[0].values:
+        raise InputError("there is nothing to plot; give the terminals a drive")
+    axes, name = axes or new_axes(SIZE), next(iter(study.rungs[0].values))
     label = "error" if study.exact is not None else "change to the next grid"
     boundaries = dict.fromkeys(rung.boundary for rung in study.rungs)
     for boundary, colour in zip(boundaries, (BLUE, VERMILION), strict=False):

@@ -105,15 +105,16 @@ def save_animation(runs: Sequence[Relaxation], path: StrPath, cut: Cut = None) -
     for run, axes, colours in zip(runs, panels, bands, strict=True):
         colours.draw(frame(section, axes, run.label), run.voltages[0])
         colours.finish(axes, network)
-    as_png(figure)
-    figure.set(layout_engine="none", dpi=80)
-    canvas = FigureCanvasAgg(figure)
-    for sweep in sweeps:
-        for run, axes, colours in zip(runs, panels, bands, strict=True):
-            colours.draw(axes, run.voltages[min(sweep, run.sweeps)])
-            axes.title.set_text(f"{run.label}, sweep {min(sweep, run.sweeps)}")
-        canvas.draw()  # type: ignore[no-untyped-call]
-        frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))  # type: ignore[no-untyped-call]
+    with _laid_out(figure):
+        figure.draw_without_rendering()
+        figure.set(layout_engine="none", dpi=80)
+        canvas = FigureCanvasAgg(figure)
+        for sweep in sweeps:
+            for run, axes, colours in zip(runs, panels, bands, strict=True):
+                colours.draw(axes, run.voltages[min(sweep, run.sweeps)])
+                axes.title.set_text(f"{run.label}, sweep {min(sweep, run.sweeps)}")
+            canvas.draw()  # type: ignore[no-untyped-call]
+            frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))  # type: ignore[no-untyped-call]
     pauses = [300] * (len(frames) - 1) + [2000]
     with atomic_path(path) as scratch:
         frames[0].save(

@@ -29,6 +29,9 @@ def squares(solution: Solution, axes: Axes | None = None, *, tubes: int | None =
     section = section_of(network)
     if section.layout.dimensions == 3 or resistance is None:
         raise InputError("a map of squares needs a flat problem, with a path between two terminals")
+    owners = section.layout.owner
+    if not section.layout.is_ideal[owners[owners != NONE]].all():
+        raise InputError("current enters over the area of a uniform contact, so keeps to no tubes")
     first, second = solution.terminals.values()
     if not first.current or first.voltage is None or second.voltage is None:
         raise InputError("no current flows; give the terminals different voltages")
@@ -135,9 +138,6 @@ def _continuous(
     rises = -np.diff(middles[pairs])[:, 0]
     shift = _summed_from_root(links, np.concatenate([rises, -rises, -middles[starts]]))
     middles, stream = middles + shift.repeat(3), stream + shift[:, None]
-    misses = np.diff(middles[pairs])[:, 0]
-    if (np.abs(misses - misses.round()) > 0.02).sum() > 0.1 * len(misses):
-        raise InputError("current enters over an area, so it does not keep to tubes")
     # A point takes the mean of its triangles' values or, on a wall, of the wall's.
     points = np.concatenate([triangles.ravel(), ends[is_wall].ravel()])
     turns = np.exp(2j * np.pi * np.concatenate([stream.ravel(), middles[is_wall].repeat(2)]))

@@ -50,6 +50,13 @@ def test_reports_of_other_kinds(example, tmp_path, name):
     assert ("touch" in " ".join(warnings)) == (name == "square")
 
 
+def test_a_report_with_no_drive_gives_pairwise_resistances(example, tmp_path):
+    cross = example("cross")
+    idle = [replace(terminal, voltage=None, current=None) for terminal in cross.terminals]
+    replace(cross, terminals=idle).report(path := tmp_path / "report.html", levels=2)
+    assert "between each two terminals" in path.read_text("utf-8")
+
+
 def test_notebook_displays(marked_up):
     shown = {
         "1 Ω a square": marked_up,
