@@ -34,9 +34,10 @@ by_squares = 13 / 5
 
 # %%
 network = bend.network(step=1)
+_, axes = plt.subplots()
 for method in ("jacobi", "gauss-seidel", "sor"):
     run = network.relax(method)
-    run.plot(plt.gca())
+    run.plot(axes)
 plt.show()
 print("\n".join(run.equations()[:4]))
 v1, v2, v3, v4 = run.voltages[-1, run.unknowns[:4]]

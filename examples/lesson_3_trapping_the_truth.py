@@ -26,6 +26,7 @@ lower = [bend.network(step, bound="lower").solve().resistance for step in steps]
 upper = [bend.network(step, bound="upper").solve().resistance for step in steps]
 truth = bend.solve(tol=1e-6).resistance
 
+plt.figure()
 plt.plot(steps, upper, "s-", label="nodes on centres")
 plt.plot(steps, lower, "o-", label="nodes on corners")
 plt.axhline(truth, color="black", linestyle=":", label="the film")

@@ -37,6 +37,7 @@ factors = [
     for ratio in ratios
 ]
 curve = np.linspace(0.02, 0.96, 30)
+plt.figure()
 plt.plot(curve, [analytic.cylinder_spreading(r) for r in curve], label="Rosenfeld and Timsit")
 plt.plot(ratios, factors, "o", label="networks")
 plt.xlabel("spot radius / rod radius")

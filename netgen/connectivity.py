@@ -15,10 +15,8 @@ def pieces(ends: Ints, nodes: int) -> Ints:
 
 def merge_parallel(ends: Ints, conductances: Floats) -> tuple[Ints, Floats]:
     """One resistor for each pair of nodes, lower node first; none from a node to itself."""
-    if not len(ends):
-        return ends, conductances
     apart = ends[:, 0] != ends[:, 1]
     first, second = ends[apart, 0], ends[apart, 1]
-    pairs, size = (np.minimum(first, second), np.maximum(first, second)), ends.max() + 1
+    pairs, size = (np.minimum(first, second), np.maximum(first, second)), ends.max(initial=0) + 1
     summed = sparse.csr_array((conductances[apart], pairs), shape=(size, size)).tocoo()
     return np.column_stack(summed.coords).astype(ends.dtype, copy=False), summed.data

@@ -15,12 +15,9 @@ LESSONS = [path for path in example_files() if path.stem.startswith("lesson")]
 
 @pytest.fixture
 def lesson(monkeypatch):
-    def show():
-        plt.gcf().canvas.draw()
-        plt.close()
-
-    monkeypatch.setattr(plt, "show", show)
-    return lambda number: SimpleNamespace(**runpy.run_path(str(LESSONS[number - 1])))
+    monkeypatch.setattr(plt, "show", lambda: plt.gcf().canvas.draw())
+    yield lambda number: SimpleNamespace(**runpy.run_path(str(LESSONS[number - 1])))
+    plt.close("all")
 
 
 def test_doubled_edges(lesson):

@@ -74,16 +74,19 @@ def _edges(
         cells[window] += conducts
         is_mixed[window] |= conducts & (best[window] > 0) & (best[window] != conductivity)
         np.maximum(best[window], conductivity, out=best[window])
-        split = np.nonzero(is_split[window] & conducts)
-        far_corner = corner + (1 << dimensions - 1 - axis)
-        split_ends.append(corners.points(np.array(split))[:, [corner, far_corner]])
-        split_shares.append(share[split])
+        if is_split.any():
+            split = np.nonzero(is_split[window] & conducts)
+            far_corner = corner + (1 << dimensions - 1 - axis)
+            split_ends.append(corners.points(np.array(split))[:, [corner, far_corner]])
+            split_shares.append(share[split])
     whole = (total > 0) & ~is_split
     flat = [NONE, Place.EDGE, Place.INNER]
     solid = [NONE, Place.OUTER_CORNER, Place.EDGE, Place.INNER_CORNER, Place.INNER]
     by_count = np.array(flat if dimensions == 2 else solid, dtype=np.int8)
     places = np.where(is_mixed[whole], np.int8(Place.INTERFACE), by_count[cells[whole]])
     ends = np.column_stack([corners.first[lower][whole], corners.first[upper][whole]])
+    if not split_ends:
+        return [(ends, total[whole], places)]
     all_ends = np.concatenate(split_ends)
     extra_ends, extra = merge_parallel(all_ends, np.concatenate(split_shares))
     sharing = merge_parallel(all_ends, np.ones(len(all_ends)))[1].astype(int)

@@ -17,22 +17,28 @@ _SEARCH_CELLS = 2
 
 def locate(lattice: Lattice, conductivity: Floats, corners: Corners, point: Floats) -> Spot | None:
     """Interpolation in the nearest conducting cell; None if there is none within two cells."""
-    ranges = []
-    for lines, value in zip(lattice.lines, point, strict=True):
-        at = int(np.searchsorted(lines, value))
-        ranges.append(
-            np.arange(max(at - 1 - _SEARCH_CELLS, 0), min(at + _SEARCH_CELLS, len(lines) - 1))
-        )
-    cells = np.array(np.meshgrid(*ranges, indexing="ij")).reshape(len(point), -1)
-    cells = cells[:, conductivity[tuple(cells)] > 0]
+    at = np.array(
+        [lines[1:-1].searchsorted(v) for lines, v in zip(lattice.lines, point, strict=True)]
+    )
+    cell = at if conductivity[tuple(at)] > 0 else _nearest(lattice, conductivity, at, point)
+    if cell is None:
+        return None
+    low, high = np.transpose(
+        [lines[i : i + 2] for lines, i in zip(lattice.lines, cell, strict=True)]
+    )
+    fraction = ((point - low) / (high - low)).clip(0, 1).round(10)
+    weights = np.where(corner_offsets(len(point)), fraction, 1 - fraction).prod(axis=1)
+    return Spot(corners.points(cell[:, None])[0, weights > 0], weights[weights > 0])
+
+
+def _nearest(lattice: Lattice, conductivity: Floats, start: Ints, point: Floats) -> Ints | None:
+    window = tuple(slice(max(i - _SEARCH_CELLS, 0), i + _SEARCH_CELLS + 1) for i in start)
+    cells = (np.argwhere(conductivity[window] > 0) + [part.start for part in window]).T
     if not cells.size:
         return None
     widths = np.column_stack([w[i] for w, i in zip(lattice.widths, cells, strict=True)])
-    local = (point - lattice.centres_of(cells)) / widths + 0.5
-    nearest = int(np.argmin(np.linalg.norm((local - local.clip(0, 1)) * widths, axis=1)))
-    fraction = local[nearest].clip(0, 1).round(10)
-    weights = np.where(corner_offsets(len(point)), fraction, 1 - fraction).prod(axis=1)
-    return Spot(corners.points(cells[:, [nearest]])[0, weights > 0], weights[weights > 0])
+    beyond = (np.abs(point - lattice.centres_of(cells)) - widths / 2).clip(min=0)
+    return np.asarray(cells[:, np.linalg.norm(beyond, axis=1).argmin()])
 
 
 def known_thickness(layout: Layout) -> float | None:
