@@ -1,6 +1,7 @@
 """Units of length, and numbers in engineering notation."""
 
 import math
+import unicodedata
 
 from netgen.errors import unknown
 
@@ -18,7 +19,7 @@ _PREFIXES = dict(zip(range(-15, 16, 3), [*"fpnµm", "", *"kMGTP"], strict=True))
 
 def length_unit(name: object) -> str:
     """The key in METRES_PER for a unit as someone typed it."""
-    unit = str(name).strip().lower().replace("µ", "u").replace("μ", "u")
+    unit = unicodedata.normalize("NFKC", str(name)).strip().lower().replace("μ", "u")
     if unit not in METRES_PER:
         raise unknown("units", name, METRES_PER)
     return unit

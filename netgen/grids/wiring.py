@@ -40,11 +40,22 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
     """The network, and each point's node in it (NONE where it was dropped)."""
     terminals = distinct_terminals(layout.problem)
     warnings = [*layout.problem.warnings, *layout.warnings]
-    holder = _holders(layout, wiring, warnings)
+    holder, touching = _holders(layout, wiring)
+    warnings += [
+        f"terminals {other!r} and {name!r} touch; {name!r} takes the shared node, and "
+        "the current between them grows without limit as the step shrinks"
+        for other, name in touching
+    ]
     group, anchors = _join(layout, wiring, holder)
     ends = group[wiring.ends]
     spots = [Spot.at(point) for point in anchors.values()] + [s for _, s in wiring.uniform.values()]
     piece = pieces(ends, len(group))
+    for other, name in touching:
+        if piece[group[anchors[other]]] != piece[group[anchors[name]]]:
+            raise InputError(
+                f"terminals {other!r} and {name!r} touch, with nothing resistive between them, "
+                "so they are shorted; part them, or give them one name"
+            )
     is_live = np.zeros(len(group), dtype=bool)
     is_live[piece[group[np.concatenate([spot.nodes for spot in spots])]]] = True
     is_node = group == np.arange(len(group))
@@ -110,9 +121,9 @@ def _mean_positions(positions: Floats, group: Ints) -> Floats:
     return result
 
 
-def _holders(layout: Layout, wiring: Wiring, warnings: list[str]) -> Ints:
-    """The terminal entry at each point; the later entry takes a shared one."""
-    entries = layout.problem.terminals
+def _holders(layout: Layout, wiring: Wiring) -> tuple[Ints, list[tuple[str, str]]]:
+    """The terminal entry at each point, and the names that share one; the later takes it."""
+    entries, touching = layout.problem.terminals, []
     holder = np.full(len(wiring.positions), NONE, dtype=np.int32)
     for index, points in sorted(wiring.held.items()):
         name = entries[index].name
@@ -122,13 +133,9 @@ def _holders(layout: Layout, wiring: Wiring, warnings: list[str]) -> Ints:
             if not may_touch(layout, other, name):
                 where = place(wiring.positions[points[np.argmax(holder[points] == earlier)]])
                 raise Misfit(f"join the separate terminals {other!r} and {name!r} near {where}")
-            warning = (
-                f"terminals {other!r} and {name!r} touch; {name!r} takes the shared node, and "
-                "the current between them grows without limit as the step shrinks"
-            )
-            warnings += [warning] * (warning not in warnings)
+            touching.append((other, name))
         holder[points] = index
-    return holder
+    return holder, list(dict.fromkeys(touching))
 
 
 def _join(layout: Layout, wiring: Wiring, holder: Ints) -> tuple[Ints, dict[str, int]]:

@@ -176,7 +176,7 @@ def _draw_density(
         scaled, norm = values[live] * shown / top, Normalize(0, shown)
         cells = fill_polygons(axes, corners[live], array=scaled, cmap="magma", norm=norm)
         is_capped = scaled.max() > 1.001 * shown
-        peak = f"; greatest {scaled.max():.3g}" * bool(is_capped)
+        peak = f"\ngreatest: {scaled.max():.3g}" * bool(is_capped)
         colour_bar(axes, cells, f"{name} ({unit}){peak}", extend="max" if is_capped else "neither")
     return finish(
         axes, section, solution.network, draw_blank(axes, section, solution.network, ~live)

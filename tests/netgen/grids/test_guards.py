@@ -88,6 +88,12 @@ def test_of_terminals_that_touch_the_later_takes_the_node():
     assert "touch" in solution.warnings[0]
 
 
+def test_terminals_that_touch_and_cover_all_are_a_short_and_no_open_circuit():
+    halves = [Terminal(name, Rectangle(x, 0, x + 1, 1)) for x, name in enumerate("ab")]
+    with pytest.raises(InputError, match="shorted"):
+        Problem([Region(Rectangle(0, 0, 2, 1), sheet_resistance=1)], halves).solve()
+
+
 @pytest.mark.parametrize("step", [0.3, 0.1, 0.037, None])
 def test_corners_wedges_and_round_holes_are_not_refused(bar, step):
     wedge = sheet(Polygon([[1, 2], [2, 2], [3, 5]]))
