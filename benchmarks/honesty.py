@@ -123,6 +123,30 @@ def shell(rng: Random) -> Case:
     return problem, ((1 / inner - 1 / middle) / sigma + 1 / middle - 1) / (4 * np.pi), 1e-4
 
 
+def junction(rng: Random) -> Case:
+    """Four materials that meet in a point, by Mortola and Steffé's formula: as turned squares, or
+    as a map that mirrors them, up to 30 times each way.
+    """
+    (a, b), (c, d) = sigmas = 10 ** (rng.uniform(0, 2, (2, 2)) + np.eye(2) * rng.uniform(0, 4))
+    triples = a * b * c * d * (1 / sigmas).sum()
+    exact = np.sqrt((a + b) * (c + d) * sigmas.sum() / ((a + c) * (b + d) * triples))
+    if rng.random() < 0.5:
+        tiled = np.pad(1 / sigmas, (0, 2 * rng.choice([0, 1, 29])), mode="symmetric")
+        sides = [Terminal(side, Side(side)) for side in ("left", "right")]
+        return Problem([Region(Rectangle(0, 0, 1, 1), sheet_resistance=tiled)], sides), exact, 1e-3
+    turn = np.exp(2j * np.pi * rng.random())
+
+    def turned(*points: complex) -> list[tuple[float, float]]:
+        return [((point * turn).real, (point * turn).imag) for point in points]
+
+    regions = [
+        Region(Polygon(turned(low, low + 1, low + 1 + 1j, low + 1j)), sheet_resistance=1 / sigma)
+        for low, sigma in zip((1j, 1 + 1j, 0, 1), sigmas.flat, strict=True)
+    ]
+    ends = [Terminal(name, Line(turned(x, x + 2j))) for name, x in (("a", 0), ("b", 2))]
+    return Problem(regions, ends), exact, 1e-3
+
+
 def solid_slab(rng: Random) -> Case:
     ratio, length, depth = rng.uniform(0.05, 0.9), rng.uniform(0.2, 2), rng.uniform(0.3, 2)
     spot = Extrusion(Rectangle(0, 0, ratio, depth), length, length)
@@ -162,6 +186,7 @@ FAMILIES: list[Callable[[Random], Case]] = [
     ring,
     cylinder,
     shell,
+    junction,
     solid_slab,
     round_solid,
     ball,
@@ -195,7 +220,7 @@ def run(seed: int, loosen: float = 1.0) -> Outcome:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", type=int, nargs="?", default=200)
+    parser.add_argument("cases", type=int, nargs="?", default=220)
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
     with ProcessPoolExecutor(options.jobs) as pool:

@@ -86,6 +86,21 @@ class Tiles:
     edges: Ints
     conductivity: Floats
 
+    @property
+    def is_live(self) -> Bools:
+        """Which have a place in a solution's arrays by cell."""
+        return np.asarray(np.isfinite(self.conductivity) & (self.node[self.corners[:, 0]] >= 0))
+
+
+@dataclass(frozen=True, eq=False)
+class CornerCells:
+    """The cells at corners that were given a resistance of their own, by their place in a
+    solution's arrays; and the share of each one's drop in voltage that is not across that.
+    """
+
+    cells: Ints
+    shares: Floats
+
 
 class Cells(Protocol):
     """The conducting cells that a network was made from, in SI units."""
@@ -143,6 +158,7 @@ class Network:
     names: Sequence[str] | None = None
     places: Ints | None = None
     cells: Cells | None = None
+    _corner_cells: CornerCells | None = None
 
     def __post_init__(self) -> None:
         ends, conductances = np.asarray(self.ends), np.asarray(self.conductances, dtype=float)

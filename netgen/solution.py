@@ -83,7 +83,10 @@ class Solution:
     def field(self) -> Floats:
         """The electric field in each conducting cell, (cells, dimensions), in V/m."""
         gradients = [self._cells.gradient(layer) for layer in self._potential.layers]
-        return read_only(-np.sum(gradients, axis=0))
+        field = -np.sum(gradients, axis=0)
+        if corners := self.network._corner_cells:
+            field[corners.cells] *= corners.shares[:, None]
+        return read_only(field)
 
     @property
     def current_density(self) -> Floats:

@@ -10,17 +10,18 @@ from netgen.solution import Solution
 
 # Covers the rounding of the two solves.
 _MARGIN = 1e-12
-# On graded flat grids LU is faster than multigrid up to about here.
-_DIRECT_NODES = 400_000
+# On graded flat grids LU is faster than multigrid up to about here; and much further where cells
+# are so long and thin that their conductances span this ratio.
+_DIRECT_NODES, _STEEP_DIRECT_NODES, _STEEP_RATIO = 400_000, 2_000_000, 1e9
 
 
 def quick_solver(network: Network, solver: str) -> str:
-    is_flat = network.positions.shape[1] == 2
-    return (
-        "direct"
-        if solver == "auto" and is_flat and network.places is None and network.nodes < _DIRECT_NODES
-        else solver
-    )
+    if solver != "auto" or network.positions.shape[1] != 2 or network.places is not None:
+        return solver
+    links = network.conductances
+    is_steep = len(links) and links.max() > _STEEP_RATIO * links.min()
+    most = _STEEP_DIRECT_NODES if is_steep else _DIRECT_NODES
+    return "direct" if network.nodes < most else solver
 
 
 def _solve_pair(layout: Layout, model: Model, solution: Solution) -> tuple[float, float]:

@@ -10,6 +10,8 @@ FEWEST_LEVELS = 4
 _SAFETY = 2.0
 # A change in an extrapolated value is this much more telling than the size of its correction.
 _CHANGE_WEIGHT = 5.0
+# Bounds further apart than this share do not yet close in step with each other.
+_WIDEST_GAP = 0.2
 
 
 def limit(scheme: Scheme, fineness: Floats, values: Floats) -> tuple[Floats, Floats]:
@@ -66,16 +68,17 @@ def limit_within(scheme: Scheme, lower: Floats, upper: Floats) -> tuple[float, f
 
     The gap shrinks at the rate of the worst corner, so that rate need not be known.
     """
-    gap, middle = upper - lower, float(upper[-1] + lower[-1]) / 2
-    if len(gap) < FEWEST_LEVELS or (np.diff(gap[-FEWEST_LEVELS:]) >= 0).any():
-        return middle, float(gap[-1]) / 2
+    gap, least, most = upper - lower, float(lower[-1]), float(upper[-1])
+    middle = least * (most / least) ** 0.5
+    is_closing = len(gap) >= FEWEST_LEVELS and (np.diff(gap[-FEWEST_LEVELS:]) < 0).all()
+    if not is_closing or gap[-1] > _WIDEST_GAP * least:
+        return middle, most - middle
     lower, gap = lower[-FEWEST_LEVELS:, None], gap[-FEWEST_LEVELS:, None]
     value, error = (float(found[0]) for found in _settled(_extrapolated(lower, gap), gap))
     if not scheme.is_regular:
         error = max(error, 0.1 * gap[-1, 0])
-    if error >= gap[-1, 0] / 2 or abs(value - middle) > gap[-1, 0] / 2:
-        return middle, float(gap[-1, 0]) / 2
-    return value, error
+    is_closer = error < most - middle and least <= value <= most
+    return (value, error) if is_closer else (middle, most - middle)
 
 
 def _extrapolated(values: Floats, remainder: Floats) -> Floats:

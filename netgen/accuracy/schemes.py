@@ -76,14 +76,14 @@ def can_fit(layout: Layout) -> bool:
     return has_square_outline(layout) or not (layout.spheres or layout.maps)
 
 
-def fitted_scheme(layout: Layout, max_nodes: int) -> Scheme:
+def fitted_scheme(layout: Layout, max_nodes: int, least_exponent: float = 0.0) -> Scheme:
     if not can_fit(layout):
         raise InputError(
             "a sphere or a map, among other curved or oblique edges, needs the staircase boundary"
         )
     if layout.spheres:
         return Scheme(lambda n: _on_cut_cells(layout, n, max_nodes), 1.0, False, doubt=0.4)
-    features = Features(layout)
+    features = Features(layout, least_exponent)
     crowded = is_crowded(layout)
     if is_rectilinear(layout) and (layout.maps or not crowded):
         order = min(graded_order(features), 1.0 if layout.maps else 2.0)

@@ -1,36 +1,29 @@
 """Refining until a requested accuracy is met."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, count
 
 import numpy as np
 
 from netgen.accuracy.bounds import bounded, quick_solver
-from netgen.accuracy.estimates import FEWEST_LEVELS, limit, limit_within, series_limit
-from netgen.accuracy.readings import FLOOR, relative_error, values_of, voltage_span, with_limits
+from netgen.accuracy.estimates import series_limit
+from netgen.accuracy.readings import FLOOR, relative_error, values_of, with_limits
+from netgen.accuracy.refinement import estimates
 from netgen.accuracy.schemes import (
-    Model,
-    Scheme,
-    can_fit,
     enclosed_model,
     fitted_scheme,
     why_no_bounds,
 )
-from netgen.arrays import Floats
 from netgen.errors import GridError, InputError
 from netgen.geometry.layout import Layout
-from netgen.grids.build import staircase
 from netgen.grids.fit import is_rectilinear
-from netgen.grids.lattice import TooManyNodes
 from netgen.model.checks import positive
 from netgen.model.problem import distinct_terminals
 from netgen.network import Network
 from netgen.solution import Solution
 
 TOLERANCE_NODES = 1_500_000
-_MOST_MISFITS = 4
 _SERIES_NODES = 400_000
 _SERIES_FINENESS = (4, 6, 8, 12, 16, 24, 32, 48)
 
@@ -47,18 +40,13 @@ def solve_to_tolerance(
     _require_reachable(layout, tol)
     if boundary != "staircase" and (found := _by_series(layout, tol, solver, max_nodes)):
         return found
-    for estimate, _ in _estimates(layout, boundary, solver, max_nodes):
+    for estimate, _ in estimates(layout, boundary, solver, max_nodes):
         if (error := relative_error(layout, estimate)) <= tol:
             break
         tell(f"error {error:.1e} at {estimate.network.nodes:,} nodes; refining")
     else:
-        estimate = replace(
-            estimate,
-            warnings=(
-                *estimate.warnings,
-                _shortfall(tol, error, max_nodes),
-            ),
-        )
+        warnings = (*estimate.warnings, _shortfall(layout, tol, error, max_nodes))
+        estimate = replace(estimate, warnings=warnings)
     if bounds and estimate.lower is None:
         return bounded(layout, enclosed_model(layout, estimate.network, max_nodes), estimate)
     return estimate
@@ -69,10 +57,11 @@ def network_to_tolerance(
 ) -> Network:
     """A network whose own values, with no extrapolation, are within `tol`."""
     _require_reachable(layout, tol)
-    for estimate, own in _estimates(layout, boundary, "auto", max_nodes):
+    for estimate, own in estimates(layout, boundary, "auto", max_nodes):
         if (error := relative_error(layout, estimate, own)) <= tol:
             return own.network
-    return replace(own.network, warnings=(*own.network.warnings, _shortfall(tol, error, max_nodes)))
+    warnings = (*own.network.warnings, _shortfall(layout, tol, error, max_nodes))
+    return replace(own.network, warnings=warnings)
 
 
 def _by_series(layout: Layout, tol: float, solver: str, max_nodes: int) -> Solution | None:
@@ -98,56 +87,12 @@ def _by_series(layout: Layout, tol: float, solver: str, max_nodes: int) -> Solut
     return None
 
 
-def _shortfall(tol: float, reached: float, max_nodes: int) -> str:
+def _shortfall(layout: Layout, tol: float, reached: float, max_nodes: int) -> str:
+    split = ", or give each smooth part of a material's function its own region"
     return (
         f"the tolerance {tol:g} was not reached within {max_nodes:,} nodes: the relative error "
-        f"may be {reached:.1e}; raise --max-nodes to go on"
+        f"may be {reached:.1e}; raise --max-nodes to go on{split * layout.varies_smoothly}"
     )
-
-
-def _scheme(layout: Layout, boundary: str | None, max_nodes: int) -> Scheme:
-    if boundary == "fitted" or (boundary is None and can_fit(layout)):
-        return fitted_scheme(layout, max_nodes)
-    step = staircase(layout, None, max_nodes)[0].step or 0.0
-    # A staircase's error is of the order of its step, and less than steady.
-    return Scheme(lambda n: Model(staircase(layout, step / n, max_nodes)[0], None), 0.6, False)
-
-
-def _models(scheme: Scheme) -> Iterator[tuple[int, Model]]:
-    """Each about √2 times as fine as the last, up to the node limit."""
-    misfits = 0
-    for fineness in chain([1], (n << power for power in count() for n in (2, 3))):
-        try:
-            yield fineness, scheme.build(fineness)
-        except TooManyNodes:
-            return
-        except GridError:  # one grid may misfit by chance, and the next serve
-            if (misfits := misfits + 1) > _MOST_MISFITS:
-                raise
-
-
-def _estimates(
-    layout: Layout, boundary: str | None, solver: str, max_nodes: int
-) -> Iterator[tuple[Solution, Solution]]:
-    """The best estimate so far, and the solution of the finest network so far."""
-    scheme = _scheme(layout, boundary, max_nodes)
-    levels, rows, brackets, estimate = [], [], [], None
-    for fineness, model in _models(scheme):
-        own = model.network.solve(quick_solver(model.network, solver))
-        levels.append(fineness)
-        rows.append(values_of(own))
-        if model.bounding and own.resistance is not None:
-            found = bounded(layout, model, own)
-            brackets += [(found.lower, found.upper)] if found.lower else []
-        if len(levels) >= FEWEST_LEVELS or (brackets and len(brackets) > 1):
-            estimate = _estimate(
-                scheme, own, np.array(levels, float), np.array(rows), np.array(brackets)
-            )
-            yield estimate, own
-    if estimate is None:
-        raise GridError(
-            f"too few grids fit within {max_nodes:,} nodes to judge the error; raise --max-nodes"
-        )
 
 
 def _require_reachable(layout: Layout, tol: float) -> None:
@@ -164,17 +109,3 @@ def _require_reachable(layout: Layout, tol: float) -> None:
             )
     if len(terminals) == 2 and layout.terminals_touch:
         raise InputError("the two terminals touch, so the true resistance is 0; part them")
-
-
-def _estimate(
-    scheme: Scheme, own: Solution, levels: Floats, rows: Floats, brackets: Floats
-) -> Solution:
-    if len(levels) >= FEWEST_LEVELS:
-        values, errors = limit(scheme, levels, rows)
-    else:
-        values, errors = rows[-1], np.full(rows.shape[1], voltage_span(own))
-    values, errors = values.copy(), errors.copy()
-    if len(brackets):
-        values[0], errors[0] = limit_within(scheme, *brackets.T)
-        own = replace(own, lower=float(brackets[-1, 0]), upper=float(brackets[-1, 1]))
-    return with_limits(own, values, errors)

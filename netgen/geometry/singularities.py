@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from netgen.arrays import Bools, Floats, Ints
+from netgen.geometry.fans import Fans
 from netgen.geometry.layout import NONE, Layout
 from netgen.geometry.outline import Outline, trace
 
@@ -16,11 +18,24 @@ _CORNER_DEGREES = 8.0
 _LOGARITHMIC = 0.9
 
 
+class Star(NamedTuple):
+    """The segments that leave a corner, anticlockwise. The last two are (slabs, segments)."""
+
+    bearings: Floats
+    lengths: Floats
+    sigmas: Floats  # anticlockwise of each
+    contacts: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class Features:
-    """A layout's outline, and the ends of its smooth sides."""
+    """A layout's outline, and the ends of its smooth sides.
+
+    Grids are crowded toward each corner as if its exponent were at least `least_exponent`.
+    """
 
     layout: Layout
+    least_exponent: float = 0.0
 
     @cached_property
     def outline(self) -> Outline:
@@ -36,28 +51,37 @@ class Features:
         return self.layout.plane.vertices[self.corners]
 
     @cached_property
-    def exponents(self) -> Floats:
-        """λ at each corner, where the potential goes as r^λ; 1 where it is no worse than that."""
+    def stars(self) -> list[Star]:
+        """What meets at each corner."""
         layout, plane = self.layout, self.layout.plane
         segment = np.tile(self.outline.segment, 2)
         start = np.repeat([0, 1], len(self.outline.segment))
         origin = plane.segments[segment, start]
         rays = plane.vertices[plane.segments[segment, 1 - start]] - plane.vertices[origin]
-        angle = np.arctan2(rays[:, 1], rays[:, 0])
-        order = np.lexsort((angle, origin))
+        bearing, length = np.arctan2(rays[:, 1], rays[:, 0]), np.hypot(*rays.T)
+        order = np.lexsort((bearing, origin))
         spans = np.searchsorted(origin[order], [self.corners, self.corners + 1]).T
-        result = np.ones(len(self.corners))
-        for index, (first, last) in enumerate(spans):
-            ray = order[first:last]
-            angles = np.diff(angle[ray], append=angle[ray[0]] + 2 * np.pi).round(9)
-            for sigma, contact in zip(
-                layout.effective, layout.contact[:, segment[ray]], strict=True
-            ):
-                sectors = sigma[plane.beside[segment[ray], start[ray]]]
-                found = _exponent(tuple(angles), tuple(sectors), tuple(layout.is_ideal[contact]))
-                is_uniform = ((contact != NONE) & ~layout.is_ideal[contact]).any()
+        return [
+            Star(
+                bearing[ray],
+                length[ray],
+                layout.effective[:, plane.beside[segment[ray], start[ray]]],
+                layout.contact[:, segment[ray]],
+            )
+            for ray in (order[first:last] for first, last in spans)
+        ]
+
+    @cached_property
+    def exponents(self) -> Floats:
+        """λ at each corner, where the potential goes as r^λ; 1 where it is no worse than that."""
+        is_ideal, result = self.layout.is_ideal, np.ones(len(self.corners))
+        for index, star in enumerate(self.stars):
+            turns = tuple((star.bearings - star.bearings[0]).round(9))
+            for sigmas, contact in zip(star.sigmas, star.contacts, strict=True):
+                found = _exponent(turns, tuple(sigmas), tuple(is_ideal[contact]))
+                is_uniform = ((contact != NONE) & ~is_ideal[contact]).any()
                 result[index] = min(result[index], found, _LOGARITHMIC if is_uniform else 1.0)
-        return result
+        return result.clip(min=self.least_exponent)
 
     @cached_property
     def sizes(self) -> Floats:
@@ -96,34 +120,10 @@ def sharp_edges(layout: Layout) -> Bools:
 
 @lru_cache(maxsize=4096)
 def _exponent(
-    angles: tuple[float, ...], sigmas: tuple[float, ...], held: tuple[bool, ...]
+    bearings: tuple[float, ...], sigmas: tuple[float, ...], held: tuple[bool, ...]
 ) -> float:
-    """Sector i lies anticlockwise of ray i; `held` rays are on an ideal terminal."""
-    count = len(angles)
-    resistive = [0 < sigma < np.inf for sigma in sigmas]
-    is_fixed = [held[i] or np.inf in (sigmas[i - 1], sigmas[i]) for i in range(count)]
-    is_end = [is_fixed[i] or not (resistive[i - 1] and resistive[i]) for i in range(count)]
-    starts = [i for i in range(count) if is_end[i] and resistive[i]]
-    powers, result = np.arange(1, 1200) / 1200, 1.0
-    for first in starts if any(is_end) else [0]:
-        # Carry the potential and the flux round the fan, for every trial power at once.
-        transfer, ray = np.broadcast_to(np.eye(2), (len(powers), 2, 2)), first
-        while True:
-            cos, sin = np.cos(powers * angles[ray]), np.sin(powers * angles[ray])
-            ratio = sigmas[ray] / sigmas[first]
-            transfer = (
-                np.array([[cos, sin / ratio], [-sin * ratio, cos]]).transpose(2, 0, 1) @ transfer
-            )
-            ray = (ray + 1) % count
-            if is_end[ray] or ray == first:
-                break
-        if any(is_end):
-            mismatch = transfer[:, int(not is_fixed[ray]), int(is_fixed[first])]
-        else:
-            mismatch = np.trace(transfer, axis1=1, axis2=2) - 2
-        natural = 1.0 if any(is_end) and (is_fixed[first] or is_fixed[ray]) else -1.0
-        crossed = np.flatnonzero(
-            mismatch * natural < 1e-9 * np.abs(mismatch).max() * (powers > 0.1)
-        )
-        result = min(result, float(powers[crossed[0]])) if len(crossed) else result
-    return result
+    powers = np.arange(1, 1200) / 1200
+    mismatch = Fans.of(np.array([bearings]), np.array([sigmas]), np.array([held])).mismatch(powers)
+    # A symmetric corner's mismatch touches 0 without crossing it.
+    nearly = 1e-9 * np.abs(mismatch).max(axis=1, keepdims=True) * (powers > 0.1)
+    return float(powers[(mismatch < nearly).any(axis=0)].min(initial=1.0))

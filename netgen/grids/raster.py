@@ -37,6 +37,7 @@ class Raster:
     crossings: tuple[Crossings, Crossings]
     face: Ints
     slab: Ints
+    region: Ints
     conductivity: Floats
     owner: Ints
 
@@ -54,9 +55,8 @@ def rasterise(layout: Layout, lattice: Lattice) -> Raster:
             if isinstance(shape, Mask | Sphere):
                 window, inside = cells_within(shape, lattice)
                 painted[window][inside & (painted[window] < index)] = index
-    return Raster(
-        layout, lattice, crossings, face, slab, _conductivity(layout, lattice, region), owner
-    )
+    conductivity = _conductivity(layout, lattice, region)
+    return Raster(layout, lattice, crossings, face, slab, region, conductivity, owner)
 
 
 def cells_within(shape: Shape, lattice: Lattice) -> tuple[tuple[slice, ...], Bools]:

@@ -20,6 +20,7 @@ from netgen.network import Network
 # Diagonal cells this much better than the other two draw a current through their shared node
 # that the true point of contact does not carry.
 _POINT_CONTRAST = 10.0
+POINT_CONTACT = "good conductors meet corner to corner across a poor one"
 
 
 def lattice_network(layout: Layout, lattice: Lattice) -> tuple[Network, Raster]:
@@ -72,8 +73,7 @@ def _point_warnings(raster: Raster) -> list[str]:
                 index = np.argwhere(np.moveaxis(found, (0, 1), axes))[0]
                 point = [lines[i + 1] for lines, i in zip(raster.lattice.lines, index, strict=True)]
                 return [
-                    f"good conductors meet corner to corner across a poor one near "
-                    f"{place(np.array(point))}; the grid passes too much current there, so the "
-                    "resistance may be far too low"
+                    f"{POINT_CONTACT} near {place(np.array(point))}; the grid passes too much "
+                    "current there, so the resistance may be far too low"
                 ]
     return []

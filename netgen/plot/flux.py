@@ -46,7 +46,8 @@ def squares(solution: Solution, axes: Axes | None = None, *, tubes: int | None =
         raise InputError(f"{drops:,} squares in a row are too many to draw")
     computed = f"computed: {engineering(resistance, 'Ω', 4)}"
     title = (
-        f"{drops} drops / {tubes} tubes = {drops / tubes:.3g} squares\n"
+        f"{drops} drop{'s' * (drops > 1)} / {tubes} tube{'s' * (tubes > 1)} = "
+        f"{drops / tubes:.3g} squares\n"
         f"{computed}, which is {true_count:.4g} squares"
         if is_sheet
         else f"Flux tubes; only a uniform sheet has squares\n{computed}"
@@ -75,7 +76,8 @@ def squares(solution: Solution, axes: Axes | None = None, *, tubes: int | None =
 def _tubes_for(squares: float) -> int:
     """Of a readable number of tubes, the one that a whole number of drops suits best."""
     middle = np.clip(8 / np.sqrt(squares), 1, 60)
-    options = np.arange(max(1, int(0.75 * middle)), int(1.25 * middle) + 2)
+    fewest = max(1 + (2 * squares < _MOST_LINES), int(0.75 * middle))
+    options = np.arange(fewest, int(1.25 * middle) + 2)
     return int(options[np.abs(np.round(options * squares) / options - squares).round(3).argmin()])
 
 
@@ -88,7 +90,12 @@ def flux_lines(solution: Solution, section: Section, resistive: Bools, tubes: in
         on = section.on(port)
         on_terminal |= on[triangles[:, _SIDES]].all(axis=2)
         is_held |= on[triangles].all(axis=1) & (port.spread is None)
-    kept = resistive[whose] & ~is_held
+    # The rim of a perfect conductor is no wall: current crosses it, as it does a terminal. A corner
+    # with a resistance of its own is left out likewise, since no cell carries that current.
+    is_crossed = np.isinf(section.conductivity)
+    if calibrated := solution.network._corner_cells:
+        is_crossed |= np.isin(section.cell, calibrated.cells)
+    kept = (resistive & ~is_crossed)[whose] & ~is_held
     triangles, whose, on_terminal = triangles[kept], whose[kept], on_terminal[kept]
     corners = (section.positions @ [1, 1j])[triangles]
     volts = section.at_points(solution.voltages)[triangles]
@@ -104,10 +111,9 @@ def flux_lines(solution: Solution, section: Section, resistive: Bools, tubes: in
     current = abs(leaving[(port.spread or port.centre).nodes].sum())
     slope = ((volts - volts[:, :1]) * opposite).sum(axis=1) / doubled_area * weight / current
     stream = (slope.conj()[:, None] * (corners - corners[:, :1])).real
-    # The rim of a perfect conductor is no wall: current crosses it, as it does a terminal.
-    on_perfect = np.isin(triangles, section.polygons[np.isinf(section.conductivity)])
+    on_crossed = np.isin(triangles, section.polygons[is_crossed])
     stream, on_wall = _continuous(
-        triangles, stream, on_terminal | on_perfect[:, _SIDES].all(axis=2), corners
+        triangles, stream, on_terminal | on_crossed[:, _SIDES].all(axis=2), corners
     )
     return _contours(corners, stream * tubes, on_wall)
 

@@ -129,3 +129,20 @@ def test_a_round_contact_on_a_solid_reaches_a_thousandth():
     found = Problem([post], [spot, Terminal("end", Side("front"))], kind="solid").solve(tol=1e-3)
     exact = 3 / np.pi + analytic.cylinder_spreading(0.8) / (4 * 0.8)
     assert abs(found.resistance - exact) < found.error < 1e-3 * exact
+
+
+@pytest.mark.parametrize(
+    ("resistance", "exact"),
+    [
+        (lambda x, y: np.where(x < 0.3137, 1.0, 10.0), 0.3137 + 6.863),
+        (lambda x, y: 1 + 100 * np.exp(-(((x - 0.4321) / 0.002) ** 2)), 1 + 0.2 * np.sqrt(np.pi)),
+        (lambda x, y: 1 + np.abs(x - 0.3137), 1 + (0.3137**2 + 0.6863**2) / 2),
+        (lambda x, y: np.where(y < 0.3137, 1.0, np.inf), 1 / 0.3137),
+    ],
+    ids=["jump", "spike", "kink", "edge"],
+)
+def test_what_grids_miss_of_a_function_is_in_the_error(bar, resistance, exact):
+    problem = bar(Region(Rectangle(0, 0, 1, 1), sheet_resistance=resistance))
+    found = problem.solve(tol=1e-6, max_nodes=5000)
+    assert abs(found.resistance - exact) <= found.error
+    assert "its own region" in found.warnings[-1]

@@ -1,0 +1,67 @@
+"""Which networks to refine on the way to a tolerance."""
+
+import math
+from typing import NamedTuple
+
+from netgen.accuracy.junctions import Junctions, find_junctions, least_grid_exponent
+from netgen.accuracy.schemes import Model, Scheme, can_fit, fitted_scheme, staircase_model
+from netgen.errors import GridError
+from netgen.geometry.layout import Layout
+from netgen.grids.build import staircase
+from netgen.grids.fit import fitting_step, is_rectilinear, wanted_lines
+from netgen.grids.graded import is_crowded
+from netgen.grids.lattice import grid_points
+
+_JUDGED_FINENESS = 8  # of the fourth even grid that is sure to be fine enough to calibrate
+# A junction gets the crowding of a terminal's end: once calibrated it needs no more, and in a solid
+# multigrid would stall on more.
+_JUNCTION_EXPONENT = 0.5
+_LEAST_GRADING = 2.4  # the power by which lines then crowd, unless there are too many
+
+
+class Plan(NamedTuple):
+    """The scheme's order is that of its networks before their junctions are calibrated."""
+
+    scheme: Scheme
+    junctions: Junctions | None = None
+
+
+def plan(layout: Layout, boundary: str | None, max_nodes: int) -> Plan:
+    if boundary == "staircase" or (boundary is None and not can_fit(layout)):
+        step = staircase(layout, None, max_nodes)[0].step or 0.0
+        # A staircase's error is of the order of its step, and less than steady.
+        order = min(0.6, 2 * least_grid_exponent(layout))
+        return Plan(
+            Scheme(lambda n: Model(staircase(layout, step / n, max_nodes)[0], None), order, False)
+        )
+    if layout.maps and math.prod(2 * len(at) - 1 for at in wanted_lines(layout)) > max_nodes:
+        raise too_few_grids(max_nodes)
+    is_busy_map = bool(layout.maps) and is_crowded(layout)
+    junctions = None
+    if can_fit(layout) and not is_busy_map:
+        junctions = find_junctions(layout, is_even=False)
+    if (junctions or is_busy_map) and (even := _even_plan(layout, max_nodes)):
+        return even
+    least = float(junctions.exponents.min()) if junctions else least_grid_exponent(layout)
+    scheme = fitted_scheme(layout, max_nodes, _JUNCTION_EXPONENT if least < 1 else 0.0)
+    order = 2 * least * (1 if is_crowded(layout) else _LEAST_GRADING)
+    return Plan(scheme if order >= scheme.order else Scheme(scheme.build, order, False), junctions)
+
+
+def too_few_grids(max_nodes: int) -> GridError:
+    return GridError(
+        f"too few grids fit within {max_nodes:,} nodes to judge the error; raise --max-nodes"
+    )
+
+
+def _even_plan(layout: Layout, max_nodes: int) -> Plan | None:
+    """With every sharp corner calibrated, an even grid is far closer than a graded one."""
+    step = fitting_step(layout) if is_rectilinear(layout) else None
+    if step is None or grid_points(layout, step / _JUDGED_FINENESS) > max_nodes:
+        return None
+    if (junctions := find_junctions(layout, is_even=True)) is None:
+        return None
+    order = min(1.0, 2 * float(junctions.exponents.min()))
+    return Plan(
+        Scheme(lambda n: staircase_model(layout, step / n, max_nodes), order, False), junctions
+    )
