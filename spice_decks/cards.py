@@ -8,7 +8,6 @@ from typing import NamedTuple
 MAX_INCLUDE_DEPTH, MAX_INCLUDES = 16, 1_000
 
 _END_COMMENT = re.compile(r";|//|(?:^|[\s,])\$")
-_WORD = re.compile(r"[^\s,=()]+|=")
 _LOOKS_LIKE_A_CARD = re.compile(
     r"\.(?!end\b)\w|[a-z]\S*\s+\S+\s+\S+\s+(dc\s+|r=)?[-+.\d]|x\S*\s+\S+\s+\S", re.I
 )
@@ -37,9 +36,9 @@ def read_cards(path: Path, read_text: Callable[[Path], str], notes: list[str]) -
 
     def follow(file: Path, within: tuple[Path, ...]) -> Iterator[Card]:
         nonlocal opened
-        is_ended, control = False, None
+        is_ended, control, name = False, None, file.name if within else ""
         for number, text in _logical_lines(read_text(file), has_title=not within):
-            card = Card(_WORD.findall(text.lower()) or [text], file.name if within else "", number)
+            card = Card(_words(text.lower()) or [text], name, number)
             word = card.words[0]
             if is_ended:
                 if _LOOKS_LIKE_A_CARD.match(text):
@@ -74,12 +73,17 @@ def read_cards(path: Path, read_text: Callable[[Path], str], notes: list[str]) -
     return follow(path, ())
 
 
+def _words(text: str) -> list[str]:
+    return text.replace(",", " ").replace("(", " ").replace(")", " ").replace("=", " = ").split()
+
+
 def _logical_lines(text: str, has_title: bool) -> Iterator[tuple[int, str]]:
     start, cut_at, parts, runs_on = 0, 0, list[str](), False
     for number, raw in enumerate(text.split("\n")[has_title:], 1 + has_title):
-        line = _END_COMMENT.split(raw, maxsplit=1)[0].strip()
-        if raw.lstrip().startswith(";"):
-            cut_at = number
+        line = raw.strip()
+        if ";" in line or "/" in line or "$" in line:  # far quicker than the pattern
+            cut_at = number if line[0] == ";" else cut_at
+            line = _END_COMMENT.split(line, maxsplit=1)[0].strip()
         if not line or line[0] == "*":
             continue
         if line[0] == "+" and cut_at > start:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -148,6 +149,10 @@ def _expand(
     def flat(node: str) -> str:
         return "0" if node == "gnd" else node if node in shared else outer.get(node, prefix + node)
 
+    @cache
+    def number(node: str) -> int:
+        return netlist.nodes.setdefault(flat(node), len(netlist.nodes))
+
     lists = {"r": netlist.resistors, "v": netlist.voltage_sources, "i": netlist.current_sources}
     seen: set[str] = set()
     for card in block.cards:
@@ -166,7 +171,7 @@ def _expand(
         elif len(nodes) < 2 or "=" in nodes[:3]:
             raise card.error("it needs two nodes")
         else:
-            plus, minus = (netlist.nodes.setdefault(flat(n), len(netlist.nodes)) for n in nodes[:2])
+            plus, minus = number(nodes[0]), number(nodes[1])
             if name[0] != "c":  # a capacitor passes no DC
                 value = resistance(card) if name[0] == "r" else dc_value(card)
                 lists[name[0]].append(Element(prefix + name, plus, minus, value, card))

@@ -25,6 +25,8 @@ _WAVEFORMS = ("pulse", "sin", "sine", "exp", "pwl", "sffm", "am")
 
 def resistance(card: Card) -> float:
     words = card.words[3:]
+    if len(words) == 1 and (ohms := _value(card, words[0])) > 0:
+        return ohms  # nearly every card of a large deck
     words = words if words[1:2] == ["="] else ["r", "=", *words]
     if len(words) % 3 or set(words[1::3]) != {"="}:
         raise card.error(

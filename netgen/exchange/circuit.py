@@ -72,14 +72,13 @@ class Circuit:
         ends, ohms = _arrays(self._netlist.resistors)
         return ends, 1 / ohms
 
-    @property
+    @cached_property
     def _driven_nodes(self) -> list[str]:
         """Where sources, other than wires between two nodes, meet the resistors."""
         netlist, names = self._netlist, list(self._netlist.nodes)
         drivers = [s for s in netlist.voltage_sources if s.value or GROUND in (s.plus, s.minus)]
-        ends = _arrays(sorted([*drivers, *netlist.current_sources], key=lambda s: s.card.line))[
-            0
-        ].ravel()
+        sources = sorted([*drivers, *netlist.current_sources], key=lambda s: s.card.line)
+        ends = _arrays(sources)[0].ravel()
         return [names[n] for n in dict.fromkeys(ends[np.isin(ends, self._resistors[0])].tolist())]
 
     def solve(self, solver: str = "auto", *, time_limit: float = 600.0) -> OperatingPoint:
@@ -179,8 +178,8 @@ class Circuit:
 
 
 def _arrays(elements: Sequence[Element]) -> tuple[Ints, Floats]:
-    ends = np.array([(e.plus, e.minus) for e in elements], dtype=np.int32).reshape(-1, 2)
-    return ends, np.array([e.value for e in elements], dtype=float)
+    ends = np.array([[e.plus for e in elements], [e.minus for e in elements]], dtype=np.int32)
+    return ends.T.copy(), np.array([e.value for e in elements], dtype=float)
 
 
 def _source_trees(
