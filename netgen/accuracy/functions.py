@@ -11,7 +11,6 @@ from scipy import ndimage
 
 from netgen.arrays import Floats
 from netgen.geometry.layout import Layout, lay_out
-from netgen.grids.cells import LatticeCells
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import rasterise
 from netgen.model.parts import Region
@@ -85,10 +84,9 @@ def survey(layout: Layout) -> list[Survey]:
 def extreme_layouts(surveys: list[Survey], network: Network) -> Iterator[Layout]:
     """Two layouts, between which lies all that the network's cells fail to follow."""
     problem = surveys[0].layout.problem
-    if isinstance(network.cells, LatticeCells):
-        cell = np.array([widths.max() for widths in network.cells.lattice.widths])
-    else:
-        cell = np.full(surveys[0].layout.dimensions, 1.5 * (network.step or 0.0))
+    assert network.cells
+    tiles = network.cells.tiles()
+    cell = np.ptp(tiles.positions[tiles.corners], axis=1).max(axis=0)
     for changed in zip(*(one.envelope(cell) for one in surveys), strict=True):
         regions = dict(enumerate(problem.regions))
         regions.update(zip((one.index for one in surveys), changed, strict=True))

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from netgen.arrays import Bools, Floats, Ints
 from netgen.connectivity import pieces
+from netgen.errors import InputError, place
 from netgen.geometry.footprints import segments_of
 from netgen.geometry.neighbours import close_pairs, in_boxes
 
@@ -102,6 +103,11 @@ def _snapped_lines(geometries: Sequence[BaseGeometry], tolerance: float) -> np.n
     vertices = np.column_stack([_merged(points.real, tolerance), _merged(points.imag, tolerance)])
     cluster = pieces(close_pairs(vertices, tolerance), len(vertices))
     vertices = vertices[np.unique(cluster, return_index=True)[1]]
+    if (moved := np.abs(vertices[cluster] @ [1, 1j] - points)).max() > 4 * tolerance:
+        raise InputError(
+            f"the shape near {place(vertices[cluster[moved.argmax()]])} is too fine beside the "
+            f"size of the problem: coordinates within {tolerance:.1g} are taken as equal"
+        )
     segments = cluster[which].reshape(-1, 2)
     segments = segments[segments[:, 0] != segments[:, 1]]
     near, vertex = _vertices_on_segments(vertices, segments, tolerance)
@@ -125,6 +131,9 @@ def _merged(values: Floats, tolerance: float) -> Floats:
     """Values that differ by rounding alone, made equal, so that edges stay along the axes."""
     distinct, which = np.unique(values, return_inverse=True)
     opens = np.diff(distinct, prepend=-np.inf) > tolerance / 4
+    # A long run of close values is a curve, and must not be flattened.
+    run = distinct - distinct[opens][np.cumsum(opens) - 1]
+    opens[1:] |= np.diff(run // (tolerance / 2)) > 0
     return np.asarray(distinct[opens][np.cumsum(opens) - 1][which])
 
 
@@ -132,7 +141,7 @@ def _vertices_on_segments(vertices: Floats, segments: Ints, tolerance: float) ->
     ends = vertices[segments] @ [1, 1j]
     segment, vertex = in_boxes(vertices, ends[:, 0], ends[:, 1], tolerance)
     start, end = ends[segment].T
-    place = (vertices[vertex] @ [1, 1j] - start) / (end - start)
-    on = (np.abs(place.imag * (end - start)) <= tolerance) & (place.real > 0) & (place.real < 1)
+    along = (vertices[vertex] @ [1, 1j] - start) / (end - start)
+    on = (np.abs(along.imag * (end - start)) <= tolerance) & (along.real > 0) & (along.real < 1)
     on &= (segments[segment] != vertex[:, None]).all(axis=1)
     return segment[on], vertex[on]

@@ -98,6 +98,20 @@ class Layout:
         return np.asarray(np.concatenate(changes).any(axis=0))
 
     @cached_property
+    def sagittas(self) -> Floats:
+        """How far each segment may be from a circle that it stands for; and last, 0 for NONE."""
+        curved = [found for found in (*self.regions, *self.terminals) if found.sagitta]
+        result = np.zeros(len(self.plane.segments) + 1)
+        middles = shapely.points(self.plane.vertices[self.plane.segments].mean(axis=1))
+        sizes = np.array([found.sagitta for found in curved])
+        lines = [f.geometry.boundary if f.geometry.area else f.geometry for f in curved]
+        if curved:
+            reach = 4 * self.plane.tolerance + sizes
+            line, segment = shapely.STRtree(middles).query(lines, "dwithin", distance=reach)
+            np.maximum.at(result, segment, sizes[line])
+        return result
+
+    @cached_property
     def maps(self) -> list[tuple[np.ndarray, Floats]]:
         """Every mask and array of conductivity, with the box that it spans."""
         found: list[tuple[np.ndarray, Floats]]

@@ -122,8 +122,13 @@ def sharp_edges(layout: Layout) -> Bools:
 def _exponent(
     bearings: tuple[float, ...], sigmas: tuple[float, ...], held: tuple[bool, ...]
 ) -> float:
-    powers = np.arange(1, 1200) / 1200
-    mismatch = Fans.of(np.array([bearings]), np.array([sigmas]), np.array([held])).mismatch(powers)
-    # A symmetric corner's mismatch touches 0 without crossing it.
-    nearly = 1e-9 * np.abs(mismatch).max(axis=1, keepdims=True) * (powers > 0.1)
-    return float(powers[(mismatch < nearly).any(axis=0)].min(initial=1.0))
+    fans = Fans.of(np.array([bearings]), np.array([sigmas]), np.array([held]))
+    least = 0.1 * np.sqrt(fans.sigmas.min(initial=1) / fans.sigmas.max(initial=1))
+    small = 0.01 / 1.08 ** np.arange(np.log(0.01 / least) / np.log(1.08), dtype=int)[::-1]
+    powers = np.append(small, np.arange(13, 1201) / 1200)
+    mismatch = fans.mismatch(powers)
+    # At a symmetric corner it touches 0 without crossing, or crosses twice between two trials.
+    middle, beside = mismatch[:, 1:-1], np.minimum(mismatch[:, :-2], mismatch[:, 2:])
+    touches = (middle <= beside) & (middle < np.diff(mismatch, 2))
+    is_root = (mismatch[:, :-1] < 1e-8 * (powers[:-1] > 0.1)) | np.pad(touches, ((0, 0), (1, 0)))
+    return float(powers[:-1][is_root.any(axis=0)].min(initial=1.0))

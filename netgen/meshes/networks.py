@@ -7,7 +7,6 @@ import numpy as np
 from netgen.arrays import Floats
 from netgen.connectivity import merge_parallel
 from netgen.geometry.contacts import pin_points
-from netgen.geometry.layout import NONE
 from netgen.grids.attachment import contact_centre, merged
 from netgen.grids.dual import dual_network
 from netgen.grids.wiring import Wiring, connect
@@ -88,8 +87,7 @@ def _distortion(mesh: Mesh) -> Floats:
     factor = (np.hypot(1, shear / 2) + shear / 2) ** 2
     lengths = np.abs(triangles.edges)
     # A circle is itself a fine polygon here, short of the true one by its sagitta.
-    sagitta = max(found.sagitta for found in (*layout.regions, *layout.terminals))
-    factor += (triangles.segment != NONE) * sagitta * lengths / triangles.areas[:, None]
+    factor += layout.sagittas[triangles.segment] * lengths / triangles.areas[:, None]
     if layout.problem.kind == "axisymmetric":
         factor *= 1 + triangles.bend * lengths / mesh.corner_positions[..., 0].mean(axis=1)[:, None]
     return np.asarray(factor.prod(axis=1))

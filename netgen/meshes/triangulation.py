@@ -89,9 +89,14 @@ def triangulate(features: Features, sizing: Sizing, fineness: float, max_nodes: 
     kept = layout.nominal.max(axis=0)[face[zone]] > 0
     number = np.append(np.where(kept, np.cumsum(kept) - 1, NONE), NONE)
     neighbours, segments = (table.reshape(-1, 3)[kept] for table in (number[across], segment))
-    return Triangles(
+    found = Triangles(
         vertices, corners[kept], face[zone[kept]], neighbours, segments, bend.reshape(-1, 3)[kept]
     )
+    if (flat := found.areas == 0).any():
+        raise GridError(
+            f"no triangles fit the outline near {place(vertices[found.corners[flat][0, 0]])}"
+        )
+    return found
 
 
 def _delaunay(vertices: Floats) -> Ints:

@@ -118,3 +118,16 @@ def test_a_tube_between_its_curved_walls_is_bounded(options):
     found = Problem(regions, walls, kind="solid").solve(bounds=True, **options)
     exact = math.log(2) / math.pi
     assert 0.75 * exact < found.lower < exact < found.upper < 1.25 * exact
+
+
+def test_a_tiny_round_contact_on_a_wafer_is_bounded_closely():
+    ends = [Terminal("tip", Circle((0, 0), 1e-5)), Terminal("rim", Arc((0, 0), 1, 0, 360))]
+    wafer = Problem([Region(Circle((0, 0), 1), sheet_resistance=1)], ends)
+    found = wafer.solve(1 / 8, boundary="fitted", bounds=True)
+    assert found.lower < np.log(1e5) / (2 * np.pi) < found.upper < 1.004 * found.lower
+
+
+def test_a_circle_finer_than_the_coordinates_is_refused():
+    ends = [Terminal("tip", Circle((0, 0), 1e-6)), Terminal("rim", Arc((0, 0), 1, 0, 360))]
+    with pytest.raises(InputError, match="too fine"):
+        Problem([Region(Circle((0, 0), 1), sheet_resistance=1)], ends).solve(tol=1e-3)

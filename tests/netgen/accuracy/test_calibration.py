@@ -75,3 +75,14 @@ def test_the_cells_at_a_junction_carry_no_more_than_the_whole_current():
     found = board(1e4).solve(tol=1e-2)
     across_a_cell = np.linalg.norm(found.current_density, axis=1) * found.network.step
     assert across_a_cell.max() < found.terminals["left"].current
+
+
+def test_three_good_conductors_in_a_point_are_not_taken_for_a_smooth_place():
+    """Alternate sectors of a hexagon: the corner's least λ is a double root."""
+    rim = np.exp(1j * np.pi / 3 * np.arange(7)).view(float).reshape(-1, 2)
+    regions = [
+        Region(shapely.Polygon([(0, 0), *rim[k : k + 2]]), sheet_resistance=300 ** (k % 2))
+        for k in range(6)
+    ]
+    ends = [Terminal(name, Line(rim[k : k + 2])) for name, k in (("a", 0), ("b", 2))]
+    assert "corner at (0, 0)" in Problem(regions, ends).study(levels=2, boundary="fitted").corner
