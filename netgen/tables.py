@@ -59,12 +59,9 @@ def summary(solution: Solution) -> Rows:
     rows: Rows = [("resistance", resistance_of(solution))] * (len(solution.terminals) == 2)
     if solution.lower is not None:
         rows.append(("bounds", f"{ohms(solution.lower)} to {ohms(solution.upper)}"))
-    if solution.voltage_error is not None and solution.current_error is not None:
-        errors = (
-            engineering(solution.voltage_error, "V", 2),
-            engineering(solution.current_error, "A", 2),
-        )
-        rows.append(("readings", "± {}, ± {}".format(*errors)))
+    errors = {"V": solution.voltage_error, "A": solution.current_error}
+    if known := [f"± {engineering(e, unit, 2)}" for unit, e in errors.items() if e is not None]:
+        rows.append(("readings", ", ".join(known)))
     return [
         *rows,
         ("power", engineering(solution.power, "W")),

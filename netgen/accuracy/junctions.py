@@ -59,8 +59,8 @@ def find_junctions(layout: Layout, *, is_even: bool) -> Junctions | None:
 
 def least_grid_exponent(layout: Layout) -> float:
     """Of the junctions that an outline does not show: in a map, or along a solid's edges."""
-    has_materials = layout.dimensions == 3 and len(layout.regions) > 1
-    if layout.varies_smoothly or not is_rectilinear(layout) or not (layout.maps or has_materials):
+    has_edges = layout.dimensions == 3 and len(layout.regions) > 1 and is_rectilinear(layout)
+    if layout.varies_smoothly or not (layout.maps or has_edges):
         return 1.0
     limit = _EVEN_LIMIT if is_crowded(layout) else _GRADED_LIMIT
     return min(float(found.exponents.min(initial=1.0)) for found in _of_grid(layout, limit))

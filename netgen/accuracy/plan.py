@@ -7,6 +7,7 @@ from netgen.accuracy.junctions import Junctions, find_junctions, least_grid_expo
 from netgen.accuracy.schemes import Model, Scheme, can_fit, fitted_scheme, staircase_model
 from netgen.errors import GridError
 from netgen.geometry.layout import Layout
+from netgen.geometry.singularities import Features
 from netgen.grids.build import staircase
 from netgen.grids.fit import fitting_step, is_rectilinear, wanted_lines
 from netgen.grids.graded import is_crowded
@@ -27,15 +28,17 @@ class Plan(NamedTuple):
 
 
 def plan(layout: Layout, boundary: str | None, max_nodes: int) -> Plan:
+    if layout.maps and math.prod(2 * len(at) - 1 for at in wanted_lines(layout)) > max_nodes:
+        raise too_few_grids(max_nodes)
     if boundary == "staircase" or (boundary is None and not can_fit(layout)):
         step = staircase(layout, None, max_nodes)[0].step or 0.0
         # A staircase's error is of the order of its step, and less than steady.
-        order = min(0.6, 2 * least_grid_exponent(layout))
+        order = min(
+            0.6, 2 * least_grid_exponent(layout), 2 * float(Features(layout).exponents.min())
+        )
         return Plan(
             Scheme(lambda n: Model(staircase(layout, step / n, max_nodes)[0], None), order, False)
         )
-    if layout.maps and math.prod(2 * len(at) - 1 for at in wanted_lines(layout)) > max_nodes:
-        raise too_few_grids(max_nodes)
     is_busy_map = bool(layout.maps) and is_crowded(layout)
     junctions = None
     if can_fit(layout) and not is_busy_map:

@@ -79,12 +79,10 @@ def relative_error(layout: Layout, estimate: Solution, own: Solution | None = No
     """The worst of the estimate's errors or, given `own`, of that network's."""
     best, terminals = values_of(estimate), len(estimate.terminals)
     miss = np.abs(best - values_of(own or estimate))
-    pairs = [
-        ((estimate.error or 0) + miss[0], best[0]),
-        ((estimate.voltage_error or 0) + miss[2 + terminals :].max(), voltage_span(estimate)),
-    ]
+    pairs = [((estimate.voltage_error or 0) + miss[2 + terminals :].max(), voltage_span(estimate))]
     if not layout.terminals_touch:  # else the currents have no limit
         currents = slice(2, 2 + terminals)
+        pairs.append(((estimate.error or 0) + miss[0], best[0]))
         pairs.append(
             ((estimate.current_error or 0) + miss[currents].max(), np.abs(best[currents]).max())
         )

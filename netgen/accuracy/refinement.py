@@ -20,6 +20,7 @@ from netgen.network import Network
 from netgen.solution import Solution
 
 _MOST_MISFITS = 4
+_PROBE_SAFETY = 2.0  # a probe falls at another place in its cell on each grid
 
 
 def estimates(
@@ -50,6 +51,10 @@ def estimates(
                 candidates.append((with_limits(own, values, errors), own))
         if candidates:
             best, own = min(candidates, key=lambda pair: relative_error(layout, pair[0]))
+            if layout.terminals_touch and own.resistance:  # the true one is 0
+                best = replace(
+                    own, error=own.resistance, probes=best.probes, voltage_error=best.voltage_error
+                )
             lower, upper = brackets[-1] if brackets else (None, None)
             yield replace(best, lower=lower, upper=upper), own
     if best is None:
@@ -75,7 +80,10 @@ class _Ladder:
         rows = np.array(list(self._rows.values()))
         if not self.is_judged:
             return rows[-1], np.full(rows.shape[1], voltage_span(own))
-        return limit(scheme, np.array(list(self._rows), float), rows)
+        values, errors = limit(scheme, np.array(list(self._rows), float), rows)
+        if not scheme.is_regular:
+            errors[len(errors) - len(own.probes) :] *= _PROBE_SAFETY
+        return values, errors
 
 
 class _Blur:

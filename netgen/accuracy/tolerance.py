@@ -107,5 +107,6 @@ def _require_reachable(layout: Layout, tol: float) -> None:
             raise InputError(
                 f"terminal {name!r} has no size, so no result converges; give it a width"
             )
-    if len(terminals) == 2 and layout.terminals_touch:
+    has_probes_to_find = layout.problem.probes and all(t.current is None for t in terminals)
+    if len(terminals) == 2 and layout.terminals_touch and not has_probes_to_find:
         raise InputError("the two terminals touch, so the true resistance is 0; part them")

@@ -86,3 +86,13 @@ def test_three_good_conductors_in_a_point_are_not_taken_for_a_smooth_place():
     ]
     ends = [Terminal(name, Line(rim[k : k + 2])) for name, k in (("a", 0), ("b", 2))]
     assert "corner at (0, 0)" in Problem(regions, ends).study(levels=2, boundary="fitted").corner
+
+
+def test_a_staircase_owns_to_its_slow_convergence():
+    regions = [
+        Region(Rectangle(x, y, x + 1, y + 1), sheet_resistance=1 if x == y else 1e4)
+        for x in (0, 1)
+        for y in (0, 1)
+    ]
+    found = Problem(regions, SIDES).solve(tol=1e-2, boundary="staircase", max_nodes=200_000)
+    assert abs(found.resistance - 100) <= found.error

@@ -1,4 +1,5 @@
 import runpy
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,9 @@ from netgen import (
     Circle,
     Extrusion,
     InputError,
+    Line,
     Point,
+    Probe,
     Problem,
     Rectangle,
     Region,
@@ -146,3 +149,18 @@ def test_what_grids_miss_of_a_function_is_in_the_error(bar, resistance, exact):
     found = problem.solve(tol=1e-6, max_nodes=5000)
     assert abs(found.resistance - exact) <= found.error
     assert "its own region" in found.warnings[-1]
+
+
+def test_probes_between_two_terminals_that_touch():
+    walls = Terminal("walls", Line([[0, 1], [0, 0], [1, 0], [1, 1]]), voltage=0)
+    trough = Problem(
+        [Region(Rectangle(0, 0, 1, 1), sheet_resistance=1)],
+        [walls, Terminal("lid", Side("top"), voltage=1)],
+        [Probe("near", (0.1, 0.8))],
+    )
+    found = trough.solve(tol=1e-5)
+    exact = analytic.square_potential(0.1, 0.8, top=1)
+    assert abs(found.probes["near"] - exact) <= found.voltage_error <= 1e-5
+    assert found.error == found.resistance
+    with pytest.raises(InputError, match="touch"):
+        replace(trough, probes=[]).solve(tol=1e-5)
