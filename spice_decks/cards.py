@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 MAX_INCLUDE_DEPTH, MAX_INCLUDES = 16, 1_000
 
@@ -17,7 +17,8 @@ class DeckError(ValueError):
     """A deck that cannot be read, or not to the answer that ngspice would give."""
 
 
-class Card(NamedTuple):
+@dataclass(eq=False, slots=True)
+class Card:
     """One logical line, as lower-case words."""
 
     words: list[str]
@@ -49,6 +50,8 @@ def read_cards(path: Path, read_text: Callable[[Path], str], notes: list[str]) -
                         f"line {number}: the control block alters the circuit, but is not run"
                     )
                 control = None if word == ".endc" else control
+            elif word[0] != ".":
+                yield card
             elif word == ".control":
                 control = card
             elif word == ".end":

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 from spice_decks.cards import Card, DeckError, read_cards
 from spice_decks.values import dc_value, resistance
@@ -35,7 +34,8 @@ _HARMLESS = {
 _SHUNTS = {"rshunt", "gshunt", "rseries"}
 
 
-class Element(NamedTuple):
+@dataclass(eq=False, slots=True)
+class Element:
     """A source's current flows from `plus`, through the source, to `minus`."""
 
     name: str
@@ -103,7 +103,7 @@ def _blocks(cards: Iterable[Card]) -> tuple[_Block, set[str]]:
     block, shared, depth = _Block(None, None), {"0"}, 0
     for card in cards:
         word = card.words[0]
-        if not word.startswith("."):
+        if word[0] != ".":
             block.cards.append(card)
         elif word == ".subckt":
             pins, depth = card.words[2:], depth + 1
@@ -156,22 +156,23 @@ def _expand(
     lists = {"r": netlist.resistors, "v": netlist.voltage_sources, "i": netlist.current_sources}
     seen: set[str] = set()
     for card in block.cards:
-        name, *nodes = card.words
+        words = card.words
+        name, kind = words[0], words[0][0]
         if name in seen:
             raise card.error("this name is used twice")
         seen.add(name)
-        if name[0] == "x":
+        if kind == "x":
             called = block.called_by(card)
             if prefix.count(".") >= MAX_NESTING:
                 raise card.error(f"subcircuits are nested more than {MAX_NESTING} deep")
-            pins = dict(zip(called.pins, map(flat, nodes[:-1]), strict=True))
+            pins = dict(zip(called.pins, map(flat, words[1:-1]), strict=True))
             _expand(called, f"{prefix}{name}.", pins, shared, netlist)
-        elif name[0] not in "rvic":
+        elif kind not in "rvic":
             raise card.error("only resistors and independent sources (R, V, I) can be solved")
-        elif len(nodes) < 2 or "=" in nodes[:3]:
+        elif len(words) < 3 or "=" in words[1:4]:
             raise card.error("it needs two nodes")
         else:
-            plus, minus = number(nodes[0]), number(nodes[1])
-            if name[0] != "c":  # a capacitor passes no DC
-                value = resistance(card) if name[0] == "r" else dc_value(card)
-                lists[name[0]].append(Element(prefix + name, plus, minus, value, card))
+            plus, minus = number(words[1]), number(words[2])
+            if kind != "c":  # a capacitor passes no DC
+                value = resistance(card) if kind == "r" else dc_value(card)
+                lists[kind].append(Element(prefix + name, plus, minus, value, card))

@@ -42,7 +42,7 @@ def open_circuit(
 
 def show_operating_point(point: OperatingPoint, as_json: bool) -> None:
     if as_json:
-        print_json(vars(point))
+        print_json(vars(point), is_large=point.nodes > 10_000)
         return
     rows = [
         ("power", engineering(point.power, "W")),

@@ -10,8 +10,9 @@ from contextlib import contextmanager
 _TICK_SECONDS = 0.5
 
 
-def print_json(result: Mapping[str, object]) -> None:
-    print(json.dumps(result, indent=2, allow_nan=False))
+def print_json(result: Mapping[str, object], *, is_large: bool = False) -> None:
+    """A large result goes on one line, which Python encodes several times faster."""
+    print(json.dumps(result, indent=None if is_large else 2, allow_nan=False))
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

@@ -109,8 +109,14 @@ class Circuit:
         voltages = dict(zip(netlist.nodes, (potential.voltages(node) + rise).tolist(), strict=True))
         del voltages["0"]
         power = float(flows**2 @ (1 / conductances))
+        resistance = None
+        if len(self._driven_nodes) == 2:
+            pair = np.array([[netlist.nodes[name] for name in self._driven_nodes]])
+            drop = (potential.drops(node[pair]) - np.diff(rise[pair])).item()
+            is_resolved = abs(drop) > 1e-3 * np.abs(rise[pair]).max()
+            resistance = self._resistance(drop * is_resolved, power)
         return OperatingPoint(
-            self._resistance(),
+            resistance,
             power,
             count - 1,
             len(ends),
@@ -159,9 +165,18 @@ class Circuit:
             names=names,
         )
 
-    def _resistance(self) -> float | None:
+    def _resistance(self, drop: float, power: float) -> float | None:
+        """Between the two driven nodes, given the voltage across them, or 0 if rounding blurs it."""
+        netlist = self._netlist
+        has_wires = any(
+            not s.value and GROUND not in (s.plus, s.minus) for s in netlist.voltage_sources
+        )
+        piece = pieces(self._resistors[0], len(netlist.nodes))
+        is_joined = len({piece[netlist.nodes[name]] for name in self._driven_nodes}) == 1
+        if drop and power and is_joined and not has_wires:
+            return drop**2 / power  # all the current passes between them, so one solve serves
         try:
-            return self.network().solve().resistance if len(self._driven_nodes) == 2 else None
+            return self.network().solve().resistance
         except InputError:  # a wire joins the two
             return None
 
