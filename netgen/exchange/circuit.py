@@ -166,7 +166,7 @@ class Circuit:
         )
 
     def _resistance(self, drop: float, power: float) -> float | None:
-        """Between the two driven nodes, given the voltage across them, or 0 if rounding blurs it."""
+        """Between the two driven nodes, given the voltage across them; 0 if rounding blurs it."""
         netlist = self._netlist
         has_wires = any(
             not s.value and GROUND not in (s.plus, s.minus) for s in netlist.voltage_sources
