@@ -63,10 +63,13 @@ def _two_limits(fineness: Floats, values: Floats, order: float) -> Floats:
     return np.stack([observed, second + (second - first) / (2**order - 1)], axis=1)
 
 
-def limit_within(scheme: Scheme, lower: Floats, upper: Floats) -> tuple[float, float]:
+def limit_within(
+    scheme: Scheme, lower: Floats, upper: Floats, has_junctions: bool
+) -> tuple[float, float]:
     """The same from bounds: carry the lower one on to where the gap between them would close.
 
-    The gap shrinks at the rate of the worst corner, so that rate need not be known.
+    The gap shrinks at the rate of the worst corner, so that rate need not be known. A junction
+    adds a far slower rate, at which the two bounds need not close alike.
     """
     gap, least, most = upper - lower, float(lower[-1]), float(upper[-1])
     middle = least * (most / least) ** 0.5
@@ -76,7 +79,7 @@ def limit_within(scheme: Scheme, lower: Floats, upper: Floats) -> tuple[float, f
     lower, gap = lower[-FEWEST_LEVELS:, None], gap[-FEWEST_LEVELS:, None]
     value, error = (float(found[0]) for found in _settled(_extrapolated(lower, gap), gap))
     if not scheme.is_regular:
-        error = max(error, 0.1 * gap[-1, 0])
+        error = max(error, (0.3 if has_junctions else 0.1) * gap[-1, 0])
     is_closer = error < most - middle and least <= value <= most
     return (value, error) if is_closer else (middle, most - middle)
 

@@ -20,6 +20,7 @@ from netgen.network import Network
 from netgen.solution import Solution
 
 _MOST_MISFITS = 4
+_FIRST_SAFETY = 2.0  # the coarsest calibrated grids can agree by chance
 _PROBE_SAFETY = 2.0  # a probe falls at another place in its cell on each grid
 
 
@@ -30,7 +31,7 @@ def estimates(
     scheme, junctions = plan(layout, boundary, max_nodes)
     plain, corrected, brackets = _Ladder(), _Ladder(), list[tuple[float, float]]()
     blur = _Blur(layout, boundary, max_nodes) if layout.varies_smoothly else None
-    best = None
+    has_junctions, best = junctions is not None or scheme.order < 1, None
     for fineness, model in _models(scheme):
         own = plain.climb(fineness, model.network, solver)
         if model.bounding and own.resistance is not None:
@@ -40,13 +41,15 @@ def estimates(
         if plain.is_judged or len(brackets) > 1:
             values, errors = plain.limit(scheme, own)
             if brackets:
-                values[0], errors[0] = limit_within(scheme, *np.array(brackets).T)
+                lowers, uppers = np.array(brackets).T
+                values[0], errors[0] = limit_within(scheme, lowers, uppers, has_junctions)
             if np.isfinite(errors := errors + (blur.error(fineness, own) if blur else 0)).all():
                 candidates.append((with_limits(own, values, errors), own))
         if junctions and (network := calibrated(model.network, junctions)):
             own = corrected.climb(fineness, network, solver)
             if corrected.is_judged:
                 values, errors = corrected.limit(Scheme(scheme.build, 1.0, False), own)
+                errors *= _FIRST_SAFETY if corrected.levels == FEWEST_LEVELS else 1
                 values[0] = values[0].clip(*brackets[-1]) if brackets else values[0]
                 candidates.append((with_limits(own, values, errors), own))
         if candidates:
@@ -68,8 +71,12 @@ class _Ladder:
         self._rows: dict[int, Floats] = {}
 
     @property
+    def levels(self) -> int:
+        return len(self._rows)
+
+    @property
     def is_judged(self) -> bool:
-        return len(self._rows) >= FEWEST_LEVELS
+        return self.levels >= FEWEST_LEVELS
 
     def climb(self, fineness: int, network: Network, solver: str) -> Solution:
         own = network.solve(quick_solver(network, solver))
