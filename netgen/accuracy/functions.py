@@ -9,12 +9,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
+from netgen.accuracy.bounds import quick_solver
+from netgen.accuracy.plan import plan
+from netgen.accuracy.readings import values_of
 from netgen.arrays import Floats
+from netgen.errors import InputError
 from netgen.geometry.layout import Layout, lay_out
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import rasterise
 from netgen.model.parts import Region
 from netgen.network import Network
+from netgen.solution import Solution
 
 _SAMPLES = {2: 1024, 3: 128}  # along each axis of a region
 _LOG_RANGE = 160.0  # stands for an insulator or a perfect conductor
@@ -69,7 +74,28 @@ class Survey:
         return Region(shape, sheet_resistance=_inverse(conductivity))
 
 
-def survey(layout: Layout) -> list[Survey]:
+class Blur:
+    """How far the readings could move with what the cells miss of the materials' functions."""
+
+    def __init__(self, layout: Layout, boundary: str | None, max_nodes: int) -> None:
+        self._surveys, self._boundary, self._max_nodes = _survey(layout), boundary, max_nodes
+
+    def error(self, fineness: int, own: Solution) -> Floats | float:
+        """Infinite where it could open or short the circuit."""
+        try:
+            networks = [
+                plan(layout, self._boundary, self._max_nodes).scheme.build(fineness).network
+                for layout in _extreme_layouts(self._surveys, own.network)
+            ]
+        except InputError:
+            return np.inf
+        found = [network.solve(quick_solver(network, "auto")) for network in networks]
+        if any((one.resistance is None) != (own.resistance is None) for one in found):
+            return np.inf
+        return np.asarray(np.abs([values_of(one) for one in found] - values_of(own)).max(axis=0))
+
+
+def _survey(layout: Layout) -> list[Survey]:
     found = []
     for index, region in enumerate(layout.problem.regions):
         if callable(region.quantity):
@@ -81,7 +107,7 @@ def survey(layout: Layout) -> list[Survey]:
     return found
 
 
-def extreme_layouts(surveys: list[Survey], network: Network) -> Iterator[Layout]:
+def _extreme_layouts(surveys: list[Survey], network: Network) -> Iterator[Layout]:
     """Two layouts, between which lies all that the network's cells fail to follow."""
     problem = surveys[0].layout.problem
     assert network.cells

@@ -35,17 +35,18 @@ class Junctions:
         return self.fans.potential(self.exponents, junction, offsets)
 
 
-def find_junctions(layout: Layout, *, is_even: bool) -> Junctions | None:
+def find_junctions(features: Features, *, is_even: bool) -> Junctions | None:
     """For an even grid or a graded one. None unless the problem is flat, and has some, and each
     has one slow mode only.
     """
+    layout = features.layout
     if layout.dimensions == 3 or layout.varies_smoothly:
         return None
     found: Junctions | None
     if is_even or layout.maps:
         found = _of_grid(layout, _EVEN_LIMIT if is_even else _GRADED_LIMIT)[0]
     else:
-        found = _of_outline(Features(layout))
+        found = _of_outline(features)
     if found is None or not len(found.points):
         return None
     sigmas = found.fans.sigmas

@@ -30,23 +30,24 @@ class Plan(NamedTuple):
 def plan(layout: Layout, boundary: str | None, max_nodes: int) -> Plan:
     if layout.maps and math.prod(2 * len(at) - 1 for at in wanted_lines(layout)) > max_nodes:
         raise too_few_grids(max_nodes)
+    features = Features(layout)
     if boundary == "staircase" or (boundary is None and not can_fit(layout)):
         step = staircase(layout, None, max_nodes)[0].step or 0.0
         # A staircase's error is of the order of its step, and less than steady.
-        order = min(
-            0.6, 2 * least_grid_exponent(layout), 2 * float(Features(layout).exponents.min())
-        )
+        order = min(0.6, 2 * least_grid_exponent(layout), 2 * float(features.exponents.min()))
         return Plan(
             Scheme(lambda n: Model(staircase(layout, step / n, max_nodes)[0], None), order, False)
         )
     is_busy_map = bool(layout.maps) and is_crowded(layout)
     junctions = None
     if can_fit(layout) and not is_busy_map:
-        junctions = find_junctions(layout, is_even=False)
-    if (junctions or is_busy_map) and (even := _even_plan(layout, max_nodes)):
+        junctions = find_junctions(features, is_even=False)
+    if (junctions or is_busy_map) and (even := _even_plan(features, max_nodes)):
         return even
     least = float(junctions.exponents.min()) if junctions else least_grid_exponent(layout)
-    scheme = fitted_scheme(layout, max_nodes, _JUNCTION_EXPONENT if least < 1 else 0.0)
+    scheme = fitted_scheme(
+        Features(layout, _JUNCTION_EXPONENT) if least < 1 else features, max_nodes
+    )
     order = 2 * least * (1 if is_crowded(layout) else _LEAST_GRADING)
     return Plan(scheme if order >= scheme.order else Scheme(scheme.build, order, False), junctions)
 
@@ -57,12 +58,13 @@ def too_few_grids(max_nodes: int) -> GridError:
     )
 
 
-def _even_plan(layout: Layout, max_nodes: int) -> Plan | None:
+def _even_plan(features: Features, max_nodes: int) -> Plan | None:
     """With every sharp corner calibrated, an even grid is far closer than a graded one."""
+    layout = features.layout
     step = fitting_step(layout) if is_rectilinear(layout) else None
     if step is None or grid_points(layout, step / _JUDGED_FINENESS) > max_nodes:
         return None
-    if (junctions := find_junctions(layout, is_even=True)) is None:
+    if (junctions := find_junctions(features, is_even=True)) is None:
         return None
     order = min(1.0, 2 * float(junctions.exponents.min()))
     return Plan(

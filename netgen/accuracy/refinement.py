@@ -13,7 +13,7 @@ from netgen.accuracy.plan import plan, too_few_grids
 from netgen.accuracy.readings import relative_error, values_of, voltage_span, with_limits
 from netgen.accuracy.schemes import Model, Scheme
 from netgen.arrays import Floats
-from netgen.errors import GridError, InputError
+from netgen.errors import GridError
 from netgen.geometry.layout import Layout
 from netgen.grids.lattice import TooManyNodes
 from netgen.network import Network
@@ -30,7 +30,11 @@ def estimates(
     """The best estimate so far, and the solution of the finest network so far."""
     scheme, junctions = plan(layout, boundary, max_nodes)
     plain, corrected, brackets = _Ladder(), _Ladder(), list[tuple[float, float]]()
-    blur = _Blur(layout, boundary, max_nodes) if layout.varies_smoothly else None
+    blur = None
+    if layout.varies_smoothly:
+        from netgen.accuracy.functions import Blur
+
+        blur = Blur(layout, boundary, max_nodes)
     has_junctions, best = junctions is not None or scheme.order < 1, None
     for fineness, model in _models(scheme):
         own = plain.climb(fineness, model.network, solver)
@@ -91,31 +95,6 @@ class _Ladder:
         if not scheme.is_regular:
             errors[len(errors) - len(own.probes) :] *= _PROBE_SAFETY
         return values, errors
-
-
-class _Blur:
-    """How far the readings could move with what the cells miss of the materials' functions."""
-
-    def __init__(self, layout: Layout, boundary: str | None, max_nodes: int) -> None:
-        from netgen.accuracy.functions import survey
-
-        self._surveys, self._boundary, self._max_nodes = survey(layout), boundary, max_nodes
-
-    def error(self, fineness: int, own: Solution) -> Floats | float:
-        """Infinite where it could open or short the circuit."""
-        from netgen.accuracy.functions import extreme_layouts
-
-        try:
-            networks = [
-                plan(layout, self._boundary, self._max_nodes)[0].build(fineness).network
-                for layout in extreme_layouts(self._surveys, own.network)
-            ]
-        except InputError:
-            return np.inf
-        found = [network.solve(quick_solver(network, "auto")) for network in networks]
-        if any((one.resistance is None) != (own.resistance is None) for one in found):
-            return np.inf
-        return np.asarray(np.abs([values_of(one) for one in found] - values_of(own)).max(axis=0))
 
 
 def _models(scheme: Scheme) -> Iterator[tuple[int, Model]]:

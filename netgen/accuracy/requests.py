@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from netgen.accuracy.bounds import bounded, quick_solver
 from netgen.accuracy.schemes import Model, fitted_model, staircase_model, why_no_bounds
-from netgen.accuracy.tolerance import TOLERANCE_NODES, network_to_tolerance, solve_to_tolerance
 from netgen.errors import InputError
 from netgen.geometry.layout import Layout, lay_out
 from netgen.grids.build import node_limit
@@ -33,6 +32,8 @@ def requested_network(
 ) -> Network:
     layout = lay_out(problem)
     if tol is not None:
+        from netgen.accuracy.tolerance import TOLERANCE_NODES, network_to_tolerance
+
         _refuse_with_tol(step=step, bound=bound)
         return network_to_tolerance(
             layout, tol, _boundary(problem, boundary), node_limit(max_nodes, TOLERANCE_NODES)
@@ -59,6 +60,8 @@ def requested_solution(
 ) -> Solution:
     layout = lay_out(problem)
     if tol is not None:
+        from netgen.accuracy.tolerance import TOLERANCE_NODES, solve_to_tolerance
+
         _refuse_with_tol(step=step, solver=solver if solver == "ngspice" else None)
         return solve_to_tolerance(
             layout,

@@ -76,14 +76,14 @@ def can_fit(layout: Layout) -> bool:
     return has_square_outline(layout) or not (layout.spheres or layout.maps)
 
 
-def fitted_scheme(layout: Layout, max_nodes: int, least_exponent: float = 0.0) -> Scheme:
+def fitted_scheme(features: Features, max_nodes: int) -> Scheme:
+    layout = features.layout
     if not can_fit(layout):
         raise InputError(
             "a sphere or a map, among other curved or oblique edges, needs the staircase boundary"
         )
     if layout.spheres:
         return Scheme(lambda n: _on_cut_cells(layout, n, max_nodes), 1.0, False, doubt=0.4)
-    features = Features(layout, least_exponent)
     crowded = is_crowded(layout)
     if is_rectilinear(layout) and (layout.maps or not crowded):
         order = min(graded_order(features), 1.0 if layout.maps else 2.0)
@@ -120,7 +120,7 @@ def fitted_model(layout: Layout, step: float | None, max_nodes: int) -> Model:
         1 if layout.maps and is_crowded(layout) else _DEFAULT_FINENESS // (layout.dimensions - 1)
     )
     fineness = default if step is None else math.ceil(layout.longest / step - 1e-9)
-    model = fitted_scheme(layout, max_nodes).build(fineness)
+    model = fitted_scheme(Features(layout), max_nodes).build(fineness)
     if model.bounding or why_no_bounds(layout):
         return model
     voxel = layout.longest / (8 * fineness)

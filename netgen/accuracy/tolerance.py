@@ -10,13 +10,10 @@ from netgen.accuracy.bounds import bounded, quick_solver
 from netgen.accuracy.estimates import series_limit
 from netgen.accuracy.readings import FLOOR, relative_error, values_of, with_limits
 from netgen.accuracy.refinement import estimates
-from netgen.accuracy.schemes import (
-    enclosed_model,
-    fitted_scheme,
-    why_no_bounds,
-)
+from netgen.accuracy.schemes import enclosed_model, fitted_scheme, why_no_bounds
 from netgen.errors import GridError, InputError
 from netgen.geometry.layout import Layout
+from netgen.geometry.singularities import Features
 from netgen.grids.fit import is_rectilinear
 from netgen.model.checks import positive
 from netgen.model.problem import distinct_terminals
@@ -68,7 +65,7 @@ def _by_series(layout: Layout, tol: float, solver: str, max_nodes: int) -> Solut
     """A short cut where the powers in the error are known: several terms, on far smaller grids."""
     if layout.dimensions == 3 or why_no_bounds(layout) or not is_rectilinear(layout):
         return None
-    scheme, levels, rows = fitted_scheme(layout, min(max_nodes, _SERIES_NODES)), [], []
+    scheme, levels, rows = fitted_scheme(Features(layout), min(max_nodes, _SERIES_NODES)), [], []
     with suppress(GridError):
         for fineness in _SERIES_FINENESS if scheme.powers else ():
             model = scheme.build(fineness)

@@ -76,7 +76,7 @@ class Circuit:
     def _driven_nodes(self) -> list[str]:
         """Where sources, other than wires between two nodes, meet the resistors."""
         netlist, names = self._netlist, list(self._netlist.nodes)
-        drivers = [s for s in netlist.voltage_sources if s.value or GROUND in (s.plus, s.minus)]
+        drivers = [s for s in netlist.voltage_sources if not _is_wire(s)]
         sources = sorted([*drivers, *netlist.current_sources], key=lambda s: s.card.line)
         ends = _arrays(sources)[0].ravel()
         return [names[n] for n in dict.fromkeys(ends[np.isin(ends, self._resistors[0])].tolist())]
@@ -168,9 +168,7 @@ class Circuit:
     def _resistance(self, drop: float, power: float) -> float | None:
         """Between the two driven nodes, given the voltage across them; 0 if rounding blurs it."""
         netlist = self._netlist
-        has_wires = any(
-            not s.value and GROUND not in (s.plus, s.minus) for s in netlist.voltage_sources
-        )
+        has_wires = any(map(_is_wire, netlist.voltage_sources))
         piece = pieces(self._resistors[0], len(netlist.nodes))
         is_joined = len({piece[netlist.nodes[name]] for name in self._driven_nodes}) == 1
         if drop and power and is_joined and not has_wires:
@@ -190,6 +188,10 @@ class Circuit:
             elements = (*netlist.resistors, *netlist.voltage_sources, *netlist.current_sources)
             cards = [element.card for element in elements if lost in (element.plus, element.minus)]
             raise InputError(str(cards[0].error(fault)) if cards else fault)
+
+
+def _is_wire(source: Element) -> bool:
+    return not source.value and GROUND not in (source.plus, source.minus)
 
 
 def _arrays(elements: Sequence[Element]) -> tuple[Ints, Floats]:

@@ -70,7 +70,8 @@ def section_of(network: Network, cut: Cut = None) -> Section:
     if network.nodes > _MOST_NODES:
         raise InputError(f"a picture can show {_MOST_NODES:,} nodes; use a larger step")
     layout, tiles = network.cells.layout, network.cells.tiles()
-    cell = np.where(tiles.is_live, np.cumsum(tiles.is_live) - 1, NONE)
+    is_live = tiles.is_live
+    cell = np.where(is_live, np.cumsum(is_live) - 1, NONE)
     if layout.dimensions == 3:
         return _slice(network, tiles, cell, *_plane(network, tiles, cut))
     if cut is not None:
