@@ -58,6 +58,10 @@ class Network(networks.Network):
         conductor's, under any drive.
     proved : bool
         Whether that error follows from bounds, and is not an estimate.
+    capacitances : ndarray, (nodes,), or None
+        From each node to ground, in farads; or its heat capacity, in J/K.
+    physics : {"electrical", "thermal"}
+        In a thermal network, read °C for volts, watts for amperes, and K/W for ohms.
     """
 
     def solve(self, solver: str = "auto", *, time_limit: float = 600.0) -> Solution:

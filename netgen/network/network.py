@@ -87,6 +87,8 @@ class Network:
     method: str = "a given network of resistors"
     relative_error: float | None = None
     proved: bool = False
+    capacitances: Floats | None = None
+    physics: str = "electrical"
     _corner_cells: CornerCells | None = None
 
     def __post_init__(self) -> None:

@@ -1,0 +1,71 @@
+"""What a board's or a chip's files draw, whatever their format. It is seen from above, y upward."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+# To a whole turn. An arc is cut into four or more equal chords with their ends on it, from which
+# the mesher finds the circle again.
+CHORDS = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A sheet of conductor. Its `pieces` may overlap, and include its pads but no drilled hole.
+
+    Attributes
+    ----------
+    thickness, depth : of a board's copper, and of its mid-plane below the top; None if not stated.
+    sheet_resistance : of a chip's layer, in ohms a square.
+    """
+
+    name: str
+    pieces: Sequence[shapely.Polygon]
+    thickness: float | None = None
+    depth: float | None = None
+    sheet_resistance: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Pad:
+    """A pad such as "J1.3", or a labelled pin, by its shape on each layer. Names may repeat."""
+
+    name: str
+    net: str
+    shapes: Mapping[str, BaseGeometry]
+
+
+@dataclass(frozen=True, eq=False)
+class Hole:
+    """A drilled hole or slot, or the cut of a chip's via.
+
+    Attributes
+    ----------
+    layers : all that it passes, from the top down. It removes their copper unless it is plated.
+    resistance : of a chip's cut, in ohms. A board's follows from its plating.
+    name : of the pad that it is in, if any.
+    """
+
+    outline: shapely.Polygon
+    layers: tuple[str, ...]
+    is_plated: bool = True
+    resistance: float | None = None
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Artwork:
+    """`layers` run from the top down. `thickness` is the whole board's, if it is stated.
+
+    `chords` is the number to a whole turn of its curves, and 0 if it has none.
+    """
+
+    units: str
+    layers: Sequence[Layer]
+    pads: Sequence[Pad]
+    holes: Sequence[Hole]
+    warnings: Sequence[str] = ()
+    thickness: float | None = None
+    chords: int = CHORDS
