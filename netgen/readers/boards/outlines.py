@@ -15,6 +15,7 @@ from netgen.readers.drawings.areas import polygons
 from netgen.support.arrays import Floats, Points, xy
 
 _FEWEST_CHORDS = 4
+_CLEAR = 1 + 1e-9  # larger by more than rounding
 _QUARTER = np.exp(1j * math.tau / CHORDS * np.arange(CHORDS // 4))
 # The unit circle, closed. Its quarters are exact turns of each other, so sides stay on the axes.
 _UNIT = np.concatenate([_QUARTER, 1j * _QUARTER, -_QUARTER, -1j * _QUARTER, [1]])
@@ -48,7 +49,7 @@ def circle(centre: complex, radius: float) -> shapely.Polygon:
 
 def ring(centre: complex, radius: float, width: float) -> shapely.Polygon:
     """What a round pen covers along a whole circle."""
-    holes = [xy(centre + (radius - width / 2) * _UNIT)] if radius > width / 2 else []
+    holes = [xy(centre + (radius - width / 2) * _UNIT)] if radius > width / 2 * _CLEAR else []
     return shapely.Polygon(xy(centre + (radius + width / 2) * _UNIT), holes)
 
 
@@ -77,13 +78,13 @@ def arc_track(centre: complex, start: complex, sweep: float, width: float) -> li
     path = arc_points(centre, start, sweep)[:: 1 if sweep > 0 else -1]
     outward = (path - centre) * (half / radius)
     outer, inner = path + outward, (path - outward)[::-1]
-    if radius > half:
+    if radius > half * _CLEAR:
         last, first = path[-1] + outward[-1] * _HALF[1:-1], path[0] - outward[0] * _HALF[1:-1]
         whole = shapely.Polygon(xy(np.concatenate([outer, last, inner, first])))
         if whole.is_valid:
             return [whole]
     # The ends overlap, or the pen covers the centre.
-    band = enclosed(np.append(outer, inner if radius > half else centre))
+    band = enclosed(np.append(outer, inner if radius > half * _CLEAR else centre))
     ends = [path[index] + outward[index] * _UNIT for index in (0, -1)]
     return [*band, *(shapely.Polygon(xy(end)) for end in ends)]
 
