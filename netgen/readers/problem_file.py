@@ -1,8 +1,7 @@
 """The TOML problem file."""
 
 import re
-import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from netgen.model.parts import REGION_KEYS, TERMINAL_KEYS, Probe, Region, Termin
 from netgen.model.problem import KINDS, Problem
 from netgen.readers import DRAWING_SUFFIXES, MAP_SUFFIXES, format_suffix, limits
 from netgen.readers.file_entries import FILE_KEYS, Files
-from netgen.readers.keys import Table, given, table
+from netgen.readers.keys import Table, entries, given, parse_toml, table
 from netgen.readers.text import decode, read_bytes
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, blame
@@ -34,7 +33,6 @@ _SHAPES: dict[str, Callable[[Any], shapes.Shape]] = {
 }
 _ENTRY_KEYS = (*_SHAPES, "z", "name", *FILE_KEYS)
 _REGION_KEY = re.compile(r"""(?im)^[ \t\xa0\["']*region[ \t\xa0"']*[\]=]""")
-_HEADING = re.compile(r"(?im)^[ \t]*\[\[[ \t]*(region|terminal|probe)[ \t]*\]\](?=[ \t]*(#.*)?$)")
 
 
 def load_with_files(path: StrPath) -> tuple[Problem, list[Path]]:
@@ -54,7 +52,7 @@ def load_with_files(path: StrPath) -> tuple[Problem, list[Path]]:
                 f"Maps end in {', '.join(MAP_SUFFIXES)}; drawings in "
                 f"{', '.join(DRAWING_SUFFIXES)}; and SPICE decks in {', '.join(DECK_SUFFIXES)}"
             )
-        return from_document(_parse(text), Path(path), code_page)
+        return from_document(parse_toml(text), Path(path), code_page)
 
 
 def has_regions(text: str) -> bool:
@@ -75,17 +73,17 @@ def from_document(
     files = Files(path.parent, length_unit(document.get("units", "m")), kind)
     regions: list[Region] = []
     terminals: list[Terminal] = []
-    for place, entry in _entries(document, "region"):
+    for place, entry in entries(document, "region"):
         with blame(path if is_bare else place):
             found = _region(table(entry, (*_ENTRY_KEYS, *REGION_KEYS)), files)
         regions += found[0]
         terminals += found[1]
-    for place, entry in _entries(document, "terminal"):
+    for place, entry in entries(document, "terminal"):
         with blame(place):
             keys = table(entry, (*_ENTRY_KEYS, *TERMINAL_KEYS))
             terminals = _with_drive(keys, terminals) or terminals + _terminal(keys, files)
     probes = []
-    for place, entry in _entries(document, "probe"):
+    for place, entry in entries(document, "probe"):
         with blame(place):
             probes.append(Probe(**table(entry, ("name", "point"), required=("name", "point"))))
     names = [terminal.name for terminal in terminals] + [probe.name for probe in probes]
@@ -100,30 +98,6 @@ def from_document(
     title = str(document.get("title", path.name))
     options = {"kind": kind, "units": files.units, "title": title, "warnings": doubts[:1], **grid}
     return Problem(regions, terminals, probes, **options), files.opened
-
-
-def _parse(text: str) -> Table:
-    # Headings in mixed case would be separate lists, and lose their order.
-    text = _HEADING.sub(lambda heading: heading[0].lower(), text)
-    try:
-        try:
-            return tomllib.loads(text)
-        except tomllib.TOMLDecodeError:  # text from a web page has no-break spaces
-            return tomllib.loads(text.replace("\xa0", " "))
-    except ValueError as error:
-        raise InputError(f"this is not valid TOML: {error}") from None
-    except RecursionError:
-        raise InputError("its lists or tables are nested too deeply") from None
-
-
-def _entries(document: Table, key: str) -> Iterator[tuple[str, object]]:
-    """Each entry, after what to call it in a message."""
-    entries = document.get(key, [])
-    if not isinstance(entries, list):
-        raise InputError(f"write [[{key}]], with double brackets, above each {key}")
-    for index, entry in enumerate(entries, 1):
-        name = entry.get("name") if isinstance(entry, dict) else None
-        yield f"{key} {name!r}" if isinstance(name, str) else f"{key} {index}", entry
 
 
 def _region(entry: Table, files: Files) -> tuple[list[Region], list[Terminal]]:
