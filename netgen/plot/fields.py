@@ -189,7 +189,7 @@ def current_density(solution: Solution, axes: Axes | None = None, *, cut: Cut = 
         chosen = chosen[is_central] if is_central.sum() > len(chosen) / 3 else chosen
     chosen = flowing[chosen]
     if len(chosen):
-        is_light = section.in_polygons(size)[chosen] > 0.6 * _top(
+        is_light = section.in_polygons(size)[chosen] > 0.6 * scale_top(
             section, section.in_polygons(size)
         )
         arrows = flow[chosen] / length[chosen, None] * 0.6 * spacing
@@ -233,7 +233,7 @@ def _draw_density(
     values, corners = section.in_polygons(by_cell), section.positions[section.polygons]
     live = np.isfinite(values)
     if live.any():
-        top = _top(section, values)
+        top = scale_top(section, values)
         (shown,), unit = in_handy_unit(np.array([top]), unit)
         scaled, norm = values[live] * shown / top, Normalize(0, shown)
         cells = fill_polygons(axes, corners[live], array=scaled, cmap="magma", norm=norm)
@@ -245,7 +245,7 @@ def _draw_density(
     )
 
 
-def _top(section: Section, values: Floats) -> float:
+def scale_top(section: Section, values: Floats) -> float:
     """The value at which a colour scale ends: all but a small share of the area is below it."""
     live = np.isfinite(values)
     sides = section.positions[section.polygons[live]] @ [1, 1j]

@@ -1,5 +1,7 @@
 """The curvilinear-squares map: equipotentials, and tubes that carry equal current."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -39,53 +41,81 @@ def squares(solution: Solution, axes: Axes | None = None, *, tubes: int | None =
     -------
     matplotlib.axes.Axes
     """
-    network, resistance = solution.network, solution.resistance
-    require_corner_nodes(network, "a map of squares")
-    section = section_of(network)
-    if section.layout.dimensions == 3 or resistance is None:
-        raise InputError("a map of squares needs a flat problem, with a path between two terminals")
-    owners = section.layout.owner
-    if not section.layout.is_ideal[owners[owners != NONE]].all():
-        raise InputError("current enters over the area of a uniform contact, so keeps to no tubes")
-    first, second = solution.terminals.values()
-    if not first.current or first.voltage is None or second.voltage is None:
-        raise InputError("no current flows; give the terminals different voltages")
-    values = section.at_points(solution.voltages)
-    resistive = np.isfinite(values[section.polygons[:, 0]]) & np.isfinite(section.conductivity)
-    sigma = section.conductivity[resistive]
-    is_sheet = section.layout.problem.kind == "planar" and np.ptp(sigma) <= 1e-9 * sigma.max()
-    true_count = resistance * sigma.max() if is_sheet else 1.0
-    tubes = _tubes_for(true_count) if tubes is None else count("tubes", tubes, MOST_LINES)
-    drops = max(1, round(tubes * true_count))
-    if drops > MOST_LINES:
-        raise InputError(f"{drops:,} squares in a row are too many to draw")
-    computed = f"computed: {engineering(resistance, 'Ω', 4)}"
-    title = (
-        f"{drops} drop{'s' * (drops > 1)} / {tubes} tube{'s' * (tubes > 1)} = "
-        f"{drops / tubes:.3g} squares\n"
-        f"{computed}, which is {true_count:.4g} squares"
-        if is_sheet
-        else f"Flux tubes; only a uniform sheet has squares\n{computed}"
-    )
-    axes = frame(section, axes, title)
+    found, network = SquaresMap.of(solution, tubes), solution.network
+    section, resistive = found.section, found.resistive
+    axes = frame(section, axes, found.title)
     fill_polygons(axes, section.positions[section.polygons], color=CONDUCTOR)
+    sigma = section.conductivity[resistive]
     is_better = resistive & (section.conductivity > 1.01 * sigma.min())
     if len(np.unique(sigma)) == 2:
         fill_polygons(axes, section.positions[section.polygons[is_better]], color="#dcc9a0")
-    if drops > 1:
-        levels = np.sort(np.linspace(first.voltage, second.voltage, drops + 1)[1:-1])
+    if len(found.levels):
+        values = np.nan_to_num(section.at_points(solution.voltages))
         style = {"colors": "0.3", "linewidths": 0.8, "linestyles": "dashed"}
-        axes.tricontour(triangulation(section, resistive), np.nan_to_num(values), levels, **style)
-    each = engineering(abs(first.current) / tubes, "A", 3)
-    lines = flux_lines(solution, section, resistive, tubes)
-    drop = engineering(abs(first.voltage - second.voltage) / drops, "V", 3)
+        axes.tricontour(triangulation(section, resistive), values, found.levels, **style)
+    walls = {"color": "black", "lw": 1.1, "solid_capstyle": "round"}
     key = [
-        Line2D([], [], color="0.3", lw=0.8, ls="--", label=f"{drop} a drop"),
-        draw_segments(
-            axes, lines, color="black", lw=1.1, solid_capstyle="round", label=f"{each} a tube"
-        ),
+        Line2D([], [], color="0.3", lw=0.8, ls="--", label=f"{found.drop} a drop"),
+        draw_segments(axes, found.lines, label=f"{found.current} a tube", **walls),
     ]
     return finish(axes, section, network, [*key, *draw_blank(axes, section, network, ~resistive)])
+
+
+@dataclass(frozen=True, eq=False)
+class SquaresMap:
+    """The voltages of the equipotentials as `levels`, and the tubes' walls as segments."""
+
+    section: Section
+    resistive: Bools
+    levels: Floats
+    lines: Floats
+    title: str
+    drop: str  # between two equipotentials
+    current: str  # in each tube
+
+    @classmethod
+    def of(cls, solution: Solution, tubes: int | None = None) -> "SquaresMap":
+        network, resistance = solution.network, solution.resistance
+        require_corner_nodes(network, "a map of squares")
+        section = section_of(network)
+        if section.layout.dimensions == 3 or resistance is None:
+            raise InputError(
+                "a map of squares needs a flat problem, with a path between two terminals"
+            )
+        owners = section.layout.owner
+        if not section.layout.is_ideal[owners[owners != NONE]].all():
+            raise InputError(
+                "current enters over the area of a uniform contact, so keeps to no tubes"
+            )
+        first, second = solution.terminals.values()
+        if not first.current or first.voltage is None or second.voltage is None:
+            raise InputError("no current flows; give the terminals different voltages")
+        values = section.at_points(solution.voltages)
+        resistive = np.isfinite(values[section.polygons[:, 0]]) & np.isfinite(section.conductivity)
+        sigma = section.conductivity[resistive]
+        is_sheet = section.layout.problem.kind == "planar" and np.ptp(sigma) <= 1e-9 * sigma.max()
+        true_count = resistance * sigma.max() if is_sheet else 1.0
+        tubes = _tubes_for(true_count) if tubes is None else count("tubes", tubes, MOST_LINES)
+        drops = max(1, round(tubes * true_count))
+        if drops > MOST_LINES:
+            raise InputError(f"{drops:,} squares in a row are too many to draw")
+        computed = f"computed: {engineering(resistance, 'Ω', 4)}"
+        title = (
+            f"{drops} drop{'s' * (drops > 1)} / {tubes} tube{'s' * (tubes > 1)} = "
+            f"{drops / tubes:.3g} squares\n"
+            f"{computed}, which is {true_count:.4g} squares"
+            if is_sheet
+            else f"Flux tubes; only a uniform sheet has squares\n{computed}"
+        )
+        return cls(
+            section,
+            resistive,
+            np.sort(np.linspace(first.voltage, second.voltage, drops + 1)[1:-1]),
+            flux_lines(solution, section, resistive, tubes),
+            title,
+            engineering(abs(first.voltage - second.voltage) / drops, "V", 3),
+            engineering(abs(first.current) / tubes, "A", 3),
+        )
 
 
 def _tubes_for(squares: float) -> int:

@@ -89,24 +89,30 @@ class Equations:
         unit = float(conductances.min())
         return self.links.indices[span], conductances / unit, unit
 
+    @cached_property
+    def numbers(self) -> dict[int, int]:
+        """By node, the number of each unknown: V1, V2, ..."""
+        return dict(zip(self.free.tolist(), range(1, len(self.free) + 1), strict=True))
+
     def written_out(self) -> list[str]:
         """Each unknown as the weighted mean of its neighbours."""
-        number = dict(zip(self.free.tolist(), range(1, len(self.free) + 1), strict=True))
-        lines = []
-        for node, own in number.items():
-            others, weights, unit = self.neighbours(node)
-            terms = sorted(
-                (number.get(other, len(number) + 1), weight, self.exact[other])
-                for other, weight in zip(others.tolist(), weights, strict=True)
-            )
-            parts = [
-                ("" if f"{weight:.4g}" == "1" else f"{weight:.4g}·")
-                + (f"V{index}" if index <= len(number) else f"{volts:.6g}")
-                for index, weight, volts in terms
-            ]
-            parts += [f"{self.fed[node] / unit:.6g}"] if self.fed[node] else []
-            lines.append(f"V{own} = ({' + '.join(parts)}) / {weights.sum():.4g}")
-        return lines
+        return [f"V{own} = {self.weighted_mean(node)}" for node, own in self.numbers.items()]
+
+    def weighted_mean(self, node: int, *, solved: bool = False) -> str:
+        """The right side of a node's equation; if `solved`, with the unknowns' values put in."""
+        others, weights, unit = self.neighbours(node)
+        last = len(self.numbers)
+        terms = sorted(
+            (self.numbers.get(other, last + 1), weight, self.exact[other])
+            for other, weight in zip(others.tolist(), weights, strict=True)
+        )
+        parts = [
+            ("" if f"{weight:.4g}" == "1" else f"{weight:.4g}·")
+            + (f"V{index}" if index <= last and not solved else f"{volts:.6g}")
+            for index, weight, volts in terms
+        ]
+        parts += [f"{self.fed[node] / unit:.6g}"] if self.fed[node] else []
+        return f"({' + '.join(parts)}) / {weights.sum():.4g}"
 
 
 def node_table(network: Network) -> Ints | None:
