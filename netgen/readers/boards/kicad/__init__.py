@@ -1,0 +1,1 @@
+"""KiCad boards, versions 5 to 10, read from their s-expressions."""

@@ -1,0 +1,136 @@
+"""KiCad's s-expressions as nested lists, and the numbers and points in them."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from netgen.readers import limits
+from netgen.support.errors import InputError
+
+# KiCad counts nanometres in 32 bits. Angles are smaller than this too.
+_LARGEST = 2148
+
+_COMMENT = re.compile(r"\n[ \t]*#.*")
+# Most of a board is lists of plain words, which are quickest matched whole and then split.
+_TOKEN = re.compile(
+    r"""\s*+( \( [!#-'*-~\s]*+ \) | [()] | "(?:[^"\\\n]++|\\.)*+" | [^\s()]++ | \Z )""",
+    re.ASCII | re.VERBOSE,
+)
+_ESCAPE = re.compile(r"\\(.)")
+_ESCAPED = {"n": "\n", "r": "\r", "t": "\t"}
+
+
+def parse(text: str) -> list[Any]:
+    """The lists and words in a text. Words lose their quotes."""
+    current: list[Any] = []
+    parents: list[list[Any]] = []
+    for token in filter(None, _TOKEN.findall(_COMMENT.sub("", "\n" + text))):
+        first = token[0]
+        if token == "(":
+            parents.append(current)
+            current = []
+            if len(parents) >= limits.NESTING:
+                raise InputError(f"it nests more than the limit of {limits.NESTING} deep")
+        elif first == "(":
+            current.append(token[1:-1].split())
+        elif first == ")":
+            if not parents:
+                raise InputError("it is damaged: it closes a bracket that was never opened")
+            parents[-1].append(current)
+            current = parents.pop()
+        elif first == '"':
+            current.append(_unquoted(token))
+        else:
+            current.append(token)
+    if parents:
+        raise InputError("it is cut short or damaged: it ends inside a bracket")
+    return current
+
+
+def _unquoted(token: str) -> str:
+    if len(token) < 2 or token[-1] != '"':
+        raise InputError(f"it is cut short or damaged: the quote at {token[:30]} is never closed")
+    if "\\" not in token:
+        return token[1:-1]
+    return _ESCAPE.sub(lambda match: _ESCAPED.get(match[1], match[1]), token[1:-1])
+
+
+class Item:
+    """A list such as (pad 1 smd (at 0 0)): its kind, its plain words, and its fields."""
+
+    __slots__ = ("_fields", "_lists", "kind", "words")
+
+    def __init__(self, parts: list[Any]) -> None:
+        self.kind = parts[0] if parts and isinstance(parts[0], str) else ""
+        self.words: list[str] = [part for part in parts[1:] if isinstance(part, str)]
+        self._lists = [part for part in parts if isinstance(part, list) and part]
+        self._fields = {part[0]: part for part in self._lists if isinstance(part[0], str)}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._fields
+
+    def items(self, *kinds: str) -> Iterator["Item"]:
+        """The fields of these kinds, or all of them."""
+        return (Item(part) for part in self._lists if not kinds or part[0] in kinds)
+
+    def field(self, name: str) -> "Item":
+        """An empty one if it is missing."""
+        return Item(self._fields.get(name, [name]))
+
+    def values(self, name: str) -> list[str]:
+        return [part for part in self._fields.get(name, ())[1:] if isinstance(part, str)]
+
+    def word(self, name: str, default: str = "") -> str:
+        return next(iter(self.values(name)), default)
+
+    def flag(self, name: str) -> bool:
+        """Older versions write a bare word or (name) where newer ones write (name yes)."""
+        return self.word(name, "yes") == "yes" if name in self else name in self.words
+
+    def number(self, name: str, default: float | None = None, index: int = 0) -> float:
+        values = self.values(name)
+        if index < len(values):
+            return self.as_number(values[index], name)
+        if default is None:
+            raise self.fault(f"lacks a number in ({name} ...)")
+        return default
+
+    def length(self, name: str, default: float | None = None, index: int = 0) -> float:
+        if (value := self.number(name, default, index)) < 0:
+            raise self.fault(f"has a negative {name}")
+        return value
+
+    def point(self, name: str, default: float | None = None) -> complex:
+        """With y upward; KiCad's is downward."""
+        return complex(self.number(name, default), -self.number(name, default, 1))
+
+    def as_number(self, word: str, name: str) -> float:
+        try:
+            value = float(word)
+        except ValueError:
+            raise self.fault(f"has {word[:30]!r} for a number in ({name} ...)") from None
+        if not abs(value) <= _LARGEST:
+            raise self.fault(f"has {word[:30]} in ({name} ...), past the limit of {_LARGEST}")
+        return round(value, 10)
+
+    def path(self) -> list["complex | Item"]:
+        """The points of a (pts ...), and the arcs among them."""
+        number = self.as_number
+        if any(part[0] != "arc" and not _is_point(part) for part in self._lists):
+            raise self.fault("has a point that is not (xy X Y)")
+        return [
+            complex(number(part[1], "xy"), -number(part[2], "xy"))
+            if part[0] == "xy"
+            else Item(part)
+            for part in self._lists
+        ]
+
+    def fault(self, complaint: str) -> InputError:
+        """With the identifier that finds this item in the file, if it has one."""
+        identifier = self.word("uuid") or self.word("tstamp")
+        which = f"the ({self.kind} ...) {identifier[:40]}" if identifier else f"a ({self.kind} ...)"
+        return InputError(f"{which} {complaint}")
+
+
+def _is_point(part: list[Any]) -> bool:
+    return len(part) == 3 and part[0] == "xy" and type(part[1]) is type(part[2]) is str
