@@ -28,7 +28,8 @@ _MOST_ITERATIONS = 300
 class NodalSystem:
     """A network with some nodes fixed, set up once to be solved under many drives.
 
-    `strictness` divides the tolerances. `solver` is afterwards the one that was used.
+    `strictness` divides the tolerances, and may be changed between solves. `solver` is afterwards
+    the one that was used.
     """
 
     def __init__(
@@ -43,7 +44,7 @@ class NodalSystem:
     ) -> None:
         self.network, self.fixed = network, np.asarray(fixed, dtype=np.intp)
         self.solver = choice("solver", solver, SOLVERS)
-        self._time_limit, self._strictness = time_limit, strictness
+        self._time_limit, self.strictness = time_limit, strictness
         self._piece = connected_components(network.ends, network.nodes) if piece is None else piece
         self._free = np.ones(network.nodes, dtype=bool)
         self._free[self.fixed] = False
@@ -121,8 +122,8 @@ class NodalSystem:
             flow = max(_largest(unbalanced[self.fixed]), _largest(drive.injected))
             leak = max(_largest(residual), abs(unbalanced[free].sum()))
             span = max(float(np.ptp(voltages)), to_correct)
-            voltage_goal = VOLTAGE_TOLERANCE * span / self._strictness
-            current_goal = CURRENT_TOLERANCE * flow / self._strictness
+            voltage_goal = VOLTAGE_TOLERANCE * span / self.strictness
+            current_goal = CURRENT_TOLERANCE * flow / self.strictness
             if to_correct <= voltage_goal and leak <= current_goal:
                 return Potential(terms)
             del unbalanced

@@ -1,0 +1,1 @@
+"""Networks with capacitors: in time, in frequency, and as small parts."""

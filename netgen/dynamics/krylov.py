@@ -1,0 +1,143 @@
+"""Projection onto a rational Krylov space, which turns a large RC network into a few modes.
+
+The space holds solutions of (G + s·C)·v = i at a few real shifts s. The modes are then exact in
+time and in frequency, so there is no time step, and stiffness costs only a further shift.
+
+See S. Güttel, Rational Krylov approximation of matrix functions, GAMM-Mitteilungen 36 (2013).
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from scipy.linalg import qr
+
+from netgen.dynamics.equations import Equations
+from netgen.support.arrays import Floats
+
+Result = TypeVar("Result")
+
+# One shift serves rates within this ratio of each other.
+_BAND = 40.0
+_MOST_ROUNDS, _MOST_NUMBERS = 80, 250_000_000
+# Each solve is this much more accurate than the result is to be.
+_SOLVE_MARGIN = 30.0
+# What is left of a vector that the space already holds, as a share of its length.
+_DEPENDENT = 1e-11
+# Past this ratio of time scales, forming VᵀCV would round away the fast modes.
+_STIFF = 1e6
+# One change can be small by chance, so this share of the one before it counts too.
+_EARLIER_CHANGE = 0.05
+
+
+class Modes(NamedTuple):
+    """Voltage patterns y with yᵀGy = 1 and yᵀCy = τ. `mixing` gives them from the space's vectors.
+
+    `charges` is yᵀCφ, (modes, lifts), for each DC pattern φ of the held terminals.
+    """
+
+    time_constants: Floats
+    mixing: Floats
+    charges: Floats
+
+
+class Space:
+    """Vectors that are orthonormal in dissipated power, with their products by C."""
+
+    def __init__(self, equations: Equations, lifts: Floats, fastest_rate: float = 0.0) -> None:
+        self._equations, self._lifts, self._fastest_rate = equations, lifts, fastest_rate
+        self._rows = np.empty((0, equations.network.nodes))
+        self._stored, self._charges = np.empty((0, 0)), np.empty((0, len(lifts)))
+
+    @property
+    def vectors(self) -> Floats:
+        return self._rows[: len(self._stored)]
+
+    def grow(self, sources: Floats, shifts: Sequence[float], accuracy: float) -> Iterator[bool]:
+        """Add a vector for each source and shift in each round; say whether the round added any."""
+        equations = self._equations
+        chains = [(shift, source) for shift in shifts for source in sources if source.any()]
+        for _ in range(_MOST_ROUNDS):
+            size = len(self.vectors)
+            for index, (shift, injected) in enumerate(chains):
+                added = self._add(equations.solve(shift, injected, accuracy / _SOLVE_MARGIN))
+                chains[index] = shift, equations.capacitances * added
+            yield len(self.vectors) > size
+            if self.vectors.size > _MOST_NUMBERS:
+                return
+
+    def modes(self) -> Modes:
+        values, mixing = np.linalg.eigh(self._stored)
+        if values.max(initial=0.0) * self._fastest_rate <= _STIFF:
+            return Modes(values.clip(min=0), mixing, mixing.T @ self._charges)
+        size, weights = len(values), np.sqrt(self._equations.capacitances)
+        (root,) = qr((np.concatenate([self.vectors, self._lifts]) * weights).T, mode="r")
+        left, roots, right = np.linalg.svd(root[:size, :size])
+        return Modes(roots**2, right.T, roots[:, None] * (left.T @ root[:size, size:]))
+
+    def _add(self, vector: Floats) -> Floats:
+        """The new unit vector; or, if the space holds this one, the same one rescaled."""
+        equations, known = self._equations, self.vectors
+        flows = equations.outflow(vector)
+        if not (length := abs(float(vector @ flows)) ** 0.5):
+            return np.zeros(len(vector))
+        fresh = vector
+        for _ in range(2):
+            fresh = equations.without_mean(fresh - (known @ flows) @ known)
+            flows = equations.outflow(fresh)
+        left = abs(float(fresh @ flows)) ** 0.5
+        if left <= _DEPENDENT * length:
+            return np.asarray(vector / length)
+        size, fresh = len(known), fresh / left
+        if size == len(self._rows):
+            self._rows = np.empty((2 * size + 32, len(fresh)))
+            self._rows[:size] = known
+        self._rows[size], charge = fresh, equations.capacitances * fresh
+        self._stored = np.pad(self._stored, (0, 1))
+        self._stored[size] = self._stored[:, size] = self.vectors @ charge
+        self._charges = np.vstack([self._charges, self._lifts @ charge])
+        return np.asarray(fresh)
+
+
+def shifts_for(rates: Floats, time_constant: float) -> list[float]:
+    """0, which serves the slowest rates, and the middle of each band of the others."""
+    shifts, left = [0.0], rates[rates * time_constant > np.sqrt(_BAND)]
+    while len(left):
+        is_served = left * _BAND >= left.max()
+        shifts.append(float(np.sqrt(left.max() * left[is_served].min())))
+        left = left[~is_served]
+    return shifts
+
+
+def settled(
+    rounds: Iterator[bool],
+    measure: Callable[[], Result],
+    distance: Callable[[Result, Result], float],
+    accuracy: float,
+) -> tuple[Result, float]:
+    """The result once more rounds no longer change it, and an estimate of its relative error."""
+    next(rounds)
+    result, changes, error = measure(), [np.inf], np.inf
+    for has_grown in rounds:
+        result, earlier = measure(), result
+        changes.append(distance(result, earlier))
+        error = max(changes[-1], _EARLIER_CHANGE * changes[-2]) if has_grown else 0.0
+        if error <= accuracy:
+            break
+    return result, max(error, accuracy / _SOLVE_MARGIN)
+
+
+def slowest_time_constant(equations: Equations, accuracy: float) -> float:
+    """Of all the modes that decay, whether or not a drive excites them; 0 if there are none."""
+    nodes = equations.network.nodes
+    space = Space(equations, np.empty((0, nodes)))
+    # Where a terminal is held the slowest mode has one sign, so a positive start is near it.
+    start = equations.capacitances * np.random.default_rng(0).uniform(0.5, 1.5, nodes)
+    # The error of an eigenvalue is the square of its vector's.
+    rounds = space.grow(start[None], [0.0], np.sqrt(accuracy))
+    return settled(
+        rounds,
+        lambda: float(space.modes().time_constants.max(initial=0.0)),
+        lambda new, old: abs(new - old) / (new or 1.0),
+        accuracy,
+    )[0]
