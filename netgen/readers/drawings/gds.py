@@ -67,17 +67,20 @@ class Gds:
         found = {_tag(shape) for cell in self._cells for shape in (*cell.polygons, *cell.paths)}
         return [f"{layer}/{datatype}" for layer, datatype in sorted(found)]
 
-    def figure(self, layers: Sequence[str]) -> Figure:
+    def figure(
+        self, layers: Sequence[str], *, depth: int | None = None, chords: int | None = None
+    ) -> Figure:
+        """At a `depth` of 0, only the top cell's own shapes."""
         chosen = chosen_layers([self._full_name(name) for name in layers], self.layers)
         tags = {(int(layer), int(kind)) for layer, kind in (name.split("/") for name in chosen)}
         curves = self._flat_count(
             lambda cell: sum(_copies(s) for s in _shapes(cell, tags) if self._is_curved(s))
         )
-        chords, notes = chords_per_turn(curves)
+        chords, notes = (chords, []) if chords else chords_per_turn(curves)
         self._flat_count(
             lambda cell: sum(_copies(s) * self._vertices(s, chords) for s in _shapes(cell, tags))
         )
-        found = [polygon.points for polygon in self._redrawn(tags, chords).get_polygons()]
+        found = [shape.points for shape in self._redrawn(tags, chords).get_polygons(depth=depth)]
         # The format has no holes: an outline runs in to each and out again, and may cross itself.
         areas = [filled([points], even_odd=False) for points in found]
         notes += self._notes + [
@@ -96,6 +99,16 @@ class Gds:
         self._flat_count(lambda cell: sum(map(_copies, cell.labels)))
         labels = self._top.get_labels()
         return [(label.text, *label.origin) for label in labels if str(label.layer) in numbers]
+
+    def own_labels(self, layers: Sequence[str]) -> list[Label]:
+        """Those of the top cell itself, on exactly these layers and text types."""
+        limits.require_vertices(sum(map(_copies, self._top.labels)))
+        labels = self._top.get_labels(depth=0)
+        return [(label.text, *label.origin) for label in labels if _is_on(label, layers)]
+
+    def labelled_cells(self, layers: Sequence[str]) -> list[str]:
+        """The cells within the top cell that have labels on these layers."""
+        return [c.name for c in self._cells[1:] if any(_is_on(t, layers) for t in c.labels)]
 
     @cached_property
     def _cells(self) -> list[Any]:
@@ -196,6 +209,10 @@ def _tag(shape: Any) -> Tag:
     if isinstance(shape, gdstk.Polygon):
         return shape.layer, shape.datatype
     return shape.layers[0], shape.datatypes[0]
+
+
+def _is_on(label: Any, layers: Sequence[str]) -> bool:
+    return f"{label.layer}/{label.texttype}" in layers
 
 
 def _shapes(cell: Any, tags: set[Tag]) -> Iterator[Any]:

@@ -1,0 +1,112 @@
+"""A layout's pins and labels as pads. Only the top cell's labels name them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from netgen.readers.boards.artwork import Pad
+from netgen.readers.boards.stack import StackLayer
+from netgen.readers.drawings.areas import polygons
+from netgen.readers.drawings.source import Label, listing
+
+_ON_EDGE = 1e-6  # micrometres: a label on a slanted edge is on it only to rounding
+_WARNINGS = {
+    "square": "these labels have no pin shape, so each terminal is a square of its layer's "
+    "min_width about the label",
+    "no width": "left out labels that have no pin shape, on layers with no min_width in the stack",
+    "no metal": "left out pins and labels that have no metal under them",
+    "cut back": "these pins reach past their metal, and were cut back to it",
+    "repeated": "these names are on several separate pins, which together are one terminal",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Pins:
+    """What marks terminals on one layer: the top cell's `own` pins, and those of every cell."""
+
+    layer: StackLayer
+    metal: np.ndarray
+    own: Sequence[shapely.Polygon]
+    everywhere: np.ndarray
+    labels: Sequence[Label]
+
+
+def pads_of(layers: Sequence[Pins], notes: list[str]) -> list[Pad]:
+    """A pin with no label is a pad with no name. Warnings are added to `notes`."""
+    matched = [_matched(pins) for pins in layers]
+    # A net's name is often repeated along it. Where it has a pin, the rest are no terminals.
+    pinned = {name for named, _ in matched for name, _ in named}
+    doubts: dict[str, list[str]] = {key: [] for key in _WARNINGS}
+    pads = []
+    for pins, (named, bare) in zip(layers, matched, strict=True):
+        marks = [(name, shape, False) for name, shape in named]
+        for name, x, y in bare:
+            if name not in pinned and pins.layer.min_width:
+                square = shapely.Point(x, y).buffer(pins.layer.min_width / 2, cap_style="square")
+                marks.append((name, square, True))
+            elif name not in pinned:
+                doubts["no width"].append(name)
+        pads += _on_metal(pins, marks, doubts)
+    by_name: dict[str, list[BaseGeometry]] = {}
+    for pad in pads:
+        by_name.setdefault(pad.name, []).extend(pad.shapes.values())
+    doubts["repeated"] = [
+        name
+        for name, all_ in by_name.items()
+        if name and len(polygons(shapely.union_all(all_))) > 1
+    ]
+    for key, warning in _WARNINGS.items():
+        if names := sorted(set(doubts[key]) - {""}):
+            notes.append(f"{warning}: {listing(names, 8)}")
+    return pads
+
+
+def _matched(pins: Pins) -> tuple[list[tuple[str, BaseGeometry]], list[Label]]:
+    """Each pin with its name, which may be empty; and the labels that are on no pin."""
+    own = np.array(pins.own, dtype=object)
+    joined = np.array(polygons(shapely.union_all(own)), dtype=object)
+    # Where the top cell has no pin of its own, a label may name a pin of a cell within it.
+    is_own = shapely.STRtree(joined).query(pins.everywhere, "intersects")[0]
+    shapes = np.concatenate([joined, np.delete(pins.everywhere, is_own)])
+    points = np.array([shapely.Point(x, y) for _, x, y in pins.labels], dtype=object)
+    label, shape = shapely.STRtree(shapes).query(points, "dwithin", distance=_ON_EDGE)
+    labels_on: dict[int, dict[str, list[int]]] = {}
+    for one, index in zip(label, shape, strict=True):
+        labels_on.setdefault(index, {}).setdefault(pins.labels[one][0], []).append(one)
+    named: list[tuple[str, BaseGeometry]] = []
+    for index, pin in enumerate(shapes):
+        names = labels_on.get(index, {"": []})
+        for name, found in names.items():
+            if len(names) > 1 and index < len(joined):  # pins that abut keep their own names
+                is_under = shapely.dwithin(own, shapely.multipoints(points[found]), _ON_EDGE)
+                named.append((name, shapely.union_all(own[is_under])))
+            else:
+                named.append((name, pin))
+    placed = set(label)
+    return named, [text for index, text in enumerate(pins.labels) if index not in placed]
+
+
+def _on_metal(
+    pins: Pins, marks: list[tuple[str, BaseGeometry, bool]], doubts: dict[str, list[str]]
+) -> list[Pad]:
+    """Only what is drawn as metal is made, so a pin adds none."""
+    pads = []
+    tree = shapely.STRtree(pins.metal)
+    shapely.prepare(pins.metal)
+    for name, shape, is_square in marks:
+        if is_square:
+            near = pins.metal[tree.query(shape.centroid, "dwithin", distance=_ON_EDGE)]
+        else:
+            near = pins.metal[tree.query(shape)]
+        if not shapely.covers(near, shape).any():
+            if not (parts := polygons(shapely.intersection(near, shape))):
+                doubts["no metal"].append(name)
+                continue
+            shape = shapely.union_all(parts)
+            doubts["cut back"] += [name] * (not is_square)
+        doubts["square"] += [name] * is_square
+        pads.append(Pad(name, name, {pins.layer.name: shape}))
+    return pads
