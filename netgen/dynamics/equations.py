@@ -4,16 +4,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port
 from netgen.solvers.drive import anchored
-from netgen.solvers.nodal import VOLTAGE_TOLERANCE, NodalSystem
+from netgen.solvers.nodal import NodalSystem
 from netgen.support.arrays import Floats
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import InputError
+
+Numbers = NDArray[Any]  # real in time, and complex in frequency
 
 
 def capacitances_of(network: Network) -> Floats:
@@ -63,14 +68,13 @@ class Equations:
 
     def solve(self, shift: float, injected: Floats, accuracy: float) -> Floats:
         """v from (G + shift·C)·v = injected, with 0 V at the held terminals."""
+        if not injected.any():
+            return injected
         if self.floats.any():
             injected = injected - self.capacitances * self.drift(injected)
         system, nodes = self._system(shift), self.network.nodes
         injected = np.pad(injected, (0, system.network.nodes - nodes))
-        injected[self._held_nodes] = 0.0
-        system.strictness = min(VOLTAGE_TOLERANCE / accuracy, 1.0)
-        found = system.solve(np.zeros(len(system.fixed)), injected)
-        return self.without_mean(found.voltages()[:nodes])
+        return self.without_mean(system.approximate(injected, accuracy)[:nodes])
 
     @cached_property
     def statics(self) -> tuple[Floats, Floats]:
@@ -78,7 +82,6 @@ class Equations:
         between each two of those terminals.
         """
         system, network = self._system(0.0), self.network
-        system.strictness = 1.0
         lifts, drops = np.zeros((len(self.held), network.nodes)), []
         for lift, node in zip(lifts, self._held_nodes, strict=True):
             potential = system.solve((system.fixed == node).astype(float))

@@ -6,7 +6,7 @@ time and in frequency, so there is no time step, and stiffness costs only a furt
 See S. Güttel, Rational Krylov approximation of matrix functions, GAMM-Mitteilungen 36 (2013).
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -18,10 +18,10 @@ from netgen.support.arrays import Floats
 Result = TypeVar("Result")
 
 # One shift serves rates within this ratio of each other.
-_BAND = 40.0
+_BAND = 100.0
 _MOST_ROUNDS, _MOST_NUMBERS = 80, 250_000_000
 # Each solve is this much more accurate than the result is to be.
-_SOLVE_MARGIN = 30.0
+SOLVE_MARGIN = 30.0
 # What is left of a vector that the space already holds, as a share of its length.
 _DEPENDENT = 1e-11
 # Past this ratio of time scales, forming VᵀCV would round away the fast modes.
@@ -53,18 +53,36 @@ class Space:
     def vectors(self) -> Floats:
         return self._rows[: len(self._stored)]
 
-    def grow(self, sources: Floats, shifts: Sequence[float], accuracy: float) -> Iterator[bool]:
-        """Add a vector for each source and shift in each round; say whether the round added any."""
-        equations = self._equations
+    def settle(
+        self,
+        sources: Floats,
+        shifts: Sequence[float],
+        measure: Callable[[], Result],
+        distance: Callable[[Result, Result], float],
+        accuracy: float,
+    ) -> tuple[Result, float]:
+        """Add a vector for each source and shift in each round, until the result stops changing.
+
+        Gives that result, and an estimate of its relative error.
+        """
+        equations, finest = self._equations, accuracy / SOLVE_MARGIN
         chains = [(shift, source) for shift in shifts for source in sources if source.any()]
-        for _ in range(_MOST_ROUNDS):
+        results, change, error = list[Result](), 1.0, np.inf
+        while (
+            error > accuracy and len(results) < _MOST_ROUNDS and self.vectors.size < _MOST_NUMBERS
+        ):
             size = len(self.vectors)
             for index, (shift, injected) in enumerate(chains):
-                added = self._add(equations.solve(shift, injected, accuracy / _SOLVE_MARGIN))
-                chains[index] = shift, equations.capacitances * added
-            yield len(self.vectors) > size
-            if self.vectors.size > _MOST_NUMBERS:
-                return
+                # A late vector adds little to the result, so it need not be so exact.
+                found = equations.solve(shift, injected, finest / min(max(change, accuracy), 1.0))
+                chains[index] = shift, equations.capacitances * self._add(found)
+            results.append(measure())
+            if len(self.vectors) == size:
+                error = 0.0
+            elif len(results) > 1:
+                change, earlier = distance(results[-1], results[-2]), change
+                error = max(change, _EARLIER_CHANGE * earlier)
+        return results[-1], max(error, finest)
 
     def modes(self) -> Modes:
         values, mixing = np.linalg.eigh(self._stored)
@@ -101,30 +119,12 @@ class Space:
 
 def shifts_for(rates: Floats, time_constant: float) -> list[float]:
     """0, which serves the slowest rates, and the middle of each band of the others."""
-    shifts, left = [0.0], rates[rates * time_constant > np.sqrt(_BAND)]
+    shifts, left = [0.0], rates[rates * time_constant > _BAND]
     while len(left):
         is_served = left * _BAND >= left.max()
         shifts.append(float(np.sqrt(left.max() * left[is_served].min())))
         left = left[~is_served]
     return shifts
-
-
-def settled(
-    rounds: Iterator[bool],
-    measure: Callable[[], Result],
-    distance: Callable[[Result, Result], float],
-    accuracy: float,
-) -> tuple[Result, float]:
-    """The result once more rounds no longer change it, and an estimate of its relative error."""
-    next(rounds)
-    result, changes, error = measure(), [np.inf], np.inf
-    for has_grown in rounds:
-        result, earlier = measure(), result
-        changes.append(distance(result, earlier))
-        error = max(changes[-1], _EARLIER_CHANGE * changes[-2]) if has_grown else 0.0
-        if error <= accuracy:
-            break
-    return result, max(error, accuracy / _SOLVE_MARGIN)
 
 
 def slowest_time_constant(equations: Equations, accuracy: float) -> float:
@@ -133,10 +133,9 @@ def slowest_time_constant(equations: Equations, accuracy: float) -> float:
     space = Space(equations, np.empty((0, nodes)))
     # Where a terminal is held the slowest mode has one sign, so a positive start is near it.
     start = equations.capacitances * np.random.default_rng(0).uniform(0.5, 1.5, nodes)
-    # The error of an eigenvalue is the square of its vector's.
-    rounds = space.grow(start[None], [0.0], np.sqrt(accuracy))
-    return settled(
-        rounds,
+    return space.settle(
+        start[None],
+        [0.0],
         lambda: float(space.modes().time_constants.max(initial=0.0)),
         lambda new, old: abs(new - old) / (new or 1.0),
         accuracy,

@@ -9,18 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from netgen.dynamics.equations import Equations
-from netgen.dynamics.krylov import Space, settled, shifts_for, slowest_time_constant
+from netgen.dynamics.equations import Equations, Numbers
+from netgen.dynamics.krylov import SOLVE_MARGIN, Space, shifts_for, slowest_time_constant
 from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port
 from netgen.solvers.terminals import injection
 from netgen.support.arrays import Floats
 from netgen.support.errors import InputError, unknown
 
-Numbers = NDArray[Any]  # real in time, and complex in frequency
-
 # The shift that best serves a time t is about this over t.
-RATE_BY_TIME = 5.0
+RATE_BY_TIME = 20.0
 # A reading that moves by less than this share of the most that any does has no delay.
 _LEAST_SWING = 1e-6
 _BALANCE = 1e-12
@@ -103,6 +101,26 @@ class Driven:
         """For each terminal and probe, whether anything fixes its voltage."""
         return np.asarray(self._reader @ (self.equations.stores | ~self.equations.floats) > 0.5)
 
+    @cached_property
+    def delays(self) -> Floats:
+        """Elmore's: the area between each reading and its final value, over its whole change.
+
+        It is NaN where a reading is held, ends where it began, or never settles.
+        """
+        equations = self.equations
+        fed = equations.solve(0.0, self._injected, self.accuracy / SOLVE_MARGIN)
+        final = self._steps @ equations.statics[0] + fed
+        swing = self._reader @ final
+        if len(swing) == len(equations.held):
+            return np.full(len(swing), np.nan)
+        area = equations.solve(0.0, equations.capacitances * final, self.accuracy / SOLVE_MARGIN)
+        settles = (np.abs(swing) > _LEAST_SWING * np.abs(swing).max()) & (self._drift == 0)
+        settles[: len(self.network.terminals)] &= [
+            p.voltage is None for p in self.network.terminals
+        ]
+        none = np.full(len(swing), np.nan)
+        return np.asarray(np.divide(self._reader @ area, swing, out=none, where=settles))
+
     def in_time(self, times: Floats) -> tuple[Trace, float]:
         """The readings at these times, and the relative error of the projection."""
         t = times[:, None]
@@ -117,7 +135,7 @@ class Driven:
             # A current may die away, so its error is set against its mean since the start too.
             means = self._currents((self._held_charges + amounts @ modes.charges) / t)
             scale = np.maximum(_largest(currents), _largest(means))
-            return Trace(self.start + rise, currents, _largest(rise), scale, self._delays(modes))
+            return Trace(self.start + rise, currents, _largest(rise), scale, self.delays)
 
         return self._projected(RATE_BY_TIME / times, trace)
 
@@ -130,7 +148,7 @@ class Driven:
             voltages = self._held_readings + self._drift / s + amounts @ modes.readings
             currents = self._currents(s * (self._held_charges + amounts @ modes.charges))
             scales = _largest(voltages), _largest(currents)
-            return Trace(voltages, currents, *scales, self._delays(modes))
+            return Trace(voltages, currents, *scales, self.delays)
 
         return self._projected(2 * np.pi * frequencies, trace)
 
@@ -147,8 +165,8 @@ class Driven:
             return trace(_Expansion(taus, readings, charges, fed, charges @ self._steps))
 
         sources = np.array([self._injected, equations.capacitances * (self._steps @ lifts)])
-        rounds = space.grow(sources, shifts_for(rates, self.time_constant), self.accuracy)
-        return settled(rounds, measure, Trace.distance, self.accuracy)
+        shifts = shifts_for(rates, self.time_constant)
+        return space.settle(sources, shifts, measure, Trace.distance, self.accuracy)
 
     def _currents(self, charging: Numbers) -> Numbers:
         """Into each terminal, given the held ones' shares of the current into the capacitors."""
@@ -157,16 +175,6 @@ class Driven:
         currents += [port.current or 0.0 for port in ports]
         currents[:, [port.voltage is not None for port in ports]] = self._final_currents + charging
         return currents
-
-    def _delays(self, modes: _Expansion) -> Floats:
-        """Elmore's: the area between each reading and its final value, over its whole change."""
-        swing = self._held_readings + modes.fed @ modes.readings
-        area = (modes.fed * modes.taus + modes.pulled) @ modes.readings
-        settles = (np.abs(swing) > _LEAST_SWING * np.abs(swing).max()) & (self._drift == 0)
-        settles[: len(self.network.terminals)] &= [
-            p.voltage is None for p in self.network.terminals
-        ]
-        return np.asarray(np.divide(area, swing, out=np.full(len(swing), np.nan), where=settles))
 
     @cached_property
     def _steps(self) -> Floats:

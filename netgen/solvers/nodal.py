@@ -21,6 +21,8 @@ VOLTAGE_TOLERANCE = 1e-10
 CURRENT_TOLERANCE = 1e-9
 NGSPICE_TOLERANCE = 1e-8
 
+# At the contrasts that need no cluster basis, one solve keeps about this many digits.
+_LEAST_UNCHECKED = 1e-8
 _MOST_PASSES = 12
 _MOST_ITERATIONS = 300
 
@@ -28,8 +30,7 @@ _MOST_ITERATIONS = 300
 class NodalSystem:
     """A network with some nodes fixed, set up once to be solved under many drives.
 
-    `strictness` divides the tolerances, and may be changed between solves. `solver` is afterwards
-    the one that was used.
+    `strictness` divides the tolerances. `solver` is afterwards the one that was used.
     """
 
     def __init__(
@@ -44,7 +45,7 @@ class NodalSystem:
     ) -> None:
         self.network, self.fixed = network, np.asarray(fixed, dtype=np.intp)
         self.solver = choice("solver", solver, SOLVERS)
-        self._time_limit, self.strictness = time_limit, strictness
+        self._time_limit, self._strictness = time_limit, strictness
         self._piece = connected_components(network.ends, network.nodes) if piece is None else piece
         self._free = np.ones(network.nodes, dtype=bool)
         self._free[self.fixed] = False
@@ -71,6 +72,23 @@ class NodalSystem:
             cure = "; try --solver direct" if self.solver == "amg" else ""
             raise SolveError(f"the {self.solver} solve did not converge, so has no answer{cure}")
         return self._by_ngspice(drive, potential) if self.solver == "ngspice" else potential
+
+    def approximate(self, injected: Floats, accuracy: float) -> Floats:
+        """Voltages to about this share of the largest, with 0 V at the fixed nodes.
+
+        It skips the checks that double the cost, so it is for a caller that judges its own result.
+        """
+        if self._basis.is_plain and accuracy >= _LEAST_UNCHECKED and injected[self._free].any():
+            residual, voltages = injected[self._free], np.zeros(self.network.nodes)
+            reduced = self._schur.reduced(residual) if self._schur else residual
+            found, has_converged = self._inverse(reduced), True
+            if self.solver == "amg":
+                goal = accuracy * _largest(found)
+                found, has_converged = self._conjugate_gradients(reduced, found, goal)
+            if has_converged:
+                voltages[self._free] = self._whole(found, residual)
+                return voltages
+        return self.solve(np.zeros(len(self.fixed)), injected * self._free).voltages()
 
     def _assemble(self) -> sparse.csr_array:
         ends, conductances = self.network.ends, self.network.conductances
@@ -122,12 +140,12 @@ class NodalSystem:
             flow = max(_largest(unbalanced[self.fixed]), _largest(drive.injected))
             leak = max(_largest(residual), abs(unbalanced[free].sum()))
             span = max(float(np.ptp(voltages)), to_correct)
-            voltage_goal = VOLTAGE_TOLERANCE * span / self.strictness
-            current_goal = CURRENT_TOLERANCE * flow / self.strictness
+            voltage_goal = VOLTAGE_TOLERANCE * span / self._strictness
+            current_goal = CURRENT_TOLERANCE * flow / self._strictness
             if to_correct <= voltage_goal and leak <= current_goal:
                 return Potential(terms)
             del unbalanced
-            found = self._conjugate_gradients(reduced, estimate, voltage_goal)
+            found, _ = self._conjugate_gradients(reduced, estimate, voltage_goal)
             correction = np.zeros(network.nodes)
             correction[free] = self._whole(found, residual)
             added = Potential(self._basis.terms(correction))
@@ -139,7 +157,9 @@ class NodalSystem:
     def _whole(self, unknowns: Floats, residual: Floats) -> Floats:
         return self._schur.restored(unknowns, residual) if self._schur else unknowns
 
-    def _conjugate_gradients(self, residual: Floats, estimate: Floats, goal: float) -> Floats:
+    def _conjugate_gradients(
+        self, residual: Floats, estimate: Floats, goal: float
+    ) -> tuple[Floats, bool]:
         """Stops on the voltage still to be corrected: a residual norm hides poor conductors."""
         goal = min(goal / 2, _largest(estimate) * 1e-3)
         residual_goal = _largest(residual) * 1e-3
@@ -154,10 +174,10 @@ class NodalSystem:
             residual = residual - energy / curvature * response
             estimate = self._inverse(residual)
             if _largest(estimate) <= goal and _largest(residual) <= residual_goal:
-                break
+                return solution, True
             energy, previous = residual @ estimate, energy
             direction = estimate + energy / previous * direction
-        return solution
+        return solution, False
 
     def _by_ngspice(self, drive: Drive, checked: Potential) -> Potential:
         """ngspice's own answer, once it is seen to agree with the checked one."""
