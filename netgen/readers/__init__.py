@@ -5,6 +5,10 @@ from pathlib import Path
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif")
 MAP_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".xlsx", ".xlsm", ".npy", *IMAGE_SUFFIXES)
+GERBER_SUFFIXES = (
+    *(".gbr", ".ger", ".gtl", ".gbl", *(f".g{layer}" for layer in range(1, 10))),
+    *(".cmp", ".sol", ".art", ".pho", ".drl", ".xln", ".exc", ".drd"),
+)
 DRAWING_SUFFIXES = (".dxf", ".svg", ".svgz", ".gds", ".gds2", ".gdsii", ".oas", ".oasis")
 
 

@@ -1,0 +1,97 @@
+"""The Gerber, drill and job files in a folder or a zip, known by their content."""
+
+import io
+import os
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from netgen.readers import GERBER_SUFFIXES, limits
+from netgen.readers.text import decode, parsing, read_bytes
+from netgen.support.atomic import StrPath
+from netgen.support.errors import InputError, blame
+
+MOST_FILES = 1000
+ZIP_BYTES = 512 * 2**20
+_HEAD_BYTES = 2**16
+_GERBER = re.compile(rb"[%*]\s*(FS[LTD]?[AI][NG\d]*X\d|ADD\d\d|MO(MM|IN)\*)")
+_EXCELLON = re.compile(
+    rb"(?m)(^|\r|\xbf)\s*(M48|M7[12]|(METRIC|INCH)(,\S*)?|T\d+([FS]\d+)*C[\d.]+\S*|[XY][-+\d.XY]+)\s*($|\r)"
+)
+
+Opener = Callable[[], IO[bytes]]
+
+
+@dataclass(frozen=True)
+class File:
+    """`kind` is "gerber", "excellon" or "job", or else "" for a file that only has such a name."""
+
+    name: str
+    kind: str
+    text: str
+
+
+def kind_of(data: bytes) -> str:
+    head = data[:_HEAD_BYTES].replace(b"\0", b"").removeprefix(b"\xff\xfe")
+    if re.search(rb'"(GeneralSpecs|FilesAttributes|MaterialStackup)"', head):
+        return "job"
+    return "gerber" if _GERBER.search(head) else "excellon" if _EXCELLON.search(head) else ""
+
+
+def read_files(path: StrPath) -> list[File]:
+    files = []
+    for name, opener in sorted(_in_folder(path) if Path(path).is_dir() else _in_zip(path)):
+        with blame(name), parsing("a file that can be read"), opener() as stream:
+            head = stream.read(_HEAD_BYTES)
+            is_named = PurePosixPath(name.lower().removesuffix(".gz")).suffix in GERBER_SUFFIXES
+            # In a picture or an archive, a match is chance.
+            if not re.search(rb"[\x01-\x08]", head) and (kind := kind_of(head)):
+                data = head + stream.read(limits.TEXT_BYTES)
+                limits.require_bytes(len(data), limits.TEXT_BYTES)
+                files.append(File(name, kind, decode(data)[0]))
+            elif is_named:
+                files.append(File(name, "", ""))
+    return files
+
+
+def _is_litter(name: str) -> bool:
+    return name == "__MACOSX" or (name.startswith(".") and name not in (".", ".."))
+
+
+def _require_few(count: int) -> None:
+    if count > MOST_FILES:
+        raise InputError(f"it holds over the limit of {MOST_FILES:,} files; give only the board's")
+
+
+def _in_folder(folder: StrPath) -> Iterator[tuple[str, Opener]]:
+    count = 0
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not _is_litter(name)]
+        _require_few(count := count + len(folders) + len(names))
+        for path in (Path(parent, name) for name in names if not _is_litter(name)):
+            if path.is_file():
+                yield path.relative_to(folder).as_posix(), partial(io.FileIO, path)
+
+
+def _in_zip(path: StrPath) -> list[tuple[str, Opener]]:
+    """Nothing is unpacked until the sizes are checked, and zipfile reads no more than they say."""
+    with parsing("a zip archive"):
+        archive = zipfile.ZipFile(io.BytesIO(read_bytes(path, ZIP_BYTES)))
+    members = archive.infolist()
+    _require_few(len(members))
+    if sum(member.file_size for member in members) > ZIP_BYTES:
+        raise InputError(f"it unpacks to more than the limit of {ZIP_BYTES // 2**20} MiB")
+    if any(member.flag_bits & 1 for member in members):
+        raise InputError("it needs a password; unpack it, and give the folder")
+    named = {member.filename.replace("\\", "/"): member for member in members}
+    if len(named) < len(members):
+        raise InputError("it holds two files of one name")
+    return [
+        (name, partial(archive.open, member))
+        for name, member in named.items()
+        if not member.is_dir() and not any(map(_is_litter, name.split("/")))
+    ]
