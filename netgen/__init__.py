@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from netgen.batch.run import solve_many
     from netgen.exchange.circuit import OperatingPoint
     from netgen.exchange.pyspice import simulate_pyspice
-    from netgen.model.parts import Probe, Region, Terminal
+    from netgen.model.parts import Probe, Region, Terminal, Via
     from netgen.model.shapes import (
         Arc,
         Box,
@@ -63,6 +63,7 @@ __all__ = [
     "Sphere",
     "Study",
     "Terminal",
+    "Via",
     "from_networkx",
     "load",
     "plot",
@@ -82,7 +83,7 @@ _HOMES = {
     "batch.run": "solve_many",
     "exchange.circuit": "OperatingPoint",
     "exchange.pyspice": "simulate_pyspice",
-    "model.parts": "Probe Region Terminal",
+    "model.parts": "Probe Region Terminal Via",
     "model.shapes": "Arc Box Circle Extrusion Line Mask Path Point Polygon Rectangle Side Sphere",
     "readers.drawings.drawing": "Drawing read_drawing",
     "readers.maps.map": "Map read_map",

@@ -27,7 +27,10 @@ _PATIENT_STEPS, _PATIENT_GROWTH = 8, 6
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One pass. `error` is its worst relative error; `gaps` and `allowances` share it by cell."""
+    """One pass. `error` is its worst relative error; `gaps` and `allowances` share it by cell.
+
+    `via_currents` are those of the potential and of the current, for each unit drive.
+    """
 
     adaptation: Adaptation
     bracket: Bracket
@@ -37,6 +40,7 @@ class Step:
     error: float
     gaps: Floats
     allowances: Floats
+    via_currents: Floats
 
     @property
     def is_off_curve(self) -> bool:
@@ -102,7 +106,10 @@ def _solved(adaptation: Adaptation, drives: Drives, ports: Sequence[Port]) -> St
         probes, probe_error, blame = read_probes(fields, own, readings, drives)
         if readings.span and (relative := probe_error / readings.span) > error:
             error, gaps = relative, gaps + blame * (relative - error)
-    return Step(adaptation, bracket, readings, probes, probe_error, float(error), gaps, allowances)
+    vias = fields.via_currents(potentials, currents)
+    return Step(
+        adaptation, bracket, readings, probes, probe_error, float(error), gaps, allowances, vias
+    )
 
 
 def _mixed(coefficients: Floats, mixing: Floats) -> Floats:

@@ -19,7 +19,7 @@ from netgen.model.options import Options
 from netgen.model.problem import BOUNDARIES, Problem, distinct_terminals
 from netgen.network.solution import Solution
 from netgen.solvers.terminals import solve_network
-from netgen.support.errors import GridError, InputError, place
+from netgen.support.errors import GridError, InputError
 
 _ROUNDING = 1e-9
 _FIRST_ADAPTED_NODES = 20.0
@@ -42,7 +42,10 @@ def run_study(
     wanted = [boundaries] if isinstance(boundaries, str) else boundaries or [None]
     wanted = [name and choice("boundary", name, (*BOUNDARIES, "adapted")) for name in wanted]
     schemes = [
-        replace(replace(options, boundary=name).for_problem(problem), step=options.step)
+        replace(
+            replace(options, boundary=name).for_problem(replace(problem, tol=None)),
+            step=options.step,
+        )
         for name in wanted
         if name != "adapted"
     ]
@@ -210,6 +213,8 @@ def _error_powers(features: Features) -> list[float]:
     layout = features.layout
     if layout.maps or layout.pins or layout.dimensions == 3 or not layout.is_ideal[:-1].all():
         return []
+    if not features.are_exponents_known:
+        return []
     basic = np.unique([2.0, *(2 * features.exponents)])
     powers = basic
     for _ in range(3):
@@ -220,9 +225,10 @@ def _error_powers(features: Features) -> list[float]:
 def _limiting_corner(features: Features) -> str | None:
     worst = int(features.exponents.argmin())
     exponent = features.exponents[worst]
-    if exponent >= 0.9 or features.layout.maps:
+    layout = features.layout
+    if exponent >= 0.9 or layout.maps or layout.films or not features.are_exponents_known:
         return None
     return (
-        f"the corner at {place(features.points[worst])}, where the potential goes as "
+        f"the corner at {layout.layers.place(features.points[worst])}, where the potential goes as "
         f"r^{exponent:.3g}, limits a uniform grid to order {2 * exponent:.3g}"
     )

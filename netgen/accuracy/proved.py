@@ -19,6 +19,7 @@ from netgen.network.network import Network
 from netgen.network.potential import Potential
 from netgen.network.solution import Solution
 from netgen.network.transfer import Transfer
+from netgen.network.vias import ViaReading, via_readings
 from netgen.solvers.drive import drive_warnings
 from netgen.solvers.reduction import couplings_of
 from netgen.solvers.terminals import solve_network
@@ -99,7 +100,18 @@ def solution_of(step: Step, shown: Later[Network], warnings: Sequence[str]) -> S
         _transfer=bracket.middle,
         relative_error=bracket.error_of(bracket.middle),
         _bracket=bracket,
+        vias=_vias(step),
     )
+
+
+def _vias(step: Step) -> Sequence[ViaReading]:
+    """The mean of the two fields is off by half their distance, in energy (Prager and Synge)."""
+    conductor, bracket, volts = step.adaptation.conductor, step.bracket, step.driven.across
+    layout, amperes = conductor.sheet.layout, bracket.middle.siemens @ volts
+    currents = (volts @ step.via_currents[0] + amperes @ step.via_currents[1]) / 2
+    gap = volts @ bracket.lower.siemens @ volts + amperes @ bracket.upper.ohms @ amperes
+    errors = np.sqrt(abs(gap - 2 * volts @ amperes) / layout.vias.ohms[conductor.live_vias]) / 2
+    return via_readings(layout, conductor.live_vias, currents, errors)
 
 
 def _potential(shown: Later[Network]) -> Potential:

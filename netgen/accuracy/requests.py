@@ -24,18 +24,20 @@ _CHEAP_TOLERANCE = 1e-3
 
 def requested_part(problem: Problem, options: Options, bound: str | None) -> Network:
     """The network between the terminals alone."""
+    options = options.for_problem(problem if bound is None else replace(problem, tol=None))
     if options.tol is None or bound is not None:
         return reduce_network(requested_network(problem, options, bound))
     from netgen.accuracy.exports import part_to_tolerance
 
-    return part_to_tolerance(lay_out(problem), options.tol, options.for_problem(problem))
+    return part_to_tolerance(lay_out(problem), options.tol, options)
 
 
 def requested_network(problem: Problem, options: Options, bound: str | None = None) -> Network:
     which = None if bound is None else choice("bound", bound, ("lower", "upper"))
     if which and options.tol:
         raise InputError(f"tol chooses its own grids, so it does not go with bound = {bound}")
-    layout, options = lay_out(problem), options.for_problem(problem)
+    layout = lay_out(problem)
+    options = options.for_problem(replace(problem, tol=None) if which else problem)
     if options.tol is not None:
         from netgen.accuracy.exports import network_to_tolerance
 

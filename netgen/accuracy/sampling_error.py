@@ -6,18 +6,19 @@ Refinement does not show these, since grid after grid may sample a feature alike
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
 
 from netgen.accuracy.readings import Readings, each, with_transfer
 from netgen.discretise.plan import plan
-from netgen.geometry.build import lay_out
+from netgen.geometry.build import laid_out_again
 from netgen.geometry.layout import Layout
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import rasterise
 from netgen.model.options import Options
-from netgen.model.parts import Region
+from netgen.model.parts import QUANTITIES, Region
 from netgen.network.network import Network
 from netgen.network.solution import Solution
 from netgen.solvers.terminals import solve_network
@@ -71,10 +72,11 @@ class Survey:
             moved = np.where(room < _LOG_RANGE, sign * own * np.exp(sign * room), np.inf)
             return np.abs(np.minimum(moved, np.maximum(extremes[sample], sign * own)))
 
-        shape = self.layout.problem.regions[self.index].shape
+        region = self.layout.problem.regions[self.index]
+        given: dict[str, Any] = dict.fromkeys(QUANTITIES)
         if self.layout.problem.kind != "planar":
-            return Region(shape, conductivity=conductivity)
-        return Region(shape, sheet_resistance=_inverse(conductivity))
+            return replace(region, **given | {"conductivity": conductivity})
+        return replace(region, **given | {"sheet_resistance": _inverse(conductivity)})
 
 
 class SamplingError:
@@ -125,7 +127,7 @@ def _extreme_layouts(surveys: list[Survey], network: Network) -> Iterator[Layout
     for changed in zip(*(one.envelope(cell) for one in surveys), strict=True):
         regions = dict(enumerate(problem.regions))
         regions.update(zip((one.index for one in surveys), changed, strict=True))
-        yield lay_out(replace(problem, regions=list(regions.values())))
+        yield laid_out_again(surveys[0].layout, regions=list(regions.values()))
 
 
 def _inverse(function: Callable[..., Floats]) -> Callable[..., Floats]:

@@ -48,7 +48,7 @@ class Network(networks.Network):
         The nodes' own names, if the network came with some.
     places : ndarray of int or None
         On an equal-resistor grid: 0 for an inner resistor, 1 on an edge or face, 2 and 3 along a
-        solid's outer and inner edges, and 4 between materials.
+        solid's outer and inner edges, 4 between materials, and 5 for a via or a contact.
     cells : object or None
         What pictures and fields need of the cells. Its members are not public.
     method : str
@@ -62,6 +62,10 @@ class Network(networks.Network):
         From each node to ground, in farads; or its heat capacity, in J/K.
     physics : {"electrical", "thermal"}
         In a thermal network, read °C for volts, watts for amperes, and K/W for ohms.
+    layers : tuple of str
+        The names of the conducting layers, if there are several.
+    node_layers : ndarray of int, (nodes,), or None
+        Each node's place in `layers`. A terminal on several layers is given one of them.
     """
 
     def solve(self, solver: str = "auto", *, time_limit: float = 600.0) -> Solution:
@@ -295,6 +299,11 @@ class Solution(solutions.Solution):
         The probes' part of that, in volts. It is always an estimate.
     terminal_bounds : mapping or None
         By name, a reading of lower bounds and one of upper bounds on each terminal's own.
+    vias : tuple
+        With the greatest current first, each with its `name`, its `point` in the problem's units,
+        the layers that it is `between`, and its `current` from the first to the second. If the
+        solution is proved, `error` bounds that of the current; else the current is that of
+        `network`, and `error` is None. A via of no resistance, or within a terminal, is left out.
     """
 
     network: Network

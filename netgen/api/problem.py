@@ -21,6 +21,10 @@ class Problem(records.Problem):
         Entries with one name are one terminal. Two with no drive are held at 1 V and 0 V.
     probes : list of Probe
         The points whose voltages are reported.
+    vias : list of Via
+        The resistors between layers, for a problem whose regions say which layer they are `on`.
+    physics : {"electrical", "thermal"}
+        What conducts: charge, or heat.
     kind : {"planar", "axisymmetric", "solid"}
         In an axisymmetric problem, x is the radius and y runs along the axis.
     units : {"m", "cm", "mm", "um", "nm", "in", "mil"}
@@ -29,6 +33,8 @@ class Problem(records.Problem):
         The default step of its grids, in `units`.
     boundary : {"staircase", "fitted"}, optional
         The default boundary scheme.
+    tol : float, optional
+        In place of `step`: the default relative error to reach.
     title : str
         A name for decks and pages.
     warnings : list of str

@@ -1,18 +1,18 @@
 """From resistors between grid points to a network: terminals joined, floating pieces dropped."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from netgen.assembly.misfits import LostTerminal, Misfit
-from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.layout import Layout
 from netgen.geometry.touching import may_touch
 from netgen.model.problem import distinct_terminals
-from netgen.network.network import Network, Port, Stencil
-from netgen.support.arrays import Floats, Ints
-from netgen.support.connectivity import connected_components
-from netgen.support.errors import InputError, place
+from netgen.network.network import Network, Place, Port, Stencil
+from netgen.support.arrays import NONE, Bools, Floats, Ints
+from netgen.support.connectivity import connected_components, merge_parallel
+from netgen.support.errors import InputError
 
 
 @dataclass(eq=False)
@@ -26,6 +26,8 @@ class Wiring:
     held : the points of each ideal terminal entry.
     uniform : for each uniform terminal, where it is read and how its current spreads.
     probes : where each is read; None for one on a floating piece.
+    films : for each terminal entry with a contact resistance, the siemens to its points.
+    vias : (vias, 2) a point at each end. capacitances : of each point.
     """
 
     positions: Floats
@@ -36,11 +38,15 @@ class Wiring:
     uniform: dict[str, tuple[Stencil, Stencil]] = field(default_factory=dict)
     probes: dict[str, Stencil | None] = field(default_factory=dict)
     places: Ints | None = None
+    films: dict[int, Stencil] = field(default_factory=dict)
+    vias: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int32))
+    capacitances: Floats | None = None
 
 
 def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
     """The network, and each point's node in it (NONE where it was dropped)."""
-    terminals = distinct_terminals(layout.problem)
+    terminals, points = distinct_terminals(layout.problem), len(wiring.positions)
+    wiring, layers = _with_lumps(layout, wiring), layout.layers
     warnings = [*layout.problem.warnings, *layout.warnings]
     holder, touching = _holders(layout, wiring)
     warnings += [
@@ -65,7 +71,9 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
     is_node = group == np.arange(len(group))
     floating = is_node & ~is_live[piece]
     first = np.unique(piece[floating], return_index=True)[1]
-    warnings += _dropped([*layout.floating.points, *wiring.positions[floating][np.sort(first)]])
+    warnings += _dropped(
+        layout, [*layout.floating.points, *wiring.positions[floating][np.sort(first)]]
+    )
     is_node &= ~floating
     node = np.where(is_node, np.cumsum(is_node, dtype=np.int32) - 1, NONE).astype(np.int32)[group]
     kept = is_node[ends[:, 0]] & (ends[:, 0] != ends[:, 1])
@@ -88,18 +96,61 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
         for name, spot in wiring.probes.items()
     }
     warnings += _stranded(name for name, stencil in probes.items() if not stencil)
+    capacitances: np.ndarray | None = None
+    if wiring.capacitances is not None:
+        capacitances = np.bincount(node[:points] + 1, wiring.capacitances, is_node.sum() + 1)[1:]
     network = Network(
         node[ends[kept]],
         wiring.conductances[kept],
-        _mean_positions(wiring.positions, group)[is_node] * layout.metres,
+        _mean_positions(layers.stacked(wiring.positions), group)[is_node] * layout.metres,
         ports,
         probes=probes,
         warnings=warnings,
         title=layout.problem.title,
         units=layout.problem.units,
         places=None if wiring.places is None else wiring.places[kept],
+        capacitances=capacitances,
+        physics=layout.problem.physics,
+        layers=layers.names,
+        node_layers=layers.at(wiring.positions[is_node]) if layers.names else None,
+        _via_resistors=_via_resistors(layout.vias.ohms, kept) if layers.names else None,
     )
-    return network, node
+    return network, node[:points]
+
+
+def _with_lumps(layout: Layout, wiring: Wiring) -> Wiring:
+    """With a point and resistors for each contact resistance, and last the vias' resistors."""
+    if not (wiring.films or len(wiring.vias)):
+        return wiring
+    positions, held = [wiring.positions], dict(wiring.held)
+    ends, siemens = [wiring.ends], [wiring.conductances]
+    for point, (index, film) in enumerate(wiring.films.items(), len(wiring.positions)):
+        held[index] = np.array([point])
+        positions.append(wiring.positions[film.nodes].mean(axis=0, keepdims=True))
+        pairs = np.column_stack([film.nodes, np.full(len(film.nodes), point)])
+        pairs, shares = merge_parallel(pairs, film.weights)
+        ends.append(pairs[shares > 0])
+        siemens.append(shares[shares > 0])
+    ohms = layout.vias.ohms
+    conductances, places = np.concatenate([*siemens, 1 / ohms[ohms > 0]]), wiring.places
+    if places is not None:
+        places = np.pad(places, (0, len(conductances) - len(places)), constant_values=Place.LUMPED)
+    return replace(
+        wiring,
+        positions=np.concatenate(positions),
+        ends=np.concatenate([*ends, wiring.vias[ohms > 0]], dtype=wiring.ends.dtype),
+        conductances=conductances,
+        shorts=np.concatenate([wiring.shorts, wiring.vias[ohms == 0]]),
+        held=held,
+        places=places,
+    )
+
+
+def _via_resistors(ohms: Floats, kept: Bools) -> Ints:
+    """Counted from the network's last resistor, at -1; 0 for a via that has none."""
+    has_one = np.zeros(len(ohms), dtype=bool)
+    has_one[ohms > 0] = kept[len(kept) - np.count_nonzero(ohms) :]
+    return np.where(has_one, np.cumsum(has_one) - 1 - has_one.sum(), 0)
 
 
 def bare_terminals(layout: Layout) -> Network:
@@ -114,16 +165,17 @@ def bare_terminals(layout: Layout) -> Network:
         np.empty(0),
         np.empty((len(ports), 0)),
         ports,
-        warnings=(*notes, *_dropped(floating.points), *_stranded(floating.probes)),
+        warnings=(*notes, *_dropped(layout, floating.points), *_stranded(floating.probes)),
         title=layout.problem.title,
         units=layout.problem.units,
+        physics=layout.problem.physics,
     )
 
 
-def _dropped(points: Sequence[Floats]) -> list[str]:
+def _dropped(layout: Layout, points: Sequence[Floats]) -> list[str]:
     return [
         f"dropped {len(points)} floating piece{'s' * (len(points) > 1)} with no path to a "
-        f"terminal, the first near {place(first)}"
+        f"terminal, the first near {layout.layers.place(first)}"
         for first in points[:1]
     ]
 
@@ -161,7 +213,9 @@ def _holders(layout: Layout, wiring: Wiring) -> tuple[Ints, list[tuple[str, str]
             if earlier == NONE or (other := entries[earlier].name) == name:
                 continue
             if not may_touch(layout, other, name):
-                where = place(wiring.positions[points[np.argmax(holder[points] == earlier)]])
+                where = layout.layers.place(
+                    wiring.positions[points[np.argmax(holder[points] == earlier)]]
+                )
                 raise Misfit(f"join the separate terminals {other!r} and {name!r} near {where}")
             touching.append((other, name))
         holder[points] = index

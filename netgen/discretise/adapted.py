@@ -8,7 +8,6 @@ import numpy as np
 from netgen.discretise.schemes import why_no_bounds
 from netgen.elements.adaptation import Adaptation
 from netgen.elements.conductor import Conductor, Sheet
-from netgen.geometry.build import lay_out
 from netgen.geometry.layout import Layout
 from netgen.geometry.polygons import with_polygons
 from netgen.meshes.delaunay import Delaunay
@@ -27,9 +26,10 @@ _COMFORTABLE = 60_000
 def sheet_of(layout: Layout) -> Sheet:
     """Raises GridError, with the reason, for a problem that the adaptive elements do not take."""
     reason = why_no_bounds(layout) or ("it has a sphere" if layout.spheres else None)
+    reason = reason or ("it has a contact resistance" if layout.films else None)
     if reason is None and layout.maps:
-        if problem := with_polygons(layout):
-            layout = lay_out(problem)
+        if drawn := with_polygons(layout):
+            layout = drawn
         else:
             reason = "its map has too many corners, or is not flat"
     if reason is None and (sheet := Sheet.of(layout)):

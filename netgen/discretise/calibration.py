@@ -78,7 +78,7 @@ def _in_series(network: Network, patches: Patches, ratios: Floats) -> Network:
     mesh = sparse.triu(stars.T @ sparse.diags_array(1 / stars.sum(axis=1)) @ stars, 1).tocoo()
     return replace(
         network,
-        ends=np.concatenate([np.delete(network.ends, resistor, 0), np.transpose(mesh.coords)]),
-        conductances=np.concatenate([np.delete(network.conductances, resistor), mesh.data]),
+        ends=np.concatenate([np.transpose(mesh.coords), np.delete(network.ends, resistor, 0)]),
+        conductances=np.concatenate([mesh.data, np.delete(network.conductances, resistor)]),
         places=None,
     )

@@ -39,7 +39,7 @@ def find_junctions(features: Features, *, is_even: bool) -> Junctions | None:
     has one slow mode only.
     """
     layout = features.layout
-    if layout.dimensions == 3 or layout.varies_smoothly:
+    if layout.dimensions == 3 or layout.varies_smoothly or layout.is_anisotropic or layout.films:
         return None
     found: Junctions | None
     if is_even or layout.maps:

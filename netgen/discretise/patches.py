@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgen.discretise.junctions import Junctions
-from netgen.geometry.layout import NONE
 from netgen.network.cells import Tiles
 from netgen.network.network import Network
-from netgen.support.arrays import Bools, Floats, Ints
+from netgen.support.arrays import NONE, Bools, Floats, Ints
 
 _RADIUS = 0.49  # of a junction's reach, so that no two patches overlap
 # The chosen side of a junction is where its potential is over this share of the greatest.

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
 from netgen.geometry.layout import Layout
 from netgen.geometry.singularities import Features
 from netgen.grids.build import staircase, step_for
@@ -70,22 +72,26 @@ def why_no_bounds(layout: Layout) -> str | None:
 def can_fit(layout: Layout) -> bool:
     if layout.spheres and layout.maps:
         return False
-    return has_square_outline(layout) or not (layout.spheres or layout.maps)
+    has_no_mesh = layout.spheres or layout.maps or np.isnan(layout.stretch).any()
+    return has_square_outline(layout) or not has_no_mesh
 
 
 def fitted_scheme(features: Features, options: Options) -> Scheme:
     layout = features.layout
     if not can_fit(layout):
         raise InputError(
-            "a sphere or a map, among other curved or oblique edges, needs the staircase boundary"
+            "among curved or oblique edges, the staircase boundary is needed for a sphere, a map, "
+            "or slabs that differ in their ratio of conductivities along x and y"
         )
     if layout.spheres:
         return Scheme(partial(_on_cut_cells, layout, options), 1.0, False, doubt=0.4)
-    if is_rectilinear(layout) and (layout.maps or not is_crowded(layout)):
+    if is_rectilinear(layout) and (
+        layout.maps or not is_crowded(layout) or np.isnan(layout.stretch).any()
+    ):
         order = min(graded_order(features), 1.0 if layout.maps else 2.0)
         axes = [Grading(features, axis) for axis in range(layout.dimensions)]
         build = partial(_on_graded_grid, layout, axes, options)
-        return Scheme(build, order, not layout.maps)
+        return Scheme(build, order, not layout.maps and features.are_exponents_known)
     return _mesh_scheme(features, options)
 
 
@@ -169,9 +175,9 @@ def _on_cut_cells(layout: Layout, options: Options, fineness: int) -> Discretisa
 
 
 def _mesh_scheme(features: Features, options: Options) -> Scheme:
-    from netgen.discretise.prisms import prism_dual
+    from netgen.discretise.upper import dual_network
     from netgen.meshes.mesh import Mesh
-    from netgen.meshes.networks import cell_network, corner_network
+    from netgen.meshes.networks import corner_network
     from netgen.meshes.sizing import sizing
     from netgen.meshes.triangulation import triangulate
 
@@ -191,11 +197,9 @@ def _mesh_scheme(features: Features, options: Options) -> Scheme:
         network = replace(corner_network(mesh), step=layout.longest / fineness, method=method)
 
         def bounding(options: Options) -> Pair:
-            if not mesh.is_solid:
-                return corner_network(mesh, as_lower_bound=True), cell_network(mesh)
-            # The thin rows along a curve could not be bent onto it.
-            stout = mesh_at(fineness, options, has_skin=False)
-            return corner_network(stout, as_lower_bound=True), prism_dual(stout)
+            # A solid's thin rows along a curve could not be bent onto it.
+            stout = mesh_at(fineness, options, has_skin=False) if mesh.is_solid else mesh
+            return corner_network(stout, as_lower_bound=True), dual_network(stout)
 
         return Discretisation(network, None if why_no_bounds(layout) else bounding)
 

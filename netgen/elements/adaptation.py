@@ -175,6 +175,7 @@ class Adaptation:
 
 def _lopsided(mesh: Delaunay, is_deep: Bools) -> Bools:
     """The edges to split where a corner's triangle is wide or uneven, as all its rings would be."""
+    mesh = mesh.isotropic
     legs = mesh.lengths[:, EDGES]
     is_uneven = (legs > _MOST_UNEVEN * legs[..., ::-1]) & is_deep[..., None]
     marked = np.zeros(is_deep.shape, dtype=bool)

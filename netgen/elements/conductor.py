@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.layout import Layout
 from netgen.meshes.delaunay import Delaunay
 from netgen.meshes.triangles import EDGES
 from netgen.model.problem import distinct_terminals
-from netgen.support.arrays import Floats, Ints
+from netgen.support.arrays import NONE, Floats, Ints
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import GridError
 
@@ -37,10 +37,15 @@ class Sheet:
     def of(cls, layout: Layout) -> "Sheet | None":
         """None for a solid that changes with height."""
         slabs = np.flatnonzero((layout.nominal > 0).any(axis=1))
-        tables = layout.effective, layout.owner, layout.contact
+        tables = (
+            layout.effective,
+            layout.owner,
+            layout.contact,
+            layout.anisotropy[layout.painted, 0],
+        )
         if np.ptp(slabs) >= len(slabs) or any((t[slabs] != t[slabs[0]]).any() for t in tables):
             return None
-        conductance, owner, contact = (table[slabs[0]] for table in tables)
+        conductance, owner, contact, _ = (table[slabs[0]] for table in tables)
         if ((layout.plate != NONE) & (layout.plate != owner)).any():
             return None
         names = [terminal.name for terminal in distinct_terminals(layout.problem)]
@@ -74,6 +79,7 @@ class Conductor:
     points : (triangles, 3), equal only where a chain of interior edges joins two corners.
     borders : (triangles, 3) the node on each edge, or INSULATED, or INTERIOR.
     node_of : for each triangle of the mesh, its node if it is an equipotential.
+    vias : (vias, 2) the nodes at their ends.
     """
 
     sheet: Sheet
@@ -82,6 +88,7 @@ class Conductor:
     points: Ints
     borders: Ints
     node_of: Ints
+    vias: Ints
 
     @classmethod
     def of(cls, sheet: Sheet, mesh: Delaunay) -> "Conductor":
@@ -100,16 +107,23 @@ class Conductor:
             [borders[perfect], own[mesh.across[perfect]], sheet.owner[mesh.face[perfect]]]
         )
         cell, slot = np.nonzero(beside >= 0)
-        node = _merged(
-            sheet,
-            is_perfect.sum(),
-            points,
-            borders[triangle],
-            np.column_stack([own[perfect[cell]], beside[cell, slot]]),
-        )
+        vias, landings = sheet.layout.vias.among(mesh.face, own[:-1, None])
+        shorts = vias[sheet.layout.vias.ohms == 0]
+        links = np.column_stack([own[perfect[cell]], beside[cell, slot]])
         borders = borders[triangle]
+        node = _merged(sheet, len(perfect), points, borders, np.vstack([links, landings, shorts]))
         borders[borders >= 0] = node[borders[borders >= 0]]
-        return cls(sheet, mesh, triangle, points, borders, np.append(node, NONE)[own[:-1]])
+        node_of = np.append(node, NONE)[own[:-1]]
+        return cls(sheet, mesh, triangle, points, borders, node_of, node[vias])
+
+    @cached_property
+    def live_vias(self) -> Ints:
+        """Those that join two different nodes."""
+        return np.flatnonzero(self.vias[:, 0] != self.vias[:, 1])
+
+    @property
+    def stretch(self) -> Floats:
+        return self.mesh.stretch[self.triangle]
 
     @cached_property
     def conductance(self) -> Floats:
@@ -125,7 +139,7 @@ class Conductor:
         cell, edge = np.nonzero(self.borders >= 0)
         points = self.nodes + self.points
         held = np.column_stack([self.borders[cell, edge], points[cell, EDGES[edge, 0]]])
-        links = np.concatenate([held, points[:, :2], points[:, 1:]])
+        links = np.concatenate([held, points[:, :2], points[:, 1:], self.vias])
         return connected_components(links, int(points.max()) + 1)
 
     @cached_property
@@ -136,13 +150,16 @@ class Conductor:
         """
         mesh, count = self.mesh, self.points.max() + 1
         bend = mesh.followed_arcs.sweep[self.triangle][:, EDGES].sum(axis=2) / 2
-        angle = np.bincount(self.points.ravel(), (mesh.angles[self.triangle] + bend).ravel())
+        angle = np.bincount(
+            self.points.ravel(), (mesh.isotropic.angles[self.triangle] + bend).ravel()
+        )
         ends, kinds = self.points[:, EDGES], (self.borders >= 0, self.borders == INSULATED)
         held, free = (np.bincount(ends[kind].ravel(), minlength=count) > 0 for kind in kinds)
         own = np.pi / angle / np.where(held & free, 2, 1) * np.where(held | free, 1, 2)
-        least, most = np.full(count, np.inf), np.zeros(count)
-        np.minimum.at(least, self.points, self.conductance[:, None])
-        np.maximum.at(most, self.points, self.conductance[:, None])
+        material = np.unique(self.conductance + 1j * self.stretch, return_inverse=True)[1]
+        least, most = np.full(count, len(material)), np.zeros(count, dtype=int)
+        np.minimum.at(least, self.points, material[:, None])
+        np.maximum.at(most, self.points, material[:, None])
         result = np.full(len(mesh.skeleton.points), np.inf)
         with np.errstate(invalid="ignore"):
             np.minimum.at(

@@ -8,6 +8,7 @@ import numpy as np
 
 from netgen.elements.cells import Cells
 from netgen.elements.reference import Rule, outer_count, products, rule
+from netgen.meshes.triangles import stretched
 from netgen.support.arrays import Floats, Ints, Points
 from netgen.support.errors import GridError
 
@@ -112,6 +113,8 @@ class Energies:
             for start in range(0, len(chosen), size):
                 cell = chosen[start : start + size]
                 position, x, y = cells.mapped(cell, found.points[: 1 if even else None])
+                slope, stretch = x.real, cells.conductor.stretch[cells.parent[cell], None]
+                x, y = stretched(x, stretch), stretched(y, stretch)
                 # Scaled first, since the area of a deep ring is too small for floating point.
                 scale = np.abs(x[:, :1]) + np.abs(y[:, :1])
                 area = ((x / scale).conj() * (y / scale)).imag
@@ -119,7 +122,7 @@ class Energies:
                     raise GridError("a curved triangle is folded")
                 measures, defects = (found.weights,) * 2, np.zeros(len(cell))
                 if is_round:
-                    measures = _round_measures(cells, cell, found, position.real, x.real)
+                    measures = _round_measures(cells, cell, found, position.real, slope)
                     defects = _defects(cells, cell, found)
                 root = scale * np.sqrt(area)
                 yield Batch(

@@ -29,8 +29,12 @@ class Minimiser:
     """Finds the field of least energy in a space. Coefficients are (drives, cells, functions)."""
 
     def __init__(self, space: Space, condensed: Condensed, weights: Floats) -> None:
+        """`weights` are those of the triangles, and then of the vias."""
         self.space, self.condensed = space, condensed
-        self._stiffness = condensed.stiffness * weights[:, None, None]
+        vias = np.zeros((len(weights) - len(condensed.stiffness), *condensed.stiffness.shape[1:]))
+        vias[:, :2, :2] = [[1, -1], [-1, 1]]
+        self._stiffness = np.concatenate([condensed.stiffness, vias])
+        self._stiffness *= weights[:, None, None]
         cells, width = self._stiffness.shape[:2]
         columns = np.arange(cells * width, dtype=np.int32).reshape(cells, 1, width).repeat(width, 1)
         starts = np.arange(0, columns.size + 1, width)
@@ -95,7 +99,10 @@ class Fields:
 
     @cached_property
     def conductance(self) -> Floats:
-        return self.cells.conductor.conductance[self.cells.parent]
+        """Of each cell, and then of each via."""
+        conductor = self.cells.conductor
+        ohms = conductor.sheet.layout.vias.ohms[conductor.live_vias]
+        return np.append(conductor.conductance[self.cells.parent], 1 / ohms)
 
     @cached_property
     def _energies(self) -> Energies:
@@ -123,8 +130,10 @@ class Fields:
 
     def measure(self, potentials: Floats, currents: Floats) -> Measured:
         """As sums of squares, so that no error in the solves can spoil a bound."""
-        count, cells = potentials.shape[:2]
-        found = Measured(*np.zeros((2, count, count)), *np.zeros((2, count, cells)))
+        count, cells = len(potentials), len(self.cells.parent)
+        vias = self.via_currents(potentials, currents) / np.sqrt(self.conductance[cells:])
+        grams = vias @ vias.transpose(0, 2, 1)
+        found = Measured(*grams, *np.zeros((2, count, cells)))
         slivers = self.slivers.sum(axis=1)[self.cells.parent]
         for batch in self._energies.batches:
             cell, scaled = batch.cell, []
@@ -146,6 +155,12 @@ class Fields:
             # The current is the stream function's gradient turned clockwise, and runs downhill.
             found.gaps[:, cell] += _squares(scaled[0] - 1j * scaled[1])
         return found
+
+    def via_currents(self, potentials: Floats, currents: Floats) -> Floats:
+        """(2, drives, vias): from their first ends to their second, by each of the two fields."""
+        first = len(self.cells.parent)
+        drops = potentials[:, first:, 0] - potentials[:, first:, 1]
+        return np.array([drops * self.conductance[first:], currents[:, first:, 1]])
 
     def _crowding(self, gradients: Points, weights: Floats) -> Floats:
         """How many times the mean of each cell's energy density may lie in a sliver beside it.
@@ -170,12 +185,14 @@ class Fields:
         That is the error of the place's Green's function, judged by its terms of the top degree.
         """
         cells, outer = len(self.cells.parent), outer_count(self.degree)
-        load = np.zeros((cells, outer))
+        load = np.zeros((len(self.conductance), outer))
         load[cell] = self.reader(cell, at)
         terminals = np.zeros((self.cells.conductor.sheet.terminals, 1))
         green = without_constant(self.potential.solve(terminals, load.reshape(-1, 1)))
-        top = self.potential.condensed.whole(np.arange(cells), green)[0] @ top_degree(self.degree)
-        weight = self.conductance.copy()
+        top = self.potential.condensed.whole(np.arange(cells), green[:, :cells])[0] @ top_degree(
+            self.degree
+        )
+        weight = self.conductance[:cells].copy()
         if self.cells.conductor.sheet.is_axisymmetric:
             weight *= self.cells.mapped(np.arange(cells), np.array([1 + 1j]) / 3)[0][:, 0].real
         errors = np.sqrt(weight) * np.linalg.norm(top, axis=1)

@@ -4,6 +4,9 @@ A current is the curl of a stream function that is constant along each insulated
 that function may be shifted, which lets current circle a hole or pass from terminal to terminal.
 Those flows come from a spanning tree of the cells, so no cut has to be chosen.
 
+Each via counts as one more cell, after the triangles, with only its first two corners in use. They
+hold the potentials of its ends, or a stream function that rises by its current.
+
 References
 ----------
 D. Eppstein, Dynamic generators of topologically embedded graphs, Proc. SODA (2003).
@@ -17,9 +20,8 @@ from scipy import sparse
 
 from netgen.elements.cells import Cells
 from netgen.elements.conductor import INSULATED, INTERIOR
-from netgen.geometry.layout import NONE
 from netgen.meshes.triangles import EDGES
-from netgen.support.arrays import Bools, Ints
+from netgen.support.arrays import NONE, Bools, Ints
 from netgen.support.connectivity import connected_components, spanning_forest, to_roots
 
 
@@ -53,13 +55,18 @@ class Spaces:
         )
         return np.unique(keys, return_inverse=True)[1].reshape(-1, 3)
 
+    @cached_property
+    def _vias(self) -> Ints:
+        return self.cells.conductor.vias[self.cells.conductor.live_vias]
+
     def potential(self) -> Space:
         cells, conductor = self.cells, self.cells.conductor
         is_held = cells.borders >= 0
         number = conductor.nodes + np.arange(cells.points.max() + 1)
         number[self._ends[is_held]] = cells.borders[is_held][:, None]
-        corner, terminals = number[cells.points], conductor.sheet.terminals
-        cell, slot = np.nonzero(corner < terminals)
+        ends = np.pad(self._vias, ((0, 0), (0, 1)), constant_values=NONE)
+        corner, terminals = np.vstack([number[cells.points], ends]), conductor.sheet.terminals
+        cell, slot = np.nonzero((corner < terminals) & (corner != NONE))
         driven = self._at_corners(cell, slot, np.ones(len(cell)), corner[cell, slot], terminals)
         return Space(self._numbered(np.where(corner < terminals, NONE, corner), ~is_held), driven)
 
@@ -71,7 +78,8 @@ class Spaces:
         parent, link = spanning_forest(group[:, EDGES].reshape(-1, 2)[slots], group.max() + 1)
         # A stream function can cancel any flow on that forest's edges, so others need cross none.
         loops, driven = self._flows(np.delete(slots, link[link != NONE]))
-        free = self._numbered(np.where(parent[group] == group, NONE, group), is_open)
+        corner = np.where(parent[group] == group, NONE, group)
+        free = self._numbered(np.vstack([corner, np.full((len(self._vias), 3), NONE)]), is_open)
         return Space(sparse.hstack([free, loops], format="csr") if loops.nnz else free, driven)
 
     def _stream_groups(self) -> Ints:
@@ -96,6 +104,9 @@ class Spaces:
         links = np.column_stack(
             [nodes + slots // 3, np.where(facing == NONE, borders[slots], nodes + facing // 3)]
         )
+        links = np.vstack([links, self._vias])
+        slots = np.append(slots, own.size + 3 * np.arange(len(self._vias)) + 2)
+        facing = np.append(facing, np.full(len(self._vias), NONE))
         parent, link = spanning_forest(links, nodes + len(cells.parent))
         chords = np.delete(np.arange(len(links)), link[link != NONE])
         terminals = cells.conductor.sheet.terminals
@@ -127,7 +138,7 @@ class Spaces:
         self, cell: Ints, corner: Ints, values: np.ndarray, column: Ints, columns: int
     ) -> sparse.csr_array:
         width = 3 * self.degree
-        shape = width * len(self.cells.parent), columns
+        shape = width * (len(self.cells.parent) + len(self._vias)), columns
         return sparse.csr_array((values, (width * cell + corner, column)), shape)
 
     def _numbered(self, corner: Ints, is_free: Bools) -> sparse.csr_array:
@@ -137,8 +148,14 @@ class Spaces:
         along[~is_free] = NONE
         # An odd function changes sign with the direction in which its edge is taken.
         signs = np.where((self._ends[..., :1] > self._ends[..., 1:]) & (modes % 2 == 1), -1.0, 1.0)
-        number = np.hstack([corner, along.reshape(len(corner), -1)]).ravel()
-        signs = np.hstack([np.ones(corner.shape), signs.reshape(len(corner), -1)]).ravel()
+        along, signs = (
+            np.pad(
+                part.reshape(len(part), -1), ((0, len(self._vias)), (0, 0)), constant_values=NONE
+            )
+            for part in (along, signs)
+        )
+        number = np.hstack([corner, along]).ravel()
+        signs = np.hstack([np.ones(corner.shape), signs]).ravel()
         is_used = number != NONE
         column = np.cumsum(np.bincount(number[is_used], minlength=1) > 0) - 1
         starts = np.append(0, np.cumsum(is_used))

@@ -29,6 +29,7 @@ _HEADINGS = {
     Place.OUTER_CORNER: "Resistors along a solid's outer edges: 4R",
     Place.INNER_CORNER: "Resistors along a solid's inner edges: 4R/3",
     Place.INTERFACE: "Resistors between materials: the mean conductance",
+    Place.LUMPED: "Contact resistances and vias",
 }
 
 
@@ -143,7 +144,9 @@ def _preamble(network: Network, names: Sequence[str], warnings: Sequence[str]) -
         yield comment("rnetgen export --tol chooses a grid that meets a stated accuracy")
     if network.cells and network.cells.node_names(network.positions[:0]) is not None:
         pattern = "n<i>_<j>" + "_<k>" * (network.positions.shape[1] == 3)
+        pattern += "_<layer>" * bool(network.layers)
         yield comment(f"Node {pattern} is that many steps from the lowest corner")
+        yield from (comment(f"Layer {k} is '{name}'") for k, name in enumerate(network.layers))
     for port in network.terminals:
         relation = "is at the centre of" if port.spread else "is"
         yield comment(f"Node {names[port.node]} {relation} terminal '{port.name}'")

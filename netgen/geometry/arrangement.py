@@ -9,10 +9,11 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.geometry.footprints import segments_of
+from netgen.geometry.layers import Layers
 from netgen.geometry.neighbours import close_pairs, in_boxes
 from netgen.support.arrays import Bools, Floats, Ints, Points, xy
 from netgen.support.connectivity import connected_components
-from netgen.support.errors import InputError, place
+from netgen.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,11 @@ class Arrangement:
             inside[self._face_points.query(geometry, "contains")] = True
         return inside
 
+    def faces_within(self, geometries: Sequence[BaseGeometry]) -> tuple[Ints, Ints]:
+        """Each of the geometries, with each face that is in it."""
+        which, face = self._face_points.query(geometries, "contains")
+        return which, face
+
     def segments_on(self, geometry: BaseGeometry) -> Bools:
         """The segments that lie along the geometry's lines or outline."""
         on = np.zeros(len(self.segments), dtype=bool)
@@ -83,8 +89,8 @@ class Arrangement:
         return face
 
 
-def arrange(geometries: Sequence[BaseGeometry], tolerance: float) -> Arrangement:
-    lines = shapely.get_parts(shapely.union_all(_snapped_lines(geometries, tolerance)))
+def arrange(geometries: Sequence[BaseGeometry], tolerance: float, layers: Layers) -> Arrangement:
+    lines = shapely.get_parts(shapely.union_all(_snapped_lines(geometries, tolerance, layers)))
     faces = shapely.orient_polygons(shapely.get_parts(shapely.polygonize(lines)))
     corners, which = np.unique(segments_of(list(lines))[0] @ [1, 1j], return_inverse=True)
     segments = which.reshape(-1, 2)
@@ -103,7 +109,9 @@ def arrange(geometries: Sequence[BaseGeometry], tolerance: float) -> Arrangement
     return result
 
 
-def _snapped_lines(geometries: Sequence[BaseGeometry], tolerance: float) -> np.ndarray:
+def _snapped_lines(
+    geometries: Sequence[BaseGeometry], tolerance: float, layers: Layers
+) -> np.ndarray:
     """The outlines, made to share vertices where rounding alone would leave a sliver."""
     ends, _ = segments_of(geometries)
     points, which = np.unique(ends @ [1, 1j], return_inverse=True)
@@ -112,8 +120,8 @@ def _snapped_lines(geometries: Sequence[BaseGeometry], tolerance: float) -> np.n
     vertices = vertices[np.unique(cluster, return_index=True)[1]]
     if (moved := np.abs(vertices[cluster] @ [1, 1j] - points)).max() > 4 * tolerance:
         raise InputError(
-            f"the shape near {place(vertices[cluster[moved.argmax()]])} is too fine beside the "
-            f"size of the problem: coordinates within {tolerance:.1g} are taken as equal"
+            f"the shape near {layers.place(vertices[cluster[moved.argmax()]])} is too fine "
+            f"beside the size of the problem: coordinates within {tolerance:.1g} are taken as equal"
         )
     segments = cluster[which].reshape(-1, 2)
     segments = segments[segments[:, 0] != segments[:, 1]]

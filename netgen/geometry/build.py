@@ -1,32 +1,53 @@
 """From a problem to its layout."""
 
 from dataclasses import replace
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from netgen.geometry.arrangement import arrange
 from netgen.geometry.contacts import place_terminals, require_on_conductor
+from netgen.geometry.films import place_films
 from netgen.geometry.floating import without_floating_pieces
 from netgen.geometry.footprints import SAME_POINT, Footprint, footprints, occupied_bounds
-from netgen.geometry.layout import NONE, Layout, shapes_of
-from netgen.model.parts import Region, Terminal
+from netgen.geometry.layers import Layers
+from netgen.geometry.layout import Layout, shapes_of
+from netgen.geometry.vias import Vias, end_shapes, single_vias
+from netgen.model.parts import Region, Terminal, Via
 from netgen.model.problem import Problem
 from netgen.model.shapes import Side
-from netgen.support.arrays import Bools
+from netgen.support.arrays import NONE, Bools
 from netgen.support.errors import InputError
 
 
 def lay_out(problem: Problem) -> Layout:
-    parts: list[Region | Terminal] = [*problem.regions, *problem.terminals]
-    shapes = [
+    layers = Layers.of(problem)
+    return _laid_out(layers.side_by_side(problem), layers)
+
+
+def laid_out_again(layout: Layout, **changes: Any) -> Layout:
+    """The layout of its problem with other regions, terminals or probes."""
+    return _laid_out(replace(layout.problem, **changes), layout.layers)
+
+
+def _laid_out(problem: Problem, layers: Layers) -> Layout:
+    vias = list(single_vias(problem))
+    parts: list[Region | Terminal | Via] = [*problem.regions, *problem.terminals]
+    parts += [via for via in vias for _ in via.between]
+    drawn = shapes_of(problem) + [shape for via in vias for shape in end_shapes(via, layers)]
+    shapes = (
         replace(found, chord_turn=found.chord_turn or part._chord_turn)
-        for found, part in zip(footprints(shapes_of(problem)), parts, strict=True)
-    ]
-    regions, terminals = shapes[: len(problem.regions)], shapes[len(problem.regions) :]
+        for found, part in zip(footprints(drawn), parts, strict=True)
+    )
+    regions, terminals = (
+        list(islice(shapes, len(p))) for p in (problem.regions, problem.terminals)
+    )
+    landings = list(shapes)
     dimensions = 3 if problem.kind == "solid" else 2
     cores = [_core(problem, i, found, dimensions) for i, found in enumerate(regions)]
     extent = np.concatenate([found.bounds(dimensions) for found in cores])
-    size, reach = np.ptp(extent[:, :2], axis=0).max(), np.abs(extent[:, :2]).max()
+    size, reach = np.ptp(layers.stacked(extent[:, :2]), axis=0).max(), np.abs(extent[:, :2]).max()
     tolerance = max(SAME_POINT * size, 8 * np.spacing(reach))
     placed = [
         f
@@ -37,29 +58,34 @@ def lay_out(problem: Problem) -> Layout:
         *regions,
         *(c for c, r in zip(cores, regions, strict=True) if c is not r),
         *placed,
+        *landings,
     ]
-    _require_resolvable(regions, tolerance)
+    _require_resolvable(regions, [f"region {n + 1}" for n in range(len(regions))], tolerance)
+    _require_resolvable(landings[::2], [repr(via.name) for via in vias], tolerance)
     heights = np.unique([(found.z0, found.z1) for found in everything])
     levels = heights[np.diff(heights, prepend=-np.inf) > 1e-12 * np.ptp(heights)]
-    plane = arrange([found.geometry for found in everything], tolerance)
-    layout = Layout(problem, regions, terminals, plane, levels)
+    plane = arrange([found.geometry for found in everything], tolerance, layers)
+    layout = Layout(problem, regions, terminals, plane, levels, layers, landings)
     _paint(layout, cores)
+    layout.vias = Vias.on(plane, vias, landings, layout.nominal[0] > 0)
+    layout.nominal[:, layout.vias.landing != NONE] = np.inf
     if problem.kind == "axisymmetric" and layout.bounds[0, 0] < -tolerance:
         raise InputError(
             "in an axisymmetric problem x is the radius, so the conductor needs x >= 0"
         )
     place_terminals(layout)
+    place_films(layout)
     if problem.probes:
         points = np.array([probe.point for probe in problem.probes])
         require_on_conductor(layout, points, [f"probe {probe.name!r}" for probe in problem.probes])
     return without_floating_pieces(layout)
 
 
-def _require_resolvable(regions: list[Footprint], tolerance: float) -> None:
-    for index, found in enumerate(regions, 1):
+def _require_resolvable(shapes: list[Footprint], names: list[str], tolerance: float) -> None:
+    for name, found in zip(names, shapes, strict=True):
         if found.geometry.area < 2 * tolerance * found.geometry.length:
             raise InputError(
-                f"region {index} is too thin beside the size of the problem: "
+                f"{name} is too thin beside the size of the problem: "
                 f"coordinates within {tolerance:.1g} are taken as equal"
             )
 

@@ -6,12 +6,13 @@ import numpy as np
 import shapely
 
 from netgen.geometry.footprints import Footprint
-from netgen.geometry.layout import NONE, Layout, side_position
+from netgen.geometry.layout import Layout, side_position
 from netgen.geometry.sampling import conducts_near
 from netgen.geometry.touching import find_touching, require_uncovered
+from netgen.model.parts import contact_resistance
 from netgen.model.shapes import Side, Sphere
-from netgen.support.arrays import Bools, Floats, Ints
-from netgen.support.errors import InputError, blame, place
+from netgen.support.arrays import NONE, Bools, Floats, Ints
+from netgen.support.errors import InputError, blame
 
 # A line this near the conductor, against its own length, was probably meant to lie on it.
 _NEAR_MISS = 2e-3
@@ -26,21 +27,13 @@ def place_terminals(layout: Layout) -> None:
     reached: dict[str, set[int]] = {}
     for index, entry in enumerate(layout.problem.terminals):
         footprint = layout.terminals[index]
-        if not footprint.is_exact:
+        if not footprint.is_exact or contact_resistance(entry):
             continue
         with blame(f"terminal {entry.name!r}"):
-            if isinstance(entry.shape, Side):
-                faces, segments, plates = _on_side(layout, entry.shape)
-            elif _is_pin(footprint):
+            if is_pin(layout, index):
                 _place_pin(layout, index)
                 continue
-            else:
-                faces, segments, plates = _on_shape(layout, footprint, entry.name)
-            if not (faces.any() or segments.any() or plates.any()):
-                raise InputError(
-                    "it does not lie on the conductor, or meets it only in a point; "
-                    "move it onto the conductor or its edge"
-                )
+            faces, segments, plates = meeting(layout, index)
         layout.owner[faces], layout.contact[segments], layout.plate[plates] = index, index, index
         reached.setdefault(entry.name, set()).update(_vertices(layout, segments, plates).tolist())
     if names := list(dict.fromkeys(repr(layout.problem.terminals[i].name) for i in layout.pins)):
@@ -51,6 +44,21 @@ def place_terminals(layout: Layout) -> None:
         )
     find_touching(layout, reached)
     require_uncovered(layout)
+
+
+def meeting(layout: Layout, index: int) -> tuple[Bools, Bools, Bools]:
+    """The conductor's faces, segments and plates that a terminal entry lies on."""
+    entry = layout.problem.terminals[index]
+    if isinstance(entry.shape, Side):
+        found = _on_side(layout, entry.shape, entry.on)
+    else:
+        found = _on_shape(layout, layout.terminals[index], entry.name)
+    if not any(part.any() for part in found):
+        raise InputError(
+            "it does not lie on the conductor, or meets it only in a point; "
+            "move it onto the conductor or its edge"
+        )
+    return found
 
 
 def pin_points(layout: Layout, index: int, spacing: float) -> Floats:
@@ -97,7 +105,8 @@ def contact_centre(layout: Layout, name: str) -> Floats:
 def require_on_conductor(layout: Layout, points: Floats, names: Sequence[str]) -> None:
     is_on = on_conductor(layout, points)
     for point, name in zip(points[~is_on], np.array(names)[~is_on], strict=True):
-        raise InputError(f"{name} at {place(point)} is not on the conductor; move it onto it")
+        where = layout.layers.place(point)
+        raise InputError(f"{name} at {where} is not on the conductor; move it onto it")
 
 
 def on_conductor(layout: Layout, points: Floats) -> Bools:
@@ -122,10 +131,10 @@ def lie_on(layout: Layout, points: Floats, chosen: Bools) -> Bools:
     return np.isin(np.arange(len(points)), point[conducts.any(axis=0)])
 
 
-def _is_pin(footprint: Footprint) -> bool:
-    return footprint.geometry.length == 0 or (
-        footprint.geometry.area == 0 and footprint.z0 == footprint.z1
-    )
+def is_pin(layout: Layout, index: int) -> bool:
+    found = layout.terminals[index]
+    has_no_size = found.geometry.length == 0 or (found.geometry.area == 0 and found.z0 == found.z1)
+    return has_no_size and not isinstance(layout.problem.terminals[index].shape, Side)
 
 
 def _place_pin(layout: Layout, index: int) -> None:
@@ -135,26 +144,26 @@ def _place_pin(layout: Layout, index: int) -> None:
         raise InputError("it does not lie on the conductor; move it onto the conductor or its edge")
 
 
-def _between_slabs(values: Bools) -> tuple[Bools, Bools]:
+def between_slabs(values: Bools) -> tuple[Bools, Bools]:
     """For each level, the values in the slabs below and above it."""
     padded = np.pad(values, ((1, 1), (0, 0)))
     return padded[:-1], padded[1:]
 
 
-def _on_side(layout: Layout, side: Side) -> tuple[Bools, Bools, Bools]:
-    axis, position = side_position(layout, side)
-    conducts = layout.nominal > 0
+def _on_side(layout: Layout, side: Side, on: str | None) -> tuple[Bools, Bools, Bools]:
+    axis, position = side_position(layout, side, on)
+    conducts = (layout.nominal > 0) & layout.on_layer(on)
     for region, footprint in zip(layout.problem.regions, layout.regions, strict=True):
         if isinstance(region.shape, Sphere):  # it meets its bounding box only in points
             conducts &= ~(layout.covers(footprint) & (layout.painted == NONE))
     segments, plates = np.zeros_like(layout.contact, bool), np.zeros_like(layout.plate, bool)
     plane = layout.plane
     if axis == 2:
-        plates = np.logical_or(*_between_slabs(conducts)) & (layout.levels == position)[:, None]
+        plates = np.logical_or(*between_slabs(conducts)) & (layout.levels == position)[:, None]
     else:
         along = (np.abs(plane.vertices[plane.segments, axis] - position) <= plane.tolerance).all(1)
         segments = along & conducts[:, plane.beside].any(axis=2)
-    return np.zeros_like(conducts), _off_axis(layout, segments), plates
+    return np.zeros_like(conducts), off_axis(layout, segments), plates
 
 
 def _on_shape(layout: Layout, footprint: Footprint, name: str) -> tuple[Bools, Bools, Bools]:
@@ -166,15 +175,15 @@ def _on_shape(layout: Layout, footprint: Footprint, name: str) -> tuple[Bools, B
         at_end = np.zeros(len(layout.levels), dtype=bool)
         at_end[[np.abs(layout.levels - z).argmin() for z in (footprint.z0, footprint.z1)]] = True
         plates = np.outer(at_end, plane.faces_in(footprint.geometry))
-        plates &= np.logical_or(*_between_slabs(conducts))
+        plates &= np.logical_or(*between_slabs(conducts))
     if footprint.geometry.area == 0 and segments.any():
         _warn_of_near_miss(
             layout, name, np.asarray(along.any(axis=0) & ~segments.any(axis=0)), footprint
         )
-    return layout.covers(footprint) & conducts, _off_axis(layout, segments), plates
+    return layout.covers(footprint) & conducts, off_axis(layout, segments), plates
 
 
-def _off_axis(layout: Layout, segments: Bools) -> Bools:
+def off_axis(layout: Layout, segments: Bools) -> Bools:
     if layout.problem.kind != "axisymmetric":
         return segments
     plane = layout.plane
@@ -201,6 +210,6 @@ def _warn_of_near_miss(layout: Layout, name: str, off: Bools, footprint: Footpri
 def _vertices(layout: Layout, segments: Bools, plates: Bools) -> Ints:
     """A number for each vertex, at each level, that a contact reaches."""
     plane = layout.plane
-    reach = np.logical_or(*_between_slabs(segments)) | plates[:, plane.beside].any(axis=2)
+    reach = np.logical_or(*between_slabs(segments)) | plates[:, plane.beside].any(axis=2)
     level, segment = np.nonzero(reach)
     return np.unique(plane.segments[segment] + len(plane.vertices) * level[:, None])

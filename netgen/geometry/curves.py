@@ -7,8 +7,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.geometry.footprints import Footprint
-from netgen.geometry.layout import NONE, Layout
-from netgen.support.arrays import Bools, Floats, Ints, Points
+from netgen.geometry.layout import Layout
+from netgen.support.arrays import NONE, Bools, Floats, Ints, Points
 
 # A reader's chords turn by at most this many times their nominal angle.
 _SHARPEST = 4.5
@@ -41,7 +41,7 @@ def curves_of(layout: Layout) -> Curves:
     plane, result = layout.plane, Curves.straight(len(layout.plane.segments))
     lines = [
         (points, _on_curves(points, footprint, plane.tolerance))
-        for footprint in (*layout.terminals, *layout.regions)
+        for footprint in layout.footprints
         if footprint.chord_turn
         for points in _polylines(footprint.geometry)
     ]

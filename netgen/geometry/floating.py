@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from netgen.geometry.contacts import lie_on
-from netgen.geometry.layout import NONE, Floating, Layout
-from netgen.support.arrays import Bools, Ints
+from netgen.geometry.layout import Floating, Layout
+from netgen.support.arrays import NONE, Bools, Ints
 from netgen.support.connectivity import connected_components
 
 
@@ -14,6 +14,7 @@ def without_floating_pieces(layout: Layout) -> Layout:
     """They carry no current, so they must neither shape a grid nor get one refused."""
     conducts, piece = layout.nominal > 0, _components(layout)
     is_dropped = conducts & ~np.isin(piece, piece[conducts & _may_reach_a_terminal(layout)])
+    layout.warnings += _dead_ends(layout, is_dropped[0])
     if not is_dropped.any():
         return layout
     slab, face = np.nonzero(is_dropped)
@@ -40,7 +41,7 @@ def without_floating_pieces(layout: Layout) -> Layout:
     )
     kept.painted, kept.nominal = painted[is_slab], nominal[is_slab]
     kept.owner, kept.contact = layout.owner[is_slab], layout.contact[is_slab]
-    kept.plate = layout.plate[is_level]
+    kept.plate, kept.vias = layout.plate[is_level], layout.vias.without(is_dropped[0])
     return kept
 
 
@@ -51,9 +52,24 @@ def _components(layout: Layout) -> Ints:
     beside = layout.plane.beside
     across = number[:, beside][conducts[:, beside].all(axis=2)]
     upward = np.stack([number[:-1], number[1:]], axis=2)[conducts[:-1] & conducts[1:]]
-    return connected_components(np.concatenate([across, upward]), conducts.size).reshape(
-        conducts.shape
-    )
+    links = np.concatenate([across, upward, *layout.vias.among(number[0], number[:1].T)])
+    return connected_components(links, conducts.size).reshape(conducts.shape)
+
+
+def _dead_ends(layout: Layout, is_dropped: Bools) -> list[str]:
+    """A via that meets nothing on one of its layers was probably meant to."""
+    vias, beside = layout.vias, layout.plane.beside
+    is_sheet = (layout.nominal[0] > 0) & ~vias.is_bare
+    meets = is_sheet | is_dropped
+    meets[beside[is_sheet[beside].any(axis=1) | (layout.contact[0] != NONE)]] = True
+    is_lone = np.bincount(vias.ends.ravel())[vias.ends] == 1
+    via, end = np.nonzero(is_lone & ~np.isin(vias.ends, vias.landing[meets]))
+    others = f"; nor do {len(via) - 1} more vias" * (len(via) > 1)
+    return [
+        f"{vias.names[first]!r} meets no conductor at "
+        f"{layout.layers.place(vias.points[first, end[0]])}, so carries no current{others}"
+        for first in via[:1]
+    ]
 
 
 def _may_reach_a_terminal(layout: Layout) -> Bools:
@@ -61,6 +77,8 @@ def _may_reach_a_terminal(layout: Layout) -> Bools:
     reaches = (layout.owner != NONE) | (layout.plate[:-1] != NONE) | (layout.plate[1:] != NONE)
     slab, segment = np.nonzero(layout.contact != NONE)
     reaches[slab[:, None], layout.plane.beside[segment]] = True
+    for film in layout.films.values():
+        reaches |= False if film.faces is None else film.faces
     inexact = [found for found in (*layout.regions, *layout.terminals) if not found.is_exact]
     reach = layout.slack
     for found in (*inexact, *layout.pins.values()):

@@ -67,6 +67,13 @@ def footprints(shapes: Sequence[Shape]) -> list[Footprint]:
     return [result[index] for index in range(len(shapes))]
 
 
+def flat_bounds(shape: Shape) -> Floats:
+    """The least and greatest corner of a flat shape, with the whole circle of an arc."""
+    if isinstance(shape, Circle | Arc):
+        return np.add.outer([-shape.radius, shape.radius], shape.center)
+    return shape.bounds if isinstance(shape, Mask) else _straight(shape).bounds(2)
+
+
 def segments_of(geometries: Sequence[BaseGeometry]) -> tuple[Floats, np.ndarray]:
     """All straight pieces of the outlines and lines, (n, 2, 2), and whose each one is."""
     parts, owner = shapely.get_parts(geometries, return_index=True)

@@ -9,15 +9,15 @@ import shapely
 
 from netgen.geometry.arrangement import Arrangement
 from netgen.geometry.footprints import Footprint
+from netgen.geometry.layers import Layers
+from netgen.geometry.vias import Vias
 from netgen.model.materials import checked_values
-from netgen.model.parts import Probe
+from netgen.model.parts import Probe, anisotropy, contact_resistance, storage
 from netgen.model.problem import Problem
 from netgen.model.shapes import SOLID_SIDES, Mask, Shape, Side, Sphere
-from netgen.support.arrays import Bools, Floats, Ints
+from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.errors import InputError, blame
 from netgen.support.units import METRES_PER
-
-NONE = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,21 +29,35 @@ class Floating:
     probes: Collection[str] = ()
 
 
+@dataclass(frozen=True, eq=False)
+class Film:
+    """A terminal entry's contact resistance.
+
+    On a sheet's area it lies over `faces`, whatever else does. Elsewhere it has none, and is in
+    the layout's tables of contacts. `siemens` is for each unit of its length or area.
+    """
+
+    siemens: float
+    faces: Bools | None = None
+
+
 @dataclass(eq=False)
 class Layout:
     """A stack of slabs over one arrangement; a flat problem is one slab, from 0 to 1.
 
     Masks, spheres and arrays are not in the arrangement: grids paint them cell by cell.
-    Terminals are counted by their entry in the problem.
+    Terminals are counted by their entry in the problem, whose layers lie side by side.
 
     Attributes
     ----------
+    landings : the footprints of the vias' ends, which conduct perfectly whatever is painted there.
     painted : (slabs, faces) the top region with an exact footprint.
     nominal : (slabs, faces) conductivity; a typical one where it varies.
     owner : (slabs, faces) the terminal that covers the face.
     contact : (slabs, segments) the terminal along the segment.
     plate : (levels, faces) the terminal on the face where two slabs meet.
     pins : for terminals too thin to have a face, their points.
+    films : for terminals with a contact resistance.
     floating : the pieces that touch no terminal, which have been taken out of the arrays.
     """
 
@@ -52,12 +66,16 @@ class Layout:
     terminals: list[Footprint]
     plane: Arrangement
     levels: Floats
+    layers: Layers
+    landings: list[Footprint]
+    vias: Vias = field(init=False)
     painted: Ints = field(init=False)
     nominal: Floats = field(init=False)
     owner: Ints = field(init=False)
     contact: Ints = field(init=False)
     plate: Ints = field(init=False)
     pins: dict[int, Footprint] = field(default_factory=dict)
+    films: dict[int, Film] = field(default_factory=dict)
     touching: set[frozenset[str]] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
     floating: Floating = field(default_factory=Floating)
@@ -84,10 +102,28 @@ class Layout:
         heights = self.levels[[slabs[0], slabs[-1] + 1]]
         return np.column_stack([corners, heights])[:, : self.dimensions]
 
+    @cached_property
+    def box(self) -> Floats:
+        """The same, with the layers one over another."""
+        if not self.layers.names:
+            return self.bounds
+        corners = self.layers.stacked(
+            shapely.bounds(self.plane.faces_of(self.nominal > 0)).reshape(-1, 2)
+        )
+        return np.array([corners.min(axis=0), corners.max(axis=0)])
+
     @property
     def longest(self) -> float:
         """The longest side of the conductor's bounding box."""
-        return float(np.ptp(self.bounds, axis=0).max())
+        return float(np.ptp(self.box, axis=0).max())
+
+    @property
+    def footprints(self) -> list[Footprint]:
+        return [*self.terminals, *self.regions, *self.landings]
+
+    def on_layer(self, on: str | None) -> Bools:
+        """The faces that lie on a layer."""
+        return np.append(self.layers.at(self.plane.face_points) == self.layers.number(on), False)
 
     @property
     def thickness(self) -> float | None:
@@ -107,7 +143,37 @@ class Layout:
     @cached_property
     def is_ideal(self) -> Bools:
         """For each terminal entry, and last for NONE."""
-        return np.array([entry.contact == "ideal" for entry in self.problem.terminals] + [False])
+        return np.array(
+            [t.contact == "ideal" and not contact_resistance(t) for t in self.problem.terminals]
+            + [False]
+        )
+
+    @cached_property
+    def anisotropy(self) -> Floats:
+        """(regions and NONE, 3): the conductivity along each axis, over the nominal one."""
+        return np.array([*map(anisotropy, self.problem.regions), (1.0, 1.0, 1.0)])
+
+    @property
+    def is_anisotropic(self) -> bool:
+        return bool((self.anisotropy != 1).any())
+
+    @cached_property
+    def stretch(self) -> Floats:
+        """For each face: divide x and multiply y by this, and it conducts alike along both.
+
+        It is NaN where the slabs of a solid differ in that.
+        """
+        is_resistive = (self.effective > 0) & np.isfinite(self.effective)
+        each = self.anisotropy[self.painted, 0] ** 0.5
+        most = np.where(is_resistive, each, 0).max(axis=0)
+        is_mixed = (is_resistive & (each != most)).any(axis=0)
+        return np.where(is_mixed, np.nan, np.where(most > 0, most, 1.0))
+
+    @cached_property
+    def storage(self) -> Floats:
+        """For each region and NONE: its capacitance for a unit of area or volume."""
+        each = [storage(region, self.metres) for region in self.problem.regions]
+        return np.array([*each, 0.0]) * self.metres ** (2 if self.problem.kind == "planar" else 3)
 
     @cached_property
     def effective(self) -> Floats:
@@ -124,7 +190,11 @@ class Layout:
     def outlined(self) -> Bools:
         """The segments across which anything changes, in any slab."""
         beside = self.plane.beside
-        changes = [self.borders, np.diff(self.plate[:, beside])[..., 0] != 0]
+        changes: list[np.ndarray] = [self.borders, np.diff(self.plate[:, beside])[..., 0] != 0]
+        tables: list[np.ndarray] = [self.vias.landing[None], self.storage[self.painted]]
+        tables += [film.faces[None] for film in self.films.values() if film.faces is not None]
+        tables += [along[self.painted] for along in self.anisotropy.T[::2]]
+        changes += [table[:, beside[:, 0]] != table[:, beside[:, 1]] for table in tables]
         for index, region in enumerate(self.problem.regions):
             if not isinstance(region.quantity, float):
                 changes.append(np.diff(self.painted[:, beside] == index)[..., 0])
@@ -133,7 +203,7 @@ class Layout:
     @cached_property
     def sagittas(self) -> Floats:
         """How far each segment may be from a circle that it stands for; and last, 0 for NONE."""
-        curved = [found for found in (*self.regions, *self.terminals) if found.sagitta]
+        curved = [found for found in self.footprints if found.sagitta]
         result = np.zeros(len(self.plane.segments) + 1)
         middles = shapely.points(self.plane.vertices[self.plane.segments].mean(axis=1))
         sizes = np.array([found.sagitta for found in curved])
@@ -222,6 +292,12 @@ def _sample_function(result: object, points: Floats) -> Floats:
     return checked_values("the material's function", np.broadcast_to(values, len(points)))
 
 
-def side_position(layout: Layout, side: Side) -> tuple[int, float]:
-    axis, upper = SOLID_SIDES[side.name]
-    return axis, float(layout.bounds[int(upper), axis])
+def side_position(layout: Layout, side: Side, on: str | None) -> tuple[int, float]:
+    """Of the bounding box of the conductor or, where there are layers, of that on one layer."""
+    (axis, upper), bounds = SOLID_SIDES[side.name], layout.bounds
+    if layout.layers.names:
+        conducts = (layout.nominal > 0) & layout.on_layer(on) & ~layout.vias.is_bare
+        if not conducts.any():
+            raise InputError(f"nothing conducts on layer {on!r}")
+        bounds = shapely.total_bounds(layout.plane.faces_of(conducts)).reshape(2, 2)
+    return axis, float(bounds[int(upper), axis])

@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from netgen.geometry.build import laid_out_again
 from netgen.geometry.footprints import by_coordinate
 from netgen.geometry.layout import Layout
 from netgen.model.parts import QUANTITIES, Region
-from netgen.model.problem import Problem
 from netgen.model.shapes import Box, Extrusion, Mask, Rectangle, Shape
 from netgen.support.arrays import Bools, Floats
 
@@ -17,7 +17,7 @@ from netgen.support.arrays import Bools, Floats
 _MOST_CORNERS, _MOST_MIXED_CORNERS = 20_000, 1_500
 
 
-def with_polygons(layout: Layout) -> Problem | None:
+def with_polygons(layout: Layout) -> Layout | None:
     """None if a map is too busy, changes from slice to slice, or fills any shape but a box."""
     problem, arrays = layout.problem, [array for array, _ in layout.maps]
     if any(array.ndim == 3 and (array != array[0]).any() for array in arrays):
@@ -35,13 +35,13 @@ def with_polygons(layout: Layout) -> Problem | None:
         if not isinstance(region.shape, Rectangle | Box):
             return None
         key = next(key for key in QUANTITIES if getattr(region, key) is not None)
-        drawn.append(Region(region.shape, material="insulator"))
+        drawn.append(Region(region.shape, material="insulator", on=region.on))
         for value in np.unique(quantity[region.to_conductivity(quantity, 1.0) > 0]).tolist():
             shape = _cells(quantity == value, layout.span(index))
             given = {key: value} if np.isfinite(value) else {key: None, "material": "perfect"}
             drawn.append(replace(region, shape=shape, **given))
     terminals = [replace(entry, shape=_outlined(entry.shape)) for entry in problem.terminals]
-    return replace(problem, regions=drawn, terminals=terminals)
+    return laid_out_again(layout, regions=drawn, terminals=terminals)
 
 
 def _corners(array: np.ndarray) -> int:

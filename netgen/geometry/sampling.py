@@ -4,9 +4,9 @@ from itertools import product
 
 import numpy as np
 
-from netgen.geometry.layout import NONE, Layout, sample_map
+from netgen.geometry.layout import Layout, sample_map
 from netgen.model.shapes import Mask, Sphere
-from netgen.support.arrays import Bools, Floats
+from netgen.support.arrays import NONE, Bools, Floats
 
 
 def holds(shape: Mask | Sphere, points: Floats) -> Bools:

@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 
 from netgen.geometry.eigenfunctions import CornerEigenfunctions
-from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.layout import Layout
 from netgen.geometry.outline import Outline, trace
-from netgen.support.arrays import Bools, Floats, Ints
+from netgen.model.parts import anisotropy
+from netgen.support.arrays import NONE, Bools, Floats, Ints
 
 # A gentler turn than this is part of a curve.
 _CORNER_DEGREES = 8.0
@@ -53,6 +54,18 @@ class Features:
         return self.layout.plane.vertices[self.corners]
 
     @cached_property
+    def _stretches(self) -> Floats:
+        resistive = [
+            r for r in self.layout.problem.regions if r.material not in ("insulator", "perfect")
+        ]
+        return np.unique([anisotropy(region)[0] ** 0.5 for region in resistive])
+
+    @property
+    def are_exponents_known(self) -> bool:
+        """They are only a guess where materials differ in their anisotropy."""
+        return len(self._stretches) <= 1
+
+    @cached_property
     def stars(self) -> list[Star]:
         """What meets at each corner."""
         layout, plane = self.layout, self.layout.plane
@@ -60,7 +73,8 @@ class Features:
         start = np.repeat([0, 1], len(self.outline.segment))
         origin = plane.segments[segment, start]
         rays = plane.vertices[plane.segments[segment, 1 - start]] - plane.vertices[origin]
-        bearing, length = np.arctan2(rays[:, 1], rays[:, 0]), np.hypot(*rays.T)
+        stretch = self._stretches.max() if len(self._stretches) == 1 else 1.0
+        bearing, length = np.arctan2(rays[:, 1] * stretch, rays[:, 0] / stretch), np.hypot(*rays.T)
         order = np.lexsort((bearing, origin))
         spans = np.searchsorted(origin[order], [self.corners, self.corners + 1]).T
         return [
@@ -76,7 +90,8 @@ class Features:
     @cached_property
     def exponents(self) -> Floats:
         """λ at each corner, where the potential goes as r^λ; 1 where it is no worse than that."""
-        is_ideal, result = self.layout.is_ideal, np.ones(len(self.corners))
+        is_ideal, result = self.layout.is_ideal.copy(), np.ones(len(self.corners))
+        is_ideal[list(self.layout.films)] = True  # as it seems, from beyond its transfer length
         for index, star in enumerate(self.stars):
             turns = tuple((star.bearings - star.bearings[0]).round(9))
             for sigmas, contact in zip(star.sigmas, star.contacts, strict=True):

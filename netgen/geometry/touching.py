@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 
 from netgen.geometry.footprints import Footprint, by_coordinate
-from netgen.geometry.layout import NONE, Layout, side_position
+from netgen.geometry.layout import Layout, side_position
 from netgen.geometry.sampling import around, conducts_near, holds
+from netgen.model.parts import Terminal, contact_resistance
 from netgen.model.shapes import Mask, Side, Sphere
-from netgen.support.arrays import Floats
+from netgen.support.arrays import NONE, Floats
 from netgen.support.errors import InputError
 
 
@@ -34,6 +35,7 @@ def require_uncovered(layout: Layout) -> None:
         *layout.contact[layout.contact >= owner[:, layout.plane.beside].max(axis=2)],
         *layout.plate[layout.plate >= np.maximum(stacked[:-1], stacked[1:])],
         *(index for index, found in enumerate(layout.terminals) if not found.is_exact),
+        *(index for index, entry in enumerate(entries) if contact_resistance(entry)),
         *(index for index in layout.pins if not _hides_pin(layout, index)),
     }
     visible = {entries[index].name for index in shown - {NONE}}
@@ -74,7 +76,7 @@ def may_touch(layout: Layout, first: str, second: str) -> bool:
     """Whether two terminals touch in the shape itself, and not just on a grid."""
     if frozenset((first, second)) in layout.touching:
         return True
-    entries = list(enumerate(layout.problem.terminals))
+    entries = _bare_entries(layout)
     for a in (index for index, entry in entries if entry.name == first):
         for b in (index for index, entry in entries if entry.name == second):
             one, other = _extent(layout, a), _extent(layout, b)
@@ -87,12 +89,18 @@ def may_touch(layout: Layout, first: str, second: str) -> bool:
     return False
 
 
+def _bare_entries(layout: Layout) -> list[tuple[int, Terminal]]:
+    """A contact resistance parts a terminal from any that it touches."""
+    return [(i, t) for i, t in enumerate(layout.problem.terminals) if not contact_resistance(t)]
+
+
 def _extent(layout: Layout, index: int) -> Footprint:
-    shape = layout.problem.terminals[index].shape
-    if not isinstance(shape, Side):
+    entry = layout.problem.terminals[index]
+    if not isinstance(entry.shape, Side):
         return layout.terminals[index]
-    axis, position = side_position(layout, shape)
-    bounds = layout.bounds.copy()
+    axis, position = side_position(layout, entry.shape, entry.on)
+    bounds = layout.box.copy()
+    bounds[:, :2] += layout.layers.shift(layout.layers.number(entry.on))
     bounds[:, axis] = position
     found = Footprint.around(bounds, is_exact=True)
     return replace(found, geometry=found.geometry.convex_hull)  # a line, where the box is flat
@@ -118,7 +126,7 @@ def _conducts_at(layout: Layout, vertices: list[int]) -> bool:
 
 def _add_masks(layout: Layout) -> None:
     """A mask touches a terminal that reaches a corner of one of its outer cells."""
-    entries = list(enumerate(layout.problem.terminals))
+    entries = _bare_entries(layout)
     rims = {i: _rim_points(t.shape) for i, t in entries if isinstance(t.shape, Mask)}
     for (first, one), (second, other) in permutations(entries, 2):
         if first in rims and one.name != other.name:

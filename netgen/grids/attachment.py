@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from netgen.assembly.misfits import Misfit
-from netgen.geometry.layout import NONE
+from netgen.assembly.terminals import Lumps
 from netgen.grids.cells import corner_weights, locate
 from netgen.grids.corners import Corners
 from netgen.grids.raster import ContactSides, Raster
 from netgen.grids.resistors import cross_sections
 from netgen.network.network import Stencil
-from netgen.support.arrays import Floats, Ints, corner_offsets
+from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
 
 _NOWHERE = Stencil(np.empty(0, dtype=np.int32), np.empty(0))
 
@@ -33,6 +33,11 @@ class CornerSites:
     @cached_property
     def _covered(self) -> Ints:
         return np.array(np.nonzero((self.raster.owner != NONE) & (self.raster.conductivity > 0)))
+
+    def lumps(self) -> Lumps:
+        raster = self.raster
+        cells = np.array(np.nonzero(raster.conductivity > 0))
+        return raster.lumps(cells, self.corners.points(cells), _volumes(raster, cells))
 
     def under(self, entry: int) -> Stencil:
         cells = self._covered[:, self.raster.owner[tuple(self._covered)] == entry]
@@ -70,8 +75,12 @@ def _corner_shares(raster: Raster, cells: Ints, axis: int) -> Floats:
 def _in_cells(raster: Raster, corners: Corners, cells: Ints) -> Stencil:
     if not cells.size:
         return _NOWHERE
-    shares = _corner_shares(raster, cells, 1) * raster.lattice.widths[1][cells[1], None] / 2
-    return Stencil(corners.points(cells).ravel(), shares.ravel())
+    return Stencil(corners.points(cells).ravel(), _volumes(raster, cells).ravel())
+
+
+def _volumes(raster: Raster, cells: Ints) -> Floats:
+    """(n, corners): each corner's share of the cells."""
+    return _corner_shares(raster, cells, 1) * raster.lattice.widths[1][cells[1], None] / 2
 
 
 def _on_sides(raster: Raster, corners: Corners, sides: ContactSides, chosen: Ints) -> Stencil:
@@ -80,6 +89,9 @@ def _on_sides(raster: Raster, corners: Corners, sides: ContactSides, chosen: Int
         along = chosen[sides.axis[chosen] == axis]
         cells, upper = sides.cell[:, along], sides.upper[along]
         shares = _corner_shares(raster, cells, axis) * sides.share[along, None]
+        if sides.entry[along[0]] in raster.layout.films:  # the two banks of a line share it
+            beyond = cells + 1 + np.outer(np.arange(len(cells)) == axis, 2 * upper - 1)
+            shares /= 1 + np.pad(raster.conductivity > 0, 1)[tuple(beyond)][:, None]
         if axis == 0 and raster.layout.problem.kind == "axisymmetric":
             shares *= (
                 raster.lattice.lines[0][cells[0] + upper] / raster.lattice.centres[0][cells[0]]

@@ -145,8 +145,12 @@ def step_for(layout: Layout, nodes: int, options: Options) -> float:
     """About the step that gives this many nodes."""
     areas = (layout.nominal[:, :-1] > 0) @ shapely.area(layout.plane.faces)
     step = math.pow(areas @ np.diff(layout.levels) / nodes, 1 / layout.dimensions)
-    filled = step**layout.dimensions * nodes / np.ptp(layout.bounds, axis=0).prod()
-    most = max(min(1.2 * nodes / filled, 0.9 * options.node_limit, _SEARCH_POINTS), 2)
+    filled = (
+        step**layout.dimensions * nodes / np.ptp(layout.box, axis=0).prod() / layout.layers.count
+    )
+    most = max(
+        min(1.2 * nodes / filled, 0.9 * options.node_limit, _SEARCH_POINTS), 2 * layout.layers.count
+    )
     while grid_points(layout, step) > most:
         step *= 1.05
     return step

@@ -6,12 +6,12 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.layout import Layout
 from netgen.grids.corners import Corners
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster
 from netgen.network.cells import Tiles
-from netgen.support.arrays import Bools, Floats, Ints, corner_offsets
+from netgen.support.arrays import NONE, Bools, Floats, Ints, corner_offsets
 
 _SEARCH_CELLS = 2
 
@@ -91,6 +91,10 @@ class LatticeCells:
         values = self.raster.conductivity[tuple(self._live[0])]
         return np.asarray(values / (self.layout.thickness or 1.0))
 
+    @property
+    def regions(self) -> Ints:
+        return np.asarray(self.raster.region[tuple(self._live[0])])
+
     def gradient(self, node_values: Floats) -> Floats:
         cells, nodes = self._live
         signs = 2 * corner_offsets(len(cells)) - 1
@@ -106,17 +110,24 @@ class LatticeCells:
         dark[self.node[~is_odd]] = False  # a merged node, whose star may be vast
         return dark[:-1]
 
-    def node_names(self, positions: Floats) -> list[str]:
-        return grid_names(self.lattice.centres, positions / self.layout.metres, self.node)
+    def node_names(self, positions: Floats, layers: Ints | None = None) -> list[str]:
+        return grid_names(self.lattice.centres, positions / self.layout.metres, self.node, layers)
 
 
-def grid_names(between: Sequence[Floats], positions: Floats, node: Ints) -> list[str]:
-    """n<column>_<row>, counting the coordinates `between` nodes; `node` is each point's."""
+def grid_names(
+    between: Sequence[Floats], positions: Floats, node: Ints, layers: Ints | None
+) -> list[str]:
+    """n<column>_<row>, counting the coordinates `between` nodes, and then any layer's number.
+
+    `node` is each point's.
+    """
     index = np.column_stack(list(map(np.searchsorted, between, positions.T)))
+    if layers is not None:
+        index = np.column_stack([index, layers])
     pattern = "n" + "_".join(["{}"] * index.shape[1])
     names = list(map(pattern.format, *index.T.tolist()))
     # A split grid point, or a merged node that falls on another, needs a name of its own.
-    flat = np.ravel_multi_index(tuple(index.T), [len(along) + 1 for along in between])
+    flat = np.ravel_multi_index(tuple(index.T), tuple(index.max(axis=0, initial=0) + 1))
     is_merged = np.bincount(node[node != NONE], minlength=len(flat))[: len(flat)] > 1
     order = np.lexsort((is_merged, flat))
     for repeat in order[1:][np.diff(flat[order]) == 0].tolist():

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.assembly.terminals import attach
+from netgen.assembly.terminals import Lumps, attach
 from netgen.assembly.wiring import connect
 from netgen.geometry.contacts import pin_points
-from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.layout import Layout
 from netgen.grids.attachment import find_cell
 from netgen.grids.cells import corner_weights, grid_names, lattice_tiles
 from netgen.grids.corners import Corners
@@ -16,7 +16,7 @@ from netgen.grids.dual import Dual
 from netgen.grids.raster import Raster, contact_sides
 from netgen.network.cells import Tiles
 from netgen.network.network import Network, Stencil
-from netgen.support.arrays import Bools, Floats, Ints, corner_offsets
+from netgen.support.arrays import NONE, Bools, Floats, Ints, corner_offsets
 
 
 def centred_network(raster: Raster) -> Network:
@@ -80,6 +80,9 @@ class CentreSites:
     @property
     def spacing(self) -> float:
         return (self.dual.raster.lattice.step or 0.0) / 2
+
+    def lumps(self) -> Lumps:
+        return self.dual.lumps()
 
     def under(self, entry: int) -> Stencil:
         return self.dual.under(entry)
@@ -154,6 +157,11 @@ class CentredCells:
         values = dual.raster.conductivity[tuple(dual.cells[:, self._live])]
         return np.asarray(values / (self.layout.thickness or 1.0))
 
+    @property
+    def regions(self) -> Ints:
+        dual = self.sites.dual
+        return np.asarray(dual.raster.region[tuple(dual.cells[:, self._live])])
+
     def gradient(self, node_values: Floats) -> Floats:
         dual, cell = self.sites.dual, self._live[:, None]
         across, own = dual.across[self._live], dual.halves[self._live]
@@ -172,6 +180,6 @@ class CentredCells:
         dark[self.node[~is_odd]] = False  # a merged node, whose star may be vast
         return dark[:-1]
 
-    def node_names(self, positions: Floats) -> list[str]:
+    def node_names(self, positions: Floats, layers: Ints | None = None) -> list[str]:
         between = [lines[1:-1] for lines in self.sites.dual.raster.lattice.lines]
-        return grid_names(between, positions / self.layout.metres, self.node)
+        return grid_names(between, positions / self.layout.metres, self.node, layers)

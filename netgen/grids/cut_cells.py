@@ -7,7 +7,7 @@ import numpy as np
 
 from netgen.assembly.terminals import attach
 from netgen.assembly.wiring import Wiring, connect
-from netgen.geometry.layout import NONE, Layout, shapes_of
+from netgen.geometry.layout import Layout, shapes_of
 from netgen.grids.attachment import CornerSites
 from netgen.grids.cells import LatticeCells
 from netgen.grids.corners import Corners
@@ -19,7 +19,7 @@ from netgen.grids.resistors import assemble
 from netgen.model.options import Options
 from netgen.model.shapes import Sphere
 from netgen.network.network import Network
-from netgen.support.arrays import Floats, Ints, corner_offsets
+from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
 
 _ACROSS = 4  # samples each way across a quarter of a resistor's section
 # A resistor wholly outside the conductor keeps this share of the weakest, lest its nodes float.
@@ -62,8 +62,8 @@ def cut_network(layout: Layout, lattice: Lattice) -> Network:
     )
 
 
-def _at(raster: Raster, points: Floats) -> tuple[Floats, Ints]:
-    """The conductivity at points, perfect within an ideal terminal; and that terminal."""
+def _at(raster: Raster, points: Floats, axis: int = 0) -> tuple[Floats, Ints]:
+    """The conductivity along an axis, perfect within an ideal terminal; and that terminal."""
     layout, flat = raster.layout, points.reshape(-1, 3)
     index = [
         np.searchsorted(lines, v) - 1 for lines, v in zip(raster.lattice.lines, flat.T, strict=True)
@@ -84,6 +84,7 @@ def _at(raster: Raster, points: Floats) -> tuple[Floats, Ints]:
     sigma = np.zeros(len(flat))
     for number in np.flatnonzero(np.bincount(region + 1)[1:]).tolist():
         sigma[region == number] = layout.conductivity(number, flat[region == number])
+    sigma *= layout.anisotropy[region, axis]
     sigma[(x != index[0]) | (y != index[1]) | (z != index[2])] = 0.0
     owner = np.where(layout.is_ideal[owner] & (sigma > 0), owner, NONE)
     return np.where(owner != NONE, np.inf, sigma).reshape(points.shape[:-1]), owner.reshape(
@@ -160,7 +161,8 @@ def _conductances(raster: Raster, middles: Floats, sizes: Floats, axis: int) -> 
         on_line[..., axis] = along
         on_face[:, first], on_face[:, second] = across.repeat(_ACROSS), np.tile(across, _ACROSS)
         line, face = (
-            _at(raster, middles[:, None] + reach * offsets)[0] for offsets in (on_line, on_face)
+            _at(raster, middles[:, None] + reach * offsets, axis)[0]
+            for offsets in (on_line, on_face)
         )
         with np.errstate(divide="ignore"):
             series = 1 / (shares / np.where(shares > 0, line, 1)).sum(axis=1)

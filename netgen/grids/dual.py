@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.assembly.terminals import bounding_network
+from netgen.assembly.terminals import Lumps, bounding_network
 from netgen.assembly.wiring import Wiring
-from netgen.geometry.layout import NONE
 from netgen.grids.raster import ContactSides, Raster
 from netgen.network.network import Network, Stencil
-from netgen.support.arrays import Floats, Ints
+from netgen.support.arrays import NONE, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +69,13 @@ class Dual:
         shorts = ends[(ohms == 0) & ~is_held[ends].all(axis=1)]
         return Wiring(self._positions, ends[ohms > 0], 1 / ohms[ohms > 0], shorts)
 
+    def lumps(self) -> Lumps:
+        points = np.arange(self.count)
+        return self.raster.lumps(self.cells, points[:, None], self._sizes(points)[:, None])
+
     def under(self, entry: int) -> Stencil:
-        return self._shared(np.flatnonzero(self.entry[: self.count] == entry), 1.0)
+        points = np.flatnonzero(self.entry[: self.count] == entry)
+        return Stencil(points, self._sizes(points))
 
     def along(self, entry: int) -> Stencil:
         """With the covered cells beside it: two terminals that meet there share a point."""
@@ -79,17 +83,23 @@ class Dual:
         cells = self._covered[self.entry[self._covered] < entry]
         meets = ((self.entry[self.across[cells]] == entry) & (self.across[cells] != NONE)).any(1)
         beside = cells[meets & self.raster.layout.is_ideal[entry]]
-        shares = np.append(self.contacts.share[sides], np.zeros(len(beside)))
-        return self._shared(np.append(self.count + sides, beside), shares)
+        sizes = self.contacts.share[sides] * self._sizes(self.count + sides)
+        return Stencil(np.append(self.count + sides, beside), np.append(sizes, 0.0 * beside))
 
     @cached_property
     def _covered(self) -> Ints:
         return np.flatnonzero(self.raster.layout.is_ideal[self.entry[: self.count]])
 
-    def _shared(self, points: Ints, shares: Floats | float) -> Stencil:
-        """On an even grid, a point's share of a contact goes as its radius if it has one."""
+    def _sizes(self, points: Ints) -> Floats:
+        """Of the cells, or else of the sides, that some points are the centres of."""
+        sides = self.contacts[points[points >= self.count] - self.count]
+        cells = np.hstack([self.cells[:, points[points < self.count]], sides.cell])
+        widths = np.array([w[i] for w, i in zip(self.raster.lattice.widths, cells, strict=True)])
+        widths[sides.axis, points >= self.count] = 1.0
         is_round = self.raster.layout.problem.kind == "axisymmetric"
-        return Stencil(points, shares * self._positions[points, 0] ** is_round)
+        return np.asarray(
+            widths.prod(axis=0) * (2 * np.pi * self._positions[points, 0]) ** is_round
+        )
 
     def beyond(self, cell: Ints, side: Ints) -> Floats:
         """Ohms from a side on to the point across it."""
@@ -123,6 +133,8 @@ def _halves(raster: Raster, cells: Ints) -> Floats:
     if raster.layout.problem.kind == "axisymmetric":
         halves[:, :2] = _radial_halves(lattice.lines[0][cells[0]], widths[0]) / widths[1, :, None]
         halves[:, 2:] /= 2 * np.pi * lattice.centres[0][cells[0], None]
+    if raster.anisotropy is not None:
+        halves /= raster.anisotropy[:, *cells].repeat(2, axis=0).T
     return np.asarray(halves * resistivity[:, None])
 
 

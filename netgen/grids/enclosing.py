@@ -15,7 +15,7 @@ import shapely
 from netgen.assembly.misfits import Misfit
 from netgen.assembly.terminals import bounding_network
 from netgen.geometry.footprints import Footprint
-from netgen.geometry.layout import NONE, Layout, side_position
+from netgen.geometry.layout import Layout, side_position
 from netgen.grids.attachment import CornerSites
 from netgen.grids.corners import Corners
 from netgen.grids.dual import lattice_dual
@@ -26,13 +26,15 @@ from netgen.grids.resistors import assemble
 from netgen.model.options import Options
 from netgen.model.shapes import Mask, Shape, Side, Sphere
 from netgen.network.network import Network
-from netgen.support.arrays import Bools, Floats, Ints
+from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.errors import GridError
 
 Boxes = list[tuple[Floats, Floats]]  # along each axis, the low and high ends
 
 
 def enclosing_networks(layout: Layout, step: float, options: Options) -> tuple[Network, Network]:
+    if layout.films or layout.layers.names:
+        raise GridError("no cells fit its shape, and it has layers or a contact resistance")
     lines = []
     for wanted, even in zip(
         wanted_lines(layout), uniform_lattice(layout, step, options).lines, strict=True
@@ -59,12 +61,18 @@ def _fit(raster: Raster, outer: Raster | None) -> tuple[Raster, ContactSides]:
     is_outer = outer is None
     layout, lattice = raster.layout, raster.lattice
     cells = [(lines[:-1], lines[1:]) for lines in lattice.lines]
-    conductivity, owner = np.zeros(lattice.shape), np.full(lattice.shape, NONE)
+    axes = layout.dimensions if layout.is_anisotropic else 1
+    along, owner = np.zeros((axes, *lattice.shape)), np.full(lattice.shape, NONE)
     for index, region in enumerate(layout.problem.regions):
         touched, filled = _overlap(layout, lattice, region.shape, layout.regions[index], cells)
         sigma = layout.conductivity(index, lattice.centres_of(np.nonzero(touched)))
-        blended = (np.maximum if is_outer else np.minimum)(conductivity[touched], sigma)
-        conductivity[touched] = np.where(filled[touched], sigma, blended)
+        sigma = np.outer(layout.anisotropy[index, :axes], sigma)
+        blended = (np.maximum if is_outer else np.minimum)(along[:, touched], sigma)
+        along[:, touched] = np.where(filled[touched], sigma, blended)
+    conductivity, anisotropy = along[0], None
+    if layout.is_anisotropic:
+        is_resistive = (conductivity > 0) & np.isfinite(conductivity)
+        anisotropy = np.divide(along, conductivity, out=np.ones(along.shape), where=is_resistive)
     found = []
     for index, entry in enumerate(layout.problem.terminals):
         footprint, which = layout.terminals[index], int(not is_outer)
@@ -75,8 +83,8 @@ def _fit(raster: Raster, outer: Raster | None) -> tuple[Raster, ContactSides]:
                 np.nonzero(_overlap(layout, lattice, entry.shape, footprint, faces)[which])
             )
             found.append((above, axis, np.full(above.shape[1], index), np.ones(above.shape[1])))
-    fitted = replace(raster, conductivity=conductivity, owner=owner)
-    if outer and layout.dimensions == 3 and not (layout.maps or layout.spheres):
+    fitted = replace(raster, conductivity=conductivity, owner=owner, anisotropy=anisotropy)
+    if outer and layout.dimensions == 3 and not (layout.maps or layout.spheres or axes > 1):
         found += _reach_curved_contacts(fitted, outer.conductivity == 0)
     return fitted, sides_beside(fitted, found)
 
@@ -135,7 +143,7 @@ def _overlap(
     boxes = [(low + margin * (high > low), high - margin * (high > low)) for low, high in boxes]
     everywhere = np.ones([len(low) for low, _ in boxes], dtype=bool)
     if isinstance(shape, Side):
-        axis, position = side_position(layout, shape)
+        axis, position = side_position(layout, shape, None)
         is_on = (boxes[axis][0] == boxes[axis][1]) & (np.abs(boxes[axis][0] - position) <= margin)
         return (everywhere & (lattice.along(axis, 1.0 * is_on) > 0),) * 2
     if isinstance(shape, Mask):

@@ -10,10 +10,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from netgen.geometry.footprints import Footprint, by_coordinate
-from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.layout import Layout
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster
-from netgen.support.arrays import Floats
+from netgen.support.arrays import NONE, Floats
 
 _FINEST_FIT = 100_000  # cells across the conductor
 _FIT_TOLERANCE = 1e-7  # of the conductor's size
@@ -89,7 +89,9 @@ def _lines(layout: Layout, pins: Collection[Footprint]) -> list[Floats]:
 
 def fitting_step(layout: Layout) -> float | None:
     """The largest step that puts a grid line on every wanted line."""
-    offsets = np.unique(np.concatenate([lines - lines[0] for lines in wanted_lines(layout)]))
+    wanted, layers = list(wanted_lines(layout)), layout.layers
+    wanted[layers.axis] = wanted[layers.axis] - layers.pitch * layers.along(wanted[layers.axis])
+    offsets = np.unique(np.concatenate([lines - lines.min() for lines in wanted]))
     size, cells = offsets[-1], 1
     while (
         misses := np.abs(offsets / size * cells - np.round(offsets / size * cells))

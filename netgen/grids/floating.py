@@ -5,22 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgen.geometry.build import lay_out
+from netgen.geometry.build import laid_out_again
 from netgen.geometry.contacts import on_conductor
-from netgen.geometry.layout import NONE, Floating, Layout
+from netgen.geometry.layout import Floating, Layout
 from netgen.grids.fit import is_rectilinear, once_a_layout, wanted_lines
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import contact_sides, rasterise
 from netgen.model.options import Options
 from netgen.model.parts import QUANTITIES, Region
 from netgen.model.shapes import Mask
-from netgen.support.arrays import Bools, Floats
+from netgen.support.arrays import NONE, Bools, Floats
 
 
 def without_floating_cells(layout: Layout, options: Options) -> Layout:
     """For a grid coarser than a map, which would be refused for losing them, or join them on."""
     is_within_limit = math.prod(map(len, wanted_lines(layout))) <= options.node_limit
-    is_known = is_rectilinear(layout) and not (layout.pins or layout.varies_smoothly)
+    is_known = is_rectilinear(layout) and not (
+        layout.pins or layout.varies_smoothly or layout.films or layout.layers.names
+    )
     return _cleared(layout) or layout if is_within_limit and is_known else layout
 
 
@@ -52,7 +54,7 @@ def _cleared(layout: Layout) -> Layout | None:
                 regions.append(replace(region, shape=replace(shape, array=kept)))
         else:
             regions.append(region)
-    cleared = lay_out(replace(layout.problem, regions=regions, probes=()))
+    cleared = laid_out_again(layout, regions=regions, probes=())
     first = np.unique(piece[is_floating], return_index=True)[1]
     points = lattice.centres_of(np.argwhere(is_floating)[first].T)
     stranded = [

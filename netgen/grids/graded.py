@@ -38,6 +38,7 @@ class Grading:
         gaps = np.abs(probes[:, None] - wanted).min(axis=1, initial=np.inf)
         extra = probes[gaps > layout.plane.tolerance] if len(probes) <= MOST_GRADED_LINES else []
         self._knots, self._longest = np.union1d(wanted, extra), layout.longest
+        self._is_gap = np.diff(layout.layers.along(self._knots)) * (axis == layout.layers.axis) > 0
         centre, size, power = _foci(features, axis, wanted)
         left = np.searchsorted(centre, (self._knots[:-1] + self._knots[1:]) / 2)
         # The focus on either side of each interval; where there is none, one of no weight.
@@ -57,7 +58,8 @@ class Grading:
         else:
             places, interval = self._places(fineness)
         clear = np.minimum(places - knots[interval], knots[interval + 1] - places)
-        return np.union1d(knots, places[clear > 1e4 * np.spacing(np.abs(knots).max())])
+        is_clear = clear > 1e4 * np.spacing(np.abs(knots).max())
+        return np.union1d(knots, places[is_clear & ~self._is_gap[interval]])
 
     @cached_property
     def _shared(self) -> tuple[np.ndarray, np.ndarray]:

@@ -7,12 +7,12 @@ import shapely
 
 from netgen.assembly.misfits import Misfit
 from netgen.geometry.footprints import by_coordinate
-from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.layout import Layout
 from netgen.geometry.outline import Outline, trace
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster
 from netgen.grids.scanlines import Crossings, nudged_vertices
-from netgen.support.arrays import Bools, Floats, Ints
+from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.errors import place
 
 # A thin stretch matters when it conducts this many times better or worse than both sides.
@@ -26,7 +26,7 @@ _IDLE_WEDGE_SHARE = 0.5
 def guard(raster: Raster) -> None:
     """Raise Misfit for a lost slit, wall or neck. Parts that meet in a point are kept apart."""
     layout, lattice = raster.layout, raster.lattice
-    if (lattice.step or 0.0) > 2.001 * np.ptp(layout.bounds, axis=0).min():
+    if (lattice.step or 0.0) > 2.001 * np.ptp(layout.box, axis=0).min():
         raise Misfit("lose the conductor, which is less than half a step across")
     if layout.dimensions == 3:
         _guard_slabs(layout, lattice)
@@ -151,7 +151,8 @@ def _judge(
         worst = int(np.argmax(harmful))
         ends = plane.vertices[outline.ends[index[worst, 0]]]
         fault = "break a neck" if is_neck[worst] else "bridge a slit or wall"
-        raise Misfit(f"{fault} near {place(ends[0] + fraction[worst, 0] * (ends[1] - ends[0]))}")
+        where = layout.layers.place(ends[0] + fraction[worst, 0] * (ends[1] - ends[0]))
+        raise Misfit(f"{fault} near {where}")
 
     at_pinch = (meets.any(axis=2) & is_pinch[tips[:, 0]]).any(axis=1)
     x, y = cells[at_pinch & is_gap, 0].reshape(-1, 2).T

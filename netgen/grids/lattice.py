@@ -43,14 +43,18 @@ class Lattice:
 
 def grid_points(layout: Layout, step: float) -> float:
     """How many nodes a uniform grid has over the conductor's bounding box."""
-    return math.prod(float(size) / step + 1 for size in np.ptp(layout.bounds, axis=0))
+    sides = np.ptp(layout.box, axis=0)
+    return layout.layers.count * math.prod(float(size) / step + 1 for size in sides)
 
 
 def uniform_lattice(layout: Layout, step: float, options: Options) -> Lattice:
-    """Centred on the conductor, so that a quarter turn of it gives the same network."""
+    """Centred on the conductor, so that a quarter turn of it gives the same network.
+
+    Every layer has the same grid.
+    """
     options.require_within_limit(grid_points(layout, step))
-    lines = []
-    for axis, (low, high) in enumerate(layout.bounds.T):
+    lines, layers = [], layout.layers
+    for axis, (low, high) in enumerate(layout.box.T):
         count = max(1, math.floor((high - low) / step + 0.5 + 1e-7))
         start = (low + high - count * step) / 2
         if abs(start - low) <= layout.plane.tolerance:
@@ -58,4 +62,11 @@ def uniform_lattice(layout: Layout, step: float, options: Options) -> Lattice:
         if axis == 0 and layout.problem.kind == "axisymmetric":
             start = 0.0 if low <= layout.plane.tolerance else max(start, 0.0)
         lines.append(start + step * np.arange(count + 1))
+    if layers.names:
+        own = lines[layers.axis]
+        # Three empty cells part two layers, since a point is sought up to two cells away.
+        margin = min(step, (layers.pitch - np.ptp(own)) / 3)
+        gap = own[-1] + margin, own[0] + layers.pitch - margin
+        shifts = layers.pitch * np.arange(layers.count)
+        lines[layers.axis] = np.add.outer(shifts, np.append(own, gap)).ravel()[:-2]
     return Lattice(tuple(lines), step)

@@ -5,13 +5,14 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from netgen.assembly.terminals import Lumps
 from netgen.geometry.footprints import by_coordinate
-from netgen.geometry.layout import NONE, Layout, shapes_of
+from netgen.geometry.layout import Layout, shapes_of
 from netgen.geometry.sampling import holds
 from netgen.grids.lattice import Lattice
 from netgen.grids.scanlines import Crossings, faces_at_centres, scan
 from netgen.model.shapes import Mask, Shape, Sphere
-from netgen.support.arrays import Bools, Floats, Ints
+from netgen.support.arrays import NONE, Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,10 @@ class ContactSides:
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """`conductivity` is 0 for an insulator and inf for a perfect conductor."""
+    """`conductivity` is 0 for an insulator and inf for a perfect conductor.
+
+    `anisotropy` is that along each axis over it, (dimensions, *cells); None if it is 1 throughout.
+    """
 
     layout: Layout
     lattice: Lattice
@@ -43,6 +47,11 @@ class Raster:
     region: Ints
     conductivity: Floats
     owner: Ints
+    anisotropy: Floats | None
+
+    def lumps(self, cells: Ints, points: Ints, sizes: Floats) -> Lumps:
+        face, region = self.face[cells[0], cells[1]], self.region[tuple(cells)]
+        return Lumps(points, sizes, face, region, self.lattice.centres_of(cells))
 
 
 def rasterise(layout: Layout, lattice: Lattice) -> Raster:
@@ -55,11 +64,16 @@ def rasterise(layout: Layout, lattice: Lattice) -> Raster:
     shapes, count = shapes_of(layout.problem), len(layout.regions)
     for painted, group in ((region, shapes[:count]), (owner, shapes[count:])):
         for index, shape in enumerate(group):
-            if isinstance(shape, Mask | Sphere):
+            if isinstance(shape, Mask | Sphere) and (
+                painted is region or index not in layout.films
+            ):
                 window, inside = cells_within(shape, lattice)
                 painted[window][inside & (painted[window] < index)] = index
     conductivity = _conductivity(layout, lattice, region)
-    return Raster(layout, lattice, crossings, face, slab, region, conductivity, owner)
+    if layout.vias:
+        conductivity[layout.vias.landing[face] != NONE] = np.inf
+    along = layout.anisotropy.T[: layout.dimensions, region] if layout.is_anisotropic else None
+    return Raster(layout, lattice, crossings, face, slab, region, conductivity, owner, along)
 
 
 def cells_within(shape: Shape, lattice: Lattice) -> tuple[tuple[slice, ...], Bools]:
@@ -155,7 +169,7 @@ def _round_painted(raster: Raster) -> list[tuple[Ints, int, Ints, Floats]]:
     """The outer sides of terminals that are masks or spheres."""
     found = []
     for index, footprint in enumerate(raster.layout.terminals):
-        if footprint.is_exact:
+        if footprint.is_exact or index in raster.layout.films:
             continue
         inside = raster.owner == index
         for axis in range(inside.ndim):

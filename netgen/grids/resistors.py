@@ -5,11 +5,10 @@ from functools import reduce
 import numpy as np
 
 from netgen.assembly.wiring import Wiring
-from netgen.geometry.layout import NONE
 from netgen.grids.corners import Corners
 from netgen.grids.raster import Raster
 from netgen.network.network import Place
-from netgen.support.arrays import Floats, Ints, corner_offsets
+from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
 from netgen.support.connectivity import merge_parallel
 
 
@@ -42,6 +41,7 @@ def assemble(raster: Raster, corners: Corners) -> Wiring:
     shorts = np.column_stack([perfect[:, 1:].ravel(), perfect[:, 0].repeat(perfect.shape[1] - 1)])
     positions = corners.positions(raster.lattice.lines)
     is_equal = raster.lattice.step is not None and raster.layout.problem.kind != "axisymmetric"
+    is_equal &= raster.anisotropy is None
     return Wiring(positions, ends, conductances, shorts, places=places if is_equal else None)
 
 
@@ -49,6 +49,8 @@ def _edges(
     raster: Raster, corners: Corners, conductivity: Floats, axis: int
 ) -> list[tuple[Ints, Floats, Ints]]:
     lattice, dimensions = raster.lattice, conductivity.ndim
+    if raster.anisotropy is not None:
+        conductivity = conductivity * raster.anisotropy[axis]
     lower, upper = (
         tuple(part if other == axis else slice(None) for other in range(dimensions))
         for part in (slice(None, -1), slice(1, None))

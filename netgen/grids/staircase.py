@@ -17,7 +17,6 @@ from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster, contact_sides, rasterise
 from netgen.grids.resistors import assemble
 from netgen.network.network import Network
-from netgen.support.errors import place
 
 # Diagonal cells this much better than the other two draw a current through their shared node
 # that the true point of contact does not carry.
@@ -88,8 +87,8 @@ def _point_warnings(raster: Raster, at_corners: bool) -> list[str]:
                 return [
                     PointContactWarning(
                         "good conductors meet corner to corner across a poor one near "
-                        f"{place(np.array(point))}; the grid passes too {amount} current there, "
-                        f"so the resistance may be far too {side}"
+                        f"{layout.layers.place(point)}; the grid passes too {amount} current "
+                        f"there, so the resistance may be far too {side}"
                     )
                 ]
     return []

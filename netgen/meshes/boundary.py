@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from netgen.geometry.curves import Curves, curves_of
-from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.layout import Layout
 from netgen.geometry.outline import Outline, trace
-from netgen.support.arrays import Bools, Floats, Ints, Points, expand
+from netgen.support.arrays import NONE, Bools, Floats, Ints, Points, expand
 
 _GENTLE_DEGREES = 8.0
 # With more gentle corners than this, a polygon is followed by arcs, with an allowance for that.

@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.geometry.layout import NONE, Layout
+from netgen.assembly.terminals import Lumps
+from netgen.geometry.layout import Layout
 from netgen.meshes.mesh import Mesh
 from netgen.meshes.triangles import EDGES
 from netgen.network.cells import Tiles
 from netgen.network.network import Stencil
-from netgen.support.arrays import Floats, Ints
+from netgen.support.arrays import NONE, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,10 @@ class MeshCells:
     def conductivity(self) -> Floats:
         return self.mesh.conductivity[self._live] / (self.layout.thickness or 1.0)
 
+    @property
+    def regions(self) -> Ints:
+        return self.mesh.region[self._live]
+
     def gradient(self, node_values: Floats) -> Floats:
         values = node_values[self.node[self.mesh.points[self._live]]]
         slopes = self.mesh.slopes[self._live] / self.layout.metres
@@ -53,37 +58,41 @@ class MeshCells:
     def chessboard(self, nodes: int) -> None:
         return None
 
-    def node_names(self, positions: Floats) -> None:
+    def node_names(self, positions: Floats, layers: Ints | None = None) -> None:
         return None
 
 
 @dataclass(frozen=True, eq=False)
 class MeshSites:
-    """The points of a mesh, as `attach` needs them."""
+    """The points of a mesh, as `attach` needs them. `swell` scales each cell's sizes."""
 
     mesh: Mesh
+    swell: Floats
 
     @property
     def spacing(self) -> float:
-        return float(np.ptp(self.mesh.layout.bounds) / 64)
+        return float(np.ptp(self.mesh.layout.box) / 64)
+
+    def lumps(self) -> Lumps:
+        mesh = self.mesh
+        sizes = self._within(np.arange(len(mesh.points))).weights
+        return mesh.lumps(mesh.points, sizes.reshape(mesh.points.shape))
 
     def under(self, entry: int) -> Stencil:
-        mesh = self.mesh
-        inside = np.flatnonzero(mesh.owner == entry)
-        volumes = mesh.triangles.areas[mesh.triangle[inside]] * mesh.depths[inside]
-        return self._shared(inside, np.arange(mesh.points.shape[1]), volumes)
+        return self._within(np.flatnonzero(self.mesh.owner == entry))
 
     def along(self, entry: int) -> Stencil:
         """On the upright sides and, in a solid, on the caps."""
-        mesh = self.mesh
+        mesh, is_film = self.mesh, entry in self.mesh.layout.films
         cell, side = np.nonzero(mesh.contact == entry)
-        areas = np.abs(mesh.triangles.edges[mesh.triangle[cell], side]) * mesh.depths[cell]
-        lifts = (0, 3)[: 1 + mesh.is_solid]
-        found = [self._shared(cell, EDGES[side] + lift, areas / 4) for lift in lifts]
+        corners = np.hstack([EDGES[side] + lift for lift in (0, 3)[: 1 + mesh.is_solid]])
+        banks = 1 + is_film * (mesh.across[cell, side] != NONE)  # two share a line between them
+        found = [self._shared(cell, corners, mesh.side_areas[cell, side] / banks)]
         for upper in range(2 * mesh.is_solid):
             cell = np.flatnonzero(mesh.plates[:, upper] == entry)
-            areas = mesh.triangles.areas[mesh.triangle[cell]]
-            found.append(self._shared(cell, np.arange(3) + 3 * upper, areas / 3))
+            banks = 1 + is_film * (mesh.across[cell, 3 + upper] != NONE)
+            areas = mesh.side_areas[cell, 3 + upper] / banks
+            found.append(self._shared(cell, np.arange(3) + 3 * upper, areas))
         return Stencil.merged(found)
 
     def locate(self, point: Floats, what: str) -> Stencil:
@@ -92,9 +101,14 @@ class MeshSites:
     def nearest(self, point: Floats, what: str) -> int:
         return self.mesh.locate(point).nearest
 
+    def _within(self, cell: Ints) -> Stencil:
+        return self._shared(cell, np.arange(self.mesh.points.shape[1]), self.mesh.volumes[cell])
+
     def _shared(self, cell: Ints, corners: Ints, measure: Floats) -> Stencil:
-        weights = measure[:, None] * np.ones(corners.shape[-1])
+        """Each corner has the integral of its linear weight."""
+        count = corners.shape[-1]
+        weights = (measure * self.swell[cell])[:, None] * np.full(count, 1 / count)
         if self.mesh.layout.problem.kind == "axisymmetric":
             radii = self.mesh.corner_positions[cell[:, None], corners, 0]
-            weights *= radii + radii.sum(axis=1, keepdims=True)
+            weights *= 2 * np.pi * (radii + radii.sum(axis=1, keepdims=True)) / (count + 1)
         return Stencil(self.mesh.points[cell[:, None], corners].ravel(), weights.ravel())

@@ -4,15 +4,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pythoncdt
 import shapely
 
-from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.layout import Layout
 from netgen.meshes.boundary import Arcs, Boundary
-from netgen.meshes.triangles import EDGES, Triangles
-from netgen.support.arrays import Bools, Floats, Ints, Points, xy
+from netgen.meshes.metric import constrained_delaunay, find_edges, in_own_metric, no_fit
+from netgen.meshes.triangles import EDGES, Triangles, stretched
+from netgen.support.arrays import NONE, Bools, Floats, Ints, Points, xy
 from netgen.support.connectivity import connected_components
-from netgen.support.errors import GridError, place
 
 _MOST_UNTANGLING = 40
 
@@ -71,6 +70,7 @@ class Delaunay:
     Attributes
     ----------
     across : the triangle beyond each edge, or NONE. kept : the skeleton's edge there, or NONE.
+    stretch : by which each one's material is made isotropic. They are Delaunay once stretched.
     """
 
     skeleton: Skeleton
@@ -78,6 +78,7 @@ class Delaunay:
     face: Ints
     across: Ints
     kept: Ints
+    stretch: Floats
 
     @cached_property
     def positions(self) -> Points:
@@ -98,6 +99,15 @@ class Delaunay:
     @cached_property
     def angles(self) -> Floats:
         return np.asarray(np.angle(-self.edges[:, EDGES[:, 0]] * self.edges[:, EDGES[:, 1]].conj()))
+
+    @cached_property
+    def isotropic(self) -> "Delaunay":
+        """For its lengths and angles alone: with each triangle stretched."""
+        if (self.stretch == 1).all():
+            return self
+        found = replace(self)
+        vars(found)["positions"] = stretched(self.positions, self.stretch[:, None])
+        return found
 
     @cached_property
     def is_forward(self) -> Bools:
@@ -143,7 +153,9 @@ class Delaunay:
     def straightened(self) -> Triangles:
         points = self.skeleton.points
         vertices, bends = xy(points), np.abs(self.arcs.sweep) / 2
-        return Triangles(vertices, self.corners, self.face, self.across, self.segment, bends)
+        return Triangles(
+            vertices, self.corners, self.face, self.across, self.segment, bends, self.stretch
+        )
 
 
 def triangulate(layout: Layout, skeleton: Skeleton) -> Delaunay:
@@ -157,36 +169,22 @@ def triangulate(layout: Layout, skeleton: Skeleton) -> Delaunay:
             break
         skeleton = skeleton.split(tangled)
     near = skeleton.points[skeleton.ends[tangled[0], 0]] if len(tangled) else skeleton.points[-1]
-    raise GridError(f"no triangles fit the outline near {place((near.real, near.imag))}")
+    raise no_fit(layout, near)
 
 
 def _whole(skeleton: Skeleton) -> Delaunay | None:
     """With the triangles outside the conductor too; None if the kept edges cross."""
-    points, count = skeleton.points, len(skeleton.points)
-    found = pythoncdt.Triangulation(
-        pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
-    )
-    try:
-        found.insert_vertices(xy(points))  # type: ignore[call-overload]
-        found.insert_edges(np.ascontiguousarray(skeleton.ends, dtype=np.uintc))  # type: ignore[call-overload]
-    except RuntimeError:
+    if (found := constrained_delaunay(skeleton.points, skeleton.ends)) is None:
         return None
-    found.erase_super_triangle()
-    table = np.asarray(found.triangles_array())
-    corners = table["vertices"].astype(np.intp)
-    across = table["neighbors"][:, [1, 2, 0]].astype(np.intp)
-    across[across >= len(corners)] = NONE
-    keys = np.sort(skeleton.ends, axis=1) @ [count, 1]
-    order = np.argsort(keys)
-    first, second = corners[:, EDGES[:, 0]], corners[:, EDGES[:, 1]]
-    wanted = np.minimum(first, second) * count + np.maximum(first, second)
-    edge = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
-    kept = np.where(keys[edge] == wanted, edge, NONE)
-    if not np.bincount(kept[kept != NONE], minlength=len(keys)).all():
+    corners, across = found
+    first, second = corners[:, EDGES[:, 0]].ravel(), corners[:, EDGES[:, 1]].ravel()
+    wanted = np.column_stack([np.minimum(first, second), np.maximum(first, second)])
+    kept = find_edges(np.sort(skeleton.ends, axis=1), wanted).reshape(-1, 3)
+    # An edge that another repeats is never found.
+    if not np.bincount(kept[kept != NONE], minlength=len(skeleton.ends)).all():
         return None
-    if len(np.unique(keys)) < len(keys):
-        return None
-    return Delaunay(skeleton, corners, np.zeros(len(corners), dtype=int), across, kept)
+    count = len(corners)
+    return Delaunay(skeleton, corners, np.zeros(count, dtype=int), across, kept, np.ones(count))
 
 
 def _crossing(skeleton: Skeleton) -> Ints:
@@ -220,14 +218,14 @@ def _conducting(layout: Layout, mesh: Delaunay) -> Delaunay:
     face[zone[cell]] = beside
     # Chords in the wrong order would give one zone two materials.
     if (wrong := (layout.effective[:, face[zone[cell]]] != layout.effective[:, beside])).any():
-        near = mesh.positions[cell[wrong.any(axis=0)][0], 0]
-        raise GridError(f"no triangles fit the outline near {place((near.real, near.imag))}")
+        raise no_fit(layout, mesh.positions[cell[wrong.any(axis=0)][0], 0])
     conducts = layout.nominal.max(axis=0)[face[zone]] > 0
     number = np.append(np.where(conducts, np.cumsum(conducts) - 1, NONE), NONE)
-    return Delaunay(
-        skeleton,
-        mesh.corners[conducts],
-        face[zone[conducts]],
-        number[mesh.across[conducts]],
-        mesh.kept[conducts],
-    )
+    corners, face = mesh.corners[conducts], face[zone[conducts]]
+    across, kept = number[mesh.across[conducts]], mesh.kept[conducts]
+    if (layout.stretch != 1).any():
+        corners, face, across, slot = in_own_metric(
+            skeleton.points, corners, face, kept != NONE, layout.stretch
+        )
+        kept = np.append(kept, NONE)[slot]
+    return Delaunay(skeleton, corners, face, across, kept, layout.stretch[face])

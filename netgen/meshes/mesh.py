@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.geometry.layout import NONE, Layout
+from netgen.assembly.terminals import Lumps
+from netgen.geometry.layout import Layout
 from netgen.meshes.triangles import EDGES, Triangles
 from netgen.network.network import Stencil
-from netgen.support.arrays import Floats, Ints, xy
+from netgen.support.arrays import NONE, Floats, Ints, xy
 from netgen.support.connectivity import connected_components
 
 
@@ -41,6 +42,10 @@ class Mesh:
         return self.triangles.face[self.triangle]
 
     @cached_property
+    def region(self) -> Ints:
+        return self.layout.painted[self.slab, self.face]
+
+    @cached_property
     def owner(self) -> Ints:
         return self.layout.owner[self.slab, self.face]
 
@@ -61,6 +66,21 @@ class Mesh:
     def depths(self) -> Floats:
         return np.diff(self.heights)[self.tier]
 
+    @property
+    def volumes(self) -> Floats:
+        return np.asarray(self.triangles.areas[self.triangle] * self.depths)
+
+    @cached_property
+    def side_areas(self) -> Floats:
+        """(cells, 5), in the order of `across`."""
+        upright = np.abs(self.triangles.edges[self.triangle]) * self.depths[:, None]
+        return np.hstack([upright, np.tile(self.triangles.areas[self.triangle, None], 2)])
+
+    @property
+    def upright_factor(self) -> Floats:
+        """The conductivity along z, over the nominal one."""
+        return np.asarray(self.layout.anisotropy[self.region, 2])
+
     @cached_property
     def corner_positions(self) -> Floats:
         flat = self.triangles.vertices[self.triangles.corners[self.triangle]]
@@ -71,9 +91,9 @@ class Mesh:
 
     @cached_property
     def conductivity(self) -> Floats:
-        region, result = self.layout.painted[self.slab, self.face], np.zeros(len(self.slab))
-        centres = self.corner_positions.mean(axis=1)
-        for index in np.unique(region):
+        region = np.where(self.layout.vias.landing[self.face] == NONE, self.region, NONE)
+        result, centres = np.full(len(region), np.inf), self.corner_positions.mean(axis=1)
+        for index in np.unique(region[region != NONE]):
             result[region == index] = self.layout.conductivity(index, centres[region == index])
         return result
 
@@ -127,6 +147,9 @@ class Mesh:
             return flat
         upward = np.repeat([-1, 1], 3) / (3 * self.depths[:, None])
         return np.concatenate([np.tile(flat, (1, 2, 1)) / 2, upward[..., None]], axis=2)
+
+    def lumps(self, points: Ints, sizes: Floats) -> Lumps:
+        return Lumps(points, sizes, self.face, self.region, self.corner_positions.mean(axis=1))
 
     def locate(self, point: Floats) -> Stencil:
         """Interpolation in the cell that holds the point, or is nearest to it."""

@@ -10,13 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.layout import Layout
 from netgen.meshes.boundary import Boundary
 from netgen.meshes.delaunay import Delaunay, Skeleton, triangulate
+from netgen.meshes.metric import no_fit
 from netgen.meshes.triangles import EDGES
 from netgen.model.options import Options
-from netgen.support.arrays import Bools, Floats, Ints, Points
-from netgen.support.errors import GridError, place
+from netgen.support.arrays import NONE, Bools, Floats, Ints, Points
 
 _WIDEST_SWEEP = 0.8
 # Two arcs that each take a third of a corner's angle leave the triangle's map one to one.
@@ -70,7 +70,8 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
     for _ in range(_MOST_ROUNDS):
         options.require_within_limit(len(mesh.skeleton.points))
         is_resistive = _is_resistive(layout, mesh)
-        is_long = mesh.lengths > _GROWTH * mesh.skeleton.sizes[mesh.corners][:, EDGES].min(axis=2)
+        sizes = mesh.skeleton.sizes[mesh.corners][:, EDGES].min(axis=2)
+        is_long = mesh.isotropic.lengths > _GROWTH * sizes * _distortion(mesh)
         is_long &= is_resistive[:, None]
         is_unsound = _is_unsound(mesh) & is_resistive
         marked = longest_edges(mesh, _ends_of_paths(mesh, is_unsound))
@@ -78,21 +79,20 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
             marked |= _well_apart(mesh, is_long & longest_edges(mesh, is_long.any(axis=1)))
             marked |= is_long & (mesh.kept != NONE)
         marked |= mesh.arcs.curable > _DEVIATION_SHARE * mesh.areas[:, None] / mesh.lengths
-        is_cap = (mesh.kept != NONE) & (mesh.angles > _OBTUSE) & is_resistive[:, None]
+        is_cap = (mesh.kept != NONE) & (mesh.isotropic.angles > _OBTUSE) & is_resistive[:, None]
         marked = (marked | is_cap) & can_split(mesh)
         if not marked.any():
             break
         mesh = triangulate(layout, mesh.split(marked, np.where(is_cap, _feet(mesh), 0.5)))
     if is_unsound.any():
-        near = mesh.positions[is_unsound][0, 0]
-        raise GridError(f"no curved triangles fit the outline near {place((near.real, near.imag))}")
+        raise no_fit(layout, mesh.positions[is_unsound][0, 0], "curved triangles")
     return mesh
 
 
 def without_obtuse_rim(layout: Layout, mesh: Delaunay) -> Delaunay:
     """An obtuse angle opposite the outline would give that edge a negative resistor."""
     for _ in range(12):
-        is_cap = (mesh.kept != NONE) & (mesh.angles > np.pi / 2 + 0.02) & can_split(mesh)
+        is_cap = (mesh.kept != NONE) & (mesh.isotropic.angles > np.pi / 2 + 0.02) & can_split(mesh)
         is_cap &= _is_resistive(layout, mesh)[:, None]
         if not is_cap.any():
             break
@@ -130,7 +130,8 @@ def longest_edges(mesh: Delaunay, cells: Ints | Bools) -> Bools:
 
 def stout_edges(mesh: Delaunay) -> Bools:
     """All but the short edge of a thin triangle, which splitting would only make thinner."""
-    return np.asarray(mesh.lengths > mesh.lengths.max(axis=1, keepdims=True) / 2)
+    lengths = mesh.isotropic.lengths
+    return np.asarray(lengths > lengths.max(axis=1, keepdims=True) / 2)
 
 
 def can_split(mesh: Delaunay) -> Bools:
@@ -157,8 +158,13 @@ def _well_apart(mesh: Delaunay, chosen: Bools) -> Bools:
     return marked.reshape(chosen.shape)
 
 
+def _distortion(mesh: Delaunay) -> Floats:
+    """The most by which stretching lengthens an edge of each triangle."""
+    return np.maximum(mesh.stretch, 1 / mesh.stretch)[:, None]
+
+
 def _weighted_lengths(mesh: Delaunay) -> Floats:
-    return np.asarray(mesh.lengths * np.where(mesh.kept != NONE, _RIM_WEIGHT, 1))
+    return np.asarray(mesh.isotropic.lengths * np.where(mesh.kept != NONE, _RIM_WEIGHT, 1))
 
 
 def _ends_of_paths(mesh: Delaunay, chosen: Bools) -> Ints:
@@ -185,6 +191,7 @@ def _is_unsound(mesh: Delaunay) -> Bools:
 
 def _feet(mesh: Delaunay) -> Floats:
     """How far along each edge the opposite corner stands."""
+    mesh = mesh.isotropic
     start = mesh.positions[:, EDGES[:, 0]]
     return np.asarray(((mesh.positions - start) / mesh.edges).real)
 

@@ -34,7 +34,7 @@ class Sizing:
 
 def sizing(features: Features) -> Sizing:
     layout = features.layout
-    longest = float(np.ptp(layout.bounds[:, :2], axis=0).max())
+    longest = float(np.ptp(layout.box[:, :2], axis=0).max())
     exponent = features.exponents
     if layout.dimensions == 3:
         exponent = np.minimum(exponent, 0.9)

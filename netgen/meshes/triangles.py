@@ -5,15 +5,23 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.support.arrays import Floats, Ints
+from netgen.support.arrays import Floats, Ints, Points
 
 # Edge k of a triangle is opposite its corner k.
 EDGES = np.array([[1, 2], [2, 0], [0, 1]])
 
 
+def stretched(vectors: Points, stretch: Floats | float) -> Points:
+    """It keeps areas."""
+    return np.asarray(vectors.real / stretch + 1j * (vectors.imag * stretch))
+
+
 @dataclass(frozen=True, eq=False)
 class Triangles:
-    """Anticlockwise. For each edge: the triangle across, the layout's segment, the rim's bend."""
+    """Anticlockwise. For each edge: the triangle across, the layout's segment, the rim's bend.
+
+    `stretch` is each one's, by which its material is made isotropic.
+    """
 
     vertices: Floats
     corners: Ints
@@ -21,6 +29,7 @@ class Triangles:
     across: Ints
     segment: Ints
     bend: Floats
+    stretch: Floats
 
     @cached_property
     def edges(self) -> np.ndarray:
@@ -34,6 +43,6 @@ class Triangles:
 
     @cached_property
     def cotangents(self) -> Floats:
-        """Of the angle at each corner."""
-        first, second = np.moveaxis(self.edges[:, EDGES], 2, 0)
+        """Of the angle at each corner, once it is stretched."""
+        first, second = np.moveaxis(stretched(self.edges, self.stretch[:, None])[:, EDGES], 2, 0)
         return np.asarray(-(first.conj() * second).real / (2 * self.areas[:, None]))

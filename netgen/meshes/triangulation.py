@@ -4,15 +4,14 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from netgen.geometry.layout import NONE
 from netgen.geometry.singularities import Features, sharp_edges
+from netgen.meshes.metric import find_edges, in_own_metric, no_fit
 from netgen.meshes.rim import rim, with_skin
 from netgen.meshes.sizing import Sizing
 from netgen.meshes.triangles import EDGES, Triangles
 from netgen.model.options import Options
-from netgen.support.arrays import Floats, Ints, corner_offsets, xy
+from netgen.support.arrays import NONE, Floats, Ints, corner_offsets, xy
 from netgen.support.connectivity import connected_components
-from netgen.support.errors import GridError, place
 
 
 def triangulate(
@@ -21,7 +20,8 @@ def triangulate(
     layout, outline = features.layout, features.outline
     chords = rim(outline, sizing, fineness, options)
     # Far corners keep the outline off the hull, where the triangulation is least robust.
-    frame = layout.bounds[:, :2].mean(axis=0) + 4 * sizing.longest * (corner_offsets(2) - 0.5)
+    reach = np.ptp(layout.bounds[:, :2], axis=0).max()
+    frame = layout.bounds[:, :2].mean(axis=0) + 4 * reach * (corner_offsets(2) - 0.5)
     inner = _inner_points(features, sizing, fineness, chords.ends, options)
     if layout.dimensions == 3 and has_skin:
         inner = with_skin(inner, outline, chords, sharp_edges(layout))
@@ -32,20 +32,13 @@ def triangulate(
     # All turn the same way, though a sliver outside the rim is too thin to show which.
     corners = corners if (legs[:, 0].conj() * legs[:, 1]).imag.sum() > 0 else corners[:, ::-1]
 
-    keys = corners[:, EDGES].reshape(-1, 2) @ [len(points), 1]
-    order = np.argsort(keys)
-
-    def slot_of(edges: Ints) -> Ints:
-        wanted = edges @ [len(points), 1]
-        slot = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
-        return np.where(keys[slot] == wanted, slot, NONE)
-
-    across = slot_of(corners[:, EDGES[:, ::-1]].reshape(-1, 2)) // 3
+    edges = corners[:, EDGES].reshape(-1, 2)
+    across = find_edges(edges, edges[:, ::-1]) // 3
     chord_ends = np.searchsorted(points, chords.ends @ [1, 1j])
-    slots = np.column_stack([slot_of(chord_ends), slot_of(chord_ends[:, ::-1])])
+    slots = np.column_stack([find_edges(edges, ends) for ends in (chord_ends, chord_ends[:, ::-1])])
     if (missing := (slots == NONE).any(axis=1)).any():
-        raise GridError(f"no triangles fit the outline near {place(chords.ends[missing][0, 0])}")
-    segment, bend = np.full(len(keys), NONE), np.zeros(len(keys))
+        raise no_fit(layout, complex(*chords.ends[missing][0, 0]))
+    segment, bend = np.full(len(edges), NONE), np.zeros(len(edges))
     segment[slots], bend[slots] = outline.segment[chords.index, None], chords.bend[:, None]
     beside = layout.plane.beside[outline.segment[chords.index]]
     forward = (
@@ -59,14 +52,16 @@ def triangulate(
     face[zone[slots // 3]] = np.where(forward[:, None], beside, beside[:, ::-1])
     kept = layout.nominal.max(axis=0)[face[zone]] > 0
     number = np.append(np.where(kept, np.cumsum(kept) - 1, NONE), NONE)
-    neighbours, segments = (table.reshape(-1, 3)[kept] for table in (number[across], segment))
-    found = Triangles(
-        vertices, corners[kept], face[zone[kept]], neighbours, segments, bend.reshape(-1, 3)[kept]
-    )
-    if (flat := found.areas == 0).any():
-        raise GridError(
-            f"no triangles fit the outline near {place(vertices[found.corners[flat][0, 0]])}"
+    across, segment, bend = (t.reshape(-1, 3)[kept] for t in (number[across], segment, bend))
+    corners, face = corners[kept], face[zone[kept]]
+    if (layout.stretch != 1).any():
+        corners, face, across, slot = in_own_metric(
+            points, corners, face, segment != NONE, layout.stretch
         )
+        segment, bend = np.append(segment, NONE)[slot], np.append(bend, 0.0)[slot]
+    found = Triangles(vertices, corners, face, across, segment, bend, layout.stretch[face])
+    if (flat := found.areas == 0).any():
+        raise no_fit(layout, points[corners[flat][0, 0]])
     return found
 
 

@@ -67,9 +67,9 @@ def choice(name: str, value: object, known: Sequence[str]) -> str:
     return word
 
 
-def label(value: object) -> str:
+def label(value: object, what: str = "name") -> str:
     if not isinstance(value, str) or not value:
-        raise InputError(f'name must be text in quotes, such as "left", not {value!r}')
+        raise InputError(f'{what} must be text in quotes, such as "left", not {value!r}')
     return value
 
 

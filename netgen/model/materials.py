@@ -1,30 +1,47 @@
 """Named materials, and the ways to say how well a region conducts."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netgen.model.checks import number
+from netgen.model.checks import choice, number, positive
 from netgen.support.arrays import Floats, read_only
 from netgen.support.errors import InputError
 
-# Bulk conductivity near 20 °C in S/m. Copper is the annealed standard (100% IACS).
-CONDUCTIVITIES = {
-    "silver": 6.30e7,
-    "copper": 5.80e7,
-    "gold": 4.10e7,
-    "aluminium": 3.77e7,
-    "aluminum": 3.77e7,
-    "tungsten": 1.79e7,
-    "nickel": 1.43e7,
-    "iron": 1.00e7,
-    "platinum": 9.43e6,
-    "constantan": 2.04e6,
-    "nichrome": 9.09e5,
-    "insulator": 0.0,
-    "perfect": math.inf,
+
+class Material(NamedTuple):
+    """Handbook values for the bulk near 20 °C. `electrical` is None where there is no one value."""
+
+    electrical: float | None  # S/m
+    thermal: float  # W/(m·K)
+    heat_capacity: float  # J/(m³·K)
+
+
+# Copper's electrical value is the annealed standard (100% IACS). FR-4's thermal one is that across
+# the bare laminate, and alumina is the 96% grade of substrates.
+MATERIALS = {
+    "silver": Material(6.30e7, 429.0, 2.47e6),
+    "copper": Material(5.80e7, 401.0, 3.45e6),
+    "gold": Material(4.10e7, 317.0, 2.49e6),
+    "aluminium": Material(3.77e7, 237.0, 2.42e6),
+    "aluminum": Material(3.77e7, 237.0, 2.42e6),
+    "tungsten": Material(1.79e7, 174.0, 2.55e6),
+    "nickel": Material(1.43e7, 90.7, 3.95e6),
+    "iron": Material(1.00e7, 80.2, 3.53e6),
+    "platinum": Material(9.43e6, 71.6, 2.85e6),
+    "constantan": Material(2.04e6, 22.0, 3.5e6),
+    "nichrome": Material(9.09e5, 12.0, 3.6e6),
+    "stainless-steel": Material(1.39e6, 14.9, 3.77e6),
+    "silicon": Material(None, 148.0, 1.66e6),
+    "alumina": Material(0.0, 24.0, 3.0e6),
+    "fr-4": Material(0.0, 0.3, 2.0e6),
+    "glass": Material(0.0, 1.0, 2.0e6),
+    "polyimide": Material(0.0, 0.12, 1.55e6),
+    "insulator": Material(0.0, 0.0, 0.0),
+    "perfect": Material(math.inf, math.inf, 0.0),
 }
 
 # Products of conductances and voltages must stay within floating point.
@@ -33,10 +50,20 @@ VALUE_RANGE = (1e-60, 1e60)
 Quantity = float | Floats | Callable[..., ArrayLike]
 
 
-def checked_quantity(name: str, value: object) -> Quantity:
-    """A conductivity, resistivity or sheet resistance: a number, an array or a function."""
+def material_name(value: object) -> str:
+    spelt = str(value).strip().lower().replace(" ", "-").replace("_", "-").replace("fr4", "fr-4")
+    return choice("material", spelt if spelt in MATERIALS else value, list(MATERIALS))
+
+
+def checked_quantity(name: str, value: object) -> Quantity | Sequence[float]:
+    """A conductivity, resistivity or sheet resistance, in any of the forms of `Region`."""
     if callable(value):
         return value
+    if isinstance(value, list | tuple):
+        if len(value) not in (2, 3):
+            raise InputError(f"a list of {name} has one value for each axis, so two or three")
+        along = [positive(f"each value of {name}", item) for item in value]
+        return tuple(checked_values(name, along).tolist())
     if not isinstance(value, np.ndarray):
         return float(checked_values(name, number(name, value)))
     if value.dtype.kind not in "iuf" or value.ndim not in (2, 3) or value.size == 0:

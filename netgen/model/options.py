@@ -83,9 +83,11 @@ class Options:
             self.progress(news)
 
     def for_problem(self, problem: Problem) -> "Options":
-        """With the problem's own step and boundary, where the caller has not overruled them."""
+        """With the problem's own step, tolerance and boundary, unless the caller overrules them."""
+        is_free = not (self.step or self.is_cell_centred or self.solver == "ngspice")
         return replace(
             self,
             step=self.step or (problem.step if self.tol is None else None),
+            tol=self.tol or (problem.tol if is_free and self.boundary is None else None),
             boundary=self.boundary or ("staircase" if self.is_cell_centred else problem.boundary),
         )

@@ -1,5 +1,6 @@
-"""The entries of a problem: regions, terminals and probes."""
+"""The entries of a problem: regions, terminals, vias and probes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
@@ -7,15 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netgen.model.checks import assign, choice, coordinates, label, number, positive
-from netgen.model.materials import CONDUCTIVITIES, Quantity, checked_quantity
-from netgen.model.shapes import Shape, checked_shape, has_bulk
+from netgen.model.materials import MATERIALS, VALUE_RANGE, Quantity, checked_quantity, material_name
+from netgen.model.shapes import Flat, Shape, checked_shape, has_bulk
 from netgen.support.arrays import Floats
 from netgen.support.errors import InputError
 
 QUANTITIES = ("sheet_resistance", "conductivity", "resistivity")
 MATERIAL_KEYS = (*QUANTITIES, "material")
-REGION_KEYS = (*MATERIAL_KEYS, "thickness")
-TERMINAL_KEYS = ("voltage", "current", "contact")
+REGION_KEYS = (*MATERIAL_KEYS, "thickness", "capacitance", "heat_capacity", "on")
+DRIVE_KEYS = ("voltage", "current", "temperature", "heat")
+TERMINAL_KEYS = (*DRIVE_KEYS, "contact", "contact_resistance", "heat_transfer", "on")
+VIA_KEYS = ("between", "resistance", "name")
 CONTACTS = ("ideal", "uniform")
 
 
@@ -26,36 +29,46 @@ class Region:
     Give one of `sheet_resistance`, `conductivity`, `resistivity` and `material`. The first three
     may be a function of position, f(x, y) or f(x, y, z), that takes arrays in the problem's units.
     They may also be an array that spans the shape's bounding box, laid out as in `Mask`, in which
-    NaN insulates.
+    NaN insulates. A list, such as [4, 1], gives a value along each axis.
 
     Parameters
     ----------
     shape : shape or shapely geometry
         It must have an area or, in a solid, a volume.
-    sheet_resistance : float, ndarray or callable, optional
+    sheet_resistance : float, list, ndarray or callable, optional
         In ohms per square, for planar problems.
-    conductivity : float, ndarray or callable, optional
-        In S/m.
-    resistivity : float, ndarray or callable, optional
+    conductivity : float, list, ndarray or callable, optional
+        In S/m or, in a thermal problem, in W/(m·K).
+    resistivity : float, list, ndarray or callable, optional
         In ohm metres.
     material : str, optional
         A name such as "copper", "insulator" or "perfect".
     thickness : float, optional
         In the problem's units. A planar region needs it, unless it has a sheet resistance or is an
         insulator or a perfect conductor.
+    capacitance : float, optional
+        To ground, in F/m² if the problem is planar, and else in F/m³.
+    heat_capacity : float, optional
+        In J/(m³·K), for thermal problems. A named material has its own.
+    on : str, optional
+        The conducting layer that it lies on.
     warnings : list of str
         Notes from reading its file, which pass to the problem.
     """
 
     shape: Shape
     _: KW_ONLY
-    sheet_resistance: Quantity | None = None
-    conductivity: Quantity | None = None
-    resistivity: Quantity | None = None
+    sheet_resistance: Quantity | Sequence[float] | None = None
+    conductivity: Quantity | Sequence[float] | None = None
+    resistivity: Quantity | Sequence[float] | None = None
     material: str | None = None
     thickness: float | None = None
+    capacitance: float | None = None
+    heat_capacity: float | None = None
+    on: str | None = None
     warnings: Sequence[str] = ()  # from reading its file; they pass to the problem
     _chord_turn: float = 0.0  # radians between the chords that a drawing's curves became
+    _is_thermal: bool = False  # set by the problem; it chooses among a named material's values
 
     def __post_init__(self) -> None:
         if not has_bulk(checked_shape(self.shape)):
@@ -67,15 +80,26 @@ class Region:
         if self.material is None:
             assign(self, **{given[0]: checked_quantity(given[0], getattr(self, given[0]))})
         else:
-            assign(self, material=choice("material", self.material, list(CONDUCTIVITIES)))
+            assign(self, material=material_name(self.material))
         if self.thickness is not None:
             assign(self, thickness=positive("thickness", self.thickness))
+        _check_amounts(self, "capacitance", "heat_capacity")
+        _check_layer(self.on)
 
     @property
     def quantity(self) -> Quantity:
-        """The number, array or function that was given; for a `material`, its S/m."""
+        """The number, array or function that was given; for a `material`, its conductivity.
+
+        Of a value along each axis, it is the geometric mean of those along x and y.
+        """
+        given = self._given
+        return math.sqrt(given[0] * given[1]) if isinstance(given, Sequence) else given
+
+    @property
+    def _given(self) -> Quantity | Sequence[float]:
         if self.material is not None:
-            return CONDUCTIVITIES[self.material]
+            found = MATERIALS[self.material]
+            return found.thermal if self._is_thermal else found.electrical or 0.0
         given = (self.sheet_resistance, self.conductivity, self.resistivity)
         return next(value for value in given if value is not None)
 
@@ -120,6 +144,15 @@ class Terminal:
     contact : {"ideal", "uniform"}
         An ideal contact is an equipotential. A uniform one spreads its current evenly, and its
         voltage is read at its centre.
+    contact_resistance : float, optional
+        In Ω·m², or K·m²/W, spread over the contact. Such a terminal does not replace the conductor
+        under it. It covers a sheet's area or edge, or the surface of a solid within its shape.
+    temperature, heat : float, optional
+        In °C, and in watts into the conductor: a thermal problem's `voltage` and `current`.
+    heat_transfer : float, optional
+        The coefficient of convection, in W/(m²·K). It is the inverse of `contact_resistance`.
+    on : str, optional
+        The conducting layer that it lies on.
     warnings : list of str
         Notes from reading its file, which pass to the problem.
     """
@@ -130,6 +163,11 @@ class Terminal:
     voltage: float | None = None
     current: float | None = None
     contact: str = "ideal"
+    contact_resistance: float | None = None
+    temperature: float | None = None
+    heat: float | None = None
+    heat_transfer: float | None = None
+    on: str | None = None
     warnings: Sequence[str] = ()
     _chord_turn: float = 0.0
 
@@ -138,6 +176,58 @@ class Terminal:
         checked_shape(self.shape)
         assign(self, contact=choice("contact", self.contact, CONTACTS))
         assign(self, **checked_drive(self.voltage, self.current))
+        assign(self, **checked_drive(self.temperature, self.heat, ("temperature", "heat")))
+        _check_amounts(self, "contact_resistance", "heat_transfer")
+        if self.heat_transfer is not None:
+            positive("heat_transfer", self.heat_transfer)
+            if self.contact_resistance is not None:
+                raise InputError("give a terminal heat_transfer or contact_resistance, not both")
+        if contact_resistance(self) and self.contact == "uniform":
+            raise InputError(
+                "a contact resistance sets how the current spreads, so the contact cannot be "
+                "uniform as well"
+            )
+        _check_layer(self.on)
+
+
+@dataclass(frozen=True, eq=False)
+class Via:
+    """A resistor between two layers. Its footprint is an equipotential on each of them.
+
+    Parameters
+    ----------
+    shape : flat shape or shapely geometry
+        The footprint. Each separate part of it is one via.
+    between : (str, str)
+        The two layers.
+    resistance : float
+        Of each via, in ohms or K/W. It may be 0.
+    name : str, optional
+        What results call it. By default it is named by its number.
+    warnings : list of str
+        Notes from reading its file, which pass to the problem.
+    """
+
+    shape: Flat
+    _: KW_ONLY
+    between: Sequence[str]
+    resistance: float
+    name: str | None = None
+    warnings: Sequence[str] = ()
+    _chord_turn: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not (isinstance(checked_shape(self.shape), Flat) and has_bulk(self.shape)):
+            raise InputError("a via's shape must be flat and have an area")
+        if not isinstance(self.between, list | tuple) or len(self.between) != 2:
+            raise InputError('between must list two layers, such as ["top", "bottom"]')
+        assign(self, between=tuple(label(layer, "each layer") for layer in self.between))
+        if self.between[0] == self.between[1]:
+            raise InputError(f"a via joins two different layers, not {self.between[0]!r} to itself")
+        number("resistance", self.resistance)
+        _check_amounts(self, "resistance")
+        if self.name is not None:
+            label(self.name)
 
 
 @dataclass(frozen=True)
@@ -150,22 +240,70 @@ class Probe:
         Its key in `Solution.probes`.
     point : tuple of float
         Its x and y, and in a solid its z, in the problem's units.
+    on : str, optional
+        The conducting layer that it lies on.
     """
 
     name: str
     point: tuple[float, ...]
+    _: KW_ONLY
+    on: str | None = None
 
     def __post_init__(self) -> None:
         label(self.name)
         assign(self, point=coordinates("point", self.point, 2, 3))
+        _check_layer(self.on)
 
 
-def checked_drive(voltage: object, current: object) -> dict[str, float]:
+def anisotropy(region: Region) -> tuple[float, float, float]:
+    """The conductivity along x, y and z, over that of the region's `quantity`."""
+    if not isinstance(given := region._given, Sequence):
+        return 1.0, 1.0, 1.0
+    mean, power = math.sqrt(given[0] * given[1]), 1 if region.conductivity else -1
+    x, y, z = ((value / mean) ** power for value in (*given, mean)[:3])
+    return (1.0, 1.0, z) if given[0] == given[1] else (x, y, z)
+
+
+def storage(region: Region, metres_per_unit: float) -> float:
+    """Its capacitance or heat capacity: for each m² of a sheet, and else for each m³."""
+    if not region._is_thermal:
+        return region.capacitance or 0.0
+    own = MATERIALS[region.material].heat_capacity if region.material else 0.0
+    depth = 1.0 if region.thickness is None else region.thickness * metres_per_unit
+    return depth * (own if region.heat_capacity is None else region.heat_capacity)
+
+
+def contact_resistance(terminal: Terminal) -> float:
+    """In Ω·m² or K·m²/W, however it was given; 0 if there is none."""
+    return terminal.contact_resistance or 1 / (terminal.heat_transfer or math.inf)
+
+
+def checked_drive(
+    voltage: object, current: object, words: tuple[str, str] = ("voltage", "current")
+) -> dict[str, float]:
     if voltage is not None and current is not None:
-        raise InputError("give a terminal a voltage or a current, not both")
-    given = {"voltage": voltage, "current": current}
-    drive = {key: number(key, value) for key, value in given.items() if value is not None}
+        raise InputError(f"give a terminal a {words[0]} or a {words[1]}, not both")
+    given = zip(words, (voltage, current), strict=True)
+    drive = {key: number(key, value) for key, value in given if value is not None}
     for key, value in drive.items():
-        if value and not 1e-60 <= abs(value) <= 1e60:
-            raise InputError(f"{key} {value:g} is outside 1e-60 to 1e60 in size")
+        _require_in_range(key, value)
     return drive
+
+
+def _require_in_range(key: str, value: float) -> None:
+    if value and not VALUE_RANGE[0] <= abs(value) <= VALUE_RANGE[1]:
+        raise InputError(f"{key} {value:g} is outside 1e-60 to 1e60 in size")
+
+
+def _check_amounts(part: object, *keys: str) -> None:
+    for key in keys:
+        if (given := getattr(part, key)) is not None:
+            if (value := number(key, given)) < 0:
+                raise InputError(f"{key} cannot be negative, but is {value:g}")
+            _require_in_range(key, value)
+            assign(part, **{key: value})
+
+
+def _check_layer(on: object) -> None:
+    if on is not None:
+        label(on, "on")

@@ -10,13 +10,17 @@ from itertools import chain
 import numpy as np
 
 from netgen.model.checks import assign, choice, positive
-from netgen.model.parts import Probe, Region, Terminal
+from netgen.model.materials import MATERIALS
+from netgen.model.parts import Probe, Region, Terminal, Via
+from netgen.model.physics import PHYSICS
 from netgen.model.shapes import Shape, Side, is_solid
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, blame, unknown
 from netgen.support.units import length_unit
 
 KINDS = ("planar", "axisymmetric", "solid")
 BOUNDARIES = ("staircase", "fitted")
+# Each electrical key, and the thermal one that stands for it.
+_THERMAL_KEYS = {"voltage": "temperature", "current": "heat", "capacitance": "heat_capacity"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,31 +31,47 @@ class Problem:
     terminals: Sequence[Terminal]
     probes: Sequence[Probe] = ()
     _: KW_ONLY
+    vias: Sequence[Via] = ()
     kind: str = "planar"
+    physics: str = "electrical"
     units: str = "m"
     step: float | None = None
     boundary: str | None = None
+    tol: float | None = None
     title: str = ""
     warnings: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         assign(self, kind=choice("kind", self.kind, KINDS), units=length_unit(self.units))
-        for name, part in (("regions", Region), ("terminals", Terminal), ("probes", Probe)):
+        assign(self, physics=choice("physics", self.physics, list(PHYSICS)))
+        kinds = {"regions": Region, "terminals": Terminal, "probes": Probe, "vias": Via}
+        for name, part in kinds.items():
             entries = getattr(self, name)
             if not isinstance(entries, list | tuple) or not all(
                 isinstance(entry, part) for entry in entries
             ):
                 raise InputError(f"{name} must be a list of {part.__name__} objects")
             assign(self, **{name: tuple(entries)})
-        read = [part.warnings for parts in (self.regions, self.terminals) for part in parts]
+        read = [p.warnings for parts in (self.regions, self.terminals, self.vias) for p in parts]
         assign(self, warnings=tuple(dict.fromkeys(chain(self.warnings, *read))))
         if self.step is not None:
             assign(self, step=positive("step", self.step))
         if self.boundary is not None:
             assign(self, boundary=choice("boundary", self.boundary, BOUNDARIES))
+        if self.tol is not None:
+            assign(self, tol=positive("tol", self.tol))
+            if self.step is not None:
+                raise InputError("tol chooses its own grids, so give a step or a tol, not both")
+        is_thermal = self.physics == "thermal"
+        regions = [
+            region if region._is_thermal == is_thermal else replace(region, _is_thermal=is_thermal)
+            for region in self.regions
+        ]
+        assign(self, regions=tuple(regions))
         _check_regions(self)
         _check_terminals(self)
         _check_probes(self)
+        _check_layers(self)
 
     def __repr__(self) -> str:
         names = ", ".join(repr(terminal.name) for terminal in distinct_terminals(self))
@@ -62,19 +82,44 @@ class Problem:
 
 
 def distinct_terminals(problem: Problem) -> list[Terminal]:
-    """One entry for each name, in order of first mention, with the drive that any entry gives."""
+    """One entry for each name, in order of first mention, with the drive that any entry gives.
+
+    A temperature and a heat are given as the voltage and the current.
+    """
     merged: dict[str, Terminal] = {}
     for entry in problem.terminals:
         first = merged.setdefault(entry.name, entry)
-        drives = {(one.voltage, one.current) for one in (first, entry)} - {(None, None)}
+        drives = {_drive(first), _drive(entry)} - {(None, None)}
         if len(drives) > 1 or first.contact != entry.contact:
             raise InputError(
                 f"the entries of terminal {entry.name!r} differ in drive or contact; "
                 "entries with one name are one terminal"
             )
-        for voltage, current in drives:
+        for voltage, current in drives - {(first.voltage, first.current)}:
             merged[entry.name] = replace(first, voltage=voltage, current=current)
     return list(merged.values())
+
+
+def layers_of(problem: Problem) -> list[str]:
+    """In order of first mention; none for a problem that names no layer."""
+    return list(dict.fromkeys(region.on for region in problem.regions if region.on))
+
+
+def _drive(terminal: Terminal) -> tuple[float | None, float | None]:
+    if terminal.temperature is None and terminal.heat is None:
+        return terminal.voltage, terminal.current
+    return terminal.temperature, terminal.heat
+
+
+def _check_physics(part: Region | Terminal, physics: str) -> None:
+    for electrical, thermal in (*_THERMAL_KEYS.items(), ("contact_resistance", "heat_transfer")):
+        if physics == "electrical" and getattr(part, thermal, None) is not None:
+            raise InputError(
+                f'{thermal} is for thermal problems; set physics = "thermal", or give {electrical}'
+            )
+    for electrical, thermal in _THERMAL_KEYS.items():
+        if physics == "thermal" and getattr(part, electrical, None) is not None:
+            raise InputError(f"{electrical} is for electrical problems; give {thermal} instead")
 
 
 def _check_dimension(shape: Shape, kind: str) -> None:
@@ -90,11 +135,21 @@ def _check_regions(problem: Problem) -> None:
     for index, region in enumerate(problem.regions, 1):
         with blame(f"region {index}"):
             _check_dimension(region.shape, problem.kind)
+            _check_physics(region, problem.physics)
             _check_material(region, problem.kind)
 
 
 def _check_material(region: Region, kind: str) -> None:
-    quantity = region.quantity
+    quantity, dimensions = region.quantity, 3 if kind == "solid" else 2
+    if region.material and MATERIALS[region.material].electrical is None and not region._is_thermal:
+        raise InputError(
+            f"the electrical conductivity of {region.material} depends on its doping; "
+            "give a conductivity, resistivity or sheet_resistance"
+        )
+    if isinstance(region._given, Sequence) and len(region._given) != dimensions:
+        raise InputError(f"a list has one value for each axis, so {dimensions} in a {kind} problem")
+    if kind == "planar" and region.heat_capacity and region.thickness is None:
+        raise InputError("heat_capacity is for each unit of volume, so it needs a thickness")
     if isinstance(quantity, np.ndarray) and (quantity.ndim == 3) != (kind == "solid"):
         raise InputError(f"an array of {quantity.ndim} dimensions does not suit kind = {kind!r}")
     if kind != "planar":
@@ -117,6 +172,7 @@ def _check_terminals(problem: Problem) -> None:
     for terminal in problem.terminals:
         with blame(f"terminal {terminal.name!r}"):
             _check_dimension(terminal.shape, problem.kind)
+            _check_physics(terminal, problem.physics)
     distinct_terminals(problem)
 
 
@@ -129,3 +185,26 @@ def _check_probes(problem: Problem) -> None:
         if probe.name in names:
             raise InputError(f"two probes are named {probe.name!r}; rename one")
         names.add(probe.name)
+
+
+def _check_layers(problem: Problem) -> None:
+    layers = layers_of(problem)
+    if layers and problem.kind != "planar":
+        raise InputError(f"layers are sheets, so `on` is for planar problems, not {problem.kind}")
+    named: list[tuple[str, str | None]] = [
+        *((f"region {index}", region.on) for index, region in enumerate(problem.regions, 1)),
+        *((f"terminal {terminal.name!r}", terminal.on) for terminal in problem.terminals),
+        *((f"probe {probe.name!r}", probe.on) for probe in problem.probes),
+    ]
+    for index, via in enumerate(problem.vias, 1):
+        named += [(f"via {via.name or index!r}", layer) for layer in via.between]
+        if is_solid(via.shape):
+            raise InputError(f"via {via.name or index!r}: its shape must be flat")
+    for what, layer in named:
+        with blame(what):
+            if layer is None and len(layers) > 1:
+                raise InputError(f"say which layer it lies on, such as on = {layers[0]!r}")
+            if layer is not None and not layers:
+                raise InputError(f"no region lies on layer {layer!r}; give each region its `on`")
+            if layer is not None and layer not in layers:
+                raise unknown("layer", layer, layers)

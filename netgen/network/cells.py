@@ -57,14 +57,19 @@ class Cells(Protocol):
         """On a grid, every second node; it makes a large solve quicker."""
 
     @property
-    def centres(self) -> Floats: ...
+    def centres(self) -> Floats:
+        """With the layers side by side."""
 
     @property
     def conductivity(self) -> Floats:
         """S/m, or S a square where the layout has no one thickness."""
 
+    @property
+    def regions(self) -> Ints:
+        """The region that each cell is made of."""
+
     def gradient(self, node_values: Floats) -> Floats:
         """The gradient at each cell's centre."""
 
-    def node_names(self, positions: Floats) -> list[str] | None:
+    def node_names(self, positions: Floats, layers: Ints | None = None) -> list[str] | None:
         """Names that show where on the grid each node is, if the cells form one."""

@@ -24,6 +24,7 @@ class Place(IntEnum):
     OUTER_CORNER = 2  # 4R: along a solid's convex edge
     INNER_CORNER = 3  # 4R/3: along a solid's concave edge
     INTERFACE = 4  # between materials: the mean conductance
+    LUMPED = 5  # a via, or a share of a contact resistance
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +90,9 @@ class Network:
     proved: bool = False
     capacitances: Floats | None = None
     physics: str = "electrical"
+    layers: Sequence[str] = ()
+    node_layers: Ints | None = None
+    _via_resistors: Ints | None = None  # of the layout's vias, counted back from -1; 0 for none
     _corner_cells: CornerCells | None = None
 
     def __post_init__(self) -> None:
@@ -128,7 +132,7 @@ class Network:
             In the nodes' order. An ideal terminal has its own name. Another node has the name that
             it came with, or n<column>_<row> on a grid, or else n<number>.
         """
-        on_grid = self.cells.node_names(self.positions) if self.cells else None
+        on_grid = self.cells.node_names(self.positions, self.node_layers) if self.cells else None
         names = list(self.names or on_grid or map("n{}".format, range(self.nodes)))
         ideal = {port.name: port.node for port in self.terminals if port.spread is None}
         for clash in ideal.keys() & names:

@@ -12,7 +12,8 @@ from netgen.network.cells import Cells
 from netgen.network.network import Network
 from netgen.network.potential import Potential
 from netgen.network.transfer import Bracket, Transfer
-from netgen.support.arrays import Floats, read_only
+from netgen.network.vias import ViaReading
+from netgen.support.arrays import Floats, Ints, read_only
 from netgen.support.errors import InputError
 from netgen.support.later import may_be_later
 from netgen.support.units import engineering
@@ -49,6 +50,7 @@ class Solution:
     probe_error: float | None = None
     terminal_bounds: Mapping[str, tuple[Reading, Reading]] | None = None
     relative_error: float | None = None
+    vias: Sequence[ViaReading] = ()
     _transfer: Transfer | None = None  # with a tolerance, the best value of the resistance matrix
     _bracket: Bracket | None = None
 
@@ -73,7 +75,18 @@ class Solution:
     @property
     def cell_centres(self) -> Floats:
         """Where `field` and the densities are given, (cells, dimensions), in metres."""
-        return self._cells.centres
+        layout = self._cells.layout
+        return (
+            layout.layers.stacked(self._cells.centres / layout.metres) * layout.metres
+            if layout.layers.names
+            else self._cells.centres
+        )
+
+    @property
+    def cell_layers(self) -> Ints:
+        """The layer of each cell, by its place in the network's `layers`; 0 if there are none."""
+        layout = self._cells.layout
+        return layout.layers.at(self._cells.centres / layout.metres)
 
     @cached_property
     def field(self) -> Floats:
@@ -87,7 +100,9 @@ class Solution:
     @property
     def current_density(self) -> Floats:
         """The current density in each cell, (cells, dimensions), in `current_density_unit`."""
-        return self.field * self._cells.conductivity[:, None]
+        cells = self._cells
+        along = cells.layout.anisotropy[cells.regions, : cells.layout.dimensions]
+        return np.asarray(self.field * cells.conductivity[:, None] * along)
 
     @property
     def current_density_unit(self) -> str:
@@ -141,6 +156,7 @@ class Solution:
                 for name, (low, high) in self.terminal_bounds.items()
             },
             "probes": dict(self.probes),
+            **({"vias": [vars(via).copy() for via in self.vias]} if self.vias else {}),
             "warnings": list(self.warnings),
             **self._pairwise_tables(),
         }

@@ -8,7 +8,6 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.lines import Line2D
 
-from netgen.geometry.layout import NONE
 from netgen.grids.cells import LatticeCells
 from netgen.grids.resistors import assemble
 from netgen.network.network import Network, Place, Port
@@ -31,7 +30,7 @@ from netgen.plot.frame import (
 from netgen.plot.section import require_corner_nodes, section_of
 from netgen.plot.symbols import Pen
 from netgen.solvers.terminals import solve_network
-from netgen.support.arrays import Floats, Ints
+from netgen.support.arrays import NONE, Floats, Ints
 from netgen.support.connectivity import merge_parallel
 from netgen.support.errors import InputError
 from netgen.support.units import engineering

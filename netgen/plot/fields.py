@@ -12,7 +12,6 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 from shapely.plotting import plot_polygon
 
-from netgen.geometry.layout import NONE
 from netgen.grids.fit import is_rectilinear
 from netgen.meshes.cells import MeshCells
 from netgen.network.network import Network
@@ -28,7 +27,7 @@ from netgen.plot.frame import (
     in_handy_unit,
 )
 from netgen.plot.section import Cut, Section, section_of
-from netgen.support.arrays import Bools, Floats
+from netgen.support.arrays import NONE, Bools, Floats
 from netgen.support.errors import InputError
 from netgen.support.units import prefixed
 

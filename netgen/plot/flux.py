@@ -8,14 +8,13 @@ from matplotlib.lines import Line2D
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from netgen.geometry.layout import NONE
 from netgen.model.checks import count
 from netgen.network.potential import outflow
 from netgen.network.solution import Solution
 from netgen.plot.fields import CONDUCTOR, draw_blank, triangulation
 from netgen.plot.frame import draw_segments, fill_polygons, finish, frame
 from netgen.plot.section import Section, require_corner_nodes, section_of
-from netgen.support.arrays import Bools, Floats, Ints, expand, xy
+from netgen.support.arrays import NONE, Bools, Floats, Ints, expand, xy
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import InputError
 from netgen.support.units import engineering

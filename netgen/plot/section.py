@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.geometry.layout import NONE, Layout
+from netgen.geometry.layout import Layout
 from netgen.grids.centred import CentredCells
 from netgen.model.checks import choice, number
 from netgen.network.cells import Cells, Tiles
 from netgen.network.network import Network, Port
-from netgen.support.arrays import Bools, Floats, Ints
+from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.errors import InputError
 
 Cut = tuple[str, float | None] | str | None

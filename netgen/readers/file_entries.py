@@ -1,4 +1,4 @@
-"""The regions and terminals of a problem file that come from a map or a drawing."""
+"""The regions, terminals and vias of a problem file that come from a map or a drawing."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from netgen.model.parts import REGION_KEYS, TERMINAL_KEYS, Region, Terminal
+from netgen.model.parts import REGION_KEYS, TERMINAL_KEYS, VIA_KEYS, Region, Terminal, Via
 from netgen.readers import DRAWING_SUFFIXES, MAP_SUFFIXES, format_suffix
 from netgen.readers.keys import Table, given
 from netgen.support.errors import InputError, unknown
@@ -36,7 +36,7 @@ class Files:
         path, material = self._path(entry), given(entry, REGION_KEYS)
         if format_suffix(path) in MAP_SUFFIXES:
             found = self._map(path, entry)
-            return found.regions(**material), found.terminals()
+            return found.regions(**material), found.terminals(**given(entry, ("on",)))
         _refuse(entry, ("labels",), "a region")
         drawing = self._drawing(path, entry)
         region = drawing.region(**given(entry, ("layer", "z")), **material)
@@ -54,6 +54,15 @@ class Files:
             return terminals
         drawing = self._drawing(path, entry)
         return drawing.terminals(**given(entry, ("layer", "labels", "z")), **keywords)
+
+    def via(self, entry: Table) -> Via:
+        path = self._path(entry)
+        if format_suffix(path) in MAP_SUFFIXES:
+            raise InputError("a via's file must be a drawing, not a map")
+        _refuse(entry, ("labels",), "a via")
+        drawn = self._drawing(path, entry).region(entry.get("layer"), material="perfect")
+        keys = {"warnings": drawn.warnings, "_chord_turn": drawn._chord_turn}
+        return Via(drawn.shape, **given(entry, VIA_KEYS), **keys)  # type: ignore[arg-type]
 
     def require_scale(self, kind: str) -> None:
         """Only a sheet's resistance is the same at any scale."""

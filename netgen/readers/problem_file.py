@@ -8,7 +8,7 @@ from typing import Any
 
 from netgen.model import shapes
 from netgen.model.checks import choice, coordinates
-from netgen.model.parts import REGION_KEYS, TERMINAL_KEYS, Probe, Region, Terminal
+from netgen.model.parts import REGION_KEYS, TERMINAL_KEYS, VIA_KEYS, Probe, Region, Terminal, Via
 from netgen.model.problem import KINDS, Problem
 from netgen.readers import DRAWING_SUFFIXES, MAP_SUFFIXES, format_suffix, limits
 from netgen.readers.file_entries import FILE_KEYS, Files
@@ -31,6 +31,7 @@ _SHAPES: dict[str, Callable[[Any], shapes.Shape]] = {
     "sphere": lambda value: shapes.Sphere(**_fields("sphere", value, "center", "radius")),
     "side": shapes.Side,
 }
+_TOP_KEYS = ("title", "kind", "physics", "units", "grid", "region", "terminal", "via", "probe")
 _ENTRY_KEYS = (*_SHAPES, "z", "name", *FILE_KEYS)
 _REGION_KEY = re.compile(r"""(?im)^[ \t\xa0\["']*region[ \t\xa0"']*[\]=]""")
 
@@ -66,9 +67,9 @@ def from_document(
 
     With `is_bare`, `path` is the one map or drawing, which sets the kind of problem.
     """
-    document = table(document, ("title", "kind", "units", "grid", "region", "terminal", "probe"))
+    document = table(document, _TOP_KEYS)
     with blame("[grid]"):
-        grid = table(document.get("grid", {}), ("step", "boundary"))
+        grid = table(document.get("grid", {}), ("step", "boundary", "tol"))
     kind = choice("kind", document.get("kind", "planar"), KINDS)
     files = Files(path.parent, length_unit(document.get("units", "m")), kind)
     regions: list[Region] = []
@@ -85,7 +86,12 @@ def from_document(
     probes = []
     for place, entry in entries(document, "probe"):
         with blame(place):
-            probes.append(Probe(**table(entry, ("name", "point"), required=("name", "point"))))
+            probes.append(Probe(**table(entry, ("name", "point", "on"), ("name", "point"))))
+    vias = []
+    for place, entry in entries(document, "via"):
+        with blame(place):
+            keys = table(entry, (*_SHAPES, *FILE_KEYS, *VIA_KEYS), ("between", "resistance"))
+            vias.append(_via(keys, files))
     names = [terminal.name for terminal in terminals] + [probe.name for probe in probes]
     doubts = [
         f"the file is not UTF-8 and was read as {code_page}, so {name!r} may be misspelt"
@@ -97,7 +103,8 @@ def from_document(
         files.require_scale(kind)
     title = str(document.get("title", path.name))
     options = {"kind": kind, "units": files.units, "title": title, "warnings": doubts[:1], **grid}
-    return Problem(regions, terminals, probes, **options), files.opened
+    options |= given(document, ("physics",))
+    return Problem(regions, terminals, probes, vias=vias, **options), files.opened
 
 
 def _region(entry: Table, files: Files) -> tuple[list[Region], list[Terminal]]:
@@ -115,12 +122,17 @@ def _with_drive(entry: Table, terminals: list[Terminal]) -> list[Terminal] | Non
 
 
 def _terminal(entry: Table, files: Files) -> list[Terminal]:
-
     if _shape_key(entry) == "file":
         return files.terminals(entry)
     if "name" not in entry:
         raise InputError("the key 'name' is missing")
     return [Terminal(entry["name"], _shape(entry), **given(entry, TERMINAL_KEYS))]
+
+
+def _via(entry: Table, files: Files) -> Via:
+    if _shape_key(entry) == "file":
+        return files.via(entry)
+    return Via(_shape(entry), **given(entry, VIA_KEYS))  # type: ignore[arg-type]
 
 
 def _shape_key(entry: Table) -> str:

@@ -35,6 +35,7 @@ def reduce_network(network: Network, keep: Sequence[str] = (), solver: str = "au
         title=network.title,
         step=network.step,
         units=network.units,
+        physics=network.physics,
         # A probe is a contact of no size, so an error holds only for the terminals.
         relative_error=None if keep else network.relative_error,
         proved=network.proved and not keep,

@@ -9,6 +9,7 @@ import numpy as np
 from netgen.network.network import Network, Port, Stencil
 from netgen.network.potential import Potential, outflow
 from netgen.network.solution import Reading, Solution
+from netgen.network.vias import ViaReading, via_readings
 from netgen.solvers.drive import anchored, by_piece, drive_warnings, reference_of
 from netgen.solvers.nodal import NodalSystem
 from netgen.support.arrays import Floats, Ints
@@ -51,7 +52,17 @@ def solve_network(network: Network, solver: str = "auto", time_limit: float = 60
         probes,
         tuple(warnings),
         method=network.method,
+        vias=_vias(network, potential),
     )
+
+
+def _vias(network: Network, potential: Potential) -> Sequence[ViaReading]:
+    if network._via_resistors is None or network.cells is None:
+        return ()
+    chosen = np.flatnonzero(network._via_resistors)
+    resistor = network._via_resistors[chosen]
+    currents = potential.drops(network.ends[resistor]) * network.conductances[resistor]
+    return via_readings(network.cells.layout, chosen, currents)
 
 
 def injection(network: Network, currents: Sequence[float] | Floats) -> Floats:

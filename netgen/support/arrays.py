@@ -12,6 +12,8 @@ Ints = NDArray[np.signedinteger[Any]]
 Points = NDArray[Any]  # in the plane, as x + iy; NumPy's types do not follow complex arithmetic
 Bools = NDArray[np.bool_]
 
+NONE = -1  # in an array of indices
+
 Scalar = TypeVar("Scalar", bound=np.generic)
 
 

@@ -7,13 +7,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import eigsh
 
-from netgen.geometry.layout import NONE
 from netgen.grids.cells import LatticeCells
 from netgen.network.network import Network
 from netgen.network.solution import Solution
 from netgen.solvers.drive import anchored
 from netgen.solvers.terminals import injection, solve_network
-from netgen.support.arrays import Floats, Ints
+from netgen.support.arrays import NONE, Floats, Ints
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import InputError
 

@@ -9,10 +9,9 @@ from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.workbook.properties import CalcProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from netgen.geometry.layout import NONE
 from netgen.grids.cells import LatticeCells
 from netgen.network.network import Network
-from netgen.support.arrays import Ints
+from netgen.support.arrays import NONE, Ints
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError
 from netgen.teaching.equations import Equations, node_table

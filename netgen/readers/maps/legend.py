@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from netgen.model.checks import choice, label
-from netgen.model.materials import CONDUCTIVITIES
+from netgen.model.checks import label
+from netgen.model.materials import material_name
 from netgen.model.parts import REGION_KEYS, TERMINAL_KEYS
 from netgen.readers.keys import Table, given, table
 from netgen.readers.maps.content import NO_WORD, Content, first
@@ -42,15 +42,14 @@ def meanings(legend: Mapping[Any, Any] | None, values: str | None) -> dict[str, 
 
 def _meaning(entry: object, values: str | None) -> Meaning:
     if isinstance(entry, str):
-        if entry.strip().lower() not in CONDUCTIVITIES:
-            with blame('for a terminal, write { terminal = "name" }'):
-                choice("material", entry, list(CONDUCTIVITIES))
+        with blame('for a terminal, write { terminal = "name" }'):
+            material_name(entry)
         entry = {"material": entry}
     elif isinstance(entry, int | float):
         if values is None:
             raise InputError("say with values whether this is conductivity or resistance")
         entry = {values: entry}
-    keys = table(entry, (*REGION_KEYS, "terminal", *TERMINAL_KEYS))
+    keys = table(entry, [key for key in (*REGION_KEYS, "terminal", *TERMINAL_KEYS) if key != "on"])
     material, drive = given(keys, REGION_KEYS), given(keys, TERMINAL_KEYS)
     if "terminal" in keys:
         return Meaning(material or {"material": "perfect"}, label(keys["terminal"]), drive)

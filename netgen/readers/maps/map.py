@@ -73,18 +73,19 @@ class Map:
             The sheet's thickness, in the problem's units. An entry of the legend may give its own.
         **material
             A keyword of `Region`, such as `sheet_resistance` in ohms per square, for the cells that
-            no value or legend explains.
+            no value or legend explains. Other keywords, such as `on`, apply to all its cells.
 
         Returns
         -------
         list of Region
         """
+        shared = {key: value for key, value in material.items() if key not in MATERIAL_KEYS}
         with blame(self.name):
             regions = self._unlisted_regions(thickness, material)
             for key, meaning in self._legend.items():
                 if self._listed[key].any():
                     with blame(f"legend {key!r}"):
-                        keywords = {"thickness": thickness, **meaning.material}
+                        keywords = {"thickness": thickness, **shared, **meaning.material}
                         regions.append(Region(self._mask(self._listed[key]), **keywords))
             if not regions:
                 raise InputError("all of its cells are empty")

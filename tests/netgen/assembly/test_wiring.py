@@ -8,9 +8,9 @@ from netgen import InputError, Rectangle, Region
 from netgen.assembly.misfits import LostTerminal, Misfit
 from netgen.assembly.wiring import Wiring, connect
 from netgen.geometry.build import lay_out
-from netgen.geometry.layout import NONE
 from netgen.network.network import Stencil
 from netgen.solvers.terminals import solve_network
+from netgen.support.arrays import NONE
 
 
 @pytest.fixture

@@ -22,7 +22,8 @@ from netgen import (
     Side,
     Terminal,
 )
-from netgen.meshes.networks import cell_network, corner_network
+from netgen.discretise.upper import dual_network
+from netgen.meshes.networks import corner_network
 from netgen.solvers.terminals import solve_network
 
 # A strip of 10 by 5 that lies along (0.8, 0.6).
@@ -52,7 +53,7 @@ def test_an_oblique_strip_is_exact(mesh_of):
     assert solution.resistance == approx(6, rel=1e-9)
     assert solution.probes["p"] == approx(1 - 0.26, rel=1e-9)
     assert solution.field == approx(np.tile([80, 60], (len(solution.field), 1)), rel=1e-9)
-    assert solve_network(cell_network(mesh)).resistance == approx(6, rel=1e-9)
+    assert solve_network(dual_network(mesh)).resistance == approx(6, rel=1e-9)
 
 
 @pytest.mark.parametrize("contact", ["ideal", "uniform"])
@@ -79,7 +80,7 @@ def test_an_eccentric_ring_is_within_its_bounds(mesh_of):
 
 def assert_bounded(mesh, exact):
     lower = solve_network(corner_network(mesh, as_lower_bound=True)).resistance
-    upper = solve_network(cell_network(mesh)).resistance
+    upper = solve_network(dual_network(mesh)).resistance
     assert 0.98 * exact < lower < exact < upper < 1.02 * exact
 
 

@@ -6,8 +6,8 @@ import shapely
 from pytest import approx
 
 from netgen import Circle, Polygon, Problem, Rectangle, Region, Side, Terminal
-from netgen.geometry.layout import NONE
 from netgen.meshes.triangles import EDGES
+from netgen.support.arrays import NONE
 
 
 @pytest.fixture(scope="module", params=range(4))

@@ -1,0 +1,82 @@
+"""The dual network of a mesh, whose resistance is an upper bound.
+
+Half-resistors from each cell's centre give currents that are conserved. But where current passes
+between tiers, or into a contact over a sheet, their sum of squares is not quite the energy of a
+field. So that energy is found exactly, for the lowest Raviart-Thomas field of those currents, and
+the resistors are scaled to it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import eigvalsh
+
+from netgen.assembly.wiring import connect
+from netgen.meshes.dual import MeshDual
+from netgen.meshes.mesh import Mesh
+from netgen.meshes.triangles import stretched
+from netgen.network.network import Network
+from netgen.network.potential import Potential
+from netgen.solvers.drive import anchored, by_piece
+from netgen.solvers.nodal import CURRENT_TOLERANCE, NodalSystem
+from netgen.support.arrays import NONE, Floats
+from netgen.support.connectivity import connected_components
+
+# Of a cell's own resistance: the least that a link has, so that its current can be read.
+_LEAST_LINK = 1e-4
+
+
+def dual_network(mesh: Mesh) -> Network:
+    layout, dual = mesh.layout, MeshDual.of(mesh)
+    if not mesh.is_solid and all(film.faces is None for film in layout.films.values()):
+        return connect(layout, dual.wiring(dual.ohms()))[0]
+    ohms = dual.ohms(_LEAST_LINK)
+    network, node = connect(layout, dual.wiring(ohms))
+    ends, is_inner = node[np.column_stack([dual.cell, dual.other])], dual.contact == NONE
+    is_live, flows = (ohms > 0) & (ends[:, 0] != NONE), []
+    for potential in _unit_potentials(network):
+        amperes = np.zeros(len(ohms))
+        amperes[is_live] = potential.drops(ends[is_live]) / ohms[is_live]
+        outward = np.zeros(mesh.across.shape)
+        outward[dual.cell, dual.side] = amperes
+        outward[dual.other[is_inner], dual.facing[is_inner]] = -amperes[is_inner]
+        whole = potential.drops(network.ends) * np.sqrt(network.conductances)
+        flows.append(
+            (whole, amperes * np.sqrt(ohms), _field(mesh, outward) * np.sqrt(dual.resistivity))
+        )
+    if not flows:
+        return network
+    parts = (np.reshape(part, (len(flows), -1)) for part in zip(*flows, strict=True))
+    whole, links, exact = (rows @ rows.T for rows in parts)
+    ratio = eigvalsh(whole - links + exact, whole)[-1]
+    # The currents are conserved only as well as the solve is checked.
+    return replace(
+        network, conductances=network.conductances / (ratio * (1 + 10 * CURRENT_TOLERANCE))
+    )
+
+
+def _unit_potentials(network: Network) -> Iterator[Potential]:
+    """With each terminal at 1 V in turn, but for one of each connected component."""
+    component = connected_components(network.ends, network.nodes)
+    nodes = [port.node for port in network.terminals]
+    system = NodalSystem(network, anchored(nodes, component), piece=component)
+    for group in by_piece(network.terminals, component):
+        for port in group[1:]:
+            yield system.solve((system.fixed == port.node).astype(float))
+
+
+def _field(mesh: Mesh, outward: Floats) -> Floats:
+    """(5, cells): parts of the field whose squares sum to its energy, at a conductivity of 1."""
+    triangles, depth = mesh.triangles, mesh.depths
+    area, corners = triangles.areas[mesh.triangle], mesh.corner_positions[:, :3, :2] @ [1, 1j]
+    stretch = triangles.stretch[mesh.triangle, None]
+    corners, edges = stretched(corners, stretch), stretched(triangles.edges[mesh.triangle], stretch)
+    mean = (outward[:, :3] * (corners.mean(axis=1, keepdims=True) - corners)).sum(axis=1) / 2
+    spread = (np.abs(edges) ** 2).sum(axis=1) ** 0.5 / 12
+    lateral = np.array([mean.real, mean.imag, outward[:, :3].sum(axis=1) * spread]) / np.sqrt(
+        area * depth
+    )
+    bottom, top = -outward[:, 3], outward[:, 4]
+    upright = np.array([(bottom + top) / 2, (top - bottom) / 12**0.5]) * np.sqrt(depth / area)
+    return np.concatenate([lateral, upright / np.sqrt(mesh.upright_factor)])

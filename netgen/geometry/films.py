@@ -1,0 +1,96 @@
+"""Where each contact resistance lies. It covers the conductor, and replaces none of it."""
+
+import numpy as np
+
+from netgen.geometry.contacts import between_slabs, is_pin, meeting, off_axis
+from netgen.geometry.layout import Film, Layout
+from netgen.model.parts import contact_resistance
+from netgen.support.arrays import NONE, Bools
+from netgen.support.errors import InputError, blame
+
+
+def place_films(layout: Layout) -> None:
+    """An edge, or a face of a solid, has one terminal: an ideal one, or else the latest."""
+    is_held = layout.is_ideal[layout.owner]
+    is_open = (layout.nominal > 0) & ~is_held
+    free_segments = (layout.contact == NONE) & is_open[:, layout.plane.beside].any(axis=2)
+    free_plates = (layout.plate == NONE) & np.logical_or(*between_slabs(is_open))
+    for index, entry in enumerate(layout.problem.terminals):
+        if not (resistance := contact_resistance(entry)):
+            continue
+        with blame(f"terminal {entry.name!r}"):
+            if is_pin(layout, index):
+                raise InputError("a contact resistance is spread over an area, so give it a size")
+            siemens, footprint = layout.metres**2 / resistance, layout.terminals[index]
+            if layout.problem.kind == "planar" and footprint.geometry.area:
+                faces = (
+                    meeting(layout, index)[0] if footprint.is_exact else layout.covers(footprint)
+                )
+                if faces.any():
+                    layout.films[index] = Film(siemens, faces[0] & (layout.nominal[0] > 0))
+                    continue
+            segments, plates = _surface(layout, index)
+            segments, plates = segments & free_segments, plates & free_plates
+            layout.contact[segments], layout.plate[plates] = index, index
+            if layout.problem.kind == "planar":
+                siemens *= _thickness(layout, segments[0], entry.on)
+            layout.films[index] = Film(siemens)
+    _require_uncovered(layout)
+
+
+def _surface(layout: Layout, index: int) -> tuple[Bools, Bools]:
+    """The segments and plates that a line or face lies on, or that are exposed within a bulk."""
+    if not layout.terminals[index].is_exact:
+        raise InputError("a mask or sphere can have a contact resistance only on a sheet's area")
+    faces, segments, plates = meeting(layout, index)
+    if not faces.any():
+        return segments, plates
+    if layout.maps or layout.spheres:
+        raise InputError(
+            "the surface of a map or sphere is not known exactly, so it cannot have a contact "
+            "resistance; put the terminal on a side or a flat face"
+        )
+    conducts, beside = layout.nominal > 0, layout.plane.beside
+    inside = layout.covers(layout.terminals[index])
+    segments = (conducts[:, beside].sum(axis=2) == 1) & inside[:, beside].any(axis=2)
+    plates = np.logical_xor(*between_slabs(conducts)) & np.logical_or(*between_slabs(inside))
+    plates &= layout.dimensions == 3
+    if not (segments.any() or plates.any()):
+        raise InputError(
+            "a contact resistance lies on the conductor's surface, and none of that is within "
+            'this shape; for a buried contact, first add a region of material = "insulator"'
+        )
+    return off_axis(layout, segments), plates
+
+
+def _thickness(layout: Layout, segments: Bools, on: str | None) -> float:
+    """Of a sheet along some of its edges, in the problem's units."""
+    regions, faces = layout.problem.regions, layout.plane.beside[segments].ravel()
+    beside = set(layout.painted[0, faces[layout.nominal[0, faces] > 0]].tolist()) - {NONE}
+    beside |= {
+        i for i, found in enumerate(layout.regions) if not found.is_exact and regions[i].on == on
+    }
+    found = {regions[i].thickness for i in beside if regions[i].material != "insulator"}
+    if None in found or (segments.any() and not found):
+        raise InputError(
+            "its contact resistance is spread over the sheet's edge, so the region there needs a "
+            "thickness"
+        )
+    if len(found) > 1:
+        raise InputError(
+            "its contact resistance lies along edges of different thickness; give each part an "
+            "entry of its own, with the same name"
+        )
+    return next(iter(found), None) or 0.0
+
+
+def _require_uncovered(layout: Layout) -> None:
+    entries = layout.problem.terminals
+    shown = {*np.unique(layout.contact), *np.unique(layout.plate)}
+    shown |= {
+        i for i in range(len(entries)) if i not in layout.films or layout.films[i].faces is not None
+    }
+    for name in {entry.name for entry in entries} - {entries[i].name for i in shown - {NONE}}:
+        raise InputError(
+            f"other terminals cover all of terminal {name!r}; move it, or give them one name"
+        )

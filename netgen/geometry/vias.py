@@ -1,0 +1,100 @@
+"""Each via, and the equipotential that it lands on at either end."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from netgen.geometry.arrangement import Arrangement
+from netgen.geometry.footprints import Footprint, flat_bounds
+from netgen.geometry.layers import Layers, moved
+from netgen.model.parts import Via
+from netgen.model.problem import Problem
+from netgen.model.shapes import Shape
+from netgen.support.arrays import NONE, Bools, Floats, Ints
+from netgen.support.connectivity import connected_components
+
+
+@dataclass(frozen=True, eq=False)
+class Vias:
+    """Footprints that overlap on a layer are one landing.
+
+    Attributes
+    ----------
+    points : (vias, 2, 2) the middle of each end, in the layout's plane.
+    ends : (vias, 2) landings. landing : each face's, or NONE.
+    is_bare : the faces that conduct only because a via lands there.
+    """
+
+    landing: Ints
+    is_bare: Bools
+    names: list[str] = field(default_factory=list)
+    points: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
+    ohms: Floats = field(default_factory=lambda: np.empty(0))
+    ends: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=int))
+
+    @classmethod
+    def on(
+        cls, plane: Arrangement, parts: list[Via], found: list[Footprint], conducts: Bools
+    ) -> "Vias":
+        """`found` holds the two footprints of each of the `parts` in turn."""
+        landing = np.full(plane.face_count, NONE)
+        if not parts:
+            return cls(landing, landing != NONE)
+        end, face = plane.faces_within([footprint.geometry for footprint in found])
+        label = connected_components(
+            np.column_stack([end, len(found) + face]), len(found) + len(landing)
+        )
+        landing[face] = label[end]
+        points = np.array([footprint.bounds(2).mean(axis=0) for footprint in found])
+        return cls(
+            landing,
+            (landing != NONE) & ~conducts,
+            [via.name or "" for via in parts],
+            points.reshape(-1, 2, 2),
+            np.array([via.resistance for via in parts]),
+            label[: len(found)].reshape(-1, 2),
+        )
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def without(self, faces: Bools) -> "Vias":
+        """Less those that land on some faces."""
+        kept = ~np.isin(self.ends[:, 0], self.landing[faces])
+        return Vias(
+            np.where(faces, NONE, self.landing),
+            self.is_bare & ~faces,
+            [name for name, is_kept in zip(self.names, kept, strict=True) if is_kept],
+            self.points[kept],
+            self.ohms[kept],
+            self.ends[kept],
+        )
+
+    def among(self, face: Ints, points: Ints) -> tuple[Ints, Ints]:
+        """For cells on these faces, with these (cells, n) points: a point at each end of each via,
+        or NONE if it has no cell; and pairs of points that make each landing one.
+        """
+        cells = np.flatnonzero(self.landing[face] != NONE)
+        landing, points = self.landing[face[cells]], points[cells]
+        leader = np.full(self.ends.max(initial=0) + 1, NONE, dtype=points.dtype)
+        leader[landing] = points[:, 0]
+        joined = np.column_stack([points.ravel(), leader[landing].repeat(points.shape[1])])
+        return leader[self.ends], joined
+
+
+def single_vias(problem: Problem) -> Iterator[Via]:
+    """One for each separate shape, and each with a name."""
+    for number, via in enumerate(problem.vias, 1):
+        name, parts = via.name or f"via {number}", [via.shape]
+        if isinstance(via.shape, BaseGeometry):
+            parts = [part for part in shapely.get_parts(shapely.get_parts(via.shape)) if part.area]
+        parts.sort(key=lambda part: flat_bounds(part).round(12).tolist())
+        for index, part in enumerate(parts, 1):
+            yield replace(via, shape=part, name=f"{name}.{index}" if len(parts) > 1 else name)
+
+
+def end_shapes(via: Via, layers: Layers) -> list[Shape]:
+    return [moved(via.shape, layers.shift(layers.number(on))) for on in via.between]
