@@ -23,7 +23,8 @@ class Chain:
     def __init__(self, under=None, along=None):
         self._under, self._along = under or {}, {0: {0: 1}} | (along or {})
 
-    lumps = None
+    def lumps(self):
+        raise AssertionError("only vias, contact resistances and capacitances need the cells")
 
     def under(self, entry):
         return stencil(self._under.get(entry, {}))
