@@ -1,5 +1,12 @@
 """Exact solutions, as plain functions of scalars or arrays. Angles are in radians."""
 
+from analytic.analogs import (
+    anisotropic_sheet,
+    contact_resistance,
+    fin,
+    rc_line_impedance,
+    rc_line_step,
+)
 from analytic.cylinder import (
     cylinder_current_density,
     cylinder_potential,
@@ -20,10 +27,12 @@ from analytic.textbook import coax, coax_parallel, coax_series, rod, square_pote
 
 __all__ = [
     "DomainError",
+    "anisotropic_sheet",
     "band_step",
     "coax",
     "coax_parallel",
     "coax_series",
+    "contact_resistance",
     "cylinder_current_density",
     "cylinder_potential",
     "cylinder_spreading",
@@ -31,7 +40,10 @@ __all__ = [
     "disk_approximation",
     "disk_ideal",
     "disk_uniform",
+    "fin",
     "notched_strip",
+    "rc_line_impedance",
+    "rc_line_step",
     "right_angle_corner",
     "ring_approximation",
     "ring_uniform",

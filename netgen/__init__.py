@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from netgen import plot
     from netgen.api.circuits import Circuit, from_networkx, read_deck, read_edge_list
+    from netgen.api.dynamics import CompactModel, FrequencyResponse, Ladders, Transient
     from netgen.api.network import Network, Relaxation, Solution
     from netgen.api.problem import Problem, load
     from netgen.api.study import Study
@@ -39,10 +40,13 @@ __all__ = [
     "Box",
     "Circle",
     "Circuit",
+    "CompactModel",
     "Drawing",
     "Extrusion",
+    "FrequencyResponse",
     "GridError",
     "InputError",
+    "Ladders",
     "Line",
     "Map",
     "Mask",
@@ -63,6 +67,7 @@ __all__ = [
     "Sphere",
     "Study",
     "Terminal",
+    "Transient",
     "Via",
     "from_networkx",
     "load",
@@ -77,6 +82,7 @@ __all__ = [
 
 _HOMES = {
     "api.circuits": "Circuit from_networkx read_deck read_edge_list",
+    "api.dynamics": "CompactModel FrequencyResponse Ladders Transient",
     "api.network": "Network Relaxation Solution",
     "api.problem": "Problem load",
     "api.study": "Study",

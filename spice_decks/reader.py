@@ -1,5 +1,6 @@
 """A linear DC deck as flat lists of resistors, shorts and sources."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
@@ -41,11 +42,12 @@ class Netlist:
     """`nodes` numbers each name, ground first. `pins` are those of a lone subcircuit.
 
     `shorts` are inductors and resistors of 0 ohms. `signals` are the sources that have an AC part
-    or a waveform.
+    or a waveform. A capacitor whose value is not a plain number has NaN.
     """
 
     nodes: dict[str, int] = field(default_factory=lambda: {"0": GROUND})
     resistors: list[Element] = field(default_factory=list)
+    capacitors: list[Element] = field(default_factory=list)
     shorts: list[Element] = field(default_factory=list)
     voltage_sources: list[Element] = field(default_factory=list)
     current_sources: list[Element] = field(default_factory=list)
@@ -124,8 +126,15 @@ class _Instance:
                     self._resistor(element)
             elif kind in "vi":
                 self._source(element)
-            elif kind == "l" or len(words) > 4:
-                self._inductor_or_capacitor(element)
+            else:
+                if kind == "c":
+                    plain = number(words[3]) if len(words) == 4 else None
+                    element.value = (
+                        plain[0] * self.copies if plain and plain[1] != "a" else math.nan
+                    )
+                    self.netlist.capacitors.append(element)
+                if kind == "l" or len(words) > 4:
+                    self._inductor_or_capacitor(element)
 
     def _flat(self, node: str) -> str:
         if node == "gnd":

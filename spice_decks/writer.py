@@ -32,22 +32,23 @@ class Source:
         ) + f"{self.name} {nodes} DC {float(self.value)!r}\n"
 
 
-def resistor_lines(
+def element_lines(
+    letter: str,
     nodes: Sequence[str],
     ends: NDArray[np.signedinteger[Any]],
-    ohms: NDArray[np.floating[Any]],
+    amounts: NDArray[np.floating[Any]],
     first: int = 1,
 ) -> Iterator[str]:
-    """R<first> onward, in chunks of many lines."""
+    """Resistors or capacitors, numbered from `first`, in chunks of many lines."""
     names = np.array(nodes, dtype=object)
-    for start in range(0, len(ohms), _LINES_A_CHUNK):
+    for start in range(0, len(amounts), _LINES_A_CHUNK):
         chunk = slice(start, start + _LINES_A_CHUNK)
         # A grid has few distinct values, and formatting them is the slow part.
-        distinct, which = np.unique(ohms[chunk], return_inverse=True)
+        distinct, which = np.unique(amounts[chunk], return_inverse=True)
         values = np.array(list(map(repr, distinct.tolist())), dtype=object)[which]
         numbers = range(first + start, first + start + len(values))
         rows = zip(numbers, *names[ends[chunk]].T.tolist(), values.tolist(), strict=True)
-        yield "".join([f"R{number} {a} {b} {value}\n" for number, a, b, value in rows])
+        yield "".join([f"{letter}{number} {a} {b} {value}\n" for number, a, b, value in rows])
 
 
 def subcircuit_header(name: str, pins: Sequence[str]) -> str:

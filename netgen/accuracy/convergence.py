@@ -1,7 +1,7 @@
 """The same problem on finer and finer grids."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,9 +17,12 @@ from netgen.grids.lattice import uniform_lattice
 from netgen.model.checks import choice, number
 from netgen.model.options import Options
 from netgen.model.problem import BOUNDARIES, Problem, distinct_terminals
+from netgen.network.network import Network
 from netgen.network.solution import Solution
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import GridError, InputError
+
+Measure = Callable[[Network], dict[str, float]]
 
 _ROUNDING = 1e-9
 _FIRST_ADAPTED_NODES = 20.0
@@ -34,7 +37,9 @@ def run_study(
     levels: int | None,
     boundaries: Sequence[str] | str | None,
     exact: float | None,
+    measure: Measure | None = None,
 ) -> Study:
+    """`measure` gives other quantities of each network, in place of those at DC."""
     if levels is not None and not 2 <= levels <= 12:
         raise InputError(f"levels must be from 2 to 12, not {levels}")
     exact = None if exact is None else number("exact", exact)
@@ -49,6 +54,8 @@ def run_study(
         for name in wanted
         if name != "adapted"
     ]
+    if measure and (exact is not None or "adapted" in wanted):
+        raise InputError("exact and the adapted boundary are for DC, not for times or frequencies")
     if exact is not None and len(distinct_terminals(problem)) != 2:
         raise InputError(_NO_RESISTANCE)
     layout = lay_out(problem)
@@ -57,7 +64,7 @@ def run_study(
     warnings: list[str] = []
     for scheme in dict.fromkeys(schemes):
         first = coarsest(layout, scheme, warnings)
-        ladder = list(_climb(layout, first, levels or 7 - layout.dimensions, warnings))
+        ladder = list(_climb(layout, first, levels or 7 - layout.dimensions, warnings, measure))
         rungs += _extrapolate(features, ladder, warnings)
     if "adapted" in wanted:
         rungs += _adapted(layout, options, levels or 7 - layout.dimensions, warnings)
@@ -72,7 +79,9 @@ def run_study(
     )
 
 
-def _climb(layout: Layout, options: Options, levels: int, warnings: list[str]) -> Iterator[Rung]:
+def _climb(
+    layout: Layout, options: Options, levels: int, warnings: list[str], measure: Measure | None
+) -> Iterator[Rung]:
     first, boundary = options.step or 0.0, options.boundary or ""
     latest: Sequence[str] = ()
     for level in range(levels):
@@ -80,7 +89,13 @@ def _climb(layout: Layout, options: Options, levels: int, warnings: list[str]) -
         start = time.perf_counter()
         try:
             found = discretise(layout, replace(options, step=first / 2**level))
-            solution = bounded(layout, found, solve_network(found.network), options)
+            network, lower, upper = found.network, None, None
+            if measure:
+                values, latest = measure(network), network.warnings
+            else:
+                solution = bounded(layout, found, solve_network(network), options)
+                values, latest = _values(solution), solution.warnings
+                lower, upper = solution.lower, solution.upper
         except GridError as refusal:
             if not level:
                 raise
@@ -88,17 +103,8 @@ def _climb(layout: Layout, options: Options, levels: int, warnings: list[str]) -
             break
         if boundary == "fitted" and not level:
             first = found.network.step or first
-        latest, network = solution.warnings, solution.network
         seconds = time.perf_counter() - start
-        yield Rung(
-            boundary,
-            network.step or 0.0,
-            network.nodes,
-            _values(solution),
-            solution.lower,
-            solution.upper,
-            seconds,
-        )
+        yield Rung(boundary, network.step or 0.0, network.nodes, values, lower, upper, seconds)
     warnings += latest
 
 

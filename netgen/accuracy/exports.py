@@ -19,9 +19,10 @@ from netgen.accuracy.tolerance import (
 from netgen.assembly.wiring import bare_terminals
 from netgen.geometry.layout import Layout
 from netgen.model.options import Options
+from netgen.model.parts import storage
 from netgen.network.network import Network
 from netgen.network.transfer import Transfer
-from netgen.solvers.reduction import reduce_network, require_ideal
+from netgen.solvers.reduction import reduce_network, require_ideal, storage_left_out
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import GridError, SolveError
 
@@ -67,9 +68,10 @@ def part_to_tolerance(layout: Layout, tol: float, options: Options) -> Network:
     part = replace(
         bare_terminals(layout), ends=ends, conductances=couplings[tuple(ends.T)], method=method
     )
-    return _with_accuracy(
-        part, error, found.proved, [shortfall(layout, tol, error)] * (error > tol)
-    )
+    warnings = [shortfall(layout, tol, error)] * (error > tol)
+    if any(storage(region, layout.metres) for region in layout.problem.regions):
+        warnings.append(storage_left_out(part.physics))
+    return _with_accuracy(part, error, found.proved, warnings)
 
 
 def _with_accuracy(network: Network, error: float, is_proved: bool, warnings: list[str]) -> Network:

@@ -58,7 +58,7 @@ def estimates(
         sampling = SamplingError(layout, options)
     has_junctions, best, bracket = junctions is not None or scheme.order < 1, None, None
     history: list[tuple[int, float]] = []
-    for fineness, found in _ever_finer(scheme):
+    for fineness, found in ever_finer(scheme):
         own = plain.climb(fineness, found.network, options)
         # The bounds of prisms cost more than their network, and do not sharpen its estimate.
         if found.bounding and not scheme.doubt:
@@ -98,13 +98,13 @@ def estimates(
             options.tell(f"error {history[-1][1]:.1e} at {history[-1][0]:,} nodes; refining")
             # The error falls at one stroke when the junctions can first be calibrated.
             awaits_calibration = junctions is not None and not corrected.is_judged
-            if not awaits_calibration and _is_hopeless(history, tol, layout, options):
+            if not awaits_calibration and is_hopeless(history, tol, layout, options):
                 return
     if best is None:
         raise too_few_grids(options)
 
 
-def _is_hopeless(
+def is_hopeless(
     history: list[tuple[int, float]], tol: float, layout: Layout, options: Options
 ) -> bool:
     """Whether even twice the rate of these nodes and errors would miss `tol` at the node limit."""
@@ -159,7 +159,7 @@ class _Ladder:
         return values, errors._replace(probes=safety * errors.probes)
 
 
-def _ever_finer(scheme: Scheme) -> Iterator[tuple[int, Discretisation]]:
+def ever_finer(scheme: Scheme) -> Iterator[tuple[int, Discretisation]]:
     """Each about √2 times as fine as the last, up to the node limit."""
     misfits = 0
     for fineness in chain([1], (n << power for power in count() for n in (2, 3))):

@@ -99,4 +99,6 @@ class Study:
 
 
 def unit_of(quantity: str) -> str:
-    return "Ω" if quantity == "resistance" else "A" if quantity.endswith(".current") else "V"
+    if quantity == "resistance" or quantity.endswith((": impedance.real", ": impedance.imag")):
+        return "Ω"
+    return "A" if quantity.endswith(".current") else "V"

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from netgen.api.promotion import promoted
+from netgen.model.options import Options
 from netgen.network import network as networks
 from netgen.network import solution as solutions
 from netgen.solvers import reduction
@@ -18,6 +19,11 @@ from netgen.teaching import relaxation as relaxations
 if TYPE_CHECKING:
     import networkx as nx
     from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
+
+    from netgen.api.dynamics import CompactModel, FrequencyResponse, Ladders, Transient
+
+Response = TypeVar("Response", "Transient", "FrequencyResponse")
 
 
 class Network(networks.Network):
@@ -143,6 +149,119 @@ class Network(networks.Network):
         networks, IEEE Trans. Circuits Syst. I 60 (2013).
         """
         return promoted(Network, reduction.reduce_network(self, keep, solver))
+
+    def transient(
+        self,
+        times: ArrayLike | None = None,
+        *,
+        start: float = 0.0,
+        tol: float | None = None,
+        solver: str = "auto",
+    ) -> Transient:
+        """Find the response in time to the drive, which is switched on at t = 0.
+
+        Parameters
+        ----------
+        times : list of float, optional
+            In seconds. By default they are chosen to span the response.
+        start : float
+            The voltage or temperature everywhere before the step.
+        tol : float, optional
+            The relative error against the exact response of this network; by default 1e-6.
+        solver : {"auto", "direct", "amg"}
+            How the nodal equations are solved.
+
+        Returns
+        -------
+        Transient
+        """
+        from netgen.api import dynamics
+
+        options = Options(solver=solver, tol=tol)
+        return with_public_network(dynamics.transient_of(self, times, start, options))
+
+    def ac(
+        self,
+        frequencies: ArrayLike | None = None,
+        *,
+        drive: str | None = None,
+        tol: float | None = None,
+        solver: str = "auto",
+    ) -> FrequencyResponse:
+        """Find the impedance at a terminal, and the response elsewhere, against frequency.
+
+        Parameters
+        ----------
+        frequencies : list of float, optional
+            In hertz. By default they are chosen to span the response.
+        drive : str, optional
+            The terminal to drive. By default it is the first whose drive is not 0 or, in a
+            thermal problem, the first heat source.
+        tol : float, optional
+            The relative error against the exact response of this network; by default 1e-6.
+        solver : {"auto", "direct", "amg"}
+            How the nodal equations are solved.
+
+        Returns
+        -------
+        FrequencyResponse
+        """
+        from netgen.api import dynamics
+
+        options = Options(solver=solver, tol=tol)
+        return with_public_network(dynamics.ac_of(self, frequencies, drive, options))
+
+    def compact_model(
+        self,
+        fmax: float,
+        *,
+        keep: Sequence[str] = (),
+        tol: float | None = None,
+        solver: str = "auto",
+    ) -> CompactModel:
+        """Reduce it to a small passive circuit that is exact at DC and good up to a frequency.
+
+        Parameters
+        ----------
+        fmax : float
+            The highest frequency at which it must hold, in hertz.
+        keep : list of str
+            The names of probes to keep as further pins. The error is then from the finest
+            network's values, since a pin of no size has no true impedance.
+        tol : float, optional
+            The relative error against this network; by default 1e-3.
+        solver : {"auto", "direct", "amg"}
+            How the nodal equations are solved.
+
+        Returns
+        -------
+        CompactModel
+        """
+        from netgen.api import dynamics
+
+        options = Options(solver=solver)
+        return dynamics.compact_model_of(self, fmax, keep, tol, options)
+
+    def ladders(self, fmax: float, *, tol: float | None = None, solver: str = "auto") -> Ladders:
+        """Find the Foster and Cauer ladders from its one heat source to its held terminals.
+
+        Parameters
+        ----------
+        fmax : float
+            The highest frequency at which it must hold, in hertz.
+        tol : float, optional
+            The relative error against this network; by default 1e-3.
+        solver : {"auto", "direct", "amg"}
+            How the nodal equations are solved.
+
+        Returns
+        -------
+        Ladders
+        """
+        from netgen.api import dynamics
+
+        options = Options(solver=solver)
+        return dynamics.ladders_of(self, fmax, tol, options)
 
     def conductance_matrix(self) -> Floats:
         """Find G, such that the currents into the terminals are G @ their voltages.
@@ -430,6 +549,10 @@ class Relaxation(relaxations.Relaxation):
 
 def public_solution(record: solutions.Solution) -> Solution:
     return promoted(Solution, record, network=Later(_public_network, record))
+
+
+def with_public_network(response: Response) -> Response:
+    return promoted(type(response), response, network=promoted(Network, response.network))
 
 
 def _public_network(record: solutions.Solution) -> Network:

@@ -1,13 +1,21 @@
 """The public problem, and the loader of problem files."""
 
-from collections.abc import Callable, Sequence
+from __future__ import annotations
 
-from netgen.api.network import Network, Solution, public_solution
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from netgen.api.network import Network, Solution, public_solution, with_public_network
 from netgen.api.promotion import promoted
 from netgen.api.study import Study
 from netgen.model import problem as records
 from netgen.model.options import Options
 from netgen.support.atomic import StrPath
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from netgen.api.dynamics import CompactModel, FrequencyResponse, Ladders, Transient
 
 
 class Problem(records.Problem):
@@ -165,6 +173,185 @@ class Problem(records.Problem):
         )
         return public_solution(requested_solution(self, options))
 
+    def transient(
+        self,
+        times: ArrayLike | None = None,
+        *,
+        start: float = 0.0,
+        tol: float | None = None,
+        step: float | None = None,
+        boundary: str | None = None,
+        nodes_at: str = "corners",
+        max_nodes: int | None = None,
+        solver: str = "auto",
+        progress: Callable[[str], None] | None = None,
+    ) -> Transient:
+        """Find the response in time to the drive, which is switched on at t = 0.
+
+        Parameters
+        ----------
+        times : list of float, optional
+            In seconds. By default they are chosen to span the response.
+        start : float
+            The voltage or temperature everywhere before the step.
+        tol : float, optional
+            In place of a step: the relative error to reach, for the grid and the integration.
+        step, boundary, nodes_at, max_nodes, progress : optional
+            As for `solve`.
+        solver : {"auto", "direct", "amg"}
+            How the nodal equations are solved.
+
+        Returns
+        -------
+        Transient
+        """
+        from netgen.api import dynamics
+
+        options = Options(
+            step=step,
+            boundary=boundary,
+            nodes_at=nodes_at,
+            max_nodes=max_nodes,
+            solver=solver,
+            progress=progress,
+            tol=tol,
+        )
+        return with_public_network(dynamics.transient_of(self, times, start, options))
+
+    def ac(
+        self,
+        frequencies: ArrayLike | None = None,
+        *,
+        drive: str | None = None,
+        tol: float | None = None,
+        step: float | None = None,
+        boundary: str | None = None,
+        nodes_at: str = "corners",
+        max_nodes: int | None = None,
+        solver: str = "auto",
+        progress: Callable[[str], None] | None = None,
+    ) -> FrequencyResponse:
+        """Find the impedance at a terminal, and the response elsewhere, against frequency.
+
+        Parameters
+        ----------
+        frequencies : list of float, optional
+            In hertz. By default they are chosen to span the response.
+        drive : str, optional
+            The terminal to drive. By default it is the first whose drive is not 0 or, in a
+            thermal problem, the first heat source.
+        tol : float, optional
+            In place of a step: the relative error to reach, for the grid and the integration.
+        step, boundary, nodes_at, max_nodes, progress : optional
+            As for `solve`.
+        solver : {"auto", "direct", "amg"}
+            How the nodal equations are solved.
+
+        Returns
+        -------
+        FrequencyResponse
+        """
+        from netgen.api import dynamics
+
+        options = Options(
+            step=step,
+            boundary=boundary,
+            nodes_at=nodes_at,
+            max_nodes=max_nodes,
+            solver=solver,
+            progress=progress,
+            tol=tol,
+        )
+        return with_public_network(dynamics.ac_of(self, frequencies, drive, options))
+
+    def compact_model(
+        self,
+        fmax: float,
+        *,
+        keep: Sequence[str] = (),
+        tol: float | None = None,
+        step: float | None = None,
+        boundary: str | None = None,
+        nodes_at: str = "corners",
+        max_nodes: int | None = None,
+        solver: str = "auto",
+        progress: Callable[[str], None] | None = None,
+    ) -> CompactModel:
+        """Reduce it to a small passive circuit that is exact at DC and good up to a frequency.
+
+        Parameters
+        ----------
+        fmax : float
+            The highest frequency at which it must hold, in hertz.
+        keep : list of str
+            The names of probes to keep as further pins. The error is then from the finest
+            network's values, since a pin of no size has no true impedance.
+        tol : float, optional
+            The relative error to reach: by default 1e-3, or 1e-2 for a solid. It covers the grid
+            too, unless a step is given.
+        step, boundary, nodes_at, max_nodes, progress : optional
+            As for `solve`.
+        solver : {"auto", "direct", "amg"}
+            How the nodal equations are solved.
+
+        Returns
+        -------
+        CompactModel
+        """
+        from netgen.api import dynamics
+
+        options = Options(
+            step=step,
+            boundary=boundary,
+            nodes_at=nodes_at,
+            max_nodes=max_nodes,
+            solver=solver,
+            progress=progress,
+        )
+        return dynamics.compact_model_of(self, fmax, keep, tol, options)
+
+    def ladders(
+        self,
+        fmax: float,
+        *,
+        tol: float | None = None,
+        step: float | None = None,
+        boundary: str | None = None,
+        nodes_at: str = "corners",
+        max_nodes: int | None = None,
+        solver: str = "auto",
+        progress: Callable[[str], None] | None = None,
+    ) -> Ladders:
+        """Find the Foster and Cauer ladders from its one heat source to its held terminals.
+
+        Parameters
+        ----------
+        fmax : float
+            The highest frequency at which it must hold, in hertz.
+        tol : float, optional
+            The relative error to reach: by default 1e-3, or 1e-2 for a solid. It covers the grid
+            too, unless a step is given.
+        step, boundary, nodes_at, max_nodes, progress : optional
+            As for `solve`.
+        solver : {"auto", "direct", "amg"}
+            How the nodal equations are solved.
+
+        Returns
+        -------
+        Ladders
+        """
+        from netgen.api import dynamics
+
+        options = Options(
+            step=step,
+            boundary=boundary,
+            nodes_at=nodes_at,
+            max_nodes=max_nodes,
+            solver=solver,
+            progress=progress,
+        )
+        return dynamics.ladders_of(self, fmax, tol, options)
+
     def study(
         self,
         step: float | None = None,
@@ -175,6 +362,9 @@ class Problem(records.Problem):
         max_nodes: int | None = None,
         progress: Callable[[str], None] | None = None,
         nodes_at: str = "corners",
+        times: ArrayLike | None = None,
+        start: float = 0.0,
+        frequencies: ArrayLike | None = None,
     ) -> Study:
         """Solve on finer and finer grids, and extrapolate by Richardson's method.
 
@@ -194,6 +384,11 @@ class Problem(records.Problem):
             It is called with a line of text at each stage.
         nodes_at : {"corners", "centres"}
             The usual network, or the cell-centred one.
+        times, frequencies : list of float, optional
+            Study the step response at these seconds, or the impedance at these hertz, in place
+            of the values at DC.
+        start : float
+            With `times`, the voltage or temperature everywhere before the step.
 
         Returns
         -------
@@ -202,7 +397,12 @@ class Problem(records.Problem):
         from netgen.accuracy.convergence import run_study
 
         options = Options(step=step, nodes_at=nodes_at, max_nodes=max_nodes, progress=progress)
-        return promoted(Study, run_study(self, options, levels, boundary, exact))
+        measure = None
+        if times is not None or frequencies is not None or start:
+            from netgen.dynamics.requests import study_measure
+
+            measure = study_measure(times, start, frequencies)
+        return promoted(Study, run_study(self, options, levels, boundary, exact, measure))
 
     def report(
         self,

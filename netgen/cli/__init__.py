@@ -15,6 +15,7 @@ from netgen.cli.formula import formula
 from netgen.cli.output import spell
 from netgen.cli.relax import relax
 from netgen.cli.report import report
+from netgen.cli.responses import ac, transient
 from netgen.cli.solve import solve
 from netgen.cli.study import study
 from netgen.cli.verify import verify
@@ -28,7 +29,19 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve, export, study, report, relax, batch, verify, formula, example):
+for command in (
+    solve,
+    transient,
+    ac,
+    export,
+    study,
+    report,
+    relax,
+    batch,
+    verify,
+    formula,
+    example,
+):
     app.command()(command)
 
 

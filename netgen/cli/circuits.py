@@ -1,22 +1,23 @@
-"""What `solve` and `export` do when FILE is a deck or an edge list."""
+"""What the commands do when FILE is a deck or an edge list."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from netgen.cli.output import print_json, print_table, print_warnings
-from netgen.cli.source import ShapeFlags
+from netgen.cli.source import ShapeFlags, open_problem, require_other
 from netgen.readers import format_suffix
-from netgen.support.errors import InputError
+from netgen.support.errors import InputError, blame, unknown
 from netgen.support.outputs import DECK_SUFFIXES
 from netgen.support.units import engineering
 
 if TYPE_CHECKING:
     from netgen.api.circuits import Circuit
     from netgen.api.network import Network
+    from netgen.api.problem import Problem
     from netgen.exchange.circuit import OperatingPoint
 
 _MOST_LISTED = 200
@@ -29,9 +30,9 @@ def open_circuit(
     suffix = format_suffix(file)
     is_table = suffix in (".csv", ".tsv", ".txt", ".dat")
     if edges is None and suffix not in DECK_SUFFIXES and not (is_table and terminals):
-        _refuse("a problem file, map or drawing", terminal=terminals or None)
+        refuse_flags("a problem file, map or drawing", terminal=terminals or None)
         return None
-    _refuse("a deck or an edge list", **grid)
+    refuse_flags("a deck or an edge list", **grid)
     if suffix not in DECK_SUFFIXES:
         from netgen.api.circuits import read_edge_list
 
@@ -40,9 +41,33 @@ def open_circuit(
     flags.refuse("a deck")
     from netgen.api.circuits import read_deck
 
-    _refuse("a deck", edges=edges)
+    refuse_flags("a deck", edges=edges)
     circuit = read_deck(file)
     return circuit.network(terminals) if terminals or circuit.pins else circuit
+
+
+def open_rc(
+    file: Path,
+    terminals: Sequence[str] | None,
+    probes: Sequence[str] | None,
+    grid: dict[str, Any],
+    tell: Callable[[str], None],
+    *outputs: Path | None,
+) -> tuple[Problem | Network, dict[str, Any]]:
+    """A problem or a deck with capacitors, and the further arguments that its methods take."""
+    require_other(file, *outputs)
+    with blame(file):
+        if format_suffix(file) in DECK_SUFFIXES:
+            from netgen.api.circuits import read_deck
+
+            refuse_flags("a deck", **grid)
+            return read_deck(file).rc_network(terminals or (), probes or ()), {}
+        problem = open_problem(file, ShapeFlags(), *outputs)
+        refuse_flags("a problem file", terminal=terminals or None)
+        known = [probe.name for probe in problem.probes]
+        for name in set(probes or ()).difference(known):
+            raise unknown("probe", name, known)
+        return problem, {**grid, "progress": tell}
 
 
 def show_operating_point(point: OperatingPoint, as_json: bool) -> None:
@@ -69,7 +94,7 @@ def show_operating_point(point: OperatingPoint, as_json: bool) -> None:
     print_warnings(point.warnings)
 
 
-def _refuse(kind: str, **flags: object) -> None:
+def refuse_flags(kind: str, **flags: object) -> None:
     for name, value in flags.items():
         if value is not None:
             raise InputError(f"--{name.replace('_', '-')} does not apply to {kind}")

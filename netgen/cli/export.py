@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from netgen.cli import options
-from netgen.cli.circuits import open_circuit
+from netgen.cli.circuits import open_circuit, open_rc, refuse_flags
 from netgen.cli.output import print_json, print_warnings, printable, status_line
 from netgen.cli.source import ShapeFlags, open_problem, require_other, with_shape_flags
 from netgen.support.errors import InputError, blame, unknown
@@ -35,6 +35,14 @@ def export(
     keep: Annotated[
         list[str] | None, Option(help="With --reduce: a probe to keep as a pin.")
     ] = None,
+    fmax: Annotated[
+        float | None,
+        Option(help="With --reduce: keep the capacitance, in a part that holds up to these hertz."),
+    ] = None,
+    ladder: Annotated[
+        str | None,
+        Option(help="With --fmax and one heat source: write its foster or its cauer ladder."),
+    ] = None,
     control: Annotated[bool, Option(help="Include ngspice's control block.")] = True,
     solver: options.Solver = "auto",
     max_nodes: options.MaxNodes = None,
@@ -49,6 +57,10 @@ def export(
 
     if keep and not reduce:
         raise InputError("--keep goes with --reduce")
+    if fmax is not None and not reduce:
+        raise InputError("--fmax goes with --reduce")
+    if ladder is not None and (fmax is None or keep):
+        raise InputError("--ladder goes with --reduce and --fmax, and not with --keep")
     require_other(file, output)
     from netgen.api.network import Network
     from netgen.exchange.formats import checked_kind
@@ -58,6 +70,23 @@ def export(
     grid = options.given(
         step=step, boundary=boundary, nodes_at=nodes_at, tol=tol, max_nodes=max_nodes
     )
+    if fmax is not None:
+        from netgen.cli.parts import Destination, export_part
+
+        refuse_flags("--fmax", bound=bound, edges=edges)
+        flags.refuse("a part with capacitors")
+        grid.pop("tol", None)
+        target = Destination(output, subckt, control, ladder)
+        with status_line() as tell:
+            source, grid = open_rc(file, terminals, keep, grid, tell, output)
+            with blame(file):
+                grid |= {"tol": tol, "solver": solver}
+                part = (
+                    source.ladders(fmax, **grid)
+                    if ladder
+                    else source.compact_model(fmax, keep=keep or (), **grid)
+                )
+        return export_part(part, target, as_json)
     Options(**grid)
     choice("solver", solver, SOLVERS)
     with blame(file):

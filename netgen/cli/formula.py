@@ -22,6 +22,8 @@ def formula(
         rows = [(key, entry.usage, entry.meaning) for key, entry in FORMULAS.items()]
         print_table([("formula", "arguments (angles in degrees)", "value in"), *rows])
     elif as_json:
-        print_json({"value": evaluate(name, arguments or [])})
+        value = evaluate(name, arguments or [])
+        parts = {"real": value.real, "imag": value.imag}
+        print_json({"value": parts if isinstance(value, complex) else value})
     else:
         print(f"{evaluate(name, arguments or []):.10g} ({FORMULAS[name].meaning})")

@@ -114,7 +114,7 @@ def open_with_files(path: Path, flags: ShapeFlags) -> tuple["Problem", list[Path
         if format_suffix(path) in DECK_SUFFIXES:
             raise InputError(
                 "it is a SPICE deck, which has no shape to put on a grid; "
-                "only solve and export take one"
+                "only solve, export, transient and ac take one"
             )
         if is_bare(path):
             return promoted(Problem, load_bare(path, flags.given())), []

@@ -28,6 +28,15 @@ def study(
     ] = None,
     nodes_at: options.NodesAt = None,
     exact: Annotated[float | None, Option(help="The true resistance, for the true error.")] = None,
+    time: Annotated[
+        list[float] | None,
+        Option(help="Study the step response at this time in seconds, in place of DC; repeat it."),
+    ] = None,
+    start: Annotated[float, Option(help="With --time: the voltage or temperature at first.")] = 0.0,
+    frequency: Annotated[
+        list[float] | None,
+        Option(help="Study the impedance at this frequency in hertz, in place of DC; repeat it."),
+    ] = None,
     csv: Annotated[Path | None, Option(help="Also write the table to this file.")] = None,
     plot: Annotated[Path | None, Option(help="Write a log-log plot: .png, .svg or .pdf.")] = None,
     max_nodes: options.MaxNodes = None,
@@ -47,6 +56,9 @@ def study(
             boundary=boundary,
             nodes_at=nodes_at or "corners",
             exact=exact,
+            times=time or None,
+            start=start,
+            frequencies=frequency or None,
             max_nodes=max_nodes,
             progress=tell,
         )

@@ -27,14 +27,15 @@ class Plan(NamedTuple):
     junctions: Junctions | None = None
 
 
-def plan(layout: Layout, options: Options) -> Plan:
+def plan(layout: Layout, options: Options, skin: float = math.inf) -> Plan:
+    """Cells are crowded within `skin` of the terminals, in the layout's units."""
     boundary = options.boundary
     if (
         layout.maps
         and math.prod(2 * len(at) - 1 for at in wanted_lines(layout)) > options.node_limit
     ):
         raise too_few_grids(options)
-    features = Features(layout)
+    features = Features(layout, skin=skin)
     if boundary == "staircase" or (boundary is None and not can_fit(layout)):
         step = _even(layout, None, options).network.step or 0.0
         # A staircase's error is of the order of its step, and less than steady.
@@ -53,7 +54,8 @@ def plan(layout: Layout, options: Options) -> Plan:
     if (junctions or is_busy_map) and (even := _even_plan(features, options)):
         return even
     least = float(junctions.exponents.min()) if junctions else least_grid_exponent(layout)
-    scheme = fitted_scheme(Features(layout, _JUNCTION_EXPONENT) if least < 1 else features, options)
+    graded = Features(layout, _JUNCTION_EXPONENT, skin) if least < 1 else features
+    scheme = fitted_scheme(graded, options)
     order = 2 * least * (1 if is_crowded(layout) else _LEAST_GRADING)
     return Plan(scheme if order >= scheme.order else Scheme(scheme.build, order, False), junctions)
 

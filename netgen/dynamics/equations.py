@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from netgen.model.checks import choice
 from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port
 from netgen.solvers.drive import anchored
@@ -37,7 +37,8 @@ class Equations:
     """
 
     def __init__(self, network: Network, held: Sequence[Port], solver: str = "auto") -> None:
-        self.network, self.held, self._solver = network, held, solver
+        self.network, self.held = network, held
+        self._solver = choice("solver in time or frequency", solver, ("auto", "direct", "amg"))
         self.capacitances = capacitances_of(network)
         self.piece = connected_components(network.ends, network.nodes)
         self._held_nodes = [port.node for port in held]

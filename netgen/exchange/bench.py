@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port, Stencil
 from netgen.solvers.drive import anchored, by_piece, reference_of
 from netgen.solvers.terminals import solve_network
@@ -41,6 +42,7 @@ def sources(network: Network, names: Sequence[str], piece: Ints) -> list[Source]
     for node in anchored(held, piece, [port.node for port in references])[len(held) :]:
         voltage = solution.voltages[node] if solution and piece[node] in driven else 0.0
         note = "ties a piece to ground, and carries no current"
+        note += " at DC; remove it for .tran or .ac" * (network.capacitances is not None)
         result.append(Source(f"Vtie{piece[node]}", names[node], voltage, note))
     return result
 
@@ -51,12 +53,12 @@ def measurements(
     """Control lines that print voltages, currents and, for two terminals, the resistance."""
     ports = network.terminals
     driven = {piece[port.node] for port in _references(network, piece)}
-    results = {}
+    results, words = {}, PHYSICS[network.physics]
     labels = identifiers((port.name for port in ports), "_")
     for number, (port, label) in enumerate(zip(ports, labels, strict=True), 1):
         if piece[port.node] in driven:
-            results[f"voltage{label}"] = _voltage(port.centre, names)
-            results[f"current{label}"] = _current(number, port, placed)
+            results[f"{words.potential}{label}"] = _voltage(port.centre, names)
+            results[f"{words.flow}{label}"] = _current(number, port, placed)
     for spot, label in zip(
         network.probes.values(), identifiers(network.probes, "probe_"), strict=True
     ):

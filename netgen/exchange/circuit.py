@@ -89,6 +89,26 @@ class Circuit:
         return ends, 1 / ohms
 
     @cached_property
+    def _common(self) -> int:
+        """Where capacitors lead: ground, or a last pin that only they join to the others."""
+        netlist = self._netlist
+        pins = [netlist.nodes["0" if pin == "gnd" else pin] for pin in netlist.pins]
+        if len(pins) > 1 and pins[-1] in _arrays(netlist.capacitors)[0]:
+            links = _arrays([*netlist.resistors, *netlist.shorts, *netlist.voltage_sources])[0]
+            piece = connected_components(links, len(netlist.nodes))
+            if piece[pins[-1]] not in piece[pins[:-1]]:
+                return pins[-1]
+        return GROUND
+
+    @cached_property
+    def _odd_capacitors(self) -> list[Element]:
+        """Those that a network cannot hold."""
+        capacitors, common = self._netlist.capacitors, self._common
+        return [
+            c for c in capacitors if common not in (c.plus, c.minus) or not 0 <= c.value <= 1e100
+        ]
+
+    @cached_property
     def _zero_sources(self) -> list[Element]:
         netlist = self._netlist
         return [s for s in netlist.voltage_sources if not s.value and s not in netlist.signals]
@@ -180,8 +200,12 @@ class Circuit:
     def network(self, terminals: Sequence[str] = ()) -> Network:
         if not terminals:
             self._require_complete()
+        pins = self._netlist.pins if self._common == GROUND else self._netlist.pins[:-1]
+        wanted = [name.lower() for name in terminals] or pins or self._driven_nodes
+        return self._between(wanted, 1 if wanted is pins and self._common != GROUND else 2)
+
+    def _between(self, wanted: Sequence[str], fewest: int = 1) -> Network:
         netlist, count = self._netlist, len(self._netlist.nodes)
-        wanted = [name.lower() for name in terminals] or netlist.pins or self._driven_nodes
         for name in wanted:
             if name != "gnd" and name not in netlist.nodes:
                 raise unknown("node", name, list(netlist.nodes)[:2000])
@@ -189,7 +213,7 @@ class Circuit:
         grounding = [{GROUND, pin} for pin in kept]
         wires = [s for s in self._zero_sources if {s.plus, s.minus} not in grounding]
         node = connected_components(_arrays([*netlist.shorts, *wires])[0], count)
-        if len(set(node[kept])) < max(len(kept), 2):
+        if len(set(node[kept])) < max(len(kept), fewest):
             raise InputError(
                 "name two or more nodes that are distinct, and not joined by 0 V, 0 ohms "
                 "or an inductor"
@@ -213,7 +237,14 @@ class Circuit:
         ends = index[len(kept) :].reshape(-1, 2)
         apart = ends[:, 0] != ends[:, 1]
         names = np.array(list(netlist.nodes))[np.unique(node, return_index=True)[1][used]].tolist()
-        positions = np.empty((len(used), 0))
+        positions, capacitances = np.empty((len(used), 0)), None
+        if self._odd_capacitors and self._common != GROUND:
+            warnings.append("the part's capacitors are left out, so this holds only at DC")
+        elif netlist.capacitors and not self._odd_capacitors:
+            plates, farads = _arrays(netlist.capacitors)
+            capacitances = np.bincount(node[plates.sum(axis=1) - self._common], farads, count)[
+                used
+            ].astype(float)
         return Network(
             ends[apart],
             conductances[apart],
@@ -222,6 +253,7 @@ class Circuit:
             warnings=warnings,
             title=self.title,
             names=names,
+            capacitances=capacitances,
         )
 
     def _resistance(self, drop: float, power: float) -> float | None:

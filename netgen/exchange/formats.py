@@ -6,6 +6,7 @@ from scipy import sparse
 
 from netgen.exchange.edge_list import write_edge_list
 from netgen.exchange.spice import require_part_name, write_spice
+from netgen.model.physics import PHYSICS
 from netgen.network.network import Network
 from netgen.support.atomic import StrPath, atomic_path
 from netgen.support.connectivity import merge_parallel
@@ -39,15 +40,18 @@ def write_network(
     kind = checked_kind(path, subckt, control)
     if kind == DECK:
         return write_spice(network, path, subckt=subckt, control=control)
+    said = f"{kind.name} cannot hold the {PHYSICS[network.physics].storage}, so that is left out"
+    left_out = [said] * (kind != GRAPH and network.capacitances is not None)
     if kind == WORKBOOK:
         from netgen.teaching.spreadsheet import write_spreadsheet
 
-        return write_spreadsheet(network, path)
+        return (*write_spreadsheet(network, path), *left_out)
     writers = {EDGE_LIST: write_edge_list, GRAPH: _write_graphml, MATRIX: _write_matrix_market}
     writers[kind](network, path)
     uniform = [port.name for port in network.terminals if port.spread]
     return (
         *network.warnings,
+        *left_out,
         *(f"{kind.name} cannot hold the uniform contact {name!r}" for name in uniform),
     )
 
@@ -58,12 +62,13 @@ def _write_graphml(network: Network, path: StrPath) -> None:
     from netgen.exchange.graph import to_networkx
 
     graph = to_networkx(network)
-    graph.graph.clear()
+    graph.graph = {key: graph.graph[key] for key in graph.graph.keys() & {"physics"}}
+    words = PHYSICS[network.physics]
     for _, data in graph.nodes(data=True):
         data.update(zip("xyz", data.pop("pos", ()), strict=False))
     for port in network.terminals:
         if port.spread is None:
-            drive = {"voltage": port.voltage, "current": port.current}
+            drive = {words.potential: port.voltage, words.flow: port.current}
             graph.nodes[port.name].update(
                 terminal=True, **{k: v for k, v in drive.items() if v is not None}
             )
@@ -81,6 +86,7 @@ def _write_matrix_market(network: Network, path: StrPath) -> None:
     links = links + links.T
     laplacian = sparse.csr_array(sparse.diags_array(links.sum(axis=1)) - links)
     rows = (f"terminal {port.name!a} is row {port.node + 1}" for port in network.terminals)
-    comment = "\n".join(["Laplacian of a resistor network, in siemens", *rows])
+    unit = "W/K" if network.physics == "thermal" else "siemens"
+    comment = "\n".join([f"Laplacian of a resistor network, in {unit}", *rows])
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         mmwrite(file, laplacian, comment=comment, symmetry="symmetric")

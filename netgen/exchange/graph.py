@@ -8,8 +8,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from netgen.model.checks import positive
+from netgen.model.checks import choice, number, positive
 from netgen.model.parts import checked_drive
+from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port, Stencil
 from netgen.support.connectivity import connected_components, merge_parallel
 from netgen.support.errors import InputError, blame
@@ -24,6 +25,11 @@ def to_networkx(network: Network) -> nx.Graph[str]:
     if network.positions.shape[1]:
         positions = dict(zip(names, map(tuple, network.positions.tolist()), strict=True))
         nx.set_node_attributes(graph, positions, "pos")
+    if network.physics != "electrical":
+        graph.graph["physics"] = network.physics
+    if network.capacitances is not None:
+        farads = dict(zip(names, network.capacitances.tolist(), strict=True))
+        nx.set_node_attributes(graph, farads, _storage_key(network.physics))
     ends, conductances = merge_parallel(network.ends, network.conductances)
     graph.add_edges_from(
         (names[a], names[b], {"conductance": g, "weight": g, "resistance": 1 / g})
@@ -51,7 +57,7 @@ def to_networkx(network: Network) -> nx.Graph[str]:
 def from_networkx(graph: nx.Graph[Any], terminals: Sequence[Hashable] | None) -> Network:
     if graph.is_directed():
         raise InputError("a resistor has no direction; use graph.to_undirected()")
-    index = {node: number for number, node in enumerate(graph)}
+    index = {node: place for place, node in enumerate(graph)}
     edges = [edge for edge in graph.edges(data=True) if edge[0] != edge[1]]
     ends = np.array([(index[a], index[b]) for a, b, _ in edges], dtype=np.int32).reshape(-1, 2)
     ports = _ports(graph, terminals, index)
@@ -59,6 +65,9 @@ def from_networkx(graph: nx.Graph[Any], terminals: Sequence[Hashable] | None) ->
     floating = int((~np.isin(piece, [piece[port.node] for port in ports])).sum())
     names = [str(node) for node in graph]
     positions = [graph.nodes[node].get("pos") for node in graph]
+    physics = choice("physics", graph.graph.get("physics", "electrical"), list(PHYSICS))
+    key = _storage_key(physics)
+    farads = np.array([number(key, value) for _, value in graph.nodes(data=key, default=0.0)])
     return Network(
         ends,
         np.array([_conductance(*edge) for edge in edges]),
@@ -73,7 +82,13 @@ def from_networkx(graph: nx.Graph[Any], terminals: Sequence[Hashable] | None) ->
         step=graph.graph.get("step"),
         units=graph.graph.get("units", "m"),
         names=names if len(set(names)) == len(names) else None,
+        capacitances=farads if farads.any() else None,
+        physics=physics,
     )
+
+
+def _storage_key(physics: str) -> str:
+    return PHYSICS[physics].storage.replace(" ", "_")
 
 
 def _conductance(first: Hashable, second: Hashable, data: dict[str, Any]) -> float:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from netgen.exchange.bench import sources
+from netgen.exchange.branches import COMMON_PIN, Branches
 from netgen.exchange.spice import deck_node_names, require_pins
 from netgen.network.network import Network
 from netgen.support.connectivity import connected_components
@@ -14,6 +15,7 @@ from spice_decks.values import without_ampere_units
 def to_pyspice(network: Network, subckt: str | None) -> Any:
     netlist = import_extra("PySpice.Spice.Netlist", "pyspice")
     names = deck_node_names(network)
+    branches = Branches.to_common(network.capacitances)
     if subckt is None:
         circuit = netlist.Circuit("Resistor network")
         for source in sources(network, names, connected_components(network.ends, network.nodes)):
@@ -23,10 +25,14 @@ def to_pyspice(network: Network, subckt: str | None) -> Any:
                 circuit.I(source.name[1:], circuit.gnd, source.node, float(source.value))
     else:
         require_pins(network, subckt)
-        circuit = netlist.SubCircuit(subckt, *(names[port.node] for port in network.terminals))
+        pins = [names[port.node] for port in network.terminals]
+        circuit = netlist.SubCircuit(subckt, *pins, *[COMMON_PIN] * branches.has_common)
     rows = zip(network.ends.tolist(), (1 / network.conductances).tolist(), strict=True)
     for number, ((first, second), ohms) in enumerate(rows, 1):
         circuit.R(number, names[first], names[second], ohms)
+    plates = zip(branches.capacitor_ends[:, 0].tolist(), branches.farads.tolist(), strict=True)
+    for number, (node, farads) in enumerate(plates, 1):
+        circuit.C(number, names[node], COMMON_PIN if subckt else circuit.gnd, farads)
     return circuit
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from netgen.exchange.bench import measurements, plain_analysis, sources
+from netgen.exchange.branches import COMMON_PIN, Branches
 from netgen.network.network import Network, Place
 from netgen.solvers.drive import by_piece, drive_warnings
 from netgen.support.atomic import StrPath, write_text
@@ -15,7 +16,7 @@ from netgen.support.outputs import DECK, require_writable
 from netgen.support.units import rounded_up
 from spice_decks.names import comment, identifiers, is_identifier
 from spice_decks.values import LEAST_OHMS
-from spice_decks.writer import control_block, pivot_option, resistor_lines, subcircuit_header
+from spice_decks.writer import control_block, element_lines, pivot_option, subcircuit_header
 
 # By dimensions: ngspice takes minutes past this, nearly all of it to reorder its matrix.
 _SLOW_NODES = {2: 30_000, 3: 8_000}
@@ -34,9 +35,16 @@ _HEADINGS = {
 
 
 def write_spice(
-    network: Network, path: StrPath, *, subckt: str | None = None, control: bool = True
+    network: Network,
+    path: StrPath,
+    *,
+    subckt: str | None = None,
+    control: bool = True,
+    branches: Branches | None = None,
 ) -> tuple[str, ...]:
+    """`branches` stand in place of the network's own capacitors."""
     require_writable(path, DECK)
+    branches = branches or Branches.to_common(network.capacitances)
     names = deck_node_names(network)
     piece = connected_components(network.ends, network.nodes)
     if subckt is None:
@@ -60,18 +68,24 @@ def write_spice(
     else:
         require_pins(network, subckt)
         lone = [group[0].name for group in by_piece(network.terminals, piece) if len(group) == 1]
+        lone *= len(network.terminals) > 1 or not branches.has_common
         warnings = [
             *network.warnings,
             *(f"pin {name!r} is connected to no other pin" for name in lone),
         ]
-        opening = subcircuit_header(subckt, [names[port.node] for port in network.terminals])
+        pins = [names[port.node] for port in network.terminals]
+        opening = subcircuit_header(subckt, pins + [COMMON_PIN] * branches.has_common)
         closing = [f".ends {subckt}\n"]
     warnings += _ngspice_warnings(network)
 
     def lines() -> Iterator[str]:
-        yield from _preamble(network, names, warnings)
+        yield from _preamble(network, names, branches)
+        if subckt and branches.has_common:
+            yield comment(f"The last pin, {COMMON_PIN}, is for the capacitors; join it to ground")
+        yield from (comment(f"Warning: {warning}") for warning in warnings)
         yield opening
         yield from _resistors(network, names)
+        yield from _branches(network, names, branches, COMMON_PIN if subckt else "0")
         yield from closing
 
     write_text(path, lines())
@@ -111,6 +125,8 @@ def _ngspice_warnings(network: Network) -> list[str]:
         warnings.append(
             f"{network.nodes:,} nodes will take ngspice minutes or more; "
             "--reduce writes the exact equivalent between the terminals"
+            + ", and --fmax keeps its capacitance"
+            * (network.capacitances is not None)
         )
     if (
         network.resistors
@@ -128,18 +144,25 @@ def _ngspice_warnings(network: Network) -> list[str]:
     return warnings
 
 
-def _preamble(network: Network, names: Sequence[str], warnings: Sequence[str]) -> Iterator[str]:
+def _preamble(network: Network, names: Sequence[str], branches: Branches) -> Iterator[str]:
     yield comment(f"Resistor network of {network.title or 'a conductor'}")
-    yield comment(f"{network.nodes} nodes and {network.resistors} resistors; values in ohms")
+    nodes, resistors = network.nodes + branches.modes, network.resistors + len(branches.ohms)
+    yield comment(f"{nodes} nodes and {resistors} resistors; values in ohms")
+    if network.physics == "thermal":
+        yield comment("A thermal analog: volts stand for degrees Celsius, and amperes for watts")
+        yield comment("Ohms stand for K/W, and farads for J/K")
     if network.step is not None:
         yield comment(f"Step {network.step:.13g} {network.units}")
+    yield from map(comment, branches.notes)
     if network.relative_error is not None:
         how = "proved" if network.proved else "estimated"
         yield comment(
             f"Accuracy: under any drive, within {rounded_up(network.relative_error):.1e} of the "
             f"conductor's own resistance ({how})"
         )
-    elif network.step is not None:
+        if len(branches.farads):
+            yield comment("That is at DC; --reduce --fmax states an accuracy up to a frequency")
+    elif network.step is not None and not branches.notes:
         yield comment("Its resistance is the grid's value, which depends on the step")
         yield comment("rnetgen export --tol chooses a grid that meets a stated accuracy")
     if network.cells and network.cells.node_names(network.positions[:0]) is not None:
@@ -150,18 +173,31 @@ def _preamble(network: Network, names: Sequence[str], warnings: Sequence[str]) -
     for port in network.terminals:
         relation = "is at the centre of" if port.spread else "is"
         yield comment(f"Node {names[port.node]} {relation} terminal '{port.name}'")
-    yield from (comment(f"Warning: {warning}") for warning in warnings)
+
+
+def _branches(
+    network: Network, names: Sequence[str], branches: Branches, common: str
+) -> Iterator[str]:
+    names = [*names, *(f"mode{number + 1}" for number in range(branches.modes)), common]
+    if branches.modes:
+        yield from element_lines(
+            "R", names, branches.resistor_ends, branches.ohms, network.resistors + 1
+        )
+    if len(branches.farads):
+        rule = ": each cell shares its own among its nodes" * bool(network.cells)
+        yield "\n" + comment(f"Capacitors, in farads{rule}")
+        yield from element_lines("C", names, branches.capacitor_ends, branches.farads)
 
 
 def _resistors(network: Network, names: Sequence[str]) -> Iterator[str]:
     ohms = 1 / network.conductances
     if network.places is None:
-        yield from resistor_lines(names, network.ends, ohms)
+        yield from element_lines("R", names, network.ends, ohms)
         return
     first = 1
     for place, heading in _HEADINGS.items():
         chosen = np.flatnonzero(network.places == place)
         if len(chosen):
             yield "\n" + comment(heading)
-            yield from resistor_lines(names, network.ends[chosen], ohms[chosen], first)
+            yield from element_lines("R", names, network.ends[chosen], ohms[chosen], first)
             first += len(chosen)

@@ -17,6 +17,8 @@ from netgen.support.arrays import NONE, Bools, Floats, Ints
 _CORNER_DEGREES = 8.0
 # Where a uniform contact ends, the potential goes as r·ln r: a little worse than smooth.
 _LOGARITHMIC = 0.9
+# Ordinary cells serve for a skin of more than this share of the conductor.
+_THIN_SKIN = 0.15
 # Where materials meet and λ is under this, grading the cells of a network is not enough.
 JUNCTION_EXPONENT = 0.245
 
@@ -34,11 +36,28 @@ class Star(NamedTuple):
 class Features:
     """A layout's outline, and the ends of its smooth sides.
 
-    Grids are crowded toward each corner as if its exponent were at least `least_exponent`.
+    Grids are crowded toward each corner as if its exponent were at least `least_exponent`. They
+    are also crowded within `skin` of each terminal, which is as far as a fast change reaches.
     """
 
     layout: Layout
     least_exponent: float = 0.0
+    skin: float = np.inf
+
+    @property
+    def has_skin(self) -> bool:
+        return self.skin < _THIN_SKIN * self.layout.longest
+
+    @cached_property
+    def terminal_edges(self) -> Floats:
+        """(segments, 2, 2): in plan, the lines that terminals lie along or end at."""
+        layout, plane = self.layout, self.layout.plane
+        areas = [film.faces for film in layout.films.values() if film.faces is not None]
+        covers = np.vstack([layout.owner, layout.plate, *areas])[:, plane.beside]
+        is_inside = (layout.nominal > 0)[:, plane.beside].all(axis=2).any(axis=0)
+        is_edge = is_inside & (covers[..., 0] != covers[..., 1]).any(axis=0)
+        is_edge |= (layout.contact != NONE).any(axis=0)
+        return np.asarray(plane.vertices[plane.segments[is_edge]])
 
     @cached_property
     def outline(self) -> Outline:

@@ -14,6 +14,7 @@ _GRADING = 0.6
 SMALLEST_SIZE = 2e-9  # of the conductor's
 _CURVE_SAMPLE_TURN = 0.15
 _NEIGHBOURS = 4
+_MOST_SKIN_POINTS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,15 +55,29 @@ def sizing(features: Features) -> Sizing:
     ]
     readings = np.array(read).reshape(-1, 2)
     curves, curve_sizes = _curves(features)
+    skins, skin_sizes = _skins(features)
     floors = np.concatenate(
         [
             curve_sizes,
+            skin_sizes,
             0.3 * KDTree(features.points).query(readings)[0] + 1e-3 * features.sizes.min(),
         ]
     )
     smooth_laws = np.column_stack([floors, np.tile([1.0, 1.0, 0.0], (len(floors), 1))])
-    points = np.concatenate([features.points, curves, readings])
+    points = np.concatenate([features.points, curves, skins, readings])
     return Sizing(longest, KDTree(points), np.concatenate([corner_laws, smooth_laws]))
+
+
+def _skins(features: Features) -> tuple[Floats, Floats]:
+    """Points along the terminals, about a skin apart, each with the size of the cells there."""
+    if not features.has_skin or not len(edges := features.terminal_edges):
+        return np.empty((0, 2)), np.empty(0)
+    lengths = np.linalg.norm(edges[:, 1] - edges[:, 0], axis=1)
+    along, size = np.cumsum(lengths), max(2 * features.skin, lengths.sum() / _MOST_SKIN_POINTS)
+    marks = np.arange(min(size, along[-1]) / 2, along[-1], size)
+    edge = np.searchsorted(along, marks)
+    back = ((along[edge] - marks) / lengths[edge])[:, None]
+    return back * edges[edge, 0] + (1 - back) * edges[edge, 1], np.full(len(marks), size)
 
 
 def _curves(features: Features) -> tuple[Floats, Floats]:

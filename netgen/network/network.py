@@ -105,6 +105,11 @@ class Network:
             raise InputError("every conductance must be positive and finite")
         assign(self, ends=read_only(ends), conductances=read_only(conductances))
         assign(self, positions=read_only(np.asarray(self.positions, dtype=float)))
+        if self.capacitances is not None:
+            farads = np.asarray(self.capacitances, dtype=float)
+            if farads.shape != (self.nodes,) or not (np.isfinite(farads) & (farads >= 0)).all():
+                raise InputError("capacitances must hold a finite value of 0 or more for each node")
+            assign(self, capacitances=read_only(farads))
         assign(self, terminals=_with_default_drive(self.terminals))
         assign(self, warnings=tuple(self.warnings))
 

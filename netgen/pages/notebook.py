@@ -4,15 +4,18 @@ from contextlib import suppress
 from html import escape
 
 from netgen.accuracy.requests import requested_network
+from netgen.dynamics.results import Response
 from netgen.model.options import Options
 from netgen.model.problem import Problem
 from netgen.network.network import Network
 from netgen.network.solution import Solution
 from netgen.pages import markup
+from netgen.pages.responses import response_summary, response_tables
 from netgen.pages.tables import size_of
 from netgen.plot.fields import shape
 from netgen.plot.figures import blank_figure, solution_figure
 from netgen.plot.frame import size_for
+from netgen.plot.responses import response_figure
 from netgen.plot.section import section_of
 from netgen.support.errors import InputError
 
@@ -43,6 +46,13 @@ def solution_html(solution: Solution) -> str:
         with suppress(InputError):
             picture = markup.picture(solution_figure(solution, ["potential"]), "The potential")
     return markup.solution_tables(solution) + markup.warning_list(solution.warnings) + picture
+
+
+def response_html(response: Response) -> str:
+    tables = markup.table(response_summary(response), has_heading=False)
+    tables += "".join(map(markup.table, response_tables(response)))
+    picture = markup.picture(response_figure(response), "The response")
+    return tables + markup.warning_list(response.warnings) + picture
 
 
 def _shape(network: Network, grid: bool) -> str:

@@ -15,7 +15,7 @@ from netgen.support.units import engineering, rounded_up
 Rows = list[Sequence[str]]
 Pairwise = dict[str, dict[str, float | None]]
 
-_GRID_VALUE = "these are the grid's values, which depend on the step; --tol gives the shape's own"
+GRID_VALUE = "these are the grid's values, which depend on the step; --tol gives the shape's own"
 
 _STUDY_FORMATS = {
     "boundary": "",
@@ -85,7 +85,7 @@ def summary(solution: Solution) -> Rows:
             )
         )
     if solution.network.step is not None and solution.voltage_error is None:
-        rows.append(("accuracy", _GRID_VALUE))
+        rows.append(("accuracy", GRID_VALUE))
     return [
         *rows,
         ("power", engineering(solution.power, "W")),

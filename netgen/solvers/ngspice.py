@@ -10,7 +10,7 @@ from netgen.support.arrays import Floats
 from netgen.support.errors import SolveError
 from spice_decks import NgspiceError, operating_point
 from spice_decks.values import LEAST_OHMS
-from spice_decks.writer import Source, pivot_option, resistor_lines
+from spice_decks.writer import Source, element_lines, pivot_option
 
 
 def ngspice_voltages(network: Network, drive: Drive, time_limit: float) -> Floats:
@@ -24,7 +24,7 @@ def ngspice_voltages(network: Network, drive: Drive, time_limit: float) -> Float
     ]
     deck = chain(
         ["network\n"],
-        resistor_lines(names, network.ends, scale / network.conductances),
+        element_lines("R", names, network.ends, scale / network.conductances),
         (source.line for source in sources),
         [pivot_option(network.conductances.min(initial=1.0) / scale), ".op\n.end\n"],
     )

@@ -1,11 +1,13 @@
 """The exact equivalent of a network between its terminals (Kron reduction)."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port, Stencil
 from netgen.solvers.drive import anchored
 from netgen.solvers.nodal import NodalSystem
@@ -19,8 +21,23 @@ _STRICTNESS = 1e3
 
 
 def reduce_network(network: Network, keep: Sequence[str] = (), solver: str = "auto") -> Network:
-    pins, warnings = _pins(network, keep)
-    couplings = couplings_of(network, pins, solver)
+    pins, warnings = pins_of(network, keep)
+    if network.capacitances is not None and network.capacitances.any():
+        warnings.append(storage_left_out(network.physics))
+    return replace(
+        network_of_pins(network, pins, couplings_of(network, pins, solver)),
+        warnings=(*network.warnings, *warnings),
+        # A probe is a contact of no size, so an error holds only for the terminals.
+        relative_error=None if keep else network.relative_error,
+        proved=network.proved and not keep,
+    )
+
+
+def storage_left_out(physics: str) -> str:
+    return f"the {PHYSICS[physics].storage} is left out, so this holds only at DC; --fmax keeps it"
+
+
+def network_of_pins(network: Network, pins: Sequence[Port], couplings: Floats) -> Network:
     ends = np.argwhere(np.triu(couplings) > 1e-300)
     ports = [
         Port(pin.name, Stencil.at(index), voltage=pin.voltage, current=pin.current)
@@ -31,14 +48,10 @@ def reduce_network(network: Network, keep: Sequence[str] = (), solver: str = "au
         couplings[ends[:, 0], ends[:, 1]],
         network.positions[[pin.node for pin in pins]],
         ports,
-        warnings=(*network.warnings, *warnings),
         title=network.title,
         step=network.step,
         units=network.units,
         physics=network.physics,
-        # A probe is a contact of no size, so an error holds only for the terminals.
-        relative_error=None if keep else network.relative_error,
-        proved=network.proved and not keep,
         method=f"{network.method}, reduced to its terminals",
     )
 
@@ -92,7 +105,7 @@ def two_pairs(
     return [names.index(name) for name in (source, sink, plus, minus)]
 
 
-def _pins(network: Network, keep: Sequence[str]) -> tuple[list[Port], list[str]]:
+def pins_of(network: Network, keep: Sequence[str]) -> tuple[list[Port], list[str]]:
     pins, warnings = list(network.terminals), []
     for name in dict.fromkeys([keep] if isinstance(keep, str) else keep):
         if name not in network.probes:

@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import analytic
 from analytic.domain import Value
@@ -16,7 +17,7 @@ _ANGLES = ("alpha", "beta1", "beta2")
 
 @dataclass(frozen=True)
 class Formula:
-    function: Callable[..., Value]
+    function: Callable[..., Any]
     meaning: str
 
     @property
@@ -60,10 +61,15 @@ FORMULAS = {
     "coax-parallel": Formula(analytic.coax_parallel, "Ω"),
     "square": Formula(analytic.square_potential, "V, in the unit square"),
     "van-der-pauw": Formula(analytic.van_der_pauw, "Ω a square"),
+    "contact": Formula(analytic.contact_resistance, "Ω"),
+    "anisotropic-sheet": Formula(analytic.anisotropic_sheet, "Ω"),
+    "fin": Formula(analytic.fin, "K/W"),
+    "rc-line-step": Formula(analytic.rc_line_step, "V at the open end, after a step of 1 V"),
+    "rc-line-impedance": Formula(analytic.rc_line_impedance, "Ω, with the far end shorted"),
 }
 
 
-def evaluate(name: str, assignments: Sequence[str]) -> float:
+def evaluate(name: str, assignments: Sequence[str]) -> complex:
     """The value of a formula, from arguments typed as key=value."""
     if name not in FORMULAS:
         raise unknown("formula", name, FORMULAS)
@@ -80,9 +86,10 @@ def evaluate(name: str, assignments: Sequence[str]) -> float:
     if missing:
         raise InputError(f"{name} needs {', '.join(missing)}; write: {name} {formula.usage}")
     try:
-        return float(formula.function(**arguments))
+        value = formula.function(**arguments)
     except analytic.DomainError as error:
         raise InputError(f"{name}: {error}") from error
+    return value if isinstance(value, complex) else float(value)
 
 
 def _number(key: str, text: str) -> float:

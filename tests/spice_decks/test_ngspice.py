@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from spice_decks import NgspiceError, operating_point
-from spice_decks.writer import resistor_lines
+from spice_decks.writer import element_lines
 
 DIVIDER = "divider\nV1 a 0 1\nR1 a b 2\nR2 b 0 1\n.op\n.end\n"
 
@@ -32,5 +32,5 @@ def test_a_missing_program_says_how_to_install_it(monkeypatch):
 
 def test_values_keep_every_digit_and_have_no_suffix():
     ohms = np.array([1e6 / 3, 1e-3, 2e22])
-    lines = "".join(resistor_lines(["a", "b"], np.array([[0, 1]] * 3), ohms)).splitlines()
+    lines = "".join(element_lines("R", ["a", "b"], np.array([[0, 1]] * 3), ohms)).splitlines()
     assert [float(line.split()[3]) for line in lines] == ohms.tolist()

@@ -1,0 +1,187 @@
+"""A compact model: a small circuit of resistors and capacitors that stands for a network."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netgen.dynamics.admittance import Admittance
+from netgen.dynamics.equations import Numbers
+from netgen.dynamics.reduction import Reduced, reduced
+from netgen.exchange.branches import COMMON, Branches
+from netgen.exchange.spice import write_spice
+from netgen.model.options import Options
+from netgen.model.problem import Problem
+from netgen.network.network import Network
+from netgen.solvers.reduction import network_of_pins, pins_of
+from netgen.support.atomic import StrPath
+from netgen.support.units import rounded_up
+
+# Each pin's capacitance is raised by this share, so that rounding cannot make the part active.
+_MARGIN = 1e-10
+_ROUNDING = 1e-14
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """What every small part says about how well it stands for its network."""
+
+    fmax: float
+    relative_error: float
+    covers_grid: bool
+    method: str
+    warnings: tuple[str, ...]
+
+    @property
+    def _accuracy(self) -> str:
+        whose = "conductor's" if self.covers_grid else "network's"
+        return (
+            f"within {rounded_up(self.relative_error):.1e} of the {whose} own impedance "
+            f"up to {self.fmax:.6g} Hz (an estimate)"
+        )
+
+    def _fit(self) -> dict[str, Any]:
+        return {
+            "fmax": self.fmax,
+            "relative_error": self.relative_error,
+            "proved": False,
+            "covers_grid": self.covers_grid,
+            "method": self.method,
+            "warnings": list(self.warnings),
+        }
+
+
+def fit_of(found: Reduced) -> dict[str, Any]:
+    return {
+        "fmax": found.fmax,
+        "relative_error": found.relative_error,
+        "covers_grid": found.covers_grid,
+        "method": f"{found.network.method}, reduced by rational Krylov projection",
+        "warnings": found.warnings,
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CompactModel(Fit):
+    """The record; `netgen.api.dynamics` documents it."""
+
+    _static: Network
+    _admittance: Admittance
+
+    def __repr__(self) -> str:
+        return f"<CompactModel: {len(self.pins)} pins, {self.inner_nodes} inner nodes>"
+
+    @property
+    def pins(self) -> tuple[str, ...]:
+        """The terminals' names. In SPICE one more pin follows, for the common node."""
+        return tuple(port.name for port in self._static.terminals)
+
+    @property
+    def inner_nodes(self) -> int:
+        """How many nodes it has besides its pins."""
+        return len(self._admittance.taus)
+
+    def admittance(self, frequencies: ArrayLike) -> Numbers:
+        """Give Y, such that the currents into the pins are Y @ their voltages.
+
+        Parameters
+        ----------
+        frequencies : list of float
+            In hertz.
+
+        Returns
+        -------
+        ndarray of complex, (frequencies, pins, pins)
+            In siemens, with the voltages taken from the common node.
+        """
+        rates = 2 * np.pi * np.ravel(frequencies).astype(float)
+        return self._admittance.at(rates, np.eye(len(self.pins)))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Describe the part as plain data, as `rnetgen export --json` prints it.
+
+        Returns
+        -------
+        dict
+            It has the counts of nodes and elements, and the attributes that say how good it is.
+        """
+        branches = self._branches()
+        return {
+            "pins": list(self.pins),
+            "nodes": len(self.pins) + self.inner_nodes,
+            "inner_nodes": self.inner_nodes,
+            "resistors": self._static.resistors + len(branches.ohms),
+            "capacitors": len(branches.farads),
+            "step": self._static.step,
+            **self._fit(),
+        }
+
+    def to_spice(
+        self, path: StrPath, *, subckt: str | None = None, control: bool = True
+    ) -> tuple[str, ...]:
+        """Write it in resistors and capacitors alone.
+
+        The resistors are positive. Some capacitors may be negative, but the whole is passive.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+        subckt : str, optional
+            Write a part of this name, to include in a circuit, in place of a whole deck.
+        control : bool
+            Whether a whole deck has ngspice's control block. Without it, any SPICE runs it.
+
+        Returns
+        -------
+        tuple of str
+            Any warnings.
+        """
+        notes = [
+            f"Accuracy: under any drive, {self._accuracy}",
+            "Each inner node is one mode. Capacitors may be negative, but the whole is passive",
+        ]
+        branches = replace(self._branches(), notes=notes)
+        return write_spice(self._static, path, subckt=subckt, control=control, branches=branches)
+
+    def _branches(self) -> Branches:
+        """Each mode is a node, scaled to swing about as far as the pin that most drives it."""
+        stored, taus, charges = (
+            getattr(self._admittance, k) for k in ("stored", "taus", "charges")
+        )
+        modes, pins = np.arange(len(taus)), len(stored)
+        scales = -charges[modes, np.abs(charges).argmax(axis=1)] / taus
+        links = scales[:, None] * charges
+        own = stored + _MARGIN * np.diag(np.diag(stored))
+        matrix = np.block([[own, links.T], [links, np.diag(scales**2 * taus)]])
+        sizes = np.sqrt(np.diag(matrix))
+        ends = np.argwhere(np.triu(np.abs(matrix) > _ROUNDING * np.outer(sizes, sizes), 1))
+        to_common = matrix.sum(axis=1)
+        (nodes,) = np.nonzero(np.abs(to_common) > _ROUNDING * sizes**2)
+        return Branches(
+            np.concatenate([ends, np.column_stack([nodes, np.full(len(nodes), COMMON)])]),
+            np.concatenate([-matrix[ends[:, 0], ends[:, 1]], to_common[nodes]]),
+            np.column_stack([pins + modes, np.full(len(modes), COMMON)]),
+            1 / scales**2,
+            len(modes),
+        )
+
+
+def compact_model(
+    source: Network | Problem, fmax: float, tol: float | None, keep: Sequence[str], options: Options
+) -> CompactModel:
+    warnings: tuple[str, ...] = ()
+    if keep and isinstance(source, Problem):  # a probe has no size, so its impedance has no limit
+        first = reduced(source, lambda one: (one.terminals, ()), fmax, tol, options)
+        source, warnings = first.network, first.warnings
+    found = reduced(source, lambda one: (pins_of(one, keep)[0], ()), fmax, tol, options)
+    pins, moved = pins_of(found.network, keep)
+    warnings = tuple(dict.fromkeys([*warnings, *found.warnings, *moved]))
+    static = network_of_pins(found.network, pins, found.admittance.couplings)
+    return CompactModel(
+        **fit_of(found._replace(warnings=warnings)),
+        _static=replace(static, warnings=warnings),
+        _admittance=found.admittance,
+    )

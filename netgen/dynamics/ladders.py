@@ -1,0 +1,221 @@
+"""The Foster and Cauer ladders of one heat source, as data sheets give them."""
+
+import csv
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from netgen.dynamics.admittance import Admittance
+from netgen.dynamics.compact import Fit, fit_of
+from netgen.dynamics.reduction import reduced
+from netgen.exchange.branches import Branches
+from netgen.exchange.spice import write_spice
+from netgen.model.checks import choice
+from netgen.model.options import Options
+from netgen.model.physics import PHYSICS
+from netgen.model.problem import Problem
+from netgen.network.network import Network, Port, Stencil
+from netgen.support.arrays import Floats, read_only
+from netgen.support.atomic import StrPath, atomic_path
+from netgen.support.connectivity import connected_components
+from netgen.support.errors import InputError
+from netgen.support.outputs import LADDER_TABLE, require_writable
+
+FORMS = ("foster", "cauer")
+# A stage that changes the impedance by less than this share at fmax is left out.
+_NEGLIGIBLE = 1e-12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ladders(Fit):
+    """The record; `netgen.api.dynamics` documents it."""
+
+    source: str
+    foster: Floats
+    cauer: Floats
+    _like: Network
+
+    def __repr__(self) -> str:
+        return f"<Ladders: {len(self.foster)} stages from {self.source!r}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give both ladders as plain data, as `rnetgen export --ladder --json` prints them.
+
+        Returns
+        -------
+        dict
+            `foster` and `cauer` are lists of stages, each with its `resistance` and its
+            `capacitance` or `heat_capacity`. Foster's have a `time_constant` too.
+        """
+        stages = {form: self._stages(form) for form in FORMS}
+        return {"source": self.source, "resistance": self._total, **stages, **self._fit()}
+
+    def to_csv(self, path: StrPath, form: str = "foster") -> None:
+        """Write one ladder as a table with a header, and a row for each stage.
+
+        Parameters
+        ----------
+        path : path
+            The CSV file to write.
+        form : {"foster", "cauer"}
+        """
+        rows = [{"stage": n} | row for n, row in enumerate(self._stages(form), 1)]
+        require_writable(path, LADDER_TABLE)
+        with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, list(rows[0]))
+            writer.writeheader()
+            writer.writerows(rows)
+
+    def to_spice(
+        self, path: StrPath, form: str = "cauer", *, subckt: str | None = None, control: bool = True
+    ) -> tuple[str, ...]:
+        """Write one ladder, with the source and the ambient as its pins.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+        form : {"cauer", "foster"}
+            Cauer's has one more pin, for the common node of its capacitors. Foster's holds only
+            while the ambient pin is steady, so it must not be joined to a further heat sink.
+        subckt : str, optional
+            Write a part of this name, to include in a circuit, in place of a whole deck.
+        control : bool
+            Whether a whole deck has ngspice's control block. Without it, any SPICE runs it.
+
+        Returns
+        -------
+        tuple of str
+            Any warnings.
+        """
+        form = choice("ladder", form, FORMS)
+        ohms, farads = getattr(self, form).T
+        nodes = np.arange(len(ohms) + 1)
+        ends = np.column_stack([nodes[:-1], nodes[1:]])
+        source, ambient = self._like.terminals
+        network = replace(
+            self._like,
+            ends=ends,
+            conductances=1 / ohms,
+            positions=np.empty((len(nodes), 0)),
+            terminals=[source, replace(ambient, centre=Stencil.at(len(ohms)))],
+        )
+        branches = Branches.to_common(farads)
+        notes = [
+            f"Accuracy: with the ambient pin steady, {self._accuracy}",
+            f"{form.title()} ladder",
+        ]
+        if form == "foster":
+            branches = Branches(ends[farads > 0], farads[farads > 0])
+            notes[-1] += ": its inner nodes have no meaning, so do not chain it to a heat sink"
+        branches = replace(branches, notes=notes)
+        return write_spice(network, path, subckt=subckt, control=control, branches=branches)
+
+    @property
+    def _total(self) -> float:
+        return float(self.foster[:, 0].sum())
+
+    def _stages(self, form: str) -> list[dict[str, float]]:
+        form = choice("ladder", form, FORMS)
+        storage = PHYSICS[self._like.physics].storage.replace(" ", "_")
+        return [
+            {"resistance": ohms, storage: farads}
+            | ({"time_constant": ohms * farads} if form == "foster" else {})
+            for ohms, farads in getattr(self, form).tolist()
+        ]
+
+
+def ladders(source: Network | Problem, fmax: float, tol: float | None, options: Options) -> Ladders:
+    found = reduced(source, _source_and_ambient, fmax, tol, options)
+    network, ((fed,), held) = found.network, _source_and_ambient(found.network)
+    words, warnings, ambient = PHYSICS[network.physics], found.warnings, held[0].voltage
+    if len({port.voltage for port in held}) > 1:
+        warnings += (
+            f"the held terminals differ in {words.potential}, so the ladder gives only the rise "
+            f"that {fed.name!r} causes",
+        )
+        ambient = 0.0
+    ports = [
+        replace(fed, centre=Stencil.at(0)),
+        Port("+".join(port.name for port in held), Stencil.at(1), voltage=ambient),
+    ]
+    like = Network(
+        np.empty((0, 2), int),
+        np.empty(0),
+        np.empty((2, 0)),
+        ports,
+        warnings=warnings,
+        title=network.title,
+        physics=network.physics,
+    )
+    foster = foster_stages(found.admittance, 2 * np.pi * fmax)
+    return Ladders(
+        **fit_of(found._replace(warnings=warnings)),
+        source=fed.name,
+        foster=read_only(foster),
+        cauer=read_only(cauer_stages(foster)),
+        _like=like,
+    )
+
+
+def foster_stages(admittance: Admittance, highest: float) -> Floats:
+    """Rows of R and C, fastest first: the modes of the one pin when it is left open."""
+    root = np.sqrt(admittance.leaks.item())
+    links = admittance.charges / root
+    matrix = np.block([[admittance.stored / root**2, links.T], [links, np.diag(admittance.taus)]])
+    # The singular values of a Cholesky factor keep the digits of the fast modes.
+    factor = np.linalg.cholesky(matrix + _NEGLIGIBLE * np.diag(np.diag(matrix) + 1 / highest))
+    modes, roots, _ = np.linalg.svd(factor)
+    ohms, taus = (modes[0, ::-1] / root) ** 2, roots[::-1] ** 2
+    sizes = ohms / np.hypot(1, highest * taus)
+    kept = sizes > _NEGLIGIBLE * sizes.sum()
+    return np.column_stack([ohms[kept], taus[kept] / ohms[kept]])
+
+
+def cauer_stages(foster: Floats) -> Floats:
+    """Rows of R and C, from the source on. The continued fraction is taken in exact arithmetic,
+    since in floating point it loses a digit or more at every stage.
+    """
+    upper, lower = list[Fraction](), [Fraction(1)]  # Z is their ratio, in rising powers of s
+    for ohms, farads in (map(Fraction, row) for row in foster.tolist()):
+        upper = _plus(_plus(upper, ohms * farads, [Fraction(0), *upper]), ohms, lower)
+        lower = _plus(lower, ohms * farads, [Fraction(0), *lower])
+    stages = []
+    while upper:
+        farads = lower[-1] / upper[-1] if len(lower) > len(upper) else Fraction(0)
+        lower = _plus(lower, -farads, [Fraction(0), *upper])
+        ohms = upper[-1] / lower[-1]
+        upper = _plus(upper, -ohms, lower)
+        stages.append((float(ohms), float(farads)))
+    return np.array(stages)
+
+
+def _plus(first: list[Fraction], weight: Fraction, second: list[Fraction]) -> list[Fraction]:
+    total = [a + weight * b for a, b in zip_longest(first, second, fillvalue=Fraction(0))]
+    while total and not total[-1]:
+        total.pop()
+    return total
+
+
+def _source_and_ambient(network: Network) -> tuple[Sequence[Port], Sequence[Port]]:
+    words, piece = PHYSICS[network.physics], connected_components(network.ends, network.nodes)
+    fed = [port for port in network.terminals if port.current]
+    if len(fed) != 1:
+        raise InputError(
+            f"a ladder needs exactly one terminal that is driven by its {words.flow}, "
+            f"not {len(fed)}; without --ladder, the part may have any number of pins"
+        )
+    held = [
+        port
+        for port in network.terminals
+        if port.voltage is not None and piece[port.node] == piece[fed[0].node]
+    ]
+    if not held:
+        raise InputError(
+            f"a ladder needs a path from {fed[0].name!r} to a terminal with a {words.potential}"
+        )
+    return fed, held

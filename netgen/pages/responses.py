@@ -1,0 +1,116 @@
+"""Responses in time and frequency, and ladders, as rows of text."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from netgen.dynamics.ladders import Ladders
+from netgen.dynamics.results import FrequencyResponse, Response, Transient
+from netgen.model.physics import PHYSICS
+from netgen.pages.tables import GRID_VALUE, Rows, size_of
+from netgen.support.units import engineering, rounded_up
+
+
+def response_summary(response: Response) -> Rows:
+    """Names and values, with no heading."""
+    words, network = response._words, response.network
+    rows: Rows = []
+    if isinstance(response, Transient):
+        start = f"{response.start:g} {words.potential_unit}"
+        rows.append(("start", f"{start} everywhere, until the drive is switched on at 0 s"))
+    elif isinstance(response, FrequencyResponse):
+        is_held = any(port.voltage for port in network.terminals)
+        unit = words.difference_unit if is_held else words.flow_unit
+        rows.append(("drive", f"1 {unit} at {response.driven!r}, with every other source at 0"))
+    slowest = _seconds(response.time_constant, response.time_constant_error)
+    rows.append(("slowest time constant", slowest if response.time_constant else "none"))
+    own = f"{rounded_up(response.integration_error):.1e}"
+    if response.relative_error is not None:
+        covered = f"{rounded_up(response.relative_error):.1e}"
+        rows.append(("relative error", f"{covered}, an estimate for the grid and the integration"))
+    else:
+        rows += [("accuracy", GRID_VALUE)] * (network.step is not None)
+        rows.append(("integration error", f"{own}, relative; an estimate"))
+    return [*rows, ("network", size_of(network)), ("method", response.method)]
+
+
+def response_tables(response: Response) -> Iterator[Rows]:
+    """What the drive does not set, at each time or frequency; then any Elmore delays."""
+    words, (name, points) = response._words, response._axis
+    table = [[name, *(engineering(p, "s" if name == "time" else "Hz") for p in points)]]
+    if isinstance(response, FrequencyResponse):
+        impedance, error = response.impedance, response.impedance_error
+        noise = response.integration_error * np.abs(impedance) if error is None else error
+        for part, values in (("real", impedance.real), ("imaginary", impedance.imag)):
+            cells = (
+                _rounded(*pair, words.resistance_unit) for pair in zip(values, noise, strict=True)
+            )
+            table.append([f"impedance, {part}", *cells])
+        if error is not None:
+            table.append(
+                ["impedance error", *(_error(one, words.resistance_unit) for one in error)]
+            )
+    is_periodic, shown = isinstance(response, FrequencyResponse), set()
+    units = {False: words.difference_unit, True: words.flow_unit}
+    for column in response._columns():
+        if not column.is_given and not (is_periodic and column.is_flow):
+            is_flow = column.is_flow
+            unit = units[is_flow] if is_flow or is_periodic else words.potential_unit
+            pairs = zip(column.values.tolist(), response._noise(is_flow), strict=True)
+            heading = f"{column.name} {f'{words.flow} in' if is_flow else words.potential}"
+            table.append([heading, *(_rounded(*pair, unit) for pair in pairs)])
+            shown.add(is_flow)
+    for is_flow in sorted(shown) if response.relative_error is not None else ():
+        cells = (_error(one, units[is_flow]) for one in response._noise(is_flow))
+        table.append([f"{words.flow if is_flow else words.potential} error", *cells])
+    yield list(zip(*table, strict=True))
+    errors = response.elmore_errors
+    if delays := [
+        (name, _seconds(delay, errors[kind][name] if errors else None))
+        for kind, found in response.elmore_delays.items()
+        for name, delay in found.items()
+        if delay is not None
+    ]:
+        yield [("at", "Elmore delay"), *delays]
+
+
+def ladder_table(ladders: Ladders) -> Rows:
+    words = PHYSICS[ladders._like.physics]
+    units = (
+        words.resistance_unit,
+        words.storage_unit,
+        "s",
+        words.resistance_unit,
+        words.storage_unit,
+    )
+    values = np.column_stack([ladders.foster, ladders.foster.prod(axis=1), ladders.cauer])
+    rows = [
+        (str(stage), *(engineering(*pair, 6) for pair in zip(row, units, strict=True)))
+        for stage, row in enumerate(values.tolist(), 1)
+    ]
+    return [("stage", "Foster R", "Foster C", "Foster RC", "Cauer R", "Cauer C"), *rows]
+
+
+def _seconds(value: float, error: float | None) -> str:
+    if not error:
+        return engineering(value, "s", 6)
+    return f"{_rounded(value, error, 's')} {_error(error, 's')}"
+
+
+def _error(error: float, unit: str) -> str:
+    return f"± {engineering(rounded_up(error), unit, 2)}"
+
+
+def _rounded(value: complex, error: float, unit: str) -> str:
+    """With one digit more than its error allows; a phasor as its size and angle."""
+    if isinstance(value, complex):
+        angle = f" at {np.angle(value, deg=True):.2f}°"
+        return _rounded(abs(value), error, unit) + angle * (abs(value) > error)
+    size = abs(value)
+    if size <= error:
+        return f"0 {unit}"
+    digits = min(math.ceil(math.log10(size / error)) + 1, 10) if error else 7
+    return (
+        f"{value:.{max(digits, 3)}g} {unit}" if unit == "°C" else engineering(value, unit, digits)
+    )
