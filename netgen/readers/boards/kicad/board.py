@@ -17,8 +17,9 @@ from netgen.readers.boards.kicad.stackup import Stackup, is_copper_name
 from netgen.support.arrays import xy
 
 _NOT_READ = "is not read as copper"
+_DASHES_DIFFER = "is read, but KiCad may plot its dashes in other places and leave out its fill"
 # These name layers but are not copper. A tuning pattern ("generated") is saved as tracks too.
-_NO_COPPER = ("layers", "setup", "general", "generated", "group", "image", "point", "model")
+_NO_COPPER = ("layers", "stackup", "generated", "group", "image", "point")
 _MACHINING = ("backdrill", "tertiary_drill", "front_post_machining", "back_post_machining")
 _PAD_TYPES = ("smd", "connect", "thru_hole", "np_thru_hole")
 
@@ -33,6 +34,9 @@ class Frame:
 
     def locate(self, point: complex) -> complex:
         return self.at + self.turn * point
+
+
+ON_BOARD = Frame()
 
 
 class Board:
@@ -80,7 +84,7 @@ class Board:
     def _add_drawn(self, item: Item, layers: tuple[str, ...], frame: Frame) -> None:
         net, pieces = self._nets.name_of(item), list[shapely.Polygon]()
         if item.kind == "zone":
-            self._add_zone(item, layers, net)
+            self._add_zone(item, layers, net, frame)
         elif item.kind in ("segment", "arc") and not item.length("width"):
             self._omit(item, "a track of no width", layers, frame)
         elif item.kind == "segment":
@@ -92,6 +96,8 @@ class Board:
             pieces = outlines.placed(graphics.copper_of(item, self._dashes), frame.at, frame.turn)
             if graphics.is_hatched(item):
                 self._omit(item, "the hatching of a shape", layers, frame)
+            if graphics.is_dashed(item) and not item.kind.endswith("line"):
+                self._omit(item, "a dashed outline", layers, frame, _DASHES_DIFFER)
         elif item.kind in lettering.KINDS:
             if not (pieces := lettering.copper_of(item)):
                 self._omit(item, "text", layers, frame)
@@ -100,7 +106,7 @@ class Board:
         if pieces:
             self.copper.add(layers, self.copper.count(pieces), net)
 
-    def _add_zone(self, zone: Item, layers: tuple[str, ...], net: str) -> None:
+    def _add_zone(self, zone: Item, layers: tuple[str, ...], net: str, frame: Frame) -> None:
         is_filled = False
         for on, pieces in zones.fills(zone, self.stackup, self._version):
             self.copper.add(on, self.copper.count(pieces), net, is_zone=True)
@@ -109,6 +115,9 @@ class Board:
             what = f"a zone of net {net[:60]!r}" if net else "a zone"
             cure = "has no fill, so it adds no copper; in KiCad, press B to fill zones, and save"
             self.omissions.add(what, layers, place_of(zone), cure)
+        elif frame is not ON_BOARD:
+            outcome = "is read, but KiCad may leave it out of the Gerber files"
+            self.omissions.add("a footprint's own zone", layers, place_of(zone), outcome)
 
     def _add_pad(self, pad: Item, layers: tuple[str, ...], frame: Frame) -> None:
         if len(pad.words) < 3 or pad.words[1] not in _PAD_TYPES or "layers" not in pad:
@@ -120,8 +129,7 @@ class Board:
         shapes: dict[str, Pieces] = {}
         for entry, on in padstacks.entries(pad, layers):
             shape = padstacks.pad_copper(pad, entry, self._dashes)
-            # An unplated hole is saved with a pad of its own size, which is no copper.
-            if shape and (is_plated or not bore or not bore[0].buffer(1e-6).covers(shape[0])):
+            if shape and (is_plated or padstacks.outlasts(shape, bore)):
                 shapes |= dict.fromkeys(on, self.copper.count(outlines.placed(shape, at, turn)))
         self._add_land(pad, name, shapes, outlines.placed(bore, at, turn), self.stackup.names, at)
 
@@ -160,9 +168,11 @@ class Board:
                 "the back drill or counterbore of a hole", ["the board"], at, outcome
             )
 
-    def _omit(self, item: Item, what: str, layers: tuple[str, ...], frame: Frame) -> None:
+    def _omit(
+        self, item: Item, what: str, layers: tuple[str, ...], frame: Frame, outcome: str = _NOT_READ
+    ) -> None:
         at = place_of(item)
-        self.omissions.add(what, layers, None if at is None else frame.locate(at), _NOT_READ)
+        self.omissions.add(what, layers, None if at is None else frame.locate(at), outcome)
 
     def _name_cut_copper(self, layer: str) -> None:
         tree, edges = shapely.STRtree(self.copper.pieces[layer]), np.array(self._edges)

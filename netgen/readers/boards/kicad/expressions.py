@@ -11,35 +11,62 @@ from netgen.support.errors import InputError
 _LARGEST = 2148
 
 _COMMENT = re.compile(r"\n[ \t]*#.*")
-# Most of a board is lists of plain words, which are quickest matched whole and then split.
+# Most of a board is points and other short lists, which are quickest matched whole.
 _TOKEN = re.compile(
-    r"""\s*+( \( [!#-'*-~\s]*+ \) | [()] | "(?:[^"\\\n]++|\\.)*+" | [^\s()]++ | \Z )""",
+    r"""\s*+(?:
+        \( (?P<words> [!\#-'*-~\s]*+ ) \)
+      | \( (?P<named> \w++ \ " [^"\\\n]*+ ) "\)
+      | \(pts (?P<points> (?: \s*+ \(xy (?: \ -?\d{1,3}+ (?:\.\d{1,10}+)?+ ){2} \) )++ ) \s*+ \)
+      | (?P<open> \( ) | (?P<close> \) )
+      | " (?P<quoted> (?: [^"\\\n]++ | \\. )*+ ) "
+      | (?P<word> [^\s()]++ )
+    )""",
     re.ASCII | re.VERBOSE,
 )
 _ESCAPE = re.compile(r"\\(.)")
 _ESCAPED = {"n": "\n", "r": "\r", "t": "\t"}
 
 
+class PlainPoints:
+    """The text of a run of (xy X Y). Few are on copper, so they are converted only when used."""
+
+    __slots__ = ("_text",)
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    def converted(self) -> list[complex]:
+        numbers = map(float, self._text.replace("(xy", "").replace(")", " ").split())
+        return [complex(x, -y) for x, y in zip(numbers, numbers, strict=True)]
+
+
 def parse(text: str) -> list[Any]:
     """The lists and words in a text. Words lose their quotes."""
     current: list[Any] = []
     parents: list[list[Any]] = []
-    for token in filter(None, _TOKEN.findall(_COMMENT.sub("", "\n" + text))):
-        first = token[0]
-        if token == "(":
+    for match in _TOKEN.finditer(_COMMENT.sub("\n", "\n" + text).rstrip()):
+        kind = match.lastgroup or ""
+        token = match[kind]
+        if kind == "words":
+            current.append(token.split())
+        elif kind == "named":
+            current.append(token.split(' "'))
+        elif kind == "open":
             parents.append(current)
             current = []
             if len(parents) >= limits.NESTING:
                 raise InputError(f"it nests more than the limit of {limits.NESTING} deep")
-        elif first == "(":
-            current.append(token[1:-1].split())
-        elif first == ")":
+        elif kind == "close":
             if not parents:
-                raise InputError("it is damaged: it closes a bracket that was never opened")
+                raise _damage(match, "closes a bracket that was never opened")
             parents[-1].append(current)
             current = parents.pop()
-        elif first == '"':
-            current.append(_unquoted(token))
+        elif kind == "points":
+            current.append(["pts", PlainPoints(token)])
+        elif kind == "quoted":
+            current.append(_ESCAPE.sub(lambda found: _ESCAPED.get(found[1], found[1]), token))
+        elif token[0] == '"':
+            raise _damage(match, "opens a quote that is never closed")
         else:
             current.append(token)
     if parents:
@@ -47,20 +74,18 @@ def parse(text: str) -> list[Any]:
     return current
 
 
-def _unquoted(token: str) -> str:
-    if len(token) < 2 or token[-1] != '"':
-        raise InputError(f"it is cut short or damaged: the quote at {token[:30]} is never closed")
-    if "\\" not in token:
-        return token[1:-1]
-    return _ESCAPE.sub(lambda match: _ESCAPED.get(match[1], match[1]), token[1:-1])
+def _damage(match: re.Match[str], complaint: str) -> InputError:
+    line = match.string.count("\n", 0, match.end())
+    return InputError(f"it is cut short or damaged: line {line:,} {complaint}")
 
 
 class Item:
     """A list such as (pad 1 smd (at 0 0)): its kind, its plain words, and its fields."""
 
-    __slots__ = ("_fields", "_lists", "kind", "words")
+    __slots__ = ("_fields", "_lists", "_parts", "kind", "words")
 
     def __init__(self, parts: list[Any]) -> None:
+        self._parts = parts
         self.kind = parts[0] if parts and isinstance(parts[0], str) else ""
         self.words: list[str] = [part for part in parts[1:] if isinstance(part, str)]
         self._lists = [part for part in parts if isinstance(part, list) and part]
@@ -115,6 +140,8 @@ class Item:
 
     def path(self) -> list["complex | Item"]:
         """The points of a (pts ...), and the arcs among them."""
+        if isinstance(self._parts[-1], PlainPoints):
+            return [*self._parts[-1].converted()]
         number = self.as_number
         if any(part[0] != "arc" and not _is_point(part) for part in self._lists):
             raise self.fault("has a point that is not (xy X Y)")

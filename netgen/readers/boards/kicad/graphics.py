@@ -68,23 +68,26 @@ def spans_of(item: Item) -> list[Span]:
 def copper_of(item: Item, dashes: Dashes) -> list[shapely.Polygon]:
     """Without the lines of a hatched fill."""
     shape, spans, pen = item.kind[3:], spans_of(item), item.field("stroke")
-    width, style = max(pen.number("width", item.number("width", 0)), 0), pen.word("type")
+    width = max(pen.number("width", item.number("width", 0)), 0)
     if "fill" in item:
         is_filled = shape in _CLOSED and item.word("fill") in ("yes", "solid")
     else:
         is_filled = shape == "poly" or (shape in _CLOSED and not width)
     if not width and not is_filled:
         width = _DEFAULT_WIDTH
-    if width and style in _DASHED:
-        pieces = [
-            piece for dash in dashes.cut(spans, style, width) for piece in dash.stroked(width)
-        ]
+    if width and is_dashed(item):
+        marks = dashes.cut(spans, pen.word("type"), width)
+        pieces = [piece for dash in marks for piece in dash.stroked(width)]
         return [*pieces, *(_filled(shape, spans, 0) if is_filled else ())]
     if is_filled:
         return _filled(shape, spans, width)
     if len(spans) < 2:
         return [piece for span in spans for piece in span.stroked(width)]
     return _outlined(spans, shape in _CLOSED, width)
+
+
+def is_dashed(item: Item) -> bool:
+    return item.field("stroke").word("type") in _DASHED
 
 
 def is_hatched(item: Item) -> bool:

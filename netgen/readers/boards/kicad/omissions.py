@@ -23,8 +23,10 @@ class Omissions:
 
 
 def place_of(item: Item) -> complex | None:
-    """The first point that any kind of item gives."""
-    for name in ("at", "start", "center", "xy"):
+    """A point on any kind of item."""
+    if item.kind == "pts":
+        return next((at if isinstance(at, complex) else place_of(at) for at in item.path()), None)
+    for name in ("at", "start", "center"):
         if len(item.values(name)) > 1:
             return item.point(name)
     inner = (place_of(part) for part in item.items("pts", "polygon", "cells", "table_cell"))

@@ -69,6 +69,12 @@ def pad_hole(pad: Item) -> Shape:
     return _drawn(_Form(width, height, radius=width))
 
 
+@lru_cache(maxsize=256)
+def outlasts(shape: Shape, bore: Shape) -> bool:
+    """Whether drilling leaves copper. An unplated hole is saved with a pad of its own size."""
+    return not bore or not shapely.covers(bore[0], shape).all()
+
+
 def _form(kind: str, entry: Item, width: float, height: float, offset: complex) -> _Form:
     side = min(width, height)
     match kind:

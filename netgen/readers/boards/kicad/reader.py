@@ -4,7 +4,7 @@ import shapely
 
 from netgen.readers.boards import outlines
 from netgen.readers.boards.artwork import Artwork, Layer, Pad
-from netgen.readers.boards.kicad.board import Board, Frame
+from netgen.readers.boards.kicad.board import ON_BOARD, Board, Frame
 from netgen.readers.boards.kicad.copper import Land
 from netgen.readers.boards.kicad.expressions import Item, parse
 from netgen.readers.boards.kicad.names import reference_of, told_apart
@@ -43,7 +43,7 @@ def _artwork(root: Item) -> Artwork:
         if item.kind in _FOOTPRINTS:
             footprints.append(item)
         else:
-            board.add(item, Frame())
+            board.add(item, ON_BOARD)
     warnings += _add_footprints(board, footprints)
     board.finish()
     stackup = board.stackup
@@ -102,7 +102,7 @@ def _has_named_pads(footprint: Item) -> bool:
 
 def _pad(land: Land) -> Pad:
     shapes = {
-        layer: pieces[0] if len(pieces) == 1 else shapely.MultiPolygon(pieces)
+        layer: pieces[0] if len(pieces) == 1 else shapely.union_all(pieces)
         for layer, pieces in land.shapes.items()
     }
     return Pad(land.name, land.net, shapes)
