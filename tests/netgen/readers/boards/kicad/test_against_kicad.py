@@ -4,7 +4,6 @@ Both boards were written for these tests. KiCad 9.0.2 plotted version9, and KiCa
 version5, with a maximum error of 0.2 µm and with no aperture macros, drill marks or unplated pads.
 """
 
-import math
 from pathlib import Path
 
 import pytest
@@ -26,9 +25,10 @@ def test_the_copper_is_what_kicad_plots(plotted, name, count):
         # Chords take 4e-4 from a circle's area.
         assert difference.area < 4e-4 * truth.area
         # Whatever the maximum error, KiCad gives the round corner of a chamfered pad four chords.
+        # At a radius of 0.14 mm they sag by 2.7 µm.
         chamfered = [pad.shapes.get(layer.name) for pad in artwork.pads if pad.name == "U1.7"]
         assert (difference - shapely.union_all(chamfered)).buffer(-0.001).is_empty
-        assert difference.buffer(-0.14 * (1 - math.cos(math.pi / 16)) / 2).is_empty
+        assert difference.buffer(-0.003 / 2).is_empty
 
 
 def test_the_example_joins_each_nets_pads_and_keeps_the_nets_apart():
