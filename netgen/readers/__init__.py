@@ -9,7 +9,8 @@ GERBER_SUFFIXES = (
     *(".gbr", ".ger", ".gtl", ".gbl", *(f".g{layer}" for layer in range(1, 10))),
     *(".cmp", ".sol", ".art", ".pho", ".drl", ".xln", ".exc", ".drd"),
 )
-DRAWING_SUFFIXES = (".dxf", ".svg", ".svgz", ".gds", ".gds2", ".gdsii", ".oas", ".oasis")
+CHIP_SUFFIXES = (".gds", ".gds2", ".gdsii", ".oas", ".oasis")
+DRAWING_SUFFIXES = (".dxf", ".svg", ".svgz", *CHIP_SUFFIXES, *GERBER_SUFFIXES)
 
 
 def format_suffix(path: str | PathLike[str]) -> str:

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-# To a whole turn. An arc is cut into four or more equal chords with their ends on it, from which
-# the mesher finds the circle again.
-CHORDS = 128
+from netgen.readers.drawings.outlines import CHORDS
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from netgen.readers.boards.artwork import CHORDS, Artwork, Hole, Layer
+from netgen.readers.boards.artwork import Artwork, Hole, Layer
 from netgen.readers.boards.chip_pins import Pins, pads_of
 from netgen.readers.boards.stack import Stack, StackVia, read_stack
 from netgen.readers.drawings.areas import polygons
+from netgen.readers.drawings.outlines import CHORDS
 from netgen.readers.drawings.source import Label, listing
 from netgen.readers.text import parsing, read_bytes
+from netgen.support.arrays import Floats
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, blame, import_extra, place
 
@@ -100,10 +102,11 @@ class _Masks:
     def labels(self, gds: Sequence[str]) -> list[Label]:
         with parsing(_KIND):
             found = self.layout.own_labels(gds)
-        return [(text.strip(), *self._scaled(np.array(at))) for text, *at in found if text.strip()]
+        scaled = [(text.strip(), self._scaled(np.array(at))) for text, *at in found]
+        return [(text, x, y) for text, (x, y) in scaled if text]
 
-    def _scaled(self, points: np.ndarray) -> np.ndarray:
-        return np.round(points * self._scale, _DECIMALS)
+    def _scaled(self, points: Floats) -> Floats:
+        return (points * self._scale).round(_DECIMALS)
 
 
 def _left_out(process: Stack, masks: _Masks) -> tuple[list[str], dict[str, list[shapely.Polygon]]]:

@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from netgen.model.checks import coordinates
 from netgen.model.parts import Region, Terminal
 from netgen.model.shapes import Extrusion, Rectangle, Shape
-from netgen.readers import DRAWING_SUFFIXES, format_suffix
+from netgen.readers import CHIP_SUFFIXES, DRAWING_SUFFIXES, GERBER_SUFFIXES, format_suffix
 from netgen.readers.drawings.areas import polygons, rounding_grid, united
 from netgen.readers.drawings.source import Source, TextLeftOut, listing
 from netgen.readers.text import parsing, read_bytes
@@ -62,7 +62,8 @@ class Drawing:
         Parameters
         ----------
         layer : str, int or list of them, optional
-            The layer, or several to unite. It is needed where there are several, except in SVG.
+            The layer, or several to unite. It is needed where there are several, except in SVG
+            and Gerber.
         z : (float, float), optional
             For a solid, the heights between which it is extruded, in the problem's units.
         **material
@@ -109,7 +110,8 @@ class Drawing:
         Parameters
         ----------
         layer : str, int or list of them, optional
-            The layer, or several to unite. It is needed where there are several, except in SVG.
+            The layer, or several to unite. It is needed where there are several, except in SVG
+            and Gerber.
         name : str, optional
             Take only the pins of this name. Where no pin has a label, it names them all.
         labels : str, int or list of them, optional
@@ -123,12 +125,13 @@ class Drawing:
         -------
         list of Terminal
         """
+        layer = self._source.pin_layers if layer is None else layer
         with blame(self.name):
             area, lines, warnings, turn = self._read(layer)
             pins = sorted(
                 [*polygons(area), *lines], key=lambda pin: np.round(pin.bounds, 12).tolist()
             )
-            texts = self._labels(pins, layer if labels is None else labels)
+            texts = self._labels(pins, layer if labels is None else labels, name)
             names = [text or f"pin{number}" for number, text in enumerate(texts, 1)]
             if name is not None and name not in names:
                 if any(texts) and len(set(names)) > 1:
@@ -179,7 +182,10 @@ class Drawing:
             scaled[~valid] = shapely.make_valid(scaled[~valid], method="structure")
         return scaled if self._window is None else shapely.intersection(scaled, self._window)
 
-    def _labels(self, pins: list[BaseGeometry], layer: Layers) -> list[str | None]:
+    def _labels(
+        self, pins: list[BaseGeometry], layer: Layers, wanted: str | None
+    ) -> list[str | None]:
+        """A pin with several labels, such as two pads on one spot, must be asked for by name."""
         with parsing("a drawing that can be read"):
             labels = [label for label in self._source.labels(_names(layer)) if label[0].strip()]
         points = np.array([label[1:] for label in labels]).reshape(-1, 2) * self._scale
@@ -187,9 +193,12 @@ class Drawing:
         texts: list[str | None] = [None] * len(pins)
         for pin, label in tree.query(pins, "dwithin", distance=100 * rounding_grid(pins)).T:
             text = labels[label][0].strip()
-            if texts[pin] not in (None, text):
-                raise InputError(f"one pin has two labels, {texts[pin]!r} and {text!r}")
-            texts[pin] = text
+            if wanted is None and texts[pin] not in (None, text):
+                raise InputError(
+                    f"one pin has two labels, {texts[pin]!r} and {text!r}; choose pins by name"
+                )
+            if wanted is None or texts[pin] != wanted:
+                texts[pin] = text
         return texts
 
 
@@ -200,7 +209,7 @@ def read_drawing(
     structure: str | None = None,
     window: Sequence[float] | None = None,
 ) -> Drawing:
-    """Read a DXF, SVG, GDSII or OASIS file.
+    """Read a DXF, SVG, GDSII, OASIS, Gerber or Excellon file.
 
     Parameters
     ----------
@@ -230,7 +239,7 @@ def _open(path: StrPath, structure: str | None) -> Source:
     suffix = format_suffix(path)
     if suffix not in DRAWING_SUFFIXES:
         raise unknown("extension of a drawing", suffix, DRAWING_SUFFIXES)
-    if structure is not None and suffix in (".dxf", ".svg", ".svgz"):
+    if structure is not None and suffix not in CHIP_SUFFIXES:
         raise InputError("structure is for GDSII and OASIS layouts")
     data = read_bytes(path)
     if suffix == ".dxf":
@@ -246,6 +255,12 @@ def _open(path: StrPath, structure: str | None) -> Source:
 
         with parsing("an SVG drawing"):
             return Svg(data)
+    if suffix in GERBER_SUFFIXES:
+        import_extra("gerbonara", "boards")
+        from netgen.readers.drawings.gerber.source import Gerber
+
+        with parsing("a Gerber or Excellon file"):
+            return Gerber(data)
     import_extra("gdstk", "drawings")
     from netgen.readers.drawings.gds import Gds
 

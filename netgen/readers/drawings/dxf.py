@@ -60,6 +60,8 @@ class Placed(NamedTuple):
 
 
 class Dxf:
+    pin_layers = ()
+
     def __init__(self, data: bytes) -> None:
         if data.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")):
             data = decode(data)[0].encode()

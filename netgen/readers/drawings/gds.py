@@ -44,6 +44,8 @@ Tag = tuple[int, int]  # a layer and a data type
 
 
 class Gds:
+    pin_layers = ()
+
     def __init__(self, data: bytes, structure: str | None) -> None:
         if not data.startswith((_OASIS, _GDS)):
             raise ValueError("no such header")

@@ -33,6 +33,10 @@ class Source(Protocol):
     @property
     def layers(self) -> Sequence[str]: ...
 
+    @property
+    def pin_layers(self) -> Sequence[str]:
+        """Where terminals are if no layer is chosen; none if the format does not say."""
+
     def figure(self, layers: Sequence[str]) -> Figure:
         """With no layers, the format's default."""
 

@@ -1,1 +1,1 @@
-"""Gerber images and Excellon drill files, alone or as the set that makes a board."""
+"""The set of Gerber, drill and job files that makes a board."""

@@ -8,12 +8,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.readers.boards.artwork import Hole
-from netgen.readers.boards.gerber.excellon import Drill, NumberFormat, read_excellon
 from netgen.readers.boards.gerber.files import File
-from netgen.readers.boards.gerber.image import read_image
 from netgen.readers.boards.gerber.order import base_name
-from netgen.readers.boards.gerber.statements import file_attribute
 from netgen.readers.drawings.areas import polygons
+from netgen.readers.drawings.gerber.excellon import Drill, NumberFormat, read_excellon
+from netgen.readers.drawings.gerber.image import read_image
+from netgen.readers.drawings.gerber.statements import file_attribute
 from netgen.support.errors import InputError, blame, place
 
 _SIDE = r"(front|top|back|bottom|in(?:ner)?\d+)"

@@ -7,21 +7,17 @@ import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO
 
-from netgen.readers import GERBER_SUFFIXES, limits
+from netgen.readers import GERBER_SUFFIXES, format_suffix, limits
+from netgen.readers.drawings.gerber.kinds import HEAD_BYTES, kind_of
 from netgen.readers.text import decode, parsing, read_bytes
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, blame
 
 MOST_FILES = 1000
 ZIP_BYTES = 512 * 2**20
-_HEAD_BYTES = 2**16
-_GERBER = re.compile(rb"[%*]\s*(FS[LTD]?[AI][NG\d]*X\d|ADD\d\d|MO(MM|IN)\*)")
-_EXCELLON = re.compile(
-    rb"(?m)(^|\r|\xbf)\s*(M48|M7[12]|(METRIC|INCH)(,\S*)?|T\d+([FS]\d+)*C[\d.]+\S*|[XY][-+\d.XY]+)\s*($|\r)"
-)
 
 Opener = Callable[[], IO[bytes]]
 
@@ -35,25 +31,17 @@ class File:
     text: str
 
 
-def kind_of(data: bytes) -> str:
-    head = data[:_HEAD_BYTES].replace(b"\0", b"").removeprefix(b"\xff\xfe")
-    if re.search(rb'"(GeneralSpecs|FilesAttributes|MaterialStackup)"', head):
-        return "job"
-    return "gerber" if _GERBER.search(head) else "excellon" if _EXCELLON.search(head) else ""
-
-
 def read_files(path: StrPath) -> list[File]:
     files = []
     for name, opener in sorted(_in_folder(path) if Path(path).is_dir() else _in_zip(path)):
         with blame(name), parsing("a file that can be read"), opener() as stream:
-            head = stream.read(_HEAD_BYTES)
-            is_named = PurePosixPath(name.lower().removesuffix(".gz")).suffix in GERBER_SUFFIXES
+            head = stream.read(HEAD_BYTES)
             # In a picture or an archive, a match is chance.
             if not re.search(rb"[\x01-\x08]", head) and (kind := kind_of(head)):
                 data = head + stream.read(limits.TEXT_BYTES)
                 limits.require_bytes(len(data), limits.TEXT_BYTES)
                 files.append(File(name, kind, decode(data)[0]))
-            elif is_named:
+            elif format_suffix(name) in (*GERBER_SUFFIXES, ".gbrjob"):
                 files.append(File(name, "", ""))
     return files
 

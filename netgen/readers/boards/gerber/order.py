@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 from netgen.readers.boards.gerber.files import File
-from netgen.readers.boards.gerber.statements import file_attribute
+from netgen.readers.drawings.gerber.statements import file_attribute
 from netgen.readers.drawings.source import listing
 from netgen.support.errors import InputError
 
@@ -60,6 +60,8 @@ def copper_layers(files: Sequence[File], warnings: list[str]) -> dict[str, File]
     inner_schemes, unplaced = set(), []
     for file, function in stated.items():
         scheme, place = ("X2", _by_function(file, function)) if function else _by_name(file)
+        if place not in (None, _TOP, _BOTTOM) and (number := _stated_number(file)):
+            scheme, place = "X2", number - 1
         if place is None:
             unplaced += [file.name] * (not function and not _OTHER_NAMES.search(base_name(file)))
             continue
@@ -76,7 +78,7 @@ def copper_layers(files: Sequence[File], warnings: list[str]) -> dict[str, File]
         if _by_name(file)[1] not in (None, *places):
             raise InputError(f"{file.name} is named as copper, but is not an RS-274X Gerber file")
         if not _OTHER_NAMES.search(base_name(file)):
-            warnings.append(f"left out {file.name}, which is neither Gerber nor Excellon")
+            warnings.append(f"left out {file.name}, which is in no form that can be read")
     if not places:
         has = f"none of {listing(unplaced, 8)} is known as copper; {_CURE}"
         raise InputError(has if unplaced else "it holds no Gerber file of a copper layer")
@@ -98,14 +100,22 @@ def _require_whole(
         if place not in places:
             warnings.append(f"it has no {side} copper layer, and was taken as single-sided")
     count = int(max(inner, default=0)) if schemes & {"X2", "KiCad"} else len(inner)
-    if _BOTTOM in places and (function := file_attribute(places[_BOTTOM].text, "FileFunction")):
-        count = max(count, int(function[1][1:]) - 2)
+    if _BOTTOM in places:
+        count = max(count, _stated_number(places[_BOTTOM]) - 2)
     if count > len(inner):
         raise InputError(
             f"it has the files of {len(inner)} of its {count} inner copper layers; add the rest"
         )
     if len(inner) % 2:
         warnings.append("it has an odd number of copper layers, so one may be missing")
+
+
+def _stated_number(file: File) -> int:
+    """Of a copper layer, from 1 at the top; or 0. Altium's .G1 need not lie above its .G2."""
+    if function := file_attribute(file.text, "FileFunction"):
+        return int(function[1][1:])
+    found = re.search(r"G04 Layer_Physical_Order=(\d{1,3})\*", file.text)
+    return int(found[1]) if found else 0
 
 
 def _by_function(file: File, function: list[str]) -> float | None:

@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.readers.boards.artwork import Hole, Pad
-from netgen.readers.boards.gerber.canvas import Role
+from netgen.readers.drawings.gerber.canvas import Role
 
 
 def pads_and_holes(
@@ -19,7 +19,7 @@ def pads_and_holes(
     """Objects are one pad if they have one name, or have none and share a plated hole."""
     found = [(at, shape, role) for at in objects for shape, role in objects[at] if role.is_pad]
     shapes = np.array([shape for _, shape, _ in found], dtype=object)
-    tree = shapely.STRtree(shapes)
+    tree = shapely.STRtree(shapely.convex_hull(shapes))  # some pads are drawn as rings
     outlines = np.array([hole.outline for hole in holes], dtype=object)
     names = [""] * len(holes)
     first_hole: dict[int, int] = {}

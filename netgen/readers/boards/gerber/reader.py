@@ -9,6 +9,7 @@ from netgen.readers.boards.gerber.job import read_job
 from netgen.readers.boards.gerber.order import copper_layers, is_drill, is_plane
 from netgen.readers.boards.gerber.pads import pads_and_holes
 from netgen.readers.drawings.areas import polygons
+from netgen.readers.text import parsing
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, blame, import_extra
 
@@ -16,10 +17,10 @@ from netgen.support.errors import InputError, blame, import_extra
 def read_gerbers(path: StrPath) -> Artwork:
     import_extra("gerbonara", "boards")
     from netgen.readers.boards.gerber.drills import read_holes
-    from netgen.readers.boards.gerber.image import read_image
+    from netgen.readers.drawings.gerber.image import read_image
 
     warnings: list[str] = []
-    with blame(path):
+    with blame(path), parsing("a set of Gerber files"):
         files = read_files(path)
         copper = copper_layers(files, warnings)
         job = read_job(files, len(copper), warnings)

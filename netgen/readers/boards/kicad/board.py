@@ -6,14 +6,15 @@ import numpy as np
 import shapely
 
 from netgen.readers import limits
-from netgen.readers.boards import outlines
-from netgen.readers.boards.artwork import CHORDS, Hole
+from netgen.readers.boards.artwork import Hole
 from netgen.readers.boards.kicad import graphics, lettering, padstacks, paths, zones
 from netgen.readers.boards.kicad.copper import Copper, Land, Pieces, optional_layers
 from netgen.readers.boards.kicad.expressions import Item
 from netgen.readers.boards.kicad.names import Nets
 from netgen.readers.boards.kicad.omissions import Omissions, place_of
 from netgen.readers.boards.kicad.stackup import Stackup, is_copper_name
+from netgen.readers.drawings import outlines
+from netgen.readers.drawings.outlines import CHORDS
 from netgen.support.arrays import xy
 
 _NOT_READ = "is not read as copper"

@@ -7,12 +7,12 @@ from itertools import cycle
 import shapely
 
 from netgen.readers import limits
-from netgen.readers.boards import outlines
-from netgen.readers.boards.artwork import CHORDS
 from netgen.readers.boards.kicad import paths
 from netgen.readers.boards.kicad.expressions import Item
 from netgen.readers.boards.kicad.paths import Span
+from netgen.readers.drawings import outlines
 from netgen.readers.drawings.areas import polygons
+from netgen.readers.drawings.outlines import CHORDS
 from netgen.readers.drawings.strokes import Pen, stroke
 from netgen.support.arrays import xy
 

@@ -2,9 +2,9 @@
 
 import shapely
 
-from netgen.readers.boards import outlines
 from netgen.readers.boards.kicad import paths
 from netgen.readers.boards.kicad.expressions import Item
+from netgen.readers.drawings import outlines
 from netgen.readers.drawings.areas import polygons
 
 KINDS = ("gr_text", "fp_text", "property", "gr_text_box", "fp_text_box")

@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from netgen.readers.boards import outlines
 from netgen.readers.boards.kicad import graphics
 from netgen.readers.boards.kicad.expressions import Item
+from netgen.readers.drawings import outlines
 from netgen.readers.drawings.areas import polygons
 
 Shape = tuple[shapely.Polygon, ...]

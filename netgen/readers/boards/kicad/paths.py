@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 
 from netgen.readers import limits
-from netgen.readers.boards import outlines
-from netgen.readers.boards.artwork import CHORDS
 from netgen.readers.boards.kicad.expressions import Item
+from netgen.readers.drawings import outlines
+from netgen.readers.drawings.outlines import CHORDS
 from netgen.support.arrays import Points
 
 _NANOMETRE = 1e-6

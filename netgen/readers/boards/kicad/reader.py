@@ -2,12 +2,12 @@
 
 import shapely
 
-from netgen.readers.boards import outlines
 from netgen.readers.boards.artwork import Artwork, Layer, Pad
 from netgen.readers.boards.kicad.board import ON_BOARD, Board, Frame
 from netgen.readers.boards.kicad.copper import Land
 from netgen.readers.boards.kicad.expressions import Item, parse
 from netgen.readers.boards.kicad.names import reference_of, told_apart
+from netgen.readers.drawings import outlines
 from netgen.readers.text import parsing, read_text
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, blame

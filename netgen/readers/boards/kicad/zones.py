@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import shapely
 
 from netgen.readers import limits
-from netgen.readers.boards import outlines
-from netgen.readers.boards.artwork import CHORDS
 from netgen.readers.boards.kicad import graphics, paths
 from netgen.readers.boards.kicad.expressions import Item
 from netgen.readers.boards.kicad.stackup import Stackup
+from netgen.readers.drawings import outlines
+from netgen.readers.drawings.outlines import CHORDS
 
 # Before this version of the format, a fill is drawn with a pen unless its zone says otherwise.
 _FILLS_ARE_EXACT = 20250210

@@ -21,6 +21,8 @@ from netgen.support.errors import InputError
 
 
 class Svg:
+    pin_layers = ()
+
     def __init__(self, data: bytes) -> None:
         document = Document(data)
         self._page = page(document.style(document.root, None, (math.nan, math.nan)))

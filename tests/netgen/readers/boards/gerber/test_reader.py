@@ -78,6 +78,14 @@ def test_the_order_of_layers_by_their_usual_names(read, names):
     assert found.warnings == []
 
 
+def test_altium_states_the_order_in_a_comment(read):
+    names = ("a.GTL", "a.G2", "a.G1", "a.GBL")
+    files = {
+        name: f"G04 Layer_Physical_Order={n}*{gerber(size=n)}" for n, name in enumerate(names, 1)
+    }
+    assert sizes(read(files)) == list(zip(FOUR, (1, 2, 3, 4), strict=True))
+
+
 def test_attributes_overrule_names(read):
     functions = {
         "d.gbl": "Copper,L1,Top",

@@ -3,7 +3,7 @@ import math
 import pytest
 import shapely
 
-from netgen.readers.boards.artwork import CHORDS
+from netgen.readers.drawings.outlines import CHORDS
 
 # The area within the chords of a unit circle.
 PI = CHORDS / 2 * math.sin(math.tau / CHORDS)

@@ -8,8 +8,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.readers import limits
-from netgen.readers.boards import outlines
-from netgen.readers.boards.artwork import CHORDS
+from netgen.readers.drawings import outlines
+from netgen.readers.drawings.outlines import CHORDS
 from netgen.support.arrays import Points, xy
 
 _NOT_PADS = ("ViaPad", "AntiPad", "ThermalReliefPad")

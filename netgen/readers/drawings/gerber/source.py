@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from netgen.readers.boards.artwork import CHORDS
-from netgen.readers.boards.gerber.excellon import read_excellon
-from netgen.readers.boards.gerber.files import kind_of
-from netgen.readers.boards.gerber.image import read_image
-from netgen.readers.boards.gerber.statements import file_attribute
 from netgen.readers.drawings.areas import polygons
+from netgen.readers.drawings.gerber.excellon import read_excellon
+from netgen.readers.drawings.gerber.image import read_image
+from netgen.readers.drawings.gerber.kinds import kind_of
+from netgen.readers.drawings.gerber.statements import file_attribute
+from netgen.readers.drawings.outlines import CHORDS
 from netgen.readers.drawings.source import Figure, Label, chosen_layers
 from netgen.readers.text import decode
 from netgen.support.errors import InputError
@@ -19,7 +19,7 @@ from netgen.support.errors import InputError
 class Gerber:
     """A Gerber file has the layers "copper" and "pads"; a drill file "plated" and "unplated".
 
-    With none chosen, it gives the first of them that it has, or for terminals its pads.
+    With none chosen, it gives its copper or its plated holes, or for terminals its pads.
     """
 
     metres = 1e-3
@@ -37,6 +37,8 @@ class Gerber:
         self.pin_layers = [name for name in self.layers if name == "pads"]
 
     def figure(self, layers: Sequence[str]) -> Figure:
+        if not layers and self.layers == ["unplated"]:
+            raise InputError('none of its holes is plated; to take them, give layer = "unplated"')
         chosen = chosen_layers(layers or self.layers[:1], self.layers)
         warnings = list(self._warnings)
         if not layers and self.layers == ["plated", "unplated"]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from netgen.support.errors import InputError
 
 # A comment may hold a stray %, as Eagle's do.
-_COMMAND = re.compile(r"\s*(?:((?:G04|G4(?!\d))[^*]*)\*|%([^%]*)%|([^*%]*)\*)")
+_COMMAND = re.compile(r"\s*+(?:((?:G04|G4(?!\d))[^*]*)\*|%([^%]*)%|([^*%]*)\*)")
 _ATTRIBUTE_IN_COMMENT = re.compile(r"G0?4\s*#@!\s*%?(T[FAOD].*)")
 _CODES = re.compile(r"[GM]\d+|[^GM]+|[GM]")
 _ESCAPE = re.compile(r"\\u([0-9A-Fa-f]{4})|\\U(00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})")

@@ -10,10 +10,12 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from netgen.readers.boards.artwork import CHORDS
 from netgen.readers.drawings.areas import polygons
 from netgen.support.arrays import Floats, Points, xy
 
+# To a whole turn. An arc is cut into four or more equal chords with their ends on it, from which
+# the mesher finds the circle again.
+CHORDS = 128
 _FEWEST_CHORDS = 4
 _CLEAR = 1 + 1e-9  # larger by more than rounding
 _QUARTER = np.exp(1j * math.tau / CHORDS * np.arange(CHORDS // 4))

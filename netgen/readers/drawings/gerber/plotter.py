@@ -9,9 +9,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.readers import limits
-from netgen.readers.boards import outlines
-from netgen.readers.boards.gerber.arcs import Arc
-from netgen.readers.boards.gerber.canvas import Canvas, Role
+from netgen.readers.drawings import outlines
+from netgen.readers.drawings.gerber.arcs import Arc
+from netgen.readers.drawings.gerber.canvas import Canvas, Role
 from netgen.support.arrays import Points, xy
 from netgen.support.errors import InputError, place
 

@@ -10,7 +10,7 @@ from PIL import Image
 from pytest import approx
 
 from netgen import InputError
-from netgen.readers.boards.gerber.image import read_image
+from netgen.readers.drawings.gerber.image import read_image
 
 PI = math.pi
 CHORD_LOSS = 5e-4  # 128 chords lose 4e-4 of a circle, and a little more of a ring with gaps
@@ -127,6 +127,17 @@ BEYOND_GERBV = {
     "open repeat": (f"%SRX2Y1I5J0*%{SQUARE}", 32, (0, 0, 9, 4)),
     "no arc in one quadrant": ("%ADD10C,2*%D10*G74*X0Y0D02*G02*X0Y0I5000D01*", PI, None),
     "brackets": (flash("Shape,2X1", "21,1,($1+$2)x2,-(1-$1),0,0,0"), 6, None),
+    "Allegro's header": (
+        "%FSAX33Y33*MOMM*%%IR0*IPPOS*OFA0.00000B0.00000*MIA0B0*SFA1.00000B1.00000*%"
+        "%AMMACRO24*\n4,1,3,0,0,\n2.,0,\n0,.5,\n0,0,\n0.0*\n%%ADD24MACRO24*%G54D24*X001000Y000000D03*",
+        0.5,
+        (1, 0, 3, 0.5),
+    ),
+    "Eagle's octagon": (
+        "%IN*%%ASAXBY*%%LNTOP*%G90*G71D02*" + flash("Shape,2", "5,1,8,0,0,1.08239X$1,22.5"),
+        8 * (2**0.5 - 1),
+        (-1, -1, 1, 1),
+    ),
     "name of one letter": ("%AMA*21,1,1,2,0,0,0*%%ADD10A*%D10*X0Y0D03*", 2, None),
     "joined statements": ("%FSLAX33Y33*MOMM*ADD10R,1X2*%G04 100% *D10*X0Y0D03*", 2, None),
 }

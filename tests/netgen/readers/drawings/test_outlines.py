@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import shapely
 
-from netgen.readers.boards import outlines
-from netgen.readers.boards.artwork import CHORDS
+from netgen.readers.drawings import outlines
+from netgen.readers.drawings.outlines import CHORDS
 
 # The area within the chords of a unit circle.
 PI = CHORDS / 2 * math.sin(math.tau / CHORDS)

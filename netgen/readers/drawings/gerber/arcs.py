@@ -4,7 +4,7 @@ import cmath
 import math
 from typing import NamedTuple
 
-from netgen.readers.boards.outlines import arc_points
+from netgen.readers.drawings.outlines import arc_points
 from netgen.support.arrays import Points
 
 # Rounding four numbers moves the radii apart by under three steps. Writers that compute the centre

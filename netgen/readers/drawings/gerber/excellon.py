@@ -15,9 +15,9 @@ from gerbonara.excellon import ExcellonParser
 from gerbonara.utils import MM
 
 from netgen.readers import limits
-from netgen.readers.boards import outlines
-from netgen.readers.boards.artwork import CHORDS
-from netgen.readers.boards.gerber.arcs import arc_about
+from netgen.readers.drawings import outlines
+from netgen.readers.drawings.gerber.arcs import arc_about
+from netgen.readers.drawings.outlines import CHORDS
 from netgen.support.errors import InputError, blame
 
 _WORDS = r"((?:[XYIJA][+-]?(?:\d{1,12}(?:\.\d*)?|\.\d+))*)"

@@ -6,8 +6,8 @@ import shapely
 from pytest import approx
 
 from netgen import InputError
-from netgen.readers.boards.gerber.excellon import read_excellon
-from netgen.readers.boards.gerber.image import read_image
+from netgen.readers.drawings.gerber.excellon import read_excellon
+from netgen.readers.drawings.gerber.image import read_image
 
 PI = math.pi
 
@@ -36,6 +36,7 @@ NUMBERS = [
     [
         *NUMBERS,
         text_of("X005Y-001", ";FILE_FORMAT=2:4 INCH,LZ T1C0.04"),
+        text_of("X12700Y-2540", "FMAT,2 ICI,OFF METRIC,TZ,000.000 T1C1.0 % G90 M71"),
         text_of("X1270Y-254", "METRIC,0000.00,TZ T1C1.0"),
         text_of("X12700Y-2540", ";FORMAT={3:3/absolute/metric/suppress} METRIC,TZ T1C1"),
         text_of("G00X10.Y0. G05 G91 X2.7Y-2.54"),

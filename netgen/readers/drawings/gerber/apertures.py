@@ -9,7 +9,7 @@ from gerbonara.aperture_macros.parse import _parse_expression
 from shapely.geometry.base import BaseGeometry
 
 from netgen.readers import limits
-from netgen.readers.boards import outlines
+from netgen.readers.drawings import outlines
 from netgen.readers.drawings.areas import painted, polygons, rounding_grid
 from netgen.support.arrays import xy
 from netgen.support.errors import InputError

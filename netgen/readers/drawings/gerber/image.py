@@ -15,11 +15,11 @@ from gerbonara.rs274x import GerberParser
 from gerbonara.utils import MM
 from shapely.geometry.base import BaseGeometry
 
-from netgen.readers.boards.gerber import apertures
-from netgen.readers.boards.gerber.arcs import Arc, arc_about, arc_in_quadrant
-from netgen.readers.boards.gerber.canvas import Role
-from netgen.readers.boards.gerber.plotter import Aperture, Plotter
-from netgen.readers.boards.gerber.statements import fields, file_attribute, statements
+from netgen.readers.drawings.gerber import apertures
+from netgen.readers.drawings.gerber.arcs import Arc, arc_about, arc_in_quadrant
+from netgen.readers.drawings.gerber.canvas import Role
+from netgen.readers.drawings.gerber.plotter import Aperture, Plotter
+from netgen.readers.drawings.gerber.statements import fields, file_attribute, statements
 from netgen.readers.text import parsing
 from netgen.support.errors import InputError
 
@@ -35,7 +35,7 @@ _STATEMENTS = {
     "mode": r"G0*([123]|74|75|54|55)",
     **{name: GerberParser.STATEMENT_REGEXES[name] for name in _AS_IN_GERBONARA},
     "attribute": r"T([FAOD])([^,]*),?(.*)",
-    "aperture_definition": rf"ADD(\d+)([^,]+),?((?:{_DECIMAL}(?:X{_DECIMAL})*)?)[X,]?",
+    "aperture_definition": rf"ADD(\d++)([^,]++),?((?:{_DECIMAL}(?:X{_DECIMAL})*)?)[X,]?",
     "aperture_macro": r"AM([^*]+)\*(.*)",
     "transformation": rf"LM(N|X|Y|XY)|LR({_DECIMAL})|LS({_DECIMAL})",
     "block": r"AB(?:D(\d+))?",

@@ -1,0 +1,1 @@
+"""One Gerber image or Excellon drill file."""
