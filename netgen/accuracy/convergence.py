@@ -23,6 +23,7 @@ from netgen.solvers.terminals import solve_network
 from netgen.support.errors import GridError, InputError
 
 Measure = Callable[[Network], dict[str, float]]
+Watcher = Callable[[Solution], bool]
 
 _ROUNDING = 1e-9
 _FIRST_ADAPTED_NODES = 20.0
@@ -38,8 +39,12 @@ def run_study(
     boundaries: Sequence[str] | str | None,
     exact: float | None,
     measure: Measure | None = None,
+    wants_finer: Watcher = lambda _: True,
 ) -> Study:
-    """`measure` gives other quantities of each network, in place of those at DC."""
+    """`measure` gives other quantities of each network, in place of those at DC.
+
+    `wants_finer` is shown each solution at DC, and may end the ladder there.
+    """
     if levels is not None and not 2 <= levels <= 12:
         raise InputError(f"levels must be from 2 to 12, not {levels}")
     exact = None if exact is None else number("exact", exact)
@@ -60,14 +65,15 @@ def run_study(
         raise InputError(_NO_RESISTANCE)
     layout = lay_out(problem)
     features = Features(layout)
+    levels = levels or 7 - layout.dimensions
     rungs: list[Rung] = []
     warnings: list[str] = []
     for scheme in dict.fromkeys(schemes):
         first = coarsest(layout, scheme, warnings)
-        ladder = list(_climb(layout, first, levels or 7 - layout.dimensions, warnings, measure))
+        ladder = list(_climb(layout, first, levels, warnings, measure, wants_finer))
         rungs += _extrapolate(features, ladder, warnings)
     if "adapted" in wanted:
-        rungs += _adapted(layout, options, levels or 7 - layout.dimensions, warnings)
+        rungs += _adapted(layout, options, levels, warnings, wants_finer)
     if exact is not None and "resistance" not in rungs[0].values:
         raise InputError(_NO_RESISTANCE)
     return Study(
@@ -80,7 +86,12 @@ def run_study(
 
 
 def _climb(
-    layout: Layout, options: Options, levels: int, warnings: list[str], measure: Measure | None
+    layout: Layout,
+    options: Options,
+    levels: int,
+    warnings: list[str],
+    measure: Measure | None,
+    wants_finer: Watcher,
 ) -> Iterator[Rung]:
     first, boundary = options.step or 0.0, options.boundary or ""
     latest: Sequence[str] = ()
@@ -105,10 +116,14 @@ def _climb(
             first = found.network.step or first
         seconds = time.perf_counter() - start
         yield Rung(boundary, network.step or 0.0, network.nodes, values, lower, upper, seconds)
+        if not (measure or wants_finer(solution)):
+            break
     warnings += latest
 
 
-def _adapted(layout: Layout, options: Options, levels: int, warnings: list[str]) -> Iterator[Rung]:
+def _adapted(
+    layout: Layout, options: Options, levels: int, warnings: list[str], wants_finer: Watcher
+) -> Iterator[Rung]:
     """Each mesh has about four times the nodes of the last, as each even grid has."""
     from netgen.accuracy.proved import lowest_steps
     from netgen.discretise.adapted import adapted_network, first_conductor, sheet_of
@@ -136,7 +151,7 @@ def _adapted(layout: Layout, options: Options, levels: int, warnings: list[str])
                 rung = replace(rung, orders={"resistance": float(order)})
             yield rung
             wanted, last, levels = 3.3 * step.adaptation.unknowns, (nodes, step.error), levels - 1
-            if not levels or is_exact:
+            if not (wants_finer(found) and levels) or is_exact:
                 warnings += found.warnings
                 return
     if last is None:

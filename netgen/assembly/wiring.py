@@ -46,6 +46,7 @@ class Wiring:
 def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
     """The network, and each point's node in it (NONE where it was dropped)."""
     terminals, points = distinct_terminals(layout.problem), len(wiring.positions)
+    within = len(wiring.ends)
     wiring, layers = _with_lumps(layout, wiring), layout.layers
     warnings = [*layout.problem.warnings, *layout.warnings]
     holder, touching = _holders(layout, wiring)
@@ -99,6 +100,7 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
     capacitances: np.ndarray | None = None
     if wiring.capacitances is not None:
         capacitances = np.bincount(node[:points] + 1, wiring.capacitances, is_node.sum() + 1)[1:]
+    first_via = len(kept) - np.count_nonzero(layout.vias.ohms)
     network = Network(
         node[ends[kept]],
         wiring.conductances[kept],
@@ -114,6 +116,7 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
         layers=layers.names,
         node_layers=layers.at(wiring.positions[is_node]) if layers.names else None,
         _via_resistors=_via_resistors(layout.vias.ohms, kept) if layers.names else None,
+        _contact_resistors=range(-kept[within:].sum(), -kept[first_via:].sum()),
     )
     return network, node[:points]
 

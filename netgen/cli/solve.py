@@ -60,6 +60,7 @@ def solve(
             from netgen.plot import figures
 
             figures.check_views(problem, views or (), plane, tubes, checked.nodes_at)
+            grid |= figures.options_for(problem, views or (), checked) if problem else {}
         tell("solving")
         if circuit is None:
             assert problem

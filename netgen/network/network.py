@@ -93,6 +93,7 @@ class Network:
     layers: Sequence[str] = ()
     node_layers: Ints | None = None
     _via_resistors: Ints | None = None  # of the layout's vias, counted back from -1; 0 for none
+    _contact_resistors: range = range(0)  # counted likewise; the second end is the terminal
     _corner_cells: CornerCells | None = None
 
     def __post_init__(self) -> None:

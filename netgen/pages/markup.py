@@ -1,12 +1,14 @@
 """Pieces of HTML. All text is escaped here."""
 
 import base64
+import io
 from collections.abc import Iterable, Sequence
 from functools import partial
 from html import escape
 
 import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image
 from shapely.geometry.base import BaseGeometry
 
 from netgen.accuracy.study import Study
@@ -52,7 +54,8 @@ def data_address(kind: str, content: bytes) -> str:
 
 
 def picture(figure: Figure, description: str) -> str:
-    address, width = data_address("image/png", as_png(figure)), round(figure.get_figwidth() * 85)
+    png = as_png(figure)
+    address, width = data_address("image/png", png), Image.open(io.BytesIO(png)).width * 2 // 3
     return f'<img alt="{escape(description)}" width="{width}" src="{address}">'
 
 

@@ -12,11 +12,8 @@ from netgen.network.solution import Solution
 from netgen.pages import markup
 from netgen.pages.responses import response_summary, response_tables
 from netgen.pages.tables import size_of
-from netgen.plot.fields import shape
-from netgen.plot.figures import blank_figure, solution_figure
-from netgen.plot.frame import size_for
+from netgen.plot.figures import shape_figure, solution_figure
 from netgen.plot.responses import response_figure
-from netgen.plot.section import section_of
 from netgen.support.errors import InputError
 
 _QUICK_NODES = 300_000
@@ -58,7 +55,6 @@ def response_html(response: Response) -> str:
 def _shape(network: Network, grid: bool) -> str:
     if network.nodes <= _QUICK_NODES:
         with suppress(InputError):
-            figure, (axes,) = blank_figure(size_for(section_of(network).positions))
-            shape(network, axes, grid=grid)
+            figure = shape_figure(network, grid)
             return markup.picture(figure, "The conductor and its terminals")
     return ""

@@ -17,8 +17,8 @@ from netgen.model.problem import Problem
 from netgen.network.solution import Solution
 from netgen.pages import markup
 from netgen.pages.tables import ohms, resistance_of
-from netgen.plot.diagram import has_symbols
 from netgen.plot.figures import solution_figure
+from netgen.plot.schematic import schematic_of
 from netgen.solvers.reduction import reduce_network
 from netgen.support.atomic import StrPath, write_text
 from netgen.support.errors import InputError
@@ -56,7 +56,7 @@ def write_report(
             replace(options, step=rung.step, boundary=rung.boundary, bounds=True, progress=None),
         )
         panels.append(_panel(solution, rung))
-        if number == 1 and has_symbols(solution.network):
+        if number == 1 and schematic_of(solution.network):
             gallery = f'<div class="diagram">{_pictures(solution, "circuit")}</div>'
     tell("the best estimate")
     try:

@@ -4,63 +4,86 @@ import io
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
+from netgen.discretise.schemes import why_no_bounds
 from netgen.geometry.build import lay_out
 from netgen.model.checks import choice, count
-from netgen.model.problem import Problem, distinct_terminals
+from netgen.model.options import Options
+from netgen.model.problem import Problem
+from netgen.network.network import Network
 from netgen.network.solution import Solution
 from netgen.plot.convergence import SIZE
 from netgen.plot.diagram import circuit, diagram_size
-from netgen.plot.fields import Bands, current_density, potential, power_density, shape
-from netgen.plot.flux import MOST_LINES, squares
-from netgen.plot.frame import Size, frame, size_for
+from netgen.plot.fields import NO_POWER, Bands, draw_current, draw_potential, draw_power, draw_shape
+from netgen.plot.flux import MOST_LINES, SquaresMap, draw_squares, require_tubes
+from netgen.plot.frame import Size
+from netgen.plot.panels import Panels, Window
+from netgen.plot.schematic import symbol_step
 from netgen.plot.section import Cut, require_within, section_of
 from netgen.support.atomic import StrPath, atomic_path
 from netgen.support.errors import InputError
 from netgen.support.outputs import ANIMATION, require_writable
 from netgen.teaching.relaxation import Relaxation
 
-_SLICED = {
-    "grid": shape,
-    "potential": potential,
-    "current": current_density,
-    "power": power_density,
+_SLICED: dict[str, Callable[[Solution, Panels], Axes]] = {
+    "grid": lambda solution, panels: draw_shape(solution.network, panels),
+    "potential": draw_potential,
+    "current": draw_current,
+    "power": draw_power,
 }
 VIEWS = (*_SLICED, "squares", "circuit")
+_THERMAL_VIEWS = {"temperature": "potential", "heat": "current"}
 _MOST_FRAMES, _EVERY_SWEEP_UP_TO = 40, 16
 
 
 def blank_figure(size: Size, panels: int = 1) -> tuple[Figure, list[Axes]]:
     columns = panels if panels < 4 else -(-panels // 2)
+    columns = 1 if panels > 1 and size[0] > 1.9 * size[1] else columns
     rows = -(-panels // columns)
-    figure = Figure((size[0] * columns, size[1] * rows), layout="constrained")
+    figure = Figure((size[0] * columns, size[1] * rows), layout="compressed")
     return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(panels)]
 
 
 def solution_figure(
     solution: Solution, views: Sequence[str], cut: Cut = None, tubes: int | None = None
 ) -> Figure:
-    """A panel for each view."""
-    views, network = [choice("view", view, VIEWS) for view in views], solution.network
-    sizes = [diagram_size(network)] * ("circuit" in views)
-    if set(views) != {"circuit"}:
-        sizes.append(size_for(section_of(network, cut).positions))
-    figure, panels = blank_figure(tuple(np.max(sizes, axis=0)), len(views))
-    for view, axes in zip(views, panels, strict=True):
+    """A panel for each view, which is divided among any layers."""
+    views, network = _checked(views), solution.network
+    sizes = [diagram_size(network)] if "circuit" in views else []
+    if _SLICED.keys() & views:
+        section = section_of(network, cut)
+        sizes.append((window := Window.of(section)).size)
+    if "squares" in views:
+        squares = SquaresMap.of(solution, tubes)
+        sizes.append((true_window := Window.of(squares.section, may_stretch=False)).size)
+    figure, places = blank_figure(tuple(np.max(sizes, axis=0)), len(views))
+    for view, axes in zip(views, places, strict=True):
         if view in _SLICED:
-            _SLICED[view](solution, axes, cut=cut)  # type: ignore[operator]
+            _SLICED[view](solution, Panels(section, window, axes))
         elif view == "squares":
-            squares(solution, axes, tubes=tubes)
+            draw_squares(solution, squares, Panels(squares.section, true_window, axes))
         else:
             circuit(solution, axes)
     return figure
+
+
+def shape_figure(network: Network, grid: bool) -> Figure:
+    window = Window.of(section := section_of(network))
+    figure, (axes,) = blank_figure(window.size)
+    draw_shape(network, Panels(section, window, axes), grid)
+    return figure
+
+
+def _checked(views: Sequence[str]) -> list[str]:
+    names = [choice("view", view, (*VIEWS, *_THERMAL_VIEWS)) for view in views]
+    return [_THERMAL_VIEWS.get(name, name) for name in names]
 
 
 def chart(*curves: Callable[[Axes], object]) -> Figure:
@@ -71,26 +94,21 @@ def chart(*curves: Callable[[Axes], object]) -> Figure:
 
 
 @contextmanager
-def _laid_out(figure: Figure) -> Iterator[None]:
+def _quiet_fonts() -> Iterator[None]:
     with warnings.catch_warnings():
         # A letter that the font lacks is drawn as a box, which says enough.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        # Each pass of the layout widens limits to keep the aspect, and none narrows them again.
-        ConstrainedLayoutEngine().execute(figure)
-        for axes in figure.axes:
-            axes.autoscale_view()
-
         yield
 
 
 def save(figure: Figure, path: StrPath) -> None:
-    with atomic_path(path) as scratch, _laid_out(figure):
+    with atomic_path(path) as scratch, _quiet_fonts():
         figure.savefig(scratch, dpi=200, bbox_inches="tight")
 
 
 def as_png(figure: Figure, dpi: int = 130) -> bytes:
-    with _laid_out(figure):
-        figure.savefig(file := io.BytesIO(), format="png", dpi=dpi)
+    with _quiet_fonts():
+        figure.savefig(file := io.BytesIO(), format="png", dpi=dpi, bbox_inches="tight")
     return file.getvalue()
 
 
@@ -102,22 +120,23 @@ def save_animation(runs: Sequence[Relaxation], path: StrPath, cut: Cut = None) -
         _EVERY_SWEEP_UP_TO, max(last, 1), _MOST_FRAMES - _EVERY_SWEEP_UP_TO
     ).round()
     sweeps = np.unique(np.append(np.arange(_EVERY_SWEEP_UP_TO), later).clip(max=last)).astype(int)
-    scale = np.concatenate([runs[0].voltages[0], runs[0].exact])
+    scale = np.array([runs[0].voltages[0], runs[0].exact])
     section, frames = section_of(network, cut), []
-    width, height = size_for(section.positions)
-    figure, panels = blank_figure((0.8 * width, 0.8 * height), len(runs))
-    bands = [Bands(section, scale) for _ in runs]
-    for run, axes, colours in zip(runs, panels, bands, strict=True):
-        colours.draw(frame(section, axes, run.label), run.voltages[0])
-        colours.finish(axes, network)
-    with _laid_out(figure):
+    window = Window.of(section)
+    figure, places = blank_figure(tuple(np.multiply(0.8, window.size)), len(runs))
+    bands = [Bands(Panels(section, window, axes), network, scale) for axes in places]
+    for run, colours in zip(runs, bands, strict=True):
+        colours.panels.set_title(run.label)
+        colours.draw(run.voltages[0])
+        colours.finish()
+    with _quiet_fonts():
         figure.draw_without_rendering()
         figure.set(layout_engine="none", dpi=80)
         canvas = FigureCanvasAgg(figure)
         for sweep in sweeps:
-            for run, axes, colours in zip(runs, panels, bands, strict=True):
-                colours.draw(axes, run.voltages[min(sweep, run.sweeps)])
-                axes.title.set_text(f"{run.label}, sweep {min(sweep, run.sweeps)}")
+            for run, colours in zip(runs, bands, strict=True):
+                colours.draw(run.voltages[min(sweep, run.sweeps)])
+                colours.panels.set_title(f"{run.label}, sweep {min(sweep, run.sweeps)}")
             canvas.draw()  # type: ignore[no-untyped-call]
             frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))  # type: ignore[no-untyped-call]
     pauses = [300] * (len(frames) - 1) + [2000]
@@ -131,7 +150,7 @@ def check_views(
     problem: Problem | None, views: Sequence[str], cut: Cut, tubes: int | None, nodes_at: str
 ) -> None:
     """What can be found wrong with a picture before the solve; a circuit has no `problem`."""
-    views = [choice("view", view, VIEWS) for view in views]
+    views = _checked(views)
     if tubes is not None:
         count("tubes", tubes, MOST_LINES)
     if problem is None:
@@ -143,8 +162,25 @@ def check_views(
     if isinstance(cut, tuple) and cut[1] is not None:
         low, high = lay_out(problem).bounds[:, "xyz".index(cut[0].strip().lower())]
         require_within(cut[0], cut[1], low, high)
-    has_squares = problem.kind != "solid" and len(distinct_terminals(problem)) == 2
-    if "squares" in views and not (has_squares and nodes_at == "corners"):
-        raise InputError(
-            "a map of squares needs a flat problem with two terminals, and nodes at corners"
-        )
+    if "power" in views and problem.physics == "thermal":
+        raise InputError(NO_POWER)
+    if "squares" in views:
+        if nodes_at != "corners":
+            raise InputError("a map of squares needs the network with nodes at corners")
+        require_tubes(lay_out(problem))
+
+
+def options_for(problem: Problem, views: Sequence[str], given: Options) -> dict[str, Any]:
+    """If nothing else sets the grid, a circuit diagram chooses one that can have symbols."""
+    wanted = given.for_problem(problem)
+    is_free = not (
+        wanted.step or wanted.tol or wanted.is_cell_centred or wanted.boundary == "fitted"
+    )
+    if not (is_free and "circuit" in _checked(views)):
+        return {}
+    if (step := symbol_step(layout := lay_out(problem))) is None:
+        return {}
+    return {
+        "step": step,
+        "bounds": not why_no_bounds(layout) if given.bounds is None else given.bounds,
+    }

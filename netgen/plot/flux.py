@@ -8,11 +8,16 @@ from matplotlib.lines import Line2D
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
+from netgen.geometry.layout import Layout
 from netgen.model.checks import count
+from netgen.model.physics import PHYSICS
+from netgen.model.problem import distinct_terminals
 from netgen.network.potential import outflow
 from netgen.network.solution import Solution
-from netgen.plot.fields import CONDUCTOR, draw_blank, triangulation
-from netgen.plot.frame import draw_segments, fill_polygons, finish, frame
+from netgen.plot.fields import CONDUCTOR, triangulation
+from netgen.plot.frame import draw_segments, fill_polygons
+from netgen.plot.marks import finish
+from netgen.plot.panels import Panels, Window
 from netgen.plot.section import Section, require_corner_nodes, section_of
 from netgen.support.arrays import NONE, Bools, Floats, Ints, expand, xy
 from netgen.support.connectivity import connected_components
@@ -29,7 +34,8 @@ def squares(solution: Solution, axes: Axes | None = None, *, tubes: int | None =
     Parameters
     ----------
     solution : Solution
-        A solved flat problem with two terminals, and with nodes at corners.
+        A solved flat problem of one layer, with two terminals that have no contact resistance, and
+        with nodes at corners.
     axes : matplotlib.axes.Axes, optional
         Where to draw. By default a new figure is made.
     tubes : int, optional
@@ -40,24 +46,49 @@ def squares(solution: Solution, axes: Axes | None = None, *, tubes: int | None =
     -------
     matplotlib.axes.Axes
     """
-    found, network = SquaresMap.of(solution, tubes), solution.network
-    section, resistive = found.section, found.resistive
-    axes = frame(section, axes, found.title)
-    fill_polygons(axes, section.positions[section.polygons], color=CONDUCTOR)
+    found = SquaresMap.of(solution, tubes)
+    window = Window.of(found.section, may_stretch=False)
+    return draw_squares(solution, found, Panels(found.section, window, axes))
+
+
+def draw_squares(solution: Solution, found: "SquaresMap", panels: Panels) -> Axes:
+    section, resistive, axes = found.section, found.resistive, panels.first
+    panels.set_title(found.title)
+    fill_polygons(axes, section.corners, color=CONDUCTOR)
     sigma = section.conductivity[resistive]
     is_better = resistive & (section.conductivity > 1.01 * sigma.min())
     if len(np.unique(sigma)) == 2:
-        fill_polygons(axes, section.positions[section.polygons[is_better]], color="#dcc9a0")
+        fill_polygons(axes, section.corners[is_better], color="#dcc9a0")
     if len(found.levels):
         values = np.nan_to_num(section.at_points(solution.voltages))
         style = {"colors": "0.3", "linewidths": 0.8, "linestyles": "dashed"}
         axes.tricontour(triangulation(section, resistive), values, found.levels, **style)
     walls = {"color": "black", "lw": 1.1, "solid_capstyle": "round"}
+    levels = "isotherms" if solution.network.physics == "thermal" else "equipotentials"
     key = [
-        Line2D([], [], color="0.3", lw=0.8, ls="--", label=f"{found.drop} a drop"),
-        draw_segments(axes, found.lines, label=f"{found.current} a tube", **walls),
+        Line2D([], [], color="0.3", lw=0.8, ls="--", label=f"{found.drop} between {levels}"),
+        draw_segments(axes, found.lines, label=f"{found.current} in each tube", **walls),
     ]
-    return finish(axes, section, network, [*key, *draw_blank(axes, section, network, ~resistive)])
+    return finish(panels, solution.network, key, blank=~resistive)
+
+
+def require_tubes(layout: Layout) -> None:
+    """Tubes run from one terminal to the other only where nothing enters or leaves between."""
+    flow, owners = PHYSICS[layout.problem.physics].flow, layout.owner[layout.owner != NONE]
+    reasons = {
+        "a solid has no map of squares": layout.dimensions == 3,
+        "a map of squares needs two terminals": len(distinct_terminals(layout.problem)) != 2,
+        f"a map of squares needs one layer, since {flow} leaves its tubes at each via": (
+            layout.layers.names
+        ),
+        "a map of squares needs ideal contacts, since squares do not count a contact resistance "
+        "and the conductor beside one is not an equipotential": layout.films,
+        f"{flow} enters over the area of a uniform contact, so it keeps to no tubes": (
+            not layout.is_ideal[owners].all()
+        ),
+    }
+    for reason in (reason for reason, holds in reasons.items() if holds):
+        raise InputError(f"{reason}; use the view of the current instead")
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,35 +107,33 @@ class SquaresMap:
     def of(cls, solution: Solution, tubes: int | None = None) -> "SquaresMap":
         network, resistance = solution.network, solution.resistance
         require_corner_nodes(network, "a map of squares")
-        section = section_of(network)
-        if section.layout.dimensions == 3 or resistance is None:
-            raise InputError(
-                "a map of squares needs a flat problem, with a path between two terminals"
-            )
-        owners = section.layout.owner
-        if not section.layout.is_ideal[owners[owners != NONE]].all():
-            raise InputError(
-                "current enters over the area of a uniform contact, so keeps to no tubes"
-            )
+        section = section_of(network, may_thin=False)
+        layout, words = section.layout, PHYSICS[network.physics]
+        require_tubes(layout)
+        if resistance is None:
+            raise InputError("a map of squares needs a path between its two terminals")
         first, second = solution.terminals.values()
         if not first.current or first.voltage is None or second.voltage is None:
-            raise InputError("no current flows; give the terminals different voltages")
+            raise InputError(
+                f"no {words.flow} flows; give the terminals different {words.potential}s"
+            )
         values = section.at_points(solution.voltages)
         resistive = np.isfinite(values[section.polygons[:, 0]]) & np.isfinite(section.conductivity)
         sigma = section.conductivity[resistive]
-        is_sheet = section.layout.problem.kind == "planar" and np.ptp(sigma) <= 1e-9 * sigma.max()
+        is_sheet = layout.problem.kind == "planar" and np.ptp(sigma) <= 1e-9 * sigma.max()
+        is_sheet &= not layout.is_anisotropic
         true_count = resistance * sigma.max() if is_sheet else 1.0
         tubes = _tubes_for(true_count) if tubes is None else count("tubes", tubes, MOST_LINES)
         drops = max(1, round(tubes * true_count))
         if drops > MOST_LINES:
             raise InputError(f"{drops:,} squares in a row are too many to draw")
-        computed = f"computed: {engineering(resistance, 'Ω', 4)}"
+        computed = f"computed: {engineering(resistance, words.resistance_unit, 4)}"
         title = (
             f"{drops} drop{'s' * (drops > 1)} / {tubes} tube{'s' * (tubes > 1)} = "
             f"{drops / tubes:.3g} squares\n"
             f"{computed}, which is {true_count:.4g} squares"
             if is_sheet
-            else f"Flux tubes; only a uniform sheet has squares\n{computed}"
+            else f"Flux tubes; only a uniform, isotropic sheet has squares\n{computed}"
         )
         return cls(
             section,
@@ -112,8 +141,8 @@ class SquaresMap:
             np.sort(np.linspace(first.voltage, second.voltage, drops + 1)[1:-1]),
             flux_lines(solution, section, resistive, tubes),
             title,
-            engineering(abs(first.voltage - second.voltage) / drops, "V", 3),
-            engineering(abs(first.current) / tubes, "A", 3),
+            engineering(abs(first.voltage - second.voltage) / drops, words.difference_unit, 3),
+            engineering(abs(first.current) / tubes, words.flow_unit, 3),
         )
 
 
@@ -154,6 +183,8 @@ def flux_lines(solution: Solution, section: Section, resistive: Bools, tubes: in
     leaving = outflow(network.ends, solution.currents, network.nodes)
     current = abs(leaving[(port.spread or port.centre).nodes].sum())
     slope = ((volts - volts[:, :1]) * opposite).sum(axis=1) / doubled_area * weight / current
+    along = section.in_polygons(section.layout.anisotropy[section.cells.regions])[whose]
+    slope = slope.real * along[:, 1] + 1j * slope.imag * along[:, 0]
     stream = (slope.conj()[:, None] * (corners - corners[:, :1])).real
     on_crossed = np.isin(triangles, section.polygons[is_crossed])
     stream, on_wall = _continuous(

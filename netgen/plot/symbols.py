@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from netgen.network.network import Port
+from netgen.plot.frame import GREEN
 
 _ZIGZAG = np.concatenate(
     [[-0.15], np.linspace(-0.125, 0.125, 6) + 0.055j * (-1) ** np.arange(6), [0.15]]
@@ -53,6 +54,31 @@ class Pen:
         slant = "italic" if label.endswith("R") else "normal"
         self.text(middle + 0.1 * aside, label, aside, color=colour, style=slant)
 
+    def capacitor(self, at: complex, heading: complex, label: str) -> None:
+        """From a node to ground."""
+        self.line([at, at + 0.33 * heading, np.nan, at + 0.4 * heading, at + 0.56 * heading])
+        for plate in (0.33, 0.4):
+            self.line(at + heading * (plate + np.array([-0.12j, 0.12j])), GREEN, 1.6)
+        self._ground(at + 0.56 * heading, heading, 0.7)
+        self.text(at + 0.72 * heading, label, heading - 0.6 * heading.real, color=GREEN)
+
+    def branch(
+        self, at: complex, heading: complex, label: str, colour: str, *, is_wire: bool = False
+    ) -> None:
+        """A resistor from a node to a tag, which stands for a place elsewhere."""
+        end, body = at + 0.66 * heading, at + heading * (0.36 + _ZIGZAG)
+        if not is_wire:
+            self.line([at, body[0], np.nan, body[-1], end])
+            self.line(body, colour, 1.3)
+        else:
+            self.line([at, end])
+        rise = 1j * np.sign(heading.imag)
+        self.text(end + 0.08 * rise, label, rise, color=colour)
+        self.tag(end, colour)
+
+    def tag(self, at: complex, colour: str) -> None:
+        self.axes.plot(at.real, at.imag, "D", color=colour, ms=0.08 * self.points, zorder=3)
+
     def source(self, at: complex, outward: complex, port: Port, label: str) -> None:
         """A lead from a terminal, through its source if it has one, to ground."""
         centre, end = at + 0.65 * outward, at + 1.1 * outward
@@ -87,6 +113,6 @@ class Pen:
         self.axes.fill(rim.real, rim.imag, color="white", lw=0, zorder=2)
         self.line(rim)
 
-    def _ground(self, at: complex, outward: complex) -> None:
+    def _ground(self, at: complex, outward: complex, size: float = 1.0) -> None:
         for depth, half in ((0, 0.14), (0.05, 0.09), (0.1, 0.04)):
-            self.line(at + outward * (depth + half * np.array([-1j, 1j])))
+            self.line(at + size * outward * (depth + half * np.array([-1j, 1j])))

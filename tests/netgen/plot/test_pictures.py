@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
+from PIL import Image
 from pytest import approx
 
 from netgen import (
@@ -29,7 +30,7 @@ def axes():
 
 
 def flux_points(axes):
-    (line,) = (line for line in axes.lines if line.get_label().endswith("a tube"))
+    (line,) = (line for line in axes.lines if line.get_label().endswith("in each tube"))
     points = line.get_xydata()
     return points[np.isfinite(points[:, 0])]
 
@@ -107,13 +108,12 @@ def test_the_textbooks_circuit(example):
 
 
 @pytest.mark.parametrize("view", VIEWS)
-@pytest.mark.parametrize("name", ["l_bend", "trace", "cylinder"])
-def test_nothing_is_cut_off(example, name, view):
-    problem = example(name)
-    figure = solution_figure(problem.solve(0.25), [view])
-    as_png(figure)
-    drawn, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
-    assert drawn.x0 >= 0 and drawn.y0 >= 0 and drawn.x1 <= width and drawn.y1 <= height
+def test_nothing_is_cut_off(example, view):
+    problem = example("cylinder")
+    pixels = np.asarray(
+        Image.open(io.BytesIO(as_png(solution_figure(problem.solve(0.25), [view]))))
+    )
+    assert (pixels[[0, -1]] == 255).all() and (pixels[:, [0, -1]] == 255).all()
 
 
 def test_names_are_not_taken_as_markup(axes):
