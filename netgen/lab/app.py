@@ -1,0 +1,102 @@
+"""The web application. It serves the page's files, and hands each job to a worker."""
+
+import asyncio
+from collections.abc import AsyncIterator, Coroutine
+from contextlib import asynccontextmanager
+from importlib.resources import files
+from pathlib import PurePath
+from typing import Any
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.routing import Route
+from starlette.types import ASGIApp
+
+from netgen.lab.guard import Guard
+from netgen.lab.sources import Given
+from netgen.lab.worker import Worker
+from netgen.support.errors import SolveError
+
+MOST_BYTES = 2 * 2**20
+# Proofs have a worker of their own, so that the quick answer never waits for one.
+_SLOW_JOBS = ("rung", "truth")
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
+
+def application(port: int, token: str, given: Given | None, time_limit: float) -> ASGIApp:
+    static = {
+        file.name: file.read_bytes() for file in files("netgen.lab").joinpath("static").iterdir()
+    }
+    page = static.pop("index.html").decode().replace("$token", token)
+
+    @asynccontextmanager
+    async def lifespan(_: Starlette) -> AsyncIterator[dict[str, Worker]]:
+        workers = {speed: Worker(given, time_limit) for speed in ("quick", "slow")}
+        try:
+            yield workers
+        finally:
+            for worker in workers.values():
+                worker.stop()
+
+    async def index(_: Request) -> Response:
+        return HTMLResponse(page)
+
+    async def asset(request: Request) -> Response:
+        if (name := request.path_params["name"]) not in static:
+            raise HTTPException(404)
+        return Response(static[name], media_type=_MEDIA_TYPES.get(PurePath(name).suffix))
+
+    async def job(request: Request) -> Response:
+        name = request.path_params["name"]
+        worker: Worker = request.state.slow if name in _SLOW_JOBS else request.state.quick
+        try:
+            body = await _body(request, time_limit)
+            status, reply = await _while_wanted(request, worker.reply(name, body))
+        except HTTPException as error:
+            return JSONResponse({"message": error.detail}, error.status_code)
+        except SolveError as error:
+            return JSONResponse({"message": str(error)}, 503)
+        except ClientDisconnect:
+            return Response(status_code=204)
+        return Response(reply, status, media_type="application/json")
+
+    routes = [
+        Route("/", index),
+        Route("/{token}/{name}", asset),
+        Route("/{token}/jobs/{name}", job, methods=["POST"]),
+    ]
+    return Guard(Starlette(routes=routes, lifespan=lifespan), port, token)
+
+
+async def _body(request: Request, time_limit: float) -> bytes:
+    body = bytearray()
+    try:
+        async with asyncio.timeout(time_limit):
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > MOST_BYTES:
+                    raise HTTPException(
+                        413,
+                        f"this is larger than the lab's limit of {MOST_BYTES // 2**20} MiB for a "
+                        "request; name the file in the command: rnetgen lab FILE",
+                    )
+    except TimeoutError:
+        raise HTTPException(408, f"the request did not arrive in {time_limit:g} s") from None
+    return bytes(body)
+
+
+async def _while_wanted(
+    request: Request, work: Coroutine[Any, Any, tuple[int, bytes]]
+) -> tuple[int, bytes]:
+    """The page drops a request whose drawing has changed since, and that stops its work."""
+    working, dropped = asyncio.create_task(work), asyncio.ensure_future(request.receive())
+    try:
+        await asyncio.wait((working, dropped), return_when=asyncio.FIRST_COMPLETED)
+        if not working.done():
+            raise ClientDisconnect
+        return working.result()
+    finally:
+        working.cancel()
+        dropped.cancel()

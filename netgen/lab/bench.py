@@ -1,0 +1,140 @@
+"""One problem on the bench: the steps that the slider offers, and its network at each."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from netgen.accuracy.bounds import bounded
+from netgen.accuracy.tolerance import solve_to_tolerance
+from netgen.discretise.choice import coarsest, discretise
+from netgen.discretise.schemes import Discretisation
+from netgen.geometry.layout import Layout
+from netgen.grids.fit import fitting_step, is_rectilinear
+from netgen.grids.lattice import grid_points
+from netgen.model.options import Options
+from netgen.network.network import Place
+from netgen.network.solution import Solution
+from netgen.solvers.terminals import solve_network
+from netgen.support.errors import GridError, InputError
+from netgen.teaching.equations import Equations
+
+# The page paints a drawing's network itself, on every move of the pointer.
+DRAWN_NODES, VIEWED_NODES = 30_000, 4_000_000
+_OFFERED_POINTS = {True: 14_000, False: 250_000}  # by whether the problem is drawn
+_FIRST_VIEWED_POINTS, _FINEST_MESH = 30_000, 33
+_DIVISORS = (1, 2, 4, 5, 8, 10, 16, 20, 32)
+# Across the longest side. A curve needs more cells to be known by its staircase.
+_FEWEST_CELLS, _FEWEST_CURVED_CELLS, _MOST_FITTING_CELLS = 4, 10, 100
+# A rough true value comes at once, and then a sharp one.
+_TRUTHS = {
+    2: (Options(tol=1e-3, max_nodes=100_000), Options(tol=1e-6, max_nodes=200_000)),
+    3: (Options(tol=1e-2, max_nodes=200_000), Options(tol=1e-3, max_nodes=400_000)),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A bench at one step."""
+
+    layout: Layout
+    options: Options
+    found: Discretisation
+
+    @cached_property
+    def solution(self) -> Solution:
+        return solve_network(self.found.network)
+
+    @cached_property
+    def bounded(self) -> Solution:
+        options = replace(self.options, max_nodes=10 * DRAWN_NODES)
+        return bounded(self.layout, self.found, self.solution, options)
+
+    @property
+    def has_doubled_edges(self) -> bool:
+        return self.found.network.places is not None and self.layout.dimensions == 2
+
+    @cached_property
+    def undoubled(self) -> "Trial":
+        """With R in place of each 2R. Nothing is proved of such a network."""
+        network = self.found.network
+        if not self.has_doubled_edges:
+            raise InputError("only a planar staircase grid has resistors of R and 2R")
+        conductances = network.conductances * np.where(network.places == Place.EDGE, 2, 1)
+        network = replace(network, conductances=conductances)
+        return replace(self, found=Discretisation(network, None))
+
+    @cached_property
+    def equations(self) -> Equations:
+        return Equations.of(self.found.network)
+
+
+@dataclass(frozen=True, eq=False)
+class Bench:
+    """`is_drawn` if the page edits the problem, and does not only view it."""
+
+    layout: Layout
+    is_drawn: bool
+
+    @cached_property
+    def _coarsest(self) -> Options:
+        problem = self.layout.problem
+        if not self.is_drawn:
+            return coarsest(
+                self.layout, Options(boundary=problem.boundary, max_nodes=VIEWED_NODES), []
+            )
+        return Options(
+            step=_round_step(self.layout),
+            boundary=problem.boundary or "staircase",
+            max_nodes=DRAWN_NODES,
+        )
+
+    @cached_property
+    def steps(self) -> list[float]:
+        """From coarse to fine."""
+        first = self._coarsest.step
+        assert first
+        steps = [float(f"{first / divisor:.13g}") for divisor in _DIVISORS]
+        if self._coarsest.boundary == "fitted":
+            kept = [s for s in steps[1:] if self.layout.longest / s < _FINEST_MESH]
+        else:
+            most = _OFFERED_POINTS[self.is_drawn]
+            kept = [s for s in steps[1:] if grid_points(self.layout, s) <= most]
+        return [steps[0], *kept]
+
+    def at(self, step: float | None) -> Trial:
+        """With no step: at the problem's own, or else at one that works."""
+        if step is not None or (step := self.layout.problem.step) is not None:
+            options = replace(self._coarsest, step=step)
+            return Trial(self.layout, options, discretise(self.layout, options))
+        step = self.steps[0]
+        if not self.is_drawn:
+            small = [s for s in self.steps if grid_points(self.layout, s) <= _FIRST_VIEWED_POINTS]
+            with suppress(GridError):
+                return self.at(min(small, default=step))
+        try:
+            return self.at(step)
+        except GridError as refusal:
+            if refusal.step is None:
+                raise
+            return self.at(refusal.step)
+
+    def truth(self, is_sharp: bool) -> Solution:
+        options = _TRUTHS[self.layout.dimensions][is_sharp]
+        assert options.tol
+        return solve_to_tolerance(self.layout, options.tol, options)
+
+
+def _round_step(layout: Layout) -> float:
+    """A coarse step that fits the shape or, if none does, a round one."""
+    longest, step = layout.longest, fitting_step(layout)
+    fewest = _FEWEST_CELLS if is_rectilinear(layout) else _FEWEST_CURVED_CELLS
+    if step is None or longest / step > _MOST_FITTING_CELLS:
+        aim = longest / _FEWEST_CURVED_CELLS
+        power = 10.0 ** math.floor(math.log10(aim))
+        step = max(m * power for m in (1, 2, 5) if m * power <= 1.001 * aim)
+    while longest / step < fewest * (1 - 1e-9):
+        step /= 2
+    return step

@@ -1,0 +1,164 @@
+"""A problem file as a drawing, which is the plain data that the page edits; and back again.
+
+A drawing has the file's own keys, in lower case, and each table's comments under `COMMENTS`.
+"""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from netgen.readers.keys import Table
+
+COMMENTS = "comments"
+PARTS = ("region", "terminal", "probe")
+
+Check = Callable[[Any], bool]
+
+
+def _is_number(value: object) -> bool:
+    """JSON has no infinity, and JavaScript rounds a larger whole number."""
+    if isinstance(value, float):
+        return abs(value) < float("inf")
+    return type(value) is int and abs(value) <= 2**53
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str)
+
+
+def _one_of(*words: str) -> Check:
+    return lambda value: isinstance(value, str) and value.lower() in words
+
+
+def _list_of(check: Check, least: int, most: float = float("inf")) -> Check:
+    return lambda value: (
+        isinstance(value, list) and least <= len(value) <= most and all(map(check, value))
+    )
+
+
+def _table_of(**checks: Check) -> Check:
+    return lambda value: (
+        isinstance(value, dict)
+        and value.keys() == checks.keys()
+        and all(check(value[key]) for key, check in checks.items())
+    )
+
+
+_is_point = _list_of(_is_number, 2, 2)
+_AREAS = {
+    "rectangle": _list_of(_is_number, 4, 4),
+    "polygon": _list_of(_is_point, 3),
+    "circle": _table_of(center=_is_point, radius=_is_number),
+    "path": _table_of(points=_list_of(_is_point, 2), width=_is_number),
+}
+_SHAPES = _AREAS | {
+    "line": _list_of(_is_point, 2),
+    "arc": _table_of(center=_is_point, radius=_is_number, start=_is_number, end=_is_number),
+    "point": _is_point,
+    "side": _one_of("left", "right", "bottom", "top"),
+}
+# All that the page can edit. Any other key or form of a value makes a problem view-only.
+_EDITABLE: dict[str, dict[str, Check]] = {
+    "top": {"title": _is_text, "kind": _one_of("planar", "axisymmetric"), "units": _is_text},
+    "grid": {"step": _is_number, "boundary": _one_of("staircase", "fitted")},
+    "region": _AREAS
+    | {"name": _is_text, "material": _is_text}
+    | dict.fromkeys(("sheet_resistance", "conductivity", "resistivity", "thickness"), _is_number),
+    "terminal": _SHAPES
+    | {"name": _is_text, "contact": _one_of("ideal", "uniform")}
+    | dict.fromkeys(("voltage", "current"), _is_number),
+    "probe": {"name": _is_text, "point": _is_point},
+}
+_WORDS = ("kind", "boundary", "material", "contact", "side")
+_TOKEN = re.compile(
+    r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*\''''
+    r"|(?P<above>(?:^[ \t]*#[^\n]*\n)*+)^[ \t]*\[\[[ \t]*(?P<part>region|terminal|probe)[ \t]*\]\]"
+    r"|(?P<comments>(?:^[ \t]*#[^\n]*\n)++|#[^\n]*)",
+    re.DOTALL | re.MULTILINE | re.IGNORECASE,
+)
+
+
+class NotDrawable(Exception):
+    """The page cannot edit this problem. The message says what stands in the way."""
+
+
+def drawing_of(document: Table, text: str) -> Table:
+    """`document` is `text`, parsed."""
+    document = _lowered(document)
+    top = {key: value for key, value in document.items() if key not in ("grid", *PARTS)}
+    drawing = _checked("top", top) | {"grid": _checked("grid", document.get("grid", {}))}
+    for part in PARTS:
+        if not isinstance(entries := document.get(part, []), list):
+            raise NotDrawable(f"its form of '{part}'")
+        drawing[part] = [_checked(part, entry) for entry in entries]
+    for owner, comments in _comments(text, drawing):
+        owner.setdefault(COMMENTS, []).extend(map(str.strip, comments.splitlines()))
+    return drawing
+
+
+def document_of(drawing: Table) -> Table:
+    """What the reader of problem files takes."""
+    parts = {part: [_without_comments(entry) for entry in drawing[part]] for part in PARTS}
+    return _without_comments(drawing) | parts
+
+
+def text_of(drawing: Table) -> str:
+    """The problem file. Each table's comments come first in it."""
+    top = {key: value for key, value in drawing.items() if key not in ("grid", *PARTS)}
+    tables = [([], top), *[(["[grid]"], drawing["grid"])] * bool(drawing["grid"])]
+    tables += [([f"[[{part}]]"], entry) for part in PARTS for entry in drawing[part]]
+    blocks = [
+        "\n".join([*heading, *table.get(COMMENTS, ()), *_pairs(_without_comments(table))])
+        for heading, table in tables
+    ]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def _lowered(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    lowered = {key.lower(): _lowered(item) for key, item in value.items()}
+    if len(lowered) < len(value):
+        raise NotDrawable("a key that is given twice")
+    return lowered
+
+
+def _checked(kind: str, table: object) -> Table:
+    if not isinstance(table := _lowered(table), dict):
+        raise NotDrawable(f"its form of '{kind}'")
+    for key, value in table.items():
+        if key not in _EDITABLE[kind]:
+            raise NotDrawable(f"the key '{key}'")
+        if not _EDITABLE[kind][key](value):
+            raise NotDrawable(f"a {value} problem" if key == "kind" else f"its form of '{key}'")
+    if kind in PARTS and len(table.keys() & _SHAPES) != 1:
+        raise NotDrawable(f"a {kind} that does not have exactly one shape")
+    if kind in ("terminal", "probe") and "name" not in table:
+        raise NotDrawable(f"a {kind} with no name")
+    return {key: value.lower() if key in _WORDS else value for key, value in table.items()}
+
+
+def _comments(text: str, drawing: Table) -> Iterator[tuple[Table, str]]:
+    """Each run of comments, with the table that it stands in or directly above."""
+    owner, entries = drawing, {part: iter(drawing[part]) for part in PARTS}
+    for token in _TOKEN.finditer(text):
+        if token["part"]:
+            owner = next(entries[token["part"].lower()], owner)
+        if comments := token["above"] or token["comments"]:
+            yield owner, comments
+
+
+def _without_comments(table: Table) -> Table:
+    return {key: value for key, value in table.items() if key != COMMENTS}
+
+
+def _pairs(table: Table) -> list[str]:
+    return [f"{key} = {_literal(value)}" for key, value in table.items()]
+
+
+def _literal(value: object) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}"
+    # JSON's numbers, lists and strings are TOML's too, except that TOML escapes DEL.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")

@@ -1,0 +1,185 @@
+"""All that the page can ask for. A job takes one JSON object and gives another."""
+
+import base64
+import json
+import tempfile
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from netgen.exchange.spice import write_spice
+from netgen.geometry.build import lay_out
+from netgen.lab import scenes
+from netgen.lab.bench import Bench, Trial
+from netgen.lab.drawings import text_of
+from netgen.lab.quantities import quantities
+from netgen.lab.refusals import refusal, without_flags
+from netgen.lab.sources import Given, examples, opened, problem_of
+from netgen.model.checks import choice
+from netgen.model.materials import CONDUCTIVITIES
+from netgen.network.solution import Solution
+from netgen.pages import markup, tables
+from netgen.plot import figures
+from netgen.readers.keys import Table
+from netgen.support.bundled import summary
+from netgen.support.errors import InputError, NetgenError
+from netgen.support.units import METRES_PER, engineering
+from netgen.teaching.relaxation import METHODS, relax
+
+_MOST_SWEEPS, _MOST_VOLTAGES, _SETTLED = 2_000, 3_000_000, 1e-5
+_MOST_PAIRED = 8
+
+
+class Jobs:
+    """A request has its `problem`, as `sources` takes it, and may have `step` and `undoubled`."""
+
+    def __init__(self, given: Given | None) -> None:
+        self._given = given
+        # A change of view, or a hover, asks again about the network that was just solved.
+        self._bench = lru_cache(1)(self._new_bench)
+        self._at = lru_cache(1)(Bench.at)
+
+    def reply(self, name: str, body: bytes) -> tuple[int, bytes]:
+        """An HTTP status, and JSON."""
+        try:
+            request = json.loads(body)
+            try:
+                return 200, _encoded(JOBS[name](self, request))
+            except NetgenError as error:
+                return 422, _encoded(refusal(error, request.get("problem", {}).get("drawing")))
+        except MemoryError:
+            return 422, _encoded({"message": "there is not enough memory; use a larger step"})
+        except Exception as error:  # a request of another form than the page's, or a fault
+            message = f"the lab could not answer this request ({type(error).__name__}: {error})"
+            return 400, _encoded({"message": message})
+
+    def start(self, _: Table) -> Table:
+        return {
+            "given": self._given and self._given.name,
+            "examples": {name: summary(path) for name, path in examples().items()},
+            "metals": [name for name, value in CONDUCTIVITIES.items() if 0 < value < np.inf],
+            "units": list(METRES_PER),
+            "methods": METHODS,
+        }
+
+    def open(self, request: Table) -> Table:
+        return opened(request, self._given)
+
+    def toml(self, request: Table) -> Table:
+        return {"text": text_of(request["problem"]["drawing"])}
+
+    def netlist(self, request: Table) -> Table:
+        with tempfile.TemporaryDirectory() as folder:
+            network = self._trial(request).found.network
+            warnings = write_spice(network, deck := Path(folder, "network.cir"))
+            return {"text": deck.read_text("utf-8"), "warnings": list(map(without_flags, warnings))}
+
+    def solve(self, request: Table) -> Table:
+        """The quick answer: one grid's values and picture, and its bounds if they cost little."""
+        bench, trial = self._bench_of(request), self._trial(request)
+        is_undoubled = bool(request.get("undoubled")) and trial.has_doubled_edges
+        solution = trial.solution
+        has_cheap_bounds = bench.is_drawn and trial.found.fits and trial.found.bounding
+        found = {
+            "step": trial.options.step,
+            "steps": bench.steps,
+            "units": solution.network.units,
+            "is_solid": bench.layout.dimensions == 3,
+            "has_doubled_edges": bench.is_drawn and trial.has_doubled_edges,
+            "size": f"{solution.network.nodes:,} nodes, {solution.network.resistors:,} resistors",
+            "quantities": quantities(bench.layout, trial.bounded if has_cheap_bounds else solution),
+            "tables": _tables(solution),
+            "warnings": list(map(without_flags, solution.warnings)),
+        }
+        if not bench.is_drawn:
+            return found | _figure(solution, request)
+        view = choice("view", request["view"], scenes.VIEWS)
+        return found | {"scene": scenes.scene(solution, view, is_undoubled)}
+
+    def rung(self, request: Table) -> Table:
+        """One step's place in the convergence plot."""
+        bench, trial = self._bench_of(request), self._trial(request | {"undoubled": False})
+        found = {
+            "doubled": quantities(bench.layout, trial.bounded),
+            "notes": list(map(without_flags, trial.bounded.warnings)),
+        }
+        if bench.is_drawn and trial.has_doubled_edges:
+            found["undoubled"] = quantities(bench.layout, trial.undoubled.solution)
+        return found
+
+    def truth(self, request: Table) -> Table:
+        bench = self._bench_of(request)
+        solution = bench.truth(bool(request.get("sharp")))
+        return {"quantities": quantities(bench.layout, solution), "proved": solution.proved}
+
+    def equation(self, request: Table) -> Table:
+        """Kirchhoff's current law at a node, in symbols and then in numbers."""
+        equations, node = self._trial(request).equations, request["node"]
+        if node not in equations.numbers:
+            return {"lines": []}
+        return {
+            "lines": [
+                f"V{equations.numbers[node]} = {equations.weighted_mean(node)}",
+                f"= {equations.weighted_mean(node, solved=True)}",
+                f"= {engineering(equations.exact[node], 'V', 6)}",
+            ],
+        }
+
+    def relaxation(self, request: Table) -> Table:
+        network = self._trial(request).found.network
+        sweeps = min(_MOST_SWEEPS, _MOST_VOLTAGES // network.nodes)
+        run = relax(network, request["method"], sweeps, _SETTLED, None, 0.0)
+        return {
+            "label": run.label,
+            "converged": run.converged,
+            "voltages": run.voltages,
+            "errors": [engineering(error, "V", 2) for error in run.errors.tolist()],
+        }
+
+    def _new_bench(self, source: str) -> Bench:
+        found = json.loads(source)
+        return Bench(lay_out(problem_of(found, self._given)), is_drawn="drawing" in found)
+
+    def _bench_of(self, request: Table) -> Bench:
+        return self._bench(json.dumps(request["problem"]))
+
+    def _trial(self, request: Table) -> Trial:
+        trial = self._at(self._bench_of(request), request.get("step"))
+        return trial.undoubled if request.get("undoubled") and trial.has_doubled_edges else trial
+
+
+JOBS: dict[str, Callable[[Jobs, Table], Table]] = {
+    name: job for name, job in vars(Jobs).items() if name != "reply" and not name.startswith("_")
+}
+
+
+def _tables(solution: Solution) -> list[Table]:
+    found = [{"rows": rows} for rows in tables.readings(solution)]
+    if len(solution.terminals) <= _MOST_PAIRED:
+        return found + [
+            {"caption": caption, "rows": rows} for caption, rows in tables.pairwise_tables(solution)
+        ]
+    return found
+
+
+def _figure(solution: Solution, request: Table) -> Table:
+    """The library's own picture, or why there is none."""
+    cut = tuple(request["cut"]) if request.get("cut") else None
+    try:
+        figure = figures.solution_figure(solution, [request["view"]], cut)
+    except InputError as reason:
+        return {"missing": without_flags(str(reason))}
+    return {"figure": markup.data_address("image/png", figures.as_png(figure, 170))}
+
+
+def _encoded(reply: Table) -> bytes:
+    return json.dumps(reply, default=_packed, allow_nan=False).encode()
+
+
+def _packed(array: Any) -> Table:
+    """Flat, as a typed array of JavaScript. This is many times quicker than a list of numbers."""
+    name, kind = ("Float64Array", "<f8") if array.dtype.kind == "f" else ("Int32Array", "<i4")
+    return {"typed": name, "base64": base64.b64encode(array.astype(kind).tobytes()).decode()}

@@ -1,0 +1,69 @@
+"""The values that the convergence plot can follow, each with its bounds or its error."""
+
+import math
+from collections.abc import Iterator
+
+from netgen.geometry.layout import Layout
+from netgen.model.physics import PHYSICS
+from netgen.model.problem import distinct_terminals
+from netgen.network.solution import Solution
+from netgen.readers.keys import Table
+from netgen.support.units import engineering, rounded_up
+
+_DIGITS, _MOST_DIGITS = 5, 10
+
+
+def quantities(layout: Layout, solution: Solution) -> dict[str, Table]:
+    """By label, with the first the one of most interest."""
+    return dict(_each(layout, solution))
+
+
+def _each(layout: Layout, solution: Solution) -> Iterator[tuple[str, Table]]:
+    words = PHYSICS["electrical"]
+    potential, flow = words.potential.capitalize(), words.flow.capitalize()
+    volts = words.potential_unit, words.difference_unit
+    if solution.resistance is not None:
+        ohms, bounds = (words.resistance_unit,) * 2, (solution.lower, solution.upper)
+        yield "Resistance", _one(solution.resistance, ohms, solution.error, solution.proved, bounds)
+    for name, value in solution.probes.items():
+        if value is not None:
+            yield f"{potential} at probe {name}", _one(value, volts, solution.probe_error, False)
+    for terminal in distinct_terminals(layout.problem):
+        name, reading = terminal.name, solution.terminals[terminal.name]
+        ends = (solution.terminal_bounds or {}).get(name, ())
+        if terminal.voltage is None and terminal.current is None and len(solution.terminals) == 2:
+            continue
+        if terminal.voltage is None and reading.voltage is not None:
+            bounds = (ends[0].voltage, ends[1].voltage) if ends else (None, None)
+            found = _one(reading.voltage, volts, solution.voltage_error, solution.proved, bounds)
+            yield f"{potential} of terminal {name}", found
+        # Between terminals that touch, the current has no limit to converge to.
+        elif terminal.voltage is not None and not layout.terminals_touch:
+            amperes = (words.flow_unit,) * 2
+            bounds = (ends[0].current, ends[1].current) if ends else (None, None)
+            found = _one(reading.current, amperes, solution.current_error, solution.proved, bounds)
+            yield f"{flow} into terminal {name}", found
+
+
+def _one(
+    value: float,
+    units: tuple[str, str],
+    error: float | None,
+    is_proved: bool,
+    bounds: tuple[float | None, float | None] = (None, None),
+) -> Table:
+    """`units` are those of the value and of its error."""
+    found: Table = {"value": value, "unit": units[0], "text": engineering(value, units[0], _DIGITS)}
+    found["is_absolute"] = units[0] == units[1]
+    if error is not None and math.isfinite(error):
+        shown = math.ceil(math.log10(abs(value) / error)) + 2 if error and value else _DIGITS
+        digits = min(max(shown, _DIGITS), _MOST_DIGITS)
+        # The error covers the digits that are not shown, too.
+        error += abs(value - float(f"{value:.{digits}g}"))
+        found["text"] = engineering(value, units[0], digits)
+        found |= {"error": error, "proved": is_proved}
+        found["error_text"] = engineering(rounded_up(error), units[1], 2)
+    for key, bound in zip(("lower", "upper"), bounds, strict=True):
+        if bound is not None and math.isfinite(bound):
+            found[key] = {"value": bound, "text": engineering(bound, units[0], _DIGITS + 2)}
+    return found

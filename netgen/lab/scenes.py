@@ -1,0 +1,91 @@
+"""What the page paints of a drawing's solution. Lengths are in the problem's units."""
+
+import numpy as np
+
+from netgen.geometry.layout import NONE
+from netgen.grids.cells import LatticeCells
+from netgen.grids.resistors import assemble
+from netgen.network.network import Network, Place
+from netgen.network.solution import Solution
+from netgen.plot.fields import scale_top
+from netgen.plot.flux import SquaresMap
+from netgen.plot.section import Section, section_of
+from netgen.readers.keys import Table
+from netgen.support.arrays import Ints
+from netgen.support.connectivity import merge_parallel
+from netgen.support.errors import InputError
+
+VIEWS = ("circuit", "potential", "current", "squares")
+
+
+def scene(solution: Solution, view: str, is_undoubled: bool) -> Table:
+    """Cells and resistors join points. A terminal's node has many points; a dropped one has -1."""
+    network, section = solution.network, section_of(solution.network)
+    found: Table = {
+        "view": view,
+        "points": section.positions,
+        "node": section.nodes[:, 0],
+        "cells": section.polygons,
+        "corners": section.polygons.shape[1],
+        "voltages": solution.voltages,
+        "terminals": {port.node: port.name for port in network.terminals if port.spread is None},
+        "usual_ohms": _usual_ohms(network, is_undoubled),
+        **_resistors(solution, section),
+    }
+    if view == "current":
+        density = solution.current_density
+        size = section.in_polygons(np.linalg.norm(density, axis=1))
+        found["current"] = {
+            "density": np.column_stack([section.in_polygons(along) for along in density.T]),
+            "top": scale_top(section, size) if np.isfinite(size).any() else 1.0,
+            "unit": solution.current_density_unit,
+        }
+    if view == "squares":
+        try:
+            found["squares"] = _squares(solution, is_undoubled)
+        except InputError as reason:
+            found["missing"] = str(reason)
+    return found
+
+
+def _usual_ohms(network: Network, is_undoubled: bool) -> float | None:
+    """R: the inner resistor of the commonest material, on a grid of equal resistors."""
+    if network.places is None or not (is_plain := network.places <= Place.EDGE).any():
+        return None
+    multiples = 1 + network.places[is_plain] * (not is_undoubled)
+    ohms, uses = np.unique(1 / network.conductances[is_plain] / multiples, return_counts=True)
+    return float(ohms[uses.argmax()])
+
+
+def _resistors(solution: Solution, section: Section) -> Table:
+    network = solution.network
+    if isinstance(network.cells, LatticeCells):
+        # The network has merged each terminal's points, so the resistors are assembled again.
+        ends = assemble(network.cells.raster, network.cells.corners).ends
+        first, second = network.cells.node[ends].T
+        ends, conductances = ends[(first != second) & (first != NONE)], network.conductances
+        currents = solution.currents
+    else:
+        nodes, conductances = merge_parallel(network.ends, network.conductances)
+        ends = _sides_between(nodes, network, section)
+        currents = solution._potential.drops(section.nodes[ends, 0]) * conductances
+    places = np.full(len(ends), Place.INTERFACE) if network.places is None else network.places
+    return {"ends": ends, "ohms": 1 / conductances, "currents": currents, "places": places}
+
+
+def _sides_between(nodes: Ints, network: Network, section: Section) -> Ints:
+    """For each pair of a mesh's nodes, the points of one side of a cell that joins them."""
+    sides = section.edges[0]
+    keys, wanted = (
+        np.sort(pairs, axis=1).astype(np.int64) @ [network.nodes, 1]
+        for pairs in (section.nodes[sides, 0], nodes)
+    )
+    order = np.argsort(keys)
+    return np.asarray(sides[order[np.searchsorted(keys[order], wanted)]])
+
+
+def _squares(solution: Solution, is_undoubled: bool) -> Table:
+    if is_undoubled:
+        raise InputError("undoubled edges carry more current than their cells, so no tubes fit")
+    found = SquaresMap.of(solution)
+    return {key: getattr(found, key) for key in ("levels", "lines", "title", "drop", "current")}

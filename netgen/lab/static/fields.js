@@ -1,0 +1,96 @@
+// The views of potential, current and curvilinear squares. Each paints, and returns its legend.
+
+import { multiples, roundUp, tidy } from "./format.js";
+import { between, distance, minus, plus, times } from "./geometry.js";
+import { colourBar, note, sample } from "./legend.js";
+import { cellPoints, indices, pair, screenPoints, span } from "./scene.js";
+import { contours, MAGMA, palette, shade, VIRIDIS } from "./shading.js";
+import { toScreen } from "./viewport.js";
+
+const MOST_BANDS = 20;
+const ARROW_PIXELS = 34;
+
+const atPoints = (scene, voltages) =>
+  Float64Array.from(scene.node, (node) => voltages[node] ?? NaN);
+
+function stroke(pen, path, strokeStyle, lineWidth) {
+  Object.assign(pen, { strokeStyle, lineWidth, lineCap: "round" }).stroke(path);
+}
+
+export function paintPotential(pen, scene, voltages) {
+  // The scale is the solution's, so that it holds still while relaxation plays.
+  const [least, most] = span(scene.voltages);
+  if (least > most) return note("No voltage is defined; give a terminal a voltage or a current.");
+  const size = Math.max(Math.abs(least), Math.abs(most)) || 1;
+  const band = roundUp((most - least > 1e-9 * size ? most - least : size) / MOST_BANDS);
+  const low = tidy(Math.floor(least / band + 1e-6) * band);
+  const high = Math.max(tidy(Math.ceil(most / band - 1e-6) * band), tidy(low + band));
+  const levels = multiples(low, high, band).slice(1, -1);
+  const colours = palette(VIRIDIS, levels.length + 1);
+  const [places, values] = [screenPoints(scene), atPoints(scene, voltages)];
+  shade(pen, scene, places, (point) => (values[point] - low) / (high - low), colours);
+  stroke(pen, contours(scene, places, values, levels), "rgb(255 255 255 / 75%)", 1);
+  return colourBar("Potential", colours, low, high, "V");
+}
+
+export function paintCurrent(pen, scene) {
+  const { density, top, unit } = scene.current;
+  const places = screenPoints(scene);
+  const colours = palette(MAGMA, 64);
+  const shares = indices(density.length / 2).map(
+    (cell) => Math.hypot(...pair(density, cell)) / top,
+  );
+  shade(pen, scene, places, (_, cell) => shares[cell], colours);
+  const [onDark, onLight] = [new Path2D(), new Path2D()];
+  for (const { cell, centre } of sampledCells(scene, places)) {
+    if (!(shares[cell] > 0.03)) continue;
+    const [x, y] = pair(density, cell);
+    const half = times([x, -y], (0.42 * ARROW_PIXELS) / top / Math.max(shares[cell], 1));
+    arrow(shares[cell] > 0.7 ? onLight : onDark, minus(centre, half), plus(centre, half));
+  }
+  stroke(pen, onDark, "#ffffff", 1.5);
+  stroke(pen, onLight, "#1b2733", 1.5);
+  const isCapped = shares.some((share) => share > 1.001);
+  return colourBar("Current density", colours, 0, top, unit, isCapped);
+}
+
+/** In each square of the screen that an arrow needs, the cell nearest to its middle. */
+function sampledCells(scene, places) {
+  const best = new Map();
+  for (const cell of indices(scene.cells.length / scene.corners)) {
+    const corners = Array.from(cellPoints(scene, cell), (point) => places[point]);
+    const centre = times(corners.reduce(plus), 1 / corners.length);
+    const square = centre.map((value) => (Math.floor(value / ARROW_PIXELS) + 0.5) * ARROW_PIXELS);
+    const miss = distance(centre, square);
+    if (!(best.get(square.join())?.miss < miss)) best.set(square.join(), { cell, centre, miss });
+  }
+  return best.values();
+}
+
+function arrow(path, tail, tip) {
+  const neck = between(tip, tail, Math.min(0.5, 6 / distance(tip, tail)));
+  const [x, y] = times(minus(tip, neck), 0.5);
+  path.moveTo(...tail);
+  path.lineTo(...tip);
+  path.moveTo(...plus(neck, [-y, x]));
+  path.lineTo(...tip);
+  path.lineTo(...minus(neck, [-y, x]));
+}
+
+export function paintSquares(pen, scene) {
+  if (!scene.squares) return null;
+  const { levels, lines, title, drop, current } = scene.squares;
+  const values = atPoints(scene, scene.voltages);
+  stroke(pen, contours(scene, screenPoints(scene), values, levels), "#1463b8", 1.3);
+  const walls = new Path2D();
+  for (const line of indices(lines.length / 4)) {
+    walls.moveTo(...toScreen(pair(lines, 2 * line)));
+    walls.lineTo(...toScreen(pair(lines, 2 * line + 1)));
+  }
+  stroke(pen, walls, "#d9480f", 1.6);
+  return [
+    note(title.replace("\n", "; ")),
+    sample("#1463b8", `${drop} between equipotentials`),
+    sample("#d9480f", `${current} in each tube`),
+  ];
+}

@@ -1,0 +1,61 @@
+// Labelled controls that edit the drawing. `set(drawing, value)` makes each one's change.
+
+import { html, options } from "./dom.js";
+import { edit } from "./state.js";
+
+const labelled = (label, control) => html("label", {}, html("span", {}, label), control);
+
+/** `read` gives the value of what was typed, or throws a RangeError that says what is wrong. */
+function onChange(set, read) {
+  return ({ target }) => {
+    try {
+      const value = read(target.value);
+      target.setCustomValidity("");
+      edit((drawing) => void set(drawing, value));
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      target.setCustomValidity(error.message);
+      target.reportValidity();
+    }
+  };
+}
+
+function number(text) {
+  if (text.trim() && Number.isFinite(Number(text))) return Number(text);
+  throw new RangeError("Type a number, such as 0.5 or 5.8e7.");
+}
+
+export function textField(label, value, set, read = (text) => text) {
+  const attributes = { type: "text", name: label, value: value ?? "", spellcheck: "false" };
+  return labelled(label, html("input", { ...attributes, change: onChange(set, read) }));
+}
+
+export const numberField = (label, value, set) => textField(label, value, set, number);
+
+export function choiceField(label, pairs, chosen, set) {
+  const all = pairs.some(([value]) => value === chosen) ? pairs : [...pairs, [chosen, chosen]];
+  const change = onChange(set, (text) => text);
+  return labelled(label, html("select", { name: label, change }, options(all, chosen)));
+}
+
+export function pointsField(label, points, least, set) {
+  const read = (text) => {
+    const rows = text
+      .trim()
+      .split(/\s*\n\s*/)
+      .map((row) => row.split(/[\s,;]+/).map(number));
+    if (rows.length >= least && rows.every((row) => row.length === 2)) return rows;
+    throw new RangeError(`Type ${least} or more points, one on each line, as x, y.`);
+  };
+  const attributes = {
+    name: label,
+    rows: Math.min(points.length + 1, 8),
+    change: onChange(set, read),
+  };
+  return labelled(
+    label,
+    html("textarea", attributes, points.map((point) => point.join(", ")).join("\n")),
+  );
+}
+
+export const sideBySide = (...fields) => html("div", { class: "pair" }, fields);

@@ -1,0 +1,21 @@
+// The pieces of the key under the picture.
+
+import { html, svg } from "./dom.js";
+import { engineering } from "./format.js";
+
+export const note = (text) => html("span", {}, text);
+
+export function sample(colour, text) {
+  const line = html("i");
+  line.style.background = colour;
+  return html("span", {}, line, text);
+}
+
+export function colourBar(name, colours, low, high, unit, isCapped = false) {
+  const frame = { viewBox: `0 0 ${colours.length} 1`, preserveAspectRatio: "none" };
+  const bands = colours.map((rgb, x) =>
+    svg("rect", { x, width: 1, height: 1, fill: `rgb(${rgb})` }),
+  );
+  const top = engineering(high, unit, isCapped ? 3 : 6) + (isCapped ? " and more" : "");
+  return [note(name), html("span", {}, engineering(low, unit, 6), svg("svg", frame, bands), top)];
+}

@@ -1,0 +1,76 @@
+// Telling the user: what to do next, why the library refuses, and what became of a command.
+
+import { $, fill, html, whenChanged } from "./dom.js";
+import { sentence } from "./format.js";
+import { between, extent } from "./geometry.js";
+import { terminalNames } from "./parts.js";
+import { outline } from "./shapes.js";
+import { edit, render, state, update } from "./state.js";
+import { placeBeside } from "./tip.js";
+import { TOOLS } from "./tools.js";
+import { toScreen } from "./viewport.js";
+
+function hint() {
+  const { file, tool, answer, selected, isWaiting } = state;
+  const missing = answer?.missing ?? answer?.scene?.missing;
+  if (TOOLS[tool].hint && file.drawing?.region.length === 0) {
+    return `Draw a conductor, or choose an example. ${TOOLS[tool].hint}`;
+  }
+  if (TOOLS[tool].hint) return TOOLS[tool].hint;
+  if (missing) return sentence(missing);
+  if (!file.drawing) {
+    return isWaiting && !answer
+      ? "Solving…"
+      : `This is view-only, since the lab cannot edit ${file.obstacle}.`;
+  }
+  if (!file.drawing.region.length) return "Draw a conductor, or choose an example.";
+  if (terminalNames(file.drawing).length < 2) {
+    return "Now choose Terminal, and place two: where the current enters, and where it leaves.";
+  }
+  if (selected) return "Drag the part or its handles. The arrow keys move it too.";
+  return "Click a part to change it. Point at a node to see its equation.";
+}
+
+const showRefusal = whenChanged((refusal, drawing) => {
+  const box = $("refusal");
+  box.hidden = !refusal;
+  if (!refusal) return;
+  const { message, step, fitted } = refusal;
+  const useMesh = () => edit(({ grid }) => void (grid.boundary = "fitted"));
+  fill(
+    box,
+    html("p", {}, sentence(message)),
+    step && html("button", { click: () => update({ step }) }, `Use step ${step}`),
+    fitted && drawing && html("button", { click: useMesh }, "Use a fitted mesh"),
+  );
+  const point = placeOfFault(refusal, drawing);
+  const { width, height } = state.viewport;
+  placeBeside(box, point ? toScreen(point) : [(width - box.offsetWidth) / 2 - 18, height / 6]);
+});
+
+function placeOfFault({ at, parts }, drawing) {
+  if (at || !parts?.length) return at;
+  const { kind, index } = parts[0];
+  return between(...extent(outline(drawing[kind][index], drawing)));
+}
+
+const showNotice = whenChanged((lines) => {
+  $("notice").hidden = !lines?.length;
+  const close = html("button", { click: () => update({ notice: null }) }, "Close");
+  fill(
+    $("notice"),
+    html(
+      "div",
+      {},
+      lines?.map((line) => html("p", {}, sentence(line))),
+    ),
+    close,
+  );
+});
+
+render(() => {
+  $("hint").textContent = hint();
+  $("hint").classList.toggle("prominent", !state.answer && !state.refusal);
+  showRefusal(state.isWaiting ? null : state.refusal, state.file.drawing, state.viewport);
+  showNotice(state.notice);
+});

@@ -1,0 +1,110 @@
+// The numbers beside the picture, and the controls of the grid.
+
+import { plotConvergence } from "./convergence.js";
+import { $, fill, html, options, whenChanged } from "./dom.js";
+import { sentence, tidy, unitName } from "./format.js";
+import { render, state, update } from "./state.js";
+import { stops } from "./study.js";
+
+$("step").addEventListener("input", () => update({ step: stops()[$("step").valueAsNumber] }));
+$("undoubled").addEventListener("change", () => update({ undoubled: $("undoubled").checked }));
+$("quantity").addEventListener("change", () => update({ quantity: $("quantity").value }));
+
+const showChoices = whenChanged((labels, chosen) => {
+  fill(
+    $("quantity"),
+    options(
+      JSON.parse(labels).map((label) => [label, label]),
+      chosen,
+    ),
+  );
+});
+
+const showAnswer = whenChanged((answer) => {
+  $("size").textContent = answer?.size ?? "";
+  fill($("tables"), answer?.tables.map(table));
+});
+
+const showValues = whenChanged((answer, study, label) => {
+  const own = answer?.quantities[label];
+  const rung = answer && study.rungs.get(answer.step);
+  const bounds = own?.lower ? own : rung?.doubled?.[label];
+  const truth = answer && study.truth?.quantities?.[label];
+  const row = (style, name, text, isKnown) => [
+    html("dt", { class: style }, name),
+    html("dd", {}, text ?? (!own ? "–" : isKnown ? "none" : "…")),
+  ];
+  $("value").value = own?.text ?? "–";
+  $("miss").textContent = own ? miss(own, truth) : "";
+  fill(
+    $("bounds"),
+    row("upper", "Upper bound", bounds?.upper?.text, rung),
+    row(
+      "truth",
+      truth && !truth.proved ? "True, estimated" : "True value",
+      trueText(truth),
+      study.truth,
+    ),
+    row("lower", "Lower bound", bounds?.lower?.text, rung),
+  );
+  const lacks = own && study.truth && !study.truth.quantities;
+  const unknown = lacks ? study.truth.notes.map((note) => `there is no true value: ${note}`) : [];
+  const warnings = new Set([...(answer?.warnings ?? []), ...(rung?.notes ?? []), ...unknown]);
+  fill(
+    $("warnings"),
+    [...warnings].map((warning) => html("li", {}, sentence(warning))),
+  );
+  plotConvergence(own ? label : null);
+});
+
+const trueText = (truth) => truth?.error_text && `${truth.text} ± ${truth.error_text}`;
+
+/** How far the grid's value is from the true one, to no more digits than that one's error allows. */
+function miss(own, truth) {
+  if (truth?.error === undefined) return "on this grid";
+  const difference = own.value - truth.value;
+  const size = Math.abs(difference);
+  if (size <= Math.max(2 * truth.error, 1e-9 * Math.abs(truth.value))) {
+    return "as close to the true value as that is known";
+  }
+  const side = `${difference < 0 ? "below" : "above"} the true value`;
+  // A share of a temperature in °C, or of a value that may be 0, would mean nothing.
+  if (!own.is_absolute || Math.abs(truth.value) < 10 * truth.error) return side;
+  const digits = size > 100 * truth.error ? 2 : 1;
+  return `${tidy((100 * size) / Math.abs(truth.value), digits)}% ${side}`;
+}
+
+function table({ caption, rows: [heading, ...rows] }) {
+  const line = (tag) => (cells) =>
+    html(
+      "tr",
+      {},
+      cells.map((cell) => html(tag, {}, cell)),
+    );
+  return html(
+    "table",
+    {},
+    caption && html("caption", {}, caption),
+    html("thead", {}, line("th")(heading)),
+    html("tbody", {}, rows.map(line("td"))),
+  );
+}
+
+render(() => {
+  const { answer, study, step, file } = state;
+  const labels = Object.keys(answer?.quantities ?? {});
+  const label = labels.includes(state.quantity) ? state.quantity : (labels[0] ?? "Resistance");
+  showChoices(JSON.stringify(labels.length ? labels : [label]), label);
+  showAnswer(answer);
+  showValues(answer, study, label);
+  const units = unitName(answer?.units ?? file.drawing?.units ?? (file.drawing ? "m" : ""));
+  const text = step ? `${tidy(step, 4)} ${units}` : "";
+  const steps = stops();
+  $("step-text").textContent = text;
+  Object.assign($("step"), { max: Math.max(1, steps.length - 1), disabled: steps.length < 2 });
+  Object.assign($("step"), { value: steps.indexOf(step), ariaValueText: text });
+  $("undoubled").disabled = !answer?.has_doubled_edges;
+  $("undoubled").checked = state.undoubled && answer?.has_doubled_edges !== false;
+  $("results").ariaBusy = state.isWaiting;
+  $("convergence").ariaBusy = Boolean(answer) && !study.isDone;
+});

@@ -1,0 +1,127 @@
+// What is under the pointer: a node's voltage and equation, or a resistor's value and current.
+
+import { EDGE, symbolOf } from "./circuit.js";
+import { $, fill, html, svg } from "./dom.js";
+import { engineering, tidy } from "./format.js";
+import { between, distance, encloses, gap, nearest } from "./geometry.js";
+import { sweptVoltages } from "./relaxation.js";
+import { cellPoints, indices, pair } from "./scene.js";
+import { ask } from "./server.js";
+import { render, state, update } from "./state.js";
+import { toScreen } from "./viewport.js";
+
+const OFFSET_PIXELS = 18;
+
+const mark = svg("g", { class: "pointed" });
+$("outlines").append(mark);
+let isAsking = false;
+
+render(() => {
+  const { answer, cursor, tool, isDragging, isWaiting } = state;
+  const isIdle = answer?.scene && cursor && tool === "select" && !isDragging && !isWaiting;
+  const found = isIdle && pointedAt(answer.scene, cursor);
+  $("tip").hidden = !found;
+  fill(
+    mark,
+    found && svg("path", { d: `M${found.ends.map((end) => toScreen(end).join()).join("L")}` }),
+  );
+  if (!found) return;
+  const [title, ...lines] = found.lines.filter(Boolean);
+  fill(
+    $("tip"),
+    html("b", {}, title),
+    lines.map((line) => html("div", {}, line)),
+  );
+  placeBeside($("tip"), toScreen(between(...found.ends)));
+});
+
+/** Put a box beside a place on the stage, on whichever side it fits. */
+export function placeBeside(box, place) {
+  const room = [state.viewport.width, state.viewport.height];
+  Object.assign(box.style, { left: 0, top: 0 });
+  const [left, top] = [box.offsetWidth, box.offsetHeight].map((size, axis) => {
+    const after = place[axis] + OFFSET_PIXELS;
+    const start = after + size < room[axis] ? after : place[axis] - OFFSET_PIXELS - size;
+    return `${Math.max(4, Math.min(start, room[axis] - size - 4))}px`;
+  });
+  Object.assign(box.style, { left, top });
+}
+
+function pointedAt(scene, { point, reach }) {
+  const at = (index) => pair(scene.points, index);
+  const endsOf = (resistor) => pair(scene.ends, resistor).map(at);
+  const live = indices(scene.node.length).filter((index) => scene.node[index] >= 0);
+  const node = nearest(live, (index) => distance(at(index), point), reach);
+  const resistor =
+    scene.view === "circuit"
+      ? nearest(indices(scene.ohms.length), (index) => gap(endsOf(index), point), reach)
+      : undefined;
+  const isNearerMiddle = () =>
+    distance(between(...endsOf(resistor)), point) < distance(at(node), point);
+  if (resistor !== undefined && (node === undefined || isNearerMiddle())) {
+    return { ends: endsOf(resistor), lines: resistorLines(scene, resistor, endsOf(resistor)) };
+  }
+  if (scene.view === "current") return cellAt(scene, point);
+  if (node === undefined) return null;
+  return { ends: [at(node), at(node)], lines: nodeLines(scene, scene.node[node], at(node)) };
+}
+
+function cellAt(scene, point) {
+  const corners = (cell) => Array.from(cellPoints(scene, cell), (one) => pair(scene.points, one));
+  const ring = (cell) => [...corners(cell), corners(cell)[0]];
+  const { density, unit } = scene.current;
+  const cell = indices(density.length / 2).find((one) => encloses(ring(one), point));
+  const size = Math.hypot(...pair(density, cell));
+  if (!Number.isFinite(size)) return null;
+  return {
+    ends: [point, point],
+    lines: [engineering(size, unit), "The current density in this cell"],
+  };
+}
+
+function resistorLines(scene, resistor, [start, end]) {
+  const symbol = symbolOf(scene, resistor);
+  const value = engineering(scene.ohms[resistor], "Ω");
+  const current = scene.currents[resistor];
+  const [across, up] = [0, 1].map((axis) => (end[axis] - start[axis]) * Math.sign(current));
+  const way =
+    Math.abs(across) > Math.abs(up)
+      ? across > 0
+        ? "to the right"
+        : "to the left"
+      : up > 0
+        ? "upward"
+        : "downward";
+  const flow = `${engineering(Math.abs(current), "A")} ${current ? way : ""}`;
+  const isDoubled = scene.places[resistor] === EDGE && !state.answer.network.undoubled;
+  return [
+    symbol ? `${symbol} = ${value}` : value,
+    state.relaxation ? `Once solved: ${flow}` : flow,
+    isDoubled && "It is doubled, since it has conductor on one side only.",
+  ];
+}
+
+function nodeLines(scene, node, at) {
+  const voltage = engineering((sweptVoltages() ?? scene.voltages)[node], "V", 6);
+  if (node in scene.terminals) return [voltage, `Terminal ${scene.terminals[node]}`];
+  const where = `Node at (${at.map((value) => tidy(value, 5)).join(", ")})`;
+  const lines = equationOf(node).map((line) => html("code", {}, line));
+  if (!state.relaxation) return [voltage, where, ...lines];
+  return [voltage, `${where}, after sweep ${state.relaxation.sweep}`, lines[0]];
+}
+
+/** None until the server has answered. */
+function equationOf(node) {
+  const { answer, equation } = state;
+  if (equation?.answer === answer && equation.node === node) return equation.lines;
+  if (!isAsking) {
+    isAsking = true;
+    ask("equation", { ...answer.network, node })
+      .catch(() => ({ lines: [] }))
+      .then(({ lines }) => {
+        isAsking = false;
+        update({ equation: { answer, node, lines } });
+      });
+  }
+  return [];
+}
