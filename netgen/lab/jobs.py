@@ -19,7 +19,7 @@ from netgen.lab.quantities import quantities
 from netgen.lab.refusals import refusal, without_flags
 from netgen.lab.sources import Given, examples, opened, problem_of
 from netgen.model.checks import choice
-from netgen.model.materials import CONDUCTIVITIES
+from netgen.model.materials import MATERIALS
 from netgen.network.solution import Solution
 from netgen.pages import markup, tables
 from netgen.plot import figures
@@ -60,7 +60,9 @@ class Jobs:
         return {
             "given": self._given and self._given.name,
             "examples": {name: summary(path) for name, path in examples().items()},
-            "metals": [name for name, value in CONDUCTIVITIES.items() if 0 < value < np.inf],
+            "metals": [
+                name for name, one in MATERIALS.items() if 0 < (one.electrical or 0) < np.inf
+            ],
             "units": list(METRES_PER),
             "methods": METHODS,
         }
@@ -124,7 +126,7 @@ class Jobs:
             "lines": [
                 f"V{equations.numbers[node]} = {equations.weighted_mean(node)}",
                 f"= {equations.weighted_mean(node, solved=True)}",
-                f"= {engineering(equations.exact[node], 'V', 6)}",
+                f"= {engineering(equations.exact.item(node), 'V', 6)}",
             ],
         }
 

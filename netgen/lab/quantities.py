@@ -19,7 +19,7 @@ def quantities(layout: Layout, solution: Solution) -> dict[str, Table]:
 
 
 def _each(layout: Layout, solution: Solution) -> Iterator[tuple[str, Table]]:
-    words = PHYSICS["electrical"]
+    words = PHYSICS[layout.problem.physics]
     potential, flow = words.potential.capitalize(), words.flow.capitalize()
     volts = words.potential_unit, words.difference_unit
     if solution.resistance is not None:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from netgen.geometry.layout import NONE
 from netgen.grids.cells import LatticeCells
 from netgen.grids.resistors import assemble
 from netgen.network.network import Network, Place
@@ -11,7 +10,7 @@ from netgen.plot.fields import scale_top
 from netgen.plot.flux import SquaresMap
 from netgen.plot.section import Section, section_of
 from netgen.readers.keys import Table
-from netgen.support.arrays import Ints
+from netgen.support.arrays import NONE, Ints
 from netgen.support.connectivity import merge_parallel
 from netgen.support.errors import InputError
 

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from netgen.lab.drawings import NotDrawable, document_of, drawing_of
 from netgen.model.problem import Problem
-from netgen.readers.keys import Table
-from netgen.readers.problem_file import _parse as parse
+from netgen.readers.keys import Table, parse_toml
 from netgen.readers.problem_file import from_document, load_with_files
 from netgen.readers.text import decode
 from netgen.support.bundled import example_files
@@ -33,7 +32,7 @@ def opened(request: Table, given: Given | None) -> Table:
         name = str(request["name"])
         with blame(name):
             text: str | None = decode(base64.b64decode(request["upload"]))[0]
-        source = {"text": text, "name": name}
+        source: Table = {"text": text, "name": name}
     elif "example" in request:
         path = _example(request["example"])
         name, text, source = path.name, path.read_text("utf-8"), {"example": path.stem}
@@ -45,7 +44,7 @@ def opened(request: Table, given: Given | None) -> Table:
         return found | {"source": source, "obstacle": "a board, image or drawing"}
     with blame(name):
         try:
-            drawing = drawing_of(parse(text), text)
+            drawing = drawing_of(parse_toml(text), text)
         except NotDrawable as obstacle:
             problem_of(source, given)
             return found | {"source": source, "obstacle": str(obstacle)}
@@ -59,7 +58,7 @@ def problem_of(source: Table, given: Given | None) -> Problem:
         return load_with_files(_example(source["example"]))[0]
     if "given" in source:
         return _required(given).problem
-    document = document_of(source["drawing"]) if "drawing" in source else parse(source["text"])
+    document = document_of(source["drawing"]) if "drawing" in source else parse_toml(source["text"])
     _refuse_files(document)
     problem = from_document(document, Path())[0]
     return replace(problem, title=problem.title or str(source.get("name", "")))

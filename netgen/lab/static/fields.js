@@ -1,10 +1,11 @@
 // The views of potential, current and curvilinear squares. Each paints, and returns its legend.
 
 import { multiples, roundUp, tidy } from "./format.js";
-import { between, distance, minus, plus, times } from "./geometry.js";
+import { between, distance, encloses, extent, minus, plus, times } from "./geometry.js";
 import { colourBar, note, sample } from "./legend.js";
 import { cellPoints, indices, pair, screenPoints, span } from "./scene.js";
 import { contours, MAGMA, palette, shade, VIRIDIS } from "./shading.js";
+import { state } from "./state.js";
 import { toScreen } from "./viewport.js";
 
 const MOST_BANDS = 20;
@@ -42,7 +43,7 @@ export function paintCurrent(pen, scene) {
   );
   shade(pen, scene, places, (_, cell) => shares[cell], colours);
   const [onDark, onLight] = [new Path2D(), new Path2D()];
-  for (const { cell, centre } of sampledCells(scene, places)) {
+  for (const { cell, centre } of arrowPlaces(scene, places)) {
     if (!(shares[cell] > 0.03)) continue;
     const [x, y] = pair(density, cell);
     const half = times([x, -y], (0.42 * ARROW_PIXELS) / top / Math.max(shares[cell], 1));
@@ -54,17 +55,23 @@ export function paintCurrent(pen, scene) {
   return colourBar("Current density", colours, 0, top, unit, isCapped);
 }
 
-/** In each square of the screen that an arrow needs, the cell nearest to its middle. */
-function sampledCells(scene, places) {
-  const best = new Map();
+/** The points of an even lattice that are on the conductor and in view, each with its cell. */
+function* arrowPlaces(scene, places) {
+  const { width, height } = state.viewport;
+  const [left, top] = extent(places)[0].map((least) => least + ARROW_PIXELS / 2);
+  const lines = (origin, low, high, size) =>
+    multiples(Math.max(low, 0) - origin, Math.min(high, size) - origin, ARROW_PIXELS).map(
+      (offset) => origin + offset,
+    );
   for (const cell of indices(scene.cells.length / scene.corners)) {
     const corners = Array.from(cellPoints(scene, cell), (point) => places[point]);
-    const centre = times(corners.reduce(plus), 1 / corners.length);
-    const square = centre.map((value) => (Math.floor(value / ARROW_PIXELS) + 0.5) * ARROW_PIXELS);
-    const miss = distance(centre, square);
-    if (!(best.get(square.join())?.miss < miss)) best.set(square.join(), { cell, centre, miss });
+    const [low, high] = extent(corners);
+    for (const x of lines(left, low[0], high[0], width)) {
+      for (const y of lines(top, low[1], high[1], height)) {
+        if (encloses([...corners, corners[0]], [x, y])) yield { cell, centre: [x, y] };
+      }
+    }
   }
-  return best.values();
 }
 
 function arrow(path, tail, tip) {

@@ -58,7 +58,7 @@ function label(one, drawing, taken) {
   const edges = segments(outline(one.part, drawing));
   const edge = edges[Math.floor(edges.length / 2)];
   const middle = between(...edge);
-  let way = distance(...edge) ? normal(...edge) : [0.75, -0.75];
+  let way = distance(...edge) ? normal(...edge) : [-0.75, 0.8];
   if (
     distance(...edge) &&
     (hasArea(one.part) || conductsAt(drawing, plus(middle, times(way, pixels(3)))))

@@ -1,0 +1,237 @@
+"""The jobs' numbers, against the textbook, formulas and Kirchhoff's laws."""
+
+import base64
+import io
+import json
+import math
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from netgen.lab.jobs import Jobs
+
+L_TRUE = 2.5880543590
+SHEET = {"sheet_resistance": 1}
+ENDS = [{"name": side, "side": side} for side in ("left", "right")]
+
+
+def unpacked(value):
+    if "typed" not in value:
+        return value
+    return np.frombuffer(
+        base64.b64decode(value["base64"]), value["typed"].lower().removesuffix("array")
+    )
+
+
+def ask(job, status=200, **request):
+    found, reply = Jobs(None).reply(job, json.dumps({"view": "circuit", **request}).encode())
+    assert found == status, reply
+    return json.loads(reply, object_hook=unpacked)
+
+
+def drawn(*regions, terminals=ENDS, probes=(), **top):
+    return {
+        "drawing": {"grid": {}, "region": regions, "terminal": terminals, "probe": probes, **top}
+    }
+
+
+def example(name):
+    opened = ask("open", example=name)
+    return opened.get("source") or {"drawing": opened["drawing"]}
+
+
+def upload(text, status=200):
+    return ask("open", status, name="mine.toml", upload=base64.b64encode(text.encode()).decode())
+
+
+def test_the_textbook_l_opens_at_the_textbook_step():
+    answer = ask("solve", problem=example("l_bend"))
+    resistance = answer["quantities"]["Resistance"]
+    assert (answer["step"], answer["steps"][:3]) == (1, [1, 0.5, 0.25])
+    assert resistance["value"] == pytest.approx(2.4910841)
+    assert resistance["lower"]["value"] == pytest.approx(2.4910841)
+    assert resistance["upper"]["value"] == pytest.approx(2.7073556)
+
+
+@pytest.mark.parametrize("sharp", [False, True])
+def test_the_true_value_is_within_the_error_that_is_shown(sharp):
+    truth = ask("truth", problem=example("l_bend"), sharp=sharp)["quantities"]["Resistance"]
+    assert truth["proved"]
+    assert abs(float(truth["text"].removesuffix(" Ω")) - L_TRUE) <= truth["error"]
+    assert truth["error"] < (3e-6 if sharp else 3e-3)
+
+
+@pytest.mark.parametrize("step", [1, 0.25])
+def test_undoubled_edges_make_a_strip_one_step_too_wide(step):
+    strip = drawn({"rectangle": [0, 0, 4, 2], **SHEET})
+    rung = ask("rung", problem=strip, step=step, undoubled=True)
+    assert rung["doubled"]["Resistance"]["value"] == pytest.approx(2)
+    assert rung["undoubled"]["Resistance"]["value"] == pytest.approx(4 / (2 + step))
+    answer = ask("solve", problem=strip, step=step, undoubled=True)
+    assert answer["quantities"]["Resistance"]["value"] == pytest.approx(4 / (2 + step))
+    assert "lower" not in answer["quantities"]["Resistance"]
+    assert answer["scene"]["usual_ohms"] == pytest.approx(1)
+
+
+HOLED = [
+    {"rectangle": [0, 0, 6, 4], **SHEET},
+    {"circle": {"center": [3, 2], "radius": 1}, "material": "insulator"},
+]
+SCENES = {
+    "two materials, a perfect one and an island": drawn(
+        {"rectangle": [0, 0, 6, 4], **SHEET},
+        {"rectangle": [0, 0, 2, 2], "sheet_resistance": 5},
+        {"rectangle": [3, 1, 4, 2], "material": "perfect"},
+        {"rectangle": [2, 5, 3, 6], **SHEET},
+    ),
+    "a pad in a corner": drawn(
+        HOLED[0], terminals=[ENDS[0], {"name": "pad", "rectangle": [4, 0, 6, 1]}]
+    ),
+    "staircase": drawn(*HOLED),
+    "mesh": drawn(*HOLED, grid={"boundary": "fitted"}),
+    "graded": drawn(
+        {"polygon": [[0, 0], [6, 0], [6, 1], [3, 1], [3, 4], [0, 4]], **SHEET},
+        grid={"boundary": "fitted"},
+    ),
+    "axisymmetric": drawn({"rectangle": [1, 0, 5, 2], "conductivity": 1}, kind="axisymmetric"),
+}
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_the_resistors_on_the_screen_obey_ohm_and_kirchhoff(name):
+    answer = ask("solve", problem=SCENES[name], step=0.5)
+    scene = answer["scene"]
+    ends = scene["ends"].reshape(-1, 2)
+    first, second = scene["node"][ends].T
+    drops = scene["voltages"][first] - scene["voltages"][second]
+    assert scene["currents"] * scene["ohms"] == pytest.approx(drops, abs=1e-9)
+    nodes = len(scene["voltages"])
+    leaving = np.bincount(first, scene["currents"], nodes) - np.bincount(
+        second, scene["currents"], nodes
+    )
+    expected = np.zeros(nodes)
+    expected[list(map(int, scene["terminals"]))] = (
+        np.array([1, -1]) / answer["quantities"]["Resistance"]["value"]
+    )
+    assert leaving == pytest.approx(expected, abs=1e-8)
+    assert np.linalg.norm(np.diff(scene["points"].reshape(-1, 2)[ends], axis=1), axis=2).max() < 1.5
+
+
+def node_at(scene, point):
+    return int(scene["node"][(scene["points"].reshape(-1, 2) == point).all(axis=1)][0])
+
+
+def test_the_equation_of_an_edge_node_counts_its_inner_neighbour_twice():
+    problem = example("l_bend")
+    node = node_at(ask("solve", problem=problem)["scene"], (4, 2))
+    symbols, numbers, value = ask("equation", problem=problem, node=node)["lines"]
+    assert symbols == "V13 = (V12 + 2·V18 + 0) / 4"
+    worked = eval(numbers.removeprefix("= ").replace("·", "*"))
+    assert worked == pytest.approx(float(value.split()[1]) / 1000, rel=1e-5)
+
+
+def test_relaxation_starts_as_by_hand_and_ends_at_the_textbook_value():
+    problem = example("box")
+    scene, run = (
+        ask("solve", problem=problem)["scene"],
+        ask("relaxation", problem=problem, method="jacobi"),
+    )
+    sweeps = run["voltages"].reshape(len(run["errors"]), -1)
+    assert sweeps[:2, node_at(scene, (3, 3))] == pytest.approx([0, (100 + 50) / 4])
+    assert sweeps[-1, node_at(scene, (1, 3))] == pytest.approx(46.43, abs=0.01)
+
+
+def test_currents_between_terminals_that_touch_are_not_followed():
+    labels = ask("truth", problem=example("box"))["quantities"]
+    assert list(labels) == [f"Voltage at probe v{number}" for number in (1, 2, 3, 5)]
+    assert not labels["Voltage at probe v1"]["proved"]
+
+
+def test_the_current_density_and_squares_of_a_strip():
+    strip = drawn({"rectangle": [0, 0, 4, 2], **SHEET})
+    density = ask("solve", problem=strip, view="current")["scene"]["current"]["density"]
+    assert density.reshape(-1, 2) == pytest.approx(np.tile([0.25, 0], (8, 1)))
+    squares = ask("solve", problem=strip, view="squares")["scene"]["squares"]
+    walls = np.unique(squares["lines"][1::2].round(6))
+    assert len(squares["levels"]) + 1 == 2 * (len(walls) + 1)
+    assert (
+        "undoubled"
+        in ask("solve", problem=strip, view="squares", undoubled=True)["scene"]["missing"]
+    )
+
+
+def test_a_solid_is_viewed_by_the_library_s_figure():
+    assert ask("open", example="block")["obstacle"] == "a solid problem"
+    answer = ask("solve", problem=example("block"), view="potential", step=1, cut=["y", 1])
+    assert answer["quantities"]["Resistance"]["value"] == pytest.approx(4 / (5 * 2 * 1))
+    assert Image.open(io.BytesIO(base64.b64decode(answer["figure"].partition(",")[2]))).width > 500
+    assert (
+        "flat problem" in ask("solve", problem=example("block"), view="squares", step=1)["missing"]
+    )
+
+
+def test_a_thermal_problem_is_viewed_in_its_own_words():
+    opened = upload("""physics = "thermal"
+        region = [{ rectangle = [0, 0, 4, 1], conductivity = 2, thickness = 1 }]
+        terminal = [
+            { name = "hot", side = "left", heat = 0.1 },
+            { name = "cold", side = "right", temperature = 0 },
+        ]""")
+    found = ask("rung", problem=opened["source"], step=1)["doubled"]
+    assert found["Resistance"]["text"] == "2 K/W"
+    assert found["Temperature of terminal hot"]["text"] == "0.2 °C"
+
+
+def test_a_refusal_names_the_part_at_fault():
+    terminals = [ENDS[0], {"name": "it's off", "line": [[9, 0], [9, 1]]}]
+    refusal = ask("solve", 422, problem=drawn(HOLED[0], terminals=terminals))
+    assert refusal["parts"] == [{"kind": "terminal", "index": 1}]
+    bow_tie = {"polygon": [[0, 0], [2, 2], [2, 0], [0, 2]], **SHEET}
+    refusal = ask("solve", 422, problem=drawn(HOLED[0], bow_tie))
+    assert (refusal["parts"], refusal["at"]) == ([{"kind": "region", "index": 1}], [1, 1])
+
+
+def test_a_step_that_would_bridge_a_slit_is_refused_there_with_one_that_works():
+    slit = drawn(HOLED[0], {"rectangle": [3, 0, 3.2, 3], "material": "insulator"})
+    refusal = ask("solve", 422, problem=slit, step=1)
+    assert math.dist(refusal["at"], (3.1, 1.5)) < 1.6
+    assert ask("solve", problem=slit, step=refusal["step"])["quantities"]["Resistance"]["value"] > 2
+
+
+def test_a_grid_that_is_too_large_is_refused_with_no_word_of_flags():
+    refusal = ask("solve", 422, problem=drawn(HOLED[0]), step=1e-4)
+    assert "30,000 nodes" in refusal["message"]
+    assert "--" not in refusal["message"]
+    assert ask("solve", problem=drawn(HOLED[0]), step=refusal["step"])["step"] == refusal["step"]
+
+
+def test_no_path_in_a_request_is_opened(tmp_path):
+    (picture := tmp_path / "bar.txt").write_text("####\n####\n")
+    (private := tmp_path / "private.toml").write_text("[[region]]\nrectangle = [0, 0, 1, 1]")
+    texts = [
+        f"[[region]]\n{key} = {json.dumps(str(picture))}\nsheet_resistance = 1"
+        for key in ("file", "FILE", '"\\u0066ile"')
+    ]
+    refusals = [upload(text, 422) for text in texts]
+    refusals += [ask("solve", 422, problem={"text": text}) for text in texts]
+    refusals.append(ask("solve", 422, problem=drawn({"file": str(picture), **SHEET})))
+    refusals.append(ask("netlist", 422, problem=drawn(HOLED[0], via=[{"file": str(picture)}])))
+    assert all("rnetgen lab FILE" in refusal["message"] for refusal in refusals)
+    for name in (str(private), str(private.with_suffix("")), "../pyproject"):
+        assert "unknown example" in ask("open", 422, example=name)["message"]
+        assert "unknown example" in ask("solve", 422, problem={"example": name})["message"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a = = 1", "not valid TOML"),
+        ("", "not a problem file"),
+        ("[[region]]\nrectangel = 1", "did you mean 'rectangle'"),
+    ],
+)
+def test_a_bad_upload_is_refused_by_name(text, cause):
+    message = upload(text, 422)["message"]
+    assert message.startswith("mine.toml: ")
+    assert cause in message

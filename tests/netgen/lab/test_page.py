@@ -1,0 +1,234 @@
+"""The page in headless Chromium, used as a student would use it."""
+
+import re
+import tomllib
+
+import pytest
+from playwright.sync_api import expect
+
+import netgen
+from netgen.support.bundled import example_path
+
+pytestmark = pytest.mark.needs("chromium")
+
+L_CORNERS = [[0, 0], [5, 0], [5, 2], [3, 2], [3, 5], [0, 5]]
+ON_SCREEN = """async (point) => {
+    const { toScreen } = await import(document.scripts[0].src.replace("main", "viewport"));
+    const { left, top } = document.getElementById("outlines").getBoundingClientRect();
+    return toScreen(point).map((value, axis) => value + [left, top][axis]);
+}"""
+
+
+class Student:
+    """Points are in the drawing's coordinates."""
+
+    def __init__(self, page, folder):
+        self.page, self.folder = page, folder
+
+    def at(self, point):
+        return self.page.evaluate(ON_SCREEN, list(point))
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def click(self, *points):
+        for point in points:
+            self.page.mouse.click(*self.at(point))
+
+    def drag(self, start, end):
+        self.page.mouse.move(*self.at(start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.at(end), steps=3)
+        self.page.mouse.up()
+
+    def sees(self, text, where="#value"):
+        expect(self.page.locator(where)).to_contain_text(text, timeout=20_000)
+
+    def choose(self, example, value):
+        self.page.select_option("#examples", example)
+        self.sees(value)
+
+    def upload(self, text):
+        file = {"name": "mine.toml", "mimeType": "text/plain", "buffer": text.encode()}
+        self.page.set_input_files("#upload", file)
+
+    def download(self, kind):
+        with self.page.expect_download() as started:
+            self.page.click(f"#download-{kind}")
+        started.value.save_as(path := self.folder / started.value.suggested_filename)
+        return path
+
+    def drawing(self):
+        return tomllib.loads(self.download("toml").read_text("utf-8"))
+
+
+@pytest.fixture
+def student(browser, address, tmp_path):
+    with browser.new_context(viewport={"width": 1280, "height": 800}, has_touch=True) as context:
+        page, faults = context.new_page(), []
+        page.on("pageerror", faults.append)
+        page.on("console", lambda said: "Security Policy" in said.text and faults.append(said.text))
+        page.goto(address)
+        student = Student(page, tmp_path)
+        student.sees("Draw a conductor", "#hint")
+        yield student
+        assert not faults
+
+
+@pytest.mark.needs("ngspice")
+def test_the_textbook_l_is_drawn_from_an_empty_page_and_downloaded(student, simulate):
+    student.press("Polygon")
+    student.click(*[(x + 0.2, y - 0.1) for x, y in L_CORNERS], (0, 0))
+    student.press("Terminal")
+    student.click((1.5, 5))
+    student.drag((5, 0), (5, 2))
+    student.sees("2.4911 Ω")
+    student.sees(re.compile(r"2\.707356 Ω.*2\.588054\d* Ω ±.*2\.491084 Ω"), "#bounds")
+    student.press("Probe")
+    student.click((4, 1))
+    student.sees("P1", "#tables")
+    assert student.drawing()["region"] == [{"polygon": L_CORNERS, "sheet_resistance": 1}]
+    assert netgen.load(student.download("toml")).solve().resistance == pytest.approx(2.4910841)
+    assert pytest.approx(2.4910841, rel=1e-6) in simulate(student.download("netlist")).values()
+
+
+def test_a_bar_follows_its_edge_material_and_holes_and_outlives_a_reload(student):
+    student.drag((0, 0), (4, 2))
+    student.press("Terminal")
+    student.click((0, 1), (4, 1))
+    student.sees("2 Ω")
+    student.click((2, 1))
+    student.drag((4, 1), (6, 1))
+    student.sees("3 Ω")
+    student.page.get_by_label("Sheet resistance, in").fill("100")
+    student.page.keyboard.press("Enter")
+    student.sees("300 Ω")
+    student.press("Hole")
+    student.drag((-1, 1), (7, 3))
+    student.sees("600 Ω")
+    student.page.reload()
+    student.sees("600 Ω")
+    student.press("Round hole")
+    student.click((3, 0), (5, 0))
+    student.sees("0 A", "#tables")
+    student.page.keyboard.press("Control+z")
+    student.sees("600 Ω")
+
+
+def test_a_drag_is_one_step_of_undo_and_keeps_the_file_s_comment(student):
+    student.choose("l_bend", "2.4911 Ω")
+    assert student.download("toml").read_text() == example_path("l_bend").read_text()
+    student.click((1.5, 1.5))
+    student.drag((1.5, 5), (1.5, 3))
+    assert student.drawing()["terminal"][0]["line"] == [[0, 3], [3, 3]]
+    assert student.download("toml").read_text().startswith("# The textbook's L")
+    student.press("Undo")
+    assert student.drawing()["region"][0]["polygon"] == L_CORNERS
+    student.press("Redo")
+    assert student.drawing()["region"][0]["polygon"][-1] == [0, 3]
+
+
+def test_a_refusal_is_shown_at_its_part_and_loses_no_drawing(student):
+    student.choose("l_bend", "2.4911 Ω")
+    student.drag((4, 1), (4, 4))
+    student.sees("is not on the conductor", "#refusal")
+    student.sees("v18", "#part-list .faulty")
+    student.sees("–")
+    box, (x, y) = student.page.locator("#refusal").bounding_box(), student.at((4, 4))
+    assert min(abs(box["x"] - x), abs(box["x"] + box["width"] - x)) + abs(box["y"] - y) < 50
+    student.upload("[[region]]\nfile = 'shape.png'")
+    student.sees("rnetgen lab FILE", "#notice")
+    student.drag((4, 4), (1, 1))
+    student.sees("2.4911 Ω")
+    assert student.drawing()["probe"][1] == {"name": "v18", "point": [1, 1]}
+
+
+def test_the_slider_the_switch_the_tips_and_relaxation(student):
+    page = student.page
+    student.choose("l_bend", "2.4911 Ω")
+    page.mouse.move(*student.at((3, 1)))
+    student.sees("V17 = (V12 + V16 + V18 + V22) / 4", "#tip")
+    page.mouse.move(*student.at((0, 4.5)))
+    student.sees(re.compile(r"2R = 2 Ω[\d.]+ mA downward"), "#tip")
+    student.press("One sweep")
+    student.sees("sweep 0", "#sweep-text")
+    student.press("One sweep")
+    page.mouse.move(*student.at((0, 4)))
+    student.sees("250 mV", "#tip")
+    student.choose("trace", "2.4631 mΩ")
+    page.locator("#step").fill("1")
+    student.sees("1 mm", "#step-text")
+    page.check("#undoubled")
+    student.sees("1.642 mΩ")  # 10 by 2 acts as 10 by 3
+    student.sees("33% below the true value", "#miss")
+    page.uncheck("#undoubled")
+    for view, key in (("potential", "0 V1 V"), ("current", "A/m²"), ("squares", "= 5 squares")):
+        student.press(view)
+        student.sees(key, "#legend")
+
+
+def test_a_late_answer_never_replaces_a_newer_one(student):
+    student.choose("l_bend", "2.4911 Ω")
+    held = []
+    student.page.route("**/solve", lambda route: held.append((route, route.fetch())), times=1)
+    student.page.locator("#step").fill("1")
+    while not held:
+        student.page.wait_for_timeout(20)
+    student.page.locator("#step").fill("2")
+    student.sees("0.25 m", "#step-text")
+    newer = f"{netgen.load(example_path('l_bend')).solve(0.25).resistance:.4f} Ω"
+    student.sees(newer)
+    route, late = held[0]
+    route.fulfill(response=late)
+    student.page.wait_for_timeout(200)
+    assert student.page.locator("#value").text_content() == newer
+
+
+def test_the_keyboard_alone_draws_a_bar(student):
+    right, up = ["ArrowRight"], ["ArrowUp"]
+    keys = ["r", "Enter", *right * 4, *up * 2, "Enter", "t", "ArrowDown", "Enter"]
+    for key in [*keys, *["ArrowLeft"] * 4, "Enter"]:
+        student.page.keyboard.press(key)
+    student.sees("2 Ω")
+
+
+def test_a_finger_draws_a_ring_on_a_tablet(student):
+    page = student.page
+    page.set_viewport_size({"width": 820, "height": 1180})
+    touches = page.context.new_cdp_session(page)
+
+    def swipe(tool, *points):
+        page.get_by_role("button", name=tool, exact=True).tap()
+        for index, (x, y) in enumerate(map(student.at, points)):
+            kind = "touchMove" if index else "touchStart"
+            touches.send(
+                "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]}
+            )
+        touches.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    swipe("Circle", (5, 4), (6, 4), (8, 4))
+    swipe("Pad", (5, 4), (6, 4))
+    swipe("Terminal", (8, 4))
+    for label, degrees in (("From, in degrees", "0"), ("To", "360")):
+        page.get_by_label(label, exact=True).fill(degrees)
+        page.keyboard.press("Enter")
+    student.sees("174.8", "#bounds .truth + dd")  # ln(3) / 2π is 0.174850
+    assert page.evaluate("document.documentElement.scrollWidth") <= 820
+
+
+def test_names_stay_text(student):
+    name = "<img src=x onerror=alert(1)>"
+    student.upload(f'title = "{name}"\n' + example_path("l_bend").read_text().replace("top", name))
+    for where in ("#file-name", "#part-list", "#tables"):
+        student.sees(name, where)
+    assert student.page.locator("img[src=x]").count() == 0
+
+
+def test_a_solid_is_viewed_and_downloaded_as_it_was(student):
+    student.choose("block", "400 mΩ")
+    student.sees("view-only", "#hint")
+    expect(student.page.locator("#figure")).to_be_visible()
+    expect(student.page.locator("#tools")).to_be_hidden()
+    assert student.download("toml").read_text() == example_path("block").read_text()
+    student.press("Undo")
+    student.sees("Draw a conductor", "#hint")
