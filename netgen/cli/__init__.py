@@ -12,6 +12,7 @@ from netgen.cli.batch import batch
 from netgen.cli.example import example
 from netgen.cli.export import export
 from netgen.cli.formula import formula
+from netgen.cli.lab import lab
 from netgen.cli.output import spell
 from netgen.cli.relax import relax
 from netgen.cli.report import report
@@ -31,6 +32,7 @@ app = typer.Typer(
 )
 for command in (
     solve,
+    lab,
     transient,
     ac,
     export,

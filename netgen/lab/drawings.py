@@ -8,6 +8,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from netgen.model.parts import DRIVE_KEYS, QUANTITIES
+from netgen.model.physics import PHYSICS
 from netgen.readers.keys import Table
 
 COMMENTS = "comments"
@@ -60,17 +62,24 @@ _SHAPES = _AREAS | {
 }
 # All that the page can edit. Any other key or form of a value makes a problem view-only.
 _EDITABLE: dict[str, dict[str, Check]] = {
-    "top": {"title": _is_text, "kind": _one_of("planar", "axisymmetric"), "units": _is_text},
-    "grid": {"step": _is_number, "boundary": _one_of("staircase", "fitted")},
+    "top": {"title": _is_text, "units": _is_text}
+    | {"kind": _one_of("planar", "axisymmetric"), "physics": _one_of(*PHYSICS)},
+    "grid": {"step": _is_number, "tol": _is_number, "boundary": _one_of("staircase", "fitted")},
     "region": _AREAS
     | {"name": _is_text, "material": _is_text}
-    | dict.fromkeys(("sheet_resistance", "conductivity", "resistivity", "thickness"), _is_number),
+    | dict.fromkeys((*QUANTITIES, "thickness", "capacitance", "heat_capacity"), _is_number),
     "terminal": _SHAPES
     | {"name": _is_text, "contact": _one_of("ideal", "uniform")}
-    | dict.fromkeys(("voltage", "current"), _is_number),
+    | dict.fromkeys((*DRIVE_KEYS, "contact_resistance", "heat_transfer"), _is_number),
     "probe": {"name": _is_text, "point": _is_point},
 }
-_WORDS = ("kind", "boundary", "material", "contact", "side")
+_WORDS = ("kind", "physics", "boundary", "material", "contact", "side")
+_OBSTACLES = {
+    "board": "a board",
+    "file": "a shape that comes from another file",
+    "on": "layers",
+    "via": "layers and vias",
+}
 _TOKEN = re.compile(
     r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*\''''
     r"|(?P<above>(?:^[ \t]*#[^\n]*\n)*+)^[ \t]*\[\[[ \t]*(?P<part>region|terminal|probe)[ \t]*\]\]"
@@ -129,9 +138,13 @@ def _checked(kind: str, table: object) -> Table:
         raise NotDrawable(f"its form of '{kind}'")
     for key, value in table.items():
         if key not in _EDITABLE[kind]:
-            raise NotDrawable(f"the key '{key}'")
+            raise NotDrawable(_OBSTACLES.get(key, f"the key '{key}'"))
+        if key == "kind" and _one_of("solid")(value):
+            raise NotDrawable("a solid")
+        if key in QUANTITIES and isinstance(value, list):
+            raise NotDrawable("an anisotropic material")
         if not _EDITABLE[kind][key](value):
-            raise NotDrawable(f"a {value} problem" if key == "kind" else f"its form of '{key}'")
+            raise NotDrawable(f"its form of '{key}'")
     if kind in PARTS and len(table.keys() & _SHAPES) != 1:
         raise NotDrawable(f"a {kind} that does not have exactly one shape")
     if kind in ("terminal", "probe") and "name" not in table:

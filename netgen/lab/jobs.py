@@ -5,6 +5,7 @@ import json
 import tempfile
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,8 @@ from netgen.lab.quantities import quantities
 from netgen.lab.refusals import refusal, without_flags
 from netgen.lab.sources import Given, examples, opened, problem_of
 from netgen.model.checks import choice
-from netgen.model.materials import MATERIALS
+from netgen.model.materials import MATERIALS, Material
+from netgen.model.physics import PHYSICS
 from netgen.network.solution import Solution
 from netgen.pages import markup, tables
 from netgen.plot import figures
@@ -60,9 +62,10 @@ class Jobs:
         return {
             "given": self._given and self._given.name,
             "examples": {name: summary(path) for name, path in examples().items()},
-            "metals": [
-                name for name, one in MATERIALS.items() if 0 < (one.electrical or 0) < np.inf
-            ],
+            "physics": {
+                name: words._asdict() | {"materials": _conductors(name)}
+                for name, words in PHYSICS.items()
+            },
             "units": list(METRES_PER),
             "methods": METHODS,
         }
@@ -89,7 +92,7 @@ class Jobs:
             "step": trial.options.step,
             "steps": bench.steps,
             "units": solution.network.units,
-            "is_solid": bench.layout.dimensions == 3,
+            "is_open": len(solution.terminals) == 2 and solution.resistance is None,
             "has_doubled_edges": bench.is_drawn and trial.has_doubled_edges,
             "size": f"{solution.network.nodes:,} nodes, {solution.network.resistors:,} resistors",
             "quantities": quantities(bench.layout, trial.bounded if has_cheap_bounds else solution),
@@ -119,26 +122,33 @@ class Jobs:
 
     def equation(self, request: Table) -> Table:
         """Kirchhoff's current law at a node, in symbols and then in numbers."""
-        equations, node = self._trial(request).equations, request["node"]
+        trial, node = self._trial(request), request["node"]
+        equations, words = trial.equations, PHYSICS[trial.layout.problem.physics]
         if node not in equations.numbers:
-            return {"lines": []}
-        return {
-            "lines": [
-                f"V{equations.numbers[node]} = {equations.weighted_mean(node)}",
-                f"= {equations.weighted_mean(node, solved=True)}",
-                f"= {engineering(equations.exact.item(node), 'V', 6)}",
-            ],
+            return {"lines": [], "names": {}}
+        letter = words.potential[0].upper()
+        names = {
+            one: f"{letter}{equations.numbers[one]}"
+            for one in (node, *equations.neighbours(node)[0].tolist())
+            if one in equations.numbers
         }
+        lines = [
+            f"{names[node]} = {equations.weighted_mean(node).replace('V', letter)}",
+            f"= {equations.weighted_mean(node, solved=True)}",
+            f"= {engineering(equations.exact.item(node), words.potential_unit, 6)}",
+        ]
+        return {"lines": lines, "names": names}
 
     def relaxation(self, request: Table) -> Table:
         network = self._trial(request).found.network
         sweeps = min(_MOST_SWEEPS, _MOST_VOLTAGES // network.nodes)
         run = relax(network, request["method"], sweeps, _SETTLED, None, 0.0)
+        unit = PHYSICS[network.physics].difference_unit
         return {
             "label": run.label,
             "converged": run.converged,
             "voltages": run.voltages,
-            "errors": [engineering(error, "V", 2) for error in run.errors.tolist()],
+            "errors": [engineering(error, unit, 2) for error in run.errors.tolist()],
         }
 
     def _new_bench(self, source: str) -> Bench:
@@ -158,12 +168,26 @@ JOBS: dict[str, Callable[[Jobs, Table], Table]] = {
 }
 
 
+def _conductors(physics: str) -> list[str]:
+    """The named materials that conduct, each under one spelling."""
+    found: dict[Material, str] = {}
+    for name, material in MATERIALS.items():
+        if 0 < (getattr(material, physics) or 0) < np.inf:
+            found.setdefault(material, name)
+    return list(found.values())
+
+
 def _tables(solution: Solution) -> list[Table]:
-    found = [{"rows": rows} for rows in tables.readings(solution)]
-    if len(solution.terminals) <= _MOST_PAIRED:
-        return found + [
-            {"caption": caption, "rows": rows} for caption, rows in tables.pairwise_tables(solution)
+    found: list[Table] = [{"rows": rows} for rows in tables.readings(solution)]
+    if len(solution.terminals) > _MOST_PAIRED:
+        return found
+    # The panel is too narrow for a square table, so each pair has a row.
+    for caption, (names, *rows) in tables.pairwise_tables(solution):
+        pairs = [
+            (f"{names[first]} to {names[second]}", rows[first - 1][second])
+            for first, second in combinations(range(1, len(names)), 2)
         ]
+        found.append({"caption": caption, "rows": [("terminals", "resistance"), *pairs]})
     return found
 
 

@@ -10,7 +10,7 @@ from netgen.network.solution import Solution
 from netgen.readers.keys import Table
 from netgen.support.units import engineering, rounded_up
 
-_DIGITS, _MOST_DIGITS = 5, 10
+_DIGITS, _MOST_DIGITS = 5, 7
 
 
 def quantities(layout: Layout, solution: Solution) -> dict[str, Table]:
@@ -24,7 +24,8 @@ def _each(layout: Layout, solution: Solution) -> Iterator[tuple[str, Table]]:
     volts = words.potential_unit, words.difference_unit
     if solution.resistance is not None:
         ohms, bounds = (words.resistance_unit,) * 2, (solution.lower, solution.upper)
-        yield "Resistance", _one(solution.resistance, ohms, solution.error, solution.proved, bounds)
+        label = "Thermal resistance" if layout.problem.physics == "thermal" else "Resistance"
+        yield label, _one(solution.resistance, ohms, solution.error, solution.proved, bounds)
     for name, value in solution.probes.items():
         if value is not None:
             yield f"{potential} at probe {name}", _one(value, volts, solution.probe_error, False)
@@ -56,7 +57,7 @@ def _one(
     found: Table = {"value": value, "unit": units[0], "text": engineering(value, units[0], _DIGITS)}
     found["is_absolute"] = units[0] == units[1]
     if error is not None and math.isfinite(error):
-        shown = math.ceil(math.log10(abs(value) / error)) + 2 if error and value else _DIGITS
+        shown = math.ceil(math.log10(abs(value) / error)) + 1 if error and value else _DIGITS
         digits = min(max(shown, _DIGITS), _MOST_DIGITS)
         # The error covers the digits that are not shown, too.
         error += abs(value - float(f"{value:.{digits}g}"))

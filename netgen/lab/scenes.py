@@ -4,13 +4,14 @@ import numpy as np
 
 from netgen.grids.cells import LatticeCells
 from netgen.grids.resistors import assemble
+from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Place
 from netgen.network.solution import Solution
 from netgen.plot.fields import scale_top
 from netgen.plot.flux import SquaresMap
 from netgen.plot.section import Section, section_of
 from netgen.readers.keys import Table
-from netgen.support.arrays import NONE, Ints
+from netgen.support.arrays import NONE, Bools, Ints
 from netgen.support.connectivity import merge_parallel
 from netgen.support.errors import InputError
 
@@ -22,6 +23,7 @@ def scene(solution: Solution, view: str, is_undoubled: bool) -> Table:
     network, section = solution.network, section_of(solution.network)
     found: Table = {
         "view": view,
+        "physics": network.physics,
         "points": section.positions,
         "node": section.nodes[:, 0],
         "cells": section.polygons,
@@ -29,6 +31,7 @@ def scene(solution: Solution, view: str, is_undoubled: bool) -> Table:
         "voltages": solution.voltages,
         "terminals": {port.node: port.name for port in network.terminals if port.spread is None},
         "usual_ohms": _usual_ohms(network, is_undoubled),
+        "contacted": _contacted(network, section),
         **_resistors(solution, section),
     }
     if view == "current":
@@ -37,7 +40,7 @@ def scene(solution: Solution, view: str, is_undoubled: bool) -> Table:
         found["current"] = {
             "density": np.column_stack([section.in_polygons(along) for along in density.T]),
             "top": scale_top(section, size) if np.isfinite(size).any() else 1.0,
-            "unit": solution.current_density_unit,
+            "unit": solution.current_density_unit.replace("A", PHYSICS[network.physics].flow_unit),
         }
     if view == "squares":
         try:
@@ -56,19 +59,34 @@ def _usual_ohms(network: Network, is_undoubled: bool) -> float | None:
     return float(ohms[uses.argmax()])
 
 
+def _in_sheet(network: Network, section: Section) -> Bools:
+    """For each end of each resistor, whether it has a place in the picture."""
+    return np.isin(network.ends, section.nodes[:, 0])
+
+
+def _contacted(network: Network, section: Section) -> Ints:
+    """The nodes that a share of a contact resistance joins to a terminal."""
+    in_sheet = _in_sheet(network, section)
+    return np.unique(network.ends[in_sheet & ~in_sheet[:, ::-1]])
+
+
 def _resistors(solution: Solution, section: Section) -> Table:
     network = solution.network
+    is_shown = _in_sheet(network, section).all(axis=1)
+    conductances = network.conductances[is_shown]
     if isinstance(network.cells, LatticeCells):
         # The network has merged each terminal's points, so the resistors are assembled again.
         ends = assemble(network.cells.raster, network.cells.corners).ends
         first, second = network.cells.node[ends].T
-        ends, conductances = ends[(first != second) & (first != NONE)], network.conductances
-        currents = solution.currents
+        ends = ends[(first != second) & (first != NONE)]
+        currents = solution.currents[is_shown]
     else:
-        nodes, conductances = merge_parallel(network.ends, network.conductances)
+        nodes, conductances = merge_parallel(network.ends[is_shown], conductances)
         ends = _sides_between(nodes, network, section)
         currents = solution._potential.drops(section.nodes[ends, 0]) * conductances
-    places = np.full(len(ends), Place.INTERFACE) if network.places is None else network.places
+    places = np.full(len(ends), Place.INTERFACE)
+    if network.places is not None:
+        places = network.places[is_shown]
     return {"ends": ends, "ohms": 1 / conductances, "currents": currents, "places": places}
 
 

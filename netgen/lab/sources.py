@@ -1,13 +1,14 @@
 """Where a request's problem comes from. Nothing that a request holds is ever used as a path."""
 
 import base64
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from netgen.lab.drawings import NotDrawable, document_of, drawing_of
-from netgen.model.problem import Problem
+from netgen.model.problem import Problem, distinct_terminals, layers_of
 from netgen.readers.keys import Table, parse_toml
-from netgen.readers.problem_file import from_document, load_with_files
+from netgen.readers.problem_file import from_document, has_regions, load_with_files
 from netgen.readers.text import decode
 from netgen.support.bundled import example_files
 from netgen.support.errors import InputError, blame, unknown
@@ -31,7 +32,7 @@ def opened(request: Table, given: Given | None) -> Table:
     if "upload" in request:
         name = str(request["name"])
         with blame(name):
-            text: str | None = decode(base64.b64decode(request["upload"]))[0]
+            text: str | None = _uploaded(name, base64.b64decode(request["upload"]))
         source: Table = {"text": text, "name": name}
     elif "example" in request:
         path = _example(request["example"])
@@ -41,16 +42,37 @@ def opened(request: Table, given: Given | None) -> Table:
         name, text, source = given.name, given.text, {"given": True}
     found = {"name": name, "text": text}
     if text is None:
-        return found | {"source": source, "obstacle": "a board, image or drawing"}
+        return found | _viewed(source, given, "a board, image or drawing")
     with blame(name):
         try:
             drawing = drawing_of(parse_toml(text), text)
         except NotDrawable as obstacle:
-            problem_of(source, given)
-            return found | {"source": source, "obstacle": str(obstacle)}
+            return found | _viewed(source, given, str(obstacle))
         if not any(drawing[part] for part in ("region", "terminal", "probe")):
             raise InputError("it is not a problem file, which has a [[region]]")
     return found | {"drawing": drawing}
+
+
+def _viewed(source: Table, given: Given | None, obstacle: str) -> Table:
+    """With those of the library's pictures that suit the problem."""
+    problem = problem_of(source, given)
+    is_solid = problem.kind == "solid"
+    is_one_sheet = not is_solid and len(layers_of(problem)) < 2
+    suits = {
+        "grid": True,
+        "potential": True,
+        "current": True,
+        "power": problem.physics == "electrical",
+        "squares": is_one_sheet and len(distinct_terminals(problem)) == 2,
+        "circuit": True,
+    }
+    return {
+        "source": source,
+        "obstacle": obstacle,
+        "physics": problem.physics,
+        "is_solid": is_solid,
+        "views": [view for view, is_offered in suits.items() if is_offered],
+    }
 
 
 def problem_of(source: Table, given: Given | None) -> Problem:
@@ -62,6 +84,19 @@ def problem_of(source: Table, given: Given | None) -> Problem:
     _refuse_files(document)
     problem = from_document(document, Path())[0]
     return replace(problem, title=problem.title or str(source.get("name", "")))
+
+
+def _uploaded(name: str, data: bytes) -> str:
+    """Readers of other formats may follow references to other files, so none gets an upload."""
+    if name.lower().endswith(".toml"):
+        return decode(data)[0]
+    with suppress(InputError):
+        if has_regions(text := decode(data)[0]):
+            return text
+    raise InputError(
+        "the page opens only TOML problem files; to view a board, image or drawing, name it in "
+        "the command: rnetgen lab FILE"
+    )
 
 
 def _example(name: str) -> Path:

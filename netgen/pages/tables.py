@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import groupby
 
 from netgen.accuracy.study import Study, unit_of
+from netgen.model.physics import PHYSICS
 from netgen.network.network import Network
 from netgen.network.solution import Solution, by_name
 from netgen.solvers.reduction import pairwise_resistances
@@ -31,12 +33,12 @@ _STUDY_FORMATS = {
 }
 
 
-def ohms(value: float | None) -> str:
-    return "open" if value is None else engineering(value, "Ω")
+def ohms(value: float | None, unit: str = "Ω") -> str:
+    return "open" if value is None else engineering(value, unit)
 
 
-def volts(value: float | None) -> str:
-    return "undefined" if value is None else engineering(value, "V")
+def volts(value: float | None, unit: str = "V") -> str:
+    return "undefined" if value is None else engineering(value, unit)
 
 
 def size_of(network: Network) -> str:
@@ -97,13 +99,17 @@ def summary(solution: Solution) -> Rows:
 
 def readings(solution: Solution) -> Iterator[Rows]:
     """A table of the terminals, and one of any probes."""
-    terminals = solution.terminals.items()
+    words = PHYSICS[solution.network.physics]
+    level = partial(volts, unit=words.potential_unit)
     yield [
-        ("terminal", "voltage", "current in"),
-        *((name, volts(r.voltage), engineering(r.current, "A")) for name, r in terminals),
+        ("terminal", words.potential, f"{words.flow} in"),
+        *(
+            (name, level(reading.voltage), engineering(reading.current, words.flow_unit))
+            for name, reading in solution.terminals.items()
+        ),
     ]
     if solution.probes:
-        yield [("probe", "voltage"), *((name, volts(v)) for name, v in solution.probes.items())]
+        yield [("probe", words.potential), *((n, level(v)) for n, v in solution.probes.items())]
 
 
 def pairwise(solution: Solution) -> dict[str, Pairwise]:
@@ -123,9 +129,10 @@ def pairwise_tables(solution: Solution) -> Iterator[tuple[str, Rows]]:
         "pairwise_lower": "Lower bounds on the true ones",
         "pairwise_upper": "Upper bounds on the true ones",
     }
+    text = partial(ohms, unit=PHYSICS[solution.network.physics].resistance_unit)
     for key, found in pairwise(solution).items():
         if key == "pairwise" or not solution.proved:
-            rows = [(name, *map(ohms, row.values())) for name, row in found.items()]
+            rows = [(name, *map(text, row.values())) for name, row in found.items()]
             yield captions[key], [("", *found), *rows]
 
 

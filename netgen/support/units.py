@@ -15,6 +15,7 @@ METRES_PER = {
     "mil": 2.54e-5,
 }
 _PREFIXES = dict(zip(range(-15, 16, 3), [*"fpnµm", "", *"kMGTP"], strict=True))
+_UNPREFIXED = ("°C",)
 
 
 def length_unit(name: object) -> str:
@@ -32,7 +33,9 @@ def prefixed(value: float, unit: str) -> tuple[float, str]:
     (0.001, 'mV')
     """
     exponent = math.floor(math.log10(value * (1 + 1e-9)) / 3) * 3 if value > 0 else 0
-    return (10.0**exponent, _PREFIXES[exponent] + unit) if exponent in _PREFIXES else (1.0, unit)
+    if exponent not in _PREFIXES or unit in _UNPREFIXED:
+        return 1.0, unit
+    return 10.0**exponent, _PREFIXES[exponent] + unit
 
 
 def engineering(value: float, unit: str, digits: int = 7) -> str:
@@ -44,7 +47,7 @@ def engineering(value: float, unit: str, digits: int = 7) -> str:
     if value == 0 or not math.isfinite(value):
         return f"{value + 0.0:g} {unit}"
     exponent = int(f"{value:.{digits - 1}e}".partition("e")[2]) // 3 * 3
-    if exponent not in _PREFIXES:
+    if exponent not in _PREFIXES or unit in _UNPREFIXED:
         return f"{value:.{digits}g} {unit}"
     rounded = float(f"{value / 10.0**exponent:.{digits}g}")
     return f"{rounded:.{max(digits, 3)}g} {_PREFIXES[exponent]}{unit}"

@@ -2,14 +2,16 @@
 
 import { engineering, prefixed } from "./format.js";
 import { between, distance, normal, plus, times } from "./geometry.js";
-import { note, sample } from "./legend.js";
+import { note, ring, sample } from "./legend.js";
 import { font } from "./paper.js";
+import { words } from "./physics.js";
 import { indices, pair, screenPoints, span } from "./scene.js";
 
 // By the library's Place of a resistor.
 export const INNER = 0;
 export const EDGE = 1;
 const COLOURS = { [INNER]: "#2b3a4a", [EDGE]: "#d9480f", other: "#6741d9" };
+const CONTACT = "#0b7285";
 // The length of a resistor on the screen from which each detail is shown.
 const PIXELS_FOR = { dots: 9, zigzags: 22, names: 44, values: 60 };
 
@@ -35,6 +37,7 @@ export function paintCircuit(pen, scene, voltages) {
     Object.assign(pen, { strokeStyle: colour, lineWidth, lineJoin: "round" }).stroke(path);
   }
   if (room >= PIXELS_FOR.dots) paintDots(pen, scene, places, Math.min(3.5, room / 9));
+  paintContacts(pen, scene, places, Math.min(9, room / 3));
   if (room >= PIXELS_FOR.names) paintNames(pen, scene, resistors, size);
   const unit = room >= PIXELS_FOR.values && paintVoltages(pen, scene, places, voltages, size - 1);
   return legendOf(scene, resistors, unit);
@@ -66,6 +69,17 @@ function paintDots(pen, scene, places, radius) {
   pen.fill();
 }
 
+function paintContacts(pen, scene, places, radius) {
+  const contacted = new Set(scene.contacted);
+  const rings = new Path2D();
+  places.forEach(([x, y], point) => {
+    if (!contacted.has(scene.node[point])) return;
+    rings.moveTo(x + radius, y);
+    rings.arc(x, y, radius, 0, 2 * Math.PI);
+  });
+  Object.assign(pen, { strokeStyle: CONTACT, lineWidth: Math.min(2, radius / 3) }).stroke(rings);
+}
+
 function paintNames(pen, scene, resistors, size) {
   for (const { index, start, end, colour, length } of resistors) {
     const symbol = symbolOf(scene, index);
@@ -76,7 +90,7 @@ function paintNames(pen, scene, resistors, size) {
     pen.fillStyle = colour;
     pen.textAlign = isUpright ? "right" : "center";
     pen.textBaseline = isUpright ? "middle" : "top";
-    const text = symbol ?? engineering(scene.ohms[index], "Ω", 3);
+    const text = symbol ?? engineering(scene.ohms[index], words(scene).resistance_unit, 3);
     pen.fillText(text, x - 10 * isUpright, y + 9 * !isUpright);
   }
 }
@@ -85,7 +99,8 @@ function paintNames(pen, scene, resistors, size) {
 function paintVoltages(pen, scene, places, voltages, size) {
   const largest = Math.max(...span(scene.voltages).map(Math.abs));
   if (!Number.isFinite(largest)) return null;
-  const [scale, unit] = largest >= 0.1 && largest < 1000 ? [1, "V"] : prefixed(largest, "V");
+  const isPlain = largest >= 0.1 && largest < 1000;
+  const [scale, unit] = prefixed(isPlain ? 1 : largest, words(scene).potential_unit);
   const decimals = largest / scale <= 1.001 ? 3 : largest / scale <= 100.1 ? 2 : 1;
   Object.assign(pen, {
     font: font(size),
@@ -106,9 +121,13 @@ function paintVoltages(pen, scene, places, voltages, size) {
 }
 
 function legendOf(scene, resistors, voltageUnit) {
-  const voltages = voltageUnit && note(`Node voltages are in ${voltageUnit}.`);
-  if (!scene.usual_ohms)
-    return [note("These resistors are unequal. Point at one to see its value."), voltages];
+  const others = [
+    scene.contacted.length > 0 && ring(CONTACT, "Joined to a terminal by its contact resistance"),
+    voltageUnit && note(`Node ${words(scene).potential}s are in ${voltageUnit}.`),
+  ];
+  if (!scene.usual_ohms) {
+    return [note("These resistors are unequal. Point at one to see its value."), others];
+  }
   const entry = (colour, where) => {
     const own = resistors.filter((one) => one.colour === colour).map(({ index }) => index);
     const named = own.find((index) => symbolOf(scene, index));
@@ -116,13 +135,13 @@ function legendOf(scene, resistors, voltageUnit) {
     const value =
       named !== undefined &&
       isEven &&
-      `${symbolOf(scene, named)} = ${engineering(scene.ohms[named], "Ω")}`;
+      `${symbolOf(scene, named)} = ${engineering(scene.ohms[named], words(scene).resistance_unit)}`;
     return own.length > 0 && sample(colour, value ? `${where}: ${value}` : where);
   };
   return [
     entry(COLOURS[INNER], "Inside"),
     entry(COLOURS[EDGE], "Along an edge"),
     entry(COLOURS.other, "Between materials"),
-    voltages,
+    others,
   ];
 }

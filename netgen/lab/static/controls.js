@@ -1,13 +1,14 @@
 // The buttons round the stage: tools, views, snapping, undo and the list of parts.
 
 import { $, fill, html, options, svg, whenChanged } from "./dom.js";
-import { tidy } from "./format.js";
+import { capital, tidy } from "./format.js";
 import { allParts, colourOf, detailOf, isSame, nameOf } from "./parts.js";
+import { isThermal } from "./physics.js";
 import { history, redo, render, state, undo, update } from "./state.js";
 import { choose, TOOLS } from "./tools.js";
 
 const DRAWN_VIEWS = ["circuit", "potential", "current", "squares"];
-const FIGURE_VIEWS = ["grid", "potential", "current", "power", "squares", "circuit"];
+const THERMAL_NAMES = { potential: "temperature", current: "heat flux" };
 
 /** Round spacings, from coarse to fine, from ten times the power of ten below `size`. */
 export const snapsNear = (size) =>
@@ -33,8 +34,10 @@ $("slice").addEventListener("change", () => {
   update({ cut: axis ? [axis, Number.isNaN(at) ? null : at] : null });
 });
 
-const showViews = whenChanged((views) => {
-  const button = (view) => html("button", { value: view, click: () => update({ view }) }, view);
+const showViews = whenChanged((views, isHeat) => {
+  const name = (view) => (isHeat && THERMAL_NAMES[view]) || view;
+  const button = (view) =>
+    html("button", { value: view, click: () => update({ view }) }, capital(name(view)));
   fill($("views"), views.map(button));
 });
 
@@ -83,13 +86,14 @@ const showParts = whenChanged((drawing, selected, refusal) => {
 });
 
 render(() => {
-  const { file, answer } = state;
+  const { file } = state;
   document.body.classList.toggle("view-only", !file.drawing);
   $("file-name").textContent = file.drawing?.title || file.name;
+  document.title = `${file.name} · Resistor lab`;
   $("undo").disabled = !history.past.length;
   $("redo").disabled = !history.future.length;
-  $("slice").hidden = !answer?.is_solid && !state.cut;
-  showViews(file.drawing ? DRAWN_VIEWS : FIGURE_VIEWS);
+  $("slice").hidden = !file.is_solid || state.view === "circuit";
+  showViews(file.drawing ? DRAWN_VIEWS : file.views, isThermal(file.drawing ?? file));
   for (const button of toolButtons) button.ariaPressed = button.value === state.tool;
   for (const button of $("views").children) button.ariaPressed = button.value === state.view;
   showSnaps(state.snap);

@@ -94,7 +94,7 @@ function valueScale(values) {
 
 function valueAxis(y, unit) {
   const size = Math.max(Math.abs(y.low), Math.abs(y.high));
-  const [scale, name] = unit === "°C" ? [1, unit] : prefixed(size, unit);
+  const [scale, name] = prefixed(size, unit);
   const ticks = multiples(y.low, y.high, roundUp((y.high - y.low) / 5)).map((value) => [
     svg("path", { class: "rule", d: `M${FRAME.left} ${y(value)}H${FRAME.right}` }),
     svg("text", { class: "value", x: FRAME.left - 6, y: y(value) + 4 }, `${tidy(value / scale)}`),

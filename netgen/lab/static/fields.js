@@ -1,8 +1,9 @@
 // The views of potential, current and curvilinear squares. Each paints, and returns its legend.
 
-import { multiples, roundUp, tidy } from "./format.js";
+import { capital, multiples, roundUp, tidy } from "./format.js";
 import { between, distance, encloses, extent, minus, plus, times } from "./geometry.js";
 import { colourBar, note, sample } from "./legend.js";
+import { densityName, isThermal, words } from "./physics.js";
 import { cellPoints, indices, pair, screenPoints, span } from "./scene.js";
 import { contours, MAGMA, palette, shade, VIRIDIS } from "./shading.js";
 import { state } from "./state.js";
@@ -21,7 +22,9 @@ function stroke(pen, path, strokeStyle, lineWidth) {
 export function paintPotential(pen, scene, voltages) {
   // The scale is the solution's, so that it holds still while relaxation plays.
   const [least, most] = span(scene.voltages);
-  if (least > most) return note("No voltage is defined; give a terminal a voltage or a current.");
+  const { potential, potential_unit, flow } = words(scene);
+  if (least > most)
+    return note(`Nothing drives this. Give a terminal its ${potential} or ${flow}.`);
   const size = Math.max(Math.abs(least), Math.abs(most)) || 1;
   const band = roundUp((most - least > 1e-9 * size ? most - least : size) / MOST_BANDS);
   const low = tidy(Math.floor(least / band + 1e-6) * band);
@@ -31,7 +34,7 @@ export function paintPotential(pen, scene, voltages) {
   const [places, values] = [screenPoints(scene), atPoints(scene, voltages)];
   shade(pen, scene, places, (point) => (values[point] - low) / (high - low), colours);
   stroke(pen, contours(scene, places, values, levels), "rgb(255 255 255 / 75%)", 1);
-  return colourBar("Potential", colours, low, high, "V");
+  return colourBar(capital(potential), colours, low, high, potential_unit);
 }
 
 export function paintCurrent(pen, scene) {
@@ -52,7 +55,7 @@ export function paintCurrent(pen, scene) {
   stroke(pen, onDark, "#ffffff", 1.5);
   stroke(pen, onLight, "#1b2733", 1.5);
   const isCapped = shares.some((share) => share > 1.001);
-  return colourBar("Current density", colours, 0, top, unit, isCapped);
+  return colourBar(densityName(scene), colours, 0, top, unit, isCapped);
 }
 
 /** The points of an even lattice that are on the conductor and in view, each with its cell. */
@@ -97,7 +100,7 @@ export function paintSquares(pen, scene) {
   stroke(pen, walls, "#d9480f", 1.6);
   return [
     note(title.replace("\n", "; ")),
-    sample("#1463b8", `${drop} between equipotentials`),
+    sample("#1463b8", `${drop} between ${isThermal(scene) ? "isotherms" : "equipotentials"}`),
     sample("#d9480f", `${current} in each tube`),
   ];
 }

@@ -14,7 +14,8 @@ const STORAGE_KEY = import.meta.url;
 
 let latestOpening = null;
 
-export async function startFiles({ given, examples }) {
+export async function startFiles() {
+  const { given, examples } = state.library;
   const names = Object.entries(examples).map(([name, summary]) => [name, `${name}: ${summary}`]);
   fill($("examples"), html("option", { value: "", hidden: true }, "Examples"), options(names));
   const kept = JSON.parse(sessionStorage.getItem(STORAGE_KEY));
@@ -74,13 +75,13 @@ async function download(extension, make) {
   }
 }
 
-/** A file that has not been changed comes back as it was. Otherwise it gains the present step. */
+/** An unchanged file comes back as it was. Another gains the present step, unless it has a tol. */
 function problemFile() {
   const { file, step } = state;
   const { drawing, text } = file;
   const isUnchanged = JSON.stringify(drawing) === file.asOpened && step === file.firstStep;
   if (text && (!drawing || isUnchanged)) return { text };
-  const grid = { ...drawing.grid, step: step ?? undefined };
+  const grid = { ...drawing.grid, step: drawing.grid.tol ? undefined : (step ?? undefined) };
   return ask("toml", { problem: problem({ drawing: { ...drawing, grid } }) });
 }
 

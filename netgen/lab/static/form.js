@@ -32,6 +32,17 @@ export function textField(label, value, set, read = (text) => text) {
 
 export const numberField = (label, value, set) => textField(label, value, set, number);
 
+/** The number under `key` of the part that `own(drawing)` gives. Left empty, it is removed. */
+export function optionalField(label, value, own, key) {
+  const set = (drawing, typed) => {
+    if (typed === null) delete own(drawing)[key];
+    else own(drawing)[key] = typed;
+  };
+  const field = textField(label, value, set, (text) => (text.trim() ? number(text) : null));
+  field.control.placeholder = "optional";
+  return field;
+}
+
 export function choiceField(label, pairs, chosen, set) {
   const all = pairs.some(([value]) => value === chosen) ? pairs : [...pairs, [chosen, chosen]];
   const change = onChange(set, (text) => text);

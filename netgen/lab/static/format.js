@@ -7,7 +7,8 @@ export const tidy = (value, digits = 12) => Number(value.toPrecision(digits));
 
 /** The multiple of a unit that suits a value, and its name. */
 export function prefixed(value, unit) {
-  const power = value ? Math.floor(Math.log10(Math.abs(value)) / 3) : 0;
+  const takesPrefix = value && !/^°C|\(| per /.test(unit);
+  const power = takesPrefix ? Math.floor(Math.log10(Math.abs(value)) / 3) : 0;
   return power + 5 in PREFIXES ? [1000 ** power, PREFIXES[power + 5] + unit] : [1, unit];
 }
 
@@ -17,7 +18,9 @@ export function engineering(value, unit, digits = 4) {
   return `${tidy(value / scale, digits)} ${name}`;
 }
 
-export const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}.`;
+export const capital = (text) => text[0].toUpperCase() + text.slice(1);
+
+export const sentence = (text) => `${capital(text)}.`;
 
 export const unitName = (units) => units.replace(/^u/, "µ");
 

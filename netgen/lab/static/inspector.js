@@ -1,56 +1,54 @@
 // The settings of the selected part or, if none is selected, of the whole problem.
 
 import { $, fill, html, whenChanged } from "./dom.js";
-import { choiceField, numberField, pointsField, sideBySide, textField } from "./form.js";
-import { unitName } from "./format.js";
 import {
-  driveOf,
-  entriesOf,
-  MATERIAL_KEYS,
-  QUANTITIES,
-  removeSelected,
-  setDrive,
-} from "./parts.js";
+  choiceField,
+  numberField,
+  optionalField,
+  pointsField,
+  sideBySide,
+  textField,
+} from "./form.js";
+import { capital, unitName } from "./format.js";
+import { driveKeys, driveOf, entriesOf, MATERIAL_KEYS, removeSelected, setDrive } from "./parts.js";
+import { isThermal, physicsOf, quantitiesOf, setPhysics, words } from "./physics.js";
 import { reshape } from "./reshaping.js";
-import { shapeKey } from "./shapes.js";
+import { isHole, shapeKey } from "./shapes.js";
 import { edit, render, state } from "./state.js";
 
-const HEADINGS = { region: "Region", terminal: "Terminal", probe: "Probe" };
-const plain = (words) => words.map((word) => [word, word]);
+const plain = (values) => values.map((value) => [value, capital(value)]);
 const isPlanar = (drawing) => drawing.kind !== "axisymmetric";
 const needsThickness = (region) =>
   !("sheet_resistance" in region || ["insulator", "perfect"].includes(region.material));
 
-/** Follow the state, given the names of the library's metals and units. */
-export function startInspector({ metals, units }) {
-  const show = whenChanged((drawing, selected) => {
-    const box = $("inspector");
-    const controls = () => [...box.querySelectorAll("input, select, textarea, button")];
-    const focused = controls().find((control) => control === document.activeElement);
-    // Leaving a field is what commits it, so that is done before the field is taken away.
-    focused?.blur();
-    if (drawing !== state.file.drawing) return;
-    fill(box, selected ? partFields(drawing, selected, metals) : problemFields(drawing, units));
-    if (focused?.name)
-      controls()
-        .find(({ name }) => name === focused.name)
-        ?.focus({ preventScroll: true });
-  });
-  render(() => state.file.drawing && show(state.file.drawing, state.selected));
-}
+const show = whenChanged((drawing, selected) => {
+  const box = $("inspector");
+  const controls = () => [...box.querySelectorAll("input, select, textarea, button")];
+  const focused = controls().find((control) => control === document.activeElement);
+  // Leaving a field is what commits it, so that is done before the field is taken away.
+  focused?.blur();
+  if (drawing !== state.file.drawing) return;
+  fill(box, selected ? partFields(drawing, selected) : problemFields(drawing));
+  const successor = focused?.name && controls().find(({ name }) => name === focused.name);
+  if (successor) successor.focus({ preventScroll: true });
+});
 
-function problemFields(drawing, units) {
+render(() => state.file.drawing && show(state.file.drawing, state.selected));
+
+function problemFields(drawing) {
+  const { physics, units } = state.library;
   const kinds = [
     ["planar", "Planar sheet"],
-    ["axisymmetric", "Axisymmetric (x is the radius)"],
+    ["axisymmetric", "Axisymmetric"],
   ];
   const boundaries = [
-    ["staircase", "Even grid of R and 2R"],
-    ["fitted", "Mesh fitted to the shape"],
+    ["staircase", "Even grid"],
+    ["fitted", "Fitted mesh"],
   ];
   return [
     html("h2", {}, "Problem"),
     textField("Title", drawing.title, (copy, title) => (copy.title = title || undefined)),
+    choiceField("Physics", plain(Object.keys(physics)), physicsOf(drawing), setPhysics),
     choiceField("Kind", kinds, drawing.kind ?? "planar", setKind),
     choiceField(
       "Unit of length",
@@ -80,7 +78,7 @@ function setKind(drawing, kind) {
   }
 }
 
-function partFields(drawing, { kind, index }, metals) {
+function partFields(drawing, { kind, index }) {
   const part = drawing[kind][index];
   const restack = (by, label) =>
     html(
@@ -99,11 +97,11 @@ function partFields(drawing, { kind, index }, metals) {
   // The part is fixed here, since a click on another one may be what commits a field.
   const own = (copy) => copy[kind][index];
   return [
-    html("h2", {}, HEADINGS[kind]),
+    html("h2", {}, kind),
     kind === "region"
-      ? materialFields(drawing, own, metals)
+      ? materialFields(drawing, own)
       : textField("Name", part.name, (copy, name) => (own(copy).name = name)),
-    kind === "terminal" && driveFields(drawing, part),
+    kind === "terminal" && [driveFields(drawing, part), contactField(drawing, own)],
     shapeFields(part, (copy, shape) =>
       reshape(copy, { kind, index }, { ...own(copy), [shapeKey(part)]: shape }),
     ),
@@ -116,54 +114,64 @@ function partFields(drawing, { kind, index }, metals) {
   ];
 }
 
-function materialFields(drawing, own, metals) {
+function materialFields(drawing, own) {
   const region = own(drawing);
-  const quantity = Object.keys(QUANTITIES).find((key) => key in region);
+  const quantities = quantitiesOf(drawing);
+  const quantity = Object.keys(quantities).find((key) => key in region);
   const choices = [
-    ...Object.entries(QUANTITIES).map(([key, [name]]) => [key, name]),
+    ...Object.entries(quantities).map(([key, [name]]) => [key, name]),
     ["insulator", "Hole (insulator)"],
     ["perfect", "Perfect conductor"],
-    ...metals.map((metal) => [metal, metal[0].toUpperCase() + metal.slice(1)]),
+    ...plain(words(drawing).materials),
   ].filter(([key]) => isPlanar(drawing) || key !== "sheet_resistance");
   const setMaterial = (copy, choice) => {
     const { thickness = 1 } = own(copy);
     for (const key of MATERIAL_KEYS) delete own(copy)[key];
-    Object.assign(own(copy), choice in QUANTITIES ? { [choice]: 1 } : { material: choice });
+    Object.assign(own(copy), choice in quantities ? { [choice]: 1 } : { material: choice });
     if (isPlanar(copy) && needsThickness(own(copy))) own(copy).thickness = thickness;
   };
   const field = (label, key) =>
     numberField(label, region[key], (copy, value) => (own(copy)[key] = value));
+  const [storage, storageLabel] = isThermal(drawing)
+    ? ["heat_capacity", "Heat capacity, in J/(m³·K)"]
+    : ["capacitance", `Capacitance, in F/m${isPlanar(drawing) ? "²" : "³"}`];
   return [
     choiceField("Material", choices, quantity ?? region.material ?? "", setMaterial),
-    quantity && field(QUANTITIES[quantity].join(", in "), quantity),
+    quantity && field(quantities[quantity].join(", in "), quantity),
     ((isPlanar(drawing) && needsThickness(region)) || "thickness" in region) &&
       field(`Thickness, in ${unitName(drawing.units ?? "m")}`, "thickness"),
+    (!isHole(region) || storage in region) &&
+      optionalField(storageLabel, region[storage], own, storage),
   ];
 }
 
 function driveFields(drawing, { name, contact = "ideal" }) {
   const [drive, value] = driveOf(drawing, name);
-  const drives = [
-    ["voltage", "Voltage"],
-    ["current", "Current"],
-    ["open", "Open"],
-  ];
+  const { potential, potential_unit, flow, flow_unit } = words(drawing);
   const contacts = [
-    ["ideal", "Ideal (one voltage)"],
-    ["uniform", "Uniform current"],
+    ["ideal", `Ideal (one ${potential})`],
+    ["uniform", `Uniform ${flow}`],
   ];
+  const drives = plain([...driveKeys(drawing), "open"]);
+  const label = `${capital(drive)}, in ${drive === potential ? potential_unit : flow_unit}`;
   return [
-    sideBySide(
-      choiceField("Drive", drives, drive, (copy, key) => setDrive(copy, name, [key, 1])),
-      drive !== "open" &&
-        numberField(drive === "voltage" ? "Volts" : "Amperes in", value, (copy, typed) =>
-          setDrive(copy, name, [drive, typed]),
-        ),
-    ),
+    choiceField("Drive", drives, drive, (copy, key) => setDrive(copy, name, [key, 1])),
+    drive !== "open" &&
+      numberField(label, value, (copy, typed) => setDrive(copy, name, [drive, typed])),
     choiceField("Contact", contacts, contact, (copy, typed) => {
       for (const entry of entriesOf(copy, name)) entry.contact = typed;
     }),
   ];
+}
+
+/** A thermal contact is given by its coefficient of convection, unless it has a resistance. */
+function contactField(drawing, own) {
+  const terminal = own(drawing);
+  const [key, label] =
+    isThermal(drawing) && !("contact_resistance" in terminal)
+      ? ["heat_transfer", "Heat transfer, in W/(m²·K)"]
+      : ["contact_resistance", `Contact resistance, in ${isThermal(drawing) ? "K·m²/W" : "Ω·m²"}`];
+  return optionalField(label, terminal[key], own, key);
 }
 
 /** `set(drawing, shape)` gives the part a new shape of the same kind. */

@@ -11,6 +11,12 @@ export function sample(colour, text) {
   return html("span", {}, line, text);
 }
 
+export function ring(colour, text) {
+  const mark = html("i", { class: "ring" });
+  mark.style.borderColor = colour;
+  return html("span", {}, mark, text);
+}
+
 export function colourBar(name, colours, low, high, unit, isCapped = false) {
   const frame = { viewBox: `0 0 ${colours.length} 1`, preserveAspectRatio: "none" };
   const bands = colours.map((rgb, x) =>

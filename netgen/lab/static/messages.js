@@ -4,6 +4,7 @@ import { $, fill, html, whenChanged } from "./dom.js";
 import { sentence } from "./format.js";
 import { between, extent } from "./geometry.js";
 import { terminalNames } from "./parts.js";
+import { words } from "./physics.js";
 import { outline } from "./shapes.js";
 import { edit, render, state, update } from "./state.js";
 import { placeBeside } from "./tip.js";
@@ -21,11 +22,11 @@ function hint() {
   if (!file.drawing) {
     return isWaiting && !answer
       ? "Solving…"
-      : `This is view-only, since the lab cannot edit ${file.obstacle}.`;
+      : `This problem is view-only, because the lab cannot edit ${file.obstacle}.`;
   }
   if (!file.drawing.region.length) return "Draw a conductor, or choose an example.";
   if (terminalNames(file.drawing).length < 2) {
-    return "Now choose Terminal, and place two: where the current enters, and where it leaves.";
+    return `Now choose Terminal, and place two: where the ${words(file.drawing).flow} enters and leaves.`;
   }
   if (selected) return "Drag the part or its handles. The arrow keys move it too.";
   return "Click a part to change it. Point at a node to see its equation.";

@@ -58,25 +58,26 @@ function label(one, drawing, taken) {
   const edges = segments(outline(one.part, drawing));
   const edge = edges[Math.floor(edges.length / 2)];
   const middle = between(...edge);
-  let way = distance(...edge) ? normal(...edge) : [-0.75, 0.8];
+  let way = distance(...edge) ? normal(...edge) : [0.6, 0.5];
   if (
     distance(...edge) &&
     (hasArea(one.part) || conductsAt(drawing, plus(middle, times(way, pixels(3)))))
   ) {
     way = times(way, -1);
   }
-  const [x, y] = plus(toScreen(middle), [
-    way[0] * (width / 2 + 12),
-    -way[1] * (LABEL_HEIGHT / 2 + 12),
-  ]);
+  // A label runs along an upright edge, so that the drawing can have the stage's width.
+  const isUpright = Math.abs(way[0]) > 0.9 && !hasArea(one.part);
+  const [across, up] = isUpright ? [LABEL_HEIGHT, width] : [width, LABEL_HEIGHT];
+  const [x, y] = plus(toScreen(middle), [way[0] * (across / 2 + 12), -way[1] * (up / 2 + 12)]);
   const covers = (other) =>
-    Math.abs(other.x - x) < (other.width + width) / 2 && Math.abs(other.y - y) < LABEL_HEIGHT;
+    Math.abs(other.x - x) < (other.across + across) / 2 &&
+    Math.abs(other.y - y) < (other.up + up) / 2;
   if (taken.some(covers)) return null;
-  taken.push({ x, y, width });
+  taken.push({ x, y, across, up });
   const box = { x: x - width / 2, y: y - LABEL_HEIGHT / 2, width, height: LABEL_HEIGHT, rx: 11 };
   return svg(
     "g",
-    { class: `label ${one.kind}-label` },
+    { class: `label ${one.kind}-label`, transform: isUpright && `rotate(-90 ${x} ${y})` },
     svg("rect", { ...box, fill: colourOf(one, drawing) }),
     svg("text", { x, y }, text),
   );

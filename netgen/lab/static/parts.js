@@ -1,17 +1,14 @@
 // The regions, terminals and probes of a drawing: finding, naming, adding and removing them.
 
-import { engineering } from "./format.js";
+import { capital, engineering } from "./format.js";
 import { encloses, extent, gap, segments } from "./geometry.js";
+import { quantitiesOf, words } from "./physics.js";
 import { hasArea, isHole, outline, shapeKey } from "./shapes.js";
 import { edit, state } from "./state.js";
 
 export const KINDS = ["region", "terminal", "probe"];
-export const QUANTITIES = {
-  sheet_resistance: ["Sheet resistance", "Ω/sq"],
-  conductivity: ["Conductivity", "S/m"],
-  resistivity: ["Resistivity", "Ω·m"],
-};
-export const MATERIAL_KEYS = [...Object.keys(QUANTITIES), "material", "thickness"];
+const QUANTITY_KEYS = ["sheet_resistance", "conductivity", "resistivity"];
+export const MATERIAL_KEYS = [...QUANTITY_KEYS, "material", "thickness"];
 const TERMINAL_COLOURS = ["#c2255c", "#1463b8", "#087f5b", "#7048e8", "#a15c07", "#0b7285"];
 const REGION_COLOURS = ["#f6ecd6", "#d9e8dc", "#e3def2", "#f5dcd8", "#d8e7f2"];
 
@@ -56,12 +53,15 @@ export const terminalNames = (drawing) => [...new Set(drawing.terminal.map(({ na
 /** The entries that make up one terminal. */
 export const entriesOf = (drawing, name) => drawing.terminal.filter((entry) => entry.name === name);
 
-/** A terminal's drive, as ["voltage", 1], ["current", 2] or ["open"]. */
+/** The keys that hold a terminal at a potential, and that feed it. */
+export const driveKeys = (drawing) => [words(drawing).potential, words(drawing).flow];
+
+/** A terminal's drive, such as ["voltage", 1], ["heat", 2] or ["open"]. */
 export function driveOf(drawing, name) {
-  const stated = (entries) =>
-    entries.flatMap(Object.entries).find(([key]) => key === "voltage" || key === "current");
+  const keys = driveKeys(drawing);
+  const stated = (entries) => entries.flatMap(Object.entries).find(([key]) => keys.includes(key));
   const names = terminalNames(drawing);
-  if (names.length === 2 && !stated(drawing.terminal)) return ["voltage", 1 - names.indexOf(name)];
+  if (names.length === 2 && !stated(drawing.terminal)) return [keys[0], 1 - names.indexOf(name)];
   return stated(entriesOf(drawing, name)) ?? ["open"];
 }
 
@@ -71,7 +71,7 @@ export function setDrive(drawing, name, drive) {
   drives.set(name, drive);
   for (const entry of drawing.terminal) {
     const [key, value] = drives.get(entry.name);
-    for (const other of ["voltage", "current"]) if (other !== key) delete entry[other];
+    for (const other of driveKeys(drawing)) if (other !== key) delete entry[other];
     if (key !== "open") entry[key] = value;
   }
 }
@@ -79,17 +79,19 @@ export function setDrive(drawing, name, drive) {
 export function nameOf({ kind, index, part }) {
   const shape = shapeKey(part);
   if (kind !== "region" || part.name) return part.name;
-  return `${isHole(part) ? "Hole" : shape[0].toUpperCase() + shape.slice(1)} ${index + 1}`;
+  return `${isHole(part) ? "Hole" : capital(shape)} ${index + 1}`;
 }
 
 export function detailOf({ kind, part }, drawing) {
   if (kind === "probe") return part.point.join(", ");
   if (kind === "terminal") {
     const [key, value] = driveOf(drawing, part.name);
-    return key === "open" ? "open" : engineering(value, key === "voltage" ? "V" : "A");
+    const { potential, potential_unit, flow_unit } = words(drawing);
+    if (key === "open") return "open";
+    return engineering(value, key === potential ? potential_unit : flow_unit);
   }
-  const key = Object.keys(QUANTITIES).find((one) => one in part);
-  return key ? engineering(part[key], QUANTITIES[key][1]) : (part.material ?? "");
+  const key = QUANTITY_KEYS.find((one) => one in part);
+  return key ? engineering(part[key], quantitiesOf(drawing)[key][1]) : (part.material ?? "");
 }
 
 /** Regions of one material have one colour, as have the entries of one terminal. */
@@ -115,10 +117,11 @@ export function add(kind, shape) {
     } else {
       const name = freeName(drawing.terminal, (number) => "ABCDEFGH"[number] ?? `T${number + 1}`);
       const held = terminalNames(drawing).map((one) => driveOf(drawing, one));
-      const voltage = held.some(([key, value]) => key === "current" || value) ? 0 : 1;
+      const [potential, flow] = driveKeys(drawing);
+      const level = held.some(([key, value]) => key === flow || value) ? 0 : 1;
       // A third terminal would end the default drive of the first two.
       if (held.length === 2) setDrive(drawing, drawing.terminal[0].name, held[0]);
-      drawing.terminal.push({ name, ...shape, ...(held.length < 2 && { voltage }) });
+      drawing.terminal.push({ name, ...shape, ...(held.length < 2 && { [potential]: level }) });
     }
     const needsAnother = kind === "terminal" && terminalNames(drawing).length < 2;
     const selected = { kind, index: drawing[kind].length - 1 };
@@ -142,7 +145,8 @@ export function removeSelected() {
 function usualMaterial(drawing) {
   const last = drawing.region.findLast((one) => !isHole(one) && one.material !== "perfect");
   if (!last) return drawing.kind === "axisymmetric" ? { conductivity: 1 } : { sheet_resistance: 1 };
-  return Object.fromEntries(Object.entries(last).filter(([key]) => MATERIAL_KEYS.includes(key)));
+  const keys = [...MATERIAL_KEYS, "capacitance", "heat_capacity"];
+  return Object.fromEntries(Object.entries(last).filter(([key]) => keys.includes(key)));
 }
 
 function freeName(parts, nameFor) {

@@ -63,6 +63,9 @@ for (const type of ["pointerup", "pointercancel"]) {
   });
 }
 
+// Else Chromium takes a quick stroke for a fling, and swallows the next tap on a button to stop it.
+stage.addEventListener("touchmove", (event) => event.preventDefault(), { passive: false });
+
 stage.addEventListener("pointerleave", (event) => {
   if (event.pointerType !== "touch") update({ cursor: null });
 });
@@ -103,15 +106,21 @@ function drawing(from) {
 }
 
 function selecting(cursor) {
+  const under = partAt(state.file.drawing, cursor.point, cursor.reach);
   const handle = handleAt(cursor);
   if (handle) {
     const part = selectedPart();
-    return dragging((copy, to) => {
+    const drag = dragging((copy, to) => {
       const shape = handle.drag(to, state.snap);
       reshape(copy, state.selected, { ...part, [shapeKey(part)]: shape });
     });
+    // A handle may cover a terminal or a probe, which a plain click is meant for.
+    const end = () => {
+      if (!state.isDragging && under && under.kind !== "region") state.selected = under;
+    };
+    return { ...drag, end };
   }
-  state.selected = partAt(state.file.drawing, cursor.point, cursor.reach);
+  state.selected = under;
   if (!state.selected) return panning(cursor.point);
   const part = selectedPart();
   return dragging((copy, to) => {

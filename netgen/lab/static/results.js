@@ -34,7 +34,7 @@ const showValues = whenChanged((answer, study, label) => {
     html("dt", { class: style }, name),
     html("dd", {}, text ?? (!own ? "–" : isKnown ? "none" : "…")),
   ];
-  $("value").value = own?.text ?? "–";
+  $("value").value = own?.text ?? (answer?.is_open ? "No path" : "–");
   $("miss").textContent = own ? miss(own, truth) : "";
   fill(
     $("bounds"),
@@ -64,12 +64,13 @@ function miss(own, truth) {
   if (truth?.error === undefined) return "on this grid";
   const difference = own.value - truth.value;
   const size = Math.abs(difference);
-  if (size <= Math.max(2 * truth.error, 1e-9 * Math.abs(truth.value))) {
-    return "as close to the true value as that is known";
+  if (size <= Math.max(truth.error, 1e-9 * Math.abs(truth.value))) {
+    return "agrees with the true value";
   }
   const side = `${difference < 0 ? "below" : "above"} the true value`;
   // A share of a temperature in °C, or of a value that may be 0, would mean nothing.
-  if (!own.is_absolute || Math.abs(truth.value) < 10 * truth.error) return side;
+  const isVague = Math.abs(truth.value) < 10 * truth.error || size < 3 * truth.error;
+  if (!own.is_absolute || isVague) return side;
   const digits = size > 100 * truth.error ? 2 : 1;
   return `${tidy((100 * size) / Math.abs(truth.value), digits)}% ${side}`;
 }

@@ -1,6 +1,10 @@
 // Reading the flat arrays of the server's scene.
 
+import { segments } from "./geometry.js";
 import { toScreen } from "./viewport.js";
+
+const MOST_CUTS = 12;
+const SMOOTH_CELLS = 3000; // so many are enough for a smooth picture, and are quick to paint
 
 export const pair = (array, index) => [array[2 * index], array[2 * index + 1]];
 
@@ -14,11 +18,33 @@ export const screenPoints = ({ node, points }) =>
 export const cellPoints = ({ cells, corners }, cell) =>
   cells.subarray(cell * corners, (cell + 1) * corners);
 
-/** Call `visit` with the three points of each triangle, and the cell that it is part of. */
-export function eachTriangle({ cells, corners }, visit) {
-  for (let first = 0; first < cells.length; first += corners) {
-    for (let next = first + 1; next < first + corners - 1; next++) {
-      visit(cells[first], cells[next], cells[next + 1], first / corners);
+/**
+ * Call `visit` with the corners of each triangle, as [x, y, value]. `valueAt(point, cell)` is
+ * bilinear over a square cell, so a large one is cut finely; one diagonal would skew its contours.
+ */
+export function eachTriangle(scene, places, valueAt, visit) {
+  const count = scene.cells.length / scene.corners;
+  const cuts = Math.max(1, Math.min(MOST_CUTS, Math.floor(Math.sqrt(SMOOTH_CELLS / count))));
+  const mix = (from, to, cut) => from.map((value, at) => value + (cut / cuts) * (to[at] - value));
+  const along = (from, to) => indices(cuts + 1).map((cut) => mix(from, to, cut));
+  for (let cell = 0; cell < count; cell++) {
+    const corners = Array.from(cellPoints(scene, cell), (point) => [
+      ...places[point],
+      valueAt(point, cell),
+    ]);
+    if (corners.some((corner) => Number.isNaN(corner[2]))) continue;
+    const [a, b, c, d] = corners;
+    if (!d || cuts === 1) {
+      visit(a, b, c);
+      if (d) visit(a, c, d);
+      continue;
+    }
+    const rows = indices(cuts + 1).map((cut) => along(mix(a, d, cut), mix(b, c, cut)));
+    for (const [low, high] of segments(rows)) {
+      for (let cut = 0; cut < cuts; cut++) {
+        visit(low[cut], low[cut + 1], high[cut + 1]);
+        visit(low[cut], high[cut + 1], high[cut]);
+      }
     }
   }
 }

@@ -3,29 +3,8 @@
 import { between } from "./geometry.js";
 import { eachTriangle } from "./scene.js";
 
-export const VIRIDIS = [
-  "440154",
-  "472d7b",
-  "3b528b",
-  "2c728e",
-  "21918c",
-  "28ae80",
-  "5ec962",
-  "addc30",
-  "fde725",
-];
-export const MAGMA = [
-  "140e36",
-  "3b0f70",
-  "641a80",
-  "8c2981",
-  "b73779",
-  "de4968",
-  "f7705c",
-  "fe9f6d",
-  "fecf92",
-  "fcfdbf",
-];
+export const VIRIDIS = "440154 472d7b 3b528b 2c728e 21918c 28ae80 5ec962 addc30 fde725".split(" ");
+export const MAGMA = "140e36 3b0f70 641a80 8c2981 b73779 de4968 f7705c fe9f6d fcfdbf".split(" ");
 
 /** Evenly spaced colours of a scale, each as [red, green, blue]. */
 export function palette(scale, count) {
@@ -48,20 +27,12 @@ export function shade(pen, scene, places, shareAt, colours) {
   const words = new Uint32Array(image.data.buffer);
   const inks = new Uint32Array(Uint8Array.from(colours.flatMap((rgb) => [...rgb, 255])).buffer);
   const last = inks.length - 1;
-  eachTriangle(scene, (first, second, third, cell) => {
-    const [top, middle, bottom] = [first, second, third]
-      .map((point) => [
-        places[point][0] * ratio,
-        places[point][1] * ratio,
-        shareAt(point, cell) * inks.length,
-      ])
+  eachTriangle(scene, places, shareAt, (...corners) => {
+    const [top, middle, bottom] = corners
+      .map(([x, y, share]) => [x * ratio, y * ratio, share * inks.length])
       .sort((one, other) => one[1] - other[1]);
-    if (Number.isNaN(top[2] + middle[2] + bottom[2])) return;
-    for (
-      let row = Math.max(0, Math.round(top[1]));
-      row < Math.min(height, Math.round(bottom[1]));
-      row++
-    ) {
+    const lastRow = Math.min(height, Math.round(bottom[1]));
+    for (let row = Math.max(0, Math.round(top[1])); row < lastRow; row++) {
       const long = crossing(top, bottom, row + 0.5);
       const short =
         row + 0.5 <= middle[1]
@@ -89,16 +60,14 @@ function crossing([x0, y0, start], [x1, y1, end], y) {
 /** The lines along which the values at the points have each of the levels. */
 export function contours(scene, places, values, levels) {
   const path = new Path2D();
-  eachTriangle(scene, (first, second, third) => {
-    const [low, middle, high] = [first, second, third].sort(
-      (one, other) => values[one] - values[other],
-    );
+  const valueAt = (point) => values[point];
+  eachTriangle(scene, places, valueAt, (...corners) => {
+    const [low, middle, high] = corners.sort((one, other) => one[2] - other[2]);
     for (const level of levels) {
-      if (!(values[low] < level && level <= values[high])) continue;
-      const along = (from, to) =>
-        between(places[from], places[to], (level - values[from]) / (values[to] - values[from]));
+      if (!(low[2] < level && level <= high[2])) continue;
+      const along = (from, to) => between(from, to, (level - from[2]) / (to[2] - from[2]));
       path.moveTo(...along(low, high));
-      path.lineTo(...(level <= values[middle] ? along(low, middle) : along(middle, high)));
+      path.lineTo(...(level <= middle[2] ? along(low, middle) : along(middle, high)));
     }
   });
   return path;

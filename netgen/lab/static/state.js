@@ -3,6 +3,7 @@
 const MOST_UNDOS = 200;
 
 export const state = {
+  library: null, // its examples, units, materials and words
   // Its name, id and text; and its `drawing` or, if it is view-only, its `source` and `obstacle`.
   file: null,
   step: null,
@@ -71,8 +72,7 @@ export function switchTo({ file, step, snap, viewport = null }) {
   const blank = { answer: null, refusal: null, cut: null, selected: null, draft: [], notice: null };
   const tool = file.drawing?.region.length === 0 ? "rectangle" : "select";
   const isShared = ["potential", "current"].includes(state.view);
-  const keepsView =
-    isShared || Boolean(file.drawing) === Boolean(state.file?.drawing ?? !state.file);
+  const keepsView = isShared || (file.drawing && (!state.file || state.file.drawing));
   const view = keepsView ? state.view : "potential";
   update({ ...blank, file, step, snap, viewport, tool, view, undoubled: false, quantity: null });
 }

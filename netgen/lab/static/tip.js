@@ -4,6 +4,7 @@ import { EDGE, symbolOf } from "./circuit.js";
 import { $, fill, html, svg } from "./dom.js";
 import { engineering, tidy } from "./format.js";
 import { between, distance, encloses, gap, nearest } from "./geometry.js";
+import { densityName, words } from "./physics.js";
 import { sweptVoltages } from "./relaxation.js";
 import { cellPoints, indices, pair } from "./scene.js";
 import { ask } from "./server.js";
@@ -24,6 +25,7 @@ render(() => {
   fill(
     mark,
     found && svg("path", { d: `M${found.ends.map((end) => toScreen(end).join()).join("L")}` }),
+    found?.names && nameTags(answer.scene, found.names, found.ends[0]),
   );
   if (!found) return;
   const [title, ...lines] = found.lines.filter(Boolean);
@@ -34,6 +36,30 @@ render(() => {
   );
   placeBeside($("tip"), toScreen(between(...found.ends)));
 });
+
+/** The names that an equation gives to its nodes, each on its node while there is room. */
+function nameTags(scene, names, centre) {
+  // A terminal's node has many points.
+  const points = Object.keys(names)
+    .map((node) =>
+      nearest(
+        indices(scene.node.length).filter((point) => scene.node[point] === Number(node)),
+        (point) => distance(pair(scene.points, point), centre),
+        Infinity,
+      ),
+    )
+    .filter((point) => point !== undefined);
+  const places = points.map((point) => toScreen(pair(scene.points, point)));
+  const width = 12 + 8 * Math.max(...Object.values(names).map((name) => name.length));
+  const isCrowded = places.some((one, at) =>
+    places.slice(0, at).some((other) => distance(one, other) < width),
+  );
+  if (isCrowded) return null;
+  return places.map(([x, y], at) => [
+    svg("rect", { x: x - width / 2, y: y - 10, width, height: 20, rx: 10 }),
+    svg("text", { x, y }, names[scene.node[points[at]]]),
+  ]);
+}
 
 /** Put a box beside a place on the stage, on whichever side it fits. */
 export function placeBeside(box, place) {
@@ -63,7 +89,7 @@ function pointedAt(scene, { point, reach }) {
   }
   if (scene.view === "current") return cellAt(scene, point);
   if (node === undefined) return null;
-  return { ends: [at(node), at(node)], lines: nodeLines(scene, scene.node[node], at(node)) };
+  return { ends: [at(node), at(node)], ...aboutNode(scene, scene.node[node], at(node)) };
 }
 
 function cellAt(scene, point) {
@@ -75,13 +101,13 @@ function cellAt(scene, point) {
   if (!Number.isFinite(size)) return null;
   return {
     ends: [point, point],
-    lines: [engineering(size, unit), "The current density in this cell"],
+    lines: [engineering(size, unit), `${densityName(scene)} in this cell`],
   };
 }
 
 function resistorLines(scene, resistor, [start, end]) {
   const symbol = symbolOf(scene, resistor);
-  const value = engineering(scene.ohms[resistor], "Ω");
+  const value = engineering(scene.ohms[resistor], words(scene).resistance_unit);
   const current = scene.currents[resistor];
   const [across, up] = [0, 1].map((axis) => (end[axis] - start[axis]) * Math.sign(current));
   const way =
@@ -92,7 +118,7 @@ function resistorLines(scene, resistor, [start, end]) {
       : up > 0
         ? "upward"
         : "downward";
-  const flow = `${engineering(Math.abs(current), "A")} ${current ? way : ""}`;
+  const flow = `${engineering(Math.abs(current), words(scene).flow_unit)} ${current ? way : ""}`;
   const isDoubled = scene.places[resistor] === EDGE && !state.answer.network.undoubled;
   return [
     symbol ? `${symbol} = ${value}` : value,
@@ -101,27 +127,29 @@ function resistorLines(scene, resistor, [start, end]) {
   ];
 }
 
-function nodeLines(scene, node, at) {
-  const voltage = engineering((sweptVoltages() ?? scene.voltages)[node], "V", 6);
-  if (node in scene.terminals) return [voltage, `Terminal ${scene.terminals[node]}`];
-  const where = `Node at (${at.map((value) => tidy(value, 5)).join(", ")})`;
-  const lines = equationOf(node).map((line) => html("code", {}, line));
-  if (!state.relaxation) return [voltage, where, ...lines];
-  return [voltage, `${where}, after sweep ${state.relaxation.sweep}`, lines[0]];
+function aboutNode(scene, node, at) {
+  const voltages = sweptVoltages() ?? scene.voltages;
+  const value = engineering(voltages[node], words(scene).potential_unit, 6);
+  if (node in scene.terminals) return { lines: [value, `Terminal ${scene.terminals[node]}`] };
+  const where = `Node at (${at.map((one) => tidy(one, 5)).join(", ")})`;
+  const { lines, names } = equationOf(node);
+  const working = lines.map((line) => html("code", {}, line));
+  if (!state.relaxation) return { names, lines: [value, where, ...working] };
+  return { names, lines: [value, `${where}, after sweep ${state.relaxation.sweep}`, working[0]] };
 }
 
-/** None until the server has answered. */
+/** It has no lines until the server has answered. */
 function equationOf(node) {
   const { answer, equation } = state;
-  if (equation?.answer === answer && equation.node === node) return equation.lines;
+  if (equation?.answer === answer && equation.node === node) return equation;
   if (!isAsking) {
     isAsking = true;
     ask("equation", { ...answer.network, node })
       .catch(() => ({ lines: [] }))
-      .then(({ lines }) => {
+      .then((reply) => {
         isAsking = false;
-        update({ equation: { answer, node, lines } });
+        update({ equation: { answer, node, ...reply } });
       });
   }
-  return [];
+  return { lines: [] };
 }

@@ -77,7 +77,7 @@ export const TOOLS = {
     icon: "M7 12a5 5 0 1 0 10 0a5 5 0 1 0-10 0M12 3v6M12 15v6M3 12h6M15 12h6",
     kind: "probe",
     shape: ([point]) => ({ point: onGrid(point) }),
-    hint: "Click where the voltage is to be read.",
+    hint: "Click where a reading is wanted.",
   },
 };
 

@@ -9,7 +9,7 @@ const EMPTY_PAGE = [
   [0, 0],
   [10, 7],
 ];
-const MARGINS = [190, 170]; // pixels across and up, for the terminals' labels
+const MARGINS = [140, 150]; // pixels across and up, for the terminals' labels
 const ZOOM_STEP = 1.4;
 const LEAST_SNAP_PIXELS = 0.05;
 const MOST_SNAP_PIXELS = 5000;
@@ -47,7 +47,9 @@ const stageSize = () => ({ width: $("stage").clientWidth, height: $("stage").cli
 follow(() => {
   if (state.viewport) return;
   const { width, height } = stageSize();
-  const [low, high] = (state.file.drawing && drawingExtent(state.file.drawing)) ?? EMPTY_PAGE;
+  const { drawing } = state.file;
+  const [low, high] = structuredClone((drawing && drawingExtent(drawing)) ?? EMPTY_PAGE);
+  if (drawing?.kind === "axisymmetric") low[0] = Math.min(low[0], 0);
   const [across, up] = minus(high, low).map((size) => size || state.snap);
   const room = [width, height].map((size, axis) => Math.max(size - MARGINS[axis], size / 2, 1));
   const scale = Math.min(room[0] / across, room[1] / up);

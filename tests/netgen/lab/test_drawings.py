@@ -30,6 +30,19 @@ def test_an_example_comes_back_with_its_keys_and_comments(name):
     assert through_the_page(again) == again
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{BAR}capacitance = 1e-6\n[grid]\ntol = 1e-3",
+        f"{BAR}[[terminal]]\nname = 'a'\nside = 'left'\ncontact_resistance = 1e-9",
+        f"physics = 'thermal'{BAR}heat_capacity = 2e6\n"
+        "[[terminal]]\nname = 'air'\nside = 'top'\ntemperature = 20\nheat_transfer = 10",
+    ],
+)
+def test_heat_capacitance_and_contacts_come_back(text):
+    assert tomllib.loads(through_the_page(text)) == tomllib.loads(text)
+
+
 def test_comments_stay_with_their_entries():
     text = '''# The heading.
 
@@ -74,7 +87,8 @@ def test_any_name_and_number_are_written_exactly(name, number):
 
 
 def test_keys_and_words_may_be_in_any_letter_case():
-    text = "KIND = 'Planar'\n[[Region]]\nCircle = { Center = [0, 0], radius = 1 }\nMaterial = 'Insulator'"
+    text = "KIND = 'Planar'\n[[Region]]\nCircle = { Center = [0, 0], radius = 1 }\n"
+    text += "Material = 'Insulator'"
     assert tomllib.loads(through_the_page(text)) == {
         "kind": "planar",
         "region": [{"circle": {"center": [0, 0], "radius": 1}, "material": "insulator"}],
@@ -84,24 +98,19 @@ def test_keys_and_words_may_be_in_any_letter_case():
 @pytest.mark.parametrize(
     ("text", "obstacle"),
     [
-        (f"kind = 'solid'{BAR}", "a solid problem"),
-        (f"physics = 'thermal'{BAR}", "the key 'physics'"),
+        (f"kind = 'solid'{BAR}", "a solid"),
+        (f"physics = 'magnetic'{BAR}", "'physics'"),
         (f"a_key_of_the_future = 1{BAR}", "a_key_of_the_future"),
         (f"comments = ['a key, not a comment']{BAR}", "the key 'comments'"),
         (f"title = 2024-01-01{BAR}", "'title'"),
-        (f"{BAR}on = 'top'", "the key 'on'"),
-        (f"{BAR}capacitance = 1e-6", "the key 'capacitance'"),
-        (f"{BAR}conductivity = [1, 2]", "'conductivity'"),
+        (f"{BAR}on = 'top'", "layers"),
+        (f"{BAR}conductivity = [1, 2]", "anisotropic"),
         (f"{BAR}conductivity = inf", "'conductivity'"),
         (f"{BAR}thickness = 9007199254740993", "'thickness'"),
         (f"{BAR}Sheet_Resistance = 2", "given twice"),
-        (f"{BAR}[[via]]\nresistance = 1", "the key 'via'"),
-        (f"{BAR}[grid]\ntol = 1e-3", "the key 'tol'"),
+        (f"{BAR}[[via]]\nresistance = 1", "vias"),
+        ("[board]\nfile = 'a.kicad_pcb'", "a board"),
         (f"{BAR}[[terminal]]\nname = 'a'\nvoltage = 1", "exactly one shape"),
-        (
-            f"{BAR}[[terminal]]\nname = 'a'\nside = 'left'\ncontact_resistance = 1",
-            "contact_resistance",
-        ),
     ],
 )
 def test_what_the_page_cannot_hold_is_not_drawn(text, obstacle):

@@ -125,7 +125,9 @@ def node_at(scene, point):
 def test_the_equation_of_an_edge_node_counts_its_inner_neighbour_twice():
     problem = example("l_bend")
     node = node_at(ask("solve", problem=problem)["scene"], (4, 2))
-    symbols, numbers, value = ask("equation", problem=problem, node=node)["lines"]
+    equation = ask("equation", problem=problem, node=node)
+    symbols, numbers, value = equation["lines"]
+    assert (equation["names"][str(node)], len(equation["names"])) == ("V13", 3)
     assert symbols == "V13 = (V12 + 2·V18 + 0) / 4"
     worked = eval(numbers.removeprefix("= ").replace("·", "*"))
     assert worked == pytest.approx(float(value.split()[1]) / 1000, rel=1e-5)
@@ -162,7 +164,7 @@ def test_the_current_density_and_squares_of_a_strip():
 
 
 def test_a_solid_is_viewed_by_the_library_s_figure():
-    assert ask("open", example="block")["obstacle"] == "a solid problem"
+    assert ask("open", example="block")["obstacle"] == "a solid"
     answer = ask("solve", problem=example("block"), view="potential", step=1, cut=["y", 1])
     assert answer["quantities"]["Resistance"]["value"] == pytest.approx(4 / (5 * 2 * 1))
     assert Image.open(io.BytesIO(base64.b64decode(answer["figure"].partition(",")[2]))).width > 500
@@ -171,16 +173,33 @@ def test_a_solid_is_viewed_by_the_library_s_figure():
     )
 
 
-def test_a_thermal_problem_is_viewed_in_its_own_words():
+def test_a_thermal_problem_is_answered_in_its_own_words():
     opened = upload("""physics = "thermal"
         region = [{ rectangle = [0, 0, 4, 1], conductivity = 2, thickness = 1 }]
         terminal = [
             { name = "hot", side = "left", heat = 0.1 },
             { name = "cold", side = "right", temperature = 0 },
         ]""")
-    found = ask("rung", problem=opened["source"], step=1)["doubled"]
-    assert found["Resistance"]["text"] == "2 K/W"
-    assert found["Temperature of terminal hot"]["text"] == "0.2 °C"
+    request = {"problem": {"drawing": opened["drawing"]}, "step": 1}
+    answer = ask("solve", **request)
+    assert answer["quantities"]["Thermal resistance"]["text"] == "2 K/W"
+    assert answer["quantities"]["Temperature of terminal hot"]["text"] == "0.2 °C"
+    lines = ask("equation", node=node_at(answer["scene"], (2, 1)), **request)["lines"]
+    assert (lines[0], lines[2]) == ("T2 = (T1 + T3 + 2·T6) / 4", "= 0.1 °C")
+
+
+@pytest.mark.parametrize("boundary", ["staircase", "fitted"])
+def test_a_contact_resistance_is_in_series_and_its_nodes_are_marked(boundary):
+    bar = {"rectangle": [0, 0, 4, 2], "conductivity": 1, "thickness": 1}
+    terminals = [ENDS[0] | {"contact_resistance": 6}, ENDS[1]]
+    answer = ask("solve", problem=drawn(bar, terminals=terminals, grid={"boundary": boundary}))
+    assert answer["quantities"]["Resistance"]["value"] == pytest.approx(4 / 2 + 6 / 2)
+    scene = answer["scene"]
+    x = scene["points"][::2]
+    assert set(scene["contacted"]) == set(scene["node"][x == 0])
+    start, end = x[scene["ends"].reshape(-1, 2)].T
+    is_cut = (start < 2.01) != (end < 2.01)
+    assert (scene["currents"] * np.sign(end - start))[is_cut].sum() == pytest.approx(1 / 5)
 
 
 def test_a_refusal_names_the_part_at_fault():
@@ -235,3 +254,9 @@ def test_a_bad_upload_is_refused_by_name(text, cause):
     message = upload(text, 422)["message"]
     assert message.startswith("mine.toml: ")
     assert cause in message
+
+
+def test_an_upload_of_another_kind_is_pointed_to_the_command():
+    Image.new("L", (4, 4)).save(picture := io.BytesIO(), "png")
+    refusal = ask("open", 422, name="bar.png", upload=base64.b64encode(picture.getvalue()).decode())
+    assert "rnetgen lab FILE" in refusal["message"]

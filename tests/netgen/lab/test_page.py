@@ -115,6 +115,34 @@ def test_a_bar_follows_its_edge_material_and_holes_and_outlives_a_reload(student
     student.sees("600 Ω")
 
 
+def test_a_bar_becomes_its_thermal_analog_and_is_cooled_at_one_end(student):
+    page = student.page
+
+    def type_in(label, text):
+        page.get_by_label(label).fill(text)
+        page.keyboard.press("Enter")
+
+    student.drag((0, 0), (4, 2))
+    student.press("Terminal")
+    student.click((0, 1), (4, 1), (9, 6))
+    page.get_by_label("Physics").select_option("thermal")
+    student.sees("2 K/W")
+    student.click((2, 1))
+    page.get_by_label("Material").select_option("conductivity")
+    student.click((4, 1))
+    type_in("Heat transfer", "0.25")
+    student.sees("4 K/W")  # L/kA + 1/hA
+    type_in("Temperature, in °C", "-7")
+    student.sees("2 W", "#tables")
+    student.press("Heat flux")
+    student.sees("1 W/m²", "#legend")
+    assert not re.search(r"(?i)volt|current|Ω|\d m?[VA]\b", page.inner_text("body"))
+    assert netgen.load(student.download("toml")).solve().resistance == pytest.approx(4)
+    student.click((9, 6))
+    page.get_by_label("Physics").select_option("electrical")
+    student.sees("4 Ω")
+
+
 def test_a_drag_is_one_step_of_undo_and_keeps_the_file_s_comment(student):
     student.choose("l_bend", "2.4911 Ω")
     assert student.download("toml").read_text() == example_path("l_bend").read_text()
@@ -133,7 +161,7 @@ def test_a_refusal_is_shown_at_its_part_and_loses_no_drawing(student):
     student.drag((4, 1), (4, 4))
     student.sees("is not on the conductor", "#refusal")
     student.sees("v18", "#part-list .faulty")
-    student.sees("–")
+    student.sees("\N{EN DASH}")
     box, (x, y) = student.page.locator("#refusal").bounding_box(), student.at((4, 4))
     assert min(abs(box["x"] - x), abs(box["x"] + box["width"] - x)) + abs(box["y"] - y) < 50
     student.upload("[[region]]\nfile = 'shape.png'")
@@ -148,6 +176,9 @@ def test_the_slider_the_switch_the_tips_and_relaxation(student):
     student.choose("l_bend", "2.4911 Ω")
     page.mouse.move(*student.at((3, 1)))
     student.sees("V17 = (V12 + V16 + V18 + V22) / 4", "#tip")
+    assert sorted(page.locator(".pointed text").all_text_contents()) == [
+        f"V{number}" for number in (12, 16, 17, 18, 22)
+    ]
     page.mouse.move(*student.at((0, 4.5)))
     student.sees(re.compile(r"2R = 2 Ω[\d.]+ mA downward"), "#tip")
     student.press("One sweep")
@@ -162,7 +193,7 @@ def test_the_slider_the_switch_the_tips_and_relaxation(student):
     student.sees("1.642 mΩ")  # 10 by 2 acts as 10 by 3
     student.sees("33% below the true value", "#miss")
     page.uncheck("#undoubled")
-    for view, key in (("potential", "0 V1 V"), ("current", "A/m²"), ("squares", "= 5 squares")):
+    for view, key in (("Potential", "0 V1 V"), ("Current", "A/m²"), ("Squares", "= 5 squares")):
         student.press(view)
         student.sees(key, "#legend")
 
