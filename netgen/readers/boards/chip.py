@@ -156,7 +156,9 @@ def _overlap(shapes: np.ndarray, others: Sequence[shapely.Polygon] | np.ndarray)
     found[tree.query(_array(others), "covers")[1]] = True
     other, shape = tree.query(_array(others), "intersects")
     other, shape = other[~found[shape]], shape[~found[shape]]
-    found[shape[~shapely.touches(_array(others)[other], shapes[shape])]] = True
+    shared = shapely.area(shapely.intersection(_array(others)[other], shapes[shape]))
+    # Along a slanted edge, shapes that abut share a sliver as wide as the rounding.
+    found[shape[shared > 10.0**-_DECIMALS * shapely.length(shapes[shape])]] = True
     return found
 
 

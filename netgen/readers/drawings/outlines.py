@@ -34,7 +34,16 @@ def placed(
     shapes: Sequence[shapely.Polygon], at: complex, turn: complex = 1
 ) -> list[shapely.Polygon]:
     """The shapes, turned about the origin by a `rotation` and then moved."""
-    return list(shapely.transform(shapes, lambda points: xy(points @ [1, 1j] * turn + at)))
+    return polygons(mended(shapely.transform(shapes, lambda z: xy(z @ [1, 1j] * turn + at))))
+
+
+def mended(shapes: np.ndarray) -> np.ndarray:
+    """In place. Rounding, as in a move, can push a vertex across an edge that it touched."""
+    is_crossed = ~shapely.is_valid(shapes)
+    shapes[is_crossed] = shapely.make_valid(
+        shapes[is_crossed], method="structure", keep_collapsed=False
+    )
+    return shapes
 
 
 def arc_points(centre: complex, start: complex, sweep: float) -> Points:

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from netgen.readers.boards.artwork import Hole
 from netgen.readers.boards.gerber.files import File
 from netgen.readers.boards.gerber.order import base_name
+from netgen.readers.boards.holes import as_drilled
 from netgen.readers.drawings.areas import polygons
 from netgen.readers.drawings.gerber.excellon import Drill, NumberFormat, read_excellon
 from netgen.readers.drawings.gerber.image import read_image
@@ -32,8 +33,7 @@ def read_holes(
     """The holes, and the outlines of those known to be vias. `lands` are where holes belong."""
     on_copper = shapely.STRtree(copper)
     on_lands = shapely.STRtree(lands) if lands else on_copper
-    groups: dict[tuple[tuple[str, ...], bool], list[shapely.Polygon]] = {}
-    vias, misses, count = [], [], 0
+    holes, vias, misses, count = [], [], [], 0
     formats: list[NumberFormat] = []
     # Unplated holes have no pads to show their number format, so they follow the others.
     for file in sorted(files, key=lambda file: _plating(file) is False):
@@ -43,7 +43,7 @@ def read_holes(
         landed = _are_on(on_lands, drills)
         for drill, has_land in zip(drills, landed, strict=True):
             is_plated = bool(has_land) if drill.is_plated is None else drill.is_plated
-            groups.setdefault((span, is_plated), []).append(drill.outline)
+            holes.append(Hole(drill.outline, span, is_plated))
         vias += [drill.outline for drill in drills if drill.is_via]
         count += sum(drill.is_plated is not False for drill in drills)
         off = [
@@ -65,12 +65,7 @@ def read_holes(
             "files from the same origin, unmirrored, and the drills with decimal points"
         )
     # A routed slot is several cuts, and some programs list each via in two files.
-    holes = [
-        Hole(outline, span, is_plated)
-        for (span, is_plated), outlines in groups.items()
-        for outline in polygons(shapely.disjoint_subset_union_all(outlines))
-    ]
-    return holes, vias
+    return as_drilled(holes, warnings), vias
 
 
 def _are_on(tree: shapely.STRtree, drills: Sequence[Drill]) -> np.ndarray:

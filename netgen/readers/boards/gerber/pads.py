@@ -1,5 +1,6 @@
 """The pads of a set of Gerber images, and the holes that are in them."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -8,7 +9,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.readers.boards.artwork import Hole, Pad
+from netgen.readers.boards.kicad.names import as_shown
 from netgen.readers.drawings.gerber.canvas import Role
+from netgen.readers.drawings.source import listing
 
 
 def pads_and_holes(
@@ -44,10 +47,18 @@ def pads_and_holes(
             key = "", role.net, ("hole", first_hole[index]) if index in first_hole else index
         groups.setdefault(key, {}).setdefault(layer, []).append(shape)
     pads = [
-        Pad(name, net, {layer: _whole(parts) for layer, parts in layers.items()})
+        Pad(name, as_shown(net), {layer: _whole(parts) for layer, parts in layers.items()})
         for (name, net, _), layers in groups.items()
     ]
     return pads, [replace(hole, name=name) for hole, name in zip(holes, names, strict=True)]
+
+
+def shared_names(pads: Sequence[Pad]) -> list[str]:
+    """A warning if parts share a reference, which shows only where their pads' nets differ."""
+    nets = Counter(pad.name for pad in pads if pad.name and pad.net)
+    shared = sorted(name for name, count in nets.items() if count > 1)
+    warning = "these pad names are on several nets, which a terminal of that name would join"
+    return [f"{warning}: {listing(shared, 8)}"] if shared else []
 
 
 def _whole(parts: list[BaseGeometry]) -> BaseGeometry:

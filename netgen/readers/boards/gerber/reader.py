@@ -7,7 +7,7 @@ from netgen.readers.boards.artwork import Artwork, Layer
 from netgen.readers.boards.gerber.files import read_files
 from netgen.readers.boards.gerber.job import read_job
 from netgen.readers.boards.gerber.order import copper_layers, is_drill, is_plane
-from netgen.readers.boards.gerber.pads import pads_and_holes
+from netgen.readers.boards.gerber.pads import pads_and_holes, shared_names
 from netgen.readers.drawings.areas import polygons
 from netgen.readers.text import parsing
 from netgen.support.atomic import StrPath
@@ -57,4 +57,4 @@ def read_gerbers(path: StrPath) -> Artwork:
     layers = [
         Layer(name, pieces[name], *made) for name, made in zip(copper, job.copper, strict=True)
     ]
-    return Artwork("mm", layers, pads, holes, warnings, job.thickness)
+    return Artwork("mm", layers, pads, holes, [*warnings, *shared_names(pads)], job.thickness)

@@ -24,6 +24,11 @@ _SPELLED = {
 _SPELLING = re.compile("|".join(map(re.escape, _SPELLED)))
 
 
+def as_shown(net: str) -> str:
+    """A net's name as the editor shows it, from its spelling in a board or a Gerber file."""
+    return _SPELLING.sub(lambda match: _SPELLED[match[0]], net)
+
+
 class Nets:
     """Items give a net's number up to version 9, and its name from version 10."""
 
@@ -32,7 +37,7 @@ class Nets:
         self._classes = list(board.items("net_class"))
 
     def name_of(self, item: Item) -> str:
-        return _SPELLING.sub(lambda match: _SPELLED[match[0]], self._written(item))
+        return as_shown(self._written(item))
 
     def via_drill(self, via: Item) -> float:
         """Up to version 5, a via may leave its drill to its net's class."""

@@ -3,6 +3,7 @@
 import shapely
 
 from netgen.readers.boards.artwork import Artwork, Layer, Pad
+from netgen.readers.boards.holes import as_drilled
 from netgen.readers.boards.kicad.board import ON_BOARD, Board, Frame
 from netgen.readers.boards.kicad.copper import Land
 from netgen.readers.boards.kicad.expressions import Item, parse
@@ -46,7 +47,7 @@ def _artwork(root: Item) -> Artwork:
             board.add(item, ON_BOARD)
     warnings += _add_footprints(board, footprints)
     board.finish()
-    stackup = board.stackup
+    stackup, holes = board.stackup, as_drilled(board.holes, warnings)
     if "stackup" in root.field("setup") and not stackup.depths:
         warnings.append("its stack-up lacks a layer or a thickness, so its depths are not used")
     layers = [
@@ -59,7 +60,7 @@ def _artwork(root: Item) -> Artwork:
         "mm",
         layers,
         [_pad(land) for land in board.copper.lands if land.name and land.shapes],
-        board.holes,
+        holes,
         [*warnings, *board.omissions.warnings()],
         root.field("general").length("thickness", 0) or None,
     )

@@ -74,7 +74,7 @@ class Canvas:
 
     def remains(self) -> list[tuple[BaseGeometry, Role]]:
         """Each dark object, less the clear ones that come after it."""
-        shapes = self.shapes()
+        shapes = outlines.mended(self.shapes())
         is_dark = np.array([role.is_dark for role in self.roles], dtype=bool)
         clear = np.flatnonzero(~is_dark)
         tree = shapely.STRtree(shapes[clear])

@@ -279,3 +279,57 @@ def test_nets_and_areas_agree_with_klayout(top, read, tmp_path, seed):
     ]
     assert len(found.holes) > 2
     assert sorted(ours) == approx(sorted(filter(None, theirs)), rel=1e-9)
+
+
+def test_a_damaged_stack_file_is_read_or_refused(tmp_path, damaged):
+    refusals = 0
+    for written in damaged([STACK], seed=1, count=300):
+        (tmp_path / "stack.toml").write_text(written)
+        try:
+            stack = read_stack(tmp_path / "stack.toml")
+        except InputError:
+            refusals += 1
+        else:
+            assert all(layer.sheet_resistance > 0 for layer in stack.layers)
+    assert 100 < refusals < 290
+
+
+@pytest.mark.parametrize("seed", range(18, 23))
+def test_scribbles_give_valid_metal_with_every_pin_and_cut_on_it(top, read, seed):
+    chance, tile = random.Random(seed), gdstk.Cell("tile")
+    masks = [(layer, kind) for layer in (66, 67, 68) for kind in (20, 20, 16, 44)] + [(86, 20)]
+    for cell in (top, tile):
+        for _ in range(90):
+            # On so coarse a grid, outlines cross themselves, double back and touch.
+            x, y, (layer, kind) = chance.randrange(8), chance.randrange(8), chance.choice(masks)
+            points = [(x + chance.randrange(4), y + chance.randrange(4)) for _ in range(5)]
+            cell.add(gdstk.Polygon(points, layer, kind))
+            text(cell, (layer, 5), chance.choice("ABCDEFGHIJ "), *points[0])
+    top.add(gdstk.Reference(tile, (4, 1), chance.choice([0, 0.5]), x_reflection=True))
+    found = read(name=chance.choice(["cell.gds", "cell.oas"]))
+    metal = {layer.name: shapely.MultiPolygon(layer.pieces) for layer in found.layers}
+    assert found.pads and found.holes and shapely.is_valid(list(metal.values())).all()
+    for pad in found.pads:
+        for name, shape in pad.shapes.items():
+            assert shape.is_valid and shape.area > 0 and metal[name].buffer(1e-6).covers(shape)
+    for hole in found.holes:
+        assert all(metal[name].intersection(hole.outline).area > 0 for name in hole.layers)
+
+
+def test_a_damaged_layout_is_read_or_refused(top, read, tmp_path):
+    for gds in ((68, 20), (69, 20), (68, 44)):
+        box(top, gds, 0, 0, 10, 1)
+    pin(top, 68, "A", 0, 0)
+    read()
+    chance, whole, refusals = random.Random(2), (tmp_path / "cell.gds").read_bytes(), 0
+    for _ in range(10):
+        data = bytearray(whole)
+        data[chance.randrange(len(data))] = chance.randrange(256)
+        (tmp_path / "cell.gds").write_bytes(data)
+        try:
+            found = read_chip(tmp_path / "cell.gds", "sky130")
+        except InputError:
+            refusals += 1
+        else:
+            assert all(shapely.is_valid(layer.pieces).all() for layer in found.layers)
+    assert 0 < refusals < 10

@@ -65,3 +65,11 @@ def test_a_cut_of_no_width_leaves_a_hole():
 def test_right_angles_are_exact():
     (moved,) = outlines.placed([shapely.box(0, 0, 2, 1)], 5j, outlines.rotation(-270))
     assert moved.equals(shapely.box(-1, 5, 0, 7))
+
+
+def test_a_hole_that_touches_its_outline_stays_valid_when_turned():
+    drawn = shapely.Polygon([(0, 0), (3, 0), (3, 3), (0, 3)], [[(1, 0), (2, 1), (1, 1)]])
+    for degrees in range(1, 30):
+        pieces = outlines.placed([drawn], 100 + 7j, outlines.rotation(degrees))
+        assert shapely.is_valid(pieces).all()
+        assert shapely.area(pieces).sum() == pytest.approx(8.5)

@@ -260,3 +260,10 @@ def test_a_damaged_set_is_read_or_refused(tmp_path, damaged):
         except InputError:
             refused += 1
     assert 0 < refused < 120
+
+
+def test_a_pad_name_on_two_nets_is_named_and_nets_are_spelled_as_kicad_shows_them(read):
+    flashes = "%TO.P,R1,1*%%TO.N,A{slash}B*%X0Y0D03*%TO.N,C*%X5000D03*"
+    found = read({"a.gtl": f"%FSLAX33Y33*%%MOMM*%%ADD10C,1*%D10*{flashes}M02*"})
+    assert [pad.net for pad in found.pads] == ["A/B", "C"]
+    assert found.warnings[-1].endswith("would join: 'R1.1'")

@@ -157,7 +157,7 @@ def test_unused_rings_are_removed(read, settings, others, kept):
 
 def test_an_old_via_takes_its_drill_from_its_nets_class(read):
     classes = "(net_class Default x (via_drill 0.4)) (net_class P x (via_drill 0.6) (add_net V))"
-    vias = [f"(via (at 0 0) (size 1) (layers F.Cu B.Cu) (net {net}))" for net in (0, 1)]
+    vias = [f"(via (at 0 {net}) (size 1) (layers F.Cu B.Cu) (net {net}))" for net in (0, 1)]
     holes = read(f'(net 0 "") (net 1 V) {classes} {" ".join(vias)}', 20171130).holes
     assert [hole.outline.bounds[2] for hole in holes] == [0.2, 0.3]
 
@@ -221,3 +221,27 @@ def test_what_the_stackup_does_not_say_is_not_guessed(read):
     }
     assert [layer.depth for layer in partial.layers] == [None] * 4
     assert "stack-up lacks" in partial.warnings[0]
+
+
+def via(x, kind="", ends="F.Cu B.Cu"):
+    return f"(via {kind} (at {x} 0) (size 2) (drill 1) (layers {ends}))"
+
+
+def test_holes_that_overlap_are_one(read):
+    pad = "(pad 1 thru_hole circle (at 5 0) (size 3 3) (drill 2) (layers *.Cu))"
+    artwork = read(via(0) * 2 + via(5) + footprint(pad) + via(9) + via(9.5))
+    assert [(hole.name, *hole.outline.bounds[::2]) for hole in artwork.holes] == [
+        ("", -0.5, 0.5),
+        ("U1.1", 4, 6),
+        ("", 8.5, 10),
+    ]
+    assert artwork.warnings == []
+
+
+def test_vias_may_be_stacked_but_one_within_another_is_named(read):
+    upper = via(3, "micro", "F.Cu In1.Cu")
+    stacked = read(upper + via(3, "blind", "In1.Cu In2.Cu"))
+    assert (len(stacked.holes), stacked.warnings) == (2, [])
+    assert (
+        "overlaps one of other depth or plating, as at (3, 0)" in read(upper + via(3)).warnings[0]
+    )

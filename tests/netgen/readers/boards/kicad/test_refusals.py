@@ -101,7 +101,7 @@ def test_other_files_are_refused(tmp_path, text, message):
 def test_the_vertices_of_all_items_count_together(read, monkeypatch):
     monkeypatch.setattr(limits, "VERTICES", 2000)
     via = "(via (at 0 0) (size 1) (drill 0.5))"
-    assert len(read(via * 5).holes) == 5
+    assert len(read(via * 5).layers[0].pieces) == 5
     with pytest.raises(InputError, match="vertices"):
         read(via * 10)
 
