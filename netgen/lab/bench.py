@@ -23,7 +23,7 @@ from netgen.teaching.equations import Equations
 
 # The page paints a drawing's network itself, on every move of the pointer.
 DRAWN_NODES, VIEWED_NODES = 30_000, 4_000_000
-_OFFERED_POINTS = {True: 14_000, False: 250_000}  # by whether the problem is drawn
+_OFFERED_POINTS = {True: 7_000, False: 250_000}  # by whether the problem is drawn
 _FIRST_VIEWED_POINTS, _FINEST_MESH = 30_000, 33
 _DIVISORS = (1, 2, 4, 5, 8, 10, 16, 20, 32)
 # Across the longest side. A curve needs more cells to be known by its staircase.

@@ -32,7 +32,7 @@ from netgen.support.units import METRES_PER, engineering
 from netgen.teaching.relaxation import METHODS, relax
 
 _MOST_SWEEPS, _MOST_VOLTAGES, _SETTLED = 2_000, 3_000_000, 1e-5
-_MOST_PAIRED = 8
+_MOST_PAIRED, _QUICKLY_BOUNDED_NODES = 8, 1_000
 
 
 class Jobs:
@@ -87,7 +87,8 @@ class Jobs:
         bench, trial = self._bench_of(request), self._trial(request)
         is_undoubled = bool(request.get("undoubled")) and trial.has_doubled_edges
         solution = trial.solution
-        has_cheap_bounds = bench.is_drawn and trial.found.fits and trial.found.bounding
+        is_small = bench.is_drawn and solution.network.nodes <= _QUICKLY_BOUNDED_NODES
+        has_cheap_bounds = is_small and trial.found.fits and trial.found.bounding
         found = {
             "step": trial.options.step,
             "steps": bench.steps,
@@ -145,7 +146,7 @@ class Jobs:
         run = relax(network, request["method"], sweeps, _SETTLED, None, 0.0)
         unit = PHYSICS[network.physics].difference_unit
         return {
-            "label": run.label,
+            "omega": run.omega,
             "converged": run.converged,
             "voltages": run.voltages,
             "errors": [engineering(error, unit, 2) for error in run.errors.tolist()],

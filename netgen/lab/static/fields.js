@@ -16,7 +16,7 @@ const atPoints = (scene, voltages) =>
   Float64Array.from(scene.node, (node) => voltages[node] ?? NaN);
 
 function stroke(pen, path, strokeStyle, lineWidth) {
-  Object.assign(pen, { strokeStyle, lineWidth, lineCap: "round" }).stroke(path);
+  Object.assign(pen, { strokeStyle, lineWidth }).stroke(path);
 }
 
 export function paintPotential(pen, scene, voltages) {

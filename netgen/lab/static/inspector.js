@@ -149,7 +149,7 @@ function driveFields(drawing, { name, contact = "ideal" }) {
   const [drive, value] = driveOf(drawing, name);
   const { potential, potential_unit, flow, flow_unit } = words(drawing);
   const contacts = [
-    ["ideal", `Ideal (one ${potential})`],
+    ["ideal", "Ideal"],
     ["uniform", `Uniform ${flow}`],
   ];
   const drives = plain([...driveKeys(drawing), "open"]);

@@ -22,6 +22,10 @@ export function colourBar(name, colours, low, high, unit, isCapped = false) {
   const bands = colours.map((rgb, x) =>
     svg("rect", { x, width: 1, height: 1, fill: `rgb(${rgb})` }),
   );
-  const top = engineering(high, unit, isCapped ? 3 : 6) + (isCapped ? " and more" : "");
-  return [note(name), html("span", {}, engineering(low, unit, 6), svg("svg", frame, bands), top)];
+  const digits = low ? 6 : 3; // a scale that does not start at 0 may span little of its size
+  const top = engineering(high, unit, digits) + (isCapped ? " and more" : "");
+  return [
+    note(name),
+    html("span", {}, engineering(low, unit, digits), svg("svg", frame, bands), top),
+  ];
 }

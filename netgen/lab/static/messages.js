@@ -17,6 +17,9 @@ function hint() {
   if (TOOLS[tool].hint && file.drawing?.region.length === 0) {
     return `Draw a conductor, or choose an example. ${TOOLS[tool].hint}`;
   }
+  if (TOOLS[tool].kind === "terminal" && terminalNames(file.drawing).length === 1) {
+    return `Now place the second terminal. ${TOOLS[tool].hint}`;
+  }
   if (TOOLS[tool].hint) return TOOLS[tool].hint;
   if (missing) return sentence(missing);
   if (!file.drawing) {
@@ -29,7 +32,7 @@ function hint() {
     return `Now choose Terminal, and place two: where the ${words(file.drawing).flow} enters and leaves.`;
   }
   if (selected) return "Drag the part or its handles. The arrow keys move it too.";
-  return "Click a part to change it. Point at a node to see its equation.";
+  return "Click a part to edit it, or point at a node.";
 }
 
 const showRefusal = whenChanged((refusal, drawing) => {

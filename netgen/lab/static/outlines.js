@@ -4,7 +4,7 @@ import { $, fill, svg, whenChanged } from "./dom.js";
 import { between, distance, normal, plus, segments, snapped, times } from "./geometry.js";
 import { allParts, colourOf, conductsAt, detailOf, isSame, partAt, selectedPart } from "./parts.js";
 import { handleAt } from "./pointer.js";
-import { handles, hasArea, outline } from "./shapes.js";
+import { handles, hasArea, isFilm, outline } from "./shapes.js";
 import { render, state } from "./state.js";
 import { preview } from "./tools.js";
 import { pixels, toScreen } from "./viewport.js";
@@ -44,6 +44,7 @@ function drawn(one, drawing) {
   const d = pathOf(outline(one.part, drawing));
   const colour = colourOf(one, drawing);
   if (one.kind === "region") return svg("path", { d });
+  if (isFilm(one.part)) return svg("path", { d, class: "film", stroke: colour, fill: "none" });
   const halo = svg("path", { d, class: "halo" });
   if (one.kind === "probe") return [halo, dot(one.part.point, 6)];
   return [halo, svg("path", { d, stroke: colour, fill: hasArea(one.part) ? colour : "none" })];

@@ -3,7 +3,7 @@
 import { capital, engineering } from "./format.js";
 import { encloses, extent, gap, segments } from "./geometry.js";
 import { quantitiesOf, words } from "./physics.js";
-import { hasArea, isHole, outline, shapeKey } from "./shapes.js";
+import { hasArea, isFilm, isHole, outline, shapeKey } from "./shapes.js";
 import { edit, state } from "./state.js";
 
 export const KINDS = ["region", "terminal", "probe"];
@@ -36,7 +36,7 @@ export function partAt(drawing, point, reach) {
       const near = kind === "region" ? margin : reach;
       return (
         segments(line).some((ends) => gap(ends, point) <= near) ||
-        (hasArea(part) && encloses(line, point))
+        (hasArea(part) && !isFilm(part) && encloses(line, point))
       );
     };
   const found = allParts(drawing).findLast(isHit(0)) ?? allParts(drawing).findLast(isHit(reach));

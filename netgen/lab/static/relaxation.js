@@ -72,7 +72,8 @@ render(() => {
   if (run) Object.assign($("sweep"), { max: lastSweep(), value: run.sweep });
 });
 
-function progress({ label, sweep, errors, converged }) {
+function progress({ omega, sweep, errors, converged }) {
   const total = converged ? `${lastSweep()}` : `the first ${lastSweep()}`;
-  return `${label}, sweep ${sweep} of ${total}: the largest error is ${errors[sweep]}`;
+  const factor = omega === 1 ? "" : `, with ω = ${omega.toPrecision(3)}`;
+  return `Sweep ${sweep} of ${total}${factor}: the largest error is ${errors[sweep]}`;
 }

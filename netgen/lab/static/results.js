@@ -30,21 +30,19 @@ const showValues = whenChanged((answer, study, label) => {
   const rung = answer && study.rungs.get(answer.step);
   const bounds = own?.lower ? own : rung?.doubled?.[label];
   const truth = answer && study.truth?.quantities?.[label];
-  const row = (style, name, text, isKnown) => [
-    html("dt", { class: style }, name),
-    html("dd", {}, text ?? (!own ? "–" : isKnown ? "none" : "…")),
-  ];
+  const row = (style, name, text, isKnown) =>
+    html(
+      "div",
+      {},
+      html("dt", { class: style }, name),
+      html("dd", {}, text ?? (!own ? "–" : isKnown ? "none" : "…")),
+    );
   $("value").value = own?.text ?? (answer?.is_open ? "No path" : "–");
   $("miss").textContent = own ? miss(own, truth) : "";
   fill(
     $("bounds"),
     row("upper", "Upper bound", bounds?.upper?.text, rung),
-    row(
-      "truth",
-      truth && !truth.proved ? "True, estimated" : "True value",
-      trueText(truth),
-      study.truth,
-    ),
+    row("truth", truth && !truth.proved ? "Estimated" : "True value", trueText(truth), study.truth),
     row("lower", "Lower bound", bounds?.lower?.text, rung),
   );
   const lacks = own && study.truth && !study.truth.quantities;

@@ -3,8 +3,8 @@
 import { segments } from "./geometry.js";
 import { toScreen } from "./viewport.js";
 
-const MOST_CUTS = 12;
-const SMOOTH_CELLS = 3000; // so many are enough for a smooth picture, and are quick to paint
+const MOST_CUTS = 8;
+const SMOOTH_CELLS = 2000; // so many are enough for a smooth picture, and are quick to paint
 
 export const pair = (array, index) => [array[2 * index], array[2 * index + 1]];
 
@@ -28,10 +28,10 @@ export function eachTriangle(scene, places, valueAt, visit) {
   const mix = (from, to, cut) => from.map((value, at) => value + (cut / cuts) * (to[at] - value));
   const along = (from, to) => indices(cuts + 1).map((cut) => mix(from, to, cut));
   for (let cell = 0; cell < count; cell++) {
-    const corners = Array.from(cellPoints(scene, cell), (point) => [
-      ...places[point],
-      valueAt(point, cell),
-    ]);
+    const corners = [];
+    for (const point of cellPoints(scene, cell)) {
+      corners.push([places[point][0], places[point][1], valueAt(point, cell)]);
+    }
     if (corners.some((corner) => Number.isNaN(corner[2]))) continue;
     const [a, b, c, d] = corners;
     if (!d || cuts === 1) {

@@ -1,6 +1,6 @@
 // Colour and contour lines for values that are linear over each triangle of a scene.
 
-import { between } from "./geometry.js";
+import { between, extent, times } from "./geometry.js";
 import { eachTriangle } from "./scene.js";
 
 export const VIRIDIS = "440154 472d7b 3b528b 2c728e 21918c 28ae80 5ec962 addc30 fde725".split(" ");
@@ -21,50 +21,59 @@ export function palette(scale, count) {
  * A canvas has no smooth shading, and leaves seams between polygons, so pixels are set one by one.
  */
 export function shade(pen, scene, places, shareAt, colours) {
-  const { width, height } = pen.canvas;
   const ratio = pen.getTransform().a;
+  const inPixels = places.map((place) => times(place, ratio));
+  const [least, most] = extent(inPixels);
+  const [left, top] = least.map((value) => Math.max(0, Math.floor(value)));
+  const width = Math.min(pen.canvas.width, Math.ceil(most[0])) - left;
+  const height = Math.min(pen.canvas.height, Math.ceil(most[1])) - top;
+  if (width <= 0 || height <= 0) return;
   const image = new ImageData(width, height);
-  const words = new Uint32Array(image.data.buffer);
+  const target = { width, height, words: new Uint32Array(image.data.buffer) };
   const inks = new Uint32Array(Uint8Array.from(colours.flatMap((rgb) => [...rgb, 255])).buffer);
-  const last = inks.length - 1;
-  eachTriangle(scene, places, shareAt, (...corners) => {
-    const [top, middle, bottom] = corners
-      .map(([x, y, share]) => [x * ratio, y * ratio, share * inks.length])
-      .sort((one, other) => one[1] - other[1]);
-    const lastRow = Math.min(height, Math.round(bottom[1]));
-    for (let row = Math.max(0, Math.round(top[1])); row < lastRow; row++) {
-      const long = crossing(top, bottom, row + 0.5);
-      const short =
-        row + 0.5 <= middle[1]
-          ? crossing(top, middle, row + 0.5)
-          : crossing(middle, bottom, row + 0.5);
-      const [[left, start], [right, end]] = long[0] < short[0] ? [long, short] : [short, long];
-      const slope = (end - start) / (right - left);
-      for (let x = Math.max(0, Math.round(left)); x < Math.min(width, Math.round(right)); x++) {
-        words[row * width + x] =
-          inks[Math.max(0, Math.min(last, start + slope * (x + 0.5 - left))) | 0];
-      }
-    }
-  });
+  const inImage = inPixels.map(([x, y]) => [x - left, y - top]);
+  const inkAt = (point, cell) => shareAt(point, cell) * inks.length;
+  eachTriangle(scene, inImage, inkAt, (a, b, c) => fillTriangle(target, inks, a, b, c));
   const sheet = new OffscreenCanvas(width, height);
   sheet.getContext("2d").putImageData(image, 0, 0);
-  pen.drawImage(sheet, 0, 0, width / ratio, height / ratio);
+  pen.drawImage(sheet, left / ratio, top / ratio, width / ratio, height / ratio);
 }
 
-/** The x and the value at which a side crosses a row. */
-function crossing([x0, y0, start], [x1, y1, end], y) {
-  const share = (y - y0) / (y1 - y0);
-  return [x0 + share * (x1 - x0), start + share * (end - start)];
+/** Each corner is [x, y, ink]. This runs for each pixel of each frame, so it makes no arrays. */
+function fillTriangle(target, inks, a, b, c) {
+  if (a[1] > b[1]) return fillTriangle(target, inks, b, a, c);
+  if (b[1] > c[1]) return fillTriangle(target, inks, a, c, b);
+  const { width, height, words } = target;
+  const lastRow = Math.min(height, Math.round(c[1]));
+  for (let row = Math.max(0, Math.round(a[1])); row < lastRow; row++) {
+    const y = row + 0.5;
+    const from = y <= b[1] ? a : b;
+    const to = y <= b[1] ? b : c;
+    const start = crossing(a, c, y, 0);
+    const end = crossing(from, to, y, 0);
+    const ink = crossing(a, c, y, 2);
+    const slope = (crossing(from, to, y, 2) - ink) / (end - start);
+    const last = Math.min(width, Math.round(Math.max(start, end)));
+    for (let x = Math.max(0, Math.round(Math.min(start, end))); x < last; x++) {
+      const index = Math.max(0, Math.min(inks.length - 1, ink + slope * (x + 0.5 - start)));
+      words[row * width + x] = inks[index | 0];
+    }
+  }
 }
+
+/** One of the corners' three numbers, where the side between them crosses a row. */
+const crossing = (from, to, y, which) =>
+  from[which] + ((y - from[1]) / (to[1] - from[1])) * (to[which] - from[which]);
 
 /** The lines along which the values at the points have each of the levels. */
 export function contours(scene, places, values, levels) {
   const path = new Path2D();
   const valueAt = (point) => values[point];
-  eachTriangle(scene, places, valueAt, (...corners) => {
-    const [low, middle, high] = corners.sort((one, other) => one[2] - other[2]);
+  eachTriangle(scene, places, valueAt, (a, b, c) => {
+    const [least, most] = [Math.min(a[2], b[2], c[2]), Math.max(a[2], b[2], c[2])];
     for (const level of levels) {
-      if (!(low[2] < level && level <= high[2])) continue;
+      if (!(least < level && level <= most)) continue;
+      const [low, middle, high] = [a, b, c].sort((one, other) => one[2] - other[2]);
       const along = (from, to) => between(from, to, (level - from[2]) / (to[2] - from[2]));
       path.moveTo(...along(low, high));
       path.lineTo(...(level <= middle[2] ? along(low, middle) : along(middle, high)));

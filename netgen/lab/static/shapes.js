@@ -94,6 +94,10 @@ export const hasArea = (part) =>
   ["rectangle", "polygon", "circle", "path"].includes(shapeKey(part));
 export const isHole = (region) => region.material === "insulator";
 
+/** A terminal that lies over the conductor through a contact resistance, and does not replace it. */
+export const isFilm = (part) =>
+  hasArea(part) && Boolean(part.contact_resistance || part.heat_transfer);
+
 /** A polyline, which is closed if the shape has an area. */
 export const outline = (part, drawing) =>
   SHAPES[shapeKey(part)].outline(part[shapeKey(part)], drawing);

@@ -183,7 +183,7 @@ def test_the_slider_the_switch_the_tips_and_relaxation(student):
     page.mouse.move(*student.at((0, 4.5)))
     student.sees(re.compile(r"2R = 2 Ω[\d.]+ mA downward"), "#tip")
     student.press("One sweep")
-    student.sees("sweep 0", "#sweep-text")
+    student.sees("Sweep 0", "#sweep-text")
     student.press("One sweep")
     page.mouse.move(*student.at((0, 4)))
     student.sees("250 mV", "#tip")
