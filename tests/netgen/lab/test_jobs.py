@@ -169,7 +169,8 @@ def test_a_solid_is_viewed_by_the_library_s_figure():
     assert answer["quantities"]["Resistance"]["value"] == pytest.approx(4 / (5 * 2 * 1))
     assert Image.open(io.BytesIO(base64.b64decode(answer["figure"].partition(",")[2]))).width > 500
     assert (
-        "flat problem" in ask("solve", problem=example("block"), view="squares", step=1)["missing"]
+        "no map of squares"
+        in ask("solve", problem=example("block"), view="squares", step=1)["missing"]
     )
 
 
