@@ -168,10 +168,9 @@ def test_a_solid_is_viewed_by_the_library_s_figure():
     answer = ask("solve", problem=example("block"), view="potential", step=1, cut=["y", 1])
     assert answer["quantities"]["Resistance"]["value"] == pytest.approx(4 / (5 * 2 * 1))
     assert Image.open(io.BytesIO(base64.b64decode(answer["figure"].partition(",")[2]))).width > 500
-    assert (
-        "no map of squares"
-        in ask("solve", problem=example("block"), view="squares", step=1)["missing"]
-    )
+    assert "squares" not in ask("open", example="block")["views"]
+    answer = ask("solve", problem=example("block"), view="potential", step=1, cut=["y", 99])
+    assert "not 99" in answer["missing"]
 
 
 def test_a_thermal_problem_is_answered_in_its_own_words():
