@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from netgen.grids.corners import Corners
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster
 from netgen.network.cells import Tiles
-from netgen.support.arrays import NONE, Bools, Floats, Ints, corner_offsets
+from netgen.network.grid_keys import keys_of_grid, keys_of_nodes
+from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
 
 _SEARCH_CELLS = 2
 
@@ -102,13 +103,9 @@ class LatticeCells:
         widths = np.column_stack([w[i] for w, i in zip(self.lattice.widths, cells, strict=True)])
         return np.asarray(rises / (widths * self.layout.metres))
 
-    def chessboard(self, nodes: int) -> Bools:
-        odd = [np.arange(size) % 2 == 1 for size in self.corners.count.shape]
-        is_odd = reduce(np.not_equal.outer, odd).ravel().repeat(self.corners.count.ravel())
-        dark = np.zeros(nodes + 1, dtype=bool)
-        dark[self.node[is_odd]] = True
-        dark[self.node[~is_odd]] = False  # a merged node, whose star may be vast
-        return dark[:-1]
+    def grid_keys(self, nodes: int) -> Ints:
+        count = self.corners.count
+        return keys_of_nodes(keys_of_grid(count.shape).repeat(count.ravel()), self.node, nodes)
 
     def node_names(self, positions: Floats, layers: Ints | None = None) -> list[str]:
         return grid_names(self.lattice.centres, positions / self.layout.metres, self.node, layers)

@@ -15,8 +15,9 @@ from netgen.grids.corners import Corners
 from netgen.grids.dual import Dual
 from netgen.grids.raster import Raster, contact_sides
 from netgen.network.cells import Tiles
+from netgen.network.grid_keys import OFF_GRID, keys_of_grid, keys_of_nodes
 from netgen.network.network import Network, Stencil
-from netgen.support.arrays import NONE, Bools, Floats, Ints, corner_offsets
+from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
 
 
 def centred_network(raster: Raster) -> Network:
@@ -172,13 +173,11 @@ class CentredCells:
         step = (dual.raster.lattice.step or 0.0) * self.layout.metres
         return np.asarray((to_sides[:, 1::2] - to_sides[:, ::2]) / step)
 
-    def chessboard(self, nodes: int) -> Bools:
-        dual = self.sites.dual
-        is_odd = np.pad(dual.cells.sum(axis=0) % 2 == 1, (0, len(dual.contacts.entry)))
-        dark = np.zeros(nodes + 1, dtype=bool)
-        dark[self.node[is_odd]] = True
-        dark[self.node[~is_odd]] = False  # a merged node, whose star may be vast
-        return dark[:-1]
+    def grid_keys(self, nodes: int) -> Ints:
+        number = self.sites.dual.number
+        keys = np.full(len(self.node), OFF_GRID, dtype=np.int32)
+        keys[: self.sites.dual.count] = keys_of_grid(number.shape)[number != NONE]
+        return keys_of_nodes(keys, self.node, nodes)
 
     def node_names(self, positions: Floats, layers: Ints | None = None) -> list[str]:
         between = [lines[1:-1] for lines in self.sites.dual.raster.lattice.lines]

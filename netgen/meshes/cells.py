@@ -55,7 +55,7 @@ class MeshCells:
         slopes = self.mesh.slopes[self._live] / self.layout.metres
         return np.asarray(np.einsum("ck,ckd->cd", values - values[:, :1], slopes))
 
-    def chessboard(self, nodes: int) -> None:
+    def grid_keys(self, nodes: int) -> None:
         return None
 
     def node_names(self, positions: Floats, layers: Ints | None = None) -> None:

@@ -53,8 +53,8 @@ class Cells(Protocol):
     def at_points(self, node_values: Floats) -> Floats:
         """The values at the points of the tiles; NaN on a piece that was dropped."""
 
-    def chessboard(self, nodes: int) -> Bools | None:
-        """On a grid, every second node; it makes a large solve quicker."""
+    def grid_keys(self, nodes: int) -> Ints | None:
+        """On a grid, where each node is (see `network.grid_keys`); it makes a large solve quick."""
 
     @property
     def centres(self) -> Floats:

@@ -1,10 +1,12 @@
 """What goes into a nodal solve, and what comes out."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from netgen.support.arrays import Bools, Floats, Ints
+from netgen.support.threads import chunks, in_chunks, in_parallel
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,17 +33,45 @@ class Potential:
     unfixed: Bools | None = None  # nodes whose voltage is known only up to a constant
 
     def voltages(self, nodes: Ints | slice = slice(None)) -> Floats:
-        total: Floats = np.sum([term[nodes] for term in self.terms], axis=0)
+        total: Floats = sum((term[nodes] for term in self.terms[1:]), self.terms[0][nodes] + 0.0)
         return total if self.unfixed is None else np.where(self.unfixed[nodes], np.nan, total)
 
     def drops(self, ends: Ints) -> Floats:
-        total = np.zeros(len(ends))
+        total = np.empty(len(ends))
+        in_chunks(lambda part: np.copyto(total[part], self._drops(ends[part])), len(ends))
+        return total
+
+    def power(self, ends: Ints, conductances: Floats) -> float:
+        """The watts that it makes in these resistors."""
+
+        def within(part: slice) -> float:
+            return float((self._drops(ends[part]) ** 2 * conductances[part]).sum())
+
+        return math.fsum(in_chunks(within, len(ends)))
+
+    def _drops(self, ends: Ints) -> Floats:
+        total, ends = np.zeros(len(ends)), ends.astype(np.intp, copy=False)
         for term in self.terms:
-            total += term[ends[:, 0]] - term[ends[:, 1]]
+            if term.strides != (0,):  # a constant makes no drop
+                pairs = term.take(ends)
+                total += pairs[:, 0] - pairs[:, 1]
         return total
 
 
 def outflow(ends: Ints, currents: Floats, nodes: int) -> Floats:
     """The current that leaves each node through its resistors."""
-    leaving = np.bincount(ends[:, 0], currents, nodes) - np.bincount(ends[:, 1], currents, nodes)
-    return leaving.astype(float, copy=False)
+    leaving, entering = sums_at_ends(ends, currents, nodes)
+    return np.subtract(leaving, entering, out=leaving)
+
+
+def sums_at_ends(ends: Ints, values: Floats, nodes: int) -> list[Floats]:
+    """At each node, the sum over the resistors that start there, and over those that end there."""
+
+    def summed(end: int) -> Floats:
+        total = np.zeros(nodes)
+        for part in parts:
+            np.add.at(total, ends[part, end].astype(np.intp), values[part])
+        return total
+
+    parts = chunks(len(ends))
+    return in_parallel(summed, (0, 1)) if len(parts) > 1 else [summed(0), summed(1)]

@@ -1,5 +1,7 @@
 """Approximate inverses of the nodal matrix, one for each solver."""
 
+import threading
+import weakref
 from collections.abc import Callable
 
 import numpy as np
@@ -12,6 +14,7 @@ from netgen.support.errors import SolveError
 Inverse = Callable[[Floats], Floats]
 
 _COARSEST = 1000
+_SLOW_TO_FACTORISE = 10_000  # from this many unknowns, a solid takes a noticeable time
 # The second pass saves iterations, but in a solid its coarse levels grow too dense.
 _SPARSE_ROW = 17
 _STRONG = 0.25  # of the strongest link at a node
@@ -19,6 +22,40 @@ _STRONG = 0.25  # of the strongest link at a node
 
 def factorise(matrix: sparse.csr_array) -> Inverse:
     """Sparse LU. The matrix is positive definite, so it needs no pivoting."""
+    return _factors(matrix) if matrix.shape[0] < _SLOW_TO_FACTORISE else _factors_aside(matrix)
+
+
+def _factors_aside(matrix: sparse.csr_array) -> Inverse:
+    """In another thread, so that this one hears Ctrl-C; the work is then left to end unheeded.
+
+    SuperLU frees its memory only in the thread that took it, so that one waits to do so.
+    """
+    given, made = [matrix], list[Inverse | BaseException]()
+    is_made, is_unwanted = threading.Event(), threading.Event()
+
+    def keep() -> None:
+        try:
+            made.append(_factors(given.pop()))
+        except BaseException as error:
+            made.append(error)
+        is_made.set()
+        is_unwanted.wait()
+        made.clear()
+
+    def inverse(residual: Floats) -> Floats:
+        assert not isinstance(made[0], BaseException)
+        return made[0](residual)
+
+    weakref.finalize(inverse, is_unwanted.set).atexit = False
+    threading.Thread(target=keep, daemon=True).start()
+    while not is_made.wait(0.1):  # on Windows, a wait with no end is deaf to Ctrl-C
+        pass
+    if isinstance(made[0], BaseException):
+        raise made.pop()
+    return inverse
+
+
+def _factors(matrix: sparse.csr_array) -> Inverse:
     panel = 1 if matrix.shape[0] < 5000 else 4  # a third faster on grids than the default
     try:
         factors = splu(

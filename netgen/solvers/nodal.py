@@ -1,5 +1,7 @@
 """Kirchhoff's equations for a network, solved and checked."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -8,23 +10,29 @@ from netgen.model.options import SOLVERS
 from netgen.network.network import Network
 from netgen.network.potential import Drive, Potential, outflow
 from netgen.solvers.basis import cluster_basis
-from netgen.solvers.inverses import Inverse, factorise, multigrid
-from netgen.solvers.matrices import RedBlackSchur, grounded_laplacian, networkx_laplacian
+from netgen.solvers.conjugate_gradients import Iterate
+from netgen.solvers.equations import Equations, IsClose
+from netgen.solvers.inverses import factorise, multigrid
+from netgen.solvers.matrices import grounded_laplacian, networkx_laplacian
 from netgen.solvers.policy import chosen_solver
+from netgen.solvers.red_black import Grid
 from netgen.support.arrays import Floats, Ints
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import SolveError
+from netgen.support.later import Later
+from netgen.support.threads import one_blas_thread
 
 # Every solve must meet both: the voltage still to be corrected, against the span of voltages,
 # and the current unaccounted for at any node and in total, against the current that flows.
 VOLTAGE_TOLERANCE = 1e-10
 CURRENT_TOLERANCE = 1e-9
 NGSPICE_TOLERANCE = 1e-8
+# A solve for the power alone must meet this: the power of that correction, against the whole.
+POWER_TOLERANCE = 1e-13
 
 # At the contrasts that need no cluster basis, one solve keeps about this many digits.
 _LEAST_UNCHECKED = 1e-8
 _MOST_PASSES = 12
-_MOST_ITERATIONS = 300
 
 
 class NodalSystem:
@@ -55,129 +63,137 @@ class NodalSystem:
             self.solver, self._may_fall_back = chosen_solver(network)
         if self.solver == "networkx" and not self._basis.is_plain:
             self.solver = "direct"  # a Laplacian cannot hold such a contrast
-        self._schur: RedBlackSchur | None = None
-        self._matrix = self._assemble()
-        self._inverse = self._invert()
+        self._equations: Equations | None = self._set_up()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_equations": None}
 
     def solve(self, voltages: Floats, injected: Floats | None = None) -> Potential:
         """The potential with `voltages` at the fixed nodes and amperes `injected` at each node."""
-        injected = np.zeros(self.network.nodes) if injected is None else injected
-        drive = Drive(self.fixed, np.asarray(voltages, dtype=float), injected)
-        potential = self._refine(drive)
-        if potential is None and self._may_fall_back:
-            self.solver, self._may_fall_back = "direct", False
-            self._inverse = self._invert()
-            potential = self._refine(drive)
-        if potential is None:
-            cure = "; try --solver direct" if self.solver == "amg" else ""
-            raise SolveError(f"the {self.solver} solve did not converge, so has no answer{cure}")
+        drive = self._drive(voltages, injected)
+        potential = self._checked(drive, self._start(drive))
         return self._by_ngspice(drive, potential) if self.solver == "ngspice" else potential
 
+    def solve_for_power(self, voltages: Floats) -> tuple[Potential, Later[Potential] | None]:
+        """A potential whose power is right and, unless that is all of `solve`, the rest of it.
+
+        Power is least at the solution, so it has twice the digits of the voltages.
+        """
+        if self.solver != "amg" or not self._basis.is_plain:
+            return self.solve(voltages), None
+        drive = self._drive(voltages)
+        rough = self._checked(drive, self._start(drive), is_for_power=True)
+        return rough, Later(self._checked, drive, rough)
+
+    @one_blas_thread()
     def approximate(self, injected: Floats, accuracy: float) -> Floats:
         """Voltages to about this share of the largest, with 0 V at the fixed nodes.
 
         It skips the checks that double the cost, so it is for a caller that judges its own result.
         """
         if self._basis.is_plain and accuracy >= _LEAST_UNCHECKED and injected[self._free].any():
-            residual, voltages = injected[self._free], np.zeros(self.network.nodes)
-            reduced = self._schur.reduced(residual) if self._schur else residual
-            found, has_converged = self._inverse(reduced), True
+            equations = self._ready()
+            reduced = equations.reduced(injected)
+            found, has_converged = equations.inverse(reduced), True
             if self.solver == "amg":
-                goal = accuracy * _largest(found)
-                found, has_converged = self._conjugate_gradients(reduced, found, goal)
+                is_close = _within_volts(accuracy * _largest(found), reduced, found)
+                found, has_converged = equations.iterated(reduced, found, is_close)
             if has_converged:
-                voltages[self._free] = self._whole(found, residual)
-                return voltages
+                return equations.whole(found, injected)
         return self.solve(np.zeros(len(self.fixed)), injected * self._free).voltages()
 
-    def _assemble(self) -> sparse.csr_array:
-        ends, conductances = self.network.ends, self.network.conductances
+    def _ready(self) -> Equations:
+        self._equations = self._equations or self._set_up()
+        return self._equations
+
+    @one_blas_thread()
+    def _set_up(self) -> Equations:
+        network, free, basis = self.network, self._free, self._basis
+        if self.solver == "amg" and basis.is_plain and network.cells:
+            keys = network.cells.grid_keys(network.nodes)
+            if keys is not None:
+                grid = Grid(network.ends, network.conductances, free, keys)
+                return Equations.of_grid(grid, network.positions.shape[1])
         if self.solver == "networkx":
-            return sparse.csr_array(networkx_laplacian(self.network)[self._free][:, self._free])
-        if self._basis.is_plain:
-            self._schur = (
-                RedBlackSchur.of(self.network, self._free) if self.solver == "amg" else None
-            )
-            return (
-                self._schur.matrix if self._schur else grounded_laplacian(self.network, self._free)
-            )
-        incidence = self._basis.incidence(ends)[:, self._free]
-        return sparse.csr_array(incidence.T @ (sparse.diags_array(conductances) @ incidence))
+            matrix = sparse.csr_array(networkx_laplacian(network)[free][:, free])
+        elif basis.is_plain:
+            matrix = grounded_laplacian(network, free)
+        else:
+            incidence = basis.incidence(network.ends)[:, free]
+            weighted = sparse.diags_array(network.conductances) @ incidence
+            matrix = sparse.csr_array(incidence.T @ weighted)
+        if not matrix.shape[0]:
+            return Equations(matrix, np.copy, free)
+        is_direct = self.solver != "amg"
+        inverse = factorise(matrix) if is_direct else multigrid(matrix, basis.depth[free])
+        return Equations(matrix, inverse, free)
 
-    def _invert(self) -> Inverse:
-        if not self._matrix.shape[0]:
-            return np.copy
-        if self.solver == "amg":
-            return multigrid(self._matrix, None if self._schur else self._basis.depth[self._free])
-        return factorise(self._matrix)
+    def _drive(self, voltages: Floats, injected: Floats | None = None) -> Drive:
+        injected = np.broadcast_to(0.0, self.network.nodes) if injected is None else injected
+        return Drive(self.fixed, np.asarray(voltages, dtype=float), injected)
 
-    def _start(self, drive: Drive) -> Floats:
+    def _start(self, drive: Drive) -> Potential:
         """Each piece at its lowest fixed voltage, and each cluster at its fixed leader's."""
         lowest = np.full(self._piece.max(initial=0) + 1, np.inf)
         np.minimum.at(lowest, self._piece[self.fixed], drive.voltages)
-        start = lowest[self._piece]
+        start = lowest.take(self._piece)
         start[self.fixed] = drive.voltages
-        return start[self._basis.lineage[0]]
+        return Potential((start if self._basis.is_plain else start[self._basis.lineage[0]],))
 
-    def _refine(self, drive: Drive) -> Potential | None:
+    @one_blas_thread()
+    def _checked(self, drive: Drive, start: Potential, is_for_power: bool = False) -> Potential:
+        potential = self._refine(drive, start, is_for_power)
+        if potential is None and self._may_fall_back:
+            self.solver, self._may_fall_back, self._equations = "direct", False, None
+            potential = self._refine(drive, start, is_for_power)
+        if potential is None:
+            cure = "; try --solver direct" if self.solver == "amg" else ""
+            raise SolveError(f"the {self.solver} solve did not converge, so has no answer{cure}")
+        return potential
+
+    def _refine(self, drive: Drive, potential: Potential, is_for_power: bool) -> Potential | None:
         """Correct the potential until Kirchhoff's law holds, summed resistor by resistor."""
-        network, free = self.network, self._free
-        terms: tuple[Floats, ...] = (self._start(drive),)
-        voltages = terms[0].copy()
-        currents = network.conductances * Potential(terms).drops(network.ends)
+        network, equations = self.network, self._ready()
         for _ in range(_MOST_PASSES):
-            unbalanced = drive.injected - outflow(network.ends, currents, network.nodes)
-            residual = unbalanced[free]
-            if not self._basis.is_plain:
-                residual = self._basis.imbalance(network.ends, currents, drive.injected)[free]
+            residual, flow, leak = self._imbalance(drive, potential)
             if not residual.any():
-                return Potential(terms)
-            if not np.isfinite(residual).all():
+                return potential
+            if not np.isfinite(leak):
                 break
-            reduced = self._schur.reduced(residual) if self._schur else residual
-            estimate = self._inverse(reduced)
-            to_correct = _largest(self._whole(estimate, residual))
-            flow = max(_largest(unbalanced[self.fixed]), _largest(drive.injected))
-            leak = max(_largest(residual), abs(unbalanced[free].sum()))
-            span = max(float(np.ptp(voltages)), to_correct)
+            reduced = equations.reduced(residual)
+            estimate = equations.inverse(reduced)
+            correction = equations.whole(estimate, residual)
+            span = max(float(np.ptp(potential.voltages())), _largest(correction))
             voltage_goal = VOLTAGE_TOLERANCE * span / self._strictness
             current_goal = CURRENT_TOLERANCE * flow / self._strictness
-            if to_correct <= voltage_goal and leak <= current_goal:
-                return Potential(terms)
-            del unbalanced
-            found, _ = self._conjugate_gradients(reduced, estimate, voltage_goal)
-            correction = np.zeros(network.nodes)
-            correction[free] = self._whole(found, residual)
-            added = Potential(self._basis.terms(correction))
-            terms += added.terms
-            voltages += added.voltages()
-            currents += network.conductances * added.drops(network.ends)
+            if _largest(correction) <= voltage_goal and leak <= current_goal:
+                return potential
+            is_close = _within_volts(voltage_goal, reduced, estimate)
+            if is_for_power:
+                power = potential.power(network.ends, network.conductances)
+                excess = float(correction @ residual)
+                if abs(excess) <= POWER_TOLERANCE * power:
+                    return potential
+                is_close = _within_watts(power - excess + float(estimate @ reduced), is_close)
+            del correction
+            found, _ = equations.iterated(reduced, estimate, is_close)
+            added = self._basis.terms(equations.whole(found, residual))
+            potential = Potential(potential.terms + added)
         return None
 
-    def _whole(self, unknowns: Floats, residual: Floats) -> Floats:
-        return self._schur.restored(unknowns, residual) if self._schur else unknowns
-
-    def _conjugate_gradients(
-        self, residual: Floats, estimate: Floats, goal: float
-    ) -> tuple[Floats, bool]:
-        """Stops on the voltage still to be corrected: a residual norm hides poor conductors."""
-        goal = min(goal / 2, _largest(estimate) * 1e-3)
-        residual_goal = _largest(residual) * 1e-3
-        solution, direction = np.zeros_like(residual), estimate
-        energy = residual @ estimate
-        for _ in range(_MOST_ITERATIONS):
-            response = self._matrix @ direction
-            curvature = direction @ response
-            if not (energy > 0 and curvature > 0):
-                break
-            solution += energy / curvature * direction
-            residual = residual - energy / curvature * response
-            estimate = self._inverse(residual)
-            if _largest(estimate) <= goal and _largest(residual) <= residual_goal:
-                return solution, True
-            energy, previous = residual @ estimate, energy
-            direction = estimate + energy / previous * direction
-        return solution, False
+    def _imbalance(self, drive: Drive, potential: Potential) -> tuple[Floats, float, float]:
+        """The amperes unaccounted for at each unknown; those that flow; and the worst leak."""
+        ends = self.network.ends
+        currents = potential.drops(ends)
+        currents *= self.network.conductances
+        residual = drive.injected - outflow(ends, currents, self.network.nodes)
+        flow = max(_largest(residual[self.fixed]), _largest(drive.injected))
+        residual[self.fixed] = 0.0
+        total = abs(float(residual.sum()))
+        if not self._basis.is_plain:
+            residual = self._basis.imbalance(ends, currents, drive.injected)
+            residual[self.fixed] = 0.0
+        return residual, flow, max(_largest(residual), total)
 
     def _by_ngspice(self, drive: Drive, checked: Potential) -> Potential:
         """ngspice's own answer, once it is seen to agree with the checked one."""
@@ -197,6 +213,23 @@ class NodalSystem:
                     "resistors differ too much in size for it; use --solver auto"
                 )
         return theirs
+
+
+def _within_volts(goal: float, residual: Floats, estimate: Floats) -> IsClose:
+    """Stops on the voltage still to be corrected: a residual norm hides poor conductors."""
+    volts, amperes = min(goal / 2, _largest(estimate) * 1e-3), _largest(residual) * 1e-3
+    return lambda now: _largest(now.estimate) <= volts and _largest(now.residual) <= amperes
+
+
+def _within_watts(power: float, otherwise: IsClose) -> IsClose:
+    """Stops on the power still to be lost, against what is left of `power`."""
+
+    def is_close(now: Iterate) -> bool:
+        nonlocal power
+        power -= now.gain
+        return bool(now.estimate @ now.residual <= POWER_TOLERANCE / 2 * power) or otherwise(now)
+
+    return is_close
 
 
 def _largest(values: Floats) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -12,10 +13,22 @@ from netgen.network.solution import Reading, Solution
 from netgen.network.vias import ViaReading, via_readings
 from netgen.solvers.drive import anchored, by_piece, drive_warnings, reference_of
 from netgen.solvers.nodal import NodalSystem
-from netgen.support.arrays import Floats, Ints
+from netgen.support.arrays import Bools, Floats, Ints
 from netgen.support.connectivity import connected_components
+from netgen.support.later import Later
 
 SetUp = Callable[[Ints], NodalSystem]
+
+
+class _Found(NamedTuple):
+    """With a `field` to come, `potential` is right only at the terminals."""
+
+    solver: str
+    potential: Potential
+    currents: Sequence[float]
+    power: float
+    resistance: float | None = None
+    field: Later[Potential] | None = None
 
 
 def solve_network(network: Network, solver: str = "auto", time_limit: float = 600.0) -> Solution:
@@ -23,12 +36,12 @@ def solve_network(network: Network, solver: str = "auto", time_limit: float = 60
     piece = connected_components(network.ends, network.nodes)
     set_up = partial(NodalSystem, network, solver=solver, time_limit=time_limit, piece=piece)
     warnings = [*network.warnings, *drive_warnings(ports, piece)]
-    resistance = None
     if len(ports) == 2 and piece[ports[0].node] == piece[ports[1].node]:
-        system, potential, currents, resistance = _solve_pair(network, piece, set_up)
+        found = _solve_pair(network, piece, set_up)
     else:
-        system, potential, currents = _solve_many(network, piece, set_up)
-    if solver == "networkx" and system.solver != solver:
+        found = _solve_many(network, piece, set_up)
+    potential = found.potential
+    if solver == "networkx" and found.solver != solver:
         warnings.append(
             "a Laplacian cannot hold this contrast of conductances, "
             "so the direct solver was used in place of networkx"
@@ -38,16 +51,15 @@ def solve_network(network: Network, solver: str = "auto", time_limit: float = 60
             _voltage(potential, port.centre) if port.voltage is None else port.voltage,
             current + 0.0,
         )
-        for port, current in zip(ports, currents, strict=True)
+        for port, current in zip(ports, found.currents, strict=True)
     }
-    power = float(network.conductances @ potential.drops(network.ends) ** 2)
     probes = {name: _voltage(potential, spot) for name, spot in network.probes.items()}
     return Solution(
         network,
-        potential,
-        system.solver,
-        resistance,
-        power,
+        cast(Potential, found.field or potential),
+        found.solver,
+        found.resistance,
+        found.power,
         readings,
         probes,
         tuple(warnings),
@@ -85,37 +97,48 @@ def _voltage(potential: Potential, spot: Stencil | None) -> float | None:
     return None if math.isnan(value) else value
 
 
-def _solve_pair(
-    network: Network, piece: Ints, set_up: SetUp
-) -> tuple[NodalSystem, Potential, list[float], float]:
+def _solve_pair(network: Network, piece: Ints, set_up: SetUp) -> _Found:
     """One unit solve gives the resistance; any drive of two terminals is a multiple of it."""
-    first, second = network.terminals
+    (first, second), rest = network.terminals, None
     if first.spread is None and second.spread is None:
         system = set_up(anchored([first.node, second.node], piece))
-        unit = system.solve((system.fixed == first.node).astype(float))
+        voltages = (system.fixed == first.node).astype(float)
+        if network.probes or network._via_resistors is not None:
+            unit = system.solve(voltages)
+        else:
+            unit, rest = system.solve_for_power(voltages)
         # Power is stationary at the solution, so this has twice the digits of a terminal current.
-        resistance = 1 / float(network.conductances @ unit.drops(network.ends) ** 2)
-        unit_current = 1 / resistance
+        unit_current = unit_power = unit.power(network.ends, network.conductances)
+        resistance = 1 / unit_power
     else:
         system = set_up(anchored([second.node], piece))
         unit = system.solve(np.zeros(len(system.fixed)), injection(network, [1.0, -1.0]))
         resistance, unit_current = voltage_between(unit, first.centre, second.centre), 1.0
+        unit_power = unit.power(network.ends, network.conductances)
     if first.voltage is not None and second.voltage is not None:
         current = (first.voltage - second.voltage) / resistance
     else:
         current = first.current or -(second.current or 0.0)
-    scale = current / unit_current
-    terms = unit.terms if scale == 1 else tuple(scale * term for term in unit.terms)
-    reference = reference_of(network.terminals) or second
+    scale, reference = current / unit_current, reference_of(network.terminals) or second
+    drive = scale, reference, piece != piece[first.node]
+    field = rest and Later(_scaled, rest, *drive)
+    currents, power = [current, -current], scale * (scale * unit_power)
+    return _Found(system.solver, _scaled(unit, *drive), currents, power, resistance, field)
+
+
+def _scaled(
+    unit: Potential | Later[Potential], scale: float, reference: Port, unfixed: Bools
+) -> Potential:
+    """A multiple of the unit potential, raised to the reference's voltage."""
+    terms = (unit() if isinstance(unit, Later) else unit).terms
+    terms = terms if scale == 1 else tuple(scale * term for term in terms)
     offset = (reference.voltage or 0.0) - (_voltage(Potential(terms), reference.centre) or 0.0)
     if offset:
-        terms += (np.broadcast_to(offset, network.nodes),)
-    return system, Potential(terms, piece != piece[first.node]), [current, -current], resistance
+        terms += (np.broadcast_to(offset, len(unfixed)),)
+    return Potential(terms, unfixed)
 
 
-def _solve_many(
-    network: Network, piece: Ints, set_up: SetUp
-) -> tuple[NodalSystem, Potential, list[float]]:
+def _solve_many(network: Network, piece: Ints, set_up: SetUp) -> _Found:
     ports = network.terminals
     references = [port for group in by_piece(ports, piece) if (port := reference_of(group))]
     is_set = np.isin(piece, [piece[port.node] for port in references])
@@ -132,7 +155,8 @@ def _solve_many(
     flows = network.conductances * potential.drops(network.ends)
     supplied = outflow(network.ends, flows, network.nodes) - injected
     currents = np.where([p in held for p in ports], supplied[[p.node for p in ports]], currents)
-    return system, Potential(potential.terms, ~is_set), currents.tolist()
+    power = potential.power(network.ends, network.conductances)
+    return _Found(system.solver, Potential(potential.terms, ~is_set), currents.tolist(), power)
 
 
 def _meet_sensed_voltages(

@@ -5,21 +5,52 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from netgen.support.arrays import Floats, Ints
+from netgen.support.threads import chunks, in_chunks
+
+_MANY_LINKS, _RUN = 100_000, 1 << 13
 
 
 def connected_components(ends: Ints, nodes: int) -> Ints:
-    """A label for each node, from 0 up, equal where a path of `ends` joins two nodes."""
+    """A label for each node, equal where a path of `ends` joins two nodes.
+
+    They count from 0, in the order of each component's lowest node.
+    """
+    if len(ends) < _MANY_LINKS:
+        return _searched_components(ends, nodes)
+    # Hanging each node from a lower neighbour leaves few trees, and few links between them.
+    root = np.arange(nodes, dtype=np.int32)
+    for part in chunks(len(ends)):
+        first, second = ends[part].T
+        root[np.maximum(first, second, dtype=np.intp)] = np.minimum(first, second)
+    for part in chunks(nodes, _RUN):  # in rising order, so that earlier runs are settled
+        while not np.array_equal(above := root.take(root[part]), root[part]):
+            root[part] = above
+    tree = (np.cumsum(root == np.arange(nodes, dtype=np.int32), dtype=np.int32) - 1)[root]
+
+    def between_trees(part: slice) -> Ints:
+        pairs = tree.take(ends[part])
+        return pairs.compress(pairs[:, 0] != pairs[:, 1], axis=0)
+
+    links = np.concatenate(in_chunks(between_trees, len(ends)))
+    search = connected_components if 2 * len(links) < len(ends) else _searched_components
+    return search(links, int(tree.max()) + 1)[tree]
+
+
+def _searched_components(ends: Ints, nodes: int) -> Ints:
     links = sparse.csr_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), shape=(nodes, nodes))
     return csgraph.connected_components(links, directed=False)[1]
 
 
 def merge_parallel(ends: Ints, conductances: Floats) -> tuple[Ints, Floats]:
     """One resistor for each pair of nodes, lower node first; none from a node to itself."""
-    apart = ends[:, 0] != ends[:, 1]
-    first, second = ends[apart, 0], ends[apart, 1]
-    pairs, size = (np.minimum(first, second), np.maximum(first, second)), ends.max(initial=0) + 1
-    summed = sparse.csr_array((conductances[apart], pairs), shape=(size, size)).tocoo()
-    return np.column_stack(summed.coords).astype(ends.dtype, copy=False), summed.data
+    apart = np.flatnonzero(ends[:, 0] != ends[:, 1])
+    first, second = ends.take(apart, axis=0).T
+    rows, columns = np.minimum(first, second), np.maximum(first, second)
+    lowest = rows.min() if len(rows) else 0  # a part of a large network needs few rows
+    shape = rows.max(initial=lowest) - lowest + 1, columns.max(initial=0) + 1
+    summed = sparse.csr_array((conductances.take(apart), (rows - lowest, columns)), shape).tocoo()
+    merged = np.column_stack([summed.row + lowest, summed.col])
+    return merged.astype(ends.dtype, copy=False), summed.data
 
 
 def spanning_forest(ends: Ints, nodes: int) -> tuple[Ints, Ints]:

@@ -1,15 +1,48 @@
-"""Keeping BLAS to one thread."""
+"""Sharing work on large arrays among the cores, and keeping BLAS to one of them."""
 
+import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_CHUNK = 1 << 17  # so that a chunk's temporary arrays stay in the cache
+_MOST_THREADS = 4  # more would only wait for memory
+_WORKER = "netgen-worker"
 
 _lock, _limit = threading.Lock(), ExitStack()
 _users: list[None] = []
 _controller = cache(ThreadpoolController)
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since a fork takes no threads with it."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return ThreadPoolExecutor(min(cores or 1, _MOST_THREADS), _WORKER)
+
+
+def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """NumPy and SciPy let other threads run while they loop over an array."""
+    if len(items) < 2 or threading.current_thread().name.startswith(_WORKER):
+        return list(map(work, items))
+    return list(_pool(os.getpid()).map(work, items))
+
+
+def chunks(count: int, size: int = _CHUNK) -> list[slice]:
+    """Slices that cover so many rows; at least one. They are the same on every machine."""
+    return [slice(start, min(start + size, count)) for start in range(0, max(count, 1), size)]
+
+
+def in_chunks(work: Callable[[slice], Result], count: int) -> list[Result]:
+    return in_parallel(work, chunks(count))
 
 
 @contextmanager

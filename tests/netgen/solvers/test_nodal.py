@@ -5,7 +5,7 @@ from pytest import approx
 
 import netgen
 from netgen import Box, Rectangle, Region, SolveError
-from netgen.solvers import nodal
+from netgen.solvers import equations
 
 
 def layers(bar, ohms):
@@ -68,8 +68,8 @@ def test_contrast_in_a_solid(bar):
 
 
 def test_a_solve_that_does_not_converge_is_an_error(example, monkeypatch):
-    monkeypatch.setattr(nodal, "multigrid", lambda matrix, depth: lambda residual: residual / 4)
-    monkeypatch.setattr(nodal, "_MOST_ITERATIONS", 2)
+    monkeypatch.setattr(equations, "aggregation", lambda *_, **__: lambda residual: residual / 4)
+    monkeypatch.setattr(equations, "_MOST_ITERATIONS", 2)
     with pytest.raises(SolveError, match="did not converge"):
         example("l_bend").solve(0.125, solver="amg")
 
