@@ -13,6 +13,7 @@ from netgen.network.network import Network, Place, Port, Stencil
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.connectivity import connected_components, merge_parallel
 from netgen.support.errors import InputError
+from netgen.support.threads import selected, taken
 
 
 @dataclass(eq=False)
@@ -56,7 +57,7 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
         for other, name in touching
     ]
     group, anchors = _join(layout, wiring, holder)
-    ends = group[wiring.ends]
+    ends = taken(group, wiring.ends)
     spots = [Stencil.at(point) for point in anchors.values()] + [
         s for _, s in wiring.uniform.values()
     ]
@@ -69,15 +70,17 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
             )
     is_live = np.zeros(len(group), dtype=bool)
     is_live[piece[group[np.concatenate([spot.nodes for spot in spots])]]] = True
-    is_node = group == np.arange(len(group))
-    floating = is_node & ~is_live[piece]
-    first = np.unique(piece[floating], return_index=True)[1]
-    warnings += _dropped(
-        layout, [*layout.floating.points, *wiring.positions[floating][np.sort(first)]]
-    )
-    is_node &= ~floating
-    node = np.where(is_node, np.cumsum(is_node, dtype=np.int32) - 1, NONE).astype(np.int32)[group]
-    kept = is_node[ends[:, 0]] & (ends[:, 0] != ends[:, 1])
+    is_node = group == np.arange(len(group), dtype=np.int32)
+    floating = np.flatnonzero(is_node & ~taken(is_live, piece))
+    first = floating[np.sort(np.unique(piece[floating], return_index=True)[1])]
+    warnings += _dropped(layout, [*layout.floating.points, *wiring.positions[first]])
+    is_node[floating] = False
+    node = taken(np.cumsum(is_node, dtype=np.int32) * is_node - 1, group)  # NONE where dropped
+    ends = taken(node, ends)
+    kept = ends[:, 0] != ends[:, 1]
+    ends = selected(ends, kept)
+    positions = _mean_positions(layers.stacked(wiring.positions), node, is_node)
+    positions *= layout.metres
     ports = []
     for terminal in terminals:
         centre, spread = wiring.uniform.get(terminal.name) or (
@@ -102,9 +105,9 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
         capacitances = np.bincount(node[:points] + 1, wiring.capacitances, is_node.sum() + 1)[1:]
     first_via = len(kept) - np.count_nonzero(layout.vias.ohms)
     network = Network(
-        node[ends[kept]],
-        wiring.conductances[kept],
-        _mean_positions(layers.stacked(wiring.positions), group)[is_node] * layout.metres,
+        ends,
+        selected(wiring.conductances, kept),
+        positions,
         ports,
         probes=probes,
         warnings=warnings,
@@ -196,10 +199,11 @@ def _renumbered(spot: Stencil, node: Ints) -> Stencil:
     return Stencil(nodes[used], weights[used] / weights[used].sum())
 
 
-def _mean_positions(positions: Floats, group: Ints) -> Floats:
-    joined = np.flatnonzero(group != np.arange(len(group)))
-    leaders, which, counts = np.unique(group[joined], return_inverse=True, return_counts=True)
-    result = positions.copy()
+def _mean_positions(positions: Floats, node: Ints, is_node: Bools) -> Floats:
+    """Of each node's points."""
+    joined = np.flatnonzero(~is_node & (node != NONE))
+    leaders, which, counts = np.unique(node[joined], return_inverse=True, return_counts=True)
+    result = selected(positions, is_node)
     for axis in range(positions.shape[1]):
         result[leaders, axis] += np.bincount(which, positions[joined, axis], len(leaders))
     result[leaders] /= counts[:, None] + 1

@@ -9,11 +9,18 @@ import shapely
 
 from netgen.assembly.misfits import LostTerminal, Misfit
 from netgen.geometry.layout import Layout
-from netgen.grids.fit import fitting_step, is_rectilinear, largest_shift, largest_stretch
+from netgen.grids.corners import Corners
+from netgen.grids.fit import (
+    fitting_step,
+    is_rectilinear,
+    largest_shift,
+    largest_stretch,
+    once_a_layout,
+)
 from netgen.grids.floating import without_floating_cells
-from netgen.grids.lattice import grid_points, uniform_lattice
-from netgen.grids.raster import Raster
-from netgen.grids.staircase import lattice_network
+from netgen.grids.lattice import Lattice, grid_points, uniform_lattice
+from netgen.grids.raster import Raster, rasterise
+from netgen.grids.staircase import raster_network
 from netgen.model.options import Options
 from netgen.network.network import Network
 from netgen.support.errors import GridError, InputError, TooManyNodes
@@ -23,6 +30,7 @@ _AIM_NODES = {2: 6_000, 3: 2_000}
 _NGSPICE_NODES = {2: 14_000, 3: 4_000}
 # Unasked, no larger grid than this is tried.
 _SEARCH_POINTS = 4_000_000
+_SAMPLES = 250_000
 # A width that is this far off moves the resistance as far. The first is sought among grids that
 # suit ngspice; only to come within the second are finer ones tried.
 _WANTED_STRETCH, _TOLERATED_STRETCH = 0.01, 0.05
@@ -57,11 +65,29 @@ def staircase(layout: Layout, options: Options) -> tuple[Network, Raster]:
 
 
 def _at_step(layout: Layout, step: float, options: Options) -> tuple[Network, Raster]:
+    may_be_too_large = (points := grid_points(layout, step)) > options.node_limit
+    if may_be_too_large:
+        options.require_within_limit(points * _conducting_share(layout))
     lattice = uniform_lattice(layout, step, options)
     if any(step > size * (1 + 1e-9) for size in _pixel_sizes(layout)):
         layout = without_floating_cells(layout, options)
         lattice = uniform_lattice(layout, step, options)
-    return lattice_network(layout, lattice, options.nodes_at)
+    raster = rasterise(layout, lattice)
+    if may_be_too_large:
+        conducts = raster.conductivity > 0
+        nodes = conducts if options.is_cell_centred else Corners.of(conducts).count
+        options.require_within_limit(float(nodes.sum()))
+    return raster_network(raster, options.nodes_at), raster
+
+
+@once_a_layout
+def _conducting_share(layout: Layout) -> float:
+    """Of the bounding box, from a sample; so a grid that is far too large is refused at once."""
+    count = round(_SAMPLES ** (1 / layout.dimensions))
+    # Lines that are evenly spaced could fall in step with a pattern.
+    shares = np.append(np.sort(np.arange(count) * (5**0.5 - 1) / 2 % 1), 1.0)
+    lattice = Lattice(tuple(low + (high - low) * shares for low, high in layout.bounds.T))
+    return max(float((rasterise(layout, lattice).conductivity > 0).mean()), 1 / _SAMPLES)
 
 
 def _working(

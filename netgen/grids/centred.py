@@ -18,6 +18,7 @@ from netgen.network.cells import Tiles
 from netgen.network.grid_keys import OFF_GRID, keys_of_grid, keys_of_nodes
 from netgen.network.network import Network, Stencil
 from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
+from netgen.support.threads import in_chunks
 
 
 def centred_network(raster: Raster) -> Network:
@@ -100,7 +101,7 @@ class CentreSites:
         dual = self.dual
         cell, fraction = find_cell(dual.raster, point, what)
         near = dual.number[tuple(slice(max(i - 1, 0), i + 2) for i in cell)]
-        near = np.union1d(near[near != NONE], dual.across[near[near != NONE]])
+        near = np.union1d(near[near != NONE], dual.across(near[near != NONE]))
         near = near[near != NONE]
         theirs, own = self.of_points(near), self.numbering.points(cell[:, None])[0]
         offsets, total = corner_offsets(len(cell)), np.zeros(len(near))
@@ -164,14 +165,21 @@ class CentredCells:
         return np.asarray(dual.raster.region[tuple(dual.cells[:, self._live])])
 
     def gradient(self, node_values: Floats) -> Floats:
-        dual, cell = self.sites.dual, self._live[:, None]
-        across, own = dual.across[self._live], dual.halves[self._live]
-        whole = own + dual.beyond(cell, np.arange(across.shape[1]))
-        share = np.divide(own, whole, out=np.zeros_like(own), where=(across != NONE) & (own > 0))
-        values = node_values[self.node]
-        to_sides = np.where(share > 0, share * (values[across] - values[cell]), 0.0)
+        dual, values = self.sites.dual, node_values[self.node]
         step = (dual.raster.lattice.step or 0.0) * self.layout.metres
-        return np.asarray((to_sides[:, 1::2] - to_sides[:, ::2]) / step)
+
+        def within(cells: Ints) -> Floats:
+            across = dual.across(cells).ravel()
+            sides = np.arange(2 * len(dual.cells))
+            cell, side = cells.repeat(len(sides)), np.tile(sides, len(cells))
+            own = dual.halves(cell, side)
+            whole, is_link = own + dual.halves(across, side ^ 1), (across != NONE) & (own > 0)
+            share = np.divide(own, whole, out=np.zeros_like(own), where=is_link)
+            to_sides = np.where(is_link, share * (values[across] - values[cell]), 0.0)
+            return np.asarray((to_sides[1::2] - to_sides[::2]).reshape(-1, len(dual.cells)) / step)
+
+        live = self._live
+        return np.concatenate(in_chunks(lambda part: within(live[part]), len(live)))
 
     def grid_keys(self, nodes: int) -> Ints:
         number = self.sites.dual.number

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from netgen.support.arrays import Bools, Ints, corner_offsets
+from netgen.support.threads import CHUNK, chunks, in_parallel, taken
 
 
 @cache
@@ -39,16 +40,24 @@ class Corners:
         pattern = np.zeros([size + 1 for size in conducts.shape], dtype=np.uint8)
         for corner, offset in enumerate(corner_offsets(conducts.ndim)):
             pattern |= padded[tuple(slice(1 - o, -o or None) for o in offset)] << corner
-        count = (_groups(conducts.ndim).max(axis=1) + 1)[pattern]
+        count = taken(_groups(conducts.ndim).max(axis=1) + 1, pattern.ravel()).reshape(
+            pattern.shape
+        )
         first = np.cumsum(count, dtype=np.int32).reshape(count.shape) - count
         return cls(pattern, count, first)
 
     def positions(self, lines: Sequence[np.ndarray]) -> np.ndarray:
         """(points, dimensions), given the grid lines along each axis."""
-        counts, grid = self.count.ravel(), np.meshgrid(*lines, indexing="ij", copy=False)
-        result = np.empty((counts.sum(), len(lines)), dtype=lines[0].dtype)
-        for axis, values in enumerate(grid):
-            result[:, axis] = values.ravel().repeat(counts)
+        step = max(1, CHUNK // self.count[0].size)
+        starts = np.append(self.first.reshape(len(self.first), -1)[:, 0], self.count.sum())
+        result = np.empty((starts[-1], len(lines)), dtype=lines[0].dtype)
+
+        def fill(slab: slice) -> None:
+            grid = np.stack(np.meshgrid(lines[0][slab], *lines[1:], indexing="ij", copy=False), -1)
+            points = grid.reshape(-1, len(lines)).repeat(self.count[slab].ravel(), axis=0)
+            result[starts[slab.start] : starts[slab.stop]] = points
+
+        in_parallel(fill, chunks(len(self.count), step))
         return result
 
     def points(self, cells: Ints) -> Ints:

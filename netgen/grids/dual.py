@@ -9,7 +9,8 @@ from netgen.assembly.terminals import Lumps, bounding_network
 from netgen.assembly.wiring import Wiring
 from netgen.grids.raster import ContactSides, Raster
 from netgen.network.network import Network, Stencil
-from netgen.support.arrays import NONE, Floats, Ints
+from netgen.support.arrays import NONE, Bools, Floats, Ints
+from netgen.support.threads import CHUNK, chunks, in_chunks, in_parallel
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,36 +21,47 @@ class Dual:
 
     Attributes
     ----------
-    cells : (dimensions, cells). number : each cell of the lattice's point, or NONE.
-    across : (cells, sides) the point beyond each side, or NONE.
-    halves : (cells, sides) ohms from the centre to each side.
+    cells : (dimensions, cells).
+    padded : each cell of the lattice's point, or NONE, within a margin of one cell.
     contacts : the sides that have a point, each given once.
+    beside : the points of the cells that have such a side, in rising order.
+    on_sides : (beside, sides) the point on each of their sides, or NONE.
     """
 
     raster: Raster
     cells: Ints
-    number: Ints
-    across: Ints
-    halves: Floats
+    padded: Ints
     contacts: ContactSides
+    beside: Ints
+    on_sides: Ints
 
     @classmethod
     def of(cls, raster: Raster, sides: ContactSides) -> "Dual":
-        conducts = raster.conductivity > 0
-        cells = np.array(np.nonzero(conducts), dtype=np.int32)
-        number = np.full(conducts.shape, NONE, dtype=np.int32)
-        number[conducts] = np.arange(cells.shape[1])
-        steps = np.kron(np.eye(len(cells), dtype=np.int32), [[-1], [1]])
-        padded = np.pad(number, 1, constant_values=NONE)
-        across = np.column_stack([padded[tuple(cells + 1 + step[:, None])] for step in steps])
+        conducts = np.pad(raster.conductivity > 0, 1)
+        flat, dimensions = np.flatnonzero(conducts), conducts.ndim
+        padded = np.full(conducts.shape, NONE, dtype=np.int32)
+        padded.ravel()[flat] = np.arange(len(flat), dtype=np.int32)
+        cells = np.empty((dimensions, len(flat)), dtype=np.int32)
+
+        def fill(part: slice) -> None:
+            cells[:, part] = np.unravel_index(flat[part], padded.shape)
+            cells[:, part] -= 1
+
+        in_chunks(fill, len(flat))
         # Both cells beside a contact share its point. The later of two terminals takes it.
-        above = sides.cell + sides.upper * (np.arange(len(cells))[:, None] == sides.axis)
-        key = np.ravel_multi_index((sides.axis, *above), (len(cells), *padded.shape))
+        above = sides.cell + sides.upper * (np.arange(dimensions)[:, None] == sides.axis)
+        key = np.ravel_multi_index((sides.axis, *above), (dimensions, *padded.shape))
         order = np.argsort(-sides.entry, kind="stable")
         _, first, which = np.unique(key[order], return_index=True, return_inverse=True)
-        at = number[tuple(sides.cell[:, order])], (2 * sides.axis + sides.upper)[order]
-        across[at] = cells.shape[1] + which
-        return cls(raster, cells, number, across, _halves(raster, cells), sides[order[first]])
+        beside, row = np.unique(padded[tuple(sides.cell[:, order] + 1)], return_inverse=True)
+        on_sides = np.full((len(beside), 2 * dimensions), NONE, dtype=np.int32)
+        on_sides[row, (2 * sides.axis + sides.upper)[order]] = len(flat) + which
+        return cls(raster, cells, padded, sides[order[first]], beside, on_sides)
+
+    @property
+    def number(self) -> Ints:
+        """Each cell of the lattice's point, or NONE."""
+        return self.padded[(slice(1, -1),) * self.padded.ndim]
 
     @property
     def count(self) -> int:
@@ -58,16 +70,65 @@ class Dual:
     @cached_property
     def entry(self) -> Ints:
         """The terminal entry at each point, or NONE."""
-        return np.concatenate([self.raster.owner[tuple(self.cells)], self.contacts.entry])
+        return np.concatenate([self.raster.owner[self.number != NONE], self.contacts.entry])
+
+    def across(self, points: Ints) -> Ints:
+        """(points, sides): the point beyond each side of some cells, or NONE."""
+        steps = np.array(self.padded.strides) // self.padded.itemsize
+        flat = sum(step * (at.take(points) + 1) for step, at in zip(steps, self.cells, strict=True))
+        found = self.padded.take(np.add.outer(flat, np.outer(steps, [-1, 1]).ravel()))
+        rows = np.flatnonzero(self._is_beside.take(points))
+        on_sides = self.on_sides[np.searchsorted(self.beside, points[rows])]
+        found[rows] = np.where(on_sides != NONE, on_sides, found[rows])
+        return found
+
+    @cached_property
+    def _is_beside(self) -> Bools:
+        flags = np.zeros(self.count, dtype=bool)
+        flags[self.beside] = True
+        return flags
+
+    def halves(self, points: Ints, sides: Ints) -> Floats:
+        """Ohms from each of these points to a side of its cell; 0 for the point of a contact."""
+        raster, resistivity = self.raster, self._resistivity.take(points)
+        is_round = raster.layout.problem.kind == "axisymmetric"
+        if raster.lattice.step is not None and raster.anisotropy is None and not is_round:
+            return np.asarray(resistivity * _halves(raster, self.cells[:, :1]).max(initial=0.0))
+        table = _halves(raster, self.cells.take(points, axis=1, mode="clip"))
+        return np.asarray(resistivity * table[np.arange(len(points)), sides])
+
+    @cached_property
+    def _resistivity(self) -> Floats:
+        values = self.raster.conductivity[self.number != NONE]
+        sigma = self.raster.layout.in_siemens(values, self.entry[: self.count])
+        resistivity = np.zeros(len(self.entry))
+        np.divide(1, sigma, out=resistivity[: self.count], where=sigma > 0)
+        return resistivity
 
     def wiring(self) -> Wiring:
         """Half-resistors in series."""
-        cell, side = np.nonzero(self.across > np.arange(self.count)[:, None])
-        ends = np.column_stack([cell, self.across[cell, side]]).astype(np.int32)
-        ohms = self.halves[cell, side] + self.beyond(cell, side)
-        is_held = self.raster.layout.is_ideal[self.entry]
-        shorts = ends[(ohms == 0) & ~is_held[ends].all(axis=1)]
-        return Wiring(self._positions, ends[ohms > 0], 1 / ohms[ohms > 0], shorts)
+        is_ideal = self.raster.layout.is_ideal
+
+        def links(part: slice) -> tuple[Ints, Floats, Ints]:
+            points = np.arange(part.start, part.stop, dtype=np.int32)
+            across = self.across(points)
+            onward = np.flatnonzero(across > points[:, None])
+            row = onward // across.shape[1]
+            cell, other, side = (
+                points.take(row),
+                across.take(onward),
+                onward - row * across.shape[1],
+            )
+            ohms = self.halves(cell, side) + self.halves(other, side ^ 1)
+            ends = np.column_stack([cell, other])
+            shorts = ends.compress(ohms == 0, axis=0)
+            shorts = shorts[~is_ideal[self.entry[shorts]].all(axis=1)]
+            return ends.compress(ohms > 0, axis=0), 1 / ohms[ohms > 0], shorts
+
+        parts = in_parallel(links, chunks(self.count, CHUNK // 4))
+        joined = [np.concatenate(column) for column in zip(*parts, strict=True)]
+        del parts
+        return Wiring(self._positions(), joined[0], joined[1], joined[2])
 
     def lumps(self) -> Lumps:
         points = np.arange(self.count)
@@ -81,7 +142,8 @@ class Dual:
         """With the covered cells beside it: two terminals that meet there share a point."""
         sides = np.flatnonzero(self.contacts.entry == entry)
         cells = self._covered[self.entry[self._covered] < entry]
-        meets = ((self.entry[self.across[cells]] == entry) & (self.across[cells] != NONE)).any(1)
+        across = self.across(cells)
+        meets = ((self.entry[across] == entry) & (across != NONE)).any(axis=1)
         beside = cells[meets & self.raster.layout.is_ideal[entry]]
         sizes = self.contacts.share[sides] * self._sizes(self.count + sides)
         return Stencil(np.append(self.count + sides, beside), np.append(sizes, 0.0 * beside))
@@ -96,26 +158,28 @@ class Dual:
         cells = np.hstack([self.cells[:, points[points < self.count]], sides.cell])
         widths = np.array([w[i] for w, i in zip(self.raster.lattice.widths, cells, strict=True)])
         widths[sides.axis, points >= self.count] = 1.0
-        is_round = self.raster.layout.problem.kind == "axisymmetric"
-        return np.asarray(
-            widths.prod(axis=0) * (2 * np.pi * self._positions[points, 0]) ** is_round
-        )
+        if self.raster.layout.problem.kind != "axisymmetric":
+            return np.asarray(widths.prod(axis=0))
+        on_cells = self.raster.lattice.centres[0][self.cells[0, points[points < self.count]]]
+        radii = np.append(on_cells, self._centres_of(sides)[:, 0])
+        return np.asarray(widths.prod(axis=0) * (2 * np.pi * radii))
 
-    def beyond(self, cell: Ints, side: Ints) -> Floats:
-        """Ohms from a side on to the point across it."""
-        other = self.across[cell, side]
-        return np.where(
-            other < self.count, self.halves[other.clip(max=self.count - 1), side ^ 1], 0
-        )
-
-    @cached_property
     def _positions(self) -> Floats:
-        lattice, sides = self.raster.lattice, self.contacts
-        on_sides = lattice.centres_of(sides.cell)
-        for axis, lines in enumerate(lattice.lines):
+        positions = np.empty((len(self.entry), len(self.cells)))
+        positions[self.count :] = self._centres_of(self.contacts)
+
+        def fill(part: slice) -> None:
+            positions[part] = self.raster.lattice.centres_of(self.cells[:, part])
+
+        in_chunks(fill, self.count)
+        return positions
+
+    def _centres_of(self, sides: ContactSides) -> Floats:
+        centres = self.raster.lattice.centres_of(sides.cell)
+        for axis, lines in enumerate(self.raster.lattice.lines):
             chosen = sides.axis == axis
-            on_sides[chosen, axis] = lines[(sides.cell[axis] + sides.upper)[chosen]]
-        return np.concatenate([lattice.centres_of(self.cells), on_sides])
+            centres[chosen, axis] = lines[(sides.cell[axis] + sides.upper)[chosen]]
+        return centres
 
 
 def lattice_dual(raster: Raster, sides: ContactSides) -> Network:
@@ -125,9 +189,8 @@ def lattice_dual(raster: Raster, sides: ContactSides) -> Network:
 
 
 def _halves(raster: Raster, cells: Ints) -> Floats:
+    """(cells, sides): the ohms from the centre to each side, at a resistivity of 1."""
     lattice = raster.lattice
-    sigma = raster.layout.in_siemens(raster.conductivity[tuple(cells)], raster.owner[tuple(cells)])
-    resistivity = np.divide(1, sigma, out=np.zeros_like(sigma), where=sigma > 0)
     widths = np.array([w[i] for w, i in zip(lattice.widths, cells, strict=True)])
     halves = (widths**2 / widths.prod(axis=0) / 2).repeat(2, axis=0).T
     if raster.layout.problem.kind == "axisymmetric":
@@ -135,7 +198,7 @@ def _halves(raster: Raster, cells: Ints) -> Floats:
         halves[:, 2:] /= 2 * np.pi * lattice.centres[0][cells[0], None]
     if raster.anisotropy is not None:
         halves /= raster.anisotropy[:, *cells].repeat(2, axis=0).T
-    return np.asarray(halves * resistivity[:, None])
+    return np.asarray(halves)
 
 
 def _radial_halves(inner: Floats, width: Floats) -> Floats:

@@ -49,15 +49,14 @@ def _links(raster: Raster, conductivity: Floats) -> Iterator[tuple[Crossings, In
     for axis, crossings in enumerate(raster.crossings):
         after = np.column_stack([crossings.link, crossings.line][:: 1 - 2 * axis])
         yield crossings, np.stack([after - np.eye(2, dtype=int)[axis], after], axis=1)
-    a, b, c, d = (
-        conductivity[:-1, :-1],
-        conductivity[1:, 1:],
-        conductivity[1:, :-1],
-        conductivity[:-1, 1:],
-    )
+    differs = conductivity[:-1, :-1] != conductivity[1:, :-1]
+    differs &= conductivity[:-1, :-1] != conductivity[:-1, 1:]
+    x, y = np.unravel_index(np.flatnonzero(differs), differs.shape)
+    a, b, c, d = (conductivity[x + i, y + j] for i, j in ((0, 0), (1, 1), (1, 0), (0, 1)))
     pinched = (np.minimum(a, b) > np.maximum(c, d)) | (np.minimum(c, d) > np.maximum(a, b))
     if pinched.any():
-        diagonals = np.argwhere(pinched)[:, None, None] + [[[0, 0], [1, 1]], [[1, 0], [0, 1]]]
+        corners = np.column_stack([x, y])[pinched]
+        diagonals = corners[:, None, None] + [[[0, 0], [1, 1]], [[1, 0], [0, 1]]]
         yield _cross_diagonals(raster, diagonals.reshape(-1, 2, 2).astype(int))
 
 

@@ -9,6 +9,10 @@ import numpy as np
 from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.support.arrays import Floats, Ints
+from netgen.support.errors import TooManyNodes
+
+# Points that do not conduct take memory too, so there may be this many for each node allowed.
+_POINTS_A_NODE = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +56,11 @@ def uniform_lattice(layout: Layout, step: float, options: Options) -> Lattice:
 
     Every layer has the same grid.
     """
-    options.require_within_limit(grid_points(layout, step))
+    if (points := grid_points(layout, step)) > _POINTS_A_NODE * options.node_limit:
+        raise TooManyNodes(
+            f"this grid spans about {points:.3g} points, conducting or not, past {_POINTS_A_NODE} "
+            f"times the limit of {options.node_limit:,} nodes; raise the limit with --max-nodes"
+        )
     lines, layers = [], layout.layers
     for axis, (low, high) in enumerate(layout.box.T):
         count = max(1, math.floor((high - low) / step + 0.5 + 1e-7))

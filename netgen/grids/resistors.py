@@ -1,6 +1,6 @@
 """The assembly rule: each cell shares its conductance along an axis among its edges along it."""
 
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -10,6 +10,15 @@ from netgen.grids.raster import Raster
 from netgen.network.network import Place
 from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
 from netgen.support.connectivity import merge_parallel
+from netgen.support.threads import CHUNK, chunks, in_parallel
+
+# By dimensions, and then by how many cells share the resistor.
+_PLACES = {
+    2: np.array([NONE, Place.EDGE, Place.INNER], dtype=np.int8),
+    3: np.array(
+        [NONE, Place.OUTER_CORNER, Place.EDGE, Place.INNER_CORNER, Place.INNER], dtype=np.int8
+    ),
+}
 
 
 def cross_sections(raster: Raster, axis: int) -> list[tuple[Floats, Floats]]:
@@ -29,15 +38,12 @@ def cross_sections(raster: Raster, axis: int) -> list[tuple[Floats, Floats]]:
 
 
 def assemble(raster: Raster, corners: Corners) -> Wiring:
-    conductivity = raster.layout.in_siemens(raster.conductivity, raster.owner)
-    parts = [
-        part
-        for axis in range(conductivity.ndim)
-        for part in _edges(raster, corners, conductivity, axis)
-    ]
-    ends, conductances, places = (np.concatenate(column) for column in zip(*parts, strict=True))
-    is_perfect = np.isinf(raster.conductivity) & ~raster.layout.is_ideal[raster.owner]
-    perfect = corners.points(np.array(np.nonzero(is_perfect)))
+    parts = [part for axis in range(corners.count.ndim) for part in _edges(raster, corners, axis)]
+    ends, conductances, places = in_parallel(np.concatenate, list(zip(*parts, strict=True)))
+    cells = np.array(
+        np.unravel_index(np.flatnonzero(np.isinf(raster.conductivity)), raster.lattice.shape)
+    )
+    perfect = corners.points(cells[:, ~raster.layout.is_ideal[raster.owner[tuple(cells)]]])
     shorts = np.column_stack([perfect[:, 1:].ravel(), perfect[:, 0].repeat(perfect.shape[1] - 1)])
     positions = corners.positions(raster.lattice.lines)
     is_equal = raster.lattice.step is not None and raster.layout.problem.kind != "axisymmetric"
@@ -45,51 +51,61 @@ def assemble(raster: Raster, corners: Corners) -> Wiring:
     return Wiring(positions, ends, conductances, shorts, places=places if is_equal else None)
 
 
-def _edges(
-    raster: Raster, corners: Corners, conductivity: Floats, axis: int
-) -> list[tuple[Ints, Floats, Ints]]:
-    lattice, dimensions = raster.lattice, conductivity.ndim
-    if raster.anisotropy is not None:
-        conductivity = conductivity * raster.anisotropy[axis]
+def _edges(raster: Raster, corners: Corners, axis: int) -> list[tuple[Ints, Floats, Ints]]:
+    """The ends, siemens and places of the resistors along an axis; last, those at split points."""
+    count = corners.count
+    slabs = chunks(len(count) - (axis == 0), max(1, CHUNK // count[0].size))
+    found = in_parallel(partial(_edges_in_slab, raster, corners, axis), slabs)
+    whole = [part for part, _ in found]
+    if not (split := [piece for _, pieces in found for piece in pieces]):
+        return whole
+    all_ends, shares = map(np.concatenate, zip(*split, strict=True))
+    sharing = merge_parallel(all_ends, np.ones(len(all_ends)))[1].astype(int)
+    return [*whole, (*merge_parallel(all_ends, shares), _PLACES[count.ndim][sharing])]
+
+
+def _edges_in_slab(
+    raster: Raster, corners: Corners, axis: int, slab: slice
+) -> tuple[tuple[Ints, Floats, Ints], list[tuple[Ints, Floats]]]:
+    """Those that start on some grid lines along x; and each cell's share of the split ones."""
+    lattice, dimensions = raster.lattice, corners.count.ndim
     lower, upper = (
         tuple(part if other == axis else slice(None) for other in range(dimensions))
         for part in (slice(None, -1), slice(1, None))
     )
-    total = np.zeros(corners.first[lower].shape)
-    cells, best = np.zeros(total.shape, dtype=np.int8), np.zeros(total.shape)
-    is_mixed = np.zeros(total.shape, dtype=bool)
-    is_split = (corners.count[lower] > 1) | (corners.count[upper] > 1)
-    sections = cross_sections(raster, axis)
-    split_ends, split_shares = [], []
+    is_split = (corners.count[lower][slab] > 1) | (corners.count[upper][slab] > 1)
+    total, best = np.zeros((2, *is_split.shape))
+    cells, is_mixed = np.zeros(total.shape, dtype=np.int8), np.zeros(total.shape, dtype=bool)
+    beside = slice(max(slab.start - 1, 0), slab.stop)
+    siemens = raster.layout.in_siemens(raster.conductivity[beside], raster.owner[beside])
+    if raster.anisotropy is not None:
+        siemens *= raster.anisotropy[axis, beside]
+    sections, split_parts = cross_sections(raster, axis), []
     for corner, offset in enumerate(corner_offsets(dimensions)):
         if offset[axis]:
             continue
-        factors = [lattice.along(other, sections[other][side]) for other, side in enumerate(offset)]
-        share = conductivity * (
-            reduce(np.multiply, factors) / lattice.along(axis, lattice.widths[axis])
-        )
-        window = tuple(
-            slice(o, o + size) for o, size in zip(offset, conductivity.shape, strict=True)
-        )
+        rows = slice(max(slab.start - offset[0], 0), slab.stop - offset[0])
+        conductivity = siemens[rows.start - beside.start : rows.stop - beside.start]
+        factors = [sections[other][side] for other, side in enumerate(offset)]
+        factors[0], lengths = factors[0][rows], lattice.widths[axis][slice(None) if axis else rows]
+        section = reduce(np.multiply, map(lattice.along, range(dimensions), factors))
+        share = conductivity * (section / lattice.along(axis, lengths))
+        starts = (rows.start + offset[0] - slab.start, *offset[1:])
+        window = tuple(slice(o, o + size) for o, size in zip(starts, share.shape, strict=True))
         conducts = conductivity > 0
         total[window] += share
         cells[window] += conducts
         is_mixed[window] |= conducts & (best[window] > 0) & (best[window] != conductivity)
         np.maximum(best[window], conductivity, out=best[window])
         if is_split.any():
-            split = np.nonzero(is_split[window] & conducts)
+            split = np.array(np.nonzero(is_split[window] & conducts))
+            shares = share[tuple(split)]
+            split[0] += rows.start
             far_corner = corner + (1 << dimensions - 1 - axis)
-            split_ends.append(corners.points(np.array(split))[:, [corner, far_corner]])
-            split_shares.append(share[split])
+            split_parts.append((corners.points(split)[:, [corner, far_corner]], shares))
     whole = (total > 0) & ~is_split
-    flat = [NONE, Place.EDGE, Place.INNER]
-    solid = [NONE, Place.OUTER_CORNER, Place.EDGE, Place.INNER_CORNER, Place.INNER]
-    by_count = np.array(flat if dimensions == 2 else solid, dtype=np.int8)
-    places = np.where(is_mixed[whole], np.int8(Place.INTERFACE), by_count[cells[whole]])
-    ends = np.column_stack([corners.first[lower][whole], corners.first[upper][whole]])
-    if not split_ends:
-        return [(ends, total[whole], places)]
-    all_ends = np.concatenate(split_ends)
-    extra_ends, extra = merge_parallel(all_ends, np.concatenate(split_shares))
-    sharing = merge_parallel(all_ends, np.ones(len(all_ends)))[1].astype(int)
-    return [(ends, total[whole], places), (extra_ends, extra, by_count[sharing])]
+    places = np.where(
+        is_mixed[whole], np.int8(Place.INTERFACE), _PLACES[dimensions].take(cells[whole])
+    )
+    ends = np.column_stack([corners.first[end][slab][whole] for end in (lower, upper)])
+    return (ends, total[whole], places), split_parts

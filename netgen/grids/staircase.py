@@ -27,11 +27,14 @@ class PointContactWarning(str):
     """A warning that no longer holds once the network's junctions have been calibrated."""
 
 
-def lattice_network(
-    layout: Layout, lattice: Lattice, nodes_at: str = "corners"
-) -> tuple[Network, Raster]:
-    """Raises Misfit where the lattice is too coarse."""
+def lattice_network(layout: Layout, lattice: Lattice) -> tuple[Network, Raster]:
     raster = rasterise(layout, lattice)
+    return raster_network(raster), raster
+
+
+def raster_network(raster: Raster, nodes_at: str = "corners") -> Network:
+    """Raises Misfit where the lattice is too coarse."""
+    layout, lattice = raster.layout, raster.lattice
     if lattice.step is not None:
         guard(raster)
     at_corners = nodes_at == "corners"
@@ -42,7 +45,7 @@ def lattice_network(
         *_point_warnings(raster, at_corners),
         *tangent_warnings(layout),
     )
-    return replace(network, step=lattice.step, warnings=warnings), raster
+    return replace(network, step=lattice.step, warnings=warnings)
 
 
 def _corner_network(raster: Raster) -> Network:

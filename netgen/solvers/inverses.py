@@ -50,8 +50,8 @@ def _factors_aside(matrix: sparse.csr_array) -> Inverse:
     threading.Thread(target=keep, daemon=True).start()
     while not is_made.wait(0.1):  # on Windows, a wait with no end is deaf to Ctrl-C
         pass
-    if isinstance(made[0], BaseException):
-        raise made.pop()
+    if isinstance(failure := made[0], BaseException):
+        raise failure
     return inverse
 
 

@@ -93,7 +93,7 @@ class RedBlackSchur:
             rows[part], columns[part] = -1 - low, high - 1
             other = np.flatnonzero((low >= 0) | (high <= 0))
             rows[part][other], columns[part][other] = count, 0
-            return part.start + other[(low[other] > 0) & (low[other] != high[other])]
+            return np.asarray(part.start + other[(low[other] > 0) & (low[other] != high[other])])
 
         direct = np.concatenate(in_chunks(sort, len(ends)))
         shape = count + 1, max(len(self.light), 1)

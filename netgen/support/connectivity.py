@@ -5,9 +5,9 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from netgen.support.arrays import Floats, Ints
-from netgen.support.threads import chunks, in_chunks
+from netgen.support.threads import chunks, in_chunks, taken
 
-_MANY_LINKS, _RUN = 100_000, 1 << 13
+_MANY_LINKS, _RUN = 100_000, 1 << 14
 
 
 def connected_components(ends: Ints, nodes: int) -> Ints:
@@ -17,15 +17,16 @@ def connected_components(ends: Ints, nodes: int) -> Ints:
     """
     if len(ends) < _MANY_LINKS:
         return _searched_components(ends, nodes)
-    # Hanging each node from a lower neighbour leaves few trees, and few links between them.
+    # Hanging each node from its lowest neighbour leaves few trees, and few links between them.
     root = np.arange(nodes, dtype=np.int32)
     for part in chunks(len(ends)):
         first, second = ends[part].T
-        root[np.maximum(first, second, dtype=np.intp)] = np.minimum(first, second)
+        lower = np.minimum(first, second).astype(np.int32, copy=False)
+        np.minimum.at(root, np.maximum(first, second, dtype=np.intp), lower)
     for part in chunks(nodes, _RUN):  # in rising order, so that earlier runs are settled
         while not np.array_equal(above := root.take(root[part]), root[part]):
             root[part] = above
-    tree = (np.cumsum(root == np.arange(nodes, dtype=np.int32), dtype=np.int32) - 1)[root]
+    tree = taken(np.cumsum(root == np.arange(nodes, dtype=np.int32), dtype=np.int32) - 1, root)
 
     def between_trees(part: slice) -> Ints:
         pairs = tree.take(ends[part])
@@ -33,7 +34,7 @@ def connected_components(ends: Ints, nodes: int) -> Ints:
 
     links = np.concatenate(in_chunks(between_trees, len(ends)))
     search = connected_components if 2 * len(links) < len(ends) else _searched_components
-    return search(links, int(tree.max()) + 1)[tree]
+    return taken(search(links, int(tree.max()) + 1), tree)
 
 
 def _searched_components(ends: Ints, nodes: int) -> Ints:

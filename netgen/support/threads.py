@@ -8,12 +8,16 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
+
+from netgen.support.arrays import Bools, Ints, Scalar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_CHUNK = 1 << 17  # so that a chunk's temporary arrays stay in the cache
+CHUNK = 1 << 17  # so that a chunk's temporary arrays stay in the cache
 _MOST_THREADS = 4  # more would only wait for memory
 _WORKER = "netgen-worker"
 
@@ -36,13 +40,34 @@ def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[R
     return list(_pool(os.getpid()).map(work, items))
 
 
-def chunks(count: int, size: int = _CHUNK) -> list[slice]:
+def chunks(count: int, size: int = CHUNK) -> list[slice]:
     """Slices that cover so many rows; at least one. They are the same on every machine."""
     return [slice(start, min(start + size, count)) for start in range(0, max(count, 1), size)]
 
 
 def in_chunks(work: Callable[[slice], Result], count: int) -> list[Result]:
     return in_parallel(work, chunks(count))
+
+
+def taken(values: NDArray[Scalar], indices: Ints) -> NDArray[Scalar]:
+    """`values[indices]`, for a great many indices."""
+    result = np.empty((*indices.shape, *values.shape[1:]), dtype=values.dtype)
+    in_chunks(lambda part: np.copyto(result[part], values.take(indices[part], 0)), len(indices))
+    return result
+
+
+def selected(values: NDArray[Scalar], chosen: Bools) -> NDArray[Scalar]:
+    """`values[chosen]`, for a great many rows."""
+    parts = chunks(len(chosen))
+    starts = np.cumsum([0] + [np.count_nonzero(chosen[part]) for part in parts])
+    result = np.empty((starts[-1], *values.shape[1:]), dtype=values.dtype)
+
+    def fill(index: int) -> None:
+        rows = values[parts[index]].compress(chosen[parts[index]], axis=0)
+        result[starts[index] : starts[index + 1]] = rows
+
+    in_parallel(fill, range(len(parts)))
+    return result
 
 
 @contextmanager
