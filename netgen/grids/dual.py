@@ -10,7 +10,7 @@ from netgen.assembly.wiring import Wiring
 from netgen.grids.raster import ContactSides, Raster
 from netgen.network.network import Network, Stencil
 from netgen.support.arrays import NONE, Bools, Floats, Ints
-from netgen.support.threads import CHUNK, chunks, in_chunks, in_parallel
+from netgen.support.threads import CHUNK, as_done, chunks, in_chunks, selected, stacked
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,9 +107,8 @@ class Dual:
 
     def wiring(self) -> Wiring:
         """Half-resistors in series."""
-        is_ideal = self.raster.layout.is_ideal
 
-        def links(part: slice) -> tuple[Ints, Floats, Ints]:
+        def links(part: slice) -> tuple[Ints, Floats]:
             points = np.arange(part.start, part.stop, dtype=np.int32)
             across = self.across(points)
             onward = np.flatnonzero(across > points[:, None])
@@ -120,15 +119,15 @@ class Dual:
                 onward - row * across.shape[1],
             )
             ohms = self.halves(cell, side) + self.halves(other, side ^ 1)
-            ends = np.column_stack([cell, other])
-            shorts = ends.compress(ohms == 0, axis=0)
-            shorts = shorts[~is_ideal[self.entry[shorts]].all(axis=1)]
-            return ends.compress(ohms > 0, axis=0), 1 / ohms[ohms > 0], shorts
+            return np.column_stack([cell, other]), ohms
 
-        parts = in_parallel(links, chunks(self.count, CHUNK // 4))
-        joined = [np.concatenate(column) for column in zip(*parts, strict=True)]
-        del parts
-        return Wiring(self._positions(), joined[0], joined[1], joined[2])
+        most = len(self.cells) * self.count + 2 * len(self.contacts.entry)
+        ends, ohms = stacked(as_done(links, chunks(self.count, CHUNK // 4)), most)
+        shorts = ends[np.flatnonzero(ohms == 0)]
+        if len(shorts):
+            ends, ohms = selected(ends, ohms > 0), selected(ohms, ohms > 0)
+        shorts = shorts[~self.raster.layout.is_ideal[self.entry[shorts]].all(axis=1)]
+        return Wiring(self._positions(), ends, np.reciprocal(ohms, out=ohms), shorts)
 
     def lumps(self) -> Lumps:
         points = np.arange(self.count)

@@ -1,5 +1,6 @@
 """The assembly rule: each cell shares its conductance along an axis among its edges along it."""
 
+from collections.abc import Iterator
 from functools import partial, reduce
 
 import numpy as np
@@ -10,7 +11,7 @@ from netgen.grids.raster import Raster
 from netgen.network.network import Place
 from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
 from netgen.support.connectivity import merge_parallel
-from netgen.support.threads import CHUNK, chunks, in_parallel
+from netgen.support.threads import CHUNK, as_done, chunks, stacked
 
 # By dimensions, and then by how many cells share the resistor.
 _PLACES = {
@@ -38,8 +39,9 @@ def cross_sections(raster: Raster, axis: int) -> list[tuple[Floats, Floats]]:
 
 
 def assemble(raster: Raster, corners: Corners) -> Wiring:
-    parts = [part for axis in range(corners.count.ndim) for part in _edges(raster, corners, axis)]
-    ends, conductances, places = in_parallel(np.concatenate, list(zip(*parts, strict=True)))
+    axes, points = range(corners.count.ndim), int(corners.count.sum())
+    parts = (part for axis in axes for part in _edges(raster, corners, axis))
+    ends, conductances, places = stacked(parts, len(axes) * points)
     cells = np.array(
         np.unravel_index(np.flatnonzero(np.isinf(raster.conductivity)), raster.lattice.shape)
     )
@@ -51,17 +53,17 @@ def assemble(raster: Raster, corners: Corners) -> Wiring:
     return Wiring(positions, ends, conductances, shorts, places=places if is_equal else None)
 
 
-def _edges(raster: Raster, corners: Corners, axis: int) -> list[tuple[Ints, Floats, Ints]]:
+def _edges(raster: Raster, corners: Corners, axis: int) -> Iterator[tuple[Ints, Floats, Ints]]:
     """The ends, siemens and places of the resistors along an axis; last, those at split points."""
-    count = corners.count
+    count, split = corners.count, []
     slabs = chunks(len(count) - (axis == 0), max(1, CHUNK // count[0].size))
-    found = in_parallel(partial(_edges_in_slab, raster, corners, axis), slabs)
-    whole = [part for part, _ in found]
-    if not (split := [piece for _, pieces in found for piece in pieces]):
-        return whole
-    all_ends, shares = map(np.concatenate, zip(*split, strict=True))
-    sharing = merge_parallel(all_ends, np.ones(len(all_ends)))[1].astype(int)
-    return [*whole, (*merge_parallel(all_ends, shares), _PLACES[count.ndim][sharing])]
+    for whole, shared in as_done(partial(_edges_in_slab, raster, corners, axis), slabs):
+        split += shared
+        yield whole
+    if split:
+        ends, shares = map(np.concatenate, zip(*split, strict=True))
+        sharing = merge_parallel(ends, np.ones(len(ends)))[1].astype(int)
+        yield *merge_parallel(ends, shares), _PLACES[count.ndim][sharing]
 
 
 def _edges_in_slab(

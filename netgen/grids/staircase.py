@@ -77,6 +77,8 @@ def _point_warnings(raster: Raster, at_corners: bool) -> list[str]:
     layout, values = raster.layout, raster.conductivity
     if not layout.maps and len(layout.problem.regions) == 1:
         return []
+    if values.max() <= _POINT_CONTRAST * values.min(where=values > 0, initial=np.inf):
+        return []
     for axes in ((0, 1), (0, 2), (1, 2))[: 1 if values.ndim == 2 else 3]:
         cells = np.moveaxis(values, axes, (0, 1))
         pairs = (cells[:-1, :-1], cells[1:, 1:]), (cells[1:, :-1], cells[:-1, 1:])

@@ -18,7 +18,7 @@ from netgen.solvers.inverses import Inverse, factorise, multigrid
 from netgen.solvers.red_black import Grid, RedBlackSchur
 from netgen.support.arrays import Floats, Ints
 from netgen.support.connectivity import connected_components, merge_parallel
-from netgen.support.threads import in_chunks
+from netgen.support.threads import as_done, chunks, in_chunks, stacked
 
 _COARSEST = 2500
 _STRONG = 0.1  # of all the siemens at a node; a uniform solid's links have a sixth each
@@ -96,5 +96,6 @@ def _coarser(grid: Grid, merged: Ints, block: Ints) -> Grid:
         # Parallel links in different chunks stay apart, which does no harm.
         return merge_parallel(merged.take(grid.ends[part]), grid.conductances[part])
 
-    ends, conductances = zip(*in_chunks(between_aggregates, len(grid.ends)), strict=True)
-    return Grid(np.concatenate(ends), np.concatenate(conductances), keys >= 0, keys)
+    parts = as_done(between_aggregates, chunks(len(grid.ends)))
+    ends, conductances = stacked(parts, len(grid.ends) // 2)
+    return Grid(ends, conductances, keys >= 0, keys)

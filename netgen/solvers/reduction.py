@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port, Stencil
+from netgen.network.potential import Potential
 from netgen.solvers.drive import anchored
 from netgen.solvers.nodal import NodalSystem
 from netgen.solvers.terminals import injection, voltage_between
@@ -65,16 +64,7 @@ def pairwise_resistances(network: Network) -> Floats:
     ports = network.terminals
     if any(port.spread for port in ports):
         return _pairwise_by_injection(network)
-    couplings = couplings_of(network, ports, "auto")
-    piece = connected_components(np.argwhere(couplings > 0), len(ports))
-    table = np.full(couplings.shape, np.inf)
-    for ground in range(len(ports)):
-        others = np.flatnonzero((piece == piece[ground]) & (np.arange(len(ports)) != ground))
-        table[ground, ground] = 0.0
-        table[ground, others] = _resistances_to_ground(
-            couplings[np.ix_(others, others)], couplings[others, ground]
-        )
-    return np.asarray((table + table.T) / 2)
+    return _pairwise_of_couplings(couplings_of(network, ports, "auto"))
 
 
 def four_terminal_resistance(
@@ -155,33 +145,49 @@ def couplings_of(network: Network, pins: Sequence[Port], solver: str = "auto") -
     )
 
 
-def _resistances_to_ground(couplings: Floats, to_ground: Floats) -> Floats:
-    """By star-mesh steps, which add and never subtract, so any contrast keeps its digits."""
-    count = len(to_ground)
-    pivots, shares = np.zeros(count), np.eye(count)
+def _pairwise_of_couplings(couplings: Floats) -> Floats:
+    """Each terminal is taken out by a star-mesh step, and then put back in reverse order.
+
+    The steps only add. Putting one back subtracts no more than a few times its least resistance,
+    so any contrast keeps its digits.
+    """
+    count = len(couplings)
+    component = connected_components(np.argwhere(couplings > 0), count)
+    stars, table = np.zeros(count), np.zeros((count, count))
     for index in range(count):
         links = couplings[index, index + 1 :]
-        pivots[index] = links.sum() + to_ground[index]
-        share = links / pivots[index]
-        shares[index + 1 :, index] = -share
-        couplings[index + 1 :, index + 1 :] += np.outer(share, links)
-        to_ground[index + 1 :] += share * to_ground[index]
-    if not count:
-        return pivots
-    return np.asarray((1 / pivots) @ solve_triangular(shares, np.eye(count), lower=True) ** 2)
+        if total := links.sum():
+            couplings[index + 1 :, index + 1 :] += np.outer(links / total, links)
+            stars[index] = 1 / total
+    for index in np.flatnonzero(stars)[::-1]:
+        later = slice(index + 1, None)
+        shares = couplings[index, later] * stars[index]
+        means = table[later, later] @ shares
+        table[index, later] = table[later, index] = stars[index] + means - means @ shares / 2
+    return np.where(component[:, None] == component, table, np.inf)
 
 
 def _pairwise_by_injection(network: Network) -> Floats:
+    """From a solve for each terminal, against one other. Pairs too near for that get their own."""
     ports = network.terminals
     piece = connected_components(network.ends, network.nodes)
-    system = NodalSystem(network, anchored([], piece, [port.node for port in ports]), piece=piece)
-    unit = np.eye(len(ports))
-    table = np.where(unit, 0.0, np.inf)
-    for first, second in combinations(range(len(ports)), 2):
-        if piece[ports[first].node] == piece[ports[second].node]:
-            injected = injection(network, unit[first] - unit[second])
-            potential = system.solve(np.zeros(len(system.fixed)), injected)
-            table[first, second] = table[second, first] = voltage_between(
-                potential, ports[first].centre, ports[second].centre
-            )
+    fixed = anchored([], piece, [port.node for port in ports])
+    system = NodalSystem(network, fixed, strictness=_STRICTNESS, piece=piece)
+    component, unit = piece[[port.node for port in ports]], np.eye(len(ports))
+
+    def potential(source: int, sink: int) -> Potential:
+        return system.solve(np.zeros(len(fixed)), injection(network, unit[source] - unit[sink]))
+
+    is_joined = component[:, None] == component
+    volts, ground = np.zeros(unit.shape), is_joined.argmax(axis=1)
+    for source, sink in enumerate(ground):
+        if source != sink:
+            voltages = potential(source, sink).voltages()
+            volts[source] = [port.centre.weights @ voltages[port.centre.nodes] for port in ports]
+    across, sizes = volts.diagonal()[:, None] - volts, np.abs(volts).max(axis=1)
+    table = np.where(is_joined, across + across.T, np.inf)
+    for first, second in np.argwhere(np.triu(table * _STRICTNESS < sizes[:, None] + sizes, 1)):
+        table[first, second] = table[second, first] = voltage_between(
+            potential(first, second), ports[first].centre, ports[second].centre
+        )
     return table

@@ -2,17 +2,17 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
-from netgen.support.arrays import Bools, Ints, Scalar
+from netgen.support.arrays import Bools, Scalar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -35,9 +35,14 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """NumPy and SciPy let other threads run while they loop over an array."""
+    return list(as_done(work, items))
+
+
+def as_done(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    """The same results in the same order, each as soon as it is ready."""
     if len(items) < 2 or threading.current_thread().name.startswith(_WORKER):
-        return list(map(work, items))
-    return list(_pool(os.getpid()).map(work, items))
+        return map(work, items)
+    return _pool(os.getpid()).map(work, items)
 
 
 def chunks(count: int, size: int = CHUNK) -> list[slice]:
@@ -49,7 +54,27 @@ def in_chunks(work: Callable[[slice], Result], count: int) -> list[Result]:
     return in_parallel(work, chunks(count))
 
 
-def taken(values: NDArray[Scalar], indices: Ints) -> NDArray[Scalar]:
+def stacked(parts: Iterable[Sequence[NDArray[Any]]], about: int) -> list[NDArray[Any]]:
+    """Each column of the parts, end to end, without holding all parts at once.
+
+    Room for `about` rows is taken at the start; what is never filled costs no memory.
+    """
+    columns: list[NDArray[Any]] = []
+    filled = 0
+    for part in parts:
+        end = filled + len(part[0])
+        if not columns or end > len(columns[0]):
+            room, earlier = about if end <= about else end + end // 2, columns
+            columns = [np.empty((room, *rows.shape[1:]), rows.dtype) for rows in part]
+            for column, rows in zip(columns, earlier, strict=False):
+                column[:filled] = rows[:filled]
+        for column, rows in zip(columns, part, strict=True):
+            column[filled:end] = rows
+        filled = end
+    return [column[:filled] for column in columns]
+
+
+def taken(values: NDArray[Scalar], indices: NDArray[np.integer[Any]]) -> NDArray[Scalar]:
     """`values[indices]`, for a great many indices."""
     result = np.empty((*indices.shape, *values.shape[1:]), dtype=values.dtype)
     in_chunks(lambda part: np.copyto(result[part], values.take(indices[part], 0)), len(indices))
