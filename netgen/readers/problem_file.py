@@ -31,9 +31,9 @@ _SHAPES: dict[str, Callable[[Any], shapes.Shape]] = {
     "sphere": lambda value: shapes.Sphere(**_fields("sphere", value, "center", "radius")),
     "side": shapes.Side,
 }
-_TOP_KEYS = ("title", "kind", "physics", "units", "grid", "region", "terminal", "via", "probe")
+_TOP_KEYS = ("title", "kind", "physics", "units", "grid", "region", "terminal", "via", "probe", "board")
 _ENTRY_KEYS = (*_SHAPES, "z", "name", *FILE_KEYS)
-_REGION_KEY = re.compile(r"""(?im)^[ \t\xa0\["']*region[ \t\xa0"']*[\]=]""")
+_REGION_KEY = re.compile(r"""(?im)^[ \t\xa0\["']*(region|board)[ \t\xa0"']*[\]=]""")
 
 
 def load_with_files(path: StrPath) -> tuple[Problem, list[Path]]:
@@ -70,6 +70,15 @@ def from_document(
     document = table(document, _TOP_KEYS)
     with blame("[grid]"):
         grid = table(document.get("grid", {}), ("step", "boundary", "tol"))
+    probes = []
+    for place, entry in entries(document, "probe"):
+        with blame(place):
+            probes.append(Probe(**table(entry, ("name", "point", "on"), ("name", "point"))))
+    title = str(document.get("title", path.name))
+    if "board" in document:
+        from netgen.readers.boards.board_file import from_board_document
+
+        return from_board_document(document, path, probes=probes, title=title, **grid)
     kind = choice("kind", document.get("kind", "planar"), KINDS)
     files = Files(path.parent, length_unit(document.get("units", "m")), kind)
     regions: list[Region] = []
@@ -83,10 +92,6 @@ def from_document(
         with blame(place):
             keys = table(entry, (*_ENTRY_KEYS, *TERMINAL_KEYS))
             terminals = _with_drive(keys, terminals) or terminals + _terminal(keys, files)
-    probes = []
-    for place, entry in entries(document, "probe"):
-        with blame(place):
-            probes.append(Probe(**table(entry, ("name", "point", "on"), ("name", "point"))))
     vias = []
     for place, entry in entries(document, "via"):
         with blame(place):
@@ -101,7 +106,6 @@ def from_document(
     if is_bare and shapes.is_solid(regions[0].shape):
         kind = "solid"
         files.require_scale(kind)
-    title = str(document.get("title", path.name))
     options = {"kind": kind, "units": files.units, "title": title, "warnings": doubts[:1], **grid}
     options |= given(document, ("physics",))
     return Problem(regions, terminals, probes, vias=vias, **options), files.opened

@@ -1,0 +1,200 @@
+"""From a board or a chip, and the names of some pads, to a problem."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from netgen.model.checks import label, number
+from netgen.model.parts import Region, Terminal, Via
+from netgen.model.problem import Problem
+from netgen.readers import format_suffix
+from netgen.readers.boards.artwork import Artwork, Pad
+from netgen.readers.boards.fabrication import Fabrication
+from netgen.readers.boards.islands import Islands, islands_at
+from netgen.readers.boards.pads import nets_of, pads_called, pads_on
+from netgen.readers.drawings.areas import united
+from netgen.support.atomic import StrPath
+from netgen.support.connectivity import connected_components
+from netgen.support.errors import InputError, blame, import_extra
+
+# A made board differs from its drawing by far more than this.
+TOLERANCE = 1e-3
+LAYOUT_SUFFIXES = (".gds", ".gds2", ".gdsii", ".oas", ".oasis")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Board:
+    """The record; `netgen.api.board` documents it."""
+
+    name: str
+    _artwork: Artwork
+    _made: Fabrication
+
+    def __repr__(self) -> str:
+        return f"<Board {self.name!r}: layers {', '.join(self.layers)}; {len(self.nets)} nets>"
+
+    @property
+    def layers(self) -> list[str]:
+        """The names of its conducting layers, from the top down."""
+        return [layer.name for layer in self._artwork.layers]
+
+    @property
+    def nets(self) -> dict[str, list[str]]:
+        """The names of each net's pads. Pads that are on no net are under the empty name."""
+        return nets_of(self._artwork)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was drawn but not read. They pass to its problems."""
+        return tuple(self._artwork.warnings)
+
+
+def open_board(
+    path: StrPath, stack: StrPath | None = None, structure: str | None = None, **made: float | None
+) -> Board:
+    with blame(path):
+        fabrication, suffix = Fabrication(**made), format_suffix(path)
+        if suffix in LAYOUT_SUFFIXES:
+            from netgen.readers.boards.chip import read_chip
+
+            if stack is None:
+                raise InputError("a layout needs its process: give --stack sky130, sg13g2 or a file")
+            if fabrication != Fabrication():
+                raise InputError("thickness, plating and etch are for boards; a chip has its stack")
+            return Board(str(path), read_chip(path, stack, structure), fabrication)
+        if stack is not None or structure is not None:
+            raise InputError("stack and structure are for GDSII and OASIS layouts")
+        if suffix == ".kicad_pcb":
+            from netgen.readers.boards.kicad.reader import read_kicad
+
+            return Board(str(path), read_kicad(path), fabrication)
+        if suffix != ".zip" and not Path(path).is_dir():
+            raise InputError(
+                "a board is a .kicad_pcb file, a folder or zip of Gerber files, or a layout"
+            )
+        import_extra("gerbonara", "boards")
+        from netgen.readers.boards.gerber.reader import read_gerbers
+
+        return Board(str(path), read_gerbers(path), fabrication)
+
+
+def pad_problem(
+    board: Board,
+    names: Sequence[str],
+    net: str | None,
+    supplies: Mapping[str, float],
+    loads: Mapping[str, float],
+) -> Problem:
+    """Each terminal is the pad of its name."""
+    if isinstance(names, str):
+        raise InputError(f"terminals must be a list of pads, such as [{names!r}]")
+    drives = {name: {"voltage": volts} for name, volts in supplies.items()}
+    for name, amperes in loads.items():
+        drives.setdefault(name, {})["current"] = 0.0 - number(f"the load on {name}", amperes)
+    if len(set(names)) < len(names):
+        raise InputError("a pad is named twice among the terminals")
+    return board_problem(board, {name: [name] for name in (*names, *drives)}, net, drives)
+
+
+def board_problem(
+    board: Board,
+    terminals: Mapping[str, Sequence[str]],
+    net: str | None,
+    drives: Mapping[str, Mapping[str, float]],
+    **options: Any,
+) -> Problem:
+    """`terminals` gives each one's pads, and `drives` the keywords of some. `options` are the problem's."""
+    artwork, made = board._artwork, board._made
+    with blame(board.name):
+        pads = {
+            name: [pad for one in names for pad in pads_called(artwork, label(one, "a pad"))]
+            for name, names in terminals.items()
+        }
+        notes = [] if net is None else _add_net(artwork, net, pads)
+        if not pads:
+            raise InputError("name its terminals: two pads with --terminal, or all of a --net")
+        contacts = list(_terminals(artwork, pads, drives))
+        shapes = {name: [t.shape for t in contacts if t.on == name] for name in board.layers}
+        islands = islands_at(artwork, shapes, made.etch or 0.0)  # type: ignore[arg-type]
+        vias = list(_vias(artwork, made, islands))
+        if artwork.layers[0].sheet_resistance is None:
+            notes += made.assumptions(artwork, bool(vias))
+        return Problem(
+            list(_regions(artwork, made, islands)),
+            _on_copper(contacts, islands),
+            vias=vias,
+            units=artwork.units,
+            warnings=[*artwork.warnings, *notes],
+            **{"title": Path(board.name).resolve().name, "tol": None if "step" in options else TOLERANCE} | options,
+        )
+
+
+def _add_net(artwork: Artwork, net: str, pads: dict[str, list[Pad]]) -> list[str]:
+    """Add the net's other pads as terminals. One that touches an earlier terminal joins it."""
+    notes, taken = [], {pad for found in pads.values() for pad in found}
+    for name in pads_on(artwork, net):
+        if not (own := [pad for pad in pads_called(artwork, name) if pad not in taken]):
+            continue
+        first = next((other for other, theirs in pads.items() if _touch(own, theirs)), name)
+        pads.setdefault(first, []).extend(own)
+        notes += [f"{name} in {first}"] * (first != name)
+    return [f"pads that touch are one terminal: {', '.join(notes)}"] * bool(notes)
+
+
+def _touch(first: Sequence[Pad], second: Sequence[Pad]) -> bool:
+    return any(
+        shape.intersects(other.shapes.get(layer))
+        for pad in first
+        for layer, shape in pad.shapes.items()
+        for other in second
+    )
+
+
+def _chord_turn(artwork: Artwork) -> float:
+    return artwork.chords and math.tau / artwork.chords
+
+
+def _terminals(
+    artwork: Artwork, pads: Mapping[str, Sequence[Pad]], drives: Mapping[str, Mapping[str, Any]]
+) -> Iterator[Terminal]:
+    for name, found in pads.items():
+        for layer in artwork.layers:
+            if shapes := [pad.shapes[layer.name] for pad in found if layer.name in pad.shapes]:
+                with blame(f"terminal {name!r}"):
+                    keys = {"on": layer.name, "_chord_turn": _chord_turn(artwork), **drives.get(name, {})}
+                    yield Terminal(name, united(shapes), **keys)
+
+
+def _on_copper(terminals: Sequence[Terminal], islands: Islands) -> list[Terminal]:
+    """Etching, or a bare hole, may leave nothing of a pad on some layer."""
+    kept = [t for t in terminals if shapely.intersects(islands.areas[t.on or ""], t.shape).any()]
+    for name in {t.name for t in terminals} - {t.name for t in kept}:
+        raise InputError(f"no copper is left of pad {name!r}")
+    return kept
+
+
+def _regions(artwork: Artwork, made: Fabrication, islands: Islands) -> Iterator[Region]:
+    for layer, thickness in zip(artwork.layers, made.copper(artwork), strict=True):
+        material: dict[str, Any] = {"material": "copper", "thickness": thickness}
+        if layer.sheet_resistance is not None:
+            material = {"sheet_resistance": layer.sheet_resistance}
+        if areas := islands.areas[layer.name]:
+            shape = shapely.MultiPolygon(areas)
+            yield Region(shape, on=layer.name, _chord_turn=_chord_turn(artwork), **material)
+
+
+def _vias(artwork: Artwork, made: Fabrication, islands: Islands) -> Iterator[Via]:
+    depth = dict(zip((layer.name for layer in artwork.layers), made.depths(artwork), strict=True))
+    for number, (hole, layers) in enumerate(islands.holes, 1):
+        for upper, lower in pairwise(layers):
+            ohms = hole.resistance
+            if ohms is None:
+                ohms = made.ohms_per_mm(hole) * (depth[lower] - depth[upper])
+            name, turn = hole.name or f"via {number}", _chord_turn(artwork)
+            yield Via(hole.outline, between=(upper, lower), resistance=ohms, name=name, _chord_turn=turn)

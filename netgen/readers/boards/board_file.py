@@ -1,0 +1,38 @@
+"""A problem file whose conductor is a [board], and whose terminals are its pads."""
+
+from pathlib import Path
+from typing import Any
+
+from netgen.model.checks import label
+from netgen.model.problem import Problem
+from netgen.readers.boards.board import board_problem, open_board
+from netgen.readers.boards.stack import BUILT_IN
+from netgen.readers.keys import Table, entries, given, table
+from netgen.support.errors import InputError, blame
+
+_MADE = ("thickness", "plating", "etch")
+
+
+def from_board_document(document: Table, path: Path, **options: Any) -> tuple[Problem, list[Path]]:
+    """The problem, and the files that it was read from. `options` are the problem's."""
+    for key in given(document, ("region", "via", "kind", "physics", "units")):
+        raise InputError(f"{key} does not go with [board], which sets that itself")
+    with blame("[board]"):
+        keys = table(document["board"], ("file", "net", "stack", "structure", *_MADE), ("file",))
+        files = [path.parent / label(keys["file"], "file").replace("\\", "/")]
+        stack = keys.get("stack")
+        if stack is not None and label(stack, "stack").lower() not in BUILT_IN:
+            files.append(stack := path.parent / stack)
+        board = open_board(files[0], stack, keys.get("structure"), **given(keys, _MADE))
+        net = label(keys["net"], "net") if "net" in keys else None
+    terminals: dict[str, list[str]] = {}
+    drives: dict[str, Table] = {}
+    for place, entry in entries(document, "terminal"):
+        with blame(place):
+            keys = table(entry, ("name", "pad", "voltage", "current"), ("name",))
+            if (name := label(keys["name"])) in terminals:
+                raise InputError("it is given twice; list all of its pads in one entry, as pad")
+            pads = keys.get("pad", name)
+            terminals[name] = pads if isinstance(pads, list) and pads else [pads]
+            drives[name] = given(keys, ("voltage", "current"))
+    return board_problem(board, terminals, net, drives, **options), files

@@ -1,0 +1,111 @@
+"""The copper that can carry current between some pads, whatever its nets are called."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from netgen.readers.boards.artwork import Artwork, Hole
+from netgen.readers.drawings.areas import polygons, united
+from netgen.support.arrays import Bools
+
+Shapes = Mapping[str, Sequence[BaseGeometry]]  # by layer
+_ROUNDING = 1e-7  # a gap that no file can hold, in mm or µm
+_MITRE = 2.0  # a notch that etching would round off is cut square at this many times the etch
+
+
+@dataclass(frozen=True, eq=False)
+class Islands:
+    """The separate areas on each layer, and each hole with the layers on which it joins some."""
+
+    areas: dict[str, list[shapely.Polygon]]
+    holes: list[tuple[Hole, list[str]]]
+
+
+def islands_at(artwork: Artwork, pads: Shapes, etch: float) -> Islands:
+    plated = [hole for hole in artwork.holes if hole.is_plated]
+    pieces, is_reached = _reached(artwork, plated, pads)
+    holes = [hole for hole, is_in in zip(plated, is_reached, strict=True) if is_in]
+    areas = {}
+    for layer, found in pieces.items():
+        area = united(list(found))
+        if etch:
+            area = area.buffer(-etch, join_style="mitre", mitre_limit=_MITRE)
+        bare = [h.outline for h in artwork.holes if not h.is_plated and layer in h.layers]
+        shapely.prepare(area)
+        if cut := [outline for outline in bare if area.intersects(outline)]:
+            area = area.difference(united(cut))
+        areas[layer] = polygons(area)
+    return _without_dead_ends(areas, holes, pads)
+
+
+def _reached(
+    artwork: Artwork, holes: Sequence[Hole], pads: Shapes
+) -> tuple[dict[str, np.ndarray], Bools]:
+    """Spreading from the pads: the pieces that are met on each layer, and which holes."""
+    outlines = np.array([hole.outline for hole in holes], dtype=object)
+    drills, is_drilled = shapely.STRtree(outlines), np.zeros(len(holes), dtype=bool)
+    trees = {layer.name: shapely.STRtree(layer.pieces) for layer in artwork.layers}
+    passes = {name: np.array([name in hole.layers for hole in holes], bool) for name in trees}
+    is_met = {name: np.zeros(len(tree.geometries), dtype=bool) for name, tree in trees.items()}
+    fronts = {name: list(pads.get(name, ())) for name in trees}
+    while any(fronts.values()):
+        for name, tree in trees.items():
+            front, fronts[name] = np.array(fronts[name], dtype=object), []
+            fronts[name] += list(_newly_met(tree, front, is_met[name]))
+            before = is_drilled.copy()
+            is_drilled |= _meets(drills, front, ~passes[name] | is_drilled)
+            for other in trees:
+                fronts[other] += list(outlines[is_drilled & ~before & passes[other]])
+    return {name: tree.geometries[is_met[name]] for name, tree in trees.items()}, is_drilled
+
+
+def _newly_met(tree: shapely.STRtree, front: np.ndarray, is_met: Bools) -> np.ndarray:
+    is_new = _meets(tree, front, is_met)
+    is_met |= is_new
+    return np.asarray(tree.geometries[is_new])
+
+
+def _meets(tree: shapely.STRtree, shapes: np.ndarray, is_ignored: Bools) -> Bools:
+    """Which of a tree's geometries touch any of the shapes."""
+    grown = shapely.bounds(shapes) + _ROUNDING * np.array([-1, -1, 1, 1])
+    shape, found = tree.query(shapely.box(*grown.T))
+    shape, found = shape[~is_ignored[found]], found[~is_ignored[found]]
+    pairs = np.array([shapes[shape], tree.geometries[found]])
+    # The test is quick if the larger of the two is the prepared one.
+    is_turned = np.diff(shapely.get_num_coordinates(pairs), axis=0)[0] > 0
+    large, small = np.where(is_turned, pairs[::-1], pairs)
+    shapely.prepare(large)
+    return np.isin(np.arange(len(is_ignored)), found[shapely.dwithin(large, small, _ROUNDING)])
+
+
+def _without_dead_ends(
+    areas: Mapping[str, list[shapely.Polygon]], holes: Sequence[Hole], pads: Shapes
+) -> Islands:
+    """An island with no terminal and a single hole, such as an unused ring, carries nothing."""
+    every = [(layer, area) for layer, found in areas.items() for area in found]
+    tree = shapely.STRtree([area for _, area in every])
+    layer_of = np.array([layer for layer, _ in every], dtype=object)
+    is_held = np.zeros(len(every), dtype=bool)
+    for layer, shapes in pads.items():
+        is_held |= _meets(tree, np.array(shapes, dtype=object), layer_of != layer)
+    outlines = shapely.STRtree([hole.outline for hole in holes])
+    island, hole = outlines.query(tree.geometries, "dwithin", distance=_ROUNDING)
+    is_live = np.array([layer_of[i] in holes[h].layers for i, h in zip(island, hole, strict=True)], bool)
+    while True:
+        has_two = np.bincount(island[is_live], minlength=len(every)) > 1
+        joins_two = np.bincount(hole[is_live], minlength=len(holes)) > 1
+        is_kept = is_live & (is_held | has_two)[island] & joins_two[hole]
+        if (is_kept == is_live).all():
+            break
+        is_live = is_kept
+    is_used = is_held | has_two
+    met: dict[int, set[str]] = {}
+    for index, layer in zip(hole[is_live].tolist(), layer_of[island[is_live]], strict=True):
+        met.setdefault(index, set()).add(layer)
+    return Islands(
+        {layer: list(tree.geometries[is_used & (layer_of == layer)]) for layer in areas},
+        [(holes[i], [name for name in holes[i].layers if name in met[i]]) for i in sorted(met)],
+    )
