@@ -42,7 +42,9 @@ class Board(records.Board):
         -------
         Problem
         """
-        return promoted(Problem, records.pad_problem(self, terminals, net, supplies or {}, loads or {}))
+        return promoted(
+            Problem, records.pad_problem(self, terminals, net, supplies or {}, loads or {})
+        )
 
 
 def read_board(

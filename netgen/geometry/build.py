@@ -37,7 +37,7 @@ def _laid_out(problem: Problem, layers: Layers) -> Layout:
     parts += [via for via in vias for _ in via.between]
     drawn = shapes_of(problem) + [shape for via in vias for shape in end_shapes(via, layers)]
     shapes = (
-        replace(found, chord_turn=found.chord_turn or part._chord_turn)
+        replace(found, chord_turn=found.chord_turn or part._faceting.turn)
         for found, part in zip(footprints(drawn), parts, strict=True)
     )
     regions, terminals = (
@@ -48,7 +48,8 @@ def _laid_out(problem: Problem, layers: Layers) -> Layout:
     cores = [_core(problem, i, found, dimensions) for i, found in enumerate(regions)]
     extent = np.concatenate([found.bounds(dimensions) for found in cores])
     size, reach = np.ptp(layers.stacked(extent[:, :2]), axis=0).max(), np.abs(extent[:, :2]).max()
-    tolerance = max(SAME_POINT * size, 8 * np.spacing(reach))
+    resolution = max(part._faceting.resolution for part in parts)
+    tolerance = max(SAME_POINT * size, 8 * np.spacing(reach), resolution)
     placed = [
         f
         for f, t in zip(terminals, problem.terminals, strict=True)

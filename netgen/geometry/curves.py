@@ -6,12 +6,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from netgen.geometry.arrangement import Arrangement
 from netgen.geometry.footprints import Footprint
 from netgen.geometry.layout import Layout
+from netgen.geometry.neighbours import in_boxes
 from netgen.support.arrays import NONE, Bools, Floats, Ints, Points
 
-# A reader's chords turn by at most this many times their nominal angle.
-_SHARPEST = 4.5
+# In sagittas. A circle's first chord ends four of them from its tangent.
+_CLEARANCE = 5.0
 _FEWEST_CHORDS = 4  # any two chords lie on some circle
 # Readers cut an arc into equal chords, and a free curve into ones that change slowly.
 _EQUAL, _ALIKE = 1e-3, 3.0
@@ -39,12 +41,9 @@ class Curves(NamedTuple):
 def curves_of(layout: Layout) -> Curves:
     """For each segment of the layout's arrangement."""
     plane, result = layout.plane, Curves.straight(len(layout.plane.segments))
-    lines = [
-        (points, _on_curves(points, footprint, plane.tolerance))
-        for footprint in layout.footprints
-        if footprint.chord_turn
-        for points in _polylines(footprint.geometry)
-    ]
+    drawn = [(p, f) for f in layout.footprints if f.chord_turn for p in _polylines(f.geometry)]
+    lines = [(points, _on_curves(points, shape, plane.tolerance)) for points, shape in drawn]
+    is_circle = [shape.circle is not None for _, shape in drawn]
     if not lines:
         return result
     chords = Curves(*map(np.concatenate, zip(*(found for _, found in lines), strict=True)))
@@ -58,7 +57,28 @@ def curves_of(layout: Layout) -> Curves:
     for into, values in zip(result, chords, strict=True):
         into[segment] = values[chord]
     result.curve[segment] += np.searchsorted(line, line[chord])
+    is_drawn = np.zeros(len(plane.segments), dtype=bool)
+    is_drawn[segment] = ~np.array(is_circle)[line[chord]]
+    crowded = _crowded(plane, result.sagitta * is_drawn * (result.radius > 0))
+    result.curve[crowded] = len(ends) + np.arange(len(crowded))
+    result.radius[crowded], result.doubt[crowded] = 0.0, 0.0
     return result
+
+
+def _crowded(plane: Arrangement, sagitta: Floats) -> Ints:
+    """The chords so near another outline that their arcs might cross it. They must stay straight."""
+    if not sagitta.any():
+        return np.empty(0, dtype=int)
+    points, reach = plane.vertices @ [1, 1j], np.zeros(len(plane.vertices))
+    np.maximum.at(reach, plane.segments, _CLEARANCE * sagitta[:, None])
+    start, end = points[plane.segments].T
+    segment, vertex = in_boxes(plane.vertices, start, end, reach.max())
+    along = (points[vertex] - start[segment]) / (end - start)[segment]
+    distance = np.abs((along - along.real.clip(0, 1)) * (end - start)[segment])
+    distance[(plane.segments[segment] == vertex[:, None]).any(axis=1)] = np.inf
+    is_met = np.isin(plane.segments, vertex[distance < reach[vertex]]).any(axis=1)
+    is_met[segment[distance < _CLEARANCE * sagitta[segment]]] = True
+    return np.flatnonzero(is_met & (sagitta > 0))
 
 
 def _polylines(geometry: BaseGeometry) -> list[Points]:
@@ -78,7 +98,7 @@ def _on_curves(points: Points, footprint: Footprint, tolerance: float) -> Curves
     lengths, turns = np.abs(steps), np.angle(steps / np.roll(steps, 1))
     ratio = lengths / np.roll(lengths, 1)
     # Joint k comes before chord k.
-    is_gentle = (np.abs(turns) > 1e-9) & (np.abs(turns) < _SHARPEST * footprint.chord_turn)
+    is_gentle = (np.abs(turns) > 1e-9) & (np.abs(turns) < footprint.chord_turn)
     is_gentle[0] &= points[0] == points[-1]
     is_smooth = is_gentle & (ratio < _ALIKE) & (ratio > 1 / _ALIKE)
     is_smooth &= np.roll(is_smooth, 1) | np.roll(is_smooth, -1)

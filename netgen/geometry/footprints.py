@@ -36,7 +36,7 @@ class Footprint:
     z1: float = 1.0
     is_exact: bool = True
     sagitta: float = 0.0  # how far the polygon may be from the curve that it stands for
-    chord_turn: float = 0.0  # radians from chord to chord, if it stands for any curve
+    chord_turn: float = 0.0  # the most radians from chord to chord, if it stands for any curve
     circle: tuple[complex, float] | None = None  # the centre and radius, if it is all one circle
 
     @classmethod

@@ -28,7 +28,10 @@ _WORTH_A_ROUND = 0.002  # of the triangles; fewer long edges than this are left 
 _RIM_WEIGHT = 1.9
 _OBTUSE = np.radians(130)
 _SHORTEST = 1e3  # in units of a coordinate's rounding
-_MOST_ROUNDS = 200
+_MOST_ROUNDS, _FRONT_ROUNDS = 200, 6
+# Of more corners than this, most carry little current, so grading is left to the solution.
+_MOST_GRADED = 1000
+_NOISE = 2000  # of a file's resolution: a smaller feature is an accident of the drawing
 _MOST_PLACED = 16  # points that get a node of their own; each costs a new triangulation
 
 
@@ -46,9 +49,40 @@ def first_mesh(layout: Layout, options: Options) -> Delaunay:
             break
         skeleton = skeleton.split(wide)
     mesh = triangulate(layout, skeleton)
-    sized = replace(mesh, skeleton=replace(mesh.skeleton, sizes=_feature_sizes(mesh)))
-    mesh = well_shaped(layout, sized, options)
+    if len(boundary.corners) > _MOST_GRADED:
+        mesh = _with_fronts(layout, mesh)
+    else:
+        noise = _NOISE * max(region._faceting.resolution for region in layout.problem.regions)
+        sizes = _feature_sizes(mesh)
+        sizes[sizes < noise] = np.inf
+        mesh = replace(mesh, skeleton=replace(mesh.skeleton, sizes=sizes))
+    mesh = well_shaped(layout, mesh, options)
     return _graded_by_radius(layout, mesh) if layout.problem.kind == "axisymmetric" else mesh
+
+
+def _with_fronts(layout: Layout, mesh: Delaunay) -> Delaunay:
+    """Put a point in front of each arc whose triangle is unsound, or halve it if there is no room.
+
+    That mends in a few rounds what bisection, which shares its points among them, does in dozens.
+    """
+    for _ in range(_FRONT_ROUNDS):
+        is_unsound = _unsound_edges(mesh) & _is_resistive(layout, mesh)[:, None]
+        if not is_unsound.any():
+            break
+        # In the edge's lengths: the height that it needs, and nearly that of the circumcentre.
+        needed = 0.6 * np.tan(np.abs(mesh.arcs.sweep).clip(max=0.9) / 2 / _BEND_SHARE)
+        room = 0.47 / np.tan(mesh.angles.clip(min=1e-9))
+        height = np.minimum(room, needed.clip(min=1))
+        fronts = mesh.positions[:, EDGES].mean(axis=2) + 1j * height * mesh.edges
+        has_room = is_unsound & (room > needed.clip(min=0.3))
+        # One that was placed before and did not help lies beyond another edge.
+        has_room[has_room] = ~np.isin(fronts[has_room], mesh.skeleton.points)
+        fronts = fronts[has_room]
+        apart = _spread_out(fronts, (height * mesh.lengths)[has_room])
+        skeleton = mesh.split(is_unsound & ~has_room & can_split(mesh))
+        parents = mesh.corners[:, EDGES][has_room][apart]
+        mesh = triangulate(layout, skeleton.with_points(fronts[apart], parents))
+    return mesh
 
 
 def _graded_by_radius(layout: Layout, mesh: Delaunay) -> Delaunay:
@@ -73,7 +107,7 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
         sizes = mesh.skeleton.sizes[mesh.corners][:, EDGES].min(axis=2)
         is_long = mesh.isotropic.lengths > _GROWTH * sizes * _distortion(mesh)
         is_long &= is_resistive[:, None]
-        is_unsound = _is_unsound(mesh) & is_resistive
+        is_unsound = (_unsound_edges(mesh).any(axis=1) | (mesh.areas <= 0)) & is_resistive
         marked = longest_edges(mesh, _ends_of_paths(mesh, is_unsound))
         if is_long.sum() > _WORTH_A_ROUND * len(is_long):
             marked |= _well_apart(mesh, is_long & longest_edges(mesh, is_long.any(axis=1)))
@@ -142,20 +176,22 @@ def can_split(mesh: Delaunay) -> Bools:
 def _well_apart(mesh: Delaunay, chosen: Bools) -> Bools:
     """Of inner edges with their middles close together, as in a fan, only the longest."""
     slots = np.flatnonzero(chosen & (mesh.kept == NONE))
-    lengths = mesh.lengths.ravel()[slots]
-    order = np.argsort(-lengths, kind="stable")
-    slots, level = slots[order], np.floor(np.log2(lengths[order]))
-    middles = (
-        mesh.positions[:, EDGES].mean(axis=2).ravel()[slots] - mesh.positions[0, 0]
-    ) / 2**level
-    kept = np.arange(len(slots))
+    middles = mesh.positions[:, EDGES].mean(axis=2).ravel()[slots] - mesh.positions[0, 0]
+    marked = np.zeros(chosen.size, dtype=bool)
+    marked[slots[_spread_out(middles, mesh.lengths.ravel()[slots])]] = True
+    return marked.reshape(chosen.shape)
+
+
+def _spread_out(points: Points, sizes: Floats) -> Ints:
+    """Of points of like size that are closer together than that, only the one with the largest."""
+    order = np.argsort(-sizes, kind="stable")
+    level = np.floor(np.log2(sizes[order]))
+    scaled, kept = points[order] / 2**level, np.arange(len(order))
     for shift in (0, 0.5, 0.5j, 0.5 + 0.5j):  # so that no close pair is parted by a grid line
-        at = 1.5 * middles[kept] + shift
+        at = 1.5 * scaled[kept] + shift
         boxes = np.floor(at.real) + level[kept] / 4096 + 1j * np.floor(at.imag)
         kept = np.sort(kept[np.unique(boxes, return_index=True)[1]])
-    marked = np.zeros(chosen.size, dtype=bool)
-    marked[slots[kept]] = True
-    return marked.reshape(chosen.shape)
+    return np.asarray(order[kept])
 
 
 def _distortion(mesh: Delaunay) -> Floats:
@@ -183,10 +219,10 @@ def _is_resistive(layout: Layout, mesh: Delaunay) -> Bools:
     return np.asarray(np.isfinite(layout.effective.max(axis=0)[mesh.face]))
 
 
-def _is_unsound(mesh: Delaunay) -> Bools:
+def _unsound_edges(mesh: Delaunay) -> Bools:
     bend = np.abs(mesh.followed_arcs.sweep) / 2
     room = np.minimum(mesh.angles, np.pi - mesh.angles)[:, EDGES].min(axis=2)
-    return np.asarray((bend > _BEND_SHARE * room).any(axis=1) | (mesh.areas <= 0))
+    return np.asarray(bend > _BEND_SHARE * room)
 
 
 def _feet(mesh: Delaunay) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +21,20 @@ DRIVE_KEYS = ("voltage", "current", "temperature", "heat")
 TERMINAL_KEYS = (*DRIVE_KEYS, "contact", "contact_resistance", "heat_transfer", "on")
 VIA_KEYS = ("between", "resistance", "name")
 CONTACTS = ("ideal", "uniform")
+
+
+class Faceting(NamedTuple):
+    """How a reader turned a file's outlines into polygons.
+
+    Chords that turn by less than `turn` radians may be a curve's. Points within `resolution` of
+    each other differ only by the file's rounding.
+    """
+
+    turn: float = 0.0
+    resolution: float = 0.0
+
+
+_EXACT = Faceting()
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +82,7 @@ class Region:
     heat_capacity: float | None = None
     on: str | None = None
     warnings: Sequence[str] = ()  # from reading its file; they pass to the problem
-    _chord_turn: float = 0.0  # radians between the chords that a drawing's curves became
+    _faceting: Faceting = _EXACT
     _is_thermal: bool = False  # set by the problem; it chooses among a named material's values
 
     def __post_init__(self) -> None:
@@ -169,7 +184,7 @@ class Terminal:
     heat_transfer: float | None = None
     on: str | None = None
     warnings: Sequence[str] = ()
-    _chord_turn: float = 0.0
+    _faceting: Faceting = _EXACT
 
     def __post_init__(self) -> None:
         label(self.name)
@@ -214,7 +229,7 @@ class Via:
     resistance: float
     name: str | None = None
     warnings: Sequence[str] = ()
-    _chord_turn: float = 0.0
+    _faceting: Faceting = _EXACT
 
     def __post_init__(self) -> None:
         if not (isinstance(checked_shape(self.shape), Flat) and has_bulk(self.shape)):

@@ -61,7 +61,7 @@ class Files:
             raise InputError("a via's file must be a drawing, not a map")
         _refuse(entry, ("labels",), "a via")
         drawn = self._drawing(path, entry).region(entry.get("layer"), material="perfect")
-        keys = {"warnings": drawn.warnings, "_chord_turn": drawn._chord_turn}
+        keys = {"warnings": drawn.warnings, "_faceting": drawn._faceting}
         return Via(drawn.shape, **given(entry, VIA_KEYS), **keys)  # type: ignore[arg-type]
 
     def require_scale(self, kind: str) -> None:

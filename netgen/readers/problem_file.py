@@ -31,7 +31,18 @@ _SHAPES: dict[str, Callable[[Any], shapes.Shape]] = {
     "sphere": lambda value: shapes.Sphere(**_fields("sphere", value, "center", "radius")),
     "side": shapes.Side,
 }
-_TOP_KEYS = ("title", "kind", "physics", "units", "grid", "region", "terminal", "via", "probe", "board")
+_TOP_KEYS = (
+    "title",
+    "kind",
+    "physics",
+    "units",
+    "grid",
+    "region",
+    "terminal",
+    "via",
+    "probe",
+    "board",
+)
 _ENTRY_KEYS = (*_SHAPES, "z", "name", *FILE_KEYS)
 _REGION_KEY = re.compile(r"""(?im)^[ \t\xa0\["']*(region|board)[ \t\xa0"']*[\]=]""")
 

@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from netgen.model.checks import label, number
-from netgen.model.parts import Region, Terminal, Via
+from netgen.model.parts import Faceting, Region, Terminal, Via
 from netgen.model.problem import Problem
 from netgen.readers import format_suffix
 from netgen.readers.boards.artwork import Artwork, Pad
@@ -19,8 +18,8 @@ from netgen.readers.boards.fabrication import Fabrication
 from netgen.readers.boards.islands import Islands, islands_at
 from netgen.readers.boards.pads import nets_of, pads_called, pads_on
 from netgen.readers.drawings.areas import united
+from netgen.readers.drawings.outlines import plotted
 from netgen.support.atomic import StrPath
-from netgen.support.connectivity import connected_components
 from netgen.support.errors import InputError, blame, import_extra
 
 # A made board differs from its drawing by far more than this.
@@ -64,7 +63,9 @@ def open_board(
             from netgen.readers.boards.chip import read_chip
 
             if stack is None:
-                raise InputError("a layout needs its process: give --stack sky130, sg13g2 or a file")
+                raise InputError(
+                    "a layout needs its process: give --stack sky130, sg13g2 or a file"
+                )
             if fabrication != Fabrication():
                 raise InputError("thickness, plating and etch are for boards; a chip has its stack")
             return Board(str(path), read_chip(path, stack, structure), fabrication)
@@ -131,7 +132,11 @@ def board_problem(
             vias=vias,
             units=artwork.units,
             warnings=[*artwork.warnings, *notes],
-            **{"title": Path(board.name).resolve().name, "tol": None if "step" in options else TOLERANCE} | options,
+            **{
+                "title": Path(board.name).resolve().name,
+                "tol": None if "step" in options else TOLERANCE,
+            }
+            | options,
         )
 
 
@@ -156,8 +161,9 @@ def _touch(first: Sequence[Pad], second: Sequence[Pad]) -> bool:
     )
 
 
-def _chord_turn(artwork: Artwork) -> float:
-    return artwork.chords and math.tau / artwork.chords
+def _faceting(artwork: Artwork) -> Faceting:
+    is_chip = artwork.layers[0].sheet_resistance is not None
+    return Faceting(artwork.chords and 1.05 * math.tau / artwork.chords) if is_chip else plotted()
 
 
 def _terminals(
@@ -167,7 +173,11 @@ def _terminals(
         for layer in artwork.layers:
             if shapes := [pad.shapes[layer.name] for pad in found if layer.name in pad.shapes]:
                 with blame(f"terminal {name!r}"):
-                    keys = {"on": layer.name, "_chord_turn": _chord_turn(artwork), **drives.get(name, {})}
+                    keys = {
+                        "on": layer.name,
+                        "_faceting": _faceting(artwork),
+                        **drives.get(name, {}),
+                    }
                     yield Terminal(name, united(shapes), **keys)
 
 
@@ -180,13 +190,17 @@ def _on_copper(terminals: Sequence[Terminal], islands: Islands) -> list[Terminal
 
 
 def _regions(artwork: Artwork, made: Fabrication, islands: Islands) -> Iterator[Region]:
+    faceting = _faceting(artwork)
     for layer, thickness in zip(artwork.layers, made.copper(artwork), strict=True):
         material: dict[str, Any] = {"material": "copper", "thickness": thickness}
         if layer.sheet_resistance is not None:
             material = {"sheet_resistance": layer.sheet_resistance}
         if areas := islands.areas[layer.name]:
             shape = shapely.MultiPolygon(areas)
-            yield Region(shape, on=layer.name, _chord_turn=_chord_turn(artwork), **material)
+            yield Region(shape, on=layer.name, _faceting=faceting, **material)
+        # A barrel that leads nowhere still joins the rim of its own hole.
+        if stubs := [hole.outline for hole, layers in islands.holes if layers == [layer.name]]:
+            yield Region(united(stubs), material="perfect", on=layer.name, _faceting=faceting)
 
 
 def _vias(artwork: Artwork, made: Fabrication, islands: Islands) -> Iterator[Via]:
@@ -196,5 +210,7 @@ def _vias(artwork: Artwork, made: Fabrication, islands: Islands) -> Iterator[Via
             ohms = hole.resistance
             if ohms is None:
                 ohms = made.ohms_per_mm(hole) * (depth[lower] - depth[upper])
-            name, turn = hole.name or f"via {number}", _chord_turn(artwork)
-            yield Via(hole.outline, between=(upper, lower), resistance=ohms, name=name, _chord_turn=turn)
+            name, faceting = hole.name or f"via {number}", _faceting(artwork)
+            yield Via(
+                hole.outline, between=(upper, lower), resistance=ohms, name=name, _faceting=faceting
+            )

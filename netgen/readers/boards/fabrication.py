@@ -61,4 +61,6 @@ class Fabrication:
             assumed.append(f"{COPPER * 1e3:g} µm of copper (--thickness)")
         if has_vias and any(layer.depth is None for layer in layers):
             assumed.append(f"layers evenly spaced over {artwork.thickness or BOARD:g} mm")
-        return [f"the board has no stack-up, so it was given {' and '.join(assumed)}"] * bool(assumed)
+        return [f"the board has no stack-up, so it was given {' and '.join(assumed)}"] * bool(
+            assumed
+        )

@@ -18,7 +18,7 @@ _MITRE = 2.0  # a notch that etching would round off is cut square at this many 
 
 @dataclass(frozen=True, eq=False)
 class Islands:
-    """The separate areas on each layer, and each hole with the layers on which it joins some."""
+    """The separate areas on each layer, and each hole with the layers on which it meets some."""
 
     areas: dict[str, list[shapely.Polygon]]
     holes: list[tuple[Hole, list[str]]]
@@ -93,7 +93,10 @@ def _without_dead_ends(
         is_held |= _meets(tree, np.array(shapes, dtype=object), layer_of != layer)
     outlines = shapely.STRtree([hole.outline for hole in holes])
     island, hole = outlines.query(tree.geometries, "dwithin", distance=_ROUNDING)
-    is_live = np.array([layer_of[i] in holes[h].layers for i, h in zip(island, hole, strict=True)], bool)
+    is_live = np.array(
+        [layer_of[i] in holes[h].layers for i, h in zip(island, hole, strict=True)], bool
+    )
+    touches = is_live
     while True:
         has_two = np.bincount(island[is_live], minlength=len(every)) > 1
         joins_two = np.bincount(hole[is_live], minlength=len(holes)) > 1
@@ -102,6 +105,7 @@ def _without_dead_ends(
             break
         is_live = is_kept
     is_used = is_held | has_two
+    is_live = touches & is_used[island]
     met: dict[int, set[str]] = {}
     for index, layer in zip(hole[is_live].tolist(), layer_of[island[is_live]], strict=True):
         met.setdefault(index, set()).add(layer)

@@ -62,11 +62,14 @@ def _pads_at(artwork: Artwork, point: shapely.Point, on: str | None) -> list[Pad
     where = place(point.coords[0])
     if not found:
         centres = [shape.centroid for _, shape in shapes]
-        nearest = [f"; the nearest is at {c.x:.6g},{c.y:.6g}" for c in sorted(centres, key=point.distance)]
+        nearest = [
+            f"; the nearest is at {c.x:.6g},{c.y:.6g}" for c in sorted(centres, key=point.distance)
+        ]
         raise InputError(f"there is no pad at {where}{''.join(nearest[:1])}")
     sides = [name for name in layers if any(name in pad.shapes for pad in found)]
     is_drilled = any(
-        hole.is_plated and all(_overlaps(pad, hole.outline) for pad in found) for hole in artwork.holes
+        hole.is_plated and all(_overlaps(pad, hole.outline) for pad in found)
+        for hole in artwork.holes
     )
     if len(found) > 1 and len(sides) > 1 and not is_drilled:
         raise InputError(

@@ -11,10 +11,11 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.model.checks import coordinates
-from netgen.model.parts import Region, Terminal
+from netgen.model.parts import Faceting, Region, Terminal
 from netgen.model.shapes import Extrusion, Rectangle, Shape
 from netgen.readers import CHIP_SUFFIXES, DRAWING_SUFFIXES, GERBER_SUFFIXES, format_suffix
 from netgen.readers.drawings.areas import polygons, rounding_grid, united
+from netgen.readers.drawings.outlines import plotted
 from netgen.readers.drawings.source import Source, TextLeftOut, listing
 from netgen.readers.text import parsing, read_bytes
 from netgen.support.atomic import StrPath
@@ -24,6 +25,8 @@ from netgen.support.units import METRES_PER, length_unit
 Layers = str | int | Sequence[str | int] | None
 # A chain whose ends are this near, against its length, is an outline with a gap.
 _ALMOST_CLOSED = 0.1
+# A free curve's chords turn by at most this many times their nominal angle.
+_SHARPEST = 4.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,7 +77,7 @@ class Drawing:
         Region
         """
         with blame(self.name):
-            area, lines, warnings, turn = self._read(layer)
+            area, lines, warnings, faceting = self._read(layer)
             for line in lines:
                 start, end = shapely.get_coordinates(line)[[0, -1]]
                 where = f"from ({start[0]:.6g}, {start[1]:.6g}) to ({end[0]:.6g}, {end[1]:.6g})"
@@ -90,7 +93,7 @@ class Drawing:
             if lines:
                 warnings.append(f"left out {len(lines)} open lines, one {where}")
             return Region(
-                _raised(area, z), warnings=self._named(warnings), _chord_turn=turn, **material
+                _raised(area, z), warnings=self._named(warnings), _faceting=faceting, **material
             )
 
     def terminals(
@@ -127,7 +130,7 @@ class Drawing:
         """
         layer = self._source.pin_layers if layer is None else layer
         with blame(self.name):
-            area, lines, warnings, turn = self._read(layer)
+            area, lines, warnings, faceting = self._read(layer)
             pins = sorted(
                 [*polygons(area), *lines], key=lambda pin: np.round(pin.bounds, 12).tolist()
             )
@@ -150,7 +153,7 @@ class Drawing:
                         (shapely.MultiPolygon if is_area else shapely.MultiLineString)(group), z
                     ),
                     warnings=self._named(warnings),
-                    _chord_turn=turn,
+                    _faceting=faceting,
                     **drive,
                 )
                 for (found, is_area), group in groups.items()
@@ -159,8 +162,8 @@ class Drawing:
     def _named(self, warnings: list[str]) -> tuple[str, ...]:
         return tuple(f"{Path(self.name).name}: {warning}" for warning in warnings)
 
-    def _read(self, layer: Layers) -> tuple[BaseGeometry, list[BaseGeometry], list[str], float]:
-        """The area, the open lines, any warnings, and the angle between chords of its curves."""
+    def _read(self, layer: Layers) -> tuple[BaseGeometry, list[BaseGeometry], list[str], Faceting]:
+        """The area, the open lines, any warnings, and how its curves were cut into chords."""
         with parsing("a drawing that can be read"):
             figure = self._source.figure(_names(layer))
             areas, chains = (self._in_view(shapes) for shapes in (figure.areas, figure.lines))
@@ -172,7 +175,8 @@ class Drawing:
             raise InputError(f"nothing that conducts is drawn{where}{notes}")
         if not area.is_empty:
             area = area.simplify(rounding_grid([area]))
-        return area, lines, figure.warnings, figure.chords and math.tau / figure.chords
+        faceting = Faceting(figure.chords and _SHARPEST * math.tau / figure.chords)
+        return area, lines, figure.warnings, plotted(self._scale) if figure.is_plot else faceting
 
     def _in_view(self, shapes: list[BaseGeometry]) -> np.ndarray:
         scaled = shapely.transform(np.array(shapes, dtype=object), lambda xy: xy * self._scale)

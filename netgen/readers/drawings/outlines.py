@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from netgen.model.parts import Faceting
 from netgen.readers.drawings.areas import polygons
 from netgen.support.arrays import Floats, Points, xy
 
@@ -22,6 +23,14 @@ _QUARTER = np.exp(1j * math.tau / CHORDS * np.arange(CHORDS // 4))
 # The unit circle, closed. Its quarters are exact turns of each other, so sides stay on the axes.
 _UNIT = np.concatenate([_QUARTER, 1j * _QUARTER, -_QUARTER, -1j * _QUARTER, [1]])
 _HALF = _UNIT[: CHORDS // 2 + 1]
+
+
+def plotted(millimetre: float = 1.0) -> Faceting:
+    """A board's. Its zones are filled as polygons, so a sharper turn than our own is a corner.
+
+    Its files round to the nanometre, which leaves steps of a few where two shapes should meet.
+    """
+    return Faceting(1.05 * math.tau / CHORDS, 1e-5 * millimetre)
 
 
 def rotation(degrees: float) -> complex:

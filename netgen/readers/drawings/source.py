@@ -23,6 +23,7 @@ class Figure:
     lines: list[BaseGeometry] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     chords: int = 0  # to a whole turn of its curves; 0 if it has none
+    is_plot: bool = False  # whether it is a board's artwork, in mm, made of `outlines`
 
 
 class Source(Protocol):

@@ -10,7 +10,6 @@ from netgen.readers.drawings.gerber.excellon import read_excellon
 from netgen.readers.drawings.gerber.image import read_image
 from netgen.readers.drawings.gerber.kinds import kind_of
 from netgen.readers.drawings.gerber.statements import file_attribute
-from netgen.readers.drawings.outlines import CHORDS
 from netgen.readers.drawings.source import Figure, Label, chosen_layers
 from netgen.readers.text import decode
 from netgen.support.errors import InputError
@@ -43,7 +42,9 @@ class Gerber:
         warnings = list(self._warnings)
         if not layers and self.layers == ["plated", "unplated"]:
             warnings.append('left out its unplated holes, which are the layer "unplated"')
-        return Figure([s for name in chosen for s in self._shapes[name]], [], warnings, CHORDS)
+        return Figure(
+            [s for name in chosen for s in self._shapes[name]], [], warnings, is_plot=True
+        )
 
     def labels(self, layers: Sequence[str]) -> list[Label]:
         return self._labels
