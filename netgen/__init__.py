@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from netgen import plot
+    from netgen.api.board import Board, read_board
     from netgen.api.circuits import Circuit, from_networkx, read_deck, read_edge_list
     from netgen.api.dynamics import CompactModel, FrequencyResponse, Ladders, Transient
     from netgen.api.network import Network, Relaxation, Solution
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Arc",
+    "Board",
     "Box",
     "Circle",
     "Circuit",
@@ -72,6 +74,7 @@ __all__ = [
     "from_networkx",
     "load",
     "plot",
+    "read_board",
     "read_deck",
     "read_drawing",
     "read_edge_list",
@@ -81,6 +84,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "api.board": "Board read_board",
     "api.circuits": "Circuit from_networkx read_deck read_edge_list",
     "api.dynamics": "CompactModel FrequencyResponse Ladders Transient",
     "api.network": "Network Relaxation Solution",

@@ -48,6 +48,8 @@ def run_study(
     if levels is not None and not 2 <= levels <= 12:
         raise InputError(f"levels must be from 2 to 12, not {levels}")
     exact = None if exact is None else number("exact", exact)
+    if not (boundaries or measure or options.step or options.is_cell_centred):
+        boundaries = "adapted" if problem._is_board else None
     wanted: Sequence[str | None]
     wanted = [boundaries] if isinstance(boundaries, str) else boundaries or [None]
     wanted = [name and choice("boundary", name, (*BOUNDARIES, "adapted")) for name in wanted]
@@ -82,6 +84,7 @@ def run_study(
         exact,
         _limiting_corner(features),
         tuple(dict.fromkeys(warnings)),
+        problem.physics,
     )
 
 
@@ -165,7 +168,7 @@ def _values(solution: Solution) -> dict[str, float]:
         for port, reading in zip(
             solution.network.terminals, solution.terminals.values(), strict=True
         ):
-            found = "voltage" if port.voltage is None else "current"
+            found = solution._words.potential if port.voltage is None else solution._words.flow
             values[f"terminals.{port.name}.{found}"] = getattr(reading, found)
     values |= {f"probes.{name}": voltage for name, voltage in solution.probes.items()}
     return {name: value for name, value in values.items() if value is not None}

@@ -20,7 +20,7 @@ from netgen.network.potential import Potential
 from netgen.network.solution import Solution
 from netgen.network.transfer import Transfer
 from netgen.network.vias import ViaReading, via_readings
-from netgen.solvers.drive import drive_warnings
+from netgen.solvers.drive import drive_warnings, supply_voltages
 from netgen.solvers.reduction import couplings_of
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import GridError, SolveError
@@ -87,7 +87,7 @@ def solution_of(step: Step, shown: Later[Network], warnings: Sequence[str]) -> S
         readings.power,
         readings.readings(ports),
         {probe.name: step.probes.get(probe.name) for probe in layout.problem.probes},
-        (*bare.warnings, *drive_warnings(ports, component), *warnings),
+        (*bare.warnings, *drive_warnings(ports, component, bare.physics), *warnings),
         lower,
         upper,
         (upper - lower) / 2 if lower and upper else None,
@@ -101,6 +101,7 @@ def solution_of(step: Step, shown: Later[Network], warnings: Sequence[str]) -> S
         relative_error=bracket.error_of(bracket.middle),
         _bracket=bracket,
         vias=_vias(step),
+        _supplies=supply_voltages(ports, component),
     )
 
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from netgen.model.physics import PHYSICS
 from netgen.support.atomic import StrPath, atomic_path
 from netgen.support.outputs import STUDY_TABLE, require_writable
 
@@ -35,6 +36,7 @@ class Study:
     exact: float | None
     corner: str | None
     warnings: tuple[str, ...]
+    physics: str = "electrical"
 
     def rows(self) -> list[dict[str, Any]]:
         """Give one row for each quantity and grid.
@@ -98,7 +100,9 @@ class Study:
             writer.writerows(rows)
 
 
-def unit_of(quantity: str) -> str:
+def unit_of(study: Study, quantity: str) -> str:
+    words = PHYSICS[study.physics]
     if quantity == "resistance" or quantity.endswith((": impedance.real", ": impedance.imag")):
-        return "Ω"
-    return "A" if quantity.endswith(".current") else "V"
+        return words.resistance_unit
+    is_flow = "terminals." in quantity and quantity.endswith(f".{words.flow}")
+    return words.flow_unit if is_flow else words.potential_unit

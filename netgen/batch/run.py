@@ -131,7 +131,11 @@ def _read(sources: Iterable[Source]) -> Iterator[Task | Row]:
 def solve_one(problem: Problem, options: dict[str, Any]) -> Row:
     start = time.perf_counter()
     try:
-        row = problem.solve(**options).to_dict() | {"failure": None}
+        solution = problem.solve(**options)
+        # The table has the same columns for a thermal problem, whose own keys differ.
+        errors = {"voltage_error": solution.voltage_error, "current_error": solution.current_error}
+        row = solution.to_dict() | errors | {"failure": None}
+        row.setdefault("power", None)
     except Exception as error:
         row = failed_row(error)
     return row | {"seconds": time.perf_counter() - start}

@@ -1,5 +1,6 @@
 """`rnetgen export`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -46,7 +47,6 @@ def export(
     control: Annotated[bool, Option(help="Include ngspice's control block.")] = True,
     solver: options.Solver = "auto",
     max_nodes: options.MaxNodes = None,
-    terminals: options.Terminals = None,
     edges: options.Edges = None,
     as_json: options.Json = False,
     *,
@@ -74,11 +74,11 @@ def export(
         from netgen.cli.parts import Destination, export_part
 
         refuse_flags("--fmax", bound=bound, edges=edges)
-        flags.refuse("a part with capacitors")
+        flags.refuse("a part with capacitors", ["terminal"])
         grid.pop("tol", None)
         target = Destination(output, subckt, control, ladder)
         with status_line() as tell:
-            source, grid = open_rc(file, terminals, keep, grid, tell, output)
+            source, grid = open_rc(file, flags.terminal, keep, grid, tell, output)
             with blame(file):
                 grid |= {"tol": tol, "solver": solver}
                 part = (
@@ -90,7 +90,18 @@ def export(
     Options(**grid)
     choice("solver", solver, SOLVERS)
     with blame(file):
-        circuit = open_circuit(file, terminals or (), edges, flags, bound=bound, **grid)
+        circuit = (
+            None
+            if flags.mean_board(file)
+            else open_circuit(
+                file,
+                flags.terminal or (),
+                edges,
+                replace(flags, terminal=None),
+                bound=bound,
+                **grid,
+            )
+        )
         problem = None if circuit is not None else open_problem(file, flags, output)
     if checked_kind(output, subckt, control) == WORKBOOK and (reduce or problem is None):
         raise InputError("a spreadsheet needs a problem's whole grid; write a deck or .csv instead")
@@ -101,7 +112,8 @@ def export(
             probes = [probe.name for probe in problem.probes]
             for name in set(keep or ()).difference(probes):
                 raise unknown("probe", name, probes)
-            is_part = reduce and tol is not None and not keep
+            is_part = reduce and not keep and bound is None
+            is_part = is_part and Options(**grid).for_problem(problem).tol is not None
             network = problem.network(bound=bound, reduced=is_part, **grid)
             reduce = reduce and not is_part
         else:

@@ -68,5 +68,9 @@ def _given(file: Path, flags: ShapeFlags) -> Given:
     from netgen.readers.text import decode, read_bytes
 
     problem = open_problem(file, flags)
-    text = None if is_bare(file) else decode(read_bytes(file, limits.TEXT_BYTES))[0]
+    text = (
+        None
+        if is_bare(file) or flags.mean_board(file)
+        else decode(read_bytes(file, limits.TEXT_BYTES))[0]
+    )
     return Given(file.name, problem, text)

@@ -23,7 +23,7 @@ File = Annotated[
     Path,
     Argument(
         metavar="FILE",
-        help="A problem file, map or drawing; or a deck or edge list.",
+        help="A problem file, image, map, drawing or board; or a SPICE deck or an edge list.",
         show_default=False,
     ),
 ]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from netgen.cli import options, pictures
+from netgen.cli.boards import PAD_FLAGS, show_pads
 from netgen.cli.circuits import open_circuit, show_operating_point
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
@@ -35,7 +37,6 @@ def solve(
     ] = None,
     cut: pictures.Slice = None,
     tubes: Annotated[int | None, Option(help="How many flux tubes the squares have.")] = None,
-    terminals: options.Terminals = None,
     edges: options.Edges = None,
     as_json: options.Json = False,
     *,
@@ -54,7 +55,15 @@ def solve(
         raise InputError("--view, --slice and --tubes go with --plot")
     plane = pictures.parse_slice(cut)
     with blame(file), status_line() as tell:
-        circuit = open_circuit(file, terminals or (), edges, flags, **grid)
+        if flags.mean_board(file) and not flags.given().keys() & PAD_FLAGS and not plot:
+            return show_pads(file, flags.board_flags(), as_json)
+        circuit = (
+            None
+            if flags.mean_board(file)
+            else open_circuit(
+                file, flags.terminal or (), edges, replace(flags, terminal=None), **grid
+            )
+        )
         problem = None if circuit is not None else open_problem(file, flags, plot)
         if plot:
             from netgen.plot import figures

@@ -1,20 +1,24 @@
-"""Opening a command's FILE: a problem file, or a bare map or drawing with flags for the rest."""
+"""Opening a command's FILE: a problem file, or a map, drawing or board with flags for the rest."""
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from netgen.readers import format_suffix
+from netgen.cli.boards import board_files, board_problem
+from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
 from netgen.support.errors import InputError, blame
 from netgen.support.outputs import DECK_SUFFIXES
 
 if TYPE_CHECKING:
     from netgen.api.problem import Problem
+
+
+BOARD_FLAGS = ("terminal", "net", "supply", "load", "plating", "etch", "stack")
 
 
 def _flag(text: str, *names: str) -> Any:
@@ -23,7 +27,7 @@ def _flag(text: str, *names: str) -> Any:
 
 @dataclass(frozen=True)
 class ShapeFlags:
-    """What a problem file would say about a map or drawing."""
+    """What a problem file would say about a map, a drawing or a board."""
 
     sheet_resistance: Annotated[
         float | None, _flag("Ohms per square of a bare map or drawing. Default: 1.")
@@ -37,9 +41,10 @@ class ShapeFlags:
     material: Annotated[
         str | None, _flag("The metal that a bare map or drawing is made of, such as copper.")
     ] = None
-    thickness: Annotated[float | None, _flag("Thickness of a bare map or drawing, in --units.")] = (
-        None
-    )
+    thickness: Annotated[
+        float | None,
+        _flag("Thickness of a bare map or drawing, in --units; or of a board's copper, in mm."),
+    ] = None
     values: Annotated[
         str | None,
         _flag("What a map's numbers are: conductivity, resistivity or sheet_resistance."),
@@ -69,14 +74,45 @@ class ShapeFlags:
         tuple[float, float, float, float] | None,
         _flag("The part of a drawing to read: x0 y0 x1 y1, in --units."),
     ] = None
+    terminal: Annotated[
+        list[str] | None,
+        _flag("A board's pad, such as J1.3, or a deck's node, to take as a terminal. Repeat it."),
+    ] = None
+    net: Annotated[str | None, _flag("Take all the pads of this net as terminals.")] = None
+    supply: Annotated[
+        list[str] | None, _flag("A pad and the voltage at which it is held, such as J1.1=3.3V.")
+    ] = None
+    load: Annotated[
+        list[str] | None, _flag("A pad and the current that it draws, such as U2.5=250mA.")
+    ] = None
+    plating: Annotated[
+        float | None, _flag("Thickness of the plating in a board's holes, in mm. Default: 0.025.")
+    ] = None
+    etch: Annotated[
+        float | None, _flag("How much etching takes from each edge of a board's copper, in mm.")
+    ] = None
+    stack: Annotated[
+        str | None, _flag("The process of a chip's layout: sky130, sg13g2 or a stack file.")
+    ] = None
 
     def given(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}
 
-    def refuse(self, kind: str) -> None:
-        for key in self.given():
+    def refuse(self, kind: str, allowed: Collection[str] = ()) -> None:
+        for key in self.given().keys() - allowed:
             flag = key.removesuffix("_side").replace("_", "-")
-            raise InputError(f"--{flag} is for a bare map or drawing, not {kind}")
+            use = "a board" if key in BOARD_FLAGS else "a bare map or drawing"
+            use = "a board, a deck or an edge list" if key == "terminal" else use
+            raise InputError(f"--{flag} is for {use}, not {kind}")
+
+    def board_flags(self) -> dict[str, Any]:
+        self.refuse("a board", (*BOARD_FLAGS, "thickness", "structure"))
+        return self.given()
+
+    def mean_board(self, path: Path) -> bool:
+        """A layout is a drawing of one layer, unless it comes with a board's flags."""
+        has_board_flags = bool(self.given().keys() & BOARD_FLAGS)
+        return is_board(path) or (format_suffix(path) in CHIP_SUFFIXES and has_board_flags)
 
 
 def with_shape_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -116,7 +152,10 @@ def open_with_files(path: Path, flags: ShapeFlags) -> tuple["Problem", list[Path
                 "it is a SPICE deck, which has no shape to put on a grid; "
                 "only solve, export, transient and ac take one"
             )
+        if flags.mean_board(path):
+            return board_problem(path, flags.board_flags()), board_files(path, flags.stack)
         if is_bare(path):
+            flags.refuse("a map or drawing", flags.given().keys() - BOARD_FLAGS)
             return promoted(Problem, load_bare(path, flags.given())), []
         problem, files = load_with_files(path)
         flags.refuse("a problem file")

@@ -66,7 +66,7 @@ def curves_of(layout: Layout) -> Curves:
 
 
 def _crowded(plane: Arrangement, sagitta: Floats) -> Ints:
-    """The chords so near another outline that their arcs might cross it. They must stay straight."""
+    """The chords so near another outline that their arcs might cross it, which stay straight."""
     if not sagitta.any():
         return np.empty(0, dtype=int)
     points, reach = plane.vertices @ [1, 1j], np.zeros(len(plane.vertices))

@@ -40,6 +40,7 @@ class Problem:
     tol: float | None = None
     title: str = ""
     warnings: Sequence[str] = ()
+    _is_board: bool = False  # or a chip's stack; no even grid is likely to fit its copper
 
     def __post_init__(self) -> None:
         assign(self, kind=choice("kind", self.kind, KINDS), units=length_unit(self.units))

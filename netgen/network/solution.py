@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from netgen.model.physics import PHYSICS, Physics
 from netgen.network.cells import Cells
 from netgen.network.network import Network
 from netgen.network.potential import Potential
@@ -25,6 +26,16 @@ class Reading:
 
     voltage: float | None
     current: float
+
+    @property
+    def temperature(self) -> float | None:
+        """In a thermal problem, the voltage is a temperature in °C."""
+        return self.voltage
+
+    @property
+    def heat(self) -> float:
+        """In a thermal problem, the current is a flow of heat in watts."""
+        return self.current
 
 
 @may_be_later("network", "_potential")
@@ -53,14 +64,37 @@ class Solution:
     vias: Sequence[ViaReading] = ()
     _transfer: Transfer | None = None  # with a tolerance, the best value of the resistance matrix
     _bracket: Bracket | None = None
+    _supplies: Mapping[str, float] | None = None  # the voltages that `drops` are taken from
 
     def __repr__(self) -> str:
-        value = "none" if self.resistance is None else engineering(self.resistance, "Ω")
-        value += "" if self.error is None else f" ± {engineering(self.error, 'Ω', 2)}"
+        unit = self._words.resistance_unit
+        value = "none" if self.resistance is None else engineering(self.resistance, unit)
+        value += "" if self.error is None else f" ± {engineering(self.error, unit, 2)}"
+        power = "" if self._is_thermal else f"power {engineering(self.power, 'W')}, "
         return (
-            f"<Solution: resistance {value}, power {engineering(self.power, 'W')}, "
+            f"<Solution: resistance {value}, {power}"
             f"{self.network.nodes} nodes, warnings: {len(self.warnings)}>"
         )
+
+    @property
+    def _words(self) -> Physics:
+        return PHYSICS[self.network.physics]
+
+    @property
+    def _is_thermal(self) -> bool:
+        return self.network.physics == "thermal"
+
+    @property
+    def drops(self) -> dict[str, float]:
+        """The IR drop, in volts, from its supply to each terminal of a conductor that has loads.
+
+        It is negative where the voltage rises, as on a ground net. `voltage_error` holds for it.
+        """
+        return {
+            name: supply - voltage
+            for name, supply in (self._supplies or {}).items()
+            if (voltage := self.terminals[name].voltage) is not None
+        }
 
     @cached_property
     def voltages(self) -> Floats:
@@ -127,8 +161,9 @@ class Solution:
         -------
         dict
             In ohms, volts, amperes and watts, with `step` in `units`. It has no node voltages or
-            fields.
+            fields. A thermal problem's keys say temperature and heat for voltage and current.
         """
+        level, flow = self._words.potential, self._words.flow
         return {
             "resistance": self.resistance,
             "lower": self.lower,
@@ -136,27 +171,31 @@ class Solution:
             "error": self.error,
             "relative_error": self.relative_error,
             "proved": self.proved,
-            "voltage_error": self.voltage_error,
-            "current_error": self.current_error,
+            f"{level}_error": self.voltage_error,
+            f"{flow}_error": self.current_error,
             "probe_error": self.probe_error,
-            "power": self.power,
+            **({} if self._is_thermal else {"power": self.power}),
             "nodes": self.network.nodes,
             "resistors": self.network.resistors,
             "step": self.network.step,
             "units": self.network.units,
             "solver": self.solver,
             "method": self.method,
-            "terminals": {name: vars(reading).copy() for name, reading in self.terminals.items()},
+            "terminals": {
+                name: {level: reading.voltage, flow: reading.current}
+                for name, reading in self.terminals.items()
+            },
             "terminal_bounds": self.terminal_bounds
             and {
                 name: {
-                    "voltage": None if low.voltage is None else [low.voltage, high.voltage],
-                    "current": [low.current, high.current],
+                    level: None if low.voltage is None else [low.voltage, high.voltage],
+                    flow: [low.current, high.current],
                 }
                 for name, (low, high) in self.terminal_bounds.items()
             },
             "probes": dict(self.probes),
-            **({"vias": [vars(via).copy() for via in self.vias]} if self.vias else {}),
+            **({"vias": [_worded(via, flow) for via in self.vias]} if self.vias else {}),
+            **({"drops": self.drops} if self._supplies and not self._is_thermal else {}),
             "warnings": list(self.warnings),
             **self._pairwise_tables(),
         }
@@ -172,6 +211,10 @@ class Solution:
             for key, one in known.items()
             if one and len(names) > 2
         }
+
+
+def _worded(via: ViaReading, flow: str) -> dict[str, Any]:
+    return {flow if key == "current" else key: value for key, value in vars(via).items()}
 
 
 def by_name(names: Sequence[str], table: Floats) -> dict[str, dict[str, float | None]]:

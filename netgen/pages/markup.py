@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
 from html import escape
@@ -12,8 +13,9 @@ from PIL import Image
 from shapely.geometry.base import BaseGeometry
 
 from netgen.accuracy.study import Study
-from netgen.model.parts import Region
-from netgen.model.problem import Problem, distinct_terminals
+from netgen.model.parts import Region, Terminal
+from netgen.model.physics import PHYSICS, Physics
+from netgen.model.problem import Problem, distinct_terminals, layers_of
 from netgen.model.shapes import Extrusion, Mask, Shape, Side
 from netgen.network.solution import Solution
 from netgen.pages.tables import (
@@ -27,7 +29,14 @@ from netgen.plot.figures import as_png, chart
 from netgen.support.units import engineering
 
 _MOST_ROWS, _MOST_PAIRED = 60, 8
-_UNITS = {"sheet_resistance": "Ω a square", "conductivity": "S/m", "resistivity": "Ω·m"}
+_UNITS = {
+    "electrical": {"sheet_resistance": "Ω a square", "conductivity": "S/m", "resistivity": "Ω·m"},
+    "thermal": {
+        "sheet_resistance": "K/W a square",
+        "conductivity": "W/(m·K)",
+        "resistivity": "m·K/W",
+    },
+}
 
 
 def table(rows: Sequence[Sequence[str]], caption: str = "", *, has_heading: bool = True) -> str:
@@ -83,34 +92,67 @@ def convergence(study: Study) -> str:
 
 
 def problem_tables(problem: Problem) -> str:
+    words, has_layers = PHYSICS[problem.physics], bool(layers_of(problem))
     regions = [
-        (str(number), _shape_name(region.shape), _material(region, problem.units))
+        (str(number), _shape_name(region.shape), _material(region, problem), region.on or "")
         for number, region in enumerate(problem.regions, 1)
     ]
     terminals = [
         (
-            terminal.name,
-            _shape_name(terminal.shape),
-            terminal.contact,
-            drive(terminal.voltage, terminal.current),
+            t.name,
+            _shape_name(t.shape),
+            _contact(t, words),
+            drive(t.voltage, t.current, words),
+            _layers(problem, t),
         )
-        for terminal in distinct_terminals(problem)
+        for t in distinct_terminals(problem)
     ]
     if len(terminals) == 2 and {row[3] for row in terminals} == {"open"}:
         terminals = [
-            (*row[:3], volts) for row, volts in zip(terminals, ("1 V", "0 V"), strict=True)
+            (*row[:3], drive(level, None, words), row[4])
+            for row, level in zip(terminals, (1, 0), strict=True)
         ]
+    probes = [(p.name, ", ".join(f"{x:g}" for x in p.point), p.on or "") for p in problem.probes]
     caption = f"{problem.kind.capitalize()}; lengths in {problem.units}"
-    tables = table([("region", "shape", "material"), *regions], caption)
-    tables += table([("terminal", "shape", "contact", "drive"), *terminals])
-    probes = [(p.name, ", ".join(f"{x:g}" for x in p.point)) for p in problem.probes]
-    return tables + (table([("probe", f"at, in {problem.units}"), *probes]) if probes else "")
+    tables = ""
+    for heading, rows in (
+        (("region", "shape", "material"), regions),
+        (("terminal", "shape", "contact", "drive"), terminals),
+        (("probe", f"at, in {problem.units}"), probes),
+    ):
+        kept = [row[: len(heading) + has_layers] for row in ((*heading, "layer"), *rows)]
+        tables += table(kept, "" if tables else caption) if rows else ""
+    return tables + (table(_via_rows(problem, words)) if problem.vias else "")
 
 
-def drive(voltage: float | None, current: float | None) -> str:
+def _layers(problem: Problem, terminal: Terminal) -> str:
+    return ", ".join(
+        dict.fromkeys(t.on or "" for t in problem.terminals if t.name == terminal.name)
+    )
+
+
+def _via_rows(problem: Problem, words: Physics) -> list[tuple[str, ...]]:
+    """Entries that are alike in layers and resistance share a row."""
+    kinds = Counter(
+        (" and ".join(via.between), engineering(via.resistance, words.resistance_unit, 4))
+        for via in problem.vias
+    )
+    rows = [(*kind, f"{count:,}") for kind, count in kinds.items()]
+    return [("vias between", "resistance of each", "entries"), *rows]
+
+
+def drive(voltage: float | None, current: float | None, words: Physics) -> str:
     if voltage is not None:
-        return engineering(voltage, "V")
-    return "open" if current is None else engineering(current, "A")
+        return engineering(voltage, words.potential_unit)
+    return "open" if current is None else engineering(current, words.flow_unit)
+
+
+def _contact(terminal: Terminal, words: Physics) -> str:
+    if terminal.heat_transfer:
+        return f"{terminal.heat_transfer:g} W/(m²·K)"
+    if terminal.contact_resistance:
+        return f"{terminal.contact_resistance:g} {words.resistance_unit}·m²"
+    return terminal.contact
 
 
 def _shape_name(shape: Shape) -> str:
@@ -123,12 +165,20 @@ def _shape_name(shape: Shape) -> str:
     return "outline" if isinstance(shape, BaseGeometry) else type(shape).__name__.lower()
 
 
-def _material(region: Region, units: str) -> str:
+def _material(region: Region, problem: Problem) -> str:
     text = region.material or ""
-    for key, unit in _UNITS.items():
+    for key, unit in _UNITS[problem.physics].items():
         value = getattr(region, key)
         if isinstance(value, np.ndarray):
             text = f"a map, from {np.nanmin(value):g} to {np.nanmax(value):g} {unit}"
+        elif callable(value):
+            text = f"a function, in {unit}"
+        elif isinstance(value, Sequence):
+            text = f"{', '.join(f'{along:g}' for along in value)} {unit} along the axes"
         elif value is not None:
-            text = f"a function, in {unit}" if callable(value) else f"{value:g} {unit}"
-    return text + ("" if region.thickness is None else f", {region.thickness:g} {units} thick")
+            text = f"{value:g} {unit}"
+    if region.thickness is not None:
+        text += f", {region.thickness:g} {problem.units} thick"
+    if region.capacitance:
+        text += f", {region.capacitance:g} F/m{'²' if problem.kind == 'planar' else '³'}"
+    return text + (f", {region.heat_capacity:g} J/(m³·K)" if region.heat_capacity else "")

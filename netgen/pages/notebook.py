@@ -6,6 +6,7 @@ from html import escape
 from netgen.accuracy.requests import requested_network
 from netgen.dynamics.results import Response
 from netgen.model.options import Options
+from netgen.model.physics import PHYSICS
 from netgen.model.problem import Problem
 from netgen.network.network import Network
 from netgen.network.solution import Solution
@@ -32,7 +33,8 @@ def problem_html(problem: Problem) -> str:
 
 
 def network_html(network: Network) -> str:
-    ports = [(port.name, markup.drive(port.voltage, port.current)) for port in network.terminals]
+    words = PHYSICS[network.physics]
+    ports = [(p.name, markup.drive(p.voltage, p.current, words)) for p in network.terminals]
     table = f"<b>Network</b>: {size_of(network)}" + markup.table([("terminal", "drive"), *ports])
     return table + _shape(network, grid=True) + markup.warning_list(network.warnings)
 

@@ -8,7 +8,6 @@ from functools import partial
 from itertools import groupby
 
 from netgen.accuracy.study import Study, unit_of
-from netgen.model.physics import PHYSICS
 from netgen.network.network import Network
 from netgen.network.solution import Solution, by_name
 from netgen.solvers.reduction import pairwise_resistances
@@ -19,6 +18,7 @@ Pairwise = dict[str, dict[str, float | None]]
 
 GRID_VALUE = "these are the grid's values, which depend on the step; --tol gives the shape's own"
 
+_MOST_VIAS = 10
 _STUDY_FORMATS = {
     "boundary": "",
     "step": ".6g",
@@ -47,34 +47,45 @@ def size_of(network: Network) -> str:
 
 
 def resistance_of(solution: Solution) -> str:
+    unit = solution._words.resistance_unit
     if solution.error is None or solution.resistance is None:
-        return ohms(solution.resistance)
+        return ohms(solution.resistance, unit)
     digits = max(7, math.ceil(math.log10(solution.resistance / solution.error)) + 2)
-    value = engineering(solution.resistance, "Ω", digits)
-    return f"{value} ± {engineering(rounded_up(solution.error), 'Ω', 2)}"
+    return _within(solution.resistance, solution.error, unit, digits)
 
 
-def bounds_of(lower: float, upper: float) -> str:
+def _within(value: float, error: float | None, unit: str, digits: int = 7) -> str:
+    text = engineering(value, unit, digits)
+    return f"{text} ± {engineering(rounded_up(error), unit, 2)}" if error else text
+
+
+def bounds_of(lower: float, upper: float, unit: str = "Ω") -> str:
     """With enough digits to tell the two apart."""
     digits = min(
         max(7, math.ceil(math.log10(upper / (upper - lower))) + 2),
         10 + 4 * (upper > lower * (1 + 1e-11)),
     )
-    return f"{engineering(lower, 'Ω', digits)} to {engineering(upper, 'Ω', digits)}"
+    return f"{engineering(lower, unit, digits)} to {engineering(upper, unit, digits)}"
 
 
 def summary(solution: Solution) -> Rows:
     """Names and values, with no heading."""
+    words = solution._words
     rows: Rows = [("resistance", resistance_of(solution))] * (len(solution.terminals) == 2)
     if solution.lower is not None:
-        rows.append(("bounds", bounds_of(solution.lower, solution.upper or math.inf)))
+        upper = solution.upper or math.inf
+        rows.append(("bounds", bounds_of(solution.lower, upper, words.resistance_unit)))
+    if drops := _drops(solution):
+        worst = max(drops, key=lambda name: abs(drops[name]))
+        drop = _within(abs(drops[worst]), solution.voltage_error, "V")
+        rows.append((f"worst {'rise' if drops[worst] < 0 else 'drop'}", f"{drop} at {worst}"))
     if solution.relative_error is not None and len(solution.terminals) > 2:
         rows.append(
             ("relative error", f"{rounded_up(solution.relative_error):.1e} under any drive")
         )
     for name, error, unit in (
-        ("voltage", solution.voltage_error, "V"),
-        ("current", solution.current_error, "A"),
+        (words.potential, solution.voltage_error, words.difference_unit),
+        (words.flow, solution.current_error, words.flow_unit),
     ):
         if error:
             rows.append((f"{name} error", f"± {engineering(rounded_up(error), unit, 2)}"))
@@ -88,28 +99,56 @@ def summary(solution: Solution) -> Rows:
         )
     if solution.network.step is not None and solution.voltage_error is None:
         rows.append(("accuracy", GRID_VALUE))
+    if not solution._is_thermal:
+        rows.append(("power", engineering(solution.power, "W")))
     return [
         *rows,
-        ("power", engineering(solution.power, "W")),
         ("network", size_of(solution.network)),
         ("method", solution.method),
         ("solver", solution.solver),
     ]
 
 
+def _drops(solution: Solution) -> dict[str, float]:
+    """None unless it is a question of IR drop: on layers, or where a terminal draws a current."""
+    network = solution.network
+    is_asked = network.layers or any((port.current or 0) < 0 for port in network.terminals)
+    return solution.drops if is_asked and not solution._is_thermal else {}
+
+
 def readings(solution: Solution) -> Iterator[Rows]:
-    """A table of the terminals, and one of any probes."""
-    words = PHYSICS[solution.network.physics]
+    """A table of the terminals, one of any probes, and one of the vias that carry the most."""
+    words, drops = solution._words, _drops(solution)
     level = partial(volts, unit=words.potential_unit)
-    yield [
-        ("terminal", words.potential, f"{words.flow} in"),
-        *(
-            (name, level(reading.voltage), engineering(reading.current, words.flow_unit))
-            for name, reading in solution.terminals.items()
-        ),
+    rows = [
+        (
+            name,
+            level(reading.voltage),
+            engineering(reading.current, words.flow_unit),
+            volts(drops.get(name)),
+        )
+        for name, reading in solution.terminals.items()
     ]
+    heading = ("terminal", words.potential, f"{words.flow} in", "drop")
+    yield [row if drops else row[:-1] for row in (heading, *rows)]
     if solution.probes:
         yield [("probe", words.potential), *((n, level(v)) for n, v in solution.probes.items())]
+    if any(via.current for via in solution.vias):
+        yield _busiest_vias(solution)
+
+
+def _busiest_vias(solution: Solution) -> Rows:
+    words, vias = solution._words, solution.vias
+    some = f" ({_MOST_VIAS} busiest of {len(vias):,})" * (len(vias) > _MOST_VIAS)
+    whose = " in the network" * (vias[0].error is None and solution.voltage_error is not None)
+    rows: Rows = [
+        (f"via{some}", f"at, in {solution.network.units}", "from", "to", words.flow + whose)
+    ]
+    for via in vias[:_MOST_VIAS]:
+        start, end = via.between[:: -1 if via.current < 0 else 1]
+        flow = _within(abs(via.current), via.error, words.flow_unit, 4)
+        rows.append((via.name, ", ".join(f"{x:.6g}" for x in via.point), start, end, flow))
+    return rows
 
 
 def pairwise(solution: Solution) -> dict[str, Pairwise]:
@@ -129,7 +168,7 @@ def pairwise_tables(solution: Solution) -> Iterator[tuple[str, Rows]]:
         "pairwise_lower": "Lower bounds on the true ones",
         "pairwise_upper": "Upper bounds on the true ones",
     }
-    text = partial(ohms, unit=PHYSICS[solution.network.physics].resistance_unit)
+    text = partial(ohms, unit=solution._words.resistance_unit)
     for key, found in pairwise(solution).items():
         if key == "pairwise" or not solution.proved:
             rows = [(name, *map(text, row.values())) for name, row in found.items()]
@@ -145,5 +184,5 @@ def study_tables(study: Study) -> Iterator[tuple[str, Rows]]:
             ["" if row[key] is None else format(row[key], _STUDY_FORMATS[key]) for key in used]
             for row in rows
         ]
-        caption = f"{quantity} in {unit_of(quantity)}; step in {study.units}"
+        caption = f"{quantity} in {unit_of(study, quantity)}; step in {study.units}"
         yield caption, [[key.replace("_", " ") for key in used], *cells]

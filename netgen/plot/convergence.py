@@ -38,7 +38,7 @@ def study_plot(study: Study, axes: Axes | None) -> Axes:
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.xaxis.set_minor_formatter("")
-    axes.set_ylabel(f"difference in {shortened(name)} ({unit_of(name)})", parse_math=False)
+    axes.set_ylabel(f"difference in {shortened(name)} ({unit_of(study, name)})", parse_math=False)
     axes.grid(alpha=0.3)
     axes.legend()
     return axes

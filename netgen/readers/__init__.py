@@ -16,3 +16,8 @@ DRAWING_SUFFIXES = (".dxf", ".svg", ".svgz", *CHIP_SUFFIXES, *GERBER_SUFFIXES)
 def format_suffix(path: str | PathLike[str]) -> str:
     """The extension that names a file's format, in lower case and without a final .gz."""
     return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+
+
+def is_board(path: str | PathLike[str]) -> bool:
+    """Whether it is a KiCad board, or a folder or zip that should hold Gerber files."""
+    return format_suffix(path) in (".kicad_pcb", ".zip") or Path(path).is_dir()

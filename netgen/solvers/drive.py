@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netgen.model.physics import PHYSICS
 from netgen.network.network import Port
 from netgen.support.arrays import Ints
 from netgen.support.errors import InputError
@@ -39,11 +40,26 @@ def reference_of(group: Sequence[Port]) -> Port | None:
     return held[-1] if held else fed[-1] if len(fed) > 1 and _is_balanced(group) else None
 
 
-def drive_warnings(ports: Sequence[Port], piece: Ints) -> list[str]:
+def supply_voltages(ports: Sequence[Port], piece: Ints) -> dict[str, float]:
+    """For each terminal that is joined to a supply and a load: the voltage that it would have if
+    the conductor were perfect. Of several supplies, that is the furthest from the loads."""
+    found = {}
+    for group in by_piece(ports, piece):
+        held = [port.voltage for port in group if port.voltage is not None]
+        if held and any(port.current for port in group):
+            is_drawn = math.fsum(port.current or 0.0 for port in group) <= 0
+            found |= dict.fromkeys((p.name for p in group), max(held) if is_drawn else min(held))
+    return found
+
+
+def drive_warnings(ports: Sequence[Port], piece: Ints, physics: str = "electrical") -> list[str]:
+    words = PHYSICS[physics]
+    level, flow, zero = words.potential, words.flow, f"0 {words.potential_unit}"
+    flows = "flows of heat" if physics == "thermal" else "currents"
     if all(port.voltage is None for port in ports) and not _is_balanced(ports):
         raise InputError(
-            "the currents into the terminals do not sum to 0, so they have no way back; "
-            "give one terminal a voltage, such as voltage = 0"
+            f"the {flows} into the terminals do not sum to 0, so they have no way back; "
+            f"give one terminal a {level}, such as {level} = 0"
         )
     groups = by_piece(ports, piece)
     warnings = []
@@ -51,12 +67,14 @@ def drive_warnings(ports: Sequence[Port], piece: Ints) -> list[str]:
         sides = " and ".join(", ".join(repr(port.name) for port in group) for group in groups)
         warnings.append(f"open circuit: there is no conducting path between {sides}")
     if all(port.voltage is None and port.current is None for port in ports):
-        return [*warnings, "no terminal has a voltage or a current, so no voltage is defined"]
+        return [*warnings, f"no terminal has a {level} or a {flow}, so no {level} is defined"]
     for group in groups:
         reference = reference_of(group)
         if reference is None and any(port.current for port in group):
             fed = ", ".join(repr(port.name) for port in group if port.current)
-            warnings.append(f"the current into {fed} meets an open circuit, so none flows")
+            warnings.append(f"the {flow} into {fed} meets an open circuit, so none flows")
         elif reference is not None and reference.voltage is None:
-            warnings.append(f"no voltage is given, so terminal {reference.name!r} is taken as 0 V")
+            warnings.append(
+                f"no {level} is given, so terminal {reference.name!r} is taken as {zero}"
+            )
     return warnings

@@ -11,7 +11,7 @@ from netgen.network.network import Network, Port, Stencil
 from netgen.network.potential import Potential, outflow
 from netgen.network.solution import Reading, Solution
 from netgen.network.vias import ViaReading, via_readings
-from netgen.solvers.drive import anchored, by_piece, drive_warnings, reference_of
+from netgen.solvers.drive import anchored, by_piece, drive_warnings, reference_of, supply_voltages
 from netgen.solvers.nodal import NodalSystem
 from netgen.support.arrays import Bools, Floats, Ints
 from netgen.support.connectivity import connected_components
@@ -35,7 +35,7 @@ def solve_network(network: Network, solver: str = "auto", time_limit: float = 60
     ports = network.terminals
     piece = connected_components(network.ends, network.nodes)
     set_up = partial(NodalSystem, network, solver=solver, time_limit=time_limit, piece=piece)
-    warnings = [*network.warnings, *drive_warnings(ports, piece)]
+    warnings = [*network.warnings, *drive_warnings(ports, piece, network.physics)]
     if len(ports) == 2 and piece[ports[0].node] == piece[ports[1].node]:
         found = _solve_pair(network, piece, set_up)
     else:
@@ -65,6 +65,7 @@ def solve_network(network: Network, solver: str = "auto", time_limit: float = 60
         tuple(warnings),
         method=network.method,
         vias=_vias(network, potential),
+        _supplies=supply_voltages(ports, piece),
     )
 
 

@@ -12,7 +12,7 @@ import shapely
 from netgen.model.checks import label, number
 from netgen.model.parts import Faceting, Region, Terminal, Via
 from netgen.model.problem import Problem
-from netgen.readers import format_suffix
+from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
 from netgen.readers.boards.artwork import Artwork, Pad
 from netgen.readers.boards.fabrication import Fabrication
 from netgen.readers.boards.islands import Islands, islands_at
@@ -24,7 +24,6 @@ from netgen.support.errors import InputError, blame, import_extra
 
 # A made board differs from its drawing by far more than this.
 TOLERANCE = 1e-3
-LAYOUT_SUFFIXES = (".gds", ".gds2", ".gdsii", ".oas", ".oasis")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +58,7 @@ def open_board(
 ) -> Board:
     with blame(path):
         fabrication, suffix = Fabrication(**made), format_suffix(path)
-        if suffix in LAYOUT_SUFFIXES:
+        if suffix in CHIP_SUFFIXES:
             from netgen.readers.boards.chip import read_chip
 
             if stack is None:
@@ -75,7 +74,7 @@ def open_board(
             from netgen.readers.boards.kicad.reader import read_kicad
 
             return Board(str(path), read_kicad(path), fabrication)
-        if suffix != ".zip" and not Path(path).is_dir():
+        if not is_board(path):
             raise InputError(
                 "a board is a .kicad_pcb file, a folder or zip of Gerber files, or a layout"
             )
@@ -110,7 +109,7 @@ def board_problem(
     drives: Mapping[str, Mapping[str, float]],
     **options: Any,
 ) -> Problem:
-    """`terminals` gives each one's pads, and `drives` the keywords of some. `options` are the problem's."""
+    """`terminals` gives each one's pads, `drives` some keywords, and `options` the problem's."""
     artwork, made = board._artwork, board._made
     with blame(board.name):
         pads = {
@@ -131,6 +130,7 @@ def board_problem(
             _on_copper(contacts, islands),
             vias=vias,
             units=artwork.units,
+            _is_board=True,
             warnings=[*artwork.warnings, *notes],
             **{
                 "title": Path(board.name).resolve().name,
@@ -205,12 +205,12 @@ def _regions(artwork: Artwork, made: Fabrication, islands: Islands) -> Iterator[
 
 def _vias(artwork: Artwork, made: Fabrication, islands: Islands) -> Iterator[Via]:
     depth = dict(zip((layer.name for layer in artwork.layers), made.depths(artwork), strict=True))
-    for number, (hole, layers) in enumerate(islands.holes, 1):
+    for index, (hole, layers) in enumerate(islands.holes, 1):
         for upper, lower in pairwise(layers):
             ohms = hole.resistance
             if ohms is None:
                 ohms = made.ohms_per_mm(hole) * (depth[lower] - depth[upper])
-            name, faceting = hole.name or f"via {number}", _faceting(artwork)
+            name, faceting = hole.name or f"via {index}", _faceting(artwork)
             yield Via(
                 hole.outline, between=(upper, lower), resistance=ohms, name=name, _faceting=faceting
             )

@@ -47,9 +47,9 @@ def pads_called(artwork: Artwork, name: str) -> list[Pad]:
     if name in nets_of(artwork):
         raise InputError(f"{name!r} is a net, not a pad; to take all of its pads, use --net")
     part = f"{name.partition('.')[0]}.".casefold()
-    if siblings := [other for other in known if other.casefold().startswith(part)]:
-        if not any(other.casefold() == name.casefold() for other in siblings):
-            raise InputError(f"unknown pad {name!r}; did you mean one of {_some(name, siblings)}?")
+    siblings = [other for other in known if other.casefold().startswith(part)]
+    if siblings and not any(other.casefold() == name.casefold() for other in siblings):
+        raise InputError(f"unknown pad {name!r}; did you mean one of {_some(name, siblings)}?")
     raise _unknown("pad", name, known)
 
 
