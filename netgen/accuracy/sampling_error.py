@@ -74,9 +74,11 @@ class Survey:
 
         region = self.layout.problem.regions[self.index]
         given: dict[str, Any] = dict.fromkeys(QUANTITIES)
-        if self.layout.problem.kind != "planar":
-            return replace(region, **given | {"conductivity": conductivity})
-        return replace(region, **given | {"sheet_resistance": _inverse(conductivity)})
+        if self.layout.problem.kind == "planar":
+            given["sheet_resistance"] = _inverse(conductivity)
+        else:
+            given["conductivity"] = conductivity
+        return replace(region, **given)
 
 
 class SamplingError:

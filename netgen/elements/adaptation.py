@@ -108,7 +108,7 @@ class Adaptation:
             slivers, slivers.sum(1, keepdims=True)
         )
         by_edge *= _ratio(parents.arcs.curable, parents.arcs.deviation)
-        curable = np.concatenate(
+        curable: Floats = np.concatenate(
             [cores * (self.depths < MOST_RINGS), outer, inner, by_edge.ravel()]
         )
         stuck = gaps.sum() + allowances.sum() - curable.sum()

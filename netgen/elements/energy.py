@@ -152,7 +152,7 @@ def _defects(cells: Cells, cell: Ints, found: Rule) -> Floats:
     """They are large where a cell reaches from near the axis to far from it."""
     radii = cells.mapped(cell, np.array([0, 1, 1j]))[0].real * ~cells.on_axis[cell]
     low, middle, high = np.sort(radii).T
-    wide = np.flatnonzero((middle > 0) & (high > 1.5 * np.where(low > 0, low, middle)))
+    wide = np.flatnonzero((middle > 0) & (high > 1.5 * np.asarray(np.where(low > 0, low, middle))))
     inner = found.weights > 0
     x, y = found.points[inner].real, found.points[inner].imag
     summed = (1 / (radii[wide] @ np.array([1 - x - y, x, y]))) @ found.weights[inner]

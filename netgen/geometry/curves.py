@@ -76,7 +76,7 @@ def _crowded(plane: Arrangement, sagitta: Floats) -> Ints:
     along = (points[vertex] - start[segment]) / (end - start)[segment]
     distance = np.abs((along - along.real.clip(0, 1)) * (end - start)[segment])
     distance[(plane.segments[segment] == vertex[:, None]).any(axis=1)] = np.inf
-    is_met = np.isin(plane.segments, vertex[distance < reach[vertex]]).any(axis=1)
+    is_met = np.asarray(np.isin(plane.segments, vertex[distance < reach[vertex]]).any(axis=1))
     is_met[segment[distance < _CLEARANCE * sagitta[segment]]] = True
     return np.flatnonzero(is_met & (sagitta > 0))
 

@@ -173,7 +173,8 @@ class Layout:
     def storage(self) -> Floats:
         """For each region and NONE: its capacitance for a unit of area or volume."""
         each = [storage(region, self.metres) for region in self.problem.regions]
-        return np.array([*each, 0.0]) * self.metres ** (2 if self.problem.kind == "planar" else 3)
+        unit = self.metres ** (2 if self.problem.kind == "planar" else 3)
+        return np.asarray(np.array([*each, 0.0]) * unit)
 
     @cached_property
     def effective(self) -> Floats:

@@ -208,4 +208,4 @@ def _radial_halves(inner: Floats, width: Floats) -> Floats:
     outer = np.where(
         growth < 1e-4, growth / 4 - growth**2 / 6 + growth**3 / 8, (1 - log / growth) / 2
     )
-    return np.column_stack([log / 2 - outer, outer]) / (2 * np.pi)
+    return np.asarray(np.column_stack([log / 2 - outer, outer]) / (2 * np.pi))

@@ -58,8 +58,8 @@ class Mesh:
     @cached_property
     def plates(self) -> Ints:
         """The terminal on each cell's lower and upper cap."""
-        level = self.slab[:, None] + [0, 1]
-        is_at_level = self.heights[self.tier[:, None] + [0, 1]] == self.layout.levels[level]
+        level = self.slab[:, None] + np.arange(2)
+        is_at_level = self.heights[self.tier[:, None] + np.arange(2)] == self.layout.levels[level]
         return np.where(is_at_level, self.layout.plate[level, self.face[:, None]], NONE)
 
     @property
@@ -103,7 +103,9 @@ class Mesh:
         number = np.full((len(self.heights), len(self.triangles.corners) + 1), NONE)
         number[self.tier, self.triangle] = np.arange(len(self.tier))
         beside = number[self.tier[:, None], self.triangles.across[self.triangle]]
-        return np.hstack([beside, number[self.tier[:, None] + [-1, 1], self.triangle[:, None]]])
+        return np.hstack(
+            [beside, number[self.tier[:, None] + np.arange(-1, 2, 2), self.triangle[:, None]]]
+        )
 
     @cached_property
     def points(self) -> Ints:

@@ -193,4 +193,4 @@ def _values(body: list[Line], columns: Columns, decimal: str | None, delimiter: 
             f"line {body[index][0]}: {texts[index][:40]!r} is not a finite number above 0, "
             f"with a decimal {'point' if mark == '.' else 'comma'}"
         )
-    return values * columns.factor
+    return np.asarray(values * columns.factor)

@@ -43,7 +43,7 @@ def reference_of(group: Sequence[Port]) -> Port | None:
 def supply_voltages(ports: Sequence[Port], piece: Ints) -> dict[str, float]:
     """For each terminal that is joined to a supply and a load: the voltage that it would have if
     the conductor were perfect. Of several supplies, that is the furthest from the loads."""
-    found = {}
+    found: dict[str, float] = {}
     for group in by_piece(ports, piece):
         held = [port.voltage for port in group if port.voltage is not None]
         if held and any(port.current for port in group):

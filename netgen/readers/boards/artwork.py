@@ -67,3 +67,7 @@ class Artwork:
     warnings: Sequence[str] = ()
     thickness: float | None = None
     chords: int = CHORDS
+
+    @property
+    def is_chip(self) -> bool:
+        return self.layers[0].sheet_resistance is not None

@@ -1,6 +1,5 @@
 """From a board or a chip, and the names of some pads, to a problem."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from netgen.model.checks import label, number
 from netgen.model.parts import Faceting, Region, Terminal, Via
@@ -18,7 +18,7 @@ from netgen.readers.boards.fabrication import Fabrication
 from netgen.readers.boards.islands import Islands, islands_at
 from netgen.readers.boards.pads import nets_of, pads_called, pads_on
 from netgen.readers.drawings.areas import united
-from netgen.readers.drawings.outlines import plotted
+from netgen.readers.drawings.outlines import plotted, sharpest_turn
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, blame, import_extra
 
@@ -119,24 +119,22 @@ def board_problem(
         notes = [] if net is None else _add_net(artwork, net, pads)
         if not pads:
             raise InputError("name its terminals: two pads with --terminal, or all of a --net")
-        contacts = list(_terminals(artwork, pads, drives))
-        shapes = {name: [t.shape for t in contacts if t.on == name] for name in board.layers}
-        islands = islands_at(artwork, shapes, made.etch or 0.0)  # type: ignore[arg-type]
+        areas = {name: _by_layer(artwork, found) for name, found in pads.items()}
+        held = {on: [own[on] for own in areas.values() if on in own] for on in board.layers}
+        islands = islands_at(artwork, held, made.etch or 0.0)
         vias = list(_vias(artwork, made, islands))
-        if artwork.layers[0].sheet_resistance is None:
+        if not artwork.is_chip:
             notes += made.assumptions(artwork, bool(vias))
+        options.setdefault("title", Path(board.name).resolve().name)
+        options.setdefault("tol", None if "step" in options else TOLERANCE)
         return Problem(
             list(_regions(artwork, made, islands)),
-            _on_copper(contacts, islands),
+            list(_terminals(artwork, areas, islands, drives)),
             vias=vias,
             units=artwork.units,
-            _is_board=True,
             warnings=[*artwork.warnings, *notes],
-            **{
-                "title": Path(board.name).resolve().name,
-                "tol": None if "step" in options else TOLERANCE,
-            }
-            | options,
+            _is_board=True,
+            **options,
         )
 
 
@@ -162,31 +160,33 @@ def _touch(first: Sequence[Pad], second: Sequence[Pad]) -> bool:
 
 
 def _faceting(artwork: Artwork) -> Faceting:
-    is_chip = artwork.layers[0].sheet_resistance is not None
-    return Faceting(artwork.chords and 1.05 * math.tau / artwork.chords) if is_chip else plotted()
+    return Faceting(sharpest_turn(artwork.chords)) if artwork.is_chip else plotted()
+
+
+def _by_layer(artwork: Artwork, pads: Sequence[Pad]) -> dict[str, BaseGeometry]:
+    return {
+        layer.name: united(shapes)
+        for layer in artwork.layers
+        if (shapes := [pad.shapes[layer.name] for pad in pads if layer.name in pad.shapes])
+    }
 
 
 def _terminals(
-    artwork: Artwork, pads: Mapping[str, Sequence[Pad]], drives: Mapping[str, Mapping[str, Any]]
+    artwork: Artwork,
+    areas: Mapping[str, Mapping[str, BaseGeometry]],
+    islands: Islands,
+    drives: Mapping[str, Mapping[str, Any]],
 ) -> Iterator[Terminal]:
-    for name, found in pads.items():
-        for layer in artwork.layers:
-            if shapes := [pad.shapes[layer.name] for pad in found if layer.name in pad.shapes]:
-                with blame(f"terminal {name!r}"):
-                    keys = {
-                        "on": layer.name,
-                        "_faceting": _faceting(artwork),
-                        **drives.get(name, {}),
-                    }
-                    yield Terminal(name, united(shapes), **keys)
-
-
-def _on_copper(terminals: Sequence[Terminal], islands: Islands) -> list[Terminal]:
-    """Etching, or a bare hole, may leave nothing of a pad on some layer."""
-    kept = [t for t in terminals if shapely.intersects(islands.areas[t.on or ""], t.shape).any()]
-    for name in {t.name for t in terminals} - {t.name for t in kept}:
-        raise InputError(f"no copper is left of pad {name!r}")
-    return kept
+    for name, own in areas.items():
+        # Etching, or a bare hole, may leave nothing of a pad on some layer.
+        left = [on for on, area in own.items() if shapely.intersects(islands.areas[on], area).any()]
+        with blame(f"terminal {name!r}"):
+            if not left:
+                raise InputError("no copper is left of its pad")
+            for on in left:
+                yield Terminal(
+                    name, own[on], on=on, _faceting=_faceting(artwork), **drives.get(name, {})
+                )
 
 
 def _regions(artwork: Artwork, made: Fabrication, islands: Islands) -> Iterator[Region]:

@@ -9,7 +9,8 @@ import shapely
 
 from netgen.model.checks import assign, number, positive
 from netgen.model.materials import MATERIALS
-from netgen.readers.boards.artwork import CHORDS, Artwork, Hole
+from netgen.readers.boards.artwork import Artwork, Hole
+from netgen.readers.drawings.outlines import CHORDS
 from netgen.support.errors import InputError
 
 # In mm: an ounce of copper to the square foot, the usual plating, and the usual board.

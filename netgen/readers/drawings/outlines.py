@@ -25,12 +25,14 @@ _UNIT = np.concatenate([_QUARTER, 1j * _QUARTER, -_QUARTER, -1j * _QUARTER, [1]]
 _HALF = _UNIT[: CHORDS // 2 + 1]
 
 
-def plotted(millimetre: float = 1.0) -> Faceting:
-    """A board's. Its zones are filled as polygons, so a sharper turn than our own is a corner.
+def sharpest_turn(chords: int) -> float:
+    """Of the chords that we cut arcs into. Fills come as polygons, so a sharper one is a corner."""
+    return chords and 1.05 * math.tau / chords
 
-    Its files round to the nanometre, which leaves steps of a few where two shapes should meet.
-    """
-    return Faceting(1.05 * math.tau / CHORDS, 1e-5 * millimetre)
+
+def plotted(millimetre: float = 1.0) -> Faceting:
+    """A board's files round to the nanometre, which leaves steps where two shapes should meet."""
+    return Faceting(sharpest_turn(CHORDS), 1e-5 * millimetre)
 
 
 def rotation(degrees: float) -> complex:
