@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.accuracy.bounds import bounded
+from netgen.accuracy.bounds import bounded, with_bracket
 from netgen.accuracy.tolerance import solve_to_tolerance
 from netgen.discretise.choice import coarsest, discretise
 from netgen.discretise.schemes import Discretisation
@@ -18,7 +18,7 @@ from netgen.model.options import Options
 from netgen.network.network import Place
 from netgen.network.solution import Solution
 from netgen.solvers.terminals import solve_network
-from netgen.support.errors import GridError, InputError
+from netgen.support.errors import GridError, InputError, NetgenError
 from netgen.teaching.equations import Equations
 
 # The page paints a drawing's network itself, on every move of the pointer.
@@ -46,11 +46,6 @@ class Trial:
     @cached_property
     def solution(self) -> Solution:
         return solve_network(self.found.network)
-
-    @cached_property
-    def bounded(self) -> Solution:
-        options = replace(self.options, max_nodes=10 * DRAWN_NODES)
-        return bounded(self.layout, self.found, self.solution, options)
 
     @property
     def has_doubled_edges(self) -> bool:
@@ -121,8 +116,25 @@ class Bench:
                 raise
             return self.at(refusal.step)
 
-    def truth(self, is_sharp: bool) -> Solution:
-        options = _TRUTHS[self.layout.dimensions][is_sharp]
+    def bounded(self, trial: Trial) -> Solution:
+        """A grid that does not fit the shape has no bounds of its own, so all share one proof's."""
+        found, solution = trial.found, trial.solution
+        if found.bounding and not found.fits and self.layout.dimensions == 2:
+            with suppress(NetgenError):
+                if bracket := self.rough_truth._bracket:
+                    return with_bracket(self.layout, solution, bracket)
+        options = replace(trial.options, max_nodes=10 * DRAWN_NODES)
+        return bounded(self.layout, found, solution, options)
+
+    @cached_property
+    def rough_truth(self) -> Solution:
+        return self._solved_to(_TRUTHS[self.layout.dimensions][0])
+
+    @cached_property
+    def sharp_truth(self) -> Solution:
+        return self._solved_to(_TRUTHS[self.layout.dimensions][1])
+
+    def _solved_to(self, options: Options) -> Solution:
         assert options.tol
         return solve_to_tolerance(self.layout, options.tol, options)
 

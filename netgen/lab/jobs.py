@@ -89,6 +89,7 @@ class Jobs:
         solution = trial.solution
         is_small = bench.is_drawn and solution.network.nodes <= _QUICKLY_BOUNDED_NODES
         has_cheap_bounds = is_small and trial.found.fits and trial.found.bounding
+        shown = bench.bounded(trial) if has_cheap_bounds else solution
         found = {
             "step": trial.options.step,
             "steps": bench.steps,
@@ -96,7 +97,7 @@ class Jobs:
             "is_open": len(solution.terminals) == 2 and solution.resistance is None,
             "has_doubled_edges": bench.is_drawn and trial.has_doubled_edges,
             "size": f"{solution.network.nodes:,} nodes, {solution.network.resistors:,} resistors",
-            "quantities": quantities(bench.layout, trial.bounded if has_cheap_bounds else solution),
+            "quantities": quantities(bench.layout, shown),
             "tables": _tables(solution),
             "warnings": list(map(without_flags, solution.warnings)),
         }
@@ -108,9 +109,10 @@ class Jobs:
     def rung(self, request: Table) -> Table:
         """One step's place in the convergence plot."""
         bench, trial = self._bench_of(request), self._trial(request | {"undoubled": False})
+        solution = bench.bounded(trial)
         found = {
-            "doubled": quantities(bench.layout, trial.bounded),
-            "notes": list(map(without_flags, trial.bounded.warnings)),
+            "doubled": quantities(bench.layout, solution),
+            "notes": list(map(without_flags, solution.warnings)),
         }
         if bench.is_drawn and trial.has_doubled_edges:
             found["undoubled"] = quantities(bench.layout, trial.undoubled.solution)
@@ -118,7 +120,7 @@ class Jobs:
 
     def truth(self, request: Table) -> Table:
         bench = self._bench_of(request)
-        solution = bench.truth(bool(request.get("sharp")))
+        solution = bench.sharp_truth if request.get("sharp") else bench.rough_truth
         return {"quantities": quantities(bench.layout, solution), "proved": solution.proved}
 
     def equation(self, request: Table) -> Table:
@@ -199,7 +201,7 @@ def _figure(solution: Solution, request: Table) -> Table:
         figure = figures.solution_figure(solution, [request["view"]], cut)
     except InputError as reason:
         return {"missing": without_flags(str(reason))}
-    return {"figure": markup.data_address("image/png", figures.as_png(figure, 170))}
+    return {"figure": markup.data_address("image/png", figures.as_png(figure, 240))}
 
 
 def _encoded(reply: Table) -> bytes:

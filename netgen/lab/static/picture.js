@@ -26,8 +26,18 @@ const paint = whenChanged((drawing, scene, { width, height }, ratio) => {
   $("stage").dataset.view = scene?.view ?? "";
 });
 
+// A click magnifies the library's picture, and the magnified part then follows the pointer.
+for (const type of ["pointerdown", "pointermove"]) {
+  $("stage").addEventListener(type, ({ clientX, clientY }) => {
+    const { left, top } = $("stage").getBoundingClientRect();
+    $("figure").style.transformOrigin = `${clientX - left}px ${clientY - top}px`;
+  });
+}
+$("figure").addEventListener("click", () => $("figure").classList.toggle("magnified"));
+
 const showFigure = whenChanged((address) => {
   $("figure").hidden = !address;
+  $("figure").classList.remove("magnified");
   if (address) $("figure").src = address;
 });
 

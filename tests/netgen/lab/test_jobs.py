@@ -62,6 +62,13 @@ def test_the_true_value_is_within_the_error_that_is_shown(sharp):
     assert truth["error"] < (3e-6 if sharp else 3e-3)
 
 
+def test_a_staircase_on_a_circle_shows_bounds_that_hold_the_true_value_and_not_its_own():
+    rung = ask("rung", problem=example("disk"), step=0.125)
+    found = rung["doubled"]["Resistance"]
+    assert found["value"] < found["lower"]["value"] < 1.8565340 < found["upper"]["value"]
+    assert any("lies between the bounds" in note for note in rung["notes"])
+
+
 @pytest.mark.parametrize("step", [1, 0.25])
 def test_undoubled_edges_make_a_strip_one_step_too_wide(step):
     strip = drawn({"rectangle": [0, 0, 4, 2], **SHEET})

@@ -261,6 +261,9 @@ def test_a_solid_is_viewed_and_downloaded_as_it_was(student):
     student.sees("view-only", "#hint")
     expect(student.page.locator("#figure")).to_be_visible()
     expect(student.page.locator("#tools")).to_be_hidden()
+    width = student.page.locator("#figure").bounding_box()["width"]
+    student.page.click("#figure")
+    assert student.page.locator("#figure").bounding_box()["width"] > 2 * width
     assert student.download("toml").read_text() == example_path("block").read_text()
     student.press("Undo")
     student.sees("Draw a conductor", "#hint")
