@@ -13,7 +13,7 @@ from netgen.discretise.adapted import adapted_network, first_adaptation
 from netgen.elements.adaptation import Adaptation
 from netgen.elements.conductor import Conductor, Sheet
 from netgen.meshes.delaunay import triangulate
-from netgen.meshes.refinement import stout_edges
+from netgen.meshes.refinement import is_intricate, stout_edges
 from netgen.model.options import Options
 from netgen.network.network import Network
 from netgen.network.potential import Potential
@@ -25,6 +25,7 @@ from netgen.solvers.reduction import couplings_of
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import GridError, SolveError
 from netgen.support.later import Later
+from netgen.support.threads import one_blas_thread
 
 # Unless more are asked for. With this many unknowns a step takes about ten seconds; and
 # with this many over all the terminals' drives, about 4 GB.
@@ -35,6 +36,7 @@ _SHOWN_SLACK = 10  # a network as good as a loose tolerance would cost more than
 _FEWEST_SHOWN = 300  # triangles, so that a picture is smooth
 # From this many nodes on, a network's error is taken to fall as one over their number.
 _STEADY_NODES = 50_000
+_SHARPENED_VIAS = 16  # each costs two solves; the rest keep a wider bound
 _REACH = 2.0  # a network that is off by this many tolerances may meet one, once it is centred
 
 
@@ -111,7 +113,14 @@ def _vias(step: Step) -> Sequence[ViaReading]:
     layout, amperes = conductor.sheet.layout, bracket.middle.siemens @ volts
     currents = (volts @ step.via_currents[0] + amperes @ step.via_currents[1]) / 2
     gap = volts @ bracket.lower.siemens @ volts + amperes @ bracket.upper.ohms @ amperes
-    errors = np.sqrt(abs(gap - 2 * volts @ amperes) / layout.vias.ohms[conductor.live_vias]) / 2
+    power, error = volts @ amperes, bracket.error_of(bracket.middle)
+    # The second term is for the error of the drive itself.
+    distance = np.sqrt(abs(gap - 2 * power)) / 2 + error * np.sqrt(abs(power))
+    exposure, busiest = np.ones(len(currents)), np.argsort(-np.abs(currents))[:_SHARPENED_VIAS]
+    if len(busiest):
+        with one_blas_thread():  # `error` stands in for edges that are off their curves
+            exposure[busiest] = step.adaptation.fields.via_exposure(busiest) + error
+    errors = distance * np.sqrt(exposure / layout.vias.ohms[conductor.live_vias])
     return via_readings(layout, conductor.live_vias, currents, errors)
 
 
@@ -121,7 +130,7 @@ def _potential(shown: Later[Network]) -> Potential:
 
 def shown_network(conductor: Conductor, tol: float) -> Network:
     sheet, mesh, tol = conductor.sheet, conductor.mesh, max(_SHOWN_SLACK * tol, _SHOWN_ERROR)
-    if len(mesh.skeleton.points) < _SHOWN_NODES / 2:
+    if len(mesh.skeleton.points) < _SHOWN_NODES / 2 and not is_intricate(mesh.skeleton.boundary):
         with suppress(GridError, SolveError):
             while len(mesh.face) < _FEWEST_SHOWN:
                 mesh = triangulate(sheet.layout, mesh.split(stout_edges(mesh)))

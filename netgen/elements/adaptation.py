@@ -11,7 +11,13 @@ from netgen.elements.conductor import Conductor
 from netgen.elements.fields import Fields
 from netgen.geometry.singularities import JUNCTION_EXPONENT
 from netgen.meshes.delaunay import Delaunay, triangulate
-from netgen.meshes.refinement import can_split, longest_edges, stout_edges, well_shaped
+from netgen.meshes.refinement import (
+    can_split,
+    is_worth_a_round,
+    longest_edges,
+    stout_edges,
+    well_shaped,
+)
 from netgen.meshes.triangles import EDGES
 from netgen.model.options import Options
 from netgen.support.arrays import Bools, Floats, Ints
@@ -164,8 +170,9 @@ class Adaptation:
             mesh = well_shaped(sheet.layout, mesh, options)
             depths = self._all_depths(mesh)[mesh.corners]
             marked = (depths >= 0)[:, EDGES].all(axis=2)
-            if attempt < _TIDYING_ROUNDS:
-                marked |= _lopsided(mesh, depths >= _DEEP) & can_split(mesh)
+            lopsided = _lopsided(mesh, depths >= _DEEP) & can_split(mesh)
+            if attempt < _TIDYING_ROUNDS and (marked.any() or is_worth_a_round(lopsided)):
+                marked |= lopsided
             marked &= np.isfinite(sheet.conductance[mesh.face])[:, None]
             if not marked.any():
                 break

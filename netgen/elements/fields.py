@@ -18,7 +18,7 @@ from netgen.elements.energy import Condensed, Energies
 from netgen.elements.reference import basis, outer_count, top_degree
 from netgen.elements.spaces import Space, Spaces
 from netgen.solvers.inverses import factorise
-from netgen.support.arrays import Floats, Points
+from netgen.support.arrays import Floats, Ints, Points
 
 _MOST_CORRECTIONS = 6
 _SLIGHT = 1e-11  # a sliver that rounding alone leaves, which is not worth measuring closely
@@ -67,6 +67,12 @@ class Minimiser:
         relative = without_constant(outer).transpose(1, 2, 0)
         rows = relative.reshape(-1, len(outer))
         return np.asarray(rows.T @ (self._stiffness @ relative).reshape(rows.shape))
+
+    def shares(self, vias: Ints) -> Floats:
+        """Of a field that is all in one via, the part of its energy that lies in this space."""
+        rows = vias * self._stiffness.shape[1]
+        loads = (self.space.free[rows] - self.space.free[rows + 1]).T.toarray()
+        return np.asarray(self._stiffness[vias, 0, 0] * (loads * self._inverse(loads)).sum(axis=0))
 
     def _by_cell(self, column: Floats) -> Floats:
         return column.reshape(*self._stiffness.shape[:2], -1).copy()
@@ -161,6 +167,14 @@ class Fields:
         first = len(self.cells.parent)
         drops = potentials[:, first:, 0] - potentials[:, first:, 1]
         return np.array([drops * self.conductance[first:], currents[:, first:, 1]])
+
+    def via_exposure(self, vias: Ints) -> Floats:
+        """The share of the fields' error, in energy, that can lie in each of some live vias.
+
+        That error is orthogonal to both spaces, so only what neither holds of a via is exposed.
+        """
+        cells = len(self.cells.parent) + vias
+        return np.asarray(1 - self.potential.shares(cells) - self.current.shares(cells)).clip(0, 1)
 
     def _crowding(self, gradients: Points, weights: Floats) -> Floats:
         """How many times the mean of each cell's energy density may lie in a sliver beside it.

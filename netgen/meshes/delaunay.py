@@ -24,6 +24,7 @@ class Skeleton:
     ----------
     sizes : at each point, the size of the features near it.
     ends, side, spans : each kept edge's points, its side of the boundary and its fractions of it.
+    arcs : the arc that stands for each.
     """
 
     boundary: Boundary
@@ -32,17 +33,16 @@ class Skeleton:
     ends: Ints
     side: Ints
     spans: Floats
+    arcs: Arcs
 
     @classmethod
     def of(cls, boundary: Boundary) -> "Skeleton":
         count, corners = len(boundary.ends), boundary.corners
         spans = np.tile([0.0, 1.0], (count, 1))
         sizes = np.full(len(corners), np.inf)
-        return cls(boundary, corners, sizes, boundary.ends, np.arange(count), spans)
-
-    @cached_property
-    def arcs(self) -> Arcs:
-        return self.boundary.arcs(self.side, self.spans, self.points[self.ends])
+        side = np.arange(count)
+        arcs = boundary.arcs(side, spans, corners[boundary.ends])
+        return cls(boundary, corners, sizes, boundary.ends, side, spans, arcs)
 
     def split(self, edges: Ints, shares: Floats | float = 0.5) -> "Skeleton":
         """Cut each of some kept edges once, at a share of its length."""
@@ -53,7 +53,15 @@ class Skeleton:
         spans = np.concatenate([self.spans, np.column_stack([cut, self.spans[edges, 1]])])
         ends[edges, 1], spans[edges, 1] = new, cut
         grown = self.with_points(self.boundary.place(side, cut), self.ends[edges])
-        return replace(grown, ends=ends, side=np.append(self.side, side), spans=spans)
+        side, halves = (
+            np.append(self.side, side),
+            np.append(edges, np.arange(len(self.ends), len(ends))),
+        )
+        arcs = Arcs(*(np.pad(part, (0, len(edges))) for part in self.arcs))
+        cut_arcs = self.boundary.arcs(side[halves], spans[halves], grown.points[ends[halves]])
+        for part, values in zip(arcs, cut_arcs, strict=True):
+            part[halves] = values
+        return replace(grown, ends=ends, side=side, spans=spans, arcs=arcs)
 
     def with_points(self, points: Points, parents: Ints) -> "Skeleton":
         """Each new point's size grows with its distance from its (n, 2) `parents`."""

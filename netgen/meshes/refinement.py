@@ -24,13 +24,12 @@ _BEND_SHARE = 1 / 3
 # The allowance for an edge that is off its curve is of the first order in this ratio.
 _DEVIATION_SHARE = 0.02
 _GROWTH = 3.0  # an edge may be so many times the size of the features at its ends
-_WORTH_A_ROUND = 0.002  # of the triangles; fewer long edges than this are left to the solution
+_WORTH_A_ROUND = 0.002  # of the triangles; fewer poor edges than this are left to the solution
 _RIM_WEIGHT = 1.9
 _OBTUSE = np.radians(130)
 _SHORTEST = 1e3  # in units of a coordinate's rounding
 _MOST_ROUNDS, _FRONT_ROUNDS = 200, 6
-# Of more corners than this, most carry little current, so grading is left to the solution.
-_MOST_GRADED = 1000
+_INTRICATE_CORNERS = 1000
 _NOISE = 2000  # of a file's resolution: a smaller feature is an accident of the drawing
 _MOST_PLACED = 16  # points that get a node of their own; each costs a new triangulation
 
@@ -49,7 +48,7 @@ def first_mesh(layout: Layout, options: Options) -> Delaunay:
             break
         skeleton = skeleton.split(wide)
     mesh = triangulate(layout, skeleton)
-    if len(boundary.corners) > _MOST_GRADED:
+    if is_intricate(boundary):
         mesh = _with_fronts(layout, mesh)
     else:
         noise = _NOISE * max(region._faceting.resolution for region in layout.problem.regions)
@@ -58,6 +57,11 @@ def first_mesh(layout: Layout, options: Options) -> Delaunay:
         mesh = replace(mesh, skeleton=replace(mesh.skeleton, sizes=sizes))
     mesh = well_shaped(layout, mesh, options)
     return _graded_by_radius(layout, mesh) if layout.problem.kind == "axisymmetric" else mesh
+
+
+def is_intricate(boundary: Boundary) -> bool:
+    """Whether it has so many corners that most carry little current, and each round is slow."""
+    return len(boundary.corners) > _INTRICATE_CORNERS
 
 
 def _with_fronts(layout: Layout, mesh: Delaunay) -> Delaunay:
@@ -109,11 +113,12 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
         is_long &= is_resistive[:, None]
         is_unsound = (_unsound_edges(mesh).any(axis=1) | (mesh.areas <= 0)) & is_resistive
         marked = longest_edges(mesh, _ends_of_paths(mesh, is_unsound))
-        if is_long.sum() > _WORTH_A_ROUND * len(is_long):
+        if is_worth_a_round(is_long):
             marked |= _well_apart(mesh, is_long & longest_edges(mesh, is_long.any(axis=1)))
             marked |= is_long & (mesh.kept != NONE)
         marked |= mesh.arcs.curable > _DEVIATION_SHARE * mesh.areas[:, None] / mesh.lengths
         is_cap = (mesh.kept != NONE) & (mesh.isotropic.angles > _OBTUSE) & is_resistive[:, None]
+        is_cap &= marked.any() or is_worth_a_round(is_cap)
         marked = (marked | is_cap) & can_split(mesh)
         if not marked.any():
             break
@@ -121,6 +126,11 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
     if is_unsound.any():
         raise no_fit(layout, mesh.positions[is_unsound][0, 0], "curved triangles")
     return mesh
+
+
+def is_worth_a_round(misshapen: Bools) -> bool:
+    """Whether enough edges are misshapen to pay for a new triangulation."""
+    return bool(misshapen.sum() > _WORTH_A_ROUND * len(misshapen))
 
 
 def without_obtuse_rim(layout: Layout, mesh: Delaunay) -> Delaunay:
