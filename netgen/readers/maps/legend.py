@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,21 @@ def _cells_of(content: Content, key: str) -> Bools:
             # No pixel can store it, so it is the grey level that a paint program shows.
             cells |= (content.colours == number).all(axis=-1) & ~np.isnan(content.numbers)
     return cells
+
+
+def cells_of_phase(content: Content, phase: object) -> tuple[Bools, list[str]]:
+    """The cells that hold one label, and any warnings."""
+    if isinstance(phase, bool) or not isinstance(phase, str | Real):
+        raise InputError(f"phase must be one number or character, not {phase!r}")
+    if content.numbers is None and content.words is None:
+        raise InputError("its pixels are colours, not numbers; list the colours in a legend")
+    labelled = content if content.labels is None else replace(content, numbers=content.labels)
+    if not (cells := _cells_of(labelled, str(phase))).any():
+        numbers = [] if labelled.numbers is None else np.unique(labelled.numbers)
+        held = [*(f"{n:g}" for n in numbers[:9] if not np.isnan(n)), *content.vocabulary[:9]]
+        more = " and more" * (len(held) > 8)
+        raise InputError(f"no cell holds the phase {phase}; it has {', '.join(held[:8])}{more}")
+    return cells, list(content.number_warnings if content.is_lossy else ())
 
 
 def sort_cells(

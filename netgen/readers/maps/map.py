@@ -16,7 +16,7 @@ from netgen.model.problem import KINDS
 from netgen.model.shapes import Box, Mask, Rectangle
 from netgen.readers.maps.content import Content, first
 from netgen.readers.maps.formats import array_content, read_content
-from netgen.readers.maps.legend import Meaning, meanings, sort_cells
+from netgen.readers.maps.legend import Meaning, cells_of_phase, meanings, sort_cells
 from netgen.readers.maps.placement import Placement, place
 from netgen.support.arrays import Bools, Floats
 from netgen.support.atomic import StrPath
@@ -170,6 +170,7 @@ def read_map(
     origin: Sequence[float] | None = None,
     values: str | None = None,
     legend: Mapping[Any, Any] | None = None,
+    phase: float | str | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     like: Map | None = None,
@@ -194,6 +195,8 @@ def read_map(
         What each character, label or colour stands for: a material's name, a number in the unit of
         `values`, or a dict of the keywords of `Region` and `Terminal`, with a terminal's name under
         "terminal".
+    phase : number or str, optional
+        In place of `values` and `legend`: the one label whose cells conduct. All others insulate.
     sheet : str, optional
         The sheet of a workbook. The default is the one that is mostly numbers.
     decimal : {".", ","}, optional
@@ -227,11 +230,18 @@ def read_map(
         decimal = None if decimal is None else choice("decimal", decimal, (".", ","))
         units, kind = units and length_unit(units), choice("kind", kind, KINDS)
         known = meanings(legend, values)
+        if phase is not None and (values or known):
+            raise InputError("phase picks one label, so it does not go with values or a legend")
         if isinstance(source, np.ndarray):
             content = array_content(source)
         else:
-            content = read_content(source, known, None if sheet is None else str(sheet), decimal)
-        listed, rest, warnings = sort_cells(content, known, values)
+            labels = known if phase is None else [str(phase)]
+            content = read_content(source, labels, None if sheet is None else str(sheet), decimal)
+        listed: dict[str, Bools] = {}
+        if phase is None:
+            listed, rest, warnings = sort_cells(content, known, values)
+        else:
+            rest, warnings = cells_of_phase(content, phase)
         placement = place(content, cell, origin, like._placement if like else None, units, kind)
         warnings = [*content.warnings, *warnings, *placement.warnings]
         told = tuple(f"{Path(name).name}: {warning}" for warning in warnings)

@@ -148,3 +148,20 @@ def test_bounds_come_unasked_only_with_no_step_and_while_they_are_cheap(bar, exa
     large = np.random.default_rng(0).uniform(1, 2, (400, 400))
     found = bar(Region(Rectangle(0, 0, 1, 1), sheet_resistance=large)).solve()
     assert (found.lower, found.warnings) == (None, ())
+
+
+@pytest.mark.parametrize(("nodes_at", "nodes"), [("centres", 1000), ("corners", 2020)])
+def test_the_limit_counts_the_nodes_that_conduct(bar, nodes_at, nodes):
+    wires = np.zeros((46, 100), dtype=bool)
+    wires[::5] = True
+    problem = bar(Region(Mask(wires), sheet_resistance=1))
+    assert problem.solve(1, nodes_at=nodes_at, max_nodes=nodes * 1.05).resistance == approx(10)
+    with pytest.raises(GridError, match="past the limit"):
+        problem.network(1, nodes_at=nodes_at, max_nodes=nodes - 1)
+
+
+def test_a_grid_that_is_nearly_all_empty_has_a_limit_too(bar):
+    wires = np.zeros((100, 100), dtype=bool)
+    wires[[0, -1]] = True
+    with pytest.raises(GridError, match="conducting or not"):
+        bar(Region(Mask(wires), sheet_resistance=1)).network(1, max_nodes=1000)

@@ -1,18 +1,21 @@
+from itertools import combinations
+
+import mpmath
 import numpy as np
 import pytest
 from pytest import approx
 
 from netgen import Line, Problem, Rectangle, Region, Terminal
-from netgen.solvers import nodal
+from netgen.solvers import nodal, reduction
 
 
-def comb(ohms):
+def comb(ohms, contact="ideal"):
     """Pads along one edge of a strip, each shielding the next from the last."""
     regions = [
         Region(Rectangle(0, 0, 24, 1), sheet_resistance=1),
         Region(Rectangle(7, 0, 8, 1), sheet_resistance=ohms),
     ]
-    pads = [Terminal(f"p{x}", Line([[x, 0], [x + 3, 0]])) for x in range(0, 24, 4)]
+    pads = [Terminal(f"p{x}", Line([[x, 0], [x + 3, 0]]), contact=contact) for x in range(0, 24, 4)]
     return Problem(regions, pads).network(0.125)
 
 
@@ -41,3 +44,30 @@ def test_one_set_up_serves_all_terminals(monkeypatch):
     monkeypatch.setattr(nodal, "factorise", lambda matrix: calls.append(1) or factorise(matrix))
     assert np.isfinite(comb(1).reduce().conductances).all()
     assert len(calls) == 1
+
+
+@pytest.mark.parametrize("decades", [0, 15, 40])
+def test_pairwise_resistances_keep_their_digits_at_any_contrast(decades):
+    rng, count = np.random.default_rng(decades), 30
+    links = np.triu(10 ** (decades * rng.random((count, count))), 1)
+    links *= (rng.random(links.shape) < 0.1) | np.eye(count, k=1, dtype=bool)
+    links += links.T
+    with mpmath.workdps(120):
+        laplacian = -mpmath.matrix(links.tolist())
+        for node in range(count):
+            laplacian[node, node] = mpmath.fsum(links[node].tolist()) + (node == 0)
+        z = laplacian**-1
+        exact = [[z[i, i] + z[j, j] - 2 * z[i, j] for j in range(count)] for i in range(count)]
+    found = reduction._pairwise_of_couplings(np.pad(links, (1, 0)))
+    assert found[1:, 1:] == approx(np.array(exact, dtype=float), rel=1e-12, abs=0)
+    assert np.isinf(found[0, 1:]).all()
+
+
+@pytest.mark.parametrize("ohms", [1, 1e12])
+def test_uniform_contacts_read_as_when_each_pair_is_driven(ohms):
+    network = comb(ohms, contact="uniform")
+    table, names = network.pairwise_resistances(), [port.name for port in network.terminals]
+    for first, second in combinations(range(len(names)), 2):
+        pair = names[first], names[second]
+        alone = network.four_terminal_resistance(*pair, *pair)
+        assert table[first, second] == table[second, first] == approx(alone, rel=1e-9)

@@ -2,6 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from netgen.support.connectivity import connected_components, merge_parallel
 
@@ -28,3 +30,14 @@ def test_merging_parallel_resistors_keeps_the_power_at_any_voltages():
     assert len(np.unique(merged, axis=0)) == len(merged)
     before, after = (np.diff(voltages[pairs], axis=1)[:, 0] ** 2 for pairs in (ends, merged))
     assert sums @ after == approx(conductances @ before)
+
+
+@pytest.mark.parametrize("nodes", [60_000, 300_000])
+@pytest.mark.parametrize("reach", [3, 10**6])
+def test_components_of_a_large_network_are_those_of_scipy(nodes, reach):
+    rng = np.random.default_rng(0)
+    first = rng.integers(nodes, size=200_000)
+    ends = np.column_stack([first, (first + rng.integers(reach, size=len(first))) % nodes])
+    links = sparse.coo_array((np.ones(len(ends)), tuple(ends.T)), (nodes, nodes))
+    expected = csgraph.connected_components(links, directed=False)[1]
+    assert np.array_equal(connected_components(ends, nodes), expected)

@@ -1,0 +1,58 @@
+"""Measuring a map that lies between two opposite sides."""
+
+import math
+from functools import reduce
+
+import numpy as np
+
+from netgen.geometry.layout import Layout
+from netgen.grids.fit import is_rectilinear, wanted_lines
+from netgen.grids.lattice import Lattice
+from netgen.grids.raster import rasterise
+from netgen.model.shapes import SOLID_SIDES, Side
+from netgen.network.sample import Sample
+from netgen.readers.limits import CELLS
+from netgen.support.threads import CHUNK, chunks, in_parallel
+
+# By physics: of a material, and of a sheet whose thickness is not known.
+_UNITS = {"electrical": ("S/m", "S"), "thermal": ("W/(m·K)", "W/K")}
+
+
+def sample_of(layout: Layout) -> Sample | None:
+    """From the maps' own cells, whatever the grid. None unless its resistance is the map's own."""
+    if (axis := _axis_of_current(layout)) is None:
+        return None
+    corners = np.concatenate([layout.bounds, *(bounds for _, bounds in layout.maps)])
+    sides, lines = np.ptp(corners, axis=0), wanted_lines(layout)
+    # The sides are the conductor's, so with a blank margin they are not the map's.
+    stops_short = np.ptp(layout.bounds[:, axis]) < sides[axis] * (1 - 1e-9)
+    if stops_short or math.prod(len(along) - 1 for along in lines) > CELLS:
+        return None
+
+    def sums(slab: slice) -> tuple[float, float]:
+        lattice = Lattice((lines[0][slab.start : slab.stop + 1], *lines[1:]))
+        raster = rasterise(layout, lattice)
+        volumes = reduce(np.multiply.outer, lattice.widths)
+        along = volumes if raster.anisotropy is None else volumes * raster.anisotropy[axis]
+        conducting = (volumes * (raster.conductivity > 0)).sum()
+        return float(conducting), float((along * raster.conductivity).sum())
+
+    slabs = chunks(len(lines[0]) - 1, max(1, 4 * CHUNK // math.prod(map(len, lines[1:]))))
+    fraction, mean = np.sum(in_parallel(sums, slabs), axis=0) / sides.prod()
+    depth = layout.thickness or 1.0
+    slenderness = sides[axis] ** 2 / sides.prod() / (depth if len(sides) == 2 else layout.metres)
+    unit = _UNITS[layout.problem.physics][layout.thickness is None]
+    return Sample(float(slenderness), min(float(fraction), 1.0), float(mean / depth), unit)
+
+
+def _axis_of_current(layout: Layout) -> int | None:
+    problem = layout.problem
+    if not layout.maps or layout.layers.names or problem.kind == "axisymmetric":
+        return None
+    sides = [SOLID_SIDES[t.shape.name] for t in problem.terminals if isinstance(t.shape, Side)]
+    if not (len(sides) == len(problem.terminals) == 2 and layout.is_ideal[:2].all()):
+        return None
+    (axis, is_upper), names = sides[0], {terminal.name for terminal in problem.terminals}
+    is_between = sides[1] == (axis, not is_upper) and len(names) == 2
+    is_known = is_rectilinear(layout) and not (layout.varies_smoothly or layout.floating.points)
+    return axis if is_between and is_known else None
