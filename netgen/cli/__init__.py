@@ -2,6 +2,7 @@
 
 import codecs
 import gc
+import os
 import signal
 import sys
 from typing import Annotated
@@ -20,7 +21,10 @@ from netgen.cli.responses import ac, transient
 from netgen.cli.solve import solve
 from netgen.cli.study import study
 from netgen.cli.verify import verify
+from netgen.support.aside import is_any_left
 from netgen.support.errors import InputError, NetgenError
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     help="Turn a conducting region into a resistor network; solve it or write it as a SPICE deck.",
@@ -84,5 +88,11 @@ def main() -> None:
         sys.exit(2 if isinstance(error, InputError) else 1)
     except MemoryError:
         sys.exit("error: out of memory; use a larger --step")
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED and is_any_left():  # do not wait for work that was given up
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(_INTERRUPTED)
+        raise
     finally:
         gc.freeze()  # nor is there a need to collect on the way out

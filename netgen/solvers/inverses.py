@@ -1,14 +1,14 @@
 """Approximate inverses of the nodal matrix, one for each solver."""
 
-import threading
-import weakref
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from netgen.support.arrays import Floats, Ints
+from netgen.support.aside import Aside
 from netgen.support.errors import SolveError
 
 Inverse = Callable[[Floats], Floats]
@@ -22,37 +22,10 @@ _STRONG = 0.25  # of the strongest link at a node
 
 def factorise(matrix: sparse.csr_array) -> Inverse:
     """Sparse LU. The matrix is positive definite, so it needs no pivoting."""
-    return _factors(matrix) if matrix.shape[0] < _SLOW_TO_FACTORISE else _factors_aside(matrix)
-
-
-def _factors_aside(matrix: sparse.csr_array) -> Inverse:
-    """In another thread, so that this one hears Ctrl-C; the work is then left to end unheeded.
-
-    SuperLU frees its memory only in the thread that took it, so that one waits to do so.
-    """
-    given, made = [matrix], list[Inverse | BaseException]()
-    is_made, is_unwanted = threading.Event(), threading.Event()
-
-    def keep() -> None:
-        try:
-            made.append(_factors(given.pop()))
-        except BaseException as error:
-            made.append(error)
-        is_made.set()
-        is_unwanted.wait()
-        made.clear()
-
-    def inverse(residual: Floats) -> Floats:
-        assert not isinstance(made[0], BaseException)
-        return made[0](residual)
-
-    weakref.finalize(inverse, is_unwanted.set).atexit = False
-    threading.Thread(target=keep, daemon=True).start()
-    while not is_made.wait(0.1):  # on Windows, a wait with no end is deaf to Ctrl-C
-        pass
-    if isinstance(failure := made[0], BaseException):
-        raise failure
-    return inverse
+    if matrix.shape[0] < _SLOW_TO_FACTORISE:
+        return _factors(matrix)
+    factors = Aside(partial(_factors, matrix))
+    return lambda residual: factors.value(residual)
 
 
 def _factors(matrix: sparse.csr_array) -> Inverse:

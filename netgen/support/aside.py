@@ -1,0 +1,59 @@
+"""Making something in another thread, so that this one still hears Ctrl-C."""
+
+import atexit
+import threading
+import weakref
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+Value = TypeVar("Value")
+
+_keepers: weakref.WeakKeyDictionary[threading.Thread, threading.Event] = weakref.WeakKeyDictionary()
+
+
+class Aside(Generic[Value]):
+    """The result of one long call into a library. At Ctrl-C, the call is left to end unheeded.
+
+    SuperLU frees its memory only in the thread that took it. So that thread keeps the value, and
+    drops it when this object goes.
+    """
+
+    def __init__(self, make: Callable[[], Value]) -> None:
+        calls, made, failures = [make], list[Value](), list[BaseException]()
+        is_made, is_unwanted = threading.Event(), threading.Event()
+
+        def keep() -> None:
+            try:
+                made.append(calls.pop()())
+            except BaseException as error:
+                failures.append(error)
+            is_made.set()
+            is_unwanted.wait()
+            made.clear()
+
+        self._made, keeper = made, threading.Thread(target=keep, daemon=True)
+        _keepers[keeper] = is_unwanted
+        weakref.finalize(self, is_unwanted.set)
+        keeper.start()
+        while not is_made.wait(0.1):  # on Windows, a wait with no end is deaf to Ctrl-C
+            pass
+        if failures:
+            raise failures.pop()
+
+    @property
+    def value(self) -> Value:
+        return self._made[0]
+
+
+def is_any_left() -> bool:
+    """Whether Python would have to wait for such a thread before it could exit."""
+    return any(keeper.is_alive() for keeper in list(_keepers))
+
+
+@atexit.register
+def _finish() -> None:
+    """Python must not clear a thread away while the library is using it."""
+    for keeper, is_unwanted in list(_keepers.items()):
+        is_unwanted.set()
+        if keeper.is_alive():
+            keeper.join()
