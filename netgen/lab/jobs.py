@@ -16,7 +16,7 @@ from netgen.geometry.build import lay_out
 from netgen.lab import scenes
 from netgen.lab.bench import Bench, Trial
 from netgen.lab.drawings import text_of
-from netgen.lab.quantities import quantities
+from netgen.lab.quantities import MOST_PAIRED, quantities
 from netgen.lab.refusals import refusal, without_flags
 from netgen.lab.sources import Given, examples, opened, problem_of
 from netgen.model.checks import choice
@@ -32,7 +32,7 @@ from netgen.support.units import METRES_PER, engineering
 from netgen.teaching.relaxation import METHODS, relax
 
 _MOST_SWEEPS, _MOST_VOLTAGES, _SETTLED = 2_000, 3_000_000, 1e-5
-_MOST_PAIRED, _QUICKLY_BOUNDED_NODES = 8, 1_000
+_QUICKLY_BOUNDED_NODES = 1_000
 
 
 class Jobs:
@@ -121,7 +121,9 @@ class Jobs:
     def truth(self, request: Table) -> Table:
         bench = self._bench_of(request)
         solution = bench.sharp_truth if request.get("sharp") else bench.rough_truth
-        return {"quantities": quantities(bench.layout, solution), "proved": solution.proved}
+        found = quantities(bench.layout, solution)
+        known = {label: one for label, one in found.items() if "error" in one}
+        return {"quantities": known, "proved": solution.proved}
 
     def equation(self, request: Table) -> Table:
         """Kirchhoff's current law at a node, in symbols and then in numbers."""
@@ -182,7 +184,7 @@ def _conductors(physics: str) -> list[str]:
 
 def _tables(solution: Solution) -> list[Table]:
     found: list[Table] = [{"rows": rows} for rows in tables.readings(solution)]
-    if len(solution.terminals) > _MOST_PAIRED:
+    if len(solution.terminals) > MOST_PAIRED:
         return found
     # The panel is too narrow for a square table, so each pair has a row.
     for caption, (names, *rows) in tables.pairwise_tables(solution):

@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from itertools import combinations
 
 from netgen.geometry.layout import Layout
 from netgen.model.physics import PHYSICS
 from netgen.model.problem import distinct_terminals
 from netgen.network.solution import Solution
+from netgen.pages.tables import pairwise
 from netgen.readers.keys import Table
 from netgen.support.units import engineering, rounded_up
 
 _DIGITS, _MOST_DIGITS = 5, 7
+MOST_PAIRED = 8
 
 
 def quantities(layout: Layout, solution: Solution) -> dict[str, Table]:
     """By label, with the first the one of most interest."""
-    return dict(_each(layout, solution))
+    return dict(_each(layout, solution)) | dict(_pairs(layout, solution))
 
 
 def _each(layout: Layout, solution: Solution) -> Iterator[tuple[str, Table]]:
@@ -44,6 +47,25 @@ def _each(layout: Layout, solution: Solution) -> Iterator[tuple[str, Table]]:
             bounds = (ends[0].current, ends[1].current) if ends else (None, None)
             found = _one(reading.current, amperes, solution.current_error, solution.proved, bounds)
             yield f"{flow} into terminal {name}", found
+
+
+def _pairs(layout: Layout, solution: Solution) -> Iterator[tuple[str, Table]]:
+    """Among a few terminals, the resistance between each two with the others open."""
+    if layout.terminals_touch or not 2 < len(solution.terminals) <= MOST_PAIRED:
+        return
+    tables, unit = pairwise(solution), PHYSICS[solution.network.physics].resistance_unit
+    for first, second in combinations(solution.terminals, 2):
+        value, lower, upper = (
+            tables[key][first][second] if key in tables else None
+            for key in ("pairwise", "pairwise_lower", "pairwise_upper")
+        )
+        if value is None:
+            continue
+        error = None
+        if solution.proved and lower is not None and upper is not None:
+            error = max(value - lower, upper - value)
+        found = _one(value, (unit, unit), error, solution.proved, (lower, upper))
+        yield f"Resistance from {first} to {second}", found
 
 
 def _one(

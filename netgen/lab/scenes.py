@@ -4,12 +4,12 @@ import numpy as np
 
 from netgen.grids.cells import LatticeCells
 from netgen.grids.resistors import assemble
-from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Place
 from netgen.network.solution import Solution
 from netgen.plot.fields import scale_top
 from netgen.plot.flux import SquaresMap
 from netgen.plot.section import Section, section_of
+from netgen.plot.words import density_of
 from netgen.readers.keys import Table
 from netgen.support.arrays import NONE, Bools, Ints
 from netgen.support.connectivity import merge_parallel
@@ -40,7 +40,7 @@ def scene(solution: Solution, view: str, is_undoubled: bool) -> Table:
         found["current"] = {
             "density": np.column_stack([section.in_polygons(along) for along in density.T]),
             "top": scale_top(section, size) if np.isfinite(size).any() else 1.0,
-            "unit": solution.current_density_unit.replace("A", PHYSICS[network.physics].flow_unit),
+            "unit": density_of(solution)[1],
         }
     if view == "squares":
         try:

@@ -58,12 +58,14 @@ def _viewed(source: Table, given: Given | None, obstacle: str) -> Table:
     problem = problem_of(source, given)
     is_solid = problem.kind == "solid"
     is_one_sheet = not is_solid and len(layers_of(problem)) < 2
+    terminals = distinct_terminals(problem)
+    is_driven = len(terminals) == 2 or any(t.voltage is not None or t.current for t in terminals)
     suits = {
         "grid": True,
-        "potential": True,
-        "current": True,
-        "power": problem.physics == "electrical",
-        "squares": is_one_sheet and len(distinct_terminals(problem)) == 2,
+        "potential": is_driven,
+        "current": is_driven,
+        "power": is_driven and problem.physics == "electrical",
+        "squares": is_one_sheet and len(terminals) == 2,
         "circuit": True,
     }
     return {

@@ -4,10 +4,9 @@ import { $, fill, html, options, svg, whenChanged } from "./dom.js";
 import { capital, tidy } from "./format.js";
 import { allParts, colourOf, detailOf, isSame, nameOf } from "./parts.js";
 import { isThermal } from "./physics.js";
-import { history, redo, render, state, undo, update } from "./state.js";
+import { DRAWN_VIEWS, history, redo, render, state, undo, update } from "./state.js";
 import { choose, TOOLS } from "./tools.js";
 
-const DRAWN_VIEWS = ["circuit", "potential", "current", "squares"];
 const THERMAL_NAMES = { potential: "temperature", current: "heat flux" };
 
 /** Round spacings, from coarse to fine, from ten times the power of ten below `size`. */

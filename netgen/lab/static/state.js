@@ -1,6 +1,7 @@
 // All that the page knows, with undo. Whatever changes it calls `update`, and the rest follows.
 
 const MOST_UNDOS = 200;
+export const DRAWN_VIEWS = ["circuit", "potential", "current", "squares"];
 
 export const state = {
   library: null, // its examples, units, materials and words
@@ -71,9 +72,12 @@ export function edit(change) {
 export function switchTo({ file, step, snap, viewport = null }) {
   const blank = { answer: null, refusal: null, cut: null, selected: null, draft: [], notice: null };
   const tool = file.drawing?.region.length === 0 ? "rectangle" : "select";
-  const isShared = ["potential", "current"].includes(state.view);
-  const keepsView = isShared || (file.drawing && (!state.file || state.file.drawing));
-  const view = keepsView ? state.view : "potential";
+  // The library's circuit and squares are poor first sights of a fine grid.
+  const welcome = file.drawing
+    ? DRAWN_VIEWS
+    : ["potential", "current"].filter((view) => file.views.includes(view));
+  const keepsView = welcome.includes(state.view);
+  const view = keepsView ? state.view : (welcome[0] ?? "grid");
   update({ ...blank, file, step, snap, viewport, tool, view, undoubled: false, quantity: null });
 }
 

@@ -154,7 +154,22 @@ def test_relaxation_starts_as_by_hand_and_ends_at_the_textbook_value():
 def test_currents_between_terminals_that_touch_are_not_followed():
     labels = ask("truth", problem=example("box"))["quantities"]
     assert list(labels) == [f"Voltage at probe v{number}" for number in (1, 2, 3, 5)]
+    assert list(ask("solve", problem=example("box"))["quantities"]) == list(labels)
     assert not labels["Voltage at probe v1"]["proved"]
+
+
+def test_three_undriven_terminals_are_followed_by_the_resistance_between_each_two():
+    band = {"name": "band", "rectangle": [1, 0, 2, 1]}
+    problem = drawn({"rectangle": [0, 0, 5, 1], **SHEET}, terminals=[*ENDS, band])
+    squares = {"left to right": 4, "left to band": 1, "right to band": 3}
+    for found in (
+        ask("rung", problem=problem, step=1)["doubled"],
+        ask("truth", problem=problem)["quantities"],
+    ):
+        assert list(found) == [f"Resistance from {pair}" for pair in squares]
+        for one, exact in zip(found.values(), squares.values(), strict=True):
+            assert one["value"] == pytest.approx(exact)
+            assert one["lower"]["value"] <= exact <= one["upper"]["value"]
 
 
 def test_the_current_density_and_squares_of_a_strip():
