@@ -54,7 +54,7 @@ def read_chip(path: StrPath, stack: StrPath, structure: str | None = None) -> Ar
             for layer in process.layers
         ]
         pads = pads_of(pins, notes)
-        if not any(pad.name for pad in pads) and (
+        if not any(each.labels for each in pins) and (
             cells := masks.layout.labelled_cells([g for x in process.layers for g in x.labels])
         ):
             notes.append(

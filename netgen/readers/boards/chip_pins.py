@@ -1,7 +1,8 @@
 """A layout's pins and labels as pads. Only the top cell's labels name them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 import shapely
@@ -35,8 +36,13 @@ class Pins:
 
 
 def pads_of(layers: Sequence[Pins], notes: list[str]) -> list[Pad]:
-    """A pin with no label is a pad with no name. Warnings are added to `notes`."""
-    matched = [_matched(pins) for pins in layers]
+    """Warnings are added to `notes`.
+
+    The top cell's pins with no label are pin1, pin2 and so on. Those of other cells have no name.
+    """
+    taken = {text for pins in layers for text, _, _ in pins.labels}
+    spare = (name for number in count(1) if (name := f"pin{number}") not in taken)
+    matched = [_matched(pins, spare) for pins in layers]
     # A net's name is often repeated along it. Where it has a pin, the rest are no terminals.
     pinned = {name for named, _ in matched for name, _ in named}
     doubts: dict[str, list[str]] = {key: [] for key in _WARNINGS}
@@ -64,10 +70,13 @@ def pads_of(layers: Sequence[Pins], notes: list[str]) -> list[Pad]:
     return pads
 
 
-def _matched(pins: Pins) -> tuple[list[tuple[str, BaseGeometry]], list[Label]]:
+def _matched(
+    pins: Pins, spare: Iterator[str]
+) -> tuple[list[tuple[str, BaseGeometry]], list[Label]]:
     """Each pin with its name, which may be empty; and the labels that are on no pin."""
     own = np.array(pins.own, dtype=object)
-    joined = np.array(polygons(shapely.union_all(own)), dtype=object)
+    left_first = sorted(polygons(shapely.union_all(own)), key=lambda pin: pin.bounds)
+    joined = np.array(left_first, dtype=object)
     # Where the top cell has no pin of its own, a label may name a pin of a cell within it.
     is_own = shapely.STRtree(joined).query(pins.everywhere, "intersects")[0]
     shapes = np.concatenate([joined, np.delete(pins.everywhere, is_own)])
@@ -78,7 +87,7 @@ def _matched(pins: Pins) -> tuple[list[tuple[str, BaseGeometry]], list[Label]]:
         labels_on.setdefault(index, {}).setdefault(pins.labels[one][0], []).append(one)
     named: list[tuple[str, BaseGeometry]] = []
     for index, pin in enumerate(shapes):
-        names = labels_on.get(index, {"": []})
+        names = labels_on.get(index) or {next(spare) if index < len(joined) else "": []}
         for name, found in names.items():
             if len(names) > 1 and index < len(joined):  # pins that abut keep their own names
                 is_under = shapely.dwithin(own, shapely.multipoints(points[found]), _ON_EDGE)

@@ -96,6 +96,14 @@ def test_a_label_with_no_pin_is_a_small_square_unless_its_name_has_a_pin(top, re
     assert "no pin shape" in warning and warning.endswith(": 'B'")
 
 
+def test_pins_with_no_label_are_numbered_from_left_to_right(top, read):
+    box(top, (68, 20), 0, 0, 10, 1)
+    pin(top, 68, "pin2", 3, 0)
+    for x in (9, 0):
+        box(top, (68, 16), x, 0, x + 1, 1)
+    assert [found[:2] for found in bounds(read())] == [("pin1", 0), ("pin2", 3), ("pin3", 9)]
+
+
 def test_pins_add_no_metal(top, read):
     box(top, (68, 20), 0.5, 0, 10, 1)
     pin(top, 68, "A", 0, 0)
