@@ -106,7 +106,7 @@ def _rounded(value: complex, error: float, unit: str) -> str:
     """With one digit more than its error allows; a phasor as its size and angle."""
     if isinstance(value, complex):
         angle = f" at {np.angle(value, deg=True):.2f}°"
-        return _rounded(abs(value), error, unit) + angle * (abs(value) > error)
+        return _rounded(abs(value), error, unit) + (angle if abs(value) > error else "")
     size = abs(value)
     if size <= error:
         return f"0 {unit}"
