@@ -1,6 +1,5 @@
-"""A linear DC deck as flat lists of resistors, shorts and sources."""
+"""A linear deck as flat lists of resistors, capacitors, shorts and sources."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from spice_decks.blocks import MAX_NESTING, Block, Call, Outline, node_words, read_outline
+from spice_decks.capacitors import capacitance
 from spice_decks.cards import Card, DeckError, Notes, single_values, split_assignments
 from spice_decks.files import DeckFiles
 from spice_decks.parameters import Scope
@@ -42,7 +42,7 @@ class Netlist:
     """`nodes` numbers each name, ground first. `pins` are those of a lone subcircuit.
 
     `shorts` are inductors and resistors of 0 ohms. `signals` are the sources that have an AC part
-    or a waveform. A capacitor whose value is not a plain number has NaN.
+    or a waveform. A capacitor whose value cannot be read has NaN.
     """
 
     nodes: dict[str, int] = field(default_factory=lambda: {"0": GROUND})
@@ -128,10 +128,9 @@ class _Instance:
                 self._source(element)
             else:
                 if kind == "c":
-                    plain = number(words[3]) if len(words) == 4 else None
-                    element.value = (
-                        plain[0] * self.copies if plain and plain[1] != "a" else math.nan
-                    )
+                    farads, copies = capacitance(card, self.scope)
+                    is_clear = copies > 0 and 1 in (copies, self.copies)  # as in `_times`
+                    element.value = farads * copies * self.copies if is_clear else float("nan")
                     self.netlist.capacitors.append(element)
                 if kind == "l" or len(words) > 4:
                     self._inductor_or_capacitor(element)

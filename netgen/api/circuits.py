@@ -24,7 +24,7 @@ class Circuit(records.Circuit):
     """
 
     def network(self, terminals: Sequence[str] = ()) -> Network:
-        """Take the resistors between named nodes, with the capacitors if all lead to ground.
+        """Take the resistors alone, between named nodes.
 
         Inductors and resistors of 0 ohms are wires. So are sources of 0 V, unless they tie a
         terminal to ground. Other sources are left out with a warning.
@@ -42,13 +42,14 @@ class Circuit(records.Circuit):
         return promoted(Network, super().network(terminals))
 
     def rc_network(self, terminals: Sequence[str] = (), probes: Sequence[str] = ()) -> Network:
-        """Take a deck of resistors and grounded capacitors, for `transient` and `ac`.
+        """Take the resistors and the capacitors, for `transient` and `ac`.
 
         Parameters
         ----------
         terminals : list of str
             The nodes to take as terminals. The default is the deck's pins, or the nodes of its
-            sources, which must be grounded and which then give the drive.
+            sources, which must be grounded and which then give the drive. Otherwise the first is
+            at 1 V and the second at 0 V. Ground is always held at 0 V.
         probes : list of str
             Further nodes to read. The default is all of them, if there are at most 12.
 

@@ -66,6 +66,8 @@ class Network(networks.Network):
         Whether that error follows from bounds, and is not an estimate.
     capacitances : ndarray, (nodes,), or None
         From each node to ground, in farads; or its heat capacity, in J/K.
+    couplings : (ndarray of int, ndarray) or None
+        From a deck: the two nodes of each capacitor that does not lead to ground, and its farads.
     physics : {"electrical", "thermal"}
         In a thermal network, read °C for volts, watts for amperes, and K/W for ohms.
     layers : tuple of str

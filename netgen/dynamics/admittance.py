@@ -1,6 +1,6 @@
 """The admittance matrix between a network's pins, as a few modes.
 
-Every step here is a congruence of G and C, so each result is passive and exact at DC. See K. J.
+A projection is a congruence of G and C, so it keeps a network passive and exact at DC. See K. J.
 Kerns and A. T. Yang, Stable and efficient reduction of large, multiport RC networks by pole
 analysis via congruence transformations, IEEE Trans. CAD 16 (1997).
 """
@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import eigh
 
 from netgen.dynamics.equations import Equations, Numbers
 from netgen.dynamics.krylov import Space, shifts_for
@@ -25,39 +26,75 @@ _LOWEST, _NEARLY_DC = 0.03, 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Admittance:
-    """Y(s) = G + s·stored − s²·Σ q qᵀ/(1 + sτ), for each mode's `charges` q and time constant τ.
+    """Y(s) = G + s·stored − s²·Σ ±q qᵀ/(1 + sτ), for each mode's `charges` q and time constant τ.
 
-    G is that of the `couplings` between the pins, and of their `leaks` to any grounded terminals.
+    G is that of the `links` between the pins, and of their `leaks` to any grounded terminals.
+    The last `subtracted` modes have the minus sign. A circuit has none of those.
     """
 
-    couplings: Floats
+    links: Floats
     leaks: Floats
     stored: Floats
     taus: Floats
     charges: Floats
+    subtracted: int = 0
+
+    @cached_property
+    def signs(self) -> Floats:
+        return np.repeat([1.0, -1.0], [len(self.taus) - self.subtracted, self.subtracted])
 
     @cached_property
     def drives(self) -> Floats:
         """Columns of pin voltages that keep their digits: across each link, then common to all."""
-        forest = Drives.joining(self.couplings)
+        forest = Drives.joining(self.links)
         common = 1.0 * (forest.component[:, None] == np.unique(forest.component))
         is_felt = (np.diag(self.stored) + self.leaks) @ common > 0
         return np.column_stack([forest.paths, common[:, is_felt]])
 
     def at(self, rates: Floats, drives: Floats) -> Numbers:
         """(rates, drives, drives), at these angular frequencies."""
-        first, second = np.nonzero(np.triu(self.couplings, 1))
+        first, second = np.nonzero(np.triu(self.links, 1))
         across, charges = drives[first] - drives[second], self.charges @ drives
-        static = (across.T * self.couplings[first, second]) @ across
+        static = (across.T * self.links[first, second]) @ across
         static += (drives.T * self.leaks) @ drives
         s = 1j * rates[:, None, None]
-        modal = (charges.T / (1 + s * self.taus)) @ charges
+        modal = (charges.T * (self.signs / (1 + s * self.taus))) @ charges
         return np.asarray(static + s * (drives.T @ self.stored @ drives) - s**2 * modal)
 
-    def projected(self, vectors: Floats) -> "Admittance":
-        """On these orthonormal mixtures of its modes."""
-        _, roots, mixing = np.linalg.svd(np.sqrt(self.taus)[:, None] * vectors, full_matrices=False)
-        return replace(self, taus=roots**2, charges=mixing @ vectors.T @ self.charges)
+    def extrapolated(self, coarser: "Admittance", weight: float) -> "Admittance":
+        """This, plus `weight` times its change from that of a coarser grid."""
+
+        def further(name: str) -> Floats:
+            own = getattr(self, name)
+            return np.asarray(own + weight * (own - getattr(coarser, name)))
+
+        links, leaks = further("links"), further("leaks")
+        return Admittance(
+            np.where(links > 0, links, self.links),
+            np.where(leaks > 0, leaks, self.leaks),
+            further("stored"),
+            np.append(self.taus, coarser.taus),
+            np.vstack([(1 + weight) ** 0.5 * self.charges, weight**0.5 * coarser.charges]),
+            len(coarser.taus),
+        )
+
+    def projected(self, vectors: Floats) -> "Admittance | None":
+        """On these orthonormal mixtures of its modes; None if the result is not passive."""
+        if not self.subtracted:
+            scaled = np.sqrt(self.taus)[:, None] * vectors
+            _, roots, mixing = np.linalg.svd(scaled, full_matrices=False)
+            return replace(self, taus=roots**2, charges=mixing @ vectors.T @ self.charges)
+        signed = vectors.T * self.signs
+        try:
+            taus, mixing = eigh((signed * self.taus) @ vectors, signed @ vectors)
+            charges = mixing.T @ signed @ self.charges
+            felt = np.diag(self.stored) != 0
+            # What is left of the pins' capacitance at infinite frequency.
+            np.linalg.cholesky((self.stored - (charges.T / taus) @ charges)[np.ix_(felt, felt)])
+        except np.linalg.LinAlgError:
+            return None
+        part = Admittance(self.links, self.leaks, self.stored, taus[::-1], charges[::-1])
+        return part if (taus > 0).all() else None
 
 
 def unit_mixing(matrices: Numbers) -> Floats:
@@ -84,7 +121,7 @@ def sample_rates(highest: float, time_constant: float) -> Floats:
 
 
 def static_part(equations: Equations, pins: Sequence[Port]) -> tuple[Floats, Floats]:
-    """The couplings and the leaks of the pins, which come first among the held terminals."""
+    """The links and the leaks of the pins, which come first among the held terminals."""
     couplings, count = equations.statics[1], len(pins)
     return couplings[:count, :count], couplings[:count, count:].sum(axis=1)
 
@@ -94,7 +131,7 @@ def admittance_of(
 ) -> tuple[Admittance, float]:
     """With its relative error. The other held terminals are grounded."""
     lifts = equations.statics[0][: len(pins)]
-    sources = lifts * equations.capacitances
+    sources = equations.capacitors.charges(lifts)
     fixed = *static_part(equations, pins), sources @ lifts.T
     space = Space(equations, lifts, float(rates[-1]))
     drives = Admittance(*fixed, np.empty(0), np.empty((0, len(pins)))).drives
@@ -115,23 +152,25 @@ def admittance_of(
 
 
 def fewest_modes(full: Admittance, rates: Floats, goal: float) -> tuple[Admittance, float]:
-    """Add what is most missed at the worst frequency, until the relative error is within `goal`."""
+    """Add what is most missed at the worst frequency, until the relative error is within `goal`.
+
+    If no passive part comes so close, this gives the closest; its error is infinite if there is none.
+    """
     drives, taus = full.drives, full.taus
     wanted = full.at(rates, drives)
-    mixing, vectors = unit_mixing(wanted), np.empty((len(taus), 0))
-    while True:
-        part = full.projected(vectors)
+    mixing, vectors, best = unit_mixing(wanted), np.empty((len(taus), 0)), (full, np.inf)
+    while part := full.projected(vectors):
         errors = norms(in_units(mixing, part.at(rates, drives) - wanted))
         worst = int(errors.argmax())
+        best = min(best, (part, float(errors[worst])), key=lambda one: one[1])
         if errors[worst] <= goal or vectors.shape[1] == len(taus):
-            return part, float(errors[worst])
-        poles, pulls = (
-            1 + 1j * rates[worst] * taus[:, None],
-            full.charges @ drives @ mixing[worst].T,
-        )
-        found = vectors @ np.linalg.solve(vectors.T @ (poles * vectors), vectors.T @ pulls)
+            break
+        poles = 1 + 1j * rates[worst] * taus[:, None]
+        pulls, signed = full.charges @ drives @ mixing[worst].T, vectors.T * full.signs
+        found = vectors @ np.linalg.solve(signed @ (poles * vectors), signed @ pulls)
         weights = np.sqrt(np.abs(poles))
         missed = weights * (pulls / poles - found)
         directions = np.linalg.svd(np.hstack([missed.real, missed.imag]), full_matrices=False)[0]
         fresh = directions[:, : 1 + drives.shape[1] // 8] / weights
         vectors = np.linalg.qr(np.hstack([vectors, fresh]))[0]
+    return best

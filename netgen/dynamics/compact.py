@@ -174,12 +174,12 @@ def compact_model(
 ) -> CompactModel:
     warnings: tuple[str, ...] = ()
     if keep and isinstance(source, Problem):  # a probe has no size, so its impedance has no limit
-        first = reduced(source, lambda one: (one.terminals, ()), fmax, tol, options)
+        first = reduced(source, lambda one: (one.terminals, ()), fmax, tol, options, False)
         source, warnings = first.network, first.warnings
     found = reduced(source, lambda one: (pins_of(one, keep)[0], ()), fmax, tol, options)
     pins, moved = pins_of(found.network, keep)
     warnings = tuple(dict.fromkeys([*warnings, *found.warnings, *moved]))
-    static = network_of_pins(found.network, pins, found.admittance.couplings)
+    static = network_of_pins(found.network, pins, found.admittance.links)
     return CompactModel(
         **fit_of(found._replace(warnings=warnings)),
         _static=replace(static, warnings=warnings),

@@ -1,6 +1,6 @@
 """The equations C·dv/dt + G·v = i of a network, with some of its terminals held."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -9,46 +9,49 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from netgen.dynamics.capacitors import Capacitors, incidence
 from netgen.model.checks import choice
-from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port
 from netgen.solvers.drive import anchored
+from netgen.solvers.inverses import factorise
 from netgen.solvers.nodal import NodalSystem
 from netgen.support.arrays import Floats
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import InputError
 
 Numbers = NDArray[Any]  # real in time, and complex in frequency
-
-
-def capacitances_of(network: Network) -> Floats:
-    if network.capacitances is None or not network.capacitances.any():
-        storage = PHYSICS[network.physics].storage
-        raise InputError(
-            f"it has no {storage}, so nothing in it depends on time or frequency; "
-            f"give a region its {storage.replace(' ', '_')}"
-        )
-    return network.capacitances
+# From the currents into the nodes, and an accuracy, to their voltages.
+Solve = Callable[[Floats, float], Floats]
 
 
 class Equations:
     """A piece with no held terminal floats. Its mean voltage, weighted by capacitance, follows
     from its charge alone, so the solves here leave that mean at 0.
+
+    `drifts` marks the nodes of the floating pieces that have capacitors, and `is_loose` the nodes
+    of those that have none.
     """
 
     def __init__(self, network: Network, held: Sequence[Port], solver: str = "auto") -> None:
         self.network, self.held = network, held
         self._solver = choice("solver in time or frequency", solver, ("auto", "direct", "amg"))
-        self.capacitances = capacitances_of(network)
-        self.piece = connected_components(network.ends, network.nodes)
+        self.capacitors = Capacitors(network)
+        self._piece = piece = connected_components(network.ends, network.nodes)
         self._held_nodes = [port.node for port in held]
-        self._stored = np.bincount(self.piece, self.capacitances)
-        self.floats = ~np.isin(self.piece, self.piece[self._held_nodes])
-        self.stores = self._stored[self.piece] > 0
-        self._systems: dict[float, NodalSystem] = {}
-        signs, starts = np.tile([1.0, -1.0], network.resistors), np.arange(network.resistors + 1)
-        self._incidence = sparse.csr_array(
-            (signs, network.ends.ravel(), 2 * starts), (network.resistors, network.nodes)
+        self._incidence = incidence(network.ends, network.nodes)
+        self._solves: dict[float, Solve] = {}
+        plates = piece[self.capacitors.ends]
+        charged = np.append(
+            piece[self.capacitors.grounded != 0], plates[np.ptp(plates, axis=1) > 0]
+        )
+        floats = ~np.isin(piece, piece[self._held_nodes])
+        self.drifts = floats & np.isin(piece, charged)
+        self.is_loose = floats & ~self.drifts
+        if len(plates):
+            self._require_paths_to_ground()
+        pieces, row = np.unique(piece[self.drifts], return_inverse=True)
+        self._sums = sparse.csr_array(
+            (np.ones(len(row)), (row, np.flatnonzero(self.drifts))), (len(pieces), network.nodes)
         )
 
     def outflow(self, voltages: Floats) -> Floats:
@@ -58,55 +61,91 @@ class Equations:
 
     def drift(self, injected: Floats) -> Floats:
         """The volts a second at which these currents raise each floating piece."""
-        net = np.bincount(self.piece, injected)
-        rate = np.divide(net, self._stored, out=np.zeros(len(net)), where=self._stored > 0)
-        return np.asarray(rate[self.piece] * self.floats)
+        if not self._sums.shape[0]:
+            return np.zeros(len(injected))
+        return np.asarray(self._sums.T @ self._elastance(self._sums @ injected))
 
     def without_mean(self, voltages: Floats) -> Floats:
-        if not self.floats.any():
+        if not self._sums.shape[0]:
             return voltages
-        return voltages - self.drift(self.capacitances * voltages)
+        return voltages - self.drift(self.capacitors.charges(voltages))
 
     def solve(self, shift: float, injected: Floats, accuracy: float) -> Floats:
         """v from (G + shift·C)·v = injected, with 0 V at the held terminals."""
         if not injected.any():
             return injected
-        if self.floats.any():
-            injected = injected - self.capacitances * self.drift(injected)
-        system, nodes = self._system(shift), self.network.nodes
-        injected = np.pad(injected, (0, system.network.nodes - nodes))
-        return self.without_mean(system.approximate(injected, accuracy)[:nodes])
+        if self._sums.shape[0]:
+            injected = injected - self.capacitors.charges(self.drift(injected))
+        if not shift:
+            return self.without_mean(self._at_dc.approximate(injected, accuracy))
+        if shift not in self._solves:
+            self._solves[shift] = (self._coupled if self.network.couplings else self._shunted)(
+                shift
+            )
+        return self.without_mean(self._solves[shift](injected, accuracy))
 
     @cached_property
     def statics(self) -> tuple[Floats, Floats]:
         """The DC voltages, (held, nodes), with each held terminal alone at 1 V; and the siemens
         between each two of those terminals.
         """
-        system, network = self._system(0.0), self.network
+        system, network = self._at_dc, self.network
         lifts, drops = np.zeros((len(self.held), network.nodes)), []
         for lift, node in zip(lifts, self._held_nodes, strict=True):
             potential = system.solve((system.fixed == node).astype(float))
-            lift[:] = potential.voltages()
+            lift[:] = self.without_mean(potential.voltages())
             drops.append(potential.drops(network.ends) * np.sqrt(network.conductances))
         roots = np.reshape(drops, (len(lifts), network.resistors))
         return lifts, (-roots @ roots.T).clip(min=0)
 
-    def _system(self, shift: float) -> NodalSystem:
-        if shift not in self._systems:
-            network, piece, held = self.network, self.piece, self._held_nodes
-            if shift:  # each capacitor is then a resistor to one more node, which is ground
-                ground, nodes = network.nodes, np.flatnonzero(shift * self.capacitances)
-                shunts = np.column_stack([nodes, np.full(len(nodes), ground)])
-                network = replace(
-                    network,
-                    ends=np.concatenate([network.ends, shunts.astype(network.ends.dtype)]),
-                    conductances=np.append(network.conductances, shift * self.capacitances[nodes]),
-                    positions=np.pad(network.positions, ((0, 1), (0, 0))),
-                    capacitances=None,
-                )
-                grounded = np.append(np.where(self.stores, -1, piece), -1)
-                piece, held = np.unique(grounded, return_inverse=True)[1], [*held, ground]
-            self._systems[shift] = NodalSystem(
-                network, anchored(held, piece), self._solver, piece=piece
+    @cached_property
+    def _at_dc(self) -> NodalSystem:
+        fixed = anchored(self._held_nodes, self._piece)
+        return NodalSystem(self.network, fixed, self._solver, piece=self._piece)
+
+    @cached_property
+    def _elastance(self) -> Callable[[Floats], Floats]:
+        """From the charge on each floating piece to its voltage."""
+        return factorise(self._sums @ self.capacitors.matrix @ self._sums.T)
+
+    def _shunted(self, shift: float) -> Solve:
+        """Each capacitor becomes a resistor to one more node, which is ground."""
+        network, siemens = self.network, shift * self.capacitors.grounded
+        ground, nodes = network.nodes, np.flatnonzero(siemens)
+        shunts = np.column_stack([nodes, np.full(len(nodes), ground)])
+        network = replace(
+            network,
+            ends=np.concatenate([network.ends, shunts.astype(network.ends.dtype)]),
+            conductances=np.append(network.conductances, siemens[nodes]),
+            positions=np.pad(network.positions, ((0, 1), (0, 0))),
+            capacitances=None,
+        )
+        piece = connected_components(network.ends, network.nodes)
+        fixed = anchored([*self._held_nodes, ground], piece)
+        system = NodalSystem(network, fixed, self._solver, piece=piece)
+        return lambda injected, accuracy: system.approximate(np.append(injected, 0), accuracy)[:-1]
+
+    def _coupled(self, shift: float) -> Solve:
+        """A coupling may be negative, which no resistor is, so the matrix is factored as it is."""
+        free = ~self.is_loose
+        free[self._held_nodes] = False
+        laplacian = self._incidence.T @ sparse.diags_array(self.network.conductances)
+        matrix = sparse.csr_array(laplacian @ self._incidence + shift * self.capacitors.matrix)
+        inverse = factorise(matrix[free][:, free]) if free.any() else np.copy
+
+        def solve(injected: Floats, _: float) -> Floats:
+            voltages = np.zeros(len(free))
+            voltages[free] = inverse(injected[free])
+            return voltages
+
+        return solve
+
+    def _require_paths_to_ground(self) -> None:
+        network = self.network
+        group = connected_components(np.vstack([network.ends, self.capacitors.ends]), network.nodes)
+        tied = np.append(group[self._held_nodes], group[self.capacitors.grounded != 0])
+        if (adrift := self.drifts & ~np.isin(group, tied)).any():
+            raise InputError(
+                f"no resistor or capacitor leads from node {network.node_names()[adrift.argmax()]!r} "
+                "to ground or to a held terminal"
             )
-        return self._systems[shift]

@@ -27,7 +27,9 @@ _DEPENDENT = 1e-11
 # Past this ratio of time scales, forming VᵀCV would round away the fast modes.
 _STIFF = 1e6
 # One change can be small by chance, so this share of the one before it counts too.
-_EARLIER_CHANGE = 0.05
+_EARLIER_CHANGE = 0.15
+# Where a round gains little, what is left is several times the last change.
+_SAFETY = 3.0
 
 
 class Modes(NamedTuple):
@@ -75,21 +77,22 @@ class Space:
             for index, (shift, injected) in enumerate(chains):
                 # A late vector adds little to the result, so it need not be so exact.
                 found = equations.solve(shift, injected, finest / min(max(change, accuracy), 1.0))
-                chains[index] = shift, equations.capacitances * self._add(found)
+                chains[index] = shift, equations.capacitors.charges(self._add(found))
             results.append(measure())
             if len(self.vectors) == size:
                 error = 0.0
             elif len(results) > 1:
                 change, earlier = distance(results[-1], results[-2]), change
-                error = max(change, _EARLIER_CHANGE * earlier)
+                error = _SAFETY * max(change, _EARLIER_CHANGE * earlier)
         return results[-1], max(error, finest)
 
     def modes(self) -> Modes:
         values, mixing = np.linalg.eigh(self._stored)
-        if values.max(initial=0.0) * self._fastest_rate <= _STIFF:
+        weights = self._equations.capacitors.root
+        if weights is None or values.max(initial=0.0) * self._fastest_rate <= _STIFF:
             return Modes(values.clip(min=0), mixing, mixing.T @ self._charges)
-        size, weights = len(values), np.sqrt(self._equations.capacitances)
-        (root,) = qr((np.concatenate([self.vectors, self._lifts]) * weights).T, mode="r")
+        size = len(values)
+        (root,) = qr(weights @ np.concatenate([self.vectors, self._lifts]).T, mode="r")
         left, roots, right = np.linalg.svd(root[:size, :size])
         return Modes(roots**2, right.T, roots[:, None] * (left.T @ root[:size, size:]))
 
@@ -110,7 +113,7 @@ class Space:
         if size == len(self._rows):
             self._rows = np.empty((2 * size + 32, len(fresh)))
             self._rows[:size] = known
-        self._rows[size], charge = fresh, equations.capacitances * fresh
+        self._rows[size], charge = fresh, equations.capacitors.charges(fresh)
         self._stored = np.pad(self._stored, (0, 1))
         self._stored[size] = self._stored[:, size] = self.vectors @ charge
         self._charges = np.vstack([self._charges, self._lifts @ charge])
@@ -132,7 +135,7 @@ def slowest_time_constant(equations: Equations, accuracy: float) -> float:
     nodes = equations.network.nodes
     space = Space(equations, np.empty((0, nodes)))
     # Where a terminal is held the slowest mode has one sign, so a positive start is near it.
-    start = equations.capacitances * np.random.default_rng(0).uniform(0.5, 1.5, nodes)
+    start = equations.capacitors.charges(np.random.default_rng(0).uniform(0.5, 1.5, nodes))
     return space.settle(
         start[None],
         [0.0],

@@ -45,8 +45,8 @@ from netgen.support.threads import one_blas_thread
 Choice = Callable[[Network], tuple[Sequence[Port], Sequence[Port]]]
 
 _DEFAULT_TOLERANCES = {2: 1e-3, 3: 1e-2}
-# The grid may take this share of the tolerance; what is left sets the size of the part.
-_GRID_SHARE = 0.6
+# What the grid leaves of the tolerance sets the size of the part, but at least this share does.
+_LEAST_SHARE = 0.3
 # The error peaks between the samples of frequency by less than this factor.
 _BETWEEN_SAMPLES = 1.02
 _DC_TOLERANCE, _DC_NODES = 1e-7, 30_000
@@ -70,9 +70,17 @@ class _Measured(NamedTuple):
 
 
 def reduced(
-    source: Network | Problem, choose: Choice, fmax: float, tol: float | None, options: Options
+    source: Network | Problem,
+    choose: Choice,
+    fmax: float,
+    tol: float | None,
+    options: Options,
+    may_extrapolate: bool = True,
 ) -> Reduced:
-    """With a step, the tolerance is for the reduction alone."""
+    """With a step, the tolerance is for the reduction alone.
+
+    Unless it `may_extrapolate`, the last network itself meets the tolerance.
+    """
     fmax, tol = checked_point("fmax", fmax), Options(tol=tol).tol
     highest, layout = 2 * np.pi * fmax, None
     with one_blas_thread():
@@ -90,17 +98,17 @@ def reduced(
         rates = sample_rates(highest, slowest_time_constant(equations, 1e-3))
         aim = tol / (1 + tol)  # so that the impedance is within tol too
         if layout is None:
-            found = _measured(equations, choose, rates, aim)
+            found = _smallest(_measured(equations, choose, rates, aim), rates, aim)
             warnings = coarse_grid_warnings(source, highest)
         else:
             skin = diffusion_length(source, highest)
-            found, warnings = _refined(layout, choose, rates, aim, skin, options), []
-        goal = max(aim - found.error, (1 - _GRID_SHARE) * aim, found.error / 10) / _BETWEEN_SAMPLES
-        part, error = fewest_modes(found.admittance, rates, goal)
-    error = found.error + _BETWEEN_SAMPLES * error
-    error /= max(1 - error, 0.1)
+            found = _refined(layout, choose, rates, aim, skin, options, may_extrapolate)
+            warnings = []
+    error = found.error / max(1 - found.error, 0.1)
     warnings = [*found.network.warnings, *warnings, *tolerance_warnings(layout, tol, error)]
-    return Reduced(found.network, part, fmax, error, layout is not None, tuple(warnings))
+    return Reduced(
+        found.network, found.admittance, fmax, error, layout is not None, tuple(warnings)
+    )
 
 
 def _equations(network: Network, choose: Choice, options: Options) -> Equations:
@@ -114,27 +122,56 @@ def _measured(equations: Equations, choose: Choice, rates: Floats, tol: float) -
     return _Measured(network, *admittance_of(equations, choose(network)[0], rates, accuracy))
 
 
+def _smallest(full: _Measured, rates: Floats, tol: float) -> _Measured:
+    goal = max(tol - full.error, _LEAST_SHARE * tol, full.error / 10) / _BETWEEN_SAMPLES
+    part, error = fewest_modes(full.admittance, rates, goal)
+    return _Measured(full.network, part, full.error + _BETWEEN_SAMPLES * error)
+
+
 def _refined(
-    layout: Layout, choose: Choice, rates: Floats, tol: float, skin: float, options: Options
+    layout: Layout,
+    choose: Choice,
+    rates: Floats,
+    tol: float,
+    skin: float,
+    options: Options,
+    may_extrapolate: bool,
 ) -> _Measured:
     static = _best_static_part(layout, choose, tol, options)
 
     def judge(grids: list[_Measured], limit: Limit) -> tuple[float, _Measured]:
         network, own, own_error = grids[-1]
-        mixing = unit_mixing(own.at(rates, own.drives))
-        best, doubt = limit(
-            [in_units(mixing, one.admittance.at(rates, own.drives)) for one in grids]
+        drives = own.drives
+        mixing = unit_mixing(own.at(rates, drives))
+        series = [in_units(mixing, one.admittance.at(rates, drives)) for one in grids]
+        best, doubt = limit(series)
+
+        def part_of(full: Admittance, error: float) -> _Measured:
+            if static:
+                full = replace(full, links=static[0], leaks=static[1])
+            missed = in_units(mixing, full.at(rates, drives)) - best
+            error += float((norms(missed) + norms(doubt)).max())
+            return _smallest(_Measured(network, full, error), rates, tol)
+
+        parts = [part_of(own, own_error)]
+        # The share of the last change that is still to come, by least squares.
+        change = series[-1] - series[-2]
+        weight = float(
+            np.vdot(change, best - series[-1]).real / (np.vdot(change, change).real or 1)
         )
-        if static:
-            own = replace(own, couplings=static[0], leaks=static[1])
-        missed = in_units(mixing, own.at(rates, grids[-1].admittance.drives)) - best
-        error = float((norms(missed) + norms(doubt)).max()) + own_error
-        return error, _Measured(network, own, error)
+        if may_extrapolate and weight > 0:
+            further = own.extrapolated(grids[-2].admittance, weight)
+            with suppress(
+                np.linalg.LinAlgError
+            ):  # grids far from their limit may give an active one
+                parts.append(part_of(further, own_error + weight * (own_error + grids[-2].error)))
+        part = min(parts, key=lambda one: (max(one.error, tol), len(one.admittance.taus)))
+        return part.error, part
 
     def measure(network: Network) -> _Measured:
         return _measured(_equations(network, choose, options), choose, rates, tol)
 
-    return refined(layout, options, _GRID_SHARE * tol, skin, measure, judge)[1]
+    return refined(layout, options, tol, skin, measure, judge)[1]
 
 
 def _best_static_part(

@@ -1,6 +1,7 @@
 """Refining a layout's network until a result in time or frequency meets a tolerance."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -12,7 +13,8 @@ from netgen.accuracy.tolerance import require_reachable
 from netgen.discretise.calibration import calibrated
 from netgen.discretise.plan import plan, too_few_grids
 from netgen.discretise.schemes import Scheme
-from netgen.dynamics.equations import Numbers, capacitances_of
+from netgen.dynamics.capacitors import capacitances_of
+from netgen.dynamics.equations import Numbers
 from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.network.network import Network
@@ -30,6 +32,8 @@ PROJECTION_SHARE = 0.01
 _CELL_TIMES = 30.0
 # A reading's error changes sign along a response, so on uneven grids it is often small by chance.
 _IRREGULAR_SAFETY = 2.0
+# Meshes converge steadily enough to extrapolate, if this share of the correction counts as error.
+_MESH_DOUBT = 0.2
 _UNSEEN = (
     "a material is a function, and the error does not cover any jump or narrow feature of it "
     "that the grids miss; give each smooth part its own region"
@@ -60,7 +64,7 @@ def diffusion_length(network: Network, rate: float) -> float:
     )
     known = (spread > 0) & (capacitances > 0)
     diffusivities = spread[known] / capacitances[known] / (2 * network.positions.shape[1])
-    return float(np.sqrt(diffusivities.min(initial=np.inf) / rate))
+    return float(np.sqrt(diffusivities.min(initial=np.inf) / rate)) if rate else np.inf
 
 
 def refined(
@@ -73,9 +77,11 @@ def refined(
 ) -> tuple[float, Best]:
     """The first judgement whose relative error is within `tol`, or else the last.
 
-    The cells are crowded within `skin` metres of the terminals.
+    The cells are crowded within `skin` metres of the terminals and the changes of material.
     """
     scheme, junctions = plan(layout, options, skin / layout.metres)
+    if scheme.order == 2 and not scheme.is_regular:
+        scheme = replace(scheme, doubt=scheme.doubt or _MESH_DOUBT)
     plain, corrected = dict[int, Measured](), dict[int, Measured]()
     best, history = None, list[tuple[int, float]]()
     for fineness, found in ever_finer(scheme):
@@ -101,17 +107,21 @@ def refined(
     return best
 
 
-def coarse_grid_warnings(network: Network, rate: float) -> list[str]:
-    """Judged at the nodes beside the terminals, where a fast change stays."""
+def shortest_time(network: Network) -> float:
+    """That a grid can follow, judged beside the terminals, where a fast change stays."""
     if network.step is None:
-        return []
+        return 0.0
     is_terminal = np.zeros(network.nodes, dtype=bool)
     for port in network.terminals:
         is_terminal[(port.spread or port.centre).nodes] = True
     beside = network.ends[is_terminal[network.ends][:, ::-1]]
     degrees = np.bincount(network.ends.ravel(), network.conductances.repeat(2), network.nodes)
     own = capacitances_of(network)[beside] / degrees[beside]
-    shortest = _CELL_TIMES * float(np.median(own[own > 0])) if own.any() else 0.0
+    return _CELL_TIMES * float(np.median(own[own > 0])) if own.any() else 0.0
+
+
+def coarse_grid_warnings(network: Network, rate: float) -> list[str]:
+    shortest = shortest_time(network)
     said = (
         f"this grid is too coarse for times under {engineering(shortest, 's', 2)}, or frequencies "
         f"over {engineering(1 / (2 * np.pi * shortest or 1), 'Hz', 2)}; use a smaller step or --tol"

@@ -18,6 +18,7 @@ from netgen.dynamics.refinement import (
     coarsest_network,
     diffusion_length,
     refined,
+    shortest_time,
     tolerance_warnings,
 )
 from netgen.dynamics.responses import Driven, Trace, first_driven, with_unit_drive
@@ -42,7 +43,9 @@ _RANGE = 1e-30, 1e30
 _PREFERRED = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8)
 # The chosen times run from this share of the shortest delay to this many time constants.
 _EARLIEST, _LATEST = 1 / 300, 6.0
+_LATEST_START = 1 / 10
 _WIDEST = 1e-8
+_UNSETTLED = 0.05
 
 
 @dataclass(frozen=True)
@@ -67,14 +70,20 @@ class Question:
             network = with_unit_drive(network, first_driven(network, self.drive).name)
         return Driven(network, self.start, solver, accuracy)
 
-    def points_for(self, driven: Driven) -> Floats:
-        """Round numbers, ten to a decade, that span the response unless the caller gave some."""
+    def points_for(self, driven: Driven, shortest: float = 0.0) -> Floats:
+        """Round numbers, ten to a decade, that span the response unless the caller gave some.
+
+        They keep to times over `shortest`, unless the response would then be lost.
+        """
         if self.points is not None:
             return self.points
         if not (slowest := driven.time_constant):
             raise InputError("nothing in it settles, so it has no time scale; give --at")
         delays = driven.delays
-        first = max(delays[delays > 0].min(initial=slowest) * _EARLIEST, slowest * _WIDEST)
+        quickest = delays[delays > 0].min(initial=slowest)
+        first = max(
+            quickest * _EARLIEST, slowest * _WIDEST, min(shortest, quickest * _LATEST_START)
+        )
         low, high = first, slowest * _LATEST
         if self.is_periodic:
             low, high = 0.01 / slowest, 1 / (2 * np.pi * first)
@@ -83,7 +92,9 @@ class Question:
         return np.asarray(points[(points >= low) & (points <= high)])
 
     def fastest_rate(self, points: Floats) -> float:
-        return float(2 * np.pi * points.max() if self.is_periodic else 1 / points.min())
+        if self.is_periodic:
+            return float(2 * np.pi * points.max())
+        return float(1 / points[points > 0].min(initial=np.inf))
 
     def answered(self, driven: Driven, points: Floats) -> "Answer":
         trace, error = (driven.in_frequency if self.is_periodic else driven.in_time)(points)
@@ -120,7 +131,8 @@ def ac(source: Network | Problem, question: Question, options: Options) -> Frequ
     index = next(index for index, port in enumerate(ports) if port.voltage or port.current)
     voltage, current = trace.voltages[:, index], trace.currents[:, index]
     if not current.all():
-        raise InputError(f"terminal {ports[index].name!r} is an open circuit at every frequency")
+        at = engineering(answer.points[current == 0][0], "Hz")
+        raise InputError(f"terminal {ports[index].name!r} is an open circuit at {at}")
     impedance, error = voltage / current, None
     if errors and ports[index].voltage:
         error = np.abs(impedance / current) * errors.currents.max(axis=1)
@@ -172,7 +184,7 @@ def _answer(source: Network | Problem, question: Question, options: Options) -> 
         options.tell(f"solving {source.nodes:,} nodes")
         tol = options.tol or OWN_ACCURACY
         driven = question.driven(source, options.solver, tol)
-        answer = question.answered(driven, question.points_for(driven))
+        answer = question.answered(driven, question.points_for(driven, shortest_time(source)))
     warnings = coarse_grid_warnings(source, question.fastest_rate(answer.points))
     return answer._replace(
         warnings=(*warnings, *tolerance_warnings(None, tol, answer.integration_error))
@@ -201,9 +213,14 @@ def _judged(answers: list[Answer], limit: Limit) -> tuple[float, Answer]:
     currents, current_errors = best(lambda one: one.trace.currents)
     delays, delay_errors = best(lambda one: np.nan_to_num(one.trace.delays))
     slowest, its_error = map(float, best(lambda one: one.time_constant))
+    # Cells far thicker than the skin take their whole charge at once, and their currents may then
+    # agree by chance. That charge is in the scale, so it shows there.
+    scale = last.trace.current_scale
+    is_unresolved = best(lambda one: one.trace.current_scale)[1] > _UNSETTLED * scale
+    current_errors = np.maximum(current_errors, scale * is_unresolved)
     own = last.integration_error
     voltage_errors += own * last.trace.voltage_scale
-    current_errors += own * last.trace.current_scale
+    current_errors += own * scale
     # By symmetry a reading may end where it began, and then the grids never agree on its delay.
     has_delay = np.isfinite(last.trace.delays) & (delay_errors <= np.abs(delays) + slowest)
     delays = np.where(has_delay, delays, np.nan)
@@ -267,4 +284,7 @@ def _checked(name: str, values: ArrayLike | None) -> Floats | None:
     given = np.ravel(np.array(values, dtype=object))
     if not 1 <= len(given) <= _MOST_POINTS:
         raise InputError(f"give from 1 to {_MOST_POINTS:,} values of {name}, not {len(given):,}")
-    return read_only(np.array([checked_point(f"each {name}", value) for value in given]))
+    points = [number(f"each {name}", value) for value in given]
+    if min(points) < 0:
+        raise InputError(f"a {name} cannot be negative, but one is {min(points):g}")
+    return read_only(np.array([one and checked_point(f"each {name}", one) for one in points]))

@@ -74,9 +74,10 @@ class Driven:
         equations = Equations(
             self.network, [p for p in ports if p.voltage is not None], self.solver
         )
-        if all(port.voltage is None and not port.current for port in ports):
+        if all(port.voltage in (None, self.start) and not port.current for port in ports):
             raise InputError(
-                f"no terminal has a {words.potential} or a {words.flow}, so nothing happens"
+                f"no terminal has a {words.flow}, or a {words.potential} other than the start of "
+                f"{self.start:g} {words.potential_unit}, so nothing happens"
             )
         for port in ports:
             if port.spread and port.voltage is not None:
@@ -85,7 +86,7 @@ class Driven:
                     f"{words.potential} in time; drive it by its {words.flow}, "
                     'or use contact = "ideal"'
                 )
-            if port.current and equations.floats[port.node] and not equations.stores[port.node]:
+            if port.current and equations.is_loose[port.node]:
                 raise InputError(
                     f"terminal {port.name!r} is on a piece with no {words.storage} and no held "
                     f"terminal, so nothing fixes its {words.potential}"
@@ -99,7 +100,7 @@ class Driven:
     @cached_property
     def is_defined(self) -> NDArray[np.bool_]:
         """For each terminal and probe, whether anything fixes its voltage."""
-        return np.asarray(self._reader @ (self.equations.stores | ~self.equations.floats) > 0.5)
+        return np.asarray(self._reader @ ~self.equations.is_loose > 0.5)
 
     @cached_property
     def delays(self) -> Floats:
@@ -113,7 +114,9 @@ class Driven:
         swing = self._reader @ final
         if len(swing) == len(equations.held):
             return np.full(len(swing), np.nan)
-        area = equations.solve(0.0, equations.capacitances * final, self.accuracy / SOLVE_MARGIN)
+        area = equations.solve(
+            0.0, equations.capacitors.charges(final), self.accuracy / SOLVE_MARGIN
+        )
         settles = (np.abs(swing) > _LEAST_SWING * np.abs(swing).max()) & (self._drift == 0)
         settles[: len(self.network.terminals)] &= [
             p.voltage is None for p in self.network.terminals
@@ -122,11 +125,15 @@ class Driven:
         return np.asarray(np.divide(self._reader @ area, swing, out=none, where=settles))
 
     def in_time(self, times: Floats) -> tuple[Trace, float]:
-        """The readings at these times, and the relative error of the projection."""
-        t = times[:, None]
+        """The readings at these times, and the relative error of the projection.
+
+        Those at 0 s are from just before the switch, since just after it a current may be infinite.
+        """
+        is_on = times[:, None] > 0
+        t = np.where(is_on, times[:, None], times.max() or 1.0)
 
         def trace(modes: _Expansion) -> Trace:
-            taus = modes.taus.clip(min=1e-30 * times.min())
+            taus = modes.taus.clip(min=1e-30 * t.min())
             decay, risen = np.exp(-t / taus), -np.expm1(-t / taus)
             amounts = modes.fed * risen - modes.pulled / taus * decay
             rates = (modes.fed + modes.pulled / taus) / taus * decay
@@ -135,17 +142,23 @@ class Driven:
             # A current may die away, so its error is set against its mean since the start too.
             means = self._currents((self._held_charges + amounts @ modes.charges) / t)
             scale = np.maximum(_largest(currents), _largest(means))
+            rise, currents, scale = rise * is_on, currents * is_on, scale * is_on
             return Trace(self.start + rise, currents, _largest(rise), scale, self.delays)
 
-        return self._projected(RATE_BY_TIME / times, trace)
+        return self._projected(RATE_BY_TIME / t[:, 0], trace)
 
     def in_frequency(self, frequencies: Floats) -> tuple[Trace, float]:
         """The phasors, where each terminal's drive is the amplitude of a cosine."""
         s = 2j * np.pi * frequencies[:, None]
+        if not s.all() and self._drift.any():
+            raise InputError(
+                "no held terminal takes the current, so at 0 Hz the impedance is infinite"
+            )
+        ramps = self._drift / np.where(s == 0, 1, s)
 
         def trace(modes: _Expansion) -> Trace:
             amounts = (modes.fed - s * modes.pulled) / (1 + s * modes.taus)
-            voltages = self._held_readings + self._drift / s + amounts @ modes.readings
+            voltages = self._held_readings + ramps + amounts @ modes.readings
             currents = self._currents(s * (self._held_charges + amounts @ modes.charges))
             scales = _largest(voltages), _largest(currents)
             return Trace(voltages, currents, *scales, self.delays)
@@ -164,7 +177,7 @@ class Driven:
             fed = mixing.T @ (space.vectors @ self._injected)
             return trace(_Expansion(taus, readings, charges, fed, charges @ self._steps))
 
-        sources = np.array([self._injected, equations.capacitances * (self._steps @ lifts)])
+        sources = np.array([self._injected, equations.capacitors.charges(self._steps @ lifts)])
         shifts = shifts_for(rates, self.time_constant)
         return space.settle(sources, shifts, measure, Trace.distance, self.accuracy)
 
@@ -196,7 +209,7 @@ class Driven:
     @cached_property
     def _held_charges(self) -> Floats:
         lifts = self.equations.statics[0]
-        return np.asarray(lifts @ (self.equations.capacitances * (self._steps @ lifts)))
+        return np.asarray(lifts @ self.equations.capacitors.charges(self._steps @ lifts))
 
     @cached_property
     def _final_currents(self) -> Floats:

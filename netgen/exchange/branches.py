@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from netgen.network.network import Network
 from netgen.support.arrays import Floats, Ints
 
 COMMON, COMMON_PIN = -1, "common"
@@ -30,6 +31,14 @@ class Branches:
         farads = np.empty(0) if capacitances is None else capacitances
         nodes = np.flatnonzero(farads)
         return cls(np.column_stack([nodes, np.full(len(nodes), COMMON)]), farads[nodes])
+
+    @classmethod
+    def of(cls, network: Network) -> "Branches":
+        found = cls.to_common(network.capacitances)
+        if network.couplings is None:
+            return found
+        ends, farads = network.couplings
+        return cls(np.vstack([found.capacitor_ends, ends]), np.append(found.farads, farads))
 
     @property
     def has_common(self) -> bool:

@@ -1,12 +1,13 @@
 """A SPICE deck of resistors and sources, solved in-process or reduced."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from netgen.exchange.branches import COMMON_PIN
 from netgen.exchange.deck_sources import source_trees, without_loops
 from netgen.network.network import Network, Port, Stencil
 from netgen.network.potential import outflow
@@ -85,7 +86,7 @@ class Circuit:
 
     @cached_property
     def _resistors(self) -> tuple[Ints, Floats]:
-        ends, ohms = _arrays(self._netlist.resistors)
+        ends, ohms = element_arrays(self._netlist.resistors)
         return ends, 1 / ohms
 
     @cached_property
@@ -93,20 +94,14 @@ class Circuit:
         """Where capacitors lead: ground, or a last pin that only they join to the others."""
         netlist = self._netlist
         pins = [netlist.nodes["0" if pin == "gnd" else pin] for pin in netlist.pins]
-        if len(pins) > 1 and pins[-1] in _arrays(netlist.capacitors)[0]:
-            links = _arrays([*netlist.resistors, *netlist.shorts, *netlist.voltage_sources])[0]
+        if len(pins) > 1 and pins[-1] in element_arrays(netlist.capacitors)[0]:
+            links = element_arrays([*netlist.resistors, *netlist.shorts, *netlist.voltage_sources])[
+                0
+            ]
             piece = connected_components(links, len(netlist.nodes))
             if piece[pins[-1]] not in piece[pins[:-1]]:
                 return pins[-1]
         return GROUND
-
-    @cached_property
-    def _odd_capacitors(self) -> list[Element]:
-        """Those that a network cannot hold."""
-        capacitors, common = self._netlist.capacitors, self._common
-        return [
-            c for c in capacitors if common not in (c.plus, c.minus) or not 0 <= c.value <= 1e100
-        ]
 
     @cached_property
     def _zero_sources(self) -> list[Element]:
@@ -125,8 +120,8 @@ class Circuit:
         netlist, names, wires = self._netlist, list(self._netlist.nodes), set(self._wires)
         drivers = [s for s in netlist.voltage_sources if s not in wires]
         sources = sorted([*drivers, *netlist.current_sources], key=lambda s: s.card.line)
-        joined = connected_components(_arrays(self._wires)[0], len(names))
-        ends = _arrays(sources)[0].ravel()
+        joined = connected_components(element_arrays(self._wires)[0], len(names))
+        ends = element_arrays(sources)[0].ravel()
         ends = ends[np.isin(joined[ends], joined[self._resistors[0]])]
         firsts = np.sort(np.unique(joined[ends], return_index=True)[1])
         return [names[node] for node in ends[firsts].tolist()]
@@ -162,7 +157,7 @@ class Circuit:
         # resistor's share of the sources' voltage as a current beside it.
         fixed = np.flatnonzero(root == GROUND)
         node, rise = np.where(root == GROUND, np.arange(count), root), offset * (root != GROUND)
-        fed_ends, amperes = _arrays(netlist.current_sources)
+        fed_ends, amperes = element_arrays(netlist.current_sources)
         fed = -outflow(fed_ends, amperes, count)
         pushed = conductances * (rise[ends[:, 0]] - rise[ends[:, 1]])
         apart = node[ends[:, 0]] != node[ends[:, 1]]
@@ -200,11 +195,20 @@ class Circuit:
     def network(self, terminals: Sequence[str] = ()) -> Network:
         if not terminals:
             self._require_complete()
-        pins = self._netlist.pins if self._common == GROUND else self._netlist.pins[:-1]
+        netlist = self._netlist
+        has_common = netlist.pins[-1:] == [COMMON_PIN] and self._common != GROUND
+        pins = netlist.pins[:-1] if has_common else netlist.pins
         wanted = [name.lower() for name in terminals] or pins or self._driven_nodes
-        return self._between(wanted, 1 if wanted is pins and self._common != GROUND else 2)
+        network, _ = self._between(wanted, fewest=2)
+        said = (
+            f"the network is the resistors alone: {len(netlist.capacitors)} capacitors are left out"
+        )
+        return replace(network, warnings=[*network.warnings, *[said] * bool(netlist.capacitors)])
 
-    def _between(self, wanted: Sequence[str], fewest: int = 1) -> Network:
+    def _between(
+        self, wanted: Sequence[str], fewest: int, others: Sequence[int] = ()
+    ) -> tuple[Network, Ints]:
+        """The resistors and these `others` among the nodes; and each deck node's number, or -1."""
         netlist, count = self._netlist, len(self._netlist.nodes)
         for name in wanted:
             if name != "gnd" and name not in netlist.nodes:
@@ -212,7 +216,7 @@ class Circuit:
         kept = [netlist.nodes["0" if name == "gnd" else name] for name in wanted]
         grounding = [{GROUND, pin} for pin in kept]
         wires = [s for s in self._zero_sources if {s.plus, s.minus} not in grounding]
-        node = connected_components(_arrays([*netlist.shorts, *wires])[0], count)
+        node = connected_components(element_arrays([*netlist.shorts, *wires])[0], count)
         if len(set(node[kept])) < max(len(kept), fewest):
             raise InputError(
                 "name two or more nodes that are distinct, and not joined by 0 V, 0 ohms "
@@ -230,31 +234,24 @@ class Circuit:
             warnings.append(f"the network is the resistors alone: {left_out} sources are left out")
         if node[GROUND] not in node[kept] and (node[ends] == node[GROUND]).any():
             warnings.append("ground is not a terminal, so it floats; name node 0 to keep it")
-        used, index = np.unique(np.append(node[kept], node[ends]), return_inverse=True)
+        used = np.unique(np.append(node[[*kept, *others]], node[ends]))
+        place = np.where(np.isin(node, used), np.searchsorted(used, node), -1)
         ports = [
-            Port(name, Stencil.at(at)) for name, at in zip(wanted, index.tolist(), strict=False)
+            Port(name, Stencil.at(at))
+            for name, at in zip(wanted, place[kept].tolist(), strict=True)
         ]
-        ends = index[len(kept) :].reshape(-1, 2)
-        apart = ends[:, 0] != ends[:, 1]
+        apart = place[ends[:, 0]] != place[ends[:, 1]]
         names = np.array(list(netlist.nodes))[np.unique(node, return_index=True)[1][used]].tolist()
-        positions, capacitances = np.empty((len(used), 0)), None
-        if self._odd_capacitors and self._common != GROUND:
-            warnings.append("the part's capacitors are left out, so this holds only at DC")
-        elif netlist.capacitors and not self._odd_capacitors:
-            plates, farads = _arrays(netlist.capacitors)
-            capacitances = np.bincount(node[plates.sum(axis=1) - self._common], farads, count)[
-                used
-            ].astype(float)
-        return Network(
-            ends[apart],
+        network = Network(
+            place[ends[apart]],
             conductances[apart],
-            positions,
+            np.empty((len(used), 0)),
             ports,
             warnings=warnings,
             title=self.title,
             names=names,
-            capacitances=capacitances,
         )
+        return network, place
 
     def _resistance(self, drop: float, power: float) -> float | None:
         """Between the two driven nodes, given the voltage across them; 0 if rounding blurs it."""
@@ -276,7 +273,7 @@ class Circuit:
     def _require_paths_to_ground(self) -> None:
         netlist = self._netlist
         ties = [*netlist.voltage_sources, *netlist.shorts]
-        links = np.concatenate([self._resistors[0], _arrays(ties)[0]])
+        links = np.concatenate([self._resistors[0], element_arrays(ties)[0]])
         piece = connected_components(links, len(netlist.nodes))
         if (adrift := piece != piece[GROUND]).any():
             lost = int(adrift.argmax())
@@ -292,6 +289,6 @@ def _left_out(heading: str, omissions: Sequence[Omission]) -> list[str]:
     return [f"{heading}: {names}" + f" and {more:,} more" * (more > 0)] if omissions else []
 
 
-def _arrays(elements: Sequence[Element]) -> tuple[Ints, Floats]:
+def element_arrays(elements: Sequence[Element]) -> tuple[Ints, Floats]:
     ends = np.array([[e.plus for e in elements], [e.minus for e in elements]], dtype=np.int32)
     return ends.T.copy(), np.array([e.value for e in elements], dtype=float)

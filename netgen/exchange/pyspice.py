@@ -15,7 +15,7 @@ from spice_decks.values import without_ampere_units
 def to_pyspice(network: Network, subckt: str | None) -> Any:
     netlist = import_extra("PySpice.Spice.Netlist", "pyspice")
     names = deck_node_names(network)
-    branches = Branches.to_common(network.capacitances)
+    branches = Branches.of(network)
     if subckt is None:
         circuit = netlist.Circuit("Resistor network")
         for source in sources(network, names, connected_components(network.ends, network.nodes)):
@@ -30,9 +30,10 @@ def to_pyspice(network: Network, subckt: str | None) -> Any:
     rows = zip(network.ends.tolist(), (1 / network.conductances).tolist(), strict=True)
     for number, ((first, second), ohms) in enumerate(rows, 1):
         circuit.R(number, names[first], names[second], ohms)
-    plates = zip(branches.capacitor_ends[:, 0].tolist(), branches.farads.tolist(), strict=True)
-    for number, (node, farads) in enumerate(plates, 1):
-        circuit.C(number, names[node], COMMON_PIN if subckt else circuit.gnd, farads)
+    names.append(COMMON_PIN if subckt else "0")
+    rows = zip(branches.capacitor_ends.tolist(), branches.farads.tolist(), strict=True)
+    for number, ((first, second), farads) in enumerate(rows, 1):
+        circuit.C(number, names[first], names[second], farads)
     return circuit
 
 

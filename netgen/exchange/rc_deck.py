@@ -1,69 +1,120 @@
-"""A deck of resistors, grounded capacitors and grounded sources, as a driven network."""
+"""A deck of resistors, capacitors and grounded sources, as a driven network."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from netgen.exchange.circuit import Circuit
+from netgen.exchange.circuit import Circuit, element_arrays
 from netgen.network.network import Network, Stencil
+from netgen.support.arrays import Ints
 from netgen.support.errors import InputError, unknown
-from spice_decks.reader import GROUND
+from spice_decks.reader import GROUND, Netlist
 
 # With no probes named, a deck of at most this many nodes has all of them read.
 _FEW_NODES = 12
 
 
 def rc_network(circuit: Circuit, terminals: Sequence[str], probes: Sequence[str]) -> Network:
-    netlist = circuit._netlist
-    circuit._require_complete()
-    for element in (*netlist.shorts, *netlist.resistors):
-        if element.card.words[0][0] == "l":
-            raise InputError(element.card.about("inductors cannot be solved in time or frequency"))
-    for element in circuit._odd_capacitors:
-        fault = "only a capacitor to ground, whose value is a plain number of 0 or more, is read"
-        raise InputError(element.card.about(f"{fault}; run this deck in ngspice"))
-    if not netlist.capacitors:
-        raise InputError("it has no capacitors, so nothing in it depends on time or frequency")
-    if terminals or netlist.pins:
-        network = circuit.network(terminals)
+    netlist, common = circuit._netlist, circuit._common
+    _require_only_rc(netlist)
+    ground, warnings = list(netlist.nodes)[common], None
+    wanted = ["0" if name.lower() == "gnd" else name.lower() for name in terminals or netlist.pins]
+    if wanted:
+        wanted = [name for name in wanted if name != ground or terminals]
+        live = [name for name in wanted if name != ground]
+        is_pair = len(live) == len(wanted)  # if ground is named, it is the one at 0 V
+        voltages, currents = dict(zip(live, (1.0, 0.0)[: 1 + is_pair], strict=False)), {}
     else:
-        network = _under_own_sources(circuit)
-    names = list(network.names or ())
-    held = {port.node for port in network.terminals if port.voltage == 0}
-    if "0" in names and names.index("0") not in held:
-        raise InputError(
-            "its capacitors lead to node 0, so name that as the second of two terminals"
-        )
-    taken = {port.node for port in network.terminals}
-    if not probes and len(names) <= _FEW_NODES:
-        probes = [name for node, name in enumerate(names) if node not in taken]
-    for name in probes:
-        if name.lower() not in names:
-            raise unknown("node", name, names[:2000])
-    return replace(network, probes={name: Stencil.at(names.index(name.lower())) for name in probes})
+        voltages, currents, warnings = _own_drive(circuit)
+        wanted = _source_nodes(circuit)
+    plates = element_arrays(netlist.capacitors)[0]
+    charged = plates[plates != common].tolist()
+    network, place = circuit._between(wanted, 1, charged)
+    if ground not in wanted and place[common] in network.ends:
+        network, place = circuit._between([*wanted, ground], 1, charged)
+    voltages |= {port.name: 0.0 for port in network.terminals if port.node == place[common]}
+    return replace(
+        _with_capacitors(network.driven(voltages, currents), netlist, place, common),
+        probes=_probes(network, netlist, place, probes),
+        warnings=network.warnings if warnings is None else warnings,
+    )
 
 
-def _under_own_sources(circuit: Circuit) -> Network:
-    netlist, names = circuit._netlist, np.array(list(circuit._netlist.nodes))
-    voltages, currents = {"0": 0.0}, dict[str, float]()
+def _require_only_rc(netlist: Netlist) -> None:
+    faults = [(one.card, one.fault) for one in (*netlist.missing_libraries, *netlist.devices)]
+    for card in (element.card for element in (*netlist.shorts, *netlist.resistors)):
+        if card.words[0][0] == "l":
+            faults.append((card, "inductors are not solved in time or frequency"))
+        elif "ac" in card.words[3:]:
+            faults.append((card, "a resistor's own value for AC is not read"))
+    faults += [
+        (element.card, "a capacitor is read only from its value and m, with no model or ic")
+        for element in netlist.capacitors
+        if not abs(element.value) <= 1e100
+    ]
+    for card, fault in faults:
+        raise InputError(card.about(f"{fault}; run this deck in ngspice"))
+    if not any(element.value for element in netlist.capacitors):
+        raise InputError("it has no capacitors, so nothing in it depends on time or frequency")
+
+
+def _source_nodes(circuit: Circuit) -> list[str]:
+    """Those of the signals come first, since `ac` drives the first."""
+    netlist, names, wires = circuit._netlist, list(circuit._netlist.nodes), set(circuit._wires)
+    sources = [s for s in (*netlist.voltage_sources, *netlist.current_sources) if s not in wires]
+    sources.sort(
+        key=lambda s: ("ac" not in s.card.words[3:], s not in netlist.signals, s.card.line)
+    )
+    return list(dict.fromkeys(names[source.plus + source.minus] for source in sources))
+
+
+def _own_drive(circuit: Circuit) -> tuple[dict[str, float], dict[str, float], list[str]]:
+    """The voltages and the currents by node, and the warnings."""
+    netlist, names, wires = circuit._netlist, list(circuit._netlist.nodes), set(circuit._wires)
+    voltages, currents, warnings = dict[str, float](), dict[str, float](), list(netlist.notes)
     for source in (*netlist.voltage_sources, *netlist.current_sources):
-        if GROUND not in (source.plus, source.minus):
-            raise InputError(source.card.about("only a source with one end at ground is read"))
-        name, sign = str(names[source.plus + source.minus]), 1 if source.plus else -1
-        if source.card.words[0][0] == "i":
-            currents[name] = currents.get(name, 0.0) - sign * source.value
-        elif name in voltages:
-            raise InputError(source.card.about("it closes a loop of voltage sources"))
+        if source in wires:
+            continue
+        card, is_current = source.card, source.card.words[0][0] == "i"
+        if (source.plus == GROUND) == (source.minus == GROUND):
+            raise InputError(card.about("only a source with one end at ground is read"))
+        name, sign = names[source.plus + source.minus], 1 if source.plus else -1
+        value = source.value or float(source in netlist.signals)
+        if source in netlist.signals:
+            step = f"{value:g} {'A' if is_current else 'V'}"
+            warnings.append(card.about(f"its waveform or AC value is not read; it steps to {step}"))
+        if name in voltages or (name in currents and not is_current):
+            raise InputError(card.about("its node has a voltage source and another one; keep one"))
+        if is_current:
+            currents[name] = currents.get(name, 0.0) - sign * value
         else:
-            voltages[name] = sign * source.value
-    if not (circuit._resistors[0] == GROUND).any():
-        del voltages["0"]
-    if not (wanted := [name for name in names.tolist() if name in voltages or name in currents]):
+            voltages[name] = sign * value
+    if not voltages and not currents:
         raise InputError("it has no sources; name two nodes with --terminal, for 1 V and 0 V")
-    if both := voltages.keys() & currents.keys():
-        raise InputError(f"node {min(both)!r} has a voltage source and a current source; keep one")
-    network = circuit._between(sorted(wanted, key="0".__eq__))
-    said = "waveforms and AC values are not read: each source steps to its DC value at 0 s"
-    warnings = [*netlist.notes, *[said] * bool(netlist.signals)]
-    return replace(network, warnings=warnings).driven(voltages, currents)
+    return voltages, currents, warnings
+
+
+def _with_capacitors(network: Network, netlist: Netlist, place: Ints, common: int) -> Network:
+    plates, farads = element_arrays(netlist.capacitors)
+    ends = np.sort(np.where(place == place[common], -1, place)[plates], axis=1)
+    counts = (ends[:, 0] != ends[:, 1]) & (farads != 0)
+    grounded, between = counts & (ends[:, 0] < 0), counts & (ends[:, 0] >= 0)
+    return replace(
+        network,
+        capacitances=np.bincount(ends[grounded, 1], farads[grounded], network.nodes),
+        couplings=(ends[between], farads[between]) if between.any() else None,
+    )
+
+
+def _probes(
+    network: Network, netlist: Netlist, place: Ints, wanted: Sequence[str]
+) -> dict[str, Stencil | None]:
+    known = {name: int(place[node]) for name, node in netlist.nodes.items() if place[node] >= 0}
+    if not wanted and len(known) <= _FEW_NODES:
+        taken = {port.node for port in network.terminals}
+        wanted = [name for name, node in known.items() if node not in taken]
+    for name in wanted:
+        if name.lower() not in known:
+            raise unknown("node", name, list(known)[:2000])
+    return {name: Stencil.at(known[name.lower()]) for name in wanted}

@@ -7,6 +7,7 @@ import numpy as np
 
 from netgen.exchange.bench import measurements, plain_analysis, sources
 from netgen.exchange.branches import COMMON_PIN, Branches
+from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Place
 from netgen.solvers.drive import by_piece, drive_warnings
 from netgen.support.atomic import StrPath, write_text
@@ -44,7 +45,7 @@ def write_spice(
 ) -> tuple[str, ...]:
     """`branches` stand in place of the network's own capacitors."""
     require_writable(path, DECK)
-    branches = branches or Branches.to_common(network.capacitances)
+    branches = branches or Branches.of(network)
     names = deck_node_names(network)
     piece = connected_components(network.ends, network.nodes)
     if subckt is None:
@@ -125,9 +126,9 @@ def _ngspice_warnings(network: Network) -> list[str]:
         warnings.append(
             f"{network.nodes:,} nodes will take ngspice minutes or more; "
             "--reduce writes the exact equivalent between the terminals"
-            + ", and --fmax keeps its capacitance"
-            * (network.capacitances is not None)
         )
+        if network.capacitances is not None:
+            warnings[-1] += f", and --fmax keeps its {PHYSICS[network.physics].storage}"
     if (
         network.resistors
         and (span := network.conductances.max() / network.conductances.min()) > _HARD_CONTRAST

@@ -37,7 +37,8 @@ class Features:
     """A layout's outline, and the ends of its smooth sides.
 
     Grids are crowded toward each corner as if its exponent were at least `least_exponent`. They
-    are also crowded within `skin` of each terminal, which is as far as a fast change reaches.
+    are also crowded within `skin`, which is as far as a fast change reaches, of each terminal and
+    each change of material.
     """
 
     layout: Layout
@@ -49,15 +50,30 @@ class Features:
         return self.skin < _THIN_SKIN * self.layout.longest
 
     @cached_property
-    def terminal_edges(self) -> Floats:
-        """(segments, 2, 2): in plan, the lines that terminals lie along or end at."""
+    def skin_edges(self) -> Floats:
+        """(segments, 2, 2): in plan, where terminals lie or end, and where materials meet."""
         layout, plane = self.layout, self.layout.plane
         areas = [film.faces for film in layout.films.values() if film.faces is not None]
         covers = np.vstack([layout.owner, layout.plate, *areas])[:, plane.beside]
         is_inside = (layout.nominal > 0)[:, plane.beside].all(axis=2).any(axis=0)
         is_edge = is_inside & (covers[..., 0] != covers[..., 1]).any(axis=0)
         is_edge |= (layout.contact != NONE).any(axis=0)
+        is_edge |= _differ(*self._materials[..., plane.beside.T].transpose(2, 0, 1, 3)).any(axis=0)
         return np.asarray(plane.vertices[plane.segments[is_edge]])
+
+    @cached_property
+    def skin_levels(self) -> Floats:
+        """The heights in a solid at which there are such things."""
+        layout, materials = self.layout, self._materials
+        is_edge = (layout.plate != NONE).any(axis=1)
+        is_edge[1:-1] |= _differ(materials[:, 1:], materials[:, :-1]).any(axis=1)
+        is_edge[1:-1] |= (layout.owner[1:] != layout.owner[:-1]).any(axis=1)
+        return np.asarray(layout.levels[is_edge])
+
+    @property
+    def _materials(self) -> Floats:
+        """(2, slabs, faces): conductivity and capacitance."""
+        return np.array([self.layout.nominal, self.layout.storage[self.layout.painted]])
 
     @cached_property
     def outline(self) -> Outline:
@@ -168,3 +184,8 @@ def _exponent(
     touches = (middle <= beside) & (middle < np.diff(mismatch, 2))
     is_root = (mismatch[:, :-1] < 1e-8 * (powers[:-1] > 0.1)) | np.pad(touches, ((0, 0), (1, 0)))
     return float(powers[:-1][is_root.any(axis=0)].min(initial=1.0))
+
+
+def _differ(first: Floats, second: Floats) -> Bools:
+    """Of two sets of materials: where both conduct, and are not the same."""
+    return np.asarray((first[0] > 0) & (second[0] > 0) & (first != second).any(axis=0))

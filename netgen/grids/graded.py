@@ -7,7 +7,7 @@ import numpy as np
 from netgen.geometry.layout import Layout
 from netgen.geometry.singularities import Features
 from netgen.grids.fit import wanted_lines
-from netgen.support.arrays import NONE, Floats, Ints, expand
+from netgen.support.arrays import Floats, Ints, expand
 
 # Lines at distances that go as t^p, with p = this / λ, leave an error in h² and then h^3.2.
 _GRADING, _STEEPEST = 1.6, 5.0
@@ -115,15 +115,13 @@ def _foci(features: Features, axis: int, wanted: Floats) -> tuple[Floats, Floats
     chosen = exponent < 1
     power = np.where(chosen, np.minimum(_GRADING / exponent, _STEEPEST), 1.0)
     if features.has_skin and len(wanted) <= MOST_GRADED_LINES:
-        line = np.abs(_terminal_places(features, axis)[:, None] - wanted).argmin(axis=1)
+        line = np.abs(_skin_places(features, axis)[:, None] - wanted).argmin(axis=1)
         size[line], chosen[line] = np.minimum(size[line], features.skin), True
     return wanted[chosen], size[chosen], power[chosen]
 
 
-def _terminal_places(features: Features, axis: int) -> Floats:
-    """Where terminals lie across an axis."""
-    layout = features.layout
+def _skin_places(features: Features, axis: int) -> Floats:
     if axis == 2:
-        return np.asarray(layout.levels[(layout.plate != NONE).any(axis=1)])
-    spans = np.abs(np.diff(features.terminal_edges, axis=1))[:, 0]
-    return np.unique(features.terminal_edges[spans[:, axis] < spans[:, 1 - axis], 0, axis])
+        return features.skin_levels
+    spans = np.abs(np.diff(features.skin_edges, axis=1))[:, 0]
+    return np.unique(features.skin_edges[spans[:, axis] < spans[:, 1 - axis], 0, axis])

@@ -69,8 +69,8 @@ def sizing(features: Features) -> Sizing:
 
 
 def _skins(features: Features) -> tuple[Floats, Floats]:
-    """Points along the terminals, about a skin apart, each with the size of the cells there."""
-    if not features.has_skin or not len(edges := features.terminal_edges):
+    """Points along the skins' edges, about a skin apart, each with the size of the cells there."""
+    if not features.has_skin or not len(edges := features.skin_edges):
         return np.empty((0, 2)), np.empty(0)
     lengths = np.linalg.norm(edges[:, 1] - edges[:, 0], axis=1)
     along, size = np.cumsum(lengths), max(2 * features.skin, lengths.sum() / _MOST_SKIN_POINTS)

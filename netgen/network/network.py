@@ -89,6 +89,7 @@ class Network:
     relative_error: float | None = None
     proved: bool = False
     capacitances: Floats | None = None
+    couplings: tuple[Ints, Floats] | None = None
     physics: str = "electrical"
     layers: Sequence[str] = ()
     node_layers: Ints | None = None
@@ -108,8 +109,8 @@ class Network:
         assign(self, positions=read_only(np.asarray(self.positions, dtype=float)))
         if self.capacitances is not None:
             farads = np.asarray(self.capacitances, dtype=float)
-            if farads.shape != (self.nodes,) or not (np.isfinite(farads) & (farads >= 0)).all():
-                raise InputError("capacitances must hold a finite value of 0 or more for each node")
+            if farads.shape != (self.nodes,) or not np.isfinite(farads).all():
+                raise InputError("capacitances must hold a finite value for each node")
             assign(self, capacitances=read_only(farads))
         assign(self, terminals=_with_default_drive(self.terminals))
         assign(self, warnings=tuple(self.warnings))

@@ -72,7 +72,7 @@ def response_plot(response: Response, axes: Axes | None, view: str | None) -> Ax
         is_held = any(port.voltage for port in response.network.terminals)
         drive = words.difference_unit if is_held else words.flow_unit
         axes.set(yscale="log", ylabel=f"|{view}| for 1 {drive} ({words.difference_unit})")
-    is_wide = points.max() > 30 * points.min()
+    is_wide = points.max() > 30 * points.min() > 0
     axes.set(xscale="log" if is_wide else "linear", xlabel=name)
     axes.xaxis.set_major_formatter(EngFormatter("s" if name == "time" else "Hz"))
     axes.xaxis.set_minor_formatter("")

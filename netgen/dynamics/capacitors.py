@@ -1,0 +1,63 @@
+"""The matrix C of a network's capacitors."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from netgen.model.physics import PHYSICS
+from netgen.network.network import Network
+from netgen.support.arrays import Floats, Ints
+from netgen.support.errors import InputError
+
+# A matrix within this share of a passive one is taken to be that one, rounded.
+_ROUNDING = 1e-12
+
+
+def capacitances_of(network: Network) -> Floats:
+    """To ground, at each node."""
+    if network.capacitances is None or not (network.capacitances.any() or network.couplings):
+        storage = PHYSICS[network.physics].storage
+        raise InputError(
+            f"it has no {storage}, so nothing in it depends on time or frequency; "
+            f"give a region its {storage.replace(' ', '_')}"
+        )
+    return network.capacitances
+
+
+def incidence(ends: Ints, nodes: int) -> sparse.csr_array:
+    """From the nodes' voltages to the drop across each branch."""
+    signs, starts = np.tile([1.0, -1.0], len(ends)), 2 * np.arange(len(ends) + 1)
+    return sparse.csr_array((signs, ends.ravel(), starts), (len(ends), nodes))
+
+
+class Capacitors:
+    """`root` is a matrix B with BᵀB = C. There is none if a capacitor is negative."""
+
+    def __init__(self, network: Network) -> None:
+        self.grounded = capacitances_of(network)
+        self.ends, between = network.couplings or (np.empty((0, 2), np.intp), np.empty(0))
+        farads = np.append(self.grounded, between)
+        across = sparse.vstack(
+            [sparse.eye_array(network.nodes), incidence(self.ends, network.nodes)], format="csr"
+        )
+        self.matrix = sparse.csr_array(across.T @ sparse.diags_array(farads) @ across)
+        self.root = None
+        if (farads >= 0).all():
+            self.root = sparse.diags_array(np.sqrt(farads)) @ across
+        elif not _is_passive(self.matrix):
+            raise InputError("its negative capacitors make it active, so it does not settle")
+
+    def charges(self, voltages: Floats) -> Floats:
+        """C·v, for one pattern of voltages or for each row."""
+        return np.asarray(self.matrix @ voltages.T).T
+
+
+def _is_passive(matrix: sparse.csr_array) -> bool:
+    """By Sylvester's law of inertia, from the signs of the pivots."""
+    sizes = abs(matrix).sum(axis=1)
+    raised = sparse.csc_array(matrix + sparse.diags_array(_ROUNDING * sizes + (sizes == 0)))
+    try:
+        factors = splu(raised, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    except RuntimeError:
+        return False
+    return bool((factors.U.diagonal() > 0).all())
