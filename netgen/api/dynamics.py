@@ -151,15 +151,21 @@ class Ladders(ladders.Ladders):
 
 
 def transient_of(
-    source: Source, times: ArrayLike | None, start: float, options: Options
+    source: Source, times: ArrayLike | None, start: float, tol: float | None, options: Options
 ) -> Transient:
-    return promoted(Transient, requests.transient(source, Question.in_time(times, start), options))
+    return promoted(
+        Transient, requests.transient(source, Question.in_time(times, start, tol), options)
+    )
 
 
 def ac_of(
-    source: Source, frequencies: ArrayLike | None, drive: str | None, options: Options
+    source: Source,
+    frequencies: ArrayLike | None,
+    drive: str | None,
+    tol: float | None,
+    options: Options,
 ) -> FrequencyResponse:
-    question = Question.in_frequency(frequencies, drive)
+    question = Question.in_frequency(frequencies, drive, tol)
     return promoted(FrequencyResponse, requests.ac(source, question, options))
 
 

@@ -169,7 +169,8 @@ class Network(networks.Network):
         start : float
             The voltage or temperature everywhere before the step.
         tol : float, optional
-            The relative error against the exact response of this network; by default 1e-6.
+            The relative error against the exact response of this network. By default it is 1e-6,
+            or 1e-4 past 50,000 nodes.
         solver : {"auto", "direct", "amg"}
             How the nodal equations are solved.
 
@@ -179,8 +180,8 @@ class Network(networks.Network):
         """
         from netgen.api import dynamics
 
-        options = Options(solver=solver, tol=tol)
-        return with_public_network(dynamics.transient_of(self, times, start, options))
+        options = Options(solver=solver)
+        return with_public_network(dynamics.transient_of(self, times, start, tol, options))
 
     def ac(
         self,
@@ -200,7 +201,8 @@ class Network(networks.Network):
             The terminal to drive. By default it is the first whose drive is not 0 or, in a
             thermal problem, the first heat source.
         tol : float, optional
-            The relative error against the exact response of this network; by default 1e-6.
+            The relative error against the exact response of this network. By default it is 1e-6,
+            or 1e-4 past 50,000 nodes.
         solver : {"auto", "direct", "amg"}
             How the nodal equations are solved.
 
@@ -210,8 +212,8 @@ class Network(networks.Network):
         """
         from netgen.api import dynamics
 
-        options = Options(solver=solver, tol=tol)
-        return with_public_network(dynamics.ac_of(self, frequencies, drive, options))
+        options = Options(solver=solver)
+        return with_public_network(dynamics.ac_of(self, frequencies, drive, tol, options))
 
     def compact_model(
         self,
@@ -228,8 +230,7 @@ class Network(networks.Network):
         fmax : float
             The highest frequency at which it must hold, in hertz.
         keep : list of str
-            The names of probes to keep as further pins. The error is then from the finest
-            network's values, since a pin of no size has no true impedance.
+            The names of probes to keep as further pins.
         tol : float, optional
             The relative error against this network; by default 1e-3.
         solver : {"auto", "direct", "amg"}

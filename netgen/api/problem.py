@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from netgen.api.network import Network, Solution, public_solution, with_public_network
 from netgen.api.promotion import promoted
 from netgen.api.study import Study
 from netgen.model import problem as records
-from netgen.model.options import Options
+from netgen.model.options import TOLERANCE_NODES, Options
 from netgen.support.atomic import StrPath
 
 if TYPE_CHECKING:
@@ -195,7 +196,7 @@ class Problem(records.Problem):
         start : float
             The voltage or temperature everywhere before the step.
         tol : float, optional
-            In place of a step: the relative error to reach, for the grid and the integration.
+            The relative error to reach. It covers the grid too, unless a step is given.
         step, boundary, nodes_at, max_nodes, progress : optional
             As for `solve`.
         solver : {"auto", "direct", "amg"}
@@ -214,9 +215,8 @@ class Problem(records.Problem):
             max_nodes=max_nodes,
             solver=solver,
             progress=progress,
-            tol=tol,
         )
-        return with_public_network(dynamics.transient_of(self, times, start, options))
+        return with_public_network(dynamics.transient_of(self, times, start, tol, options))
 
     def ac(
         self,
@@ -241,7 +241,7 @@ class Problem(records.Problem):
             The terminal to drive. By default it is the first whose drive is not 0 or, in a
             thermal problem, the first heat source.
         tol : float, optional
-            In place of a step: the relative error to reach, for the grid and the integration.
+            The relative error to reach. It covers the grid too, unless a step is given.
         step, boundary, nodes_at, max_nodes, progress : optional
             As for `solve`.
         solver : {"auto", "direct", "amg"}
@@ -260,9 +260,8 @@ class Problem(records.Problem):
             max_nodes=max_nodes,
             solver=solver,
             progress=progress,
-            tol=tol,
         )
-        return with_public_network(dynamics.ac_of(self, frequencies, drive, options))
+        return with_public_network(dynamics.ac_of(self, frequencies, drive, tol, options))
 
     def compact_model(
         self,
@@ -402,6 +401,7 @@ class Problem(records.Problem):
             from netgen.dynamics.requests import study_measure
 
             measure = study_measure(times, start, frequencies)
+            options = replace(options, max_nodes=max_nodes or TOLERANCE_NODES)
         return promoted(Study, run_study(self, options, levels, boundary, exact, measure))
 
     def report(

@@ -151,18 +151,18 @@ def admittance_of(
     return found, error
 
 
-def fewest_modes(full: Admittance, rates: Floats, goal: float) -> tuple[Admittance, float]:
+def growing_parts(full: Admittance, rates: Floats, goal: float) -> list[tuple[Admittance, float]]:
     """Add what is most missed at the worst frequency, until the relative error is within `goal`.
 
-    If no passive part comes so close, this gives the closest; its error is infinite if there is none.
+    Gives each part on the way, with its error. It stops early if the next would not be passive.
     """
     drives, taus = full.drives, full.taus
     wanted = full.at(rates, drives)
-    mixing, vectors, best = unit_mixing(wanted), np.empty((len(taus), 0)), (full, np.inf)
+    mixing, vectors, parts = unit_mixing(wanted), np.empty((len(taus), 0)), []
     while part := full.projected(vectors):
         errors = norms(in_units(mixing, part.at(rates, drives) - wanted))
         worst = int(errors.argmax())
-        best = min(best, (part, float(errors[worst])), key=lambda one: one[1])
+        parts.append((part, float(errors[worst])))
         if errors[worst] <= goal or vectors.shape[1] == len(taus):
             break
         poles = 1 + 1j * rates[worst] * taus[:, None]
@@ -173,4 +173,4 @@ def fewest_modes(full: Admittance, rates: Floats, goal: float) -> tuple[Admittan
         directions = np.linalg.svd(np.hstack([missed.real, missed.imag]), full_matrices=False)[0]
         fresh = directions[:, : 1 + drives.shape[1] // 8] / weights
         vectors = np.linalg.qr(np.hstack([vectors, fresh]))[0]
-    return best
+    return parts

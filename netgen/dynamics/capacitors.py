@@ -35,7 +35,8 @@ class Capacitors:
 
     def __init__(self, network: Network) -> None:
         self.grounded = capacitances_of(network)
-        self.ends, between = network.couplings or (np.empty((0, 2), np.intp), np.empty(0))
+        ends, between = network.couplings or (np.empty((0, 2), np.intp), np.empty(0))
+        self.ends: Ints = ends
         farads = np.append(self.grounded, between)
         across = sparse.vstack(
             [sparse.eye_array(network.nodes), incidence(self.ends, network.nodes)], format="csr"

@@ -63,7 +63,7 @@ class Equations:
         """The volts a second at which these currents raise each floating piece."""
         if not self._sums.shape[0]:
             return np.zeros(len(injected))
-        return np.asarray(self._sums.T @ self._elastance(self._sums @ injected))
+        return np.asarray(self._elastance(np.asarray(self._sums @ injected)) @ self._sums)
 
     def without_mean(self, voltages: Floats) -> Floats:
         if not self._sums.shape[0]:
@@ -91,7 +91,12 @@ class Equations:
         """
         system, network = self._at_dc, self.network
         lifts, drops = np.zeros((len(self.held), network.nodes)), []
+        is_pair = len(self.held) == 2 and np.ptp(self._piece[self._held_nodes]) == 0
         for lift, node in zip(lifts, self._held_nodes, strict=True):
+            if is_pair and drops:  # the two patterns add up to 1 V all over their piece
+                lift[:] = self.without_mean(1.0 * (self._piece == self._piece[node])) - lifts[0]
+                drops.append(-drops[0])
+                continue
             potential = system.solve((system.fixed == node).astype(float))
             lift[:] = self.without_mean(potential.voltages())
             drops.append(potential.drops(network.ends) * np.sqrt(network.conductances))
@@ -145,7 +150,7 @@ class Equations:
         group = connected_components(np.vstack([network.ends, self.capacitors.ends]), network.nodes)
         tied = np.append(group[self._held_nodes], group[self.capacitors.grounded != 0])
         if (adrift := self.drifts & ~np.isin(group, tied)).any():
+            name = network.node_names()[adrift.argmax()]
             raise InputError(
-                f"no resistor or capacitor leads from node {network.node_names()[adrift.argmax()]!r} "
-                "to ground or to a held terminal"
+                f"no resistor or capacitor leads from node {name!r} to ground or to a held terminal"
             )

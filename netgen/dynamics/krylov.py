@@ -62,10 +62,12 @@ class Space:
         measure: Callable[[], Result],
         distance: Callable[[Result, Result], float],
         accuracy: float,
+        is_stationary: bool = False,
     ) -> tuple[Result, float]:
         """Add a vector for each source and shift in each round, until the result stops changing.
 
-        Gives that result, and an estimate of its relative error.
+        Gives that result, and an estimate of its relative error. A result that `is_stationary`, as
+        an eigenvalue is, has twice the digits of the vectors.
         """
         equations, finest = self._equations, accuracy / SOLVE_MARGIN
         chains = [(shift, source) for shift in shifts for source in sources if source.any()]
@@ -76,7 +78,8 @@ class Space:
             size = len(self.vectors)
             for index, (shift, injected) in enumerate(chains):
                 # A late vector adds little to the result, so it need not be so exact.
-                found = equations.solve(shift, injected, finest / min(max(change, accuracy), 1.0))
+                loose = finest / min(max(change, accuracy), 1.0)
+                found = equations.solve(shift, injected, loose**0.5 if is_stationary else loose)
                 chains[index] = shift, equations.capacitors.charges(self._add(found))
             results.append(measure())
             if len(self.vectors) == size:
@@ -142,4 +145,5 @@ def slowest_time_constant(equations: Equations, accuracy: float) -> float:
         lambda: float(space.modes().time_constants.max(initial=0.0)),
         lambda new, old: abs(new - old) / (new or 1.0),
         accuracy,
+        is_stationary=True,
     )[0]

@@ -12,7 +12,7 @@ from netgen.discretise.choice import discretise
 from netgen.dynamics.admittance import (
     Admittance,
     admittance_of,
-    fewest_modes,
+    growing_parts,
     in_units,
     norms,
     sample_rates,
@@ -31,6 +31,7 @@ from netgen.dynamics.refinement import (
     tolerance_warnings,
 )
 from netgen.dynamics.requests import checked_point
+from netgen.dynamics.tuning import thinned
 from netgen.geometry.build import lay_out
 from netgen.geometry.layout import Layout
 from netgen.model.options import Options
@@ -69,6 +70,17 @@ class _Measured(NamedTuple):
     error: float
 
 
+class _Reducible(NamedTuple):
+    """An admittance, and ever larger passive parts of it, each with its error from that."""
+
+    full: _Measured
+    parts: list[tuple[Admittance, float]]
+
+    @property
+    def error(self) -> float:
+        return self.full.error + _BETWEEN_SAMPLES * (self.parts[-1][1] if self.parts else np.inf)
+
+
 def reduced(
     source: Network | Problem,
     choose: Choice,
@@ -98,17 +110,18 @@ def reduced(
         rates = sample_rates(highest, slowest_time_constant(equations, 1e-3))
         aim = tol / (1 + tol)  # so that the impedance is within tol too
         if layout is None:
-            found = _smallest(_measured(equations, choose, rates, aim), rates, aim)
+            found = _reducible(_measured(equations, choose, rates, aim), rates, aim)
             warnings = coarse_grid_warnings(source, highest)
         else:
             skin = diffusion_length(source, highest)
             found = _refined(layout, choose, rates, aim, skin, options, may_extrapolate)
             warnings = []
-    error = found.error / max(1 - found.error, 0.1)
-    warnings = [*found.network.warnings, *warnings, *tolerance_warnings(layout, tol, error)]
-    return Reduced(
-        found.network, found.admittance, fmax, error, layout is not None, tuple(warnings)
-    )
+        full = found.full
+        part, error = thinned(full.admittance, found.parts, rates, _goal(full, aim))
+    error = full.error + _BETWEEN_SAMPLES * error
+    error /= max(1 - error, 0.1)
+    warnings = [*full.network.warnings, *warnings, *tolerance_warnings(layout, tol, error)]
+    return Reduced(full.network, part, fmax, error, layout is not None, tuple(warnings))
 
 
 def _equations(network: Network, choose: Choice, options: Options) -> Equations:
@@ -122,10 +135,13 @@ def _measured(equations: Equations, choose: Choice, rates: Floats, tol: float) -
     return _Measured(network, *admittance_of(equations, choose(network)[0], rates, accuracy))
 
 
-def _smallest(full: _Measured, rates: Floats, tol: float) -> _Measured:
-    goal = max(tol - full.error, _LEAST_SHARE * tol, full.error / 10) / _BETWEEN_SAMPLES
-    part, error = fewest_modes(full.admittance, rates, goal)
-    return _Measured(full.network, part, full.error + _BETWEEN_SAMPLES * error)
+def _goal(full: _Measured, tol: float) -> float:
+    """The error that is left for the reduction."""
+    return max(tol - full.error, _LEAST_SHARE * tol, full.error / 10) / _BETWEEN_SAMPLES
+
+
+def _reducible(full: _Measured, rates: Floats, tol: float) -> _Reducible:
+    return _Reducible(full, growing_parts(full.admittance, rates, _goal(full, tol)))
 
 
 def _refined(
@@ -136,22 +152,22 @@ def _refined(
     skin: float,
     options: Options,
     may_extrapolate: bool,
-) -> _Measured:
+) -> _Reducible:
     static = _best_static_part(layout, choose, tol, options)
 
-    def judge(grids: list[_Measured], limit: Limit) -> tuple[float, _Measured]:
+    def judge(grids: list[_Measured], limit: Limit) -> tuple[float, _Reducible]:
         network, own, own_error = grids[-1]
         drives = own.drives
         mixing = unit_mixing(own.at(rates, drives))
         series = [in_units(mixing, one.admittance.at(rates, drives)) for one in grids]
         best, doubt = limit(series)
 
-        def part_of(full: Admittance, error: float) -> _Measured:
+        def part_of(full: Admittance, error: float) -> _Reducible:
             if static:
                 full = replace(full, links=static[0], leaks=static[1])
             missed = in_units(mixing, full.at(rates, drives)) - best
             error += float((norms(missed) + norms(doubt)).max())
-            return _smallest(_Measured(network, full, error), rates, tol)
+            return _reducible(_Measured(network, full, error), rates, tol)
 
         parts = [part_of(own, own_error)]
         # The share of the last change that is still to come, by least squares.
@@ -165,7 +181,7 @@ def _refined(
                 np.linalg.LinAlgError
             ):  # grids far from their limit may give an active one
                 parts.append(part_of(further, own_error + weight * (own_error + grids[-2].error)))
-        part = min(parts, key=lambda one: (max(one.error, tol), len(one.admittance.taus)))
+        part = min(parts, key=lambda one: (max(one.error, tol), len(one.parts)))
         return part.error, part
 
     def measure(network: Network) -> _Measured:

@@ -1,7 +1,7 @@
 """From a network or a problem, and a caller's options, to its response in time or frequency."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -34,8 +34,8 @@ from netgen.support.errors import InputError
 from netgen.support.threads import one_blas_thread
 from netgen.support.units import engineering
 
-# Of the network's own response, where no tolerance is given.
-OWN_ACCURACY = 1e-6
+# Of the network's own response, where no tolerance is given. In a large one each digit takes time.
+_OWN_ACCURACY, _LARGE_ACCURACY, _LARGE = 1e-6, 1e-4, 50_000
 # A study shows the differences between grids, which may be small.
 _STUDY_ACCURACY = 1e-9
 _MOST_POINTS = 10_000
@@ -50,20 +50,26 @@ _UNSETTLED = 0.05
 
 @dataclass(frozen=True)
 class Question:
-    """Seconds after a step or, if `is_periodic`, hertz. With no `points`, they are chosen."""
+    """Seconds after a step or, if `is_periodic`, hertz. With no `points`, they are chosen.
+
+    `tol` covers the grid too, unless the options fix that.
+    """
 
     points: Floats | None
     is_periodic: bool
     start: float = 0.0
     drive: str | None = None
+    tol: float | None = None
 
     @classmethod
-    def in_time(cls, times: ArrayLike | None, start: float) -> "Question":
-        return cls(_checked("time", times), False, start=number("start", start))
+    def in_time(cls, times: ArrayLike | None, start: float, tol: float | None) -> "Question":
+        return cls(_checked("time", times), False, start=number("start", start), tol=tol)
 
     @classmethod
-    def in_frequency(cls, frequencies: ArrayLike | None, drive: str | None) -> "Question":
-        return cls(_checked("frequency", frequencies), True, drive=drive)
+    def in_frequency(
+        cls, frequencies: ArrayLike | None, drive: str | None, tol: float | None
+    ) -> "Question":
+        return cls(_checked("frequency", frequencies), True, drive=drive, tol=tol)
 
     def driven(self, network: Network, solver: str, accuracy: float) -> Driven:
         if self.is_periodic:
@@ -150,13 +156,16 @@ def ac(source: Network | Problem, question: Question, options: Options) -> Frequ
 def study_measure(times: ArrayLike | None, start: float, frequencies: ArrayLike | None) -> Measure:
     if times is None and start:
         raise InputError("start goes with times to study")
-    questions = [Question.in_time(times, start), Question.in_frequency(frequencies, None)]
+    questions = [
+        Question.in_time(times, start, _STUDY_ACCURACY),
+        Question.in_frequency(frequencies, None, _STUDY_ACCURACY),
+    ]
     return partial(_studied, [question for question in questions if question.points is not None])
 
 
 def _studied(questions: Sequence[Question], network: Network) -> dict[str, float]:
     """Each reading that the drive does not set, or the impedance, by a full name."""
-    values, options = dict[str, float](), Options(tol=_STUDY_ACCURACY)
+    values, options = dict[str, float](), Options()
     for question in questions:
         if question.is_periodic:
             found = ac(network, question, options)
@@ -175,14 +184,17 @@ def _studied(questions: Sequence[Question], network: Network) -> dict[str, float
 
 
 def _answer(source: Network | Problem, question: Question, options: Options) -> Answer:
+    tol = Options(tol=question.tol).tol
     with one_blas_thread():
         if isinstance(source, Problem):
-            layout, options = lay_out(source), options.for_problem(source)
+            is_one_grid = options.step or options.is_cell_centred
+            options = replace(options, tol=None if is_one_grid else tol).for_problem(source)
+            layout = lay_out(source)
             if options.tol is not None:
                 return _to_tolerance(layout, question, options.tol, options)
             source = discretise(layout, options).network
         options.tell(f"solving {source.nodes:,} nodes")
-        tol = options.tol or OWN_ACCURACY
+        tol = tol or (_OWN_ACCURACY if source.nodes <= _LARGE else _LARGE_ACCURACY)
         driven = question.driven(source, options.solver, tol)
         answer = question.answered(driven, question.points_for(driven, shortest_time(source)))
     warnings = coarse_grid_warnings(source, question.fastest_rate(answer.points))

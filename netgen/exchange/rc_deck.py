@@ -24,7 +24,8 @@ def rc_network(circuit: Circuit, terminals: Sequence[str], probes: Sequence[str]
         wanted = [name for name in wanted if name != ground or terminals]
         live = [name for name in wanted if name != ground]
         is_pair = len(live) == len(wanted)  # if ground is named, it is the one at 0 V
-        voltages, currents = dict(zip(live, (1.0, 0.0)[: 1 + is_pair], strict=False)), {}
+        voltages = dict(zip(live, (1.0, 0.0)[: 1 + is_pair], strict=False))
+        currents: dict[str, float] = {}
     else:
         voltages, currents, warnings = _own_drive(circuit)
         wanted = _source_nodes(circuit)
@@ -102,7 +103,7 @@ def _with_capacitors(network: Network, netlist: Netlist, place: Ints, common: in
     grounded, between = counts & (ends[:, 0] < 0), counts & (ends[:, 0] >= 0)
     return replace(
         network,
-        capacitances=np.bincount(ends[grounded, 1], farads[grounded], network.nodes),
+        capacitances=np.bincount(ends[grounded, 1], farads[grounded], network.nodes).astype(float),
         couplings=(ends[between], farads[between]) if between.any() else None,
     )
 
