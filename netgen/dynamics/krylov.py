@@ -66,8 +66,8 @@ class Space:
     ) -> tuple[Result, float]:
         """Add a vector for each source and shift in each round, until the result stops changing.
 
-        Gives that result, and an estimate of its relative error. A result that `is_stationary`, as
-        an eigenvalue is, has twice the digits of the vectors.
+        Gives that result, and an estimate of its relative error that claims no more than was asked.
+        A result that `is_stationary`, as an eigenvalue is, has twice the digits of the vectors.
         """
         equations, finest = self._equations, accuracy / SOLVE_MARGIN
         chains = [(shift, source) for shift in shifts for source in sources if source.any()]
@@ -87,7 +87,7 @@ class Space:
             elif len(results) > 1:
                 change, earlier = distance(results[-1], results[-2]), change
                 error = _SAFETY * max(change, _EARLIER_CHANGE * earlier)
-        return results[-1], max(error, finest)
+        return results[-1], max(error, accuracy) if error else finest
 
     def modes(self) -> Modes:
         values, mixing = np.linalg.eigh(self._stored)
@@ -105,11 +105,11 @@ class Space:
         flows = equations.outflow(vector)
         if not (length := abs(float(vector @ flows)) ** 0.5):
             return np.zeros(len(vector))
-        fresh = vector
-        for _ in range(2):
-            fresh = equations.without_mean(fresh - (known @ flows) @ known)
-            flows = equations.outflow(fresh)
-        left = abs(float(fresh @ flows)) ** 0.5
+        fresh = equations.without_mean(vector - (known @ flows) @ known)
+        flows = equations.outflow(fresh)
+        again = known @ flows  # what rounding left of the known vectors
+        left = max(float(fresh @ flows - again @ again), 0.0) ** 0.5
+        fresh = equations.without_mean(fresh - again @ known)
         if left <= _DEPENDENT * length:
             return np.asarray(vector / length)
         size, fresh = len(known), fresh / left

@@ -48,6 +48,8 @@ Choice = Callable[[Network], tuple[Sequence[Port], Sequence[Port]]]
 _DEFAULT_TOLERANCES = {2: 1e-3, 3: 1e-2}
 # What the grid leaves of the tolerance sets the size of the part, but at least this share does.
 _LEAST_SHARE = 0.3
+# A finer grid leaves more to the reduction, so a small one is refined until it takes this share.
+_CHEAP_NODES, _CHEAP_SHARE = 5000, 0.25
 # The error peaks between the samples of frequency by less than this factor.
 _BETWEEN_SAMPLES = 1.02
 _DC_TOLERANCE, _DC_NODES = 1e-7, 30_000
@@ -182,7 +184,8 @@ def _refined(
             ):  # grids far from their limit may give an active one
                 parts.append(part_of(further, own_error + weight * (own_error + grids[-2].error)))
         part = min(parts, key=lambda one: (max(one.error, tol), len(one.parts)))
-        return part.error, part
+        is_worth_refining = network.nodes < _CHEAP_NODES and part.full.error > _CHEAP_SHARE * tol
+        return max(part.error, np.nextafter(tol, 1) * is_worth_refining), part
 
     def measure(network: Network) -> _Measured:
         return _measured(_equations(network, choose, options), choose, rates, tol)

@@ -18,7 +18,7 @@ from netgen.support.arrays import Floats
 from netgen.support.errors import InputError, unknown
 
 # The shift that best serves a time t is about this over t.
-RATE_BY_TIME = 20.0
+_RATE_BY_TIME = 8.0
 # A reading that moves by less than this share of the most that any does has no delay.
 _LEAST_SWING = 1e-6
 _BALANCE = 1e-12
@@ -145,7 +145,7 @@ class Driven:
             rise, currents, scale = rise * is_on, currents * is_on, scale * is_on
             return Trace(self.start + rise, currents, _largest(rise), scale, self.delays)
 
-        return self._projected(RATE_BY_TIME / t[:, 0], trace)
+        return self._projected(_RATE_BY_TIME / t[:, 0], trace)
 
     def in_frequency(self, frequencies: Floats) -> tuple[Trace, float]:
         """The phasors, where each terminal's drive is the amplitude of a cosine."""

@@ -11,6 +11,8 @@ from netgen.model.physics import PHYSICS
 from netgen.pages.tables import GRID_VALUE, Rows, size_of
 from netgen.support.units import engineering, rounded_up
 
+_MOST_DIGITS = 10
+
 
 def response_summary(response: Response) -> Rows:
     """Names and values, with no heading."""
@@ -23,7 +25,7 @@ def response_summary(response: Response) -> Rows:
         is_held = any(port.voltage for port in network.terminals)
         unit = words.difference_unit if is_held else words.flow_unit
         rows.append(("drive", f"1 {unit} at {response.driven!r}, with every other source at 0"))
-    slowest = _seconds(response.time_constant, response.time_constant_error)
+    slowest = _seconds(response, response.time_constant, response.time_constant_error)
     rows.append(("slowest time constant", slowest if response.time_constant else "none"))
     own = f"{rounded_up(response.integration_error):.1e}"
     if response.relative_error is not None:
@@ -67,7 +69,7 @@ def response_tables(response: Response) -> Iterator[Rows]:
     yield list(zip(*table, strict=True))
     errors = response.elmore_errors
     if delays := [
-        (name, _seconds(delay, errors[kind][name] if errors else None))
+        (name, _seconds(response, delay, errors[kind][name] if errors else None))
         for kind, found in response.elmore_delays.items()
         for name, delay in found.items()
         if delay is not None
@@ -92,9 +94,9 @@ def ladder_table(ladders: Ladders) -> Rows:
     return [("stage", "Foster R", "Foster C", "Foster RC", "Cauer R", "Cauer C"), *rows]
 
 
-def _seconds(value: float, error: float | None) -> str:
+def _seconds(response: Response, value: float, error: float | None) -> str:
     if not error:
-        return engineering(value, "s", 6)
+        return _rounded(value, abs(value) * max(response.integration_error, 1e-6), "s")
     return f"{_rounded(value, error, 's')} {_error(error, 's')}"
 
 
@@ -110,7 +112,7 @@ def _rounded(value: complex, error: float, unit: str) -> str:
     size = abs(value)
     if size <= error:
         return f"0 {unit}"
-    digits = min(math.ceil(math.log10(size / error)) + 1, 10) if error else 7
+    digits = min(math.ceil(math.log10(size / error)) + 1, _MOST_DIGITS) if error else 7
     return (
         f"{value:.{max(digits, 3)}g} {unit}" if unit == "°C" else engineering(value, unit, digits)
     )

@@ -96,7 +96,7 @@ class NodalSystem:
             reduced = equations.reduced(injected)
             found, has_converged = equations.inverse(reduced), True
             if self.solver == "amg":
-                is_close = _within_volts(accuracy * _largest(found), reduced, found)
+                is_close = _within_volts(accuracy * _largest(found), reduced, found, accuracy**0.5)
                 found, has_converged = equations.iterated(reduced, found, is_close)
             if has_converged:
                 return equations.whole(found, injected)
@@ -215,9 +215,12 @@ class NodalSystem:
         return theirs
 
 
-def _within_volts(goal: float, residual: Floats, estimate: Floats) -> IsClose:
-    """Stops on the voltage still to be corrected: a residual norm hides poor conductors."""
-    volts, amperes = min(goal / 2, _largest(estimate) * 1e-3), _largest(residual) * 1e-3
+def _within_volts(goal: float, residual: Floats, estimate: Floats, share: float = 1e-3) -> IsClose:
+    """Stops on the voltage still to be corrected: a residual norm hides poor conductors.
+
+    Both must also fall to this `share` of what they were.
+    """
+    volts, amperes = min(goal / 2, _largest(estimate) * share), _largest(residual) * share
     return lambda now: _largest(now.estimate) <= volts and _largest(now.residual) <= amperes
 
 

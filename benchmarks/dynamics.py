@@ -1,0 +1,111 @@
+"""Times responses and compact models against their targets, and checks their answers.
+
+python benchmarks/dynamics.py
+
+It needs ngspice.
+"""
+
+import math
+import re
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from speed import Row, agree, timed
+
+from netgen import Box, Polygon, Problem, Rectangle, Region, Side, Terminal
+
+OUTLINE = Polygon([[0, 0], [5, 0], [5, 2], [3, 2], [3, 5], [0, 5]])
+BEND = Problem(
+    [Region(OUTLINE, sheet_resistance=100, capacitance=1e-4)],
+    [Terminal("in", Side("top"), voltage=1), Terminal("out", Side("right"), voltage=0)],
+    units="mm",
+)
+LINE = Problem(
+    [Region(Rectangle(0, 0, 10, 1), sheet_resistance=100, capacitance=1e-4)],
+    [Terminal("in", Side("left"), voltage=1), Terminal("out", Side("right"), voltage=0)],
+    units="mm",
+)
+CHIP = Problem(
+    [
+        Region(Box(0, 0, 0, 20, 20, 2), material="copper"),
+        Region(Box(7, 7, 2, 13, 13, 2.6), material="silicon"),
+    ],
+    [
+        Terminal("junction", Side("front"), heat=20),
+        Terminal("sink", Side("back"), heat_transfer=5000, temperature=0),
+    ],
+    kind="solid",
+    physics="thermal",
+    units="mm",
+)
+BENCH = """A part under a pulse
+.include {part}
+X1 a b 0 part
+V1 a 0 pulse(0 1 0 {edge} {edge} {width} {period})
+R1 b 0 100
+.control
+tran {edge} {stop} 0 {edge}
+meas tran last find v(b) at={read}
+quit
+.endc
+.end
+"""
+
+
+def step_responses() -> Iterator[Row]:
+    for name, problem, step in (("L", BEND, 1 / 73), ("chip", CHIP, 0.2)):
+        network = problem.network(step)
+        dc, settled = timed(network.solve, 5)
+        seconds, found = timed(network.transient, 5)
+        late = network.transient([50 * found.time_constant])
+        agree(
+            "the final current",
+            late.terminals[list(late.terminals)[1]].current[0],
+            list(settled.terminals.values())[1].current,
+            1e-6,
+        )
+        task = f"Step response of the {name}, {network.nodes:,} nodes, {len(found.times)} times"
+        yield Row(task, seconds, "its DC solve", dc, 10)
+
+
+def part_sizes() -> Iterator[Row]:
+    for name, problem in (("line", LINE), ("L", BEND)):
+        part = problem.compact_model(1e4 * first_pole(problem), tol=1e-3)
+        agree("the error", max(part.relative_error, 1e-3), 1e-3, 0)
+        task = f"Part of the {name}, 1e-3 over four decades"
+        yield Row(task, part.inner_nodes, "the target", 20, 1, "inner nodes")
+
+
+def in_ngspice() -> Iterator[Row]:
+    network, pole = BEND.network(1 / 23), first_pole(BEND)
+    period = 2 / pole
+    times = {"edge": period / 100, "width": period / 2, "period": period, "stop": 10 * period}
+    seconds, voltages = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        for model, runs in ((network.compact_model(1e4 * pole, tol=1e-3), 5), (network, 1)):
+            model.to_spice(part := Path(folder, "part.lib"), subckt="part")
+            deck = Path(folder, "bench.cir")
+            deck.write_text(BENCH.format(part=part, read=9.1 * period, **times))
+            command = ["ngspice", "-b", str(deck)]
+            took, done = timed(
+                partial(subprocess.run, command, capture_output=True, check=True), runs
+            )
+            seconds.append(took)
+            voltages.append(float(re.search(rb"last\s*=\s*(\S+)", done.stdout)[1]))
+    agree("the part's output", *voltages, 1e-3)
+    full = f"the full deck of {network.nodes:,} nodes"
+    yield Row("ngspice, ten pulses through the part of the L", seconds[0], full, seconds[1], 0.01)
+
+
+def first_pole(problem: Problem) -> float:
+    return 1 / (2 * math.pi * problem.transient([0], tol=1e-3).time_constant)
+
+
+if __name__ == "__main__":
+    print("| Task | Ours | Against | Theirs | Ratio | Target |\n|---|---|---|---|---|---|")
+    for group in (step_responses, part_sizes, in_ngspice):
+        for row in group():
+            print(row, flush=True)
