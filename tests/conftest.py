@@ -55,3 +55,29 @@ def simulate():
         return {k: float(v) for k, v in re.findall(r"(?m)^(\w+) = ([-+.\de]+)\s*$", said)}
 
     return run
+
+
+@pytest.fixture(scope="session")
+def strap():
+    """A track of 10 Ω, with 4 Ω of it bridged by two vias and another layer: 6.4 Ω in all."""
+    spans = {"top": (0, 10), "bottom": (2, 8)}
+    regions = [
+        netgen.Region(netgen.Rectangle(start, 0, end, 1), sheet_resistance=1, on=on)
+        for on, (start, end) in spans.items()
+    ]
+    ends = [netgen.Terminal(side, netgen.Side(side), on="top") for side in ("left", "right")]
+    shapes = [netgen.Rectangle(x, 0, x + 1, 1) for x in (2, 7)]
+    vias = [netgen.Via(shape, between=list(spans), resistance=1) for shape in shapes]
+    return netgen.Problem(regions, ends, vias=vias)
+
+
+@pytest.fixture(scope="session")
+def fin():
+    """A cooling fin with an insulated tip."""
+    plate = netgen.Rectangle(0, 0, 80, 20)
+    terminals = [
+        netgen.Terminal("base", netgen.Side("left"), temperature=85),
+        netgen.Terminal("air", plate, temperature=25, heat_transfer=50),
+    ]
+    region = netgen.Region(plate, conductivity=200, thickness=1, heat_capacity=2.4e6)
+    return netgen.Problem([region], terminals, units="mm", physics="thermal")

@@ -22,7 +22,10 @@ def report(
     boundary: options.Boundary = None,
     tol: Annotated[
         float | None,
-        Option(help="Relative error of the best estimate. Default: 1e-4; for a solid, 1e-2."),
+        Option(
+            help="Relative error of the best estimate. Default: the problem's own, or 1e-4; "
+            "for a solid, 1e-2."
+        ),
     ] = None,
     max_nodes: Annotated[
         int | None, options.node_limit("The most nodes in any grid. Default: 1.5e6.")

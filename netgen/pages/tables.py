@@ -11,7 +11,7 @@ from netgen.accuracy.study import Study, unit_of
 from netgen.network.network import Network
 from netgen.network.solution import Solution, by_name
 from netgen.solvers.reduction import pairwise_resistances
-from netgen.support.units import engineering, rounded_up
+from netgen.support.units import engineering, rounded_step, rounded_up
 
 Rows = list[Sequence[str]]
 Pairwise = dict[str, dict[str, float | None]]
@@ -42,7 +42,7 @@ def volts(value: float | None, unit: str = "V") -> str:
 
 
 def size_of(network: Network) -> str:
-    grid = "" if network.step is None else f"step {network.step:.13g} {network.units}, "
+    grid = "" if network.step is None else f"step {rounded_step(network.step)} {network.units}, "
     return f"{grid}{network.nodes:,} nodes, {network.resistors:,} resistors"
 
 

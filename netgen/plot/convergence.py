@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from netgen.accuracy.study import Study, unit_of
+from netgen.model.physics import PHYSICS
 from netgen.plot.frame import BLUE, GREEN, VERMILION, new_axes, shortened
 from netgen.support.errors import InputError
 from netgen.teaching.relaxation import Relaxation
@@ -38,7 +39,9 @@ def study_plot(study: Study, axes: Axes | None) -> Axes:
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.xaxis.set_minor_formatter("")
-    axes.set_ylabel(f"difference in {shortened(name)} ({unit_of(study, name)})", parse_math=False)
+    unit = unit_of(study, name).replace("°C", "K")
+    what = " ".join(map(shortened, name.removeprefix("terminals.").rsplit(".", 1)))
+    axes.set_ylabel(f"difference in {what.replace('probes ', 'probe ')} ({unit})", parse_math=False)
     axes.grid(alpha=0.3)
     axes.legend()
     return axes
@@ -49,7 +52,9 @@ def relaxation_plot(run: Relaxation, axes: Axes | None) -> Axes:
     colour, dashes = _METHOD_STYLES[run.method]
     floor = 1e-16 * (np.abs(run.voltages).max() or 1.0)
     axes.semilogy(run.errors.clip(min=floor), dashes, color=colour, label=run.label)
-    axes.set(xlabel="sweep", ylabel="largest error in a node's voltage (V)")
+    words = PHYSICS[run.network.physics]
+    label = f"largest error in a node's {words.potential} ({words.difference_unit})"
+    axes.set(xlabel="sweep", ylabel=label)
     axes.locator_params(axis="x", integer=True)
     axes.grid(alpha=0.3)
     axes.legend(loc="upper right")

@@ -10,6 +10,7 @@ from matplotlib.contour import ContourSet
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from matplotlib.tri import Triangulation
 
+from netgen.fields.words import density_of
 from netgen.grids.fit import is_rectilinear
 from netgen.meshes.cells import MeshCells
 from netgen.model.physics import PHYSICS
@@ -27,14 +28,14 @@ from netgen.plot.frame import (
 from netgen.plot.marks import finish
 from netgen.plot.panels import Panels, Window
 from netgen.plot.section import Cut, Section, length_symbol, section_of
-from netgen.plot.words import density_of
 from netgen.support.arrays import Bools, Floats
 from netgen.support.errors import InputError
+from netgen.support.units import rounded_step
 
 CONDUCTOR = "#f3ead7"
 NO_POWER = "conducted heat makes no more heat, so a thermal problem has no power density"
 _MOST_GRID_CELLS = 40_000
-_BUSIEST_VIAS = 3
+_BUSIEST_VIAS, _IDLE_VIA = 3, 0.01  # the second is a share of the busiest one's current
 # The field at a sharp corner has no limit, and would leave the rest of the picture one colour.
 _SHOWN_SHARE = 0.995
 _FULL_ARROW = 0.6  # of the top of the colour scale
@@ -75,7 +76,7 @@ def shape(
 
 def draw_shape(network: Network, panels: Panels, grid: bool = True) -> Axes:
     section, layout = panels.section, panels.section.layout
-    step = f"Grid of step {network.step:.3g} {length_symbol(layout)}"
+    step = f"Grid of step {rounded_step(network.step or 0)} {length_symbol(layout)}"
     step = "Mesh" if isinstance(network.cells, MeshCells) else step
     panels.set_title(f"{step}, {network.nodes:,} nodes" if grid else "Shape")
     sigma = section.in_polygons(section.cells.conductivity)
@@ -224,7 +225,12 @@ def draw_current(solution: Solution, panels: Panels) -> Axes:
     for panel in panels:
         flow = density[panel.polygons][:, section.axes] / (_FULL_ARROW * top)
         draw_arrows(panel, panels.window, flow, size[panel.polygons] > 0.6 * top)
-    busiest = [via for via in solution.vias[:_BUSIEST_VIAS] if via.current]
+    least = _IDLE_VIA * abs(solution.vias[0].current) if solution.vias else 0.0
+    busiest = [
+        via
+        for via in solution.vias[:_BUSIEST_VIAS]
+        if abs(via.current) > max(least, via.error or 0)
+    ]
     return finish(panels, solution.network, blank=np.isnan(size), busiest=busiest)
 
 
@@ -274,8 +280,9 @@ def _draw_density(panels: Panels, values: Floats, name: str, unit: str) -> float
         return 1.0
     top = scale_top(panels.section, values)
     scale, unit = handy_unit(top, unit)
+    greatest = "greatest shown" if panels.section.stride > 1 else "greatest"
     is_capped = np.nanmax(values) > 1.001 * top
-    label = f"{name} ({unit})" + f"\ngreatest: {np.nanmax(values) / scale:,.4g}" * bool(is_capped)
+    label = f"{name} ({unit})" + f"\n{greatest}: {np.nanmax(values) / scale:,.4g}" * bool(is_capped)
     extend = "max" if is_capped else "neither"
     _paint(panels, values / scale, label, "magma", Normalize(0, top / scale), extend=extend)
     return top

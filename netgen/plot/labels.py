@@ -11,7 +11,8 @@ from netgen.support.arrays import Floats
 _FONT = 8.0
 _LETTER = 0.62  # the mean width of one, in font sizes
 _WAYS = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
-_GAPS = (6, 16, 28, 42)  # typographic points; past the first, a line leads to the name
+_COMPACT = 20  # half the size of a pad, in typographic points
+_GAPS = (2, 12, 24, 38)  # typographic points; past the first, a line leads to the name
 
 
 class Labels:
@@ -19,20 +20,25 @@ class Labels:
 
     def __init__(self, axes: Axes, window: Window) -> None:
         self._axes, self._window = axes, window
-        self._wanted: list[tuple[Floats, str, str]] = []
+        self._wanted: list[tuple[Floats, Floats, str, str]] = []
         self.lost = 0
 
-    def add(self, point: Floats, text: str, colour: str) -> None:
-        self._wanted.append((point, text, colour))
+    def add(self, points: Floats, text: str, colour: str) -> None:
+        """It goes beside all of the (n, 2) points if they are close, or else by the middle one."""
+        low, high = points.min(axis=0), points.max(axis=0)
+        if (reach := (high - low) * self._window.scale / 2).max() > _COMPACT:
+            middle = np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()
+            low, high, reach = points[middle], points[middle], 0 * reach
+        self._wanted.append(((low + high) / 2, reach.clip(min=3), text, colour))
 
     def draw(self) -> None:
         """The earlier names get the nearer places."""
         window = self._window
-        spots = [(point - window.limits[0]) * window.scale for point, _, _ in self._wanted]
-        taken = np.reshape([[spot - 3, spot + 3] for spot in spots], (-1, 2, 2))
-        for spot, (point, text, colour) in zip(spots, self._wanted, strict=True):
+        spots = [((at - window.limits[0]) * window.scale, reach) for at, reach, *_ in self._wanted]
+        taken = np.reshape([[spot - reach, spot + reach] for spot, reach in spots], (-1, 2, 2))
+        for (spot, reach), (point, _, text, colour) in zip(spots, self._wanted, strict=True):
             half = np.array([_LETTER * len(text) + 0.6, 1.6]) * _FONT / 2
-            if (found := self._free_place(spot, half, taken)) is None:
+            if (found := self._free_place(spot, reach, half, taken)) is None:
                 self.lost += 1
                 continue
             offset, is_far = found
@@ -52,10 +58,12 @@ class Labels:
             )
             name.set_in_layout(False)
 
-    def _free_place(self, spot: Floats, half: Floats, taken: Floats) -> tuple[Floats, bool] | None:
+    def _free_place(
+        self, spot: Floats, reach: Floats, half: Floats, taken: Floats
+    ) -> tuple[Floats, bool] | None:
         room = 72 * self._window.inches
         for gap, way in product(_GAPS, _WAYS):
-            offset = way * (half + gap / np.hypot(*way))
+            offset = way * (half + reach + gap / np.hypot(*way))
             low, high = spot + offset - half, spot + offset + half
             is_inside = ((low >= 0) & (high <= room) | (2 * half > room) & (way == 0)).all()
             if is_inside and not ((low < taken[:, 1]) & (high > taken[:, 0])).all(axis=1).any():

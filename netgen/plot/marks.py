@@ -69,12 +69,13 @@ def finish(
         for port, colour, handle, points in _draw_terminals(panel, network, colours):
             handles.setdefault(port.name, handle)
             if is_named:
-                nearest = np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()
-                labels.add(points[nearest], shortened(port.name), colour)
+                labels.add(points, shortened(port.name), colour)
         drawn += _draw_probes(panel, labels)
         for via in busiest:
             if layout.layers.names[panel.layer] in via.between:
-                labels.add(np.array(via.point), quantity(abs(via.current), words.flow_unit, 3), "k")
+                labels.add(
+                    np.array([via.point]), quantity(abs(via.current), words.flow_unit, 3), "k"
+                )
         labels.draw()
         lost += labels.lost
         extras |= {str(handle.get_label()): handle for handle in drawn}
@@ -192,7 +193,7 @@ def _draw_probes(panel: Panel, labels: Labels) -> list[Artist]:
         return []
     points = layout.layers.stacked(np.array([probe.point for probe in probes])[:, section.axes])
     for probe, point in zip(probes[:_MOST_NAMED], points, strict=False):
-        labels.add(point, shortened(probe.name), "0.4")
+        labels.add(point[None], shortened(probe.name), "0.4")
     return [*panel.axes.plot(*points.T, ms=7, zorder=6, label="probe", **_PROBE)]
 
 

@@ -11,11 +11,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 
-from netgen.geometry.layout import Layout
+from netgen.fields.points import layer_number
+from netgen.fields.words import axis_names
 from netgen.plot.frame import Size, add_key, new_axes, shortened
 from netgen.plot.section import Section, caption, length_symbol
 from netgen.support.arrays import Floats, Ints
-from netgen.support.errors import InputError, unknown
+from netgen.support.errors import InputError
 
 # A shape that is more times as long as it is wide would be drawn as a line, so it is stretched.
 _MOST_SLENDER, _STRETCHED = 12, 6
@@ -49,7 +50,7 @@ class Window:
         limits = np.array([low - margin, high + margin])
         if is_round:
             limits[0, 0] = max(limits[0, 0], 0.0)
-        layers = np.unique(section.layer).tolist() if on is None else [_layer(layout, on)]
+        layers = np.unique(section.layer).tolist() if on is None else [layer_number(layout, on)]
         shape = np.ptp(limits, axis=0) * [1, aspect]
         inches = shape * (_LARGEST_PANEL / shape).min() * (0.8 if len(layers) > 2 else 1)
 
@@ -83,15 +84,6 @@ def _aspect(width: float, height: float) -> float:
     decade = 10.0 ** math.floor(math.log10(slenderness / _STRETCHED))
     factor = next(f * decade for f in (1, 2, 5, 10) if slenderness / (f * decade) <= _STRETCHED)
     return factor if width > height else 1 / factor
-
-
-def _layer(layout: Layout, on: str) -> int:
-    names = layout.layers.names or {region.on for region in layout.problem.regions if region.on}
-    if not names:
-        raise InputError("this problem has no layers to choose from")
-    if on not in names:
-        raise unknown("layer", on, names)
-    return layout.layers.number(on)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,8 +134,7 @@ class Panels:
 
     def _frame(self, axes: Axes, place: int) -> None:
         window, layout = self.window, self.section.layout
-        is_round = layout.problem.kind == "axisymmetric"
-        names = [("rz" if is_round else "xyz")[axis] for axis in self.section.axes]
+        names = [axis_names(layout)[axis] for axis in self.section.axes]
         labels = [f"{name} ({length_symbol(layout)})" for name in names]
         if window.aspect != 1:
             factor = max(window.aspect, 1 / window.aspect)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netgen.fields.points import nodes_of_cells, points_of_nodes, raster_of
 from netgen.network.cells import Cells
 from netgen.network.network import Network
-from netgen.plot.points import nodes_of_cells, points_of_nodes, raster_of
 from netgen.support.arrays import NONE, Floats, Ints
 
 # A picture's axes are about 1,000 pixels wide, so with this many a block is two pixels across.

@@ -63,3 +63,12 @@ def rounded_up(error: float) -> float:
         return error
     last = 10.0 ** (math.floor(math.log10(error)) - 1)
     return float(f"{math.ceil(error / last - 1e-9) * last:.2g}")
+
+
+def rounded_step(step: float) -> str:
+    """In full if that is short, and else to three digits.
+
+    >>> rounded_step(1 / 64), rounded_step(1 / 12)
+    ('0.015625', '0.0833')
+    """
+    return f"{step:.6g}" if math.isclose(float(f"{step:.6g}"), step) else f"{step:.3g}"

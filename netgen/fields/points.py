@@ -1,13 +1,18 @@
 """Where a network's nodes lie among its cells. Positions are in the layout's plane and units."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from netgen.geometry.layout import Layout
 from netgen.grids.cells import LatticeCells
 from netgen.grids.centred import CentredCells
 from netgen.grids.raster import Raster
+from netgen.meshes.cells import MeshCells
+from netgen.model.problem import layers_of
 from netgen.network.cells import Cells
 from netgen.network.network import Network
 from netgen.support.arrays import Floats, Ints
+from netgen.support.errors import InputError, unknown
 
 
 def raster_of(cells: Cells | None) -> Raster | None:
@@ -31,7 +36,10 @@ def points_of_nodes(network: Network, nodes: Ints) -> tuple[Floats, Ints]:
     assert cells
     if isinstance(cells, CentredCells):
         points = np.flatnonzero(np.isin(cells.node, nodes, kind="table"))
-        return cells.sites.dual._positions[points], cells.node[points]
+        dual = cells.sites.dual
+        centres = dual.raster.lattice.centres_of(dual.cells[:, points[points < dual.count]])
+        sides = dual._centres_of(dual.contacts[points[points >= dual.count] - dual.count])
+        return np.concatenate([centres, sides]), cells.node[points]
     if isinstance(cells, LatticeCells):
         points = np.flatnonzero(np.isin(cells.node, nodes, kind="table"))
         first = cells.corners.first
@@ -41,3 +49,34 @@ def points_of_nodes(network: Network, nodes: Ints) -> tuple[Floats, Ints]:
     tiles = cells.tiles()
     points = np.flatnonzero(np.isin(tiles.node, nodes))
     return tiles.positions[points], tiles.node[points]
+
+
+def node_of_points(cells: Cells) -> Ints:
+    assert isinstance(cells, CentredCells | LatticeCells | MeshCells)
+    return cells.node
+
+
+def cells_of(network: Network) -> Cells:
+    if network.cells is None:
+        raise InputError("this network has no cells, so it has no field")
+    return network.cells
+
+
+def layer_number(layout: Layout, on: str) -> int:
+    names = layers_of(layout.problem)
+    if not names:
+        raise InputError("this problem has no layers to choose from")
+    if on not in names:
+        raise unknown("layer", on, names)
+    return layout.layers.number(on)
+
+
+def checked_points(points: ArrayLike, dimensions: int) -> Floats:
+    """With any number of axes, of which the last holds the coordinates."""
+    try:
+        found = np.asarray(points, dtype=float)
+    except (TypeError, ValueError):
+        found = np.empty(0)
+    if found.shape[-1:] != (dimensions,) or not found.size or not np.isfinite(found).all():
+        raise InputError(f"each point needs {dimensions} coordinates, which are finite numbers")
+    return found

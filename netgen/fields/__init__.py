@@ -1,0 +1,1 @@
+"""The solved field at points, along lines and through cuts, and as files."""

@@ -1,0 +1,139 @@
+"""A cut as a path among the resistors. Points of a path are complex numbers."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netgen.fields.location import Finder
+from netgen.fields.points import cells_of, checked_points
+from netgen.fields.words import axis_names
+from netgen.geometry.contacts import on_conductor
+from netgen.geometry.layout import Layout
+from netgen.grids.centred import CentredCells
+from netgen.model.checks import choice, number
+from netgen.network.solution import Solution
+from netgen.support.arrays import NONE, Floats, Ints, Points, xy
+from netgen.support.errors import InputError
+
+MOST_CORNERS = 1_000
+_ASIDE = 1e-8  # of the conductor's size: past the rounding of a node, and within any cell
+_AROUND = np.exp(2j * np.pi * (np.arange(24) + 0.37) / 24)  # none along an axis or a diagonal
+_REACHES = np.array([0.01, 0.1, 0.3, 0.6, 1.0, 1.5])  # in sizes of a cell
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """A cut on one layer, in the plane of two `axes`.
+
+    Attributes
+    ----------
+    paths : it moved slightly to its left, and to its right.
+    correction : the current that resistors miss, where it ends within a cell.
+    """
+
+    layer: int
+    axes: list[int]
+    paths: tuple[Points, Points]
+    correction: float
+
+    @classmethod
+    def of(
+        cls, solution: Solution, finder: Finder, given: ArrayLike | tuple[str, float], layer: int
+    ) -> "Cut":
+        layout = cells_of(solution.network).layout
+        if isinstance(given, list | tuple) and len(given) == 2 and isinstance(given[0], str):
+            axis = axis_names(layout).index(choice("axis", given[0], list(axis_names(layout))))
+            axes = [axis, int(axis == 0)]
+            ends = layout.box[:, axes[1]] + [-2 * layout.longest, 2 * layout.longest]
+            path = number("the cut's position", given[1]) + 1j * ends
+            return cls(layer, axes, _either_side(path, layout), 0.0)
+        corners = checked_points(given, 2)
+        if corners.ndim != 2 or not np.ptp(corners, axis=0).any() or len(corners) > MOST_CORNERS:
+            raise InputError(f"a cut needs from 2 to {MOST_CORNERS:,} different points")
+        path = corners @ np.array([1, 1j])
+        left, right = _either_side(path := path[np.diff(path, prepend=np.nan) != 0], layout)
+        if path[0] == path[-1] or layout.dimensions == 3:
+            return cls(layer, [0, 1], (left, right), 0.0)
+        (start, before), (end, after) = (
+            _loose_end(solution, finder, p, layer) for p in path[[0, -1]]
+        )
+        paths = np.concatenate([start, left, end]), np.concatenate([start, right, end])
+        return cls(layer, [0, 1], paths, after - before)
+
+
+def crossings(path: Points, segments: Floats) -> Ints:
+    """How often each of (n, 2, 2) segments crosses a path from its left to its right, less back."""
+    starts, ends = (segments @ np.array([1, 1j])).T
+    counts = np.zeros(len(starts), dtype=int)
+    low, high = xy(path).min(axis=0), xy(path).max(axis=0)
+    first, second = segments[:, 0], segments[:, 1]
+    near = np.flatnonzero(
+        (((first >= low) | (second >= low)) & ((first <= high) | (second <= high))).all(axis=1)
+    )
+    starts, ends = starts[near], ends[near]
+    for a, b in pairwise(path):
+        sign = _is_left(a, b, starts).astype(int) - _is_left(a, b, ends)
+        own = np.flatnonzero(sign)
+        meets = _is_left(starts[own], ends[own], a) != _is_left(starts[own], ends[own], b)
+        counts[near[own]] += sign[own] * meets
+    return counts
+
+
+def _is_left(start: Points, end: Points, point: Points) -> np.ndarray:
+    heading, offset = end - start, point - start
+    return np.asarray(heading.real * offset.imag > heading.imag * offset.real)
+
+
+def _either_side(path: Points, layout: Layout) -> tuple[Points, Points]:
+    headings = np.diff(path) / np.abs(np.diff(path))
+    first, last = headings[[-1, 0]] if path[0] == path[-1] else headings[[0, -1]]
+    mean = (np.append(first, headings) + np.append(headings, last)) / 2
+    aside = 1j * _ASIDE * layout.longest * mean / (np.abs(mean) ** 2).clip(min=1e-2)
+    return path + aside, path - aside
+
+
+def _loose_end(
+    solution: Solution, finder: Finder, end: complex, layer: int
+) -> tuple[Points, float]:
+    """Where to carry an end of a cut on to, and the current that crosses on the way back to it.
+
+    An end on a wall goes just outside the cells. Any other goes to the middle of a mesh of
+    resistors, which is where their sum holds, and the cell's density makes up the rest.
+    """
+    cells, tiles = cells_of(solution.network), finder.tiles
+    layout, shift = cells.layout, complex(*cells.layout.layers.shift(layer))
+    point, slight = end + shift, _ASIDE * layout.longest
+    (tile,), _, (miss,) = finder.locate(xy(np.array([point])))
+    if tile == NONE or miss > 4 * slight or layout.layers.at(xy(np.array(point))) != layer:
+        return np.empty(0), 0.0
+    corners = tiles.positions[tiles.corners[tile]] @ np.array([1, 1j])
+    if not on_conductor(layout, xy(point + (2 * layout.slack + 100 * slight) * _AROUND)).all():
+        rings = point + np.outer(_REACHES * np.abs(corners - corners[0]).max(), _AROUND)
+        outside = finder.locate(xy(rings.ravel())).miss.reshape(rings.shape) > slight
+        for ring, is_outside in zip(rings, outside, strict=True):
+            if is_outside.any():
+                best = np.abs(ring[is_outside] - ring[is_outside].mean()).argmin()
+                return ring[is_outside][[best]] - shift, 0.0
+    if not finder.is_resistive[tile]:
+        return np.empty(0), 0.0
+    live = int(tiles.is_live[:tile].sum())
+    if isinstance(cells, CentredCells):
+        stop = middle = corners[np.abs(corners - point).argmin()]
+    else:
+        stop, middle = (
+            corners.mean(),
+            _circumcentre(corners, layout.anisotropy[cells.regions[live], 0]),
+        )
+    width = 2 * np.pi * (point + middle).real / 2 * layout.metres
+    depth = width if layout.problem.kind == "axisymmetric" else layout.thickness or 1.0
+    across = complex(*solution.current_density[live]).conjugate() * (point - middle)
+    return np.array([stop - shift]), float(across.imag * layout.metres * depth)
+
+
+def _circumcentre(corners: Points, along_x: float) -> complex:
+    """In the coordinates in which the material conducts alike in all directions."""
+    scale = np.array([along_x**-0.5, along_x**0.5])
+    legs = xy(corners[1:3] - corners[0]) * scale
+    return complex(corners[0] + complex(*np.linalg.solve(legs, (legs**2).sum(axis=1) / 2) / scale))

@@ -1,0 +1,52 @@
+"""The field at some points to a tolerance: the problem is solved again, with them as its probes."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netgen.accuracy.densities import probe_densities
+from netgen.accuracy.tolerance import proof, proved_solution, require_reachable, solve_to_tolerance
+from netgen.fields.points import cells_of
+from netgen.geometry.build import laid_out_again
+from netgen.model.options import Options
+from netgen.model.parts import DRIVE_KEYS, Probe
+from netgen.model.physics import PHYSICS
+from netgen.network.solution import Solution
+from netgen.support.arrays import Floats
+
+
+class Solved(NamedTuple):
+    """`densities` are with their errors; only the adaptive elements give them."""
+
+    voltages: Floats
+    voltage_error: float | None
+    densities: tuple[Floats, Floats] | None
+    warnings: list[str]
+
+
+def solved_at(solution: Solution, points: Floats, on: str | None, options: Options) -> Solved:
+    """Under the solution's drive, which may not be its problem's."""
+    layout, words = cells_of(solution.network).layout, PHYSICS[solution.network.physics]
+    unset = dict.fromkeys(DRIVE_KEYS)
+    drives: dict[str, dict[str, Any]] = {
+        port.name: unset | {words.potential: port.voltage, words.flow: port.current}
+        for port in solution.network.terminals
+    }
+    terminals = [replace(entry, **drives[entry.name]) for entry in layout.problem.terminals]
+    probes = [Probe(f"point {n}", tuple(at), on=on) for n, at in enumerate(points.tolist(), 1)]
+    probed, tol = laid_out_again(layout, probes=probes, terminals=terminals), options.tol or 1.0
+    require_reachable(probed)
+    densities = None
+    if (step := proof(probed, tol, options)) and step.error <= tol:
+        exact, (flat, errors) = proved_solution(probed, step, tol), probe_densities(step)
+        thickness = layout.thickness or 1.0
+        densities = (
+            np.pad(flat, ((0, 0), (0, layout.dimensions - 2))) / thickness,
+            errors / thickness,
+        )
+    else:
+        exact = solve_to_tolerance(probed, tol, options)
+    voltages = np.array([exact.probes[probe.name] for probe in probes], dtype=float)
+    warnings = [warning for warning in exact.warnings if warning not in solution.warnings]
+    return Solved(voltages, exact.voltage_error, densities, warnings)

@@ -1,0 +1,28 @@
+"""What the field's quantities are called, in the physics of a solution."""
+
+from netgen.geometry.layout import Layout
+from netgen.model.physics import PHYSICS
+from netgen.network.solution import Solution
+from netgen.support.errors import place
+
+
+def density_of(solution: Solution) -> tuple[str, str]:
+    """The name and the unit of its `current_density`."""
+    physics = solution.network.physics
+    unit = solution.current_density_unit.replace("A", PHYSICS[physics].flow_unit)
+    return "heat flux" if physics == "thermal" else "current density", unit
+
+
+def own_values(solution: Solution, noun: str = "values") -> str:
+    """What must be said of any number that is read from the network."""
+    return (
+        f"the network's own {noun}, on {solution.network.nodes:,} nodes, with no estimate of error"
+    )
+
+
+def axis_names(layout: Layout) -> str:
+    return "rz" if layout.problem.kind == "axisymmetric" else "xyz"[: layout.dimensions]
+
+
+def span(layout: Layout) -> str:
+    return f"{' to '.join(map(place, layout.box))}, in {layout.problem.units}"
