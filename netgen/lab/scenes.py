@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from netgen.fields.words import density_of
 from netgen.grids.cells import LatticeCells
 from netgen.grids.resistors import assemble
 from netgen.network.network import Network, Place
@@ -9,7 +10,6 @@ from netgen.network.solution import Solution
 from netgen.plot.fields import scale_top
 from netgen.plot.flux import SquaresMap
 from netgen.plot.section import Section, section_of
-from netgen.plot.words import density_of
 from netgen.readers.keys import Table
 from netgen.support.arrays import NONE, Bools, Ints
 from netgen.support.connectivity import merge_parallel
