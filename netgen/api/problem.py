@@ -422,9 +422,10 @@ class Problem(records.Problem):
         path : path
             The page to write.
         step, levels, boundary : optional
-            As for `study`.
+            As for `study`, but by default the grids stop before they become slow.
         tol : float, optional
-            The relative error of the best estimate: by default 1e-4, or 1e-2 for a solid.
+            The relative error of the best estimate. The default is the problem's own, or else 1e-4,
+            or 1e-2 for a solid.
         max_nodes : int, optional
             The most nodes in any grid; by default 1.5 million.
         progress : callable, optional
@@ -437,8 +438,8 @@ class Problem(records.Problem):
         """
         from netgen.pages.report import write_report
 
-        options = Options(step=step, boundary=boundary, max_nodes=max_nodes, progress=progress)
-        return write_report(self, path, options, levels, tol)
+        options = Options(step=step, max_nodes=max_nodes, progress=progress)
+        return write_report(self, path, options, levels, boundary, tol)
 
     def _repr_html_(self) -> str:
         from netgen.pages.notebook import problem_html

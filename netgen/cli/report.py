@@ -18,8 +18,13 @@ def report(
     file: options.File,
     output: Annotated[Path, Option("--output", "-o", help="The page to write: .html.")],
     step: options.FirstStep = None,
-    levels: options.Levels = None,
-    boundary: options.Boundary = None,
+    levels: Annotated[
+        int | None, Option(help="How many grids. Default: up to 5, while they are quick.")
+    ] = None,
+    boundary: Annotated[
+        str | None,
+        Option(help="staircase (equal resistors), fitted, or adapted (the default for a board)."),
+    ] = None,
     tol: Annotated[
         float | None,
         Option(

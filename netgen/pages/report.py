@@ -55,7 +55,12 @@ _MOST_WORK, _ADAPTED_COST, _SECOND_GRID = 150_000, 4, 4
 
 
 def write_report(
-    problem: Problem, path: StrPath, options: Options, levels: int | None, tol: float | None
+    problem: Problem,
+    path: StrPath,
+    options: Options,
+    levels: int | None,
+    boundary: str | None,
+    tol: float | None,
 ) -> tuple[str, ...]:
     """`options` are the study's; `tol` is that of the best estimate."""
     require_writable(path, PAGE)
@@ -71,7 +76,7 @@ def write_report(
         work *= _ADAPTED_COST if solution.method == ADAPTED else 1
         return levels is not None or work <= _MOST_WORK * (_SECOND_GRID if len(grids) == 1 else 1)
 
-    boundary = options.boundary or _own_boundary(layout, options)
+    boundary = boundary or _own_boundary(layout, options)
     study = run_study(problem, options, levels, boundary, None, wants_finer=wants_finer)
     panels = []
     for number, solution in enumerate(grids, 1):
