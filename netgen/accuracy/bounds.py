@@ -1,7 +1,5 @@
 """Bounds from two networks: one that conducts too well under every drive, and one too poorly."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from netgen.accuracy.driven import driven
@@ -15,6 +13,7 @@ from netgen.network.transfer import Bracket, Drives, Transfer
 from netgen.solvers.reduction import couplings_of
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import InputError
+from netgen.support.later import changed
 
 # Cover the error of the solves. One resistance comes from a power, which has twice the digits of
 # the currents that a matrix comes from.
@@ -51,7 +50,7 @@ def bounded(
     try:
         return with_bounds(layout, found, solution, options)
     except InputError as reason:
-        return replace(
+        return changed(
             solution, warnings=(*solution.warnings, f"no bounds can be proved: {reason}")
         )
 
@@ -68,7 +67,7 @@ def with_bracket(layout: Layout, solution: Solution, bracket: Bracket) -> Soluti
                 "which lies between the bounds",
             )
     bounds = driven(bracket, ports).bounds(ports)
-    return replace(
+    return changed(
         solution,
         lower=lower,
         upper=upper,

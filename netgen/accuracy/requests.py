@@ -8,6 +8,7 @@ from netgen.discretise.choice import discretise
 from netgen.discretise.schemes import Discretisation, why_no_bounds
 from netgen.geometry.build import lay_out
 from netgen.geometry.layout import Layout
+from netgen.grids.sample import sample_of
 from netgen.model.checks import choice
 from netgen.model.options import Options
 from netgen.model.problem import Problem
@@ -16,6 +17,7 @@ from netgen.network.solution import Solution
 from netgen.solvers.reduction import reduce_network
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import InputError, NetgenError
+from netgen.support.later import changed
 
 # By dimensions: up to this many nodes, bounds add about a second at most, and come unasked.
 _CHEAP_NODES = {2: 150_000, 3: 100_000}
@@ -52,7 +54,11 @@ def requested_network(problem: Problem, options: Options, bound: str | None = No
 
 
 def requested_solution(problem: Problem, options: Options) -> Solution:
-    layout, options = lay_out(problem), options.for_problem(problem)
+    layout = lay_out(problem)
+    return changed(_solution(layout, options.for_problem(problem)), _sample=sample_of(layout))
+
+
+def _solution(layout: Layout, options: Options) -> Solution:
     if options.tol is not None:
         from netgen.accuracy.tolerance import solve_to_tolerance
 

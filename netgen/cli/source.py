@@ -49,6 +49,9 @@ class ShapeFlags:
         str | None,
         _flag("What a map's numbers are: conductivity, resistivity or sheet_resistance."),
     ] = None
+    phase: Annotated[
+        int | None, _flag("The label that conducts in a segmented scan; all others insulate.")
+    ] = None
     from_side: Annotated[
         str | None,
         _flag("The side of a bare map or drawing where current enters. Default: left.", "--from"),

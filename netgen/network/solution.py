@@ -12,6 +12,7 @@ from netgen.model.physics import PHYSICS, Physics
 from netgen.network.cells import Cells
 from netgen.network.network import Network
 from netgen.network.potential import Potential
+from netgen.network.sample import Sample
 from netgen.network.transfer import Bracket, Transfer
 from netgen.network.vias import ViaReading
 from netgen.support.arrays import Floats, Ints, read_only
@@ -64,6 +65,7 @@ class Solution:
     vias: Sequence[ViaReading] = ()
     _transfer: Transfer | None = None  # with a tolerance, the best value of the resistance matrix
     _bracket: Bracket | None = None
+    _sample: Sample | None = None
     _supplies: Mapping[str, float] | None = None  # the voltages that `drops` are taken from
 
     def __repr__(self) -> str:
@@ -95,6 +97,24 @@ class Solution:
             for name, supply in (self._supplies or {}).items()
             if (voltage := self.terminals[name].voltage) is not None
         }
+
+    @property
+    def effective_conductivity(self) -> float | None:
+        """For a map between opposite sides: that of a uniform block of its size and resistance.
+
+        It is in S/m, or in siemens for a sheet of unknown thickness; 0 if there is no path.
+        """
+        return self._sample and self._sample.effective_conductivity(self.resistance)
+
+    @property
+    def conducting_fraction(self) -> float | None:
+        """For such a map: the share of its cells that conduct, whether or not they are reached."""
+        return self._sample and self._sample.conducting_fraction
+
+    @property
+    def tortuosity_factor(self) -> float | None:
+        """For such a map: its mean conductivity by volume, over the effective one."""
+        return self._sample and self._sample.tortuosity_factor(self.resistance)
 
     @cached_property
     def voltages(self) -> Floats:
@@ -198,6 +218,17 @@ class Solution:
             **({"drops": self.drops} if self._supplies and not self._is_thermal else {}),
             "warnings": list(self.warnings),
             **self._pairwise_tables(),
+            **self._effective_values(),
+        }
+
+    def _effective_values(self) -> dict[str, Any]:
+        if self._sample is None:
+            return {}
+        return {
+            "effective_conductivity": self.effective_conductivity,
+            "effective_conductivity_unit": self._sample.unit,
+            "conducting_fraction": self.conducting_fraction,
+            "tortuosity_factor": self.tortuosity_factor,
         }
 
     def _pairwise_tables(self) -> dict[str, Any]:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from netgen.readers.drawings.drawing import Drawing
     from netgen.readers.maps.map import Map
 
-_MAP_KEYS = ("cell", "origin", "values", "legend", "sheet", "decimal")
+_MAP_KEYS = ("cell", "origin", "values", "legend", "phase", "sheet", "decimal")
 _DRAWING_KEYS = ("layer", "labels", "structure", "window")
 FILE_KEYS = ("file", *_MAP_KEYS, *_DRAWING_KEYS)
 

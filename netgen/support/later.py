@@ -1,5 +1,6 @@
 """Values that are worked out when they are first used."""
 
+import copy
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
@@ -34,3 +35,10 @@ def may_be_later(*names: str) -> Callable[[type[Value]], type[Value]]:
         return cls
 
     return decorated
+
+
+def changed(record: Value, **changes: object) -> Value:
+    """As `dataclasses.replace`, but with no checks, and what was left for later stays so."""
+    result = copy.copy(record)
+    vars(result).update(changes)
+    return result
