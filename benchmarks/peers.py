@@ -1,8 +1,10 @@
-"""Resistances in squares by other means: of the L-shaped resistor, unless a shape is given.
+"""Answers by other means: the L-shaped resistor's squares, unless something else is given.
 
 python benchmarks/peers.py pyamg|fipy STEP
+python benchmarks/peers.py taufactor SCAN
 """
 
+import json
 import sys
 
 import numpy as np
@@ -113,5 +115,24 @@ def by_klayout(largest_area: float) -> float:
     return 1 / sum(1 / element.resistance() for element in network.each_element())
 
 
+def by_taufactor(path: str) -> str:
+    """Label 0 from the first slice to the last, with the default settings, as JSON."""
+    import taufactor
+    import tifffile
+
+    solver = taufactor.Solver((tifffile.imread(path) == 0).astype(np.uint8), device="cpu")
+    solver.solve(verbose=False)
+    found = {
+        "effective_conductivity": solver.D_rel,
+        "conducting_fraction": solver.VF,
+        "tortuosity_factor": solver.tau,
+    }
+    return json.dumps({key: value.item() for key, value in found.items()})
+
+
 if __name__ == "__main__":
-    print({"pyamg": by_pyamg, "fipy": by_fipy}[sys.argv[1]](float(sys.argv[2])))
+    peer, argument = sys.argv[1:]
+    if peer == "taufactor":
+        print(by_taufactor(argument))
+    else:
+        print({"pyamg": by_pyamg, "fipy": by_fipy}[peer](float(argument)))

@@ -1,13 +1,15 @@
 """Times the product and its peers on the same problems, and checks that their answers agree.
 
-pip install -e ".[all,bench]" && python benchmarks/speed.py [GROUP ...]
+pip install -e ".[all,bench]" && python benchmarks/speed.py --electrode FILE [GROUP ...]
 """
 
+import argparse
 import compileall
 import json
 import math
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -104,10 +106,94 @@ def large() -> Iterator[Row]:
     peer = partial(run, sys.executable, peers.__file__)
     theirs, (said, _) = timed(partial(peer, "pyamg", 0.004))
     agree("pyamg", found["resistance"], float(said), 1e-8)
-    yield Row(task, ours, "bare NumPy and pyamg", theirs, 1)
+    yield Row(task, ours, "bare NumPy and pyamg", theirs, 1 / 2)
     theirs, (said, _) = timed(partial(peer, "fipy", 0.004), 1)
     agree("FiPy", solve(L_BEND, "--step", 0.004, "--bounds")["upper"], float(said), 1e-6)
     yield Row(task, ours, "FiPy's default", theirs, 1 / 5)
+
+
+def scan(electrode: Path | None, python: str) -> Iterator[Row]:
+    import tifffile
+
+    if electrode is None:
+        print("no --electrode was given, so the scan's rows are left out", file=sys.stderr)
+        return
+    flags = (
+        "--phase",
+        0,
+        "--cell",
+        1,
+        "--conductivity",
+        1,
+        "--from",
+        "back",
+        "--nodes-at",
+        "centres",
+    )
+    labels = tifffile.imread(electrode)
+    with tempfile.TemporaryDirectory() as folder:
+        half = len(labels) // 2
+        tifffile.imwrite(crop := Path(folder, "crop.tif"), labels[:half, :half, :half])
+        for path, size, most in ((crop, half, None), (electrode, len(labels), 1 / 2)):
+            ours, found = timed(partial(solve, path, *flags), 2)
+            theirs, (said, peak) = timed(partial(run, python, peers.__file__, "taufactor", path), 1)
+            for key, value in (values := json.loads(said)).items():
+                agree(f"TauFactor's {key}", found[key], value, 1e-2)  # its own criterion
+            apart = abs(values["tortuosity_factor"] / found["tortuosity_factor"] - 1)
+            task, peer = f"Electrode, {size}³, whole process", f"TauFactor, off by {apart:.0e}"
+            yield Row(task, ours, peer, theirs, most)
+    yield Row("Its peak memory", found["peak"] / 1e9, "the target", 2.5, 1, "GB")
+    yield Row("Its peak memory", found["peak"] / 1e9, "TauFactor", peak / 1e9, None, "GB")
+
+
+def terminals() -> Iterator[Row]:
+    pads = "".join(
+        f'[[terminal]]\nname = "p{x}_{y}"\nrectangle = {[x + 0.4, y + 0.4, x + 0.6, y + 0.6]}\n'
+        for x, y in np.ndindex(20, 15)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        path, part = Path(folder, "pads.toml"), Path(folder, "pads.csv")
+        path.write_text(f"[[region]]\nrectangle = [0, 0, 20, 15]\nsheet_resistance = 1\n{pads}")
+        command = partial(run, sys.executable, "-m", "netgen")
+        theirs = timed(partial(command, "export", path, "--step", 0.1, "--reduce", "-o", part), 2)[
+            0
+        ]
+        as_text = timed(partial(command, "solve", path, "--step", 0.1), 2)[0]
+        as_json, found = timed(partial(solve, path, "--step", 0.1), 2)
+        corners = solve(part, "--terminal", "p0_0", "--terminal", "p19_14")["resistance"]
+    agree("the reduced part", found["pairwise"]["p0_0"]["p19_14"], corners, 1e-8)
+    yield Row("300 terminals, `solve`", as_text, "`export --reduce`", theirs, 2)
+    yield Row("300 terminals, `solve --json`", as_json, "`export --reduce`", theirs, 2)
+
+
+def picture() -> Iterator[Row]:
+    from PIL import Image, ImageDraw
+
+    plate = Image.new("L", (4000, 3000))
+    for x, y, radius in np.random.default_rng(0).random((150, 3)) * [4000, 3000, 100]:
+        ImageDraw.Draw(plate).circle((x, y), radius, fill=255)
+    with tempfile.TemporaryDirectory() as folder:
+        plate.save(path := Path(folder, "plate.png"))
+        ours, found = timed(partial(solve, path, "--plot", Path(folder, "plot.png")), 1)
+        assert found["tortuosity_factor"] > 1
+        yield Row("4000 × 3000 pixels with `--plot`, whole process", ours, "the target", 30, 1)
+        runs = [(path, share * ours) for share in (0.1, 0.2, 0.3)]
+        runs.append((L_BEND, "--step", 0.004, "--solver", "direct", 3))
+        slowest = max(interrupted(wait, *flags) for *flags, wait in runs)
+    yield Row("Ctrl-C, the slowest of four large solves", slowest, "the target", 1, 1)
+
+
+def interrupted(wait: float, *flags: object) -> float:
+    """The seconds that a solve takes to stop."""
+    command = list(map(str, (sys.executable, "-m", "netgen", "solve", *flags)))
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, preexec_fn=heed) as process:
+        time.sleep(wait)
+        process.send_signal(signal.SIGINT)
+        seconds, status = timed(process.wait, 1)
+    if status not in (130, -signal.SIGINT):
+        sys.exit(f"not interrupted: {command}")
+    return seconds
 
 
 def scale() -> Iterator[Row]:
@@ -235,13 +321,22 @@ def start() -> Iterator[Row]:
 
 
 def main() -> None:
-    groups = {g.__name__: g for g in (large, scale, maps, drawing, proved, accuracy, decks, start)}
-    if unknown := set(sys.argv[1:]) - groups.keys():
+    parser = argparse.ArgumentParser(description="Time the product and its peers.")
+    parser.add_argument("groups", nargs="*", help="The groups of rows to run; by default, all.")
+    parser.add_argument("--electrode", type=Path, help="TauFactor's example, electrode.tiff.")
+    parser.add_argument(
+        "--taufactor-python", default=sys.executable, help="A Python that has TauFactor."
+    )
+    asked = parser.parse_args()
+    others = large, scale, maps, picture, terminals, drawing, proved, accuracy, decks, start
+    groups = {"scan": partial(scan, asked.electrode, asked.taufactor_python)}
+    groups |= {group.__name__: group for group in others}
+    if unknown := set(asked.groups) - groups.keys():
         sys.exit(f"no group {unknown.pop()!r}; there are {', '.join(groups)}")
     for package in ("netgen", "spice_decks"):  # as an install does
         compileall.compile_dir(ROOT / package, quiet=1)
     print("| Task | Ours | Against | Theirs | Ratio | Target ratio |\n" + "|---" * 6 + "|")
-    for name in sys.argv[1:] or groups:
+    for name in asked.groups or groups:
         for row in groups[name]():
             print(row, flush=True)
 

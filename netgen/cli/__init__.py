@@ -21,7 +21,7 @@ from netgen.cli.responses import ac, transient
 from netgen.cli.solve import solve
 from netgen.cli.study import study
 from netgen.cli.verify import verify
-from netgen.support.aside import is_any_left
+from netgen.support.aside import CTRL_C_EXITS, is_any_left
 from netgen.support.errors import InputError, NetgenError
 
 _INTERRUPTED = 130
@@ -75,6 +75,7 @@ def main() -> None:
     gc.set_threshold(100_000)
     # So that a stop by signal, like Ctrl-C, clears away a file that is half written.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    CTRL_C_EXITS.set(True)
     codecs.register_error("spell", spell)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -1,6 +1,7 @@
 """Approximate inverses of the nodal matrix, one for each solver."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 
 import numpy as np
@@ -8,13 +9,14 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from netgen.support.arrays import Floats, Ints
-from netgen.support.aside import Aside
+from netgen.support.aside import Aside, killable
 from netgen.support.errors import SolveError
 
 Inverse = Callable[[Floats], Floats]
 
 _COARSEST = 1000
-_SLOW_TO_FACTORISE = 10_000  # from this many unknowns, a solid takes a noticeable time
+# From this many unknowns, and this many entries, one call can take a good part of a second.
+_SLOW_TO_FACTORISE, _SLOW_TO_COARSEN = 10_000, 10_000_000
 # The second pass saves iterations, but in a solid its coarse levels grow too dense.
 _SPARSE_ROW = 17
 _STRONG = 0.25  # of the strongest link at a node
@@ -61,7 +63,8 @@ def multigrid(matrix: sparse.csr_array, depth: Ints | None = None) -> Inverse:
     matrix.indptr = matrix.indptr.astype(np.int32, copy=False)
     levels = []
     while matrix.shape[0] > _COARSEST:
-        spread = _interpolation(matrix)
+        with killable() if matrix.nnz > _SLOW_TO_COARSEN else nullcontext():
+            spread = _interpolation(matrix)
         if not 0 < spread.shape[1] < matrix.shape[0]:
             break
         levels.append((matrix, spread))

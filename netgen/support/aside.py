@@ -1,18 +1,24 @@
-"""Making something in another thread, so that this one still hears Ctrl-C."""
+"""Heeding Ctrl-C during one long call into a library."""
 
 import atexit
+import signal
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Generic, TypeVar
 
 Value = TypeVar("Value")
+
+# True in the command, where Ctrl-C always ends the process.
+CTRL_C_EXITS = ContextVar("CTRL_C_EXITS", default=False)
 
 _keepers: weakref.WeakKeyDictionary[threading.Thread, threading.Event] = weakref.WeakKeyDictionary()
 
 
 class Aside(Generic[Value]):
-    """The result of one long call into a library. At Ctrl-C, the call is left to end unheeded.
+    """The result of a call that is made in another thread. At Ctrl-C it is left to end unheeded.
 
     SuperLU frees its memory only in the thread that took it. So that thread keeps the value, and
     drops it when this object goes.
@@ -57,3 +63,20 @@ def _finish() -> None:
         is_unwanted.set()
         if keeper.is_alive():
             keeper.join()
+
+
+@contextmanager
+def killable() -> Iterator[None]:
+    """For a call that lets no other thread run, and leaves nothing to clear away.
+
+    In the command, Ctrl-C then ends the process without waiting for Python to notice.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    if not (is_main and CTRL_C_EXITS.get() and callable(signal.getsignal(signal.SIGINT))):
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
