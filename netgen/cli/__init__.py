@@ -1,6 +1,7 @@
 """The `rnetgen` command. Numerical libraries load inside the commands, so `--help` is quick."""
 
 import codecs
+import copy
 import gc
 import os
 import signal
@@ -69,6 +70,14 @@ def _common(
     pass
 
 
+def _with_only(names: list[str]) -> typer.Typer:
+    """Typer reads the flags of every command that it has, which takes as long as a small solve."""
+    commands, narrowed = app.registered_commands, copy.copy(app)
+    named = [one for one in commands if one.callback and one.callback.__name__ in names]
+    narrowed.registered_commands = named or commands
+    return narrowed
+
+
 def main() -> None:
     """Exit 2 for bad input, 1 for a solve that failed."""
     # Imports and decks make many objects and few cycles; collecting often only costs time.
@@ -83,7 +92,7 @@ def main() -> None:
             encoding = "utf-8" if codecs.lookup(stream.encoding).name == "ascii" else None
             stream.reconfigure(encoding=encoding, errors="spell")
     try:
-        app(prog_name="rnetgen")
+        _with_only(sys.argv[1:2])(prog_name="rnetgen")
     except NetgenError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

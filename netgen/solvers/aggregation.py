@@ -51,13 +51,11 @@ def aggregation(grid: Grid, schur: RedBlackSchur, shrinkage: float) -> Inverse:
 
     def cycle(residual: Floats) -> Floats:
         guess = residual / schur.diagonal
-        left = np.zeros(count)
-        np.add.at(left, parent, schur.from_neighbours(guess, np.zeros(len(guess))))
+        left = schur.gathered(guess, parent, count)  # the residual that the guess leaves
         left *= _OVER_CORRECTION
         found = inverse(below.reduced(left[:lights], left[lights:]))
         guess += np.append(found, below.dark_voltages(found, left[lights:])).take(parent)
-        guess = schur.from_neighbours(guess, residual.copy())
-        return np.divide(guess, schur.diagonal, out=guess)
+        return schur.relaxed(guess, residual)
 
     return cycle
 

@@ -1,10 +1,10 @@
 """A grid's equations with half of their unknowns eliminated."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from operator import add
+from operator import add, iadd
 
 import numpy as np
 from scipy import sparse
@@ -12,10 +12,10 @@ from scipy import sparse
 from netgen.network.grid_keys import is_dark
 from netgen.solvers.matrices import degrees_of
 from netgen.support.arrays import Bools, Floats, Ints
-from netgen.support.threads import chunks, in_chunks, in_parallel
+from netgen.support.threads import Result, as_done, chunks, in_chunks, in_parallel
 
 # A second thread pays from this many rows. A band may span every column, so they are few.
-_PARALLEL_ROWS, _ROWS_OF_A_PAIR = 50_000, 1_000_000
+_PARALLEL_ROWS, _ROWS_OF_A_PAIR = 35_000, 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,10 @@ class _Band:
         shape = len(starts) - 1, high - low
         matrix = sparse.csr_array((values, columns - low, starts - starts[0]), shape)
         return cls(rows, slice(low, high), matrix, matrix.T)
+
+    def through_dark(self, voltages: Floats) -> Floats:
+        """Its part of GᵀG·v: what the light nodes' voltages drive through the dark ones."""
+        return np.asarray(self.transpose @ (self.matrix @ voltages[self.columns]))
 
 
 class RedBlackSchur:
@@ -101,11 +105,21 @@ class RedBlackSchur:
         links.has_canonical_format = True  # products need neither order nor merged entries
         return links.tocsr(), code[ends[direct]] - 1, grid.conductances[direct]
 
-    def from_neighbours(self, voltages: Floats, onto: Floats) -> Floats:
-        """Add GᵀG·v to `onto`: what the light nodes' voltages drive through the dark ones."""
+    def relaxed(self, voltages: Floats, currents: Floats) -> Floats:
+        """The light nodes' voltages after a sweep over the dark ones and one over themselves."""
+        total = currents.copy()
         for band, part in self._through_dark(voltages):
-            onto[band.columns] += part
-        return onto
+            total[band.columns] += part
+        return np.divide(total, self.diagonal, out=total)
+
+    def gathered(self, voltages: Floats, group: Ints, groups: int) -> Floats:
+        """GᵀG·v, summed over each group of light nodes."""
+
+        def gather(band: _Band) -> Floats:
+            sums = np.bincount(group[band.columns], band.through_dark(voltages), groups)
+            return sums.astype(float, copy=False)
+
+        return reduce(iadd, self._each_band(gather))
 
     def __matmul__(self, voltages: Floats) -> Floats:
         currents = self.diagonal * voltages
@@ -114,10 +128,11 @@ class RedBlackSchur:
         return currents
 
     def _through_dark(self, voltages: Floats) -> Iterable[tuple[_Band, Floats]]:
-        def through(band: _Band) -> tuple[_Band, Floats]:
-            return band, band.transpose @ (band.matrix @ voltages[band.columns])
+        return self._each_band(lambda band: (band, band.through_dark(voltages)))
 
-        return (in_parallel if len(self._bands) > 1 else map)(through, self._all_bands)
+    def _each_band(self, work: Callable[[_Band], Result]) -> Iterable[Result]:
+        bands = self._all_bands
+        return as_done(work, bands) if len(self._bands) > 1 else map(work, bands)
 
     def matrix(self) -> sparse.csr_array:
         size = len(self.light)
