@@ -1,5 +1,6 @@
 """Kirchhoff's equations for a network, solved and checked."""
 
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -85,7 +86,6 @@ class NodalSystem:
         rough = self._checked(drive, self._start(drive), is_for_power=True)
         return rough, Later(self._checked, drive, rough)
 
-    @one_blas_thread()
     def approximate(self, injected: Floats, accuracy: float) -> Floats:
         """Voltages to about this share of the largest, with 0 V at the fixed nodes.
 
@@ -102,11 +102,14 @@ class NodalSystem:
                 return equations.whole(found, injected)
         return self.solve(np.zeros(len(self.fixed)), injected * self._free).voltages()
 
+    def _free_cores(self) -> AbstractContextManager[None]:
+        """BLAS's threads would spin on the cores that multigrid needs."""
+        return one_blas_thread() if self.solver == "amg" else nullcontext()
+
     def _ready(self) -> Equations:
         self._equations = self._equations or self._set_up()
         return self._equations
 
-    @one_blas_thread()
     def _set_up(self) -> Equations:
         network, free, basis = self.network, self._free, self._basis
         if self.solver == "amg" and basis.is_plain and network.cells:
@@ -140,9 +143,9 @@ class NodalSystem:
         start[self.fixed] = drive.voltages
         return Potential((start if self._basis.is_plain else start[self._basis.lineage[0]],))
 
-    @one_blas_thread()
     def _checked(self, drive: Drive, start: Potential, is_for_power: bool = False) -> Potential:
-        potential = self._refine(drive, start, is_for_power)
+        with self._free_cores():
+            potential = self._refine(drive, start, is_for_power)
         if potential is None and self._may_fall_back:
             self.solver, self._may_fall_back, self._equations = "direct", False, None
             potential = self._refine(drive, start, is_for_power)
