@@ -387,6 +387,9 @@ class Network(networks.Network):
 class Solution(solutions.Solution):
     """A solved problem or network.
 
+    A large solve between two terminals stops once the resistance is right. It finishes, and is
+    checked again, when the node voltages, the currents or a field are first used.
+
     Attributes
     ----------
     network : Network

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgen.support.arrays import Bools, Floats, Ints
-from netgen.support.threads import chunks, in_chunks, in_parallel
+from netgen.support.threads import as_done, chunks, in_chunks, in_parallel
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +48,19 @@ class Potential:
             return float((self._drops(ends[part]) ** 2 * conductances[part]).sum())
 
         return math.fsum(in_chunks(within, len(ends)))
+
+    def outflow(self, ends: Ints, conductances: Floats) -> Floats:
+        """The current that it drives out of each node, through these resistors."""
+
+        def within(part: slice) -> tuple[Ints, Floats]:
+            currents = self._drops(ends[part]) * conductances[part]
+            return ends[part].T.astype(np.intp, order="C"), currents
+
+        leaving = np.zeros(len(self.terms[0]))
+        for (first, second), currents in as_done(within, chunks(len(ends))):
+            np.add.at(leaving, first, currents)
+            np.subtract.at(leaving, second, currents)
+        return leaving
 
     def _drops(self, ends: Ints) -> Floats:
         total, ends = np.zeros(len(ends)), ends.astype(np.intp, copy=False)

@@ -104,17 +104,17 @@ class Solution:
 
         It is in S/m, or in siemens for a sheet of unknown thickness; 0 if there is no path.
         """
-        return self._sample and self._sample.effective_conductivity(self.resistance)
+        return self._sample.effective_conductivity(self.resistance) if self._sample else None
 
     @property
     def conducting_fraction(self) -> float | None:
         """For such a map: the share of its cells that conduct, whether or not they are reached."""
-        return self._sample and self._sample.conducting_fraction
+        return self._sample.conducting_fraction if self._sample else None
 
     @property
     def tortuosity_factor(self) -> float | None:
         """For such a map: its mean conductivity by volume, over the effective one."""
-        return self._sample and self._sample.tortuosity_factor(self.resistance)
+        return self._sample.tortuosity_factor(self.resistance) if self._sample else None
 
     @cached_property
     def voltages(self) -> Floats:

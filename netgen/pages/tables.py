@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import groupby
+from itertools import combinations, groupby
 
 from netgen.accuracy.study import Study, unit_of
 from netgen.network.network import Network
 from netgen.network.solution import Solution, by_name
+from netgen.pages.effective import effective_rows
 from netgen.solvers.reduction import pairwise_resistances
 from netgen.support.units import engineering, rounded_step, rounded_up
 
@@ -18,7 +19,7 @@ Pairwise = dict[str, dict[str, float | None]]
 
 GRID_VALUE = "these are the grid's values, which depend on the step; --tol gives the shape's own"
 
-_MOST_VIAS = 10
+_MOST_VIAS, _MOST_TABULATED_TERMINALS = 10, 12
 _STUDY_FORMATS = {
     "boundary": "",
     "step": ".6g",
@@ -75,6 +76,7 @@ def summary(solution: Solution) -> Rows:
     if solution.lower is not None:
         upper = solution.upper or math.inf
         rows.append(("bounds", bounds_of(solution.lower, upper, words.resistance_unit)))
+    rows += effective_rows(solution)
     if drops := _drops(solution):
         worst = max(drops, key=lambda name: abs(drops[name]))
         drop = _within(abs(drops[worst]), solution.voltage_error, "V")
@@ -169,10 +171,34 @@ def pairwise_tables(solution: Solution) -> Iterator[tuple[str, Rows]]:
         "pairwise_upper": "Upper bounds on the true ones",
     }
     text = partial(ohms, unit=solution._words.resistance_unit)
-    for key, found in pairwise(solution).items():
-        if key == "pairwise" or not solution.proved:
-            rows = [(name, *map(text, row.values())) for name, row in found.items()]
-            yield captions[key], [("", *found), *rows]
+    shown = {
+        key: found
+        for key, found in pairwise(solution).items()
+        if key == "pairwise" or not solution.proved
+    }
+    if len(solution.terminals) > _MOST_TABULATED_TERMINALS:
+        caption = f"{captions['pairwise']}, in summary (solve --json gives them all)"
+        yield caption, _notable_pairs(shown, text)
+        return
+    for key, found in shown.items():
+        rows = [(name, *map(text, row.values())) for name, row in found.items()]
+        yield captions[key], [("", *found), *rows]
+
+
+def _notable_pairs(tables: dict[str, Pairwise], text: Callable[[float | None], str]) -> Rows:
+    """The pairs of least, median and greatest resistance, and the first with no path."""
+    table = tables["pairwise"]
+    pairs = sorted(combinations(table, 2), key=lambda pair: table[pair[0]][pair[1]] or math.inf)
+    joined = sum(table[first][second] is not None for first, second in pairs)
+    ranks = {"least": 0, "median": (joined - 1) // 2, "greatest": joined - 1} if joined else {}
+    if joined < len(pairs):
+        ranks[f"first of {len(pairs) - joined:,} with no path"] = joined
+    columns = {"pairwise": "resistance", "pairwise_lower": "lower", "pairwise_upper": "upper"}
+    rows: Rows = [(f"of {len(pairs):,} pairs", "between", "and", *map(columns.__getitem__, tables))]
+    for name, rank in ranks.items():
+        first, second = pairs[rank]
+        rows.append((name, first, second, *(text(one[first][second]) for one in tables.values())))
+    return rows
 
 
 def study_tables(study: Study) -> Iterator[tuple[str, Rows]]:

@@ -93,11 +93,13 @@ class NodalSystem:
         """
         if self._basis.is_plain and accuracy >= _LEAST_UNCHECKED and injected[self._free].any():
             equations = self._ready()
-            reduced = equations.reduced(injected)
-            found, has_converged = equations.inverse(reduced), True
-            if self.solver == "amg":
-                is_close = _within_volts(accuracy * _largest(found), reduced, found, accuracy**0.5)
-                found, has_converged = equations.iterated(reduced, found, is_close)
+            with self._free_cores():
+                reduced = equations.reduced(injected)
+                found, has_converged = equations.inverse(reduced), True
+                if self.solver == "amg":
+                    goal = accuracy * _largest(found)
+                    is_close = _within_volts(goal, reduced, found, accuracy**0.5)
+                    found, has_converged = equations.iterated(reduced, found, is_close)
             if has_converged:
                 return equations.whole(found, injected)
         return self.solve(np.zeros(len(self.fixed)), injected * self._free).voltages()
@@ -165,8 +167,9 @@ class NodalSystem:
                 break
             reduced = equations.reduced(residual)
             estimate = equations.inverse(reduced)
+            span = float(np.ptp(potential.voltages()))
             correction = equations.whole(estimate, residual)
-            span = max(float(np.ptp(potential.voltages())), _largest(correction))
+            span = max(span, _largest(correction))
             voltage_goal = VOLTAGE_TOLERANCE * span / self._strictness
             current_goal = CURRENT_TOLERANCE * flow / self._strictness
             if _largest(correction) <= voltage_goal and leak <= current_goal:
@@ -182,18 +185,19 @@ class NodalSystem:
             found, _ = equations.iterated(reduced, estimate, is_close)
             added = self._basis.terms(equations.whole(found, residual))
             potential = Potential(potential.terms + added)
+            del residual, reduced, estimate, found  # the next check is the peak of memory
         return None
 
     def _imbalance(self, drive: Drive, potential: Potential) -> tuple[Floats, float, float]:
         """The amperes unaccounted for at each unknown; those that flow; and the worst leak."""
-        ends = self.network.ends
-        currents = potential.drops(ends)
-        currents *= self.network.conductances
-        residual = drive.injected - outflow(ends, currents, self.network.nodes)
+        ends, conductances = self.network.ends, self.network.conductances
+        residual = potential.outflow(ends, conductances)
+        np.subtract(drive.injected, residual, out=residual)
         flow = max(_largest(residual[self.fixed]), _largest(drive.injected))
         residual[self.fixed] = 0.0
         total = abs(float(residual.sum()))
         if not self._basis.is_plain:
+            currents = conductances * potential.drops(ends)
             residual = self._basis.imbalance(ends, currents, drive.injected)
             residual[self.fixed] = 0.0
         return residual, flow, max(_largest(residual), total)

@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from netgen.network.network import Network, Port, Stencil
-from netgen.network.potential import Potential, outflow
+from netgen.network.potential import Potential
 from netgen.network.solution import Reading, Solution
 from netgen.network.vias import ViaReading, via_readings
 from netgen.solvers.drive import anchored, by_piece, drive_warnings, reference_of, supply_voltages
@@ -153,8 +153,7 @@ def _solve_many(network: Network, piece: Ints, set_up: SetUp) -> _Found:
         _meet_sensed_voltages(system, sensed, len(held), piece, voltages, currents)
     injected = injection(network, currents)
     potential = system.solve(voltages, injected)
-    flows = network.conductances * potential.drops(network.ends)
-    supplied = outflow(network.ends, flows, network.nodes) - injected
+    supplied = potential.outflow(network.ends, network.conductances) - injected
     currents = np.where([p in held for p in ports], supplied[[p.node for p in ports]], currents)
     power = potential.power(network.ends, network.conductances)
     return _Found(system.solver, Potential(potential.terms, ~is_set), currents.tolist(), power)

@@ -2,8 +2,9 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any, TypeVar
@@ -42,7 +43,18 @@ def as_done(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[R
     """The same results in the same order, each as soon as it is ready."""
     if len(items) < 2 or threading.current_thread().name.startswith(_WORKER):
         return map(work, items)
-    return _pool(os.getpid()).map(work, items)
+    return _a_few_ahead(work, items)
+
+
+def _a_few_ahead(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    """So that results do not pile up, and little is left to do after Ctrl-C."""
+    pool, waiting = _pool(os.getpid()), deque[Future[Result]]()
+    for item in items:
+        waiting.append(pool.submit(work, item))
+        if len(waiting) > 2 * _MOST_THREADS:
+            yield waiting.popleft().result()
+    while waiting:
+        yield waiting.popleft().result()
 
 
 def chunks(count: int, size: int = CHUNK) -> list[slice]:

@@ -80,7 +80,7 @@ def cells_of_phase(content: Content, phase: object) -> tuple[Bools, list[str]]:
         raise InputError("its pixels are colours, not numbers; list the colours in a legend")
     labelled = content if content.labels is None else replace(content, numbers=content.labels)
     if not (cells := _cells_of(labelled, str(phase))).any():
-        numbers = [] if labelled.numbers is None else np.unique(labelled.numbers)
+        numbers = np.unique([] if labelled.numbers is None else labelled.numbers)
         held = [*(f"{n:g}" for n in numbers[:9] if not np.isnan(n)), *content.vocabulary[:9]]
         more = " and more" * (len(held) > 8)
         raise InputError(f"no cell holds the phase {phase}; it has {', '.join(held[:8])}{more}")
