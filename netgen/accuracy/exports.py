@@ -17,6 +17,7 @@ from netgen.accuracy.tolerance import (
     solve_to_tolerance,
 )
 from netgen.assembly.wiring import bare_terminals
+from netgen.discretise.adapted import exact_network
 from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.model.parts import storage
@@ -32,6 +33,8 @@ _STALLED_NODES = 50_000
 
 def network_to_tolerance(layout: Layout, tol: float, options: Options) -> Network:
     require_reachable(layout)
+    if network := exact_network(layout, options):
+        return network
     found: list[Judged] = []
     step = proof(layout, max(tol / 20, 1e-9), options)
     if step and not step.adaptation.has_junction:

@@ -7,8 +7,8 @@ from netgen.accuracy.adaptive import Step
 from netgen.accuracy.bounds import bounded, with_bounds, with_bracket
 from netgen.accuracy.ladder import estimates, first_within
 from netgen.accuracy.proved import best_step, shown_network, solution_of
-from netgen.accuracy.readings import relative_error
-from netgen.discretise.adapted import sheet_of
+from netgen.accuracy.readings import relative_error, voltage_span
+from netgen.discretise.adapted import exact_network, sheet_of
 from netgen.discretise.schemes import with_spare_bounds
 from netgen.elements.conductor import Conductor
 from netgen.geometry.layout import Layout
@@ -17,6 +17,7 @@ from netgen.model.problem import distinct_terminals
 from netgen.network.network import Network
 from netgen.network.solution import Solution
 from netgen.network.transfer import Bracket
+from netgen.solvers.terminals import solve_network
 from netgen.support.errors import GridError, InputError, NetgenError, SolveError
 from netgen.support.later import Later
 
@@ -25,6 +26,8 @@ _SHOWN_JUNCTION = Options(tol=1e-2, max_nodes=100_000)
 
 def solve_to_tolerance(layout: Layout, tol: float, options: Options) -> Solution:
     require_reachable(layout)
+    if network := exact_network(layout, options):
+        return _exact(network, options)
     step = proof(layout, tol, options)
     if step is None:
         return _estimated(layout, tol, options)
@@ -34,6 +37,22 @@ def solve_to_tolerance(layout: Layout, tol: float, options: Options) -> Solution
             if relative_error(layout, estimate) < step.error:
                 return with_bracket(layout, estimate, _narrower(estimate._bracket, step.bracket))
     return proved_solution(layout, step, tol)
+
+
+def _exact(network: Network, options: Options) -> Solution:
+    found, share = solve_network(network, options.solver), network.relative_error or 0.0
+    if ohms := found.resistance:
+        found = replace(
+            found, lower=ohms * (1 - share), upper=ohms * (1 + share), error=ohms * share
+        )
+    amperes = max(abs(reading.current) for reading in found.terminals.values())
+    return replace(
+        found,
+        voltage_error=share * voltage_span(found),
+        current_error=share * amperes,
+        proved=True,
+        method="a mesh that is exact, since no current spreads in the layers",
+    )
 
 
 def proof(layout: Layout, tol: float, options: Options) -> Step | None:
@@ -102,6 +121,11 @@ def require_reachable(layout: Layout) -> None:
         if (name := layout.problem.terminals[index].name) in driven:
             raise InputError(
                 f"terminal {name!r} has no size, so no result converges; give it a width"
+            )
+    for names in layout.touching if layout.problem._is_board else ():
+        if len(names) == 2:
+            raise InputError(
+                "pads {!r} and {!r} touch, so name only one of them".format(*sorted(names))
             )
     has_probes_to_find = layout.problem.probes and all(t.current is None for t in terminals)
     if len(terminals) == 2 and layout.terminals_touch and not has_probes_to_find:

@@ -1,6 +1,7 @@
 """Which problems the adaptive elements take, at what degree; and their network of resistors."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from netgen.discretise.schemes import why_no_bounds
 from netgen.elements.adaptation import Adaptation
 from netgen.elements.conductor import Conductor, Sheet
+from netgen.geometry.floating import has_no_field
 from netgen.geometry.layout import Layout
 from netgen.geometry.polygons import with_polygons
 from netgen.meshes.delaunay import Delaunay
@@ -21,6 +23,7 @@ from netgen.support.errors import GridError
 ADAPTED = "an adapted mesh of triangles"
 # Past this many unknowns a lower degree is quicker, since the outline has made the cells small.
 _COMFORTABLE = 60_000
+_ROUNDING = 1e-10  # what each solve is checked to
 
 
 def sheet_of(layout: Layout) -> Sheet:
@@ -58,6 +61,17 @@ def first_conductor(sheet: Sheet, options: Options) -> Conductor:
         if len(np.unique(conductor.components[: sheet.terminals])) < sheet.terminals:
             return conductor
     raise GridError("no current can pass between its terminals")
+
+
+def exact_network(layout: Layout, options: Options) -> Network | None:
+    """For layers in which no current spreads, as between two nets, where any mesh is exact."""
+    if layout.layers.names and options.boundary != "staircase":
+        with suppress(GridError):
+            sheet = sheet_of(layout)
+            if has_no_field(sheet.layout):
+                network = adapted_network(sheet, first_mesh(sheet.layout, options))
+                return replace(network, relative_error=_ROUNDING, proved=True)
+    return None
 
 
 def adapted_network(sheet: Sheet, mesh: Delaunay) -> Network:

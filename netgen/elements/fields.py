@@ -14,13 +14,15 @@ import numpy as np
 from scipy import sparse
 
 from netgen.elements.cells import Cells
-from netgen.elements.energy import Condensed, Energies
+from netgen.elements.energy import Batch, Condensed, Energies
 from netgen.elements.reference import basis, outer_count, top_degree
 from netgen.elements.spaces import Space, Spaces
 from netgen.solvers.inverses import factorise
 from netgen.support.arrays import Floats, Ints, Points
+from netgen.support.threads import as_done, chunks, in_parallel
 
-_MOST_CORRECTIONS = 6
+_MOST_CORRECTIONS, _FEW_DRIVES = 6, 3
+_DRIVES_AT_ONCE, _CELLS_AT_ONCE = 13, 2048  # to keep the temporary arrays small
 _SLIGHT = 1e-11  # a sliver that rounding alone leaves, which is not worth measuring closely
 _SETTLED = 1e-12  # of the energy; a correction that gains less is the last
 
@@ -46,27 +48,51 @@ class Minimiser:
         )
 
     def solve(self, drives: Floats, loads: Floats | float = 0.0) -> Floats:
-        """The outer coefficients, for (terminals, drives), and any (coefficients, drives) loads."""
+        """The outer coefficients, for (terminals, drives), and any (coefficients, 1) load."""
+        found = np.empty((*self._stiffness.shape[:2], drives.shape[1]))
+
+        def fill(some: slice) -> None:
+            found[..., some] = self._solved(drives[:, some], loads).reshape(*found.shape[:2], -1)
+
+        in_parallel(fill, chunks(drives.shape[1], _DRIVES_AT_ONCE))
+        return found.transpose(2, 0, 1)
+
+    def _solved(self, drives: Floats, loads: Floats | float) -> Floats:
         given, unknowns = self.space.driven @ drives, np.zeros((self.unknowns, drives.shape[1]))
         outer = given
         for _ in range(_MOST_CORRECTIONS):
-            relative = self._by_cell(outer)
-            relative[:, :3] -= relative[:, :1]
-            forces = self._stiffness @ relative
-            residual = self._gather @ (loads - forces.reshape(outer.shape))
-            correction = self._inverse(residual)
+            correction, is_settled = self._correction(outer, loads)
             unknowns += correction
             outer = given + self.space.free @ unknowns
-            gain, energy = (correction * residual).sum(axis=0), (forces * relative).sum(axis=(0, 1))
-            if (np.abs(gain) <= _SETTLED * energy).all():
+            # A few of many drives show whether a further pass would gain anything.
+            if not is_settled and drives.shape[1] > _FEW_DRIVES:
+                sample = outer[:, :: drives.shape[1] // _FEW_DRIVES]
+                is_settled = self._correction(sample, loads)[1]
+            if is_settled:
                 break
-        return self._by_cell(outer).transpose(2, 0, 1)
+        return np.asarray(outer)
+
+    def _correction(self, outer: Floats, loads: Floats | float) -> tuple[Floats, bool]:
+        relative = outer.reshape(*self._stiffness.shape[:2], -1).copy()
+        relative[:, :3] -= relative[:, :1]
+        forces = self._stiffness @ relative
+        residual = self._gather @ (loads - forces.reshape(outer.shape))
+        correction = self._inverse(residual)
+        gain, energy = (
+            (correction * residual).sum(axis=0),
+            np.einsum("cfd,cfd->d", forces, relative),
+        )
+        return correction, bool((np.abs(gain) <= _SETTLED * energy).all())
 
     def gram(self, outer: Floats) -> Floats:
         """The energies of fields and their products, with the rounding of the matrices."""
-        relative = without_constant(outer).transpose(1, 2, 0)
-        rows = relative.reshape(-1, len(outer))
-        return np.asarray(rows.T @ (self._stiffness @ relative).reshape(rows.shape))
+
+        def part(cells: slice) -> Floats:
+            relative = without_constant(outer[:, cells]).transpose(1, 2, 0)
+            rows = relative.reshape(-1, len(outer))
+            return np.asarray(rows.T @ (self._stiffness[cells] @ relative).reshape(rows.shape))
+
+        return np.asarray(sum(in_parallel(part, chunks(outer.shape[1], _CELLS_AT_ONCE))))
 
     def shares(self, vias: Ints) -> Floats:
         """Of a field that is all in one via, the part of its energy that lies in this space."""
@@ -74,13 +100,10 @@ class Minimiser:
         loads = (self.space.free[rows] - self.space.free[rows + 1]).T.toarray()
         return np.asarray(self._stiffness[vias, 0, 0] * (loads * self._inverse(loads)).sum(axis=0))
 
-    def _by_cell(self, column: Floats) -> Floats:
-        return column.reshape(*self._stiffness.shape[:2], -1).copy()
-
 
 def without_constant(outer: Floats) -> Floats:
     """Less each cell's value at its first corner, which would swamp a small gradient's digits."""
-    relative = outer.copy()
+    relative = outer.copy(order="K")
     relative[..., :3] -= outer[..., :1]
     return relative
 
@@ -141,13 +164,13 @@ class Fields:
         grams = vias @ vias.transpose(0, 2, 1)
         found = Measured(*grams, *np.zeros((2, count, cells)))
         slivers = self.slivers.sum(axis=1)[self.cells.parent]
-        for batch in self._energies.batches:
-            cell, scaled = batch.cell, []
-            for field, (outer, gram) in enumerate(zip((potentials, currents), found, strict=False)):
-                whole = self._energies.condensed[field].whole(
-                    cell, without_constant(outer[:, cell])
-                )
-                whole *= (self.conductance[cell] ** (0.5 - field))[:, None]
+        condensed, conductance = self._energies.condensed, self.conductance
+
+        def measured(batch: Batch) -> Floats:
+            cell, scaled, parts = batch.cell, [], []
+            for field, outer in enumerate((potentials, currents)):
+                whole = condensed[field].whole(cell, without_constant(outer[:, cell]))
+                whole *= (conductance[cell] ** (0.5 - field))[:, None]
                 scaled.append(gradients := batch.gradients(field, whole))
                 shares = slivers[cell], field * batch.defects
                 is_far_off = np.max(shares) > _SLIGHT
@@ -157,9 +180,13 @@ class Fields:
                 found.gaps[:, cell] += energies * shares[1]
                 widened = gradients * np.sqrt(1 + crowding * (shares[0] + shares[1]))[:, None]
                 rows = widened.view(float).reshape(count, -1)
-                gram += rows @ rows.T
+                parts.append(rows @ rows.T)
             # The current is the stream function's gradient turned clockwise, and runs downhill.
             found.gaps[:, cell] += _squares(scaled[0] - 1j * scaled[1])
+            return np.array(parts)
+
+        for part in as_done(measured, self._energies.batches):
+            grams += part
         return found
 
     def via_currents(self, potentials: Floats, currents: Floats) -> Floats:

@@ -35,6 +35,10 @@ class Arrangement:
     def lengths(self) -> Floats:
         return np.asarray(np.hypot(*np.diff(self.vertices[self.segments], axis=1)[:, 0].T))
 
+    @cached_property
+    def _midpoints(self) -> Floats:
+        return np.asarray(self.vertices[self.segments].mean(axis=1))
+
     @property
     def face_points(self) -> Floats:
         return shapely.get_coordinates(self._face_points.geometries)
@@ -70,10 +74,9 @@ class Arrangement:
         if not len(kept):
             return kept, kept
         start, end = ends[kept].T
-        midpoints = self.vertices[self.segments].mean(axis=1)
-        line, segment = in_boxes(midpoints, start, end, 4 * self.tolerance)
-        from_middle = np.abs((midpoints @ [1, 1j])[segment] - (start + end)[line] / 2)
-        offsets = (self.vertices @ [1, 1j])[self.segments[segment]] - start[line, None]
+        line, segment = in_boxes(self._midpoints, start, end, 4 * self.tolerance)
+        from_middle = np.abs(self._midpoints[segment] @ [1, 1j] - (start + end)[line] / 2)
+        offsets = self.vertices[self.segments[segment]] @ [1, 1j] - start[line, None]
         across = (offsets * np.exp(-1j * np.angle(end - start))[line, None]).imag
         is_along = from_middle <= np.abs(end - start)[line] / 2
         is_along &= np.abs(across).max(axis=1, initial=0) <= 4 * self.tolerance
@@ -101,11 +104,10 @@ def arrange(geometries: Sequence[BaseGeometry], tolerance: float, layers: Layers
     keys = segments @ np.array([[len(corners), 1], [1, len(corners)]])
     found = order[np.searchsorted(border_keys[order], keys).clip(max=len(order) - 1)]
     beside = np.where(border_keys[found] == keys, face[found], len(faces))
-    midpoints = vertices[segments].mean(axis=1)
     face_points = shapely.STRtree(shapely.point_on_surface(faces))
     result = Arrangement(vertices, segments, beside, faces, tolerance, face_points)
     loose = beside[:, 0] == beside[:, 1]
-    beside[loose] = result.faces_at(midpoints[loose])[:, None]
+    beside[loose] = result.faces_at(result._midpoints[loose])[:, None]
     return result
 
 

@@ -169,7 +169,8 @@ def _on_side(layout: Layout, side: Side, on: str | None) -> tuple[Bools, Bools, 
 def _on_shape(layout: Layout, footprint: Footprint, name: str) -> tuple[Bools, Bools, Bools]:
     plane, conducts = layout.plane, layout.nominal > 0
     along = plane.segments_on(footprint.geometry) & layout.slabs_in(footprint)[:, None]
-    segments = along & conducts[:, plane.beside].any(axis=2)
+    segments, near = along.copy(), np.flatnonzero(along.any(axis=0))
+    segments[:, near] &= conducts[:, plane.beside[near]].any(axis=2)
     plates = np.zeros_like(layout.plate, bool)
     if layout.dimensions == 3:
         at_end = np.zeros(len(layout.levels), dtype=bool)
@@ -210,6 +211,8 @@ def _warn_of_near_miss(layout: Layout, name: str, off: Bools, footprint: Footpri
 def _vertices(layout: Layout, segments: Bools, plates: Bools) -> Ints:
     """A number for each vertex, at each level, that a contact reaches."""
     plane = layout.plane
-    reach = np.logical_or(*between_slabs(segments)) | plates[:, plane.beside].any(axis=2)
+    reach = np.logical_or(*between_slabs(segments))
+    if plates.any():
+        reach |= plates[:, plane.beside].any(axis=2)
     level, segment = np.nonzero(reach)
     return np.unique(plane.segments[segment] + len(plane.vertices) * level[:, None])

@@ -45,6 +45,24 @@ def without_floating_pieces(layout: Layout) -> Layout:
     return kept
 
 
+def has_no_field(layout: Layout) -> bool:
+    """Whether a flat layout is all ideal conductor, or joins no two of its terminals."""
+    conducts = layout.nominal[0] > 0
+    if np.isinf(layout.effective[0, conducts]).all():
+        return True
+    held = np.flatnonzero(layout.contact[0] != NONE)
+    face = np.append(np.arange(len(conducts)), layout.plane.beside[held])
+    entry = np.append(layout.owner[0], layout.contact[0, held].repeat(2))
+    names = np.unique(
+        [terminal.name for terminal in layout.problem.terminals], return_inverse=True
+    )[1]
+    is_met = conducts[face] & (entry != NONE)
+    meetings = np.unique(
+        np.column_stack([_components(layout)[0, face[is_met]], names[entry[is_met]]]), axis=0
+    )
+    return len(np.unique(meetings[:, 0])) == len(meetings)
+
+
 def _components(layout: Layout) -> Ints:
     """(slabs, faces): equal where conducting faces are joined through their sides."""
     conducts = layout.nominal > 0

@@ -157,6 +157,7 @@ class Boundary:
         # A sampled curve is known at its vertices; a polygon must be met between them too.
         middles = vertices + ~is_sampled * outline.directions[index] / 2
         half = (ends[:, 1] - ends[:, 0]) / 2
+        half[half == 0] = 1.0  # a whole loop, which is cut before it is used
         local = (np.array([vertices, middles]) - ends.mean(axis=1)[edge]) / half[edge]
         local = np.where([is_inner, (last > first)[edge] & (is_inner | ~is_sampled)], local, -1)
         # The circle through -1 and 1 with half sweep β has sin β (|z|² - 1) = 2 y cos β.
