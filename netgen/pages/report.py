@@ -99,6 +99,7 @@ def write_report(
         warnings=markup.warning_list(warnings),
         problem=markup.table(_dimensions(layout), has_heading=False)
         + markup.problem_tables(problem),
+        first=len(panels) - 1 if boundary == "adapted" else 0,
         last=len(panels) - 1,
         panels="\n".join(panels),
         fields=_pictures(grids[-1], "current", "power", "squares"),

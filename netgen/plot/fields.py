@@ -81,7 +81,8 @@ def draw_shape(network: Network, panels: Panels, grid: bool = True) -> Axes:
     panels.set_title(f"{step}, {network.nodes:,} nodes" if grid else "Shape")
     sigma = section.in_polygons(section.cells.conductivity)
     live = np.isfinite(sigma)
-    if live.any() and np.ptp(sigma[live]) > 1e-9 * sigma[live].max():
+    layers = (sigma[panel.polygons][live[panel.polygons]] for panel in panels)
+    if any(len(own) and np.ptp(own) > 1e-9 * own.max() for own in layers):
         is_wide = sigma[live].max() > 30 * sigma[live].min()
         units = (
             ("W/K a square", "W/(m·K)") if network.physics == "thermal" else ("S a square", "S/m")

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from netgen.plot.panels import Window
 from netgen.support.arrays import Floats
 
-_FONT = 8.0
+_FONT, _SMALL_FONT, _CROWD = 8.0, 6.5, 12  # the small one is for more names than that
+_MOST_COVERED = 0.15  # of a panel, so that the field still shows
 _LETTER = 0.62  # the mean width of one, in font sizes
 _WAYS = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _COMPACT = 20  # half the size of a pad, in typographic points
@@ -16,12 +17,11 @@ _GAPS = (2, 12, 24, 38)  # typographic points; past the first, a line leads to t
 
 
 class Labels:
-    """A name that finds no room is left out, and counted in `lost`."""
+    """A name that finds no room is left out."""
 
     def __init__(self, axes: Axes, window: Window) -> None:
         self._axes, self._window = axes, window
         self._wanted: list[tuple[Floats, Floats, str, str]] = []
-        self.lost = 0
 
     def add(self, points: Floats, text: str, colour: str) -> None:
         """It goes beside all of the (n, 2) points if they are close, or else by the middle one."""
@@ -31,16 +31,20 @@ class Labels:
             low, high, reach = points[middle], points[middle], 0 * reach
         self._wanted.append(((low + high) / 2, reach.clip(min=3), text, colour))
 
-    def draw(self) -> None:
-        """The earlier names get the nearer places."""
-        window = self._window
+    def draw(self) -> set[str]:
+        """The earlier names get the nearer places. Returns those that found one."""
+        window, drawn = self._window, set()
+        font = _FONT if len(self._wanted) <= _CROWD else _SMALL_FONT
+        room = _MOST_COVERED * (72 * window.inches).prod()
         spots = [((at - window.limits[0]) * window.scale, reach) for at, reach, *_ in self._wanted]
         taken = np.reshape([[spot - reach, spot + reach] for spot, reach in spots], (-1, 2, 2))
         for (spot, reach), (point, _, text, colour) in zip(spots, self._wanted, strict=True):
-            half = np.array([_LETTER * len(text) + 0.6, 1.6]) * _FONT / 2
+            if room < 0 and font == _SMALL_FONT:
+                break
+            half = np.array([_LETTER * len(text) + 0.6, 1.6]) * font / 2
             if (found := self._free_place(spot, reach, half, taken)) is None:
-                self.lost += 1
                 continue
+            room -= 4 * half.prod()
             offset, is_far = found
             taken = np.concatenate([taken, [[spot + offset - half, spot + offset + half]]])
             name = self._axes.annotate(
@@ -50,13 +54,21 @@ class Labels:
                 textcoords="offset points",
                 ha="center",
                 va="center",
-                fontsize=_FONT,
+                fontsize=font,
                 parse_math=False,
                 zorder=7,
-                bbox={"boxstyle": "round,pad=0.15", "fc": "white", "ec": colour, "alpha": 0.9},
+                bbox={
+                    "boxstyle": "round,pad=0.15",
+                    "fc": "white",
+                    "ec": colour,
+                    "alpha": 0.9,
+                    "lw": 0.7,
+                },
                 arrowprops={"arrowstyle": "-", "color": colour, "shrinkA": 0} if is_far else None,
             )
             name.set_in_layout(False)
+            drawn.add(text)
+        return drawn
 
     def _free_place(
         self, spot: Floats, reach: Floats, half: Floats, taken: Floats

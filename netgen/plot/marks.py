@@ -39,7 +39,6 @@ _PERFECT, _FLOATING = "0.45", "0.85"
 _VIA: dict[str, Any] = {"marker": "o", "ls": "", "mfc": "white", "mec": "black", "mew": 0.6}
 _PROBE: dict[str, Any] = {"marker": "X", "ls": "", "mfc": "black", "mec": "white", "mew": 0.6}
 _MOST_RIM = 20_000  # more segments than this would blacken the picture
-_MOST_NAMED = 100  # terminals, or probes
 
 
 def finish(
@@ -55,10 +54,10 @@ def finish(
     layout, ports = panels.section.layout, network.terminals
     words, are_many = PHYSICS[network.physics], len(ports) > len(TERMINAL_COLOURS)
     colours = [VERMILION] * len(ports) if are_many else TERMINAL_COLOURS[: len(ports)]
-    is_named = (are_many or bool(layout.layers.names)) and len(ports) <= _MOST_NAMED
+    is_named = are_many or bool(layout.layers.names)
     extras: dict[str, Artist] = {}
     handles: dict[str, Artist] = {}
-    lost = 0
+    named: set[str] = set()
     for panel in panels:
         labels = Labels(panel.axes, panels.window)
         if outline and len(rim := panel.section.rim) <= _MOST_RIM:
@@ -66,21 +65,24 @@ def finish(
         drawn = _draw_axis(panel, panels.window.limits) + _draw_vias(panel)
         if blank is not None:
             drawn += _draw_blank(panel, network, blank[panel.polygons])
-        for port, colour, handle, points in _draw_terminals(panel, network, colours):
-            handles.setdefault(port.name, handle)
-            if is_named:
-                labels.add(points, shortened(port.name), colour)
-        drawn += _draw_probes(panel, labels)
         for via in busiest:
             if layout.layers.names[panel.layer] in via.between:
                 labels.add(
                     np.array([via.point]), quantity(abs(via.current), words.flow_unit, 3), "k"
                 )
-        labels.draw()
-        lost += labels.lost
+        found = _draw_terminals(panel, network, colours)
+        # Of many terminals, each is named once, and those that are driven come first.
+        found.sort(key=lambda one: (one[0].voltage is None, -abs(one[0].current or 0.0)))
+        for port, colour, handle, points in found:
+            handles.setdefault(port.name, handle)
+            if is_named and not (are_many and shortened(port.name) in named):
+                labels.add(points, shortened(port.name), colour)
+        drawn += _draw_probes(panel, labels)
+        named |= labels.draw()
         extras |= {str(handle.get_label()): handle for handle in drawn}
     if are_many:
-        label = f"{len(ports)} terminals" + f" (no room for {lost} names)" * bool(lost)
+        lost = sum(shortened(name) not in named for name in handles)
+        label = f"{len(ports)} terminals" + f" (no room to name {lost})" * bool(lost)
         entries: list[Artist] = [Line2D([], [], color=VERMILION, lw=4, label=label)]
     else:
         entries = []
@@ -192,7 +194,7 @@ def _draw_probes(panel: Panel, labels: Labels) -> list[Artist]:
     if not probes:
         return []
     points = layout.layers.stacked(np.array([probe.point for probe in probes])[:, section.axes])
-    for probe, point in zip(probes[:_MOST_NAMED], points, strict=False):
+    for probe, point in zip(probes, points, strict=True):
         labels.add(point[None], shortened(probe.name), "0.4")
     return [*panel.axes.plot(*points.T, ms=7, zorder=6, label="probe", **_PROBE)]
 

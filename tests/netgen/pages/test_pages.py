@@ -1,9 +1,13 @@
+import re
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 from pytest import approx
+
+import netgen
 
 HOSTILE = "<script>document.title='x'</script>$title"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -68,3 +72,26 @@ def test_notebook_displays(marked_up):
         html = thing._repr_html_()
         assert fact in html and "<img" in html and "<script" not in html
     assert "<img" not in marked_up.network(1).reduce().solve()._repr_html_()
+
+
+def test_the_report_of_a_board_leads_with_its_worst_drop(tmp_path):
+    board = netgen.read_board(Path(__file__).parents[3] / "examples" / "regulator.kicad_pcb")
+    problem = board.problem(supplies={"U1.1": 3.3}, loads={"U2.1": 1, "U3.1": 0.1})
+    problem.report(path := tmp_path / "report.html", levels=2)
+    page = path.read_text("utf-8")
+    assert re.search(r'"headline">Worst drop: [\d.]+ mV ± .* at U2.1<', page)
+    assert page.count('data-label="adapted mesh') == 2
+    assert "area on B.Cu" in page and "<th>via" in page
+
+
+def test_the_report_of_a_fin_has_its_size_and_no_electrical_word(fin, tmp_path):
+    fin.report(path := tmp_path / "report.html", levels=2)
+    page = re.sub(r'base64,[^"]*', "", path.read_text("utf-8"))
+    assert "80 × 20 mm" in page and "1600 mm²" in page and 'alt="The heat flux"' in page
+    assert not re.search("Ω|volt|current|potential|power", page)
+
+
+def test_by_default_the_grids_stop_before_they_are_slow(example, tmp_path, monkeypatch):
+    monkeypatch.setattr("netgen.pages.report._MOST_WORK", 300)
+    example("l_bend").report(path := tmp_path / "report.html")
+    assert re.findall(r'data-label="step (\S+)', path.read_text("utf-8")) == ["1", "0.5"]
