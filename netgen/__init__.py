@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from netgen.batch.run import solve_many
     from netgen.exchange.circuit import OperatingPoint
     from netgen.exchange.pyspice import simulate_pyspice
+    from netgen.fields.cuts import CutCurrent
+    from netgen.fields.samples import Samples
     from netgen.model.parts import Probe, Region, Terminal, Via
     from netgen.model.shapes import (
         Arc,
@@ -43,6 +45,7 @@ __all__ = [
     "Circle",
     "Circuit",
     "CompactModel",
+    "CutCurrent",
     "Drawing",
     "Extrusion",
     "FrequencyResponse",
@@ -63,6 +66,7 @@ __all__ = [
     "Rectangle",
     "Region",
     "Relaxation",
+    "Samples",
     "Side",
     "Solution",
     "SolveError",
@@ -93,6 +97,8 @@ _HOMES = {
     "batch.run": "solve_many",
     "exchange.circuit": "OperatingPoint",
     "exchange.pyspice": "simulate_pyspice",
+    "fields.cuts": "CutCurrent",
+    "fields.samples": "Samples",
     "model.parts": "Probe Region Terminal Via",
     "model.shapes": "Arc Box Circle Extrusion Line Mask Path Point Polygon Rectangle Side Sphere",
     "readers.drawings.drawing": "Drawing read_drawing",

@@ -13,6 +13,7 @@ import typer
 from netgen.cli.batch import batch
 from netgen.cli.example import example
 from netgen.cli.export import export
+from netgen.cli.field import field
 from netgen.cli.formula import formula
 from netgen.cli.lab import lab
 from netgen.cli.output import spell
@@ -37,6 +38,7 @@ app = typer.Typer(
 )
 for command in (
     solve,
+    field,
     lab,
     transient,
     ac,

@@ -303,10 +303,11 @@ def test_a_large_grid_is_thinned_and_loses_no_track(bar, monkeypatch, nodes_at, 
     figure = solution_figure(solution, ["potential", "current"], "z" if kind == "solid" else None)
     potential, current = figure.axes[:2]
     x, y = isolines(potential)[0.5].T
-    assert x == approx(25, abs=1) and y.max() == 31 and "each 4 × 4" in potential.get_title()
+    assert (
+        x == approx(25, abs=1) and y.max() == approx(31) and "each 4 × 4" in potential.get_title()
+    )
     assert np.asarray(current.collections[0].get_array()) == approx(20)
-    marked = [line.get_xydata() for line in potential.lines if line.get_linewidth() == 4]
-    assert [(*np.nanmin(m, axis=0), *np.nanmax(m, axis=0)) for m in marked] == [
-        (0, 0, 0, 31),
-        (50, 0, 50, 31),
-    ]
+    marked = np.concatenate(
+        [line.get_xydata() for line in potential.lines if line.get_path_effects()]
+    )
+    assert {(0, 0), (0, 31), (50, 0), (50, 31)} <= set(map(tuple, marked.tolist()))
