@@ -6,8 +6,10 @@ import subprocess
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 _COMPLAINT = re.compile(r"^.*(error|singular matrix|gmin stepping|failed).*$", re.I | re.M)
 
@@ -44,6 +46,29 @@ def operating_point(deck: Iterable[str], time_limit: float = 600.0) -> dict[str,
     NgspiceError
         If ngspice is missing, runs out of time, or does not solve the deck.
     """
+    return {name: float(values[0]) for name, values in waveforms(deck, time_limit).items()}
+
+
+def waveforms(deck: Iterable[str], time_limit: float = 600.0) -> dict[str, NDArray[Any]]:
+    """Run a deck in the ngspice executable, and return the results of its first analysis.
+
+    Parameters
+    ----------
+    deck : iterable of str
+        As for `operating_point`, but with a card such as `.tran` or `.ac`.
+    time_limit : float, default 600
+        How long ngspice may run, in seconds.
+
+    Returns
+    -------
+    dict of str to ndarray
+        By the same names, and "time" or "frequency". Those of `.ac` are complex.
+
+    Raises
+    ------
+    NgspiceError
+        If ngspice is missing, runs out of time, or does not solve the deck.
+    """
     program = shutil.which("ngspice")
     if program is None:
         raise NgspiceError(
@@ -74,13 +99,21 @@ def operating_point(deck: Iterable[str], time_limit: float = 600.0) -> dict[str,
         return _read_raw(raw.read_bytes())
 
 
-def _read_raw(raw: bytes) -> dict[str, float]:
+def _read_raw(raw: bytes) -> dict[str, NDArray[Any]]:
     header, *body = re.split(rb"^(Binary|Values):\r?\n", raw, maxsplit=1, flags=re.M)
     names = re.findall(r"^\t\d+\t(\S+)", header.decode(errors="replace"), re.M)
-    if not body:
-        raise NgspiceError("ngspice wrote no operating point")
-    is_binary = body[0] == b"Binary"
-    values = np.frombuffer(body[1][: 8 * len(names)]).tolist() if is_binary else body[1].split()[1:]
-    if len(values) < len(names):
-        raise NgspiceError("ngspice's results are cut short")
-    return dict(zip(names, map(float, values), strict=False))
+    counted = re.search(rb"^No\. Points: *([1-9]\d*)", header, re.M)
+    if not body or not counted:
+        raise NgspiceError("ngspice wrote no results")
+    is_complex, points = bool(re.search(rb"^Flags:.*complex", header, re.M)), int(counted[1])
+    width = len(names) * (1 + is_complex)
+    try:
+        if body[0] == b"Binary":
+            table = np.frombuffer(body[1], count=points * width).reshape(points, width).copy()
+        else:  # each point starts with its number
+            words = body[1].replace(b",", b" ").split()[: points * (width + 1)]
+            table = np.array(words, dtype=float).reshape(points, width + 1)[:, 1:].copy()
+    except ValueError:
+        raise NgspiceError("ngspice's results are cut short") from None
+    found = dict(zip(names, (table.view(complex) if is_complex else table).T, strict=True))
+    return found | {"frequency": found["frequency"].real} if is_complex else found

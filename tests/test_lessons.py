@@ -7,6 +7,7 @@ import sys
 from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -73,3 +74,21 @@ def test_heat_and_capacitance(lesson):
     found, exact = lesson(8), 2 * math.pi / math.acosh((50**2 + 15**2 - 15**2) / (2 * 50 * 15))
     assert found.heat_loss == approx(2.8 * exact, rel=1e-4)
     assert found.capacitance * 1e12 == approx(2.25 * 8.8541878 * exact, rel=1e-4)
+
+
+def test_lumps_of_an_rc_line(lesson):
+    found = lesson(9)
+    assert list(found.delays["pi"].values()) == approx([0.5] * 6)
+    assert found.delays["L"] == approx({n: (n + 1) / (2 * n) for n in found.delays["L"]})
+    assert found.errors["pi"][16] / found.errors["pi"][32] == approx(4, rel=0.05)
+    assert found.errors["L"][16] / found.errors["L"][32] == approx(2, rel=0.05)
+    assert found.needed[1e8][0] / found.needed[1e6][0] == approx(10, rel=0.15)
+
+
+@pytest.mark.needs("ngspice")
+def test_chip_on_a_spreader(lesson):
+    found = lesson(10)
+    assert found.peak == approx(found.by_hand, abs=0.05) and found.peak > found.by_mean + 5
+    zth = -np.expm1(-found.warming.times[:, None] / found.taus) @ found.resistances
+    rise = found.warming.terminals["junction"].temperature - found.WATER
+    assert found.WATTS * zth == approx(rise, rel=0.02)

@@ -14,6 +14,7 @@ import analytic
 import netgen
 import netgen.plot
 import spice_decks
+from netgen.support.bundled import example_path
 
 PACKAGES = (netgen, netgen.plot, analytic, spice_decks)
 
@@ -74,6 +75,10 @@ def bar():
     )
 
 
+def rc_line():
+    return netgen.load(example_path("rc_line"))
+
+
 def written(path, text):
     path.write_text(text)
     return path
@@ -132,6 +137,10 @@ RESULTS = {
     "relaxation": (netgen.Relaxation, lambda _: bar().network(0.5).relax(sweeps=3)),
     "circuit": (netgen.Circuit, deck),
     "operating point": (netgen.OperatingPoint, lambda folder: deck(folder).solve()),
+    "transient": (netgen.Transient, lambda _: rc_line().transient([1e-6], step=1)),
+    "frequency response": (netgen.FrequencyResponse, lambda _: rc_line().network(1).ac([1e6])),
+    "compact model": (netgen.CompactModel, lambda _: rc_line().compact_model(1e6)),
+    "ladders": (netgen.Ladders, lambda _: netgen.load(example_path("chip")).ladders(1, step=0.5)),
     "map": (netgen.Map, lambda _: netgen.read_map(np.ones((2, 3)))),
 }
 
@@ -139,7 +148,12 @@ RESULTS = {
 def assert_public(result, public):
     for copy in (result, dataclasses.replace(result), pickle.loads(pickle.dumps(result))):
         assert type(copy) is public
-        if public in (netgen.Solution, netgen.Relaxation):
+        if public in (
+            netgen.Solution,
+            netgen.Relaxation,
+            netgen.Transient,
+            netgen.FrequencyResponse,
+        ):
             assert type(copy.network) is netgen.Network
 
 

@@ -31,13 +31,16 @@ def incidence(ends: Ints, nodes: int) -> sparse.csr_array:
 
 
 class Capacitors:
-    """`root` is a matrix B with BᵀB = C. There is none if a capacitor is negative."""
+    """`farads` has those that are `grounded`, one at each node, and then those between `ends`.
+
+    `root` is a matrix B with BᵀB = C. There is none if a capacitor is negative.
+    """
 
     def __init__(self, network: Network) -> None:
         self.grounded = capacitances_of(network)
         ends, between = network.couplings or (np.empty((0, 2), np.intp), np.empty(0))
         self.ends: Ints = ends
-        farads = np.append(self.grounded, between)
+        self.farads = farads = np.append(self.grounded, between)
         across = sparse.vstack(
             [sparse.eye_array(network.nodes), incidence(self.ends, network.nodes)], format="csr"
         )

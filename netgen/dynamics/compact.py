@@ -20,8 +20,8 @@ from netgen.support.atomic import StrPath
 from netgen.support.units import rounded_up
 
 # Each pin's capacitance is raised by this share, so that rounding cannot make the part active.
-_MARGIN = 1e-10
-_ROUNDING = 1e-14
+_MARGIN = 1e-12
+_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,14 +148,17 @@ class CompactModel(Fit):
 
     def _branches(self) -> Branches:
         """Each mode is a node, scaled to swing about as far as the pin that most drives it."""
-        stored, taus, charges = (
-            getattr(self._admittance, k) for k in ("stored", "taus", "charges")
-        )
+        part = self._admittance
+        stored, taus, charges = part.stored, part.taus, part.charges
         modes, pins = np.arange(len(taus)), len(stored)
         scales = -charges[modes, np.abs(charges).argmax(axis=1)] / taus
         links = scales[:, None] * charges
-        own = stored + _MARGIN * np.diag(np.diag(stored))
-        matrix = np.block([[own, links.T], [links, np.diag(scales**2 * taus)]])
+        # Rounding may leave the pins with a little less capacitance than the modes draw on.
+        rest, own = stored - (charges.T / taus) @ charges, np.diag(stored)
+        weights = np.where(own > 0, own, 1.0) ** -0.5
+        lack = max(-np.linalg.eigvalsh(rest * np.outer(weights, weights))[0], 0.0)
+        raised = stored + np.diag((lack + _MARGIN) * own)
+        matrix = np.block([[raised, links.T], [links, np.diag(scales**2 * taus)]])
         sizes = np.sqrt(np.diag(matrix))
         ends = np.argwhere(np.triu(np.abs(matrix) > _ROUNDING * np.outer(sizes, sizes), 1))
         to_common = matrix.sum(axis=1)

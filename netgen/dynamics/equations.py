@@ -39,6 +39,9 @@ class Equations:
         self._piece = piece = connected_components(network.ends, network.nodes)
         self._held_nodes = [port.node for port in held]
         self._incidence = incidence(network.ends, network.nodes)
+        self.degrees = np.bincount(
+            network.ends.ravel(), network.conductances.repeat(2), network.nodes
+        )
         self._solves: dict[float, Solve] = {}
         plates = piece[self.capacitors.ends]
         charged = np.append(
@@ -79,9 +82,8 @@ class Equations:
         if not shift:
             return self.without_mean(self._at_dc.approximate(injected, accuracy))
         if shift not in self._solves:
-            self._solves[shift] = (self._coupled if self.network.couplings else self._shunted)(
-                shift
-            )
+            has_negative = self.capacitors.root is None
+            self._solves[shift] = self._factored(shift) if has_negative else self._shunted(shift)
         return self.without_mean(self._solves[shift](injected, accuracy))
 
     @cached_property
@@ -90,7 +92,7 @@ class Equations:
         between each two of those terminals.
         """
         system, network = self._at_dc, self.network
-        lifts, drops = np.zeros((len(self.held), network.nodes)), []
+        lifts, drops = np.zeros((len(self.held), network.nodes)), list[Floats]()
         is_pair = len(self.held) == 2 and np.ptp(self._piece[self._held_nodes]) == 0
         for lift, node in zip(lifts, self._held_nodes, strict=True):
             if is_pair and drops:  # the two patterns add up to 1 V all over their piece
@@ -114,14 +116,15 @@ class Equations:
         return factorise(self._sums @ self.capacitors.matrix @ self._sums.T)
 
     def _shunted(self, shift: float) -> Solve:
-        """Each capacitor becomes a resistor to one more node, which is ground."""
-        network, siemens = self.network, shift * self.capacitors.grounded
-        ground, nodes = network.nodes, np.flatnonzero(siemens)
-        shunts = np.column_stack([nodes, np.full(len(nodes), ground)])
+        """Each capacitor becomes a resistor, and ground one more node."""
+        network, siemens = self.network, shift * self.capacitors.farads
+        ground = network.nodes
+        shunts = np.column_stack([np.arange(ground), np.full(ground, ground)])
+        ends = np.vstack([shunts, self.capacitors.ends]).astype(network.ends.dtype)
         network = replace(
             network,
-            ends=np.concatenate([network.ends, shunts.astype(network.ends.dtype)]),
-            conductances=np.append(network.conductances, siemens[nodes]),
+            ends=np.concatenate([network.ends, ends[siemens > 0]]),
+            conductances=np.append(network.conductances, siemens[siemens > 0]),
             positions=np.pad(network.positions, ((0, 1), (0, 0))),
             capacitances=None,
         )
@@ -130,8 +133,8 @@ class Equations:
         system = NodalSystem(network, fixed, self._solver, piece=piece)
         return lambda injected, accuracy: system.approximate(np.append(injected, 0), accuracy)[:-1]
 
-    def _coupled(self, shift: float) -> Solve:
-        """A coupling may be negative, which no resistor is, so the matrix is factored as it is."""
+    def _factored(self, shift: float) -> Solve:
+        """No resistor stands for a negative capacitor, so the matrix is factored as it is."""
         free = ~self.is_loose
         free[self._held_nodes] = False
         laplacian = self._incidence.T @ sparse.diags_array(self.network.conductances)

@@ -24,6 +24,8 @@ _MOST_ROUNDS, _MOST_NUMBERS = 80, 250_000_000
 SOLVE_MARGIN = 30.0
 # What is left of a vector that the space already holds, as a share of its length.
 _DEPENDENT = 1e-11
+# A voltage's last digits make a false drop across a good conductor, of about this share of it.
+_ROUNDING = 2e-14
 # Past this ratio of time scales, forming VᵀCV would round away the fast modes.
 _STIFF = 1e6
 # One change can be small by chance, so this share of the one before it counts too.
@@ -50,6 +52,7 @@ class Space:
         self._equations, self._lifts, self._fastest_rate = equations, lifts, fastest_rate
         self._rows = np.empty((0, equations.network.nodes))
         self._stored, self._charges = np.empty((0, 0)), np.empty((0, len(lifts)))
+        self._rounding = 0.0
 
     @property
     def vectors(self) -> Floats:
@@ -87,7 +90,7 @@ class Space:
             elif len(results) > 1:
                 change, earlier = distance(results[-1], results[-2]), change
                 error = _SAFETY * max(change, _EARLIER_CHANGE * earlier)
-        return results[-1], max(error, accuracy) if error else finest
+        return results[-1], max(error, accuracy if error else finest, self._rounding)
 
     def modes(self) -> Modes:
         values, mixing = np.linalg.eigh(self._stored)
@@ -113,6 +116,7 @@ class Space:
         if left <= _DEPENDENT * length:
             return np.asarray(vector / length)
         size, fresh = len(known), fresh / left
+        self._rounding = max(self._rounding, _ROUNDING * float(equations.degrees @ fresh**2) ** 0.5)
         if size == len(self._rows):
             self._rows = np.empty((2 * size + 32, len(fresh)))
             self._rows[:size] = known

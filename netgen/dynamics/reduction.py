@@ -119,7 +119,8 @@ def reduced(
             found = _refined(layout, choose, rates, aim, skin, options, may_extrapolate)
             warnings = []
         full = found.full
-        part, error = thinned(full.admittance, found.parts, rates, _goal(full, aim))
+        goal = max((aim - full.error) / _BETWEEN_SAMPLES, found.parts[-1][1])
+        part, error = thinned(full.admittance, found.parts, rates, goal)
     error = full.error + _BETWEEN_SAMPLES * error
     error /= max(1 - error, 0.1)
     warnings = [*full.network.warnings, *warnings, *tolerance_warnings(layout, tol, error)]
@@ -137,13 +138,9 @@ def _measured(equations: Equations, choose: Choice, rates: Floats, tol: float) -
     return _Measured(network, *admittance_of(equations, choose(network)[0], rates, accuracy))
 
 
-def _goal(full: _Measured, tol: float) -> float:
-    """The error that is left for the reduction."""
-    return max(tol - full.error, _LEAST_SHARE * tol, full.error / 10) / _BETWEEN_SAMPLES
-
-
 def _reducible(full: _Measured, rates: Floats, tol: float) -> _Reducible:
-    return _Reducible(full, growing_parts(full.admittance, rates, _goal(full, tol)))
+    goal = max(tol - full.error, _LEAST_SHARE * tol, full.error / 10) / _BETWEEN_SAMPLES
+    return _Reducible(full, growing_parts(full.admittance, rates, goal))
 
 
 def _refined(

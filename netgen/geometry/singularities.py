@@ -54,9 +54,11 @@ class Features:
         """(segments, 2, 2): in plan, where terminals lie or end, and where materials meet."""
         layout, plane = self.layout, self.layout.plane
         areas = [film.faces for film in layout.films.values() if film.faces is not None]
-        covers = np.vstack([layout.owner, layout.plate, *areas])[:, plane.beside]
-        is_inside = (layout.nominal > 0)[:, plane.beside].all(axis=2).any(axis=0)
-        is_edge = is_inside & (covers[..., 0] != covers[..., 1]).any(axis=0)
+        is_edge = np.zeros(len(plane.segments), dtype=bool)
+        is_inside = (layout.nominal > 0)[:, plane.beside].all(axis=2)
+        for cover in (layout.owner, layout.plate[1:], layout.plate[:-1], *areas):
+            first, second = (cover[..., side] for side in plane.beside.T)
+            is_edge |= (is_inside & (first != second)).any(axis=0)
         is_edge |= (layout.contact != NONE).any(axis=0)
         is_edge |= _differ(*self._materials[..., plane.beside.T].transpose(2, 0, 1, 3)).any(axis=0)
         return np.asarray(plane.vertices[plane.segments[is_edge]])

@@ -1,5 +1,6 @@
 """The examples that travel with the package."""
 
+import re
 from pathlib import Path
 
 from netgen.support.errors import unknown
@@ -10,7 +11,9 @@ def example_files() -> list[Path]:
     # A wheel carries them inside the package; a checkout has them beside it.
     inside = package / "bundled_examples"
     folder = inside if inside.is_dir() else package.parent / "examples"
-    return sorted([*folder.glob("*.toml"), *folder.glob("*.py")])
+    files = [*folder.glob("*.toml"), *folder.glob("*.py")]
+    # Padded, so that lesson 10 follows lesson 9.
+    return sorted(files, key=lambda path: re.sub(r"\d+", lambda n: n[0].zfill(3), path.name))
 
 
 def example_path(name: str) -> Path:

@@ -5,7 +5,7 @@ printed table, and otherwise what a grid of that step is expected to cost.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import pi, radians
 
 import numpy as np
@@ -14,18 +14,21 @@ import analytic
 from analytic.domain import Value
 from netgen.api.network import Solution
 from netgen.api.problem import load
+from netgen.model.physics import PHYSICS
 from netgen.support.bundled import example_path
 from netgen.support.errors import unknown
+from netgen.support.units import engineering
 
 Row = tuple[str, float | None, Value, float]  # quantity, network, exact, allowed
 Check = Callable[[Solution], Iterator[Row]]
 _ROUNDING = 1e-9
-_RESISTANCE = "resistance, Ω"
+_RC_LINE = "rc_line"
 # These systems' first check is made again with `tol`, which is then the allowed difference.
 _TOLERANCES = {
     **dict.fromkeys(
         ("coax", "coax_series", "coax_parallel", "corner", "band_step", "slab", "slab_long"), 1e-6
     ),
+    **dict.fromkeys(("contact", "anisotropic", "fin"), 1e-6),
     "cylinder": 1e-5,
     **dict.fromkeys(("disk", "notched_strip"), 1e-4),
     **dict.fromkeys(("disk_uniform", "ring_uniform"), 1e-3),
@@ -52,12 +55,15 @@ class Comparison:
 
 def compare(systems: Sequence[str] = ()) -> list[Comparison]:
     known = _systems()
-    names = [name.replace("-", "_") for name in systems] or list(known)
+    names = [name.replace("-", "_") for name in systems] or [*known, _RC_LINE]
     for name in names:
-        if name not in known:
-            raise unknown("system", name, known)
-    found = []
+        if name not in (*known, _RC_LINE):
+            raise unknown("system", name, [*known, _RC_LINE])
+    found: list[Comparison] = []
     for name in names:
+        if name == _RC_LINE:
+            found += _rc_line()
+            continue
         step, *checks = known[name]
         problem = load(example_path(name))
         solution = problem.solve(step)
@@ -70,7 +76,7 @@ def compare(systems: Sequence[str] = ()) -> list[Comparison]:
                     quantity,
                     value,
                     exact,
-                    tol * (float(exact) if quantity == _RESISTANCE else 1),
+                    tol * (float(exact) if quantity.startswith("resistance") else 1),
                 )
                 for quantity, value, exact, _ in checks[0](solution)
             ]
@@ -116,12 +122,48 @@ def _systems() -> dict[str, tuple[float, *tuple[Check, ...]]]:
         "ring_uniform": (0.004, _resistance(analytic.ring_uniform(0.5, *opposite), 0.015)),
         "notched_strip": (0.01, _notch_potentials),
         "cross": (0.0125, _van_der_pauw),
+        "contact": (
+            0.1,
+            _resistance(250 + analytic.contact_resistance(5e-6, 1e-5, 100, 4e-10), 1e-4),
+        ),
+        "anisotropic": (
+            0.0125,
+            _resistance(
+                analytic.anisotropic_sheet(8 + analytic.right_angle_corner(), 4, 1, 1), 2e-4
+            ),
+        ),
+        "fin": (0.5, _resistance(analytic.fin(0.08, 0.02, 1e-3, 200, 50), 1e-5)),
     }
+
+
+def _rc_line() -> Iterator[Comparison]:
+    """After a step with its far end open, and under a sine wave with that end shorted."""
+    line, ohms, farads = load(example_path(_RC_LINE)), 1e3, 1e-9
+    shorted = replace(line, terminals=[line.terminals[0], replace(line.terminals[1], voltage=0)])
+    times, frequencies = [1e-7, 3e-7, 1e-6], [1e5, 1e6]
+    for grid, step, tol, allowed in (
+        ("step 0.1", 0.1, None, 1e-4),
+        ("tol 1e-06", None, 1e-6, 1e-6),
+    ):
+        voltages = line.transient(times, step=step, tol=tol).terminals["out"].voltage
+        assert voltages is not None
+        for time, voltage in zip(times, voltages.tolist(), strict=True):
+            exact = float(analytic.rc_line_step(time, ohms, farads))
+            quantity = f"far end at {engineering(time, 's')}, V"
+            yield Comparison(_RC_LINE, grid, quantity, voltage, exact, allowed)
+        impedances = shorted.ac(frequencies, step=step, tol=tol).impedance
+        for frequency, ours in zip(frequencies, impedances.tolist(), strict=True):
+            true = complex(analytic.rc_line_impedance(frequency, ohms, farads))
+            for part in ("real", "imag"):
+                quantity = f"impedance.{part} at {engineering(frequency, 'Hz')}, Ω"
+                values = getattr(ours, part), getattr(true, part), allowed * abs(true)
+                yield Comparison(_RC_LINE, grid, quantity, *values)
 
 
 def _resistance(exact: Value, relative: float) -> Check:
     def check(solution: Solution) -> Iterator[Row]:
-        yield _RESISTANCE, solution.resistance, exact, relative * float(exact)
+        unit = PHYSICS[solution.network.physics].resistance_unit
+        yield f"resistance, {unit}", solution.resistance, exact, relative * float(exact)
 
     return check
 
