@@ -20,7 +20,7 @@ def contact_resistance(
     length, width : array_like
         Of the contact, along the current and across it, in metres. It spans the sheet's width.
     sheet_resistance : array_like
-        Of the sheet under the contact, in ohms a square.
+        Of the sheet under the contact, in ohms per square.
     resistivity : array_like
         The specific contact resistance ρc, in Ω·m².
 

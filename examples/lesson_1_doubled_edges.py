@@ -1,7 +1,7 @@
 # %% [markdown]
 # # Why the resistors along an edge are doubled
 #
-# A sheet of 1 Ω a square, 4 long and 2 wide, has a resistance of 4/2 = 2 Ω. Cut it into unit
+# A sheet of 1 Ω per square, 4 long and 2 wide, has a resistance of 4/2 = 2 Ω. Cut it into unit
 # squares, and put a node on each corner. A resistor inside stands for the half square on either
 # side of it. One along an edge has a half square on one side only, so it is 2R.
 

@@ -1,7 +1,7 @@
 # %% [markdown]
 # # One resistor by four methods
 #
-# An L-shaped film of 1 Ω a square has no simple formula. Here are four ways to its resistance,
+# An L-shaped film of 1 Ω per square has no simple formula. Here are four ways to its resistance,
 # from a pencil to a computer.
 
 # %%

@@ -27,7 +27,7 @@ def measure(*regions):
 
 
 network, measured = measure(film)
-print(f"measured {measured:.2f} ohms a square")
+print(f"measured {measured:.2f} ohms per square")
 plot.potential(network.driven(voltages={"b": 0}, currents={"a": 1e-3}).solve())
 plt.show()
 
@@ -37,7 +37,7 @@ plt.show()
 
 # %%
 _, with_hole = measure(film, Region(Circle((2.3, 1.8), 0.8), material="insulator"))
-print(f"with a hole, {with_hole:.2f} ohms a square")
+print(f"with a hole, {with_hole:.2f} ohms per square")
 
 # %% [markdown]
 # **Try it.** How large can the contacts be before the result is 1% off?

@@ -49,7 +49,7 @@ class DeckFiles:
         if re.match(r"\.(param|func|temp|opt|model|global|control|if)", word):
             raise card.error("the first line is the title; put a comment line above this card")
         if _ELEMENT_AS_TITLE.match(title):
-            self.notes.add(card, "the first line is the title, so this is no part of the circuit")
+            self.notes.add(card, "the first line is the title, so this is not part of the circuit")
         return False
 
     def _follow(self, lines: _Lines, file: Path, name: str, within: _Within) -> Iterator[Card]:

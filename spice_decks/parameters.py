@@ -135,7 +135,9 @@ class _Evaluation:
     def of(self, term: Term, scope: Scope, arguments: Mapping[str, float]) -> float:
         self.steps, self.depth = self.steps + 1, self.depth + 1
         if self.steps > MAX_STEPS or self.depth > MAX_DEPTH:
-            raise ExpressionError(f"it is past the limit of {MAX_STEPS:,} steps, {MAX_DEPTH} deep")
+            raise ExpressionError(
+                f"evaluating it goes past the limit of {MAX_STEPS:,} steps or {MAX_DEPTH} levels"
+            )
         if term.kind == "number":
             value = self._literal(term.text, scope)
         elif term.kind == "name":

@@ -40,7 +40,7 @@ def source_value(card: Card, scope: Scope) -> SourceValue:
         is_shifted = fields.keys() & {"td", "r"} and min([single("td", 0.0), *values[:1]]) < 0
         dc = None if shapes or is_shifted else _at_time_zero(shape, values)
     if dc is None:
-        raise card.error("its waveform has no sure value at time 0; add a DC value, as in DC 5")
+        raise card.error("its waveform has no definite value at time 0; add a DC value, as in DC 5")
     is_signal = not fields.keys() <= _SINGLE
     return SourceValue(dc, is_signal, single("m", 1.0), single("rser", 0.0))
 

@@ -29,7 +29,9 @@ _ROUNDING = 1e-9
 _FIRST_ADAPTED_NODES = 20.0
 # Two observed orders further apart than this are not steady enough to extrapolate from.
 _STEADY = 0.35
-_NO_RESISTANCE = "exact is a resistance, which needs two terminals with a path between them"
+_NO_RESISTANCE = (
+    "--exact gives the true resistance, which needs two terminals with a path between them"
+)
 
 
 def run_study(
@@ -113,7 +115,7 @@ def _climb(
         except GridError as refusal:
             if not level:
                 raise
-            warnings.append(f"the {boundary} ladder ends early: {refusal}")
+            warnings.append(f"the study of {boundary} grids ends early: {refusal}")
             break
         if boundary == "fitted" and not level:
             first = found.network.step or first
@@ -159,7 +161,9 @@ def _adapted(
                 return
     if last is None:
         raise GridError("no adapted mesh fits within the limit of nodes; raise --max-nodes")
-    warnings.append("the adapted ladder ends early, at the limit of nodes or of refinement")
+    warnings.append(
+        "the study of adapted meshes ends early, at the limit of nodes or of refinement"
+    )
 
 
 def _values(solution: Solution) -> dict[str, float]:
@@ -200,7 +204,7 @@ def _extrapolate(features: Features, ladder: list[Rung], warnings: list[str]) ->
             "" if fits else ", since the staircase does not fit the shape; try --boundary fitted"
         )
         warnings.append(
-            f"on the {rung.boundary} ladder, convergence is too irregular to extrapolate "
+            f"on the {rung.boundary} grids, convergence is too irregular to extrapolate "
             f"{', '.join(irregular)}{cause}"
         )
 
@@ -254,5 +258,5 @@ def _limiting_corner(features: Features) -> str | None:
         return None
     return (
         f"the corner at {layout.layers.place(features.points[worst])}, where the potential goes as "
-        f"r^{exponent:.3g}, limits a uniform grid to order {2 * exponent:.3g}"
+        f"r^{exponent:.3g}, limits a uniform grid's convergence to order {2 * exponent:.3g}"
     )

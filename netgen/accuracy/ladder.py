@@ -68,7 +68,11 @@ def estimates(
         candidates = []
         if plain.is_judged or len(brackets) > 1:
             values, errors = plain.limit(scheme, own)
-            how = "extrapolated between its bounds" if brackets else "judged by its changes"
+            how = (
+                "extrapolated between its bounds"
+                if brackets
+                else "compared with the coarser grids to estimate the error"
+            )
             if brackets:
                 lowers, uppers = np.array(brackets).T
                 values.resistance[0], errors.resistance[0] = limit_within(
@@ -86,7 +90,17 @@ def estimates(
                     errors = each(partial(np.multiply, _FIRST_SAFETY), errors)
                 if brackets:
                     values = values._replace(resistance=values.resistance.clip(*brackets[-1]))
-                candidates.append((with_limits(own, values, errors, "judged by its changes"), own))
+                candidates.append(
+                    (
+                        with_limits(
+                            own,
+                            values,
+                            errors,
+                            "compared with the coarser grids to estimate the error",
+                        ),
+                        own,
+                    )
+                )
         if candidates:
             best, own = min(candidates, key=lambda pair: relative_error(layout, pair[0]))
             if layout.terminals_touch and own.resistance:  # the true one is 0

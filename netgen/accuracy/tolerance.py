@@ -108,7 +108,7 @@ def shortfall(layout: Layout, tol: float, reached: float, is_off_curve: bool = F
     if layout.varies_smoothly:
         cure += ", or give each smooth part of a material's function its own region"
     if is_off_curve:
-        cure = "the outline's curves are not known well enough for less"
+        cure = "the outline's curves are not known precisely enough for a smaller error"
     return f"the tolerance {tol:g} was not reached: the relative error may be {reached:.1e}; {cure}"
 
 
@@ -129,4 +129,4 @@ def require_reachable(layout: Layout) -> None:
             )
     has_probes_to_find = layout.problem.probes and all(t.current is None for t in terminals)
     if len(terminals) == 2 and layout.terminals_touch and not has_probes_to_find:
-        raise InputError("the two terminals touch, so the true resistance is 0; part them")
+        raise InputError("the two terminals touch, so the true resistance is 0; move them apart")

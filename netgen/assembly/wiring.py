@@ -66,7 +66,7 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
         if piece[group[anchors[other]]] != piece[group[anchors[name]]]:
             raise InputError(
                 f"terminals {other!r} and {name!r} touch, with nothing resistive between them, "
-                "so they are shorted; part them, or give them one name"
+                "so they are shorted; move them apart, or give them one name"
             )
     is_live = np.zeros(len(group), dtype=bool)
     is_live[piece[group[np.concatenate([spot.nodes for spot in spots])]]] = True
@@ -187,7 +187,7 @@ def _dropped(layout: Layout, points: Sequence[Floats]) -> list[str]:
 
 
 def _stranded(probes: Iterable[str]) -> list[str]:
-    return [f"probe {name!r} is on a floating piece" for name in probes]
+    return [f"probe {name!r} is on a floating piece, which no terminal reaches" for name in probes]
 
 
 def _renumbered(spot: Stencil, node: Ints) -> Stencil:

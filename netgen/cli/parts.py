@@ -26,7 +26,7 @@ class Destination:
         if self.ladder is not None:
             choice("ladder", self.ladder, FORMS)
         if self.is_table and (self.subckt is not None or not self.control):
-            raise InputError("subckt and no-control are for SPICE decks, not .csv")
+            raise InputError("--subckt and --no-control are for SPICE decks, not .csv")
         if self.subckt is not None:
             require_part_name(self.subckt)
         require_suffix(self.path, LADDER_TABLE if self.is_table else DECK)

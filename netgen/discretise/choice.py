@@ -23,7 +23,7 @@ def discretise(layout: Layout, options: Options) -> Discretisation:
     except NoStaircase as refusal:
         if options.step or options.boundary or not can_fit(layout):
             raise _with_cure(refusal, layout, options) from None
-        note = f"{refusal}; so this is the fitted network, whose resistors are unequal"
+        note = f"{refusal}; a fitted network was used instead, whose resistors are unequal"
         found = _fitted(layout, options)
         network = replace(found.network, warnings=(*found.network.warnings, note))
         return replace(found, network=network)
@@ -54,7 +54,7 @@ def coarsest(layout: Layout, options: Options, warnings: list[str]) -> Options:
         except NoStaircase as refusal:
             if options.boundary or not can_fit(layout):
                 raise _with_cure(refusal, layout, options) from None
-            warnings.append(f"{refusal}; so the fitted networks are studied")
+            warnings.append(f"{refusal}; fitted networks were studied instead")
             options = replace(options, boundary="fitted")
     return replace(
         options, step=options.step or layout.longest / 2, boundary=options.boundary or "staircase"

@@ -49,7 +49,9 @@ class Capacitors:
         if (farads >= 0).all():
             self.root = sparse.diags_array(np.sqrt(farads)) @ across
         elif not _is_passive(self.matrix):
-            raise InputError("its negative capacitors make it active, so it does not settle")
+            raise InputError(
+                "its negative capacitors make the circuit active, so its response never settles"
+            )
 
     def charges(self, voltages: Floats) -> Floats:
         """C·v, for one pattern of voltages or for each row."""

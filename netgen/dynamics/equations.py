@@ -155,5 +155,6 @@ class Equations:
         if (adrift := self.drifts & ~np.isin(group, tied)).any():
             name = network.node_names()[adrift.argmax()]
             raise InputError(
-                f"no resistor or capacitor leads from node {name!r} to ground or to a held terminal"
+                f"no resistor or capacitor leads from node {name!r} to ground or to a terminal at "
+                "a fixed potential"
             )

@@ -84,7 +84,9 @@ class Question:
         if self.points is not None:
             return self.points
         if not (slowest := driven.time_constant):
-            raise InputError("nothing in it settles, so it has no time scale; give --at")
+            raise InputError(
+                "it has no time constant from which to choose times or frequencies; give --at"
+            )
         delays = driven.delays
         quickest = delays[delays > 0].min(initial=slowest)
         first = max(
@@ -155,7 +157,7 @@ def ac(source: Network | Problem, question: Question, options: Options) -> Frequ
 
 def study_measure(times: ArrayLike | None, start: float, frequencies: ArrayLike | None) -> Measure:
     if times is None and start:
-        raise InputError("start goes with times to study")
+        raise InputError("start applies only to a study of the step response; give --time as well")
     questions = [
         Question.in_time(times, start, _STUDY_ACCURACY),
         Question.in_frequency(frequencies, None, _STUDY_ACCURACY),
@@ -260,7 +262,7 @@ def _shared(answer: Answer) -> dict[str, Any]:
             "probes": dict(zip(network.probes, found[count:], strict=True)),
         }
 
-    refinement = ", refined and judged by its changes" * bool(errors)
+    refinement = ", with the error estimated from successive refinements" * bool(errors)
     return {
         "network": network,
         "terminals": dict(

@@ -152,7 +152,8 @@ class Driven:
         s = 2j * np.pi * frequencies[:, None]
         if not s.all() and self._drift.any():
             raise InputError(
-                "no held terminal takes the current, so at 0 Hz the impedance is infinite"
+                "no terminal at a fixed potential takes the current, so at 0 Hz the impedance is "
+                "infinite"
             )
         ramps = self._drift / np.where(s == 0, 1, s)
 

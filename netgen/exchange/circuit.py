@@ -267,7 +267,7 @@ class Circuit:
 
     def _require_complete(self) -> None:
         for omission in (*self._netlist.missing_libraries, *self._netlist.devices):
-            cure = "name nodes with --terminal to take the resistors alone"
+            cure = "to solve its resistors alone, name two or more nodes with --terminal"
             raise InputError(omission.card.about(f"{omission.fault}; {cure}"))
 
     def _require_paths_to_ground(self) -> None:

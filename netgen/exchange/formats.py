@@ -25,7 +25,7 @@ def checked_kind(path: StrPath, subckt: str | None, control: bool) -> Kind:
         raise unknown("extension", suffix, _KINDS)
     kind = _KINDS[suffix]
     if kind != DECK and (subckt is not None or not control):
-        raise InputError(f"subckt and no-control are for SPICE decks, not {suffix}")
+        raise InputError(f"--subckt and --no-control are for SPICE decks, not {suffix}")
     if subckt is not None:
         require_part_name(subckt)
     if kind == WORKBOOK:

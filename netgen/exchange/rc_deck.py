@@ -48,7 +48,7 @@ def _require_only_rc(netlist: Netlist) -> None:
         if card.words[0][0] == "l":
             faults.append((card, "inductors are not solved in time or frequency"))
         elif "ac" in card.words[3:]:
-            faults.append((card, "a resistor's own value for AC is not read"))
+            faults.append((card, "a resistor's ac= value is not supported"))
     faults += [
         (element.card, "a capacitor is read only from its value and m, with no model or ic")
         for element in netlist.capacitors
@@ -86,7 +86,9 @@ def _own_drive(circuit: Circuit) -> tuple[dict[str, float], dict[str, float], li
             step = f"{value:g} {'A' if is_current else 'V'}"
             warnings.append(card.about(f"its waveform or AC value is not read; it steps to {step}"))
         if name in voltages or (name in currents and not is_current):
-            raise InputError(card.about("its node has a voltage source and another one; keep one"))
+            raise InputError(
+                card.about("its node has both a voltage source and another source; keep only one")
+            )
         if is_current:
             currents[name] = currents.get(name, 0.0) - sign * value
         else:

@@ -101,7 +101,7 @@ def current_through(
     if any(side.equipotential for side in sides):
         warnings.append(
             f"the cut passes through a via, an open terminal or a perfect conductor, in which the "
-            f"{words.flow} has no one path; it is taken to pass through the middle of that"
+            f"{words.flow} has no single path; it is taken to pass through the middle of that part"
         )
     current = float(np.mean([side.counts @ branches.currents for side in sides])) + correction
     return CutCurrent(current + 0.0, None, False, _own(solution), tuple(warnings), network.physics)

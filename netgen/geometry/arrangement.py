@@ -123,7 +123,8 @@ def _snapped_lines(
     if (moved := np.abs(vertices[cluster] @ [1, 1j] - points)).max() > 4 * tolerance:
         raise InputError(
             f"the shape near {layers.place(vertices[cluster[moved.argmax()]])} is too fine "
-            f"beside the size of the problem: coordinates within {tolerance:.1g} are taken as equal"
+            "compared with the size of the problem: "
+            f"coordinates within {tolerance:.1g} are taken as equal"
         )
     segments = cluster[which].reshape(-1, 2)
     segments = segments[segments[:, 0] != segments[:, 1]]

@@ -86,7 +86,7 @@ def _require_resolvable(shapes: list[Footprint], names: list[str], tolerance: fl
     for name, found in zip(names, shapes, strict=True):
         if found.geometry.area < 2 * tolerance * found.geometry.length:
             raise InputError(
-                f"{name} is too thin beside the size of the problem: "
+                f"{name} is too thin compared with the size of the problem: "
                 f"coordinates within {tolerance:.1g} are taken as equal"
             )
 

@@ -82,7 +82,7 @@ def _dead_ends(layout: Layout, is_dropped: Bools) -> list[str]:
     meets[beside[is_sheet[beside].any(axis=1) | (layout.contact[0] != NONE)]] = True
     is_lone = np.bincount(vias.ends.ravel())[vias.ends] == 1
     via, end = np.nonzero(is_lone & ~np.isin(vias.ends, vias.landing[meets]))
-    others = f"; nor do {len(via) - 1} more vias" * (len(via) > 1)
+    others = f"; the same holds for {len(via) - 1} more vias" * (len(via) > 1)
     return [
         f"{vias.names[first]!r} meets no conductor at "
         f"{layout.layers.place(vias.points[first, end[0]])}, so carries no current{others}"

@@ -34,7 +34,10 @@ Boxes = list[tuple[Floats, Floats]]  # along each axis, the low and high ends
 
 def enclosing_networks(layout: Layout, step: float, options: Options) -> tuple[Network, Network]:
     if layout.films or layout.layers.names:
-        raise GridError("no cells fit its shape, and it has layers or a contact resistance")
+        raise GridError(
+            "no mesh fits its shape, and enclosing cells give no bounds with layers or a contact "
+            "resistance"
+        )
     lines = []
     for wanted, even in zip(
         wanted_lines(layout), uniform_lattice(layout, step, options).lines, strict=True

@@ -58,7 +58,8 @@ def uniform_lattice(layout: Layout, step: float, options: Options) -> Lattice:
     """
     if (points := grid_points(layout, step)) > _POINTS_A_NODE * options.node_limit:
         raise TooManyNodes(
-            f"this grid spans about {points:.3g} points, conducting or not, past {_POINTS_A_NODE} "
+            f"this grid spans about {points:.3g} points, conducting or not, which is more than "
+            f"{_POINTS_A_NODE} "
             f"times the limit of {options.node_limit:,} nodes; raise the limit with --max-nodes"
         )
     lines, layers = [], layout.layers

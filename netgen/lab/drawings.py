@@ -99,7 +99,7 @@ def drawing_of(document: Table, text: str) -> Table:
     drawing = _checked("top", top) | {"grid": _checked("grid", document.get("grid", {}))}
     for part in PARTS:
         if not isinstance(entries := document.get(part, []), list):
-            raise NotDrawable(f"its form of '{part}'")
+            raise NotDrawable(f"the way in which '{part}' is written")
         drawing[part] = [_checked(part, entry) for entry in entries]
     for owner, comments in _comments(text, drawing):
         owner.setdefault(COMMENTS, []).extend(map(str.strip, comments.splitlines()))
@@ -135,7 +135,7 @@ def _lowered(value: Any) -> Any:
 
 def _checked(kind: str, table: object) -> Table:
     if not isinstance(table := _lowered(table), dict):
-        raise NotDrawable(f"its form of '{kind}'")
+        raise NotDrawable(f"the way in which '{kind}' is written")
     for key, value in table.items():
         if key not in _EDITABLE[kind]:
             raise NotDrawable(_OBSTACLES.get(key, f"the key '{key}'"))
@@ -144,7 +144,7 @@ def _checked(kind: str, table: object) -> Table:
         if key in QUANTITIES and isinstance(value, list):
             raise NotDrawable("an anisotropic material")
         if not _EDITABLE[kind][key](value):
-            raise NotDrawable(f"its form of '{key}'")
+            raise NotDrawable(f"the way in which '{key}' is written")
     if kind in PARTS and len(table.keys() & _SHAPES) != 1:
         raise NotDrawable(f"a {kind} that does not have exactly one shape")
     if kind in ("terminal", "probe") and "name" not in table:

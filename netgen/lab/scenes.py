@@ -103,6 +103,8 @@ def _sides_between(nodes: Ints, network: Network, section: Section) -> Ints:
 
 def _squares(solution: Solution, is_undoubled: bool) -> Table:
     if is_undoubled:
-        raise InputError("undoubled edges carry more current than their cells, so no tubes fit")
+        raise InputError(
+            "curvilinear squares cannot be drawn while the edge resistors are undoubled"
+        )
     found = SquaresMap.of(solution)
     return {key: getattr(found, key) for key in ("levels", "lines", "title", "drop", "current")}

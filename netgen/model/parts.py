@@ -307,7 +307,9 @@ def checked_drive(
 
 def _require_in_range(key: str, value: float) -> None:
     if value and not VALUE_RANGE[0] <= abs(value) <= VALUE_RANGE[1]:
-        raise InputError(f"{key} {value:g} is outside 1e-60 to 1e60 in size")
+        raise InputError(
+            f"{key} {value:g} is too large or too small; its size must be from 1e-60 to 1e60"
+        )
 
 
 def _check_amounts(part: object, *keys: str) -> None:

@@ -148,7 +148,9 @@ def _check_material(region: Region, kind: str) -> None:
             "give a conductivity, resistivity or sheet_resistance"
         )
     if isinstance(region._given, Sequence) and len(region._given) != dimensions:
-        raise InputError(f"a list has one value for each axis, so {dimensions} in a {kind} problem")
+        raise InputError(
+            f"a list needs one value for each axis, so {dimensions} in a {kind} problem"
+        )
     if kind == "planar" and region.heat_capacity and region.thickness is None:
         raise InputError("heat_capacity is for each unit of volume, so it needs a thickness")
     if isinstance(quantity, np.ndarray) and (quantity.ndim == 3) != (kind == "solid"):
@@ -206,6 +208,9 @@ def _check_layers(problem: Problem) -> None:
             if layer is None and len(layers) > 1:
                 raise InputError(f"say which layer it lies on, such as on = {layers[0]!r}")
             if layer is not None and not layers:
-                raise InputError(f"no region lies on layer {layer!r}; give each region its `on`")
+                raise InputError(
+                    f"no region lies on layer {layer!r}; "
+                    "set `on` in each region to the name of its layer"
+                )
             if layer is not None and layer not in layers:
                 raise unknown("layer", layer, layers)

@@ -30,7 +30,7 @@ from netgen.support.units import engineering
 
 _MOST_ROWS, _MOST_PAIRED = 60, 8
 _UNITS = {
-    "electrical": {"sheet_resistance": "Ω a square", "conductivity": "S/m", "resistivity": "Ω·m"},
+    "electrical": {"sheet_resistance": "Ω per square", "conductivity": "S/m", "resistivity": "Ω·m"},
     "thermal": {
         "sheet_resistance": "K/W a square",
         "conductivity": "W/(m·K)",
@@ -82,7 +82,7 @@ def solution_tables(solution: Solution) -> str:
 
 def convergence(study: Study) -> str:
     if not study.rows():
-        return "<p>With no drive at the terminals, there is no value to follow.</p>"
+        return "<p>With no drive at the terminals, there is no convergence to show.</p>"
     return (
         picture(chart(partial(study_plot, study)), "The error against the number of nodes")
         + "".join(table(rows, caption) for caption, rows in study_tables(study))

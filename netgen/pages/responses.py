@@ -30,7 +30,9 @@ def response_summary(response: Response) -> Rows:
     own = f"{rounded_up(response.integration_error):.1e}"
     if response.relative_error is not None:
         covered = f"{rounded_up(response.relative_error):.1e}"
-        rows.append(("relative error", f"{covered}, an estimate for the grid and the integration"))
+        rows.append(
+            ("relative error", f"{covered}, an estimate that covers the grid and the integration")
+        )
     else:
         rows += [("accuracy", GRID_VALUE)] * (network.step is not None)
         rows.append(("integration error", f"{own}, relative; an estimate"))

@@ -17,7 +17,7 @@ from netgen.support.units import engineering, rounded_step, rounded_up
 Rows = list[Sequence[str]]
 Pairwise = dict[str, dict[str, float | None]]
 
-GRID_VALUE = "these are the grid's values, which depend on the step; --tol gives the shape's own"
+GRID_VALUE = "these are the grid's values, which depend on the step; --tol finds the true ones"
 
 _MOST_VIAS, _MOST_TABULATED_TERMINALS = 10, 12
 _STUDY_FORMATS = {
@@ -92,7 +92,9 @@ def summary(solution: Solution) -> Rows:
         if error:
             rows.append((f"{name} error", f"± {engineering(rounded_up(error), unit, 2)}"))
     if solution.voltage_error is not None:
-        probes = ", except that the probes' is an estimate" * (solution.probe_error is not None)
+        probes = ", except at the probes, where they are estimates" * (
+            solution.probe_error is not None
+        )
         rows.append(
             (
                 "accuracy",
@@ -167,8 +169,8 @@ def pairwise_tables(solution: Solution) -> Iterator[tuple[str, Rows]]:
     whose = "The" if solution._transfer else "The network's"
     captions = {
         "pairwise": f"{whose} resistance between each two terminals, with the others open",
-        "pairwise_lower": "Lower bounds on the true ones",
-        "pairwise_upper": "Upper bounds on the true ones",
+        "pairwise_lower": "Lower bounds on the true resistances",
+        "pairwise_upper": "Upper bounds on the true resistances",
     }
     text = partial(ohms, unit=solution._words.resistance_unit)
     shown = {

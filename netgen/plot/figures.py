@@ -158,7 +158,7 @@ def check_views(
             raise InputError("a deck or edge list has no shape, so its only view is the circuit")
         return
     if cut is not None and problem.kind != "solid":
-        raise InputError("a slice is for solids")
+        raise InputError("a slice is for solids, and this problem is not one")
     if isinstance(cut, tuple) and cut[1] is not None:
         low, high = lay_out(problem).bounds[:, "xyz".index(cut[0].strip().lower())]
         require_within(cut[0], cut[1], low, high)

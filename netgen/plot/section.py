@@ -140,7 +140,7 @@ def section_of(network: Network, cut: Cut = None, *, may_thin: bool = True) -> S
         raise InputError("this network has no cells, so only its circuit can be drawn")
     layout = network.cells.layout
     if cut is not None and layout.dimensions == 2:
-        raise InputError("a slice is for solids")
+        raise InputError("a slice is for solids, and this problem is two-dimensional")
     plane = _plane(network, cut) if layout.dimensions == 3 else None
     if may_thin and is_large(network.cells):
         section = _of_blocks(network.cells, Blocks.of(network, plane), plane)

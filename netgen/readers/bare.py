@@ -45,7 +45,7 @@ def load_bare(path: Path, flags: dict[str, Any]) -> Problem:
         terminals = [{"name": side.lower(), "side": side} for side in sides]
     if not flags.keys() & _MATERIALS:
         flags["sheet_resistance"] = 1.0
-        assumed.append("1 ohm a square (--sheet-resistance)")
+        assumed.append("1 ohm per square (--sheet-resistance)")
     units = flags.pop("units", "m")
     region = {"file": path.name, **flags}
     document = {"units": units, "region": [region], "terminal": terminals}

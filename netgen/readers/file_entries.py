@@ -67,7 +67,10 @@ class Files:
     def require_scale(self, kind: str) -> None:
         """Only a sheet's resistance is the same at any scale."""
         if kind != "planar" and self._first_map and not self._first_map.has_scale:
-            raise InputError(f"give cell, the size of one: the {kind} resistance depends on it")
+            raise InputError(
+                f"give cell, the size of one pixel or voxel, since the resistance of this {kind} "
+                "problem depends on it"
+            )
 
     def _path(self, entry: Table) -> Path:
         if not isinstance(entry["file"], str) or "\0" in entry["file"]:

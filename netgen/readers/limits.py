@@ -26,7 +26,10 @@ def require_bytes(count: int, limit: int = DATA_BYTES) -> None:
 
 def require_vertices(count: int) -> None:
     if count > VERTICES:
-        raise InputError(f"it has over the limit of {VERTICES:,} vertices; draw less of it")
+        raise InputError(
+            f"it has more than the limit of {VERTICES:,} vertices; "
+            "simplify it, or export a smaller part"
+        )
 
 
 def expanded_size(

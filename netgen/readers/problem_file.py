@@ -157,7 +157,7 @@ def _shape_key(entry: Table) -> str:
         found = f"has {' and '.join(keys)}" if keys else f"has none of {', '.join(choices)}"
         raise InputError(f"it needs exactly one shape, but {found}")
     if keys != ["file"] and (stray := given(entry, FILE_KEYS)):
-        raise InputError(f"{next(iter(stray))} goes with a file")
+        raise InputError(f"{next(iter(stray))} goes with a file, so give the key 'file' as well")
     return keys[0]
 
 

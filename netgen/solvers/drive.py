@@ -58,7 +58,7 @@ def drive_warnings(ports: Sequence[Port], piece: Ints, physics: str = "electrica
     flows = "flows of heat" if physics == "thermal" else "currents"
     if all(port.voltage is None for port in ports) and not _is_balanced(ports):
         raise InputError(
-            f"the {flows} into the terminals do not sum to 0, so they have no way back; "
+            f"the {flows} into the terminals do not sum to 0, so there is no return path; "
             f"give one terminal a {level}, such as {level} = 0"
         )
     groups = by_piece(ports, piece)

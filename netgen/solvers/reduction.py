@@ -102,11 +102,12 @@ def pins_of(network: Network, keep: Sequence[str]) -> tuple[list[Port], list[str
             raise unknown("probe", name, network.probes)
         spot = network.probes[name]
         if spot is None:
-            raise InputError(f"probe {name!r} is on a floating piece, so cannot be a pin")
+            raise InputError(f"probe {name!r} is on a floating piece, so it cannot be a pin")
         for pin in pins:
             if pin.name == name or pin.node == spot.nearest:
                 raise InputError(
-                    f"probe {name!r} has the name or the node of {pin.name!r}, so cannot be a pin"
+                    f"probe {name!r} has the same name or node as {pin.name!r}, so it cannot be a "
+                    "pin"
                 )
         if len(spot.nodes) > 1:
             warnings.append(f"probe {name!r} lies between nodes; its pin is the nearest one")

@@ -43,7 +43,7 @@ def solve_network(network: Network, solver: str = "auto", time_limit: float = 60
     potential = found.potential
     if solver == "networkx" and found.solver != solver:
         warnings.append(
-            "a Laplacian cannot hold this contrast of conductances, "
+            "the conductances differ too much in size for networkx's Laplacian matrix, "
             "so the direct solver was used in place of networkx"
         )
     readings = {

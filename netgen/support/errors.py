@@ -56,7 +56,7 @@ def import_extra(module: str, extra: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         raise InputError(
-            f"this needs {module.partition('.')[0]}; "
+            f"this needs {module.partition('.')[0]}, which is not installed; "
             f'in the folder of resistor-netgen run: pip install ".[{extra}]"'
         ) from error
 

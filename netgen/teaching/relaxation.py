@@ -69,7 +69,9 @@ class Relaxation:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The network's warnings, and one more if the iteration has not converged."""
-        unfinished = f"{self.label} has not settled in {self.sweeps:,} sweeps; allow it more"
+        unfinished = (
+            f"{self.label} has not settled in {self.sweeps:,} sweeps; allow more with --sweeps"
+        )
         return (*self._equations.solution.warnings, *[unfinished] * (not self.converged))
 
     def equations(self) -> list[str]:

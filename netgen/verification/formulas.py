@@ -60,7 +60,7 @@ FORMULAS = {
     "coax-series": Formula(analytic.coax_series, "Ω"),
     "coax-parallel": Formula(analytic.coax_parallel, "Ω"),
     "square": Formula(analytic.square_potential, "V, in the unit square"),
-    "van-der-pauw": Formula(analytic.van_der_pauw, "Ω a square"),
+    "van-der-pauw": Formula(analytic.van_der_pauw, "Ω per square"),
     "contact": Formula(analytic.contact_resistance, "Ω"),
     "anisotropic-sheet": Formula(analytic.anisotropic_sheet, "Ω"),
     "fin": Formula(analytic.fin, "K/W"),

@@ -16,7 +16,7 @@ class Layer:
     Attributes
     ----------
     thickness, depth : of a board's copper, and of its mid-plane below the top; None if not stated.
-    sheet_resistance : of a chip's layer, in ohms a square.
+    sheet_resistance : of a chip's layer, in ohms per square.
     """
 
     name: str

@@ -66,7 +66,10 @@ def open_board(
                     "a layout needs its process: give --stack sky130, sg13g2 or a file"
                 )
             if fabrication != Fabrication():
-                raise InputError("thickness, plating and etch are for boards; a chip has its stack")
+                raise InputError(
+                    "thickness, plating and etch are for boards; "
+                    "a chip takes its sizes from its stack file"
+                )
             return Board(str(path), read_chip(path, stack, structure), fabrication)
         if stack is not None or structure is not None:
             raise InputError("stack and structure are for GDSII and OASIS layouts")
@@ -118,7 +121,9 @@ def board_problem(
         }
         notes = [] if net is None else _add_net(artwork, net, pads)
         if not pads:
-            raise InputError("name its terminals: two pads with --terminal, or all of a --net")
+            raise InputError(
+                "name its terminals: two pads with --terminal, or all the pads of a net with --net"
+            )
         areas = {name: _by_layer(artwork, found) for name, found in pads.items()}
         held = {on: [own[on] for own in areas.values() if on in own] for on in board.layers}
         islands = islands_at(artwork, held, made.etch or 0.0)

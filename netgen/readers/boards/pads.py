@@ -86,7 +86,11 @@ def _overlaps(pad: Pad, outline: shapely.Polygon) -> bool:
 def _unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     by_case = {other.casefold(): other for other in known}
     near = difflib.get_close_matches(name.casefold(), by_case, n=1, cutoff=0.5)
-    cure = f"did you mean {by_case[near[0]]!r}?" if near else "with no terminals, solve lists them"
+    cure = (
+        f"did you mean {by_case[near[0]]!r}?"
+        if near
+        else "to list them, run rnetgen solve with no --terminal"
+    )
     return InputError(f"unknown {what} {name!r}; {cure}")
 
 

@@ -120,7 +120,9 @@ class Gds:
         name = "/".join(re.findall(r"\d+", name)) or name
         of_number = [layer for layer in self.layers if layer.partition("/")[0] == name]
         if len(of_number) > 1:
-            raise InputError(f"layer {name} has several data types; choose of {listing(of_number)}")
+            raise InputError(
+                f"layer {name} has several data types; choose one of {listing(of_number)}"
+            )
         return of_number[0] if of_number else name
 
     def _structure(self, name: str | None) -> Any:

@@ -46,7 +46,8 @@ def dark_pixels(content: Content) -> tuple[Bools, list[str]]:
         return dark, []
     return dark, [
         f"{content.place(patch)} is {_name(colours[first(patch)])}, neither dark nor white, and "
-        f"was taken to {'conduct' if dark[first(patch)] else 'insulate'}; a legend can say"
+        f"was taken to {'conduct' if dark[first(patch)] else 'insulate'}; "
+        "give a legend to say what it means"
     ]
 
 
@@ -83,7 +84,7 @@ def classify(content: Content, palette: Sequence[Colour]) -> Ints:
     nearest[unsure], unsure[unsure.copy()] = distances.argmin(axis=0), ~is_blend
     if unsure.any():
         raise InputError(
-            f"{content.place(unsure)} is {_name(pixels[first(unsure)])}, which the legend lacks"
+            f"{content.place(unsure)} is {_name(pixels[first(unsure)])}, which is not in the legend"
         )
     return nearest
 

@@ -31,7 +31,7 @@ def read_content(
     if suffix not in MAP_SUFFIXES:
         raise unknown("extension of a map", suffix, MAP_SUFFIXES)
     if sheet is not None and suffix not in (".xlsx", ".xlsm"):
-        raise InputError("sheet is for workbooks")
+        raise InputError("sheet is for workbooks, and this file is not one")
     data = read_bytes(path)
     if suffix in IMAGE_SUFFIXES:
         content = _read_picture(data)

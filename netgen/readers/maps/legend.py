@@ -122,7 +122,7 @@ def sort_cells(
         if are_labels and numeric.any():
             raise InputError(
                 f"{content.place(numeric)} holds {content.numbers[first(numeric)]:g}, "
-                "which the legend lacks"
+                "which is not in the legend"
             )
         rest |= numeric
     return listed, rest, list(content.number_warnings)

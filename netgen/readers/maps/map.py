@@ -114,7 +114,10 @@ class Map:
             for key, meaning in self._legend.items():
                 if meaning.terminal is not None:
                     if not self._listed[key].any():
-                        raise InputError(f"no cell holds {key!r}, for {meaning.terminal!r}")
+                        raise InputError(
+                            f"no cell holds {key!r}, which the legend gives for terminal "
+                            f"{meaning.terminal!r}"
+                        )
                     shape, keywords = self._mask(self._listed[key]), drive | meaning.drive
                     terminals.append(
                         Terminal(meaning.terminal, shape, warnings=self.warnings, **keywords)
@@ -254,6 +257,7 @@ def _require_in_range(content: Content, array: Floats, quantity: str) -> None:
     wrong = (array != 0) & ((array < least) | ((array > most) & (array < np.inf)))
     if wrong.any():
         raise InputError(
-            f"{content.place(wrong)}: {array[first(wrong)]:g} is no {quantity}, which is 0 or "
+            f"{content.place(wrong)}: "
+            f"{array[first(wrong)]:g} is not a valid {quantity}, which must be 0 or "
             f"from {least:g} to {most:g}; leave a cell with no data empty"
         )

@@ -40,7 +40,7 @@ def place(
     """What the user gives comes first, then what the file states, then the map that it is like."""
     stated, axes = content.scale, len(content.shape)
     if not all(0 < side < np.inf for side in stated.sides):
-        raise InputError(f"it states a pixel size of {_by(stated.sides)}, which cannot be")
+        raise InputError(f"it states a pixel size of {_by(stated.sides)}, which is impossible")
     # A grid keeps its own coordinates, unless an image with coordinates has set the frame.
     stands_alone = stated.in_problem_units and not (
         like and like.stated.corner and not like.stated.in_problem_units
@@ -80,7 +80,7 @@ def _in_proportion(stated: Scale, width: float, axes: int) -> tuple[tuple[float,
     if change > _UNSEEN:
         return sides, [
             f"its pixels are {_by(exact)} in proportion, and were taken as {_by(ratios)}, which "
-            f"may change a resistance by {(axes - 1) * change:.1e} of itself; {cure}"
+            f"may change a resistance by a relative {(axes - 1) * change:.1e}; {cure}"
         ]
     if set(ratios) == {1} or stated.in_problem_units:
         return sides, []

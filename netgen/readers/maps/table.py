@@ -85,7 +85,8 @@ def _below_title(rows: list[Row], labels: Collection[str]) -> tuple[list[Row], l
                 break
         elif [str(cell).lower() for cell in filled[:2]] in _RECORD_HEADINGS:
             raise InputError(
-                f"row {number} heads a list of records, but a map has one cell for each place; "
+                f"row {number} looks like the header of a list of records, but a map is a grid of "
+                "values; "
                 "for an edge list, name two nodes with --terminal"
             )
         if filled:
@@ -99,7 +100,7 @@ def _gap_warnings(body: Sequence[Row]) -> list[str]:
     is_gap = is_empty & (np.cumsum(~is_empty) > 0)
     if not is_gap.any():
         return []
-    return [f"row {body[first(is_gap)[0]][0]} is empty, so it insulates and parts the map"]
+    return [f"row {body[first(is_gap)[0]][0]} is empty, so it insulates and splits the map in two"]
 
 
 def _without_headings(content: Content) -> Content:

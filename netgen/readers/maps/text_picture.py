@@ -36,7 +36,7 @@ def read_text_picture(text: str, labels: Collection[str]) -> Content:
     top = next(number for number, line in enumerate(lines) if line)
     if "" in lines[top:]:
         gap = title + lines.index("", top) + 1
-        warnings.append(f"row {gap} is empty, so it insulates and parts the map")
+        warnings.append(f"row {gap} is empty, so it insulates and splits the map in two")
     symbols, codes = np.unique(cells, return_inverse=True)
     is_word = np.array([chr(s) in labels or chr(s) not in _BLANK for s in symbols])
     return Content(

@@ -55,7 +55,7 @@ def _labels(pixels: Pixels, content: Content) -> np.ndarray | None:
 def _slices(pages: list[TiffPage]) -> tuple[list[TiffPage], list[str]]:
     """The pages that are not masks, overviews or thumbnails."""
     if not pages:
-        raise ValueError("no picture in it")
+        raise ValueError("it holds no picture")
     full = [page for page in pages if not (page.is_reduced or page.is_mask)]
     if not full:  # a camera puts its thumbnail first, and the picture beneath it
         full = [max([pages[0], *(p.aspage() for p in pages[0].pages or ())], key=_area)]

@@ -113,5 +113,5 @@ def test_a_study_shows_the_second_order(example):
     assert far["extrapolated"] == approx(analytic.rc_line_step(1e-7, 1e3, 1e-9))
     k = (2j * np.pi) ** 0.5
     assert real["extrapolated"] == approx((1e3 / k / np.tanh(k)).real)
-    with pytest.raises(InputError, match="goes with times"):
+    with pytest.raises(InputError, match="only to a study of the step response"):
         example("rc_line").study(start=1)

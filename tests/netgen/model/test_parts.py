@@ -50,7 +50,7 @@ def test_nan_and_masked_cells_insulate():
         (lambda: Region(SQUARE, material="coper"), "did you mean 'copper'"),
         (lambda: Region(Line([(0, 0), (1, 1)]), conductivity=1), "area"),
         (lambda: Terminal("a", SQUARE, voltage=0, current=0), "not both"),
-        (lambda: Terminal("a", SQUARE, current=1e-70), "outside"),
+        (lambda: Terminal("a", SQUARE, current=1e-70), "too large or too small"),
         (lambda: Terminal("", SQUARE), "name"),
         (lambda: Probe("p", (1,)), "2 or 3 numbers"),
     ],

@@ -63,7 +63,7 @@ def test_a_report_with_no_drive_gives_pairwise_resistances(example, tmp_path):
 
 def test_notebook_displays(marked_up):
     shown = {
-        "1 Ω a square": marked_up,
+        "1 Ω per square": marked_up,
         "25 nodes, 43 resistors": marked_up.network(1),
         "2.491084 Ω": marked_up.solve(1),
         "2.5478444": marked_up.study(levels=2),

@@ -48,7 +48,7 @@ def test_an_open_tap_reads_the_divider(contacts):
 
 
 def test_a_current_with_no_way_back_is_refused(bar):
-    with pytest.raises(InputError, match="no way back"):
+    with pytest.raises(InputError, match="no return path"):
         bar(BAR).network(1).driven(currents={"left": 1}).solve()
 
 

@@ -52,7 +52,9 @@ def _is_litter(name: str) -> bool:
 
 def _require_few(count: int) -> None:
     if count > MOST_FILES:
-        raise InputError(f"it holds over the limit of {MOST_FILES:,} files; give only the board's")
+        raise InputError(
+            f"it holds more than the limit of {MOST_FILES:,} files; give only the board's"
+        )
 
 
 def _in_folder(folder: StrPath) -> Iterator[tuple[str, Opener]]:
@@ -77,7 +79,7 @@ def _in_zip(path: StrPath) -> list[tuple[str, Opener]]:
         raise InputError("it needs a password; unpack it, and give the folder")
     named = {member.filename.replace("\\", "/"): member for member in members}
     if len(named) < len(members):
-        raise InputError("it holds two files of one name")
+        raise InputError("it holds two files with the same name")
     return [
         (name, partial(archive.open, member))
         for name, member in named.items()

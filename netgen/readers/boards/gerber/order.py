@@ -78,9 +78,9 @@ def copper_layers(files: Sequence[File], warnings: list[str]) -> dict[str, File]
         if _by_name(file)[1] not in (None, *places):
             raise InputError(f"{file.name} is named as copper, but is not an RS-274X Gerber file")
         if not _OTHER_NAMES.search(base_name(file)):
-            warnings.append(f"left out {file.name}, which is in no form that can be read")
+            warnings.append(f"left out {file.name}, whose format was not recognised")
     if not places:
-        has = f"none of {listing(unplaced, 8)} is known as copper; {_CURE}"
+        has = f"none of {listing(unplaced, 8)} was recognised as a copper layer; {_CURE}"
         raise InputError(has if unplaced else "it holds no Gerber file of a copper layer")
     if unplaced:
         warnings.append(f"left out {listing(unplaced, 8)}; if any is copper, {_CURE}")

@@ -43,7 +43,7 @@ def standard_shape(letter: str, values: Sequence[float]) -> BaseGeometry:
 def macro_shape(statements: Sequence[str], values: Sequence[float]) -> BaseGeometry:
     """A primitive with its exposure off is cut from those before it, and from nothing else."""
     if len(statements) > _MOST_PRIMITIVES:
-        raise InputError(f"its macro has over the limit of {_MOST_PRIMITIVES:,} primitives")
+        raise InputError(f"its macro has more than the limit of {_MOST_PRIMITIVES:,} primitives")
     variables = dict(enumerate(values, 1))
     strokes: list[Stroke] = []
     for written in statements:

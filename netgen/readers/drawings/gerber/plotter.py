@@ -102,7 +102,8 @@ class Plotter:
         wound = abs((relative[:-1].conj() * relative[1:]).imag.sum()) / 2
         if abs(wound - filled) > 1e-3 * filled + 1e-9:
             self.warnings.append(
-                f"the region that starts at {where} mm crosses itself; programs fill that unalike"
+                f"the region that starts at {where} mm crosses itself; "
+                "programs differ in how they fill it"
             )
         if pieces:
             self.canvases[-1].add(shapely.MultiPolygon(pieces), self._role(self.function))

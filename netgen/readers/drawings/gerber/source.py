@@ -52,7 +52,9 @@ class Gerber:
     def _image(self, text: str) -> dict[str, list[BaseGeometry]]:
         image = read_image(text)
         if image.is_negative:
-            raise InputError("it is a negative, which has no outer edge; give the board's folder")
+            raise InputError(
+                "it is a negative image, so its copper has no outer edge; give the board's folder"
+            )
         self._warnings = image.warnings
         pads = [(shape, role.pad) for shape, role in image.objects if role.is_pad]
         self._labels = [

@@ -54,7 +54,10 @@ class Svg:
                 coats.append(self._coat(chain, paint.colour, wanted, painter))
                 colours |= {paint.colour.name} if shows(coats[-1].alone) else set()
         if len(colours) > 1 and not wanted:
-            warnings.append(f"all of its {len(colours)} colours conduct; a layer can choose one")
+            warnings.append(
+                f"all of its {len(colours)} colours conduct; "
+                "to choose one, give its #rrggbb as the layer"
+            )
         if any(coat.alone.alpha < 1 for coat in coats):
             warnings.append("partly transparent paint conducts only where it shows on a white page")
         area = showing(coats)

@@ -120,7 +120,7 @@ def test_a_tiff_of_packed_bits_with_either_end_white(tif, bits, photometric):
 
 def test_a_negative_number_is_not_wrapped_round(tif):
     tiff_by_hand(tif, (-COUNTS).astype("i1").tobytes(), 8, "<", 2)
-    with pytest.raises(InputError, match="-1 is no conductivity"):
+    with pytest.raises(InputError, match="-1 is not a valid conductivity"):
         numbers(tif)
 
 

@@ -230,7 +230,7 @@ def test_an_antialiased_ring_between_coloured_terminals(save, name):
     ring = read_map(path, legend={"red": {"terminal": "a"}, "#00f": {"terminal": "b"}})
     found = Problem(ring.regions(sheet_resistance=1), ring.terminals()).solve(bounds=True)
     assert (found.lower + found.upper) / 2 == approx(np.log(560 / 160) / (2 * np.pi), rel=0.02)
-    with pytest.raises(InputError, match=r"row \d+, column \d+ is #.*legend lacks"):
+    with pytest.raises(InputError, match=r"row \d+, column \d+ is #.*not in the legend"):
         read_map(path, legend={"red": {"terminal": "a"}})
 
 

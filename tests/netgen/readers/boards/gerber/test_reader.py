@@ -102,7 +102,10 @@ def test_attributes_overrule_names(read):
     ("files", "message"),
     [
         ({}, "no Gerber file of a copper layer"),
-        ({"one.gbr": gerber()}, "none of 'one.gbr' is known as copper; export with X2"),
+        (
+            {"one.gbr": gerber()},
+            "none of 'one.gbr' was recognised as a copper layer; export with X2",
+        ),
         ({**TWO_LAYERS, "b.gtl": gerber()}, "a.gtl and b.gtl are the same copper layer"),
         ({**TWO_LAYERS, "a.g1": gerber(), "a.gp1": gerber()}, "order of its inner layers"),
         ({"a.gtl": gerber(), "a.g1": gerber()}, "no bottom layer"),
