@@ -15,6 +15,7 @@ from netgen.cli.example import example
 from netgen.cli.export import export
 from netgen.cli.field import field
 from netgen.cli.formula import formula
+from netgen.cli.help import GroupedCommand
 from netgen.cli.lab import lab
 from netgen.cli.output import spell
 from netgen.cli.relax import relax
@@ -29,7 +30,10 @@ from netgen.support.errors import InputError, NetgenError
 _INTERRUPTED = 130
 
 app = typer.Typer(
-    help="Turn a conducting region into a resistor network; solve it or write it as a SPICE deck.",
+    help="Turn a 2D or 3D conductor into a resistor network. Find its resistance, IR drop or "
+    "temperature, or write it as a SPICE netlist.",
+    epilog="To begin, run 'rnetgen lab', or 'rnetgen example l_bend' and then 'rnetgen solve "
+    "l_bend.toml'. 'rnetgen COMMAND -h' explains a command.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -38,12 +42,12 @@ app = typer.Typer(
 )
 for command in (
     solve,
-    field,
+    export,
     lab,
+    study,
+    field,
     transient,
     ac,
-    export,
-    study,
     report,
     relax,
     batch,
@@ -51,7 +55,9 @@ for command in (
     formula,
     example,
 ):
-    app.command()(command)
+    # Given as short_help, a summary is wrapped; otherwise it is cut to fit one line.
+    summary = (command.__doc__ or "").partition("\n")[0]
+    app.command(cls=GroupedCommand, short_help=summary)(command)
 
 
 def _print_version(is_asked: bool) -> None:

@@ -7,9 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 from netgen.cli import options
+from netgen.cli.help import OUTPUT, OWN, flag
 from netgen.cli.output import print_json, print_warnings, printable, status_line
 from netgen.cli.source import (
     ShapeFlags,
@@ -27,13 +28,24 @@ _CONNECT_SECONDS = 10
 @with_shape_flags
 def batch(
     files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="Problem files, maps or drawings.")
+        list[Path],
+        Argument(
+            metavar="FILE...",
+            help="The problem files, images, tables or drawings to solve.",
+            show_default=False,
+        ),
     ],
     output: Annotated[
-        Path | None, Option("--output", "-o", help="The CSV to write. Default: standard output.")
+        Path | None,
+        flag(OUTPUT, "PATH", "The CSV file to write. Default: standard output.", "--output", "-o"),
     ] = None,
-    jobs: Annotated[int | None, Option(help="How many local processes. Default: 1.")] = None,
-    scheduler: Annotated[str | None, Option(help="A Dask scheduler's address.")] = None,
+    jobs: Annotated[
+        int | None, flag(OWN, "N", "How many local processes to use. Default: 1.")
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        flag(OWN, "ADDRESS", "Solve on the Dask cluster whose scheduler is at this address."),
+    ] = None,
     step: options.Step = None,
     boundary: options.Boundary = None,
     nodes_at: options.NodesAt = None,
@@ -45,7 +57,14 @@ def batch(
     *,
     flags: ShapeFlags,
 ) -> None:
-    """Solve many problems, a row for each; exit 1 if any fails."""
+    """Solve many problems, and write a CSV row for each.
+
+    A problem that fails loses only its own row, and makes the exit code 1.
+
+    \b
+    Example:
+      rnetgen batch designs/*.toml --tol 1e-4 --jobs 4 -o rows.csv
+    """
     from netgen.batch.rows import COLUMNS, csv_line
     from netgen.batch.run import solve_sources
     from netgen.model.options import Options

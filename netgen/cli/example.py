@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from netgen.cli import options
+from netgen.cli.help import OUTPUT, flag
 from netgen.cli.output import print_json, print_table
 from netgen.support.atomic import atomic_path
 from netgen.support.bundled import example_files, example_path, summary
@@ -13,12 +14,38 @@ from netgen.support.errors import InputError, import_extra
 
 
 def example(
-    name: Annotated[str | None, Argument(help="The example to copy. Default: list them.")] = None,
-    folder: Annotated[Path, Option("--output", "-o", help="The folder to copy it to.")] = Path(),
-    notebook: Annotated[bool, Option("--notebook", help="Write a lesson as .ipynb.")] = False,
+    name: Annotated[
+        str | None,
+        Argument(
+            metavar="[NAME]",
+            help="The example to copy. Default: list them all.",
+            show_default=False,
+        ),
+    ] = None,
+    folder: Annotated[
+        Path,
+        flag(
+            OUTPUT,
+            "FOLDER",
+            "The folder to copy it to. Default: the current one.",
+            "--output",
+            "-o",
+        ),
+    ] = Path(),
+    notebook: Annotated[
+        bool,
+        flag(OUTPUT, None, "Write a lesson as a Jupyter notebook, not a script.", "--notebook"),
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
-    """List the examples, or copy one out."""
+    """List the examples and lessons, or copy one into a folder.
+
+    It never overwrites a file that differs.
+
+    \b
+    Example:
+      rnetgen example l_bend
+    """
     if name is None:
         listing = {path.stem: summary(path) for path in example_files()}
         print_json({"examples": listing}) if as_json else print_table(listing.items())

@@ -4,9 +4,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
-
 from netgen.cli import options
+from netgen.cli.help import OUTPUT, OWN, flag
 from netgen.cli.output import print_json, print_table, print_warnings, printable, status_line
 from netgen.cli.pictures import require_output
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
@@ -25,31 +24,45 @@ def field(
     file: options.File,
     at: Annotated[
         list[str] | None,
-        Option(metavar="X,Y", help="A point to read, in the problem's units; repeat it."),
+        flag(OWN, "X,Y", "A point to read, in the problem's length unit. It may be repeated."),
     ] = None,
     along: Annotated[
         str | None,
-        Option(metavar="X,Y:X,Y", help="A line to read, by its two ends or its corners."),
+        flag(OWN, "X,Y:X,Y", "A line to read along, given by its two ends or by all its corners."),
     ] = None,
     count: Annotated[
-        int | None, Option(help="How many points to read along the line. Default: 21.")
+        int | None, flag(OWN, "N", "How many points to read along the line. Default: 21.")
     ] = None,
     through: Annotated[
         list[str] | None,
-        Option(
-            metavar="CUT",
-            help="A cut to find the current through; repeat it. It is a plane, such as x=4, or a "
-            "line, such as 0,3:3,3, which the current crosses from its left to its right.",
+        flag(
+            OWN,
+            "CUT",
+            "Find the current through a plane, such as x=4, or through a line, such as 0,3:3,3, "
+            "counted from the line's left to its right. It may be repeated.",
         ),
     ] = None,
     on: Annotated[
-        str | None, Option(help="The layer of the points and cuts. A cut's default is all layers.")
+        str | None,
+        flag(
+            OWN,
+            "LAYER",
+            "The layer that the points and cuts lie on. By default a cut goes through all layers.",
+        ),
     ] = None,
     csv: Annotated[
-        Path | None, Option(help="Also write the values from --at or --along to this file.")
+        Path | None,
+        flag(OUTPUT, "PATH", "Also write the values from --at or --along to this CSV file."),
     ] = None,
     output: Annotated[
-        Path | None, Option("--output", "-o", help="Write the whole field: .csv, .vtu or .vtk.")
+        Path | None,
+        flag(
+            OUTPUT,
+            "PATH",
+            "Write the whole field to this .csv, .vtu or .vtk file.",
+            "--output",
+            "-o",
+        ),
     ] = None,
     step: options.Step = None,
     boundary: options.Boundary = None,
@@ -61,7 +74,12 @@ def field(
     *,
     flags: ShapeFlags,
 ) -> None:
-    """Read the field at points, along a line or through a cut, or write it as CSV or VTK."""
+    """Read the field at points, along a line or through a cut, or write it as CSV or VTK.
+
+    \b
+    Example:
+      rnetgen field l_bend.toml --at 1,1 --through x=4
+    """
     from netgen.fields.words import own_values
     from netgen.model.options import Options
     from netgen.pages.fields import cut_rows, sample_rows

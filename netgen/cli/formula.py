@@ -9,11 +9,30 @@ from netgen.cli.output import print_json, print_table
 
 
 def formula(
-    name: Annotated[str | None, Argument(help="The formula. Default: list them.")] = None,
-    arguments: Annotated[list[str] | None, Argument(help="key=value; angles in degrees.")] = None,
+    name: Annotated[
+        str | None,
+        Argument(
+            metavar="[NAME]",
+            help="The formula to evaluate. Default: list them, with their arguments.",
+            show_default=False,
+        ),
+    ] = None,
+    arguments: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[KEY=VALUE]...",
+            help="Its arguments. Angles are in degrees.",
+            show_default=False,
+        ),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Evaluate an exact solution."""
+    """List the exact solutions, or evaluate one.
+
+    \b
+    Example:
+      rnetgen formula band-step ratio=0.5
+    """
     from netgen.verification.formulas import FORMULAS, evaluate
 
     if name is None and as_json:

@@ -7,8 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
+from netgen.cli.help import OWN, flag
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
 
 if TYPE_CHECKING:
@@ -21,28 +22,33 @@ def lab(
         Path | None,
         Argument(
             metavar="[FILE]",
-            help="A problem file, board, map or drawing to open. Default: an empty page.",
+            help="A problem file, PCB, image or drawing to open. Default: an empty page.",
             show_default=False,
         ),
     ] = None,
     port: Annotated[
         int,
-        Option(
-            min=0,
-            max=65535,
-            metavar="N",
-            help="The port to listen on, at 127.0.0.1. Default: a free one.",
-            show_default=False,
+        flag(
+            OWN, "N", "The port to listen on, at 127.0.0.1. Default: a free one.", min=0, max=65535
         ),
     ] = 0,
     no_browser: Annotated[
-        bool, Option("--no-browser", help="Print the address, and do not open it.")
+        bool, flag(OWN, None, "Print the address, and do not open it.", "--no-browser")
     ] = False,
-    time_limit: Annotated[float, Option(help="Seconds allowed to each calculation.")] = 60.0,
+    time_limit: Annotated[
+        float, flag(OWN, "SECONDS", "The time allowed to each calculation. Default: 60.")
+    ] = 60.0,
     *,
     flags: ShapeFlags,
 ) -> None:
-    """Draw a conductor in the browser, and see the answer follow."""
+    """Draw a conductor in the browser, and watch its network and resistance follow.
+
+    It serves the page on this computer alone, until you press Ctrl-C.
+
+    \b
+    Example:
+      rnetgen lab l_bend.toml
+    """
     import webbrowser
 
     from netgen.lab.server import serve

@@ -4,7 +4,9 @@ import re
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
+
+from netgen.cli.help import GRID, NETLIST, OUTPUT, flag
 
 
 def _whole_number(text: str) -> int:
@@ -16,53 +18,94 @@ def _whole_number(text: str) -> int:
 
 
 def node_limit(text: str) -> Any:
-    return Option(parser=_whole_number, metavar="N", help=text)
+    return flag(GRID, "N", text, parser=_whole_number)
 
 
 File = Annotated[
     Path,
     Argument(
         metavar="FILE",
-        help="A problem file, image, map, drawing or board; or a SPICE deck or an edge list.",
+        help="A problem file (.toml), an image or table, a drawing (DXF, SVG, GDSII) or a PCB "
+        "(KiCad, Gerber). solve and export also take a SPICE netlist or an edge list.",
         show_default=False,
     ),
 ]
 Step = Annotated[
-    float | None, Option(help="Grid step, in the problem's units. Default: one is chosen.")
+    float | None,
+    flag(
+        GRID,
+        "H",
+        "The grid spacing, in the problem's length unit. Default: one that fits the shape.",
+    ),
 ]
-FirstStep = Annotated[float | None, Option(help="The coarsest step; each grid halves it.")]
-Levels = Annotated[int | None, Option(help="How many grids. Default: 5; for a solid, 4.")]
+FirstStep = Annotated[
+    float | None, flag(GRID, "H", "The spacing of the coarsest grid. Each further grid halves it.")
+]
+Levels = Annotated[int | None, flag(GRID, "N", "How many grids to solve. Default: 5, or 4 in 3D.")]
 Boundary = Annotated[
-    str | None, Option(help="staircase (equal resistors) or fitted (follows the true shape).")
+    str | None,
+    flag(
+        GRID,
+        "KIND",
+        "staircase, for a grid of equal resistors; or fitted, for unequal ones that follow "
+        "the true outline. Default: staircase, unless no step is given and none fits.",
+    ),
 ]
 NodesAt = Annotated[
     str | None,
-    Option(
-        help="Put the nodes at the cells' corners (the default), or at their centres, "
-        "as TauFactor and Circuitscape do."
+    flag(
+        GRID,
+        "WHERE",
+        "Put the nodes at the cells' corners (the default), or at their centres, as "
+        "TauFactor and Circuitscape do.",
     ),
 ]
 Bounds = Annotated[
     bool | None,
-    Option(
+    flag(
+        GRID,
+        None,
+        "Prove lower and upper bounds on the true resistance. Default: only when no step is "
+        "given and they are quick to find.",
         "--bounds/--no-bounds",
-        help="Add bounds on the true resistance. Default: where no step is given and they are "
-        "cheap.",
-        show_default=False,
     ),
 ]
-Tol = Annotated[float | None, Option(help="Relative error to reach; chooses the grids itself.")]
+Tol = Annotated[
+    float | None,
+    flag(
+        GRID,
+        "T",
+        "Refine until the relative error is under T, such as 1e-4. Use it in place of --step.",
+    ),
+]
 Terminals = Annotated[
     list[str] | None,
-    Option("--terminal", help="For a deck or edge list: a node to take as a terminal; repeat it."),
+    flag(
+        NETLIST,
+        "NODE",
+        "A node of the netlist to take as a terminal. Repeat it for each.",
+        "--terminal",
+    ),
 ]
-Edges = Annotated[str | None, Option(help="FILE is an edge list of conductance or resistance.")]
-Solver = Annotated[str, Option(help="auto, direct, amg, networkx or ngspice.")]
+Edges = Annotated[
+    str | None,
+    flag(NETLIST, "KIND", "Read FILE as an edge list whose values are conductance or resistance."),
+]
+Solver = Annotated[
+    str,
+    flag(
+        GRID,
+        "NAME",
+        "The linear solver: auto (the default), direct, amg (multigrid), networkx or ngspice.",
+    ),
+]
 MaxNodes = Annotated[
     int | None,
-    node_limit("Refuse a grid of more nodes than this. Default: 16e6; with --tol, 1.5e6."),
+    node_limit("Refuse a grid of more nodes than this. Default: 16e6, or 1.5e6 with --tol."),
 ]
-Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Json = Annotated[
+    bool, flag(OUTPUT, None, "Print the result as one JSON object, and nothing else.", "--json")
+]
 
 
 def given(**flags: Any) -> dict[str, Any]:

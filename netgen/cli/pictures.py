@@ -4,14 +4,21 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
+from netgen.cli.help import PICTURES, flag
 from netgen.support.errors import InputError
 from netgen.support.outputs import Kind, require_suffix, require_writable
 
-Plot = Annotated[Path | None, Option(help="Write a picture: .png, .svg or .pdf.")]
+Plot = Annotated[
+    Path | None, flag(PICTURES, "PATH", "Write a picture to this .png, .svg or .pdf file.")
+]
 Slice = Annotated[
-    str | None, Option("--slice", help="Of a solid's picture: x, y or z, or such as z=0.5.")
+    str | None,
+    flag(
+        PICTURES,
+        "PLANE",
+        "The slice of a 3D solid to draw: an axis, such as z, or a plane, such as z=0.5.",
+        "--slice",
+    ),
 ]
 
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
 from netgen.cli import options, pictures
+from netgen.cli.help import GRID, OUTPUT, OWN, PICTURES, flag
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
 from netgen.support.errors import InputError, blame
@@ -23,25 +22,64 @@ _MOST_EQUATIONS, _MOST_COLUMNS, _MOST_IN_SWEEP_TABLE, _FIRST_SWEEPS = 30, 21, 9,
 @with_shape_flags
 def relax(
     file: options.File,
-    step: Annotated[float | None, Option(help="Default: a coarse one that fits.")] = None,
-    method: Annotated[
-        list[str] | None, Option(help="jacobi, gauss-seidel or sor; repeat it. Default: all.")
+    step: Annotated[
+        float | None,
+        flag(GRID, "H", "The grid spacing. Default: a coarse one that fits the shape."),
     ] = None,
-    omega: Annotated[float | None, Option(help="sor's factor. Default: the best.")] = None,
-    sweeps: Annotated[int, Option(help="The most sweeps.")] = 1000,
+    method: Annotated[
+        list[str] | None,
+        flag(
+            OWN,
+            "NAME",
+            "jacobi, gauss-seidel or sor (successive over-relaxation). It may be repeated. "
+            "Default: all three.",
+        ),
+    ] = None,
+    omega: Annotated[
+        float | None,
+        flag(
+            OWN,
+            "W",
+            "The over-relaxation factor of sor, between 0 and 2. Default: Young's, the best for "
+            "a grid.",
+        ),
+    ] = None,
+    sweeps: Annotated[int, flag(OWN, "N", "Stop after this many sweeps. Default: 1000.")] = 1000,
     tol: Annotated[
-        float, Option(help="Stop when no node moves by this share of the drive.")
+        float,
+        flag(
+            OWN,
+            "T",
+            "Stop when no node moves by this fraction of the range of voltages. Default: 1e-6.",
+        ),
     ] = 1e-6,
-    start: Annotated[float, Option(help="The first guess, in volts.")] = 0.0,
-    every: Annotated[int | None, Option(min=1, help="Print the grid every so many sweeps.")] = None,
+    start: Annotated[float, flag(OWN, "VOLTS", "The first guess at every node. Default: 0.")] = 0.0,
+    every: Annotated[
+        int | None,
+        flag(
+            OUTPUT,
+            "N",
+            "Print the whole grid every N sweeps, if it is up to 21 points wide.",
+            min=1,
+        ),
+    ] = None,
     plot: pictures.Plot = None,
-    gif: Annotated[Path | None, Option(help="Write the sweeps as an animation.")] = None,
+    gif: Annotated[
+        Path | None, flag(PICTURES, "PATH", "Write the sweeps to this file as an animated GIF.")
+    ] = None,
     cut: pictures.Slice = None,
     as_json: options.Json = False,
     *,
     flags: ShapeFlags,
 ) -> None:
-    """Solve by iteration, sweep by sweep, and show the nodal equations of a small grid."""
+    """Solve a small grid by relaxation, and show its nodal equations and each sweep.
+
+    --plot draws the error against the number of sweeps.
+
+    \b
+    Example:
+      rnetgen relax l_bend.toml --method gauss-seidel --every 10
+    """
     from netgen.pages.tables import size_of
 
     pictures.require_output(plot, PLOT)

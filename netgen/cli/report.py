@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 from netgen.cli import options
+from netgen.cli.help import GRID, OUTPUT, flag
 from netgen.cli.output import print_json, print_warnings, printable, status_line
 from netgen.cli.pictures import require_output
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
@@ -16,20 +15,28 @@ from netgen.support.outputs import PAGE
 @with_shape_flags
 def report(
     file: options.File,
-    output: Annotated[Path, Option("--output", "-o", help="The page to write: .html.")],
+    output: Annotated[Path, flag(OUTPUT, "PATH", "The .html file to write.", "--output", "-o")],
     step: options.FirstStep = None,
     levels: Annotated[
-        int | None, Option(help="How many grids. Default: up to 5, while they are quick.")
+        int | None,
+        flag(GRID, "N", "How many grids to solve. Default: up to 5, while they are quick."),
     ] = None,
     boundary: Annotated[
         str | None,
-        Option(help="staircase (equal resistors), fitted, or adapted (the default for a board)."),
+        flag(
+            GRID,
+            "KIND",
+            "staircase (equal resistors), fitted (follows the outline), or adapted (fine where "
+            "the error is; the default for a PCB).",
+        ),
     ] = None,
     tol: Annotated[
         float | None,
-        Option(
-            help="Relative error of the best estimate. Default: the problem's own, or 1e-4; "
-            "for a solid, 1e-2."
+        flag(
+            GRID,
+            "T",
+            "The relative error of the headline result. Default: the problem's own, or else "
+            "1e-4, or 1e-2 in 3D.",
         ),
     ] = None,
     max_nodes: Annotated[
@@ -39,7 +46,12 @@ def report(
     *,
     flags: ShapeFlags,
 ) -> None:
-    """Write one HTML page to hand out: results, pictures, convergence and decks."""
+    """Write one HTML page with the results, pictures, convergence and netlists.
+
+    \b
+    Example:
+      rnetgen report l_bend.toml -o l_bend.html
+    """
     require_output(output, PAGE)
     problem = open_problem(file, flags, output)
     with blame(file), status_line() as tell:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from netgen.cli import options, pictures
 from netgen.cli.circuits import open_rc
+from netgen.cli.help import GRID, NETLIST, OUTPUT, OWN, flag
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.support.errors import blame
 from netgen.support.outputs import PLOT, RESPONSE_TABLE, require_writable
@@ -17,23 +18,46 @@ if TYPE_CHECKING:
     from netgen.dynamics.results import Response
 
 File = Annotated[
-    Path, Argument(metavar="FILE", help="A problem file, or an RC deck.", show_default=False)
+    Path,
+    Argument(
+        metavar="FILE",
+        help="A problem file with a capacitance or heat capacity, or a SPICE netlist of "
+        "resistors and capacitors.",
+        show_default=False,
+    ),
 ]
-Csv = Annotated[Path | None, Option(help="Also write the table to this file.")]
+Csv = Annotated[Path | None, flag(OUTPUT, "PATH", "Also write the table to this CSV file.")]
 Probes = Annotated[
-    list[str] | None, Option("--probe", help="For a deck: a node to read; repeat it.")
+    list[str] | None,
+    flag(
+        NETLIST,
+        "NODE",
+        "A node of the netlist whose voltage to show. It may be repeated.",
+        "--probe",
+    ),
 ]
-Solver = Annotated[str, Option(help="auto, direct or amg.")]
+Solver = Annotated[
+    str, flag(GRID, "NAME", "The linear solver: auto (the default), direct or amg (multigrid).")
+]
 
 
 def transient(
     file: File,
     at: Annotated[
         list[float] | None,
-        Option(help="A time in seconds; repeat it. Default: times that span the response."),
+        flag(
+            OWN,
+            "SECONDS",
+            "A time to report. It may be repeated. Default: times that span the response.",
+        ),
     ] = None,
     start: Annotated[
-        float, Option(help="The voltage or temperature everywhere before the step.")
+        float,
+        flag(
+            OWN,
+            "VALUE",
+            "The voltage, or the temperature in °C, everywhere before t = 0. Default: 0.",
+        ),
     ] = 0.0,
     step: options.Step = None,
     boundary: options.Boundary = None,
@@ -47,7 +71,15 @@ def transient(
     plot: pictures.Plot = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find the response in time to the drive, which is switched on at t = 0."""
+    """Find the step response of an RC or thermal problem.
+
+    The terminals' voltages, currents or heat are switched on at t = 0.
+
+    \b
+    Examples:
+      rnetgen transient rc_line.toml --plot step.png
+      rnetgen transient chip.toml --start 25 --at 0.1 --at 1 --tol 1e-2
+    """
     grid = options.given(step=step, boundary=boundary, nodes_at=nodes_at, max_nodes=max_nodes)
     _require_outputs(csv, plot)
     with status_line() as tell:
@@ -61,10 +93,16 @@ def ac(
     file: File,
     at: Annotated[
         list[float] | None,
-        Option(help="A frequency in hertz; repeat it. Default: ones that span the response."),
+        flag(
+            OWN,
+            "HERTZ",
+            "A frequency to report. It may be repeated. Default: frequencies that span the "
+            "response.",
+        ),
     ] = None,
     drive: Annotated[
-        str | None, Option(help="The terminal to drive. Default: the first driven one.")
+        str | None,
+        flag(OWN, "TERMINAL", "The terminal to drive. Default: the first that has a drive."),
     ] = None,
     step: options.Step = None,
     boundary: options.Boundary = None,
@@ -78,7 +116,14 @@ def ac(
     plot: pictures.Plot = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find the impedance at a terminal, and the response elsewhere, against frequency."""
+    """Find the impedance of an RC or thermal problem against frequency.
+
+    It also gives the response at the other terminals and the probes.
+
+    \b
+    Example:
+      rnetgen ac rc_line.toml --plot bode.png
+    """
     grid = options.given(step=step, boundary=boundary, nodes_at=nodes_at, max_nodes=max_nodes)
     _require_outputs(csv, plot)
     with status_line() as tell:

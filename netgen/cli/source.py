@@ -7,9 +7,8 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
 from netgen.cli.boards import board_files, board_problem
+from netgen.cli.help import BOARD, MATERIAL, READING, flag
 from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
 from netgen.support.errors import InputError, blame
 from netgen.support.outputs import DECK_SUFFIXES
@@ -21,81 +20,131 @@ if TYPE_CHECKING:
 BOARD_FLAGS = ("terminal", "net", "supply", "load", "plating", "etch", "stack")
 
 
-def _flag(text: str, *names: str) -> Any:
-    return Option(*names, help=text)
-
-
 @dataclass(frozen=True)
 class ShapeFlags:
     """What a problem file would say about a map, a drawing or a board."""
 
     sheet_resistance: Annotated[
-        float | None, _flag("Ohms per square of a bare map or drawing. Default: 1.")
+        float | None,
+        flag(MATERIAL, "OHMS", "The sheet resistance, in ohms per square. Default: 1."),
     ] = None
-    conductivity: Annotated[
-        float | None, _flag("Conductivity of a bare map or drawing, in S/m.")
-    ] = None
+    conductivity: Annotated[float | None, flag(MATERIAL, "SIGMA", "The conductivity, in S/m.")] = (
+        None
+    )
     resistivity: Annotated[
-        float | None, _flag("Resistivity of a bare map or drawing, in ohm metres.")
+        float | None, flag(MATERIAL, "RHO", "The resistivity, in ohm metres.")
     ] = None
-    material: Annotated[
-        str | None, _flag("The metal that a bare map or drawing is made of, such as copper.")
-    ] = None
+    material: Annotated[str | None, flag(MATERIAL, "NAME", "A named metal, such as copper.")] = None
     thickness: Annotated[
         float | None,
-        _flag("Thickness of a bare map or drawing, in --units; or of a board's copper, in mm."),
+        flag(
+            MATERIAL,
+            "T",
+            "The sheet's thickness, in --units. For a PCB, the copper's thickness in mm.",
+        ),
     ] = None
     values: Annotated[
         str | None,
-        _flag("What a map's numbers are: conductivity, resistivity or sheet_resistance."),
+        flag(
+            MATERIAL,
+            "KIND",
+            "What a map's numbers are: conductivity, resistivity or sheet_resistance.",
+        ),
     ] = None
     phase: Annotated[
-        int | None, _flag("The label that conducts in a segmented scan; all others insulate.")
+        int | None,
+        flag(
+            MATERIAL, "LABEL", "The label that conducts in a segmented scan. All others insulate."
+        ),
     ] = None
     from_side: Annotated[
         str | None,
-        _flag("The side of a bare map or drawing where current enters. Default: left.", "--from"),
+        flag(
+            MATERIAL,
+            "SIDE",
+            "The side where current enters: left, right, top or bottom, or in 3D front or back. "
+            "Default: left, or opposite --to.",
+            "--from",
+        ),
     ] = None
     to_side: Annotated[
-        str | None, _flag("The side where current leaves. Default: the opposite one.", "--to")
+        str | None,
+        flag(MATERIAL, "SIDE", "The side where current leaves. Default: opposite --from.", "--to"),
     ] = None
     units: Annotated[
         str | None,
-        _flag("Length unit for --step, --cell and --thickness when FILE is a map or drawing."),
+        flag(
+            READING,
+            "UNIT",
+            "The length unit for --step, --cell, --thickness and --window: m (the default), cm, "
+            "mm, um, nm, in or mil.",
+        ),
     ] = None
-    cell: Annotated[float | None, _flag("Size of one pixel or cell of a map, in --units.")] = None
-    sheet: Annotated[str | None, _flag("The sheet to read from a workbook.")] = None
+    cell: Annotated[
+        float | None, flag(READING, "SIZE", "The size of one pixel or cell of a map, in --units.")
+    ] = None
+    sheet: Annotated[str | None, flag(READING, "NAME", "The sheet to read from a workbook.")] = None
     decimal: Annotated[
-        str | None, _flag("The decimal mark of a table or edge list: a point or a comma.")
+        str | None, flag(READING, "MARK", "The decimal mark of a table or edge list: '.' or ','.")
     ] = None
-    layer: Annotated[str | None, _flag("The layer of a drawing that conducts.")] = None
+    layer: Annotated[str | None, flag(READING, "NAME", "The layer of a drawing that conducts.")] = (
+        None
+    )
     pins: Annotated[
-        str | None, _flag("The layer of a drawing that holds the terminals, in place of sides.")
+        str | None,
+        flag(
+            MATERIAL,
+            "LAYER",
+            "The layer of a drawing that holds the terminals, in place of --from and --to.",
+        ),
     ] = None
-    structure: Annotated[str | None, _flag("The cell to read from a GDSII or OASIS layout.")] = None
+    structure: Annotated[
+        str | None,
+        flag(
+            READING, "CELL", "The cell to read from a GDSII or OASIS layout. Default: the top cell."
+        ),
+    ] = None
     window: Annotated[
         tuple[float, float, float, float] | None,
-        _flag("The part of a drawing to read: x0 y0 x1 y1, in --units."),
+        flag(READING, "X0 Y0 X1 Y1", "Read only this rectangle of a drawing, in --units."),
     ] = None
     terminal: Annotated[
         list[str] | None,
-        _flag("A board's pad, such as J1.3, or a deck's node, to take as a terminal. Repeat it."),
+        flag(
+            BOARD,
+            "NAME",
+            "A pad, such as J1.3, or a netlist's node, to take as a terminal. Repeat it for each.",
+        ),
     ] = None
-    net: Annotated[str | None, _flag("Take all the pads of this net as terminals.")] = None
+    net: Annotated[
+        str | None, flag(BOARD, "NAME", "Take all the pads of this net as terminals.")
+    ] = None
     supply: Annotated[
-        list[str] | None, _flag("A pad and the voltage at which it is held, such as J1.1=3.3V.")
+        list[str] | None,
+        flag(
+            BOARD,
+            "PAD=VOLTS",
+            "For IR drop: hold a pad at a voltage, such as J1.1=3.3V. It may be repeated.",
+        ),
     ] = None
     load: Annotated[
-        list[str] | None, _flag("A pad and the current that it draws, such as U2.5=250mA.")
+        list[str] | None,
+        flag(
+            BOARD,
+            "PAD=AMPS",
+            "For IR drop: draw a current from a pad, such as U2.5=250mA. It may be repeated.",
+        ),
     ] = None
     plating: Annotated[
-        float | None, _flag("Thickness of the plating in a board's holes, in mm. Default: 0.025.")
+        float | None,
+        flag(BOARD, "MM", "The thickness of the plating in a PCB's holes. Default: 0.025."),
     ] = None
     etch: Annotated[
-        float | None, _flag("How much etching takes from each edge of a board's copper, in mm.")
+        float | None, flag(BOARD, "MM", "How much etching takes from each edge of a PCB's copper.")
     ] = None
     stack: Annotated[
-        str | None, _flag("The process of a chip's layout: sky130, sg13g2 or a stack file.")
+        str | None,
+        flag(BOARD, "PROCESS", "The process of a chip's layout: sky130, sg13g2 or a stack file."),
     ] = None
 
     def given(self) -> dict[str, Any]:
@@ -103,10 +152,10 @@ class ShapeFlags:
 
     def refuse(self, kind: str, allowed: Collection[str] = ()) -> None:
         for key in self.given().keys() - allowed:
-            flag = key.removesuffix("_side").replace("_", "-")
+            name = key.removesuffix("_side").replace("_", "-")
             use = "a board" if key in BOARD_FLAGS else "a bare map or drawing"
             use = "a board, a deck or an edge list" if key == "terminal" else use
-            raise InputError(f"--{flag} is for {use}, not {kind}")
+            raise InputError(f"--{name} is for {use}, not {kind}")
 
     def board_flags(self) -> dict[str, Any]:
         self.refuse("a board", (*BOARD_FLAGS, "thickness", "structure"))

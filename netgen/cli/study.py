@@ -5,9 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
-
 from netgen.cli import options
+from netgen.cli.help import GRID, OUTPUT, OWN, flag
 from netgen.cli.output import print_json, print_table, print_warnings, printable, status_line
 from netgen.cli.pictures import require_output
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
@@ -24,27 +23,63 @@ def study(
     step: options.FirstStep = None,
     levels: options.Levels = None,
     boundary: Annotated[
-        list[str] | None, Option(help="staircase, fitted or adapted; repeat it to compare them.")
+        list[str] | None,
+        flag(
+            GRID,
+            "KIND",
+            "staircase (equal resistors), fitted (follows the outline) or adapted (fine where "
+            "the error is). Repeat it to compare them.",
+        ),
     ] = None,
     nodes_at: options.NodesAt = None,
-    exact: Annotated[float | None, Option(help="The true resistance, for the true error.")] = None,
+    exact: Annotated[
+        float | None,
+        flag(OWN, "OHMS", "The true resistance, if you know it. It adds a column of true errors."),
+    ] = None,
     time: Annotated[
         list[float] | None,
-        Option(help="Study the step response at this time in seconds, in place of DC; repeat it."),
+        flag(
+            OWN,
+            "SECONDS",
+            "Study the step response at this time, in place of DC. It may be repeated.",
+        ),
     ] = None,
-    start: Annotated[float, Option(help="With --time: the voltage or temperature at first.")] = 0.0,
+    start: Annotated[
+        float,
+        flag(
+            OWN,
+            "VALUE",
+            "With --time: the voltage or temperature everywhere before t = 0. Default: 0.",
+        ),
+    ] = 0.0,
     frequency: Annotated[
         list[float] | None,
-        Option(help="Study the impedance at this frequency in hertz, in place of DC; repeat it."),
+        flag(
+            OWN,
+            "HERTZ",
+            "Study the impedance at this frequency, in place of DC. It may be repeated.",
+        ),
     ] = None,
-    csv: Annotated[Path | None, Option(help="Also write the table to this file.")] = None,
-    plot: Annotated[Path | None, Option(help="Write a log-log plot: .png, .svg or .pdf.")] = None,
+    csv: Annotated[
+        Path | None, flag(OUTPUT, "PATH", "Also write the table to this CSV file.")
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        flag(OUTPUT, "PATH", "Write a log-log plot of the error to this .png, .svg or .pdf file."),
+    ] = None,
     max_nodes: options.MaxNodes = None,
     as_json: options.Json = False,
     *,
     flags: ShapeFlags,
 ) -> None:
-    """Solve the same problem on finer and finer grids."""
+    """Compare grid resolutions: solve on finer and finer grids, and show the convergence.
+
+    For each grid it gives the value, its bounds, the observed order and an extrapolated value.
+
+    \b
+    Example:
+      rnetgen study l_bend.toml --boundary staircase --boundary fitted
+    """
     require_output(plot, PLOT)
     problem = open_problem(file, flags, csv, plot)
     if csv:

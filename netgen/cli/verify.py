@@ -9,10 +9,24 @@ from netgen.cli.output import print_json, print_table, status_line
 
 
 def verify(
-    systems: Annotated[list[str] | None, Argument(help="Examples to check. Default: all.")] = None,
+    systems: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[EXAMPLE]...",
+            help="The examples to check. Default: all that have an exact solution.",
+            show_default=False,
+        ),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Compare networks with exact solutions; exit 1 if one misses."""
+    """Check the examples' networks against their exact solutions.
+
+    The exit code is 1 if any differs by more than it is allowed.
+
+    \b
+    Example:
+      rnetgen verify disk band_step
+    """
     from netgen.verification.systems import compare
 
     with status_line() as tell:
