@@ -1,4 +1,4 @@
-"""Draw the README's picture, docs/l_bend.png."""
+"""Draw the picture of the L-shaped resistor, docs/l_bend.png."""
 
 from pathlib import Path
 

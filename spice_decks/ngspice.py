@@ -17,10 +17,7 @@ _COMPLAINT = re.compile(r"^.*(error|singular matrix|gmin stepping|failed).*$", r
 class NgspiceError(RuntimeError):
     """ngspice is missing, ran out of time, or did not solve the deck.
 
-    Parameters
-    ----------
-    message : str
-        The cause, with ngspice's own words where it gave any.
+    Its message gives the cause, with ngspice's own words where it gave any.
     """
 
 

@@ -148,7 +148,7 @@ def _ngspice_warnings(network: Network) -> list[str]:
 def _preamble(network: Network, names: Sequence[str], branches: Branches) -> Iterator[str]:
     yield comment(f"Resistor network of {network.title or 'a conductor'}")
     nodes, resistors = network.nodes + branches.modes, network.resistors + len(branches.ohms)
-    yield comment(f"{nodes} nodes and {resistors} resistors; values in ohms")
+    yield comment(f"{nodes} nodes and {resistors} resistor{'s' * (resistors != 1)}; values in ohms")
     if network.physics == "thermal":
         yield comment("A thermal analog: volts stand for degrees Celsius, and amperes for watts")
         yield comment("Ohms stand for K/W, and farads for J/K")

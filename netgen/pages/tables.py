@@ -44,7 +44,8 @@ def volts(value: float | None, unit: str = "V") -> str:
 
 def size_of(network: Network) -> str:
     grid = "" if network.step is None else f"step {rounded_step(network.step)} {network.units}, "
-    return f"{grid}{network.nodes:,} nodes, {network.resistors:,} resistors"
+    resistors = f"{network.resistors:,} resistor{'s' * (network.resistors != 1)}"
+    return f"{grid}{network.nodes:,} nodes, {resistors}"
 
 
 def resistance_of(solution: Solution) -> str:
