@@ -33,12 +33,15 @@ plugins:
           options:
             docstring_style: numpy
             docstring_section_style: list
+            extensions: [docs/site_signatures.py]
             filters: ["!^_"]
             inherited_members: true
+            line_length: 100
             merge_init_into_class: true
             separate_signature: true
             show_bases: false
             show_labels: false
+            show_object_full_path: true
             show_root_heading: true
             show_source: false
 
@@ -67,9 +70,10 @@ nav:
       - python.md
       - python-reference.md
   - Method:
-      - method.md
+      - The network and solvers: method.md
       - accuracy.md
       - tolerances.md
       - formulas.md
       - speed.md
-  - CONTRIBUTING.md
+  - Project:
+      - CONTRIBUTING.md

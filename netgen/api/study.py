@@ -24,6 +24,8 @@ class Study(records.Study):
     corner : str or None
         In words, the corner that limits the order of convergence.
     warnings : tuple of str
+    physics : {"electrical", "thermal"}
+        That of the problem.
     """
 
     def plot(self, axes: Axes | None = None) -> Axes:
