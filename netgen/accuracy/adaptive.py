@@ -88,7 +88,10 @@ def _solved(adaptation: Adaptation, drives: Drives, ports: Sequence[Port]) -> St
     volts = unit_power_mixing(fields.potential.gram(potentials))
     rough = inverse(fields.current.gram(currents))
     amperes = rough @ volts
-    found = fields.measure(_mixed(potentials, volts), _mixed(currents, amperes))
+    vias = fields.via_currents(potentials, currents)
+    potentials = _mixed(potentials, volts)
+    currents = _mixed(currents, amperes)
+    found = fields.measure(potentials, currents)
     unmixed = np.linalg.inv(amperes)
     lower, upper = volts @ inverse(found.potentials) @ volts.T, unmixed.T @ found.currents @ unmixed
     bracket = Bracket.between(drives, lower, upper, _MARGIN)
@@ -101,12 +104,11 @@ def _solved(adaptation: Adaptation, drives: Drives, ports: Sequence[Port]) -> St
     probes: dict[str, float | None] = {}
     probe_error = 0.0
     if adaptation.degree > 1 and fields.cells.conductor.sheet.layout.probes:
-        across = readings.across[:, None]
-        own = _mixed(potentials, across), _mixed(currents, rough @ across)
+        mixing = np.linalg.solve(volts, readings.across[:, None])
+        own = _mixed(potentials, mixing), _mixed(currents, mixing)
         probes, probe_error, blame = read_probes(fields, own, readings, drives)
         if readings.span and (relative := probe_error / readings.span) > error:
             error, gaps = relative, gaps + blame * (relative - error)
-    vias = fields.via_currents(potentials, currents)
     return Step(
         adaptation, bracket, readings, probes, probe_error, float(error), gaps, allowances, vias
     )

@@ -28,7 +28,7 @@ from netgen.support.later import Later
 from netgen.support.threads import one_blas_thread
 
 # Unless more are asked for. With this many unknowns a step takes about ten seconds; and
-# with this many over all the terminals' drives, about 4 GB.
+# with this many over all the terminals' drives, 4 to 8 GB.
 _MOST_UNKNOWNS, _MOST_VALUES = 600_000, 40_000_000
 # The network that shows a solution's fields is refined to this error, or to this many nodes.
 _SHOWN_ERROR, _SHOWN_NODES = 1e-3, 20_000

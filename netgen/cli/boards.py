@@ -54,7 +54,7 @@ def show_pads(path: Path, flags: Mapping[str, Any], as_json: bool) -> None:
         print_table([("net", "pads"), *((net or "(none)", " ".join(nets[net])) for net in nets)])
         print("\nTo solve it, name two pads with --terminal, or a whole net with --net.")
     else:
-        print("\nIts pads have no names. Give a point on each, such as --terminal 12.5,-30.")
+        print("\nIt has no pads or pins. To place terminals yourself, write a problem file.")
     print_warnings(board.warnings)
 
 

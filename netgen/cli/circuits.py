@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from netgen.cli.output import print_json, print_table, print_warnings
 from netgen.cli.source import ShapeFlags, open_problem, require_other
-from netgen.readers import format_suffix
+from netgen.readers import format_suffix, is_board
 from netgen.support.errors import InputError, blame, unknown
 from netgen.support.outputs import DECK_SUFFIXES
 from netgen.support.units import engineering
@@ -24,21 +23,20 @@ _MOST_LISTED = 200
 
 
 def open_circuit(
-    file: Path, terminals: Sequence[str], edges: str | None, flags: ShapeFlags, **grid: object
+    file: Path, edges: str | None, flags: ShapeFlags, **grid: object
 ) -> Circuit | Network | None:
     """A deck with its own sources, or a network between terminals; None for a problem."""
-    suffix = format_suffix(file)
+    suffix, terminals = format_suffix(file), flags.terminal or ()
     is_table = suffix in (".csv", ".tsv", ".txt", ".dat")
     if edges is None and suffix not in DECK_SUFFIXES and not (is_table and terminals):
-        refuse_flags("a problem file, map or drawing", terminal=terminals or None)
         return None
     refuse_flags("a deck or an edge list", **grid)
     if suffix not in DECK_SUFFIXES:
         from netgen.api.circuits import read_edge_list
 
-        replace(flags, decimal=None).refuse("an edge list")
+        flags.refuse("an edge list", ["terminal", "decimal"])
         return read_edge_list(file, terminals, edges, decimal=flags.decimal)
-    flags.refuse("a deck")
+    flags.refuse("a deck", ["terminal"])
     from netgen.api.circuits import read_deck
 
     refuse_flags("a deck", edges=edges)
@@ -62,8 +60,9 @@ def open_rc(
 
             refuse_flags("a deck", **grid)
             return read_deck(file).rc_network(terminals or (), probes or ()), {}
-        problem = open_problem(file, ShapeFlags(), *outputs)
-        refuse_flags("a problem file", terminal=terminals or None)
+        if is_board(file):
+            raise InputError("a board is read without capacitance, so it has no response in time")
+        problem = open_problem(file, ShapeFlags(terminal=list(terminals or ()) or None), *outputs)
         known = [probe.name for probe in problem.probes]
         for name in set(probes or ()).difference(known):
             raise unknown("probe", name, known)

@@ -1,6 +1,5 @@
 """`rnetgen export`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -90,18 +89,7 @@ def export(
     Options(**grid)
     choice("solver", solver, SOLVERS)
     with blame(file):
-        circuit = (
-            None
-            if flags.mean_board(file)
-            else open_circuit(
-                file,
-                flags.terminal or (),
-                edges,
-                replace(flags, terminal=None),
-                bound=bound,
-                **grid,
-            )
-        )
+        circuit = open_circuit(file, edges, flags, bound=bound, **grid)
         problem = None if circuit is not None else open_problem(file, flags, output)
     if checked_kind(output, subckt, control) == WORKBOOK and (reduce or problem is None):
         raise InputError("a spreadsheet needs a problem's whole grid; write a deck or .csv instead")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -57,13 +56,7 @@ def solve(
     with blame(file), status_line() as tell:
         if flags.mean_board(file) and not flags.given().keys() & PAD_FLAGS and not plot:
             return show_pads(file, flags.board_flags(), as_json)
-        circuit = (
-            None
-            if flags.mean_board(file)
-            else open_circuit(
-                file, flags.terminal or (), edges, replace(flags, terminal=None), **grid
-            )
-        )
+        circuit = open_circuit(file, edges, flags, **grid)
         problem = None if circuit is not None else open_problem(file, flags, plot)
         if plot:
             from netgen.plot import figures

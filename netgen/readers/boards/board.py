@@ -120,10 +120,12 @@ def board_problem(
             for name, names in terminals.items()
         }
         notes = [] if net is None else _add_net(artwork, net, pads)
-        if not pads:
-            raise InputError(
-                "name its terminals: two pads with --terminal, or all the pads of a net with --net"
+        if len(pads) < 2:
+            found = (
+                f"it has only the terminal {next(iter(pads))!r}" if pads else "it has no terminals"
             )
+            raise InputError(f"{found}; name two or more pads with --terminal, or a whole --net")
+        notes += [] if artwork.is_chip else _scattered(pads)
         areas = {name: _by_layer(artwork, found) for name, found in pads.items()}
         held = {on: [own[on] for own in areas.values() if on in own] for on in board.layers}
         islands = islands_at(artwork, held, made.etch or 0.0)
@@ -153,6 +155,17 @@ def _add_net(artwork: Artwork, net: str, pads: dict[str, list[Pad]]) -> list[str
         pads.setdefault(first, []).extend(own)
         notes += [f"{name} in {first}"] * (first != name)
     return [f"pads that touch are one terminal: {', '.join(notes)}"] * bool(notes)
+
+
+def _scattered(pads: Mapping[str, Sequence[Pad]]) -> list[str]:
+    """Pads that only share a name are joined by their part, if at all, and not by the copper."""
+    names = []
+    for name in dict.fromkeys(pad.name for found in pads.values() for pad in found if pad.name):
+        own = {pad for found in pads.values() for pad in found if pad.name == name}
+        seen = united([shape for pad in own for shape in pad.shapes.values()])
+        if len(own) > 1 and (count := shapely.get_num_geometries(seen)) > 1:
+            names.append(f"{name} ({count})")
+    return [f"separate pads of one name are taken as joined: {', '.join(names)}"] * bool(names)
 
 
 def _touch(first: Sequence[Pad], second: Sequence[Pad]) -> bool:

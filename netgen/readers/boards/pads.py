@@ -18,9 +18,16 @@ def nets_of(artwork: Artwork) -> dict[str, list[str]]:
     """The names of each net's pads. Those on no net are under the empty name."""
     nets: dict[str, set[str]] = {}
     for pad in artwork.pads:
-        if pad.name:
-            nets.setdefault(pad.net, set()).add(pad.name)
+        if pad.name or pad.shapes:
+            nets.setdefault(pad.net, set()).add(pad.name or _place_of(pad))
     return {net: sorted(nets[net], key=_naturally) for net in sorted(nets, key=_naturally)}
+
+
+def _place_of(pad: Pad) -> str:
+    """What a pad with no name is called by."""
+    layer, shape = next(iter(pad.shapes.items()))
+    x, y = (round(value, 3) + 0.0 for value in shapely.point_on_surface(shape).coords[0])
+    return f"{x:.9g},{y:.9g}@{layer}"
 
 
 def pads_on(artwork: Artwork, net: str) -> list[str]:
@@ -42,8 +49,12 @@ def pads_called(artwork: Artwork, name: str) -> list[Pad]:
         names = {pad.name for pad in found} - {""}
         return list(dict.fromkeys([*found, *(pad for pad in artwork.pads if pad.name in names)]))
     known = sorted({pad.name for pad in artwork.pads} - {""}, key=_naturally)
+    if not artwork.pads:
+        raise InputError("it has no pads or pins to take as terminals")
     if not known:
-        raise InputError(f"its pads have no names, so give {name!r} as a point, such as 12.5,-30")
+        raise InputError(
+            f"its pads have no names, so give {name!r} as a point on one, such as {_place_of(artwork.pads[0])}"
+        )
     if name in nets_of(artwork):
         raise InputError(f"{name!r} is a net, not a pad; to take all of its pads, use --net")
     part = f"{name.partition('.')[0]}.".casefold()
