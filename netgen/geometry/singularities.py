@@ -10,6 +10,7 @@ import shapely
 from netgen.geometry.eigenfunctions import CornerEigenfunctions
 from netgen.geometry.layout import Layout
 from netgen.geometry.outline import Outline, trace
+from netgen.model.checks import assign
 from netgen.model.parts import anisotropy
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 
@@ -38,12 +39,20 @@ class Features:
 
     Grids are crowded toward each corner as if its exponent were at least `least_exponent`. They
     are also crowded within `skin`, which is as far as a fast change reaches, of each terminal and
-    each change of material.
+    each change of material. It is at most the transfer length of any contact on a sheet's area.
     """
 
     layout: Layout
     least_exponent: float = 0.0
     skin: float = np.inf
+
+    def __post_init__(self) -> None:
+        sheets, shortest = self.layout.effective[0], self.skin
+        for film in self.layout.films.values():
+            if film.faces is not None:
+                least = sheets[film.faces & (sheets > 0)].min(initial=np.inf)
+                shortest = min(shortest, float(np.sqrt(least / film.siemens)))
+        assign(self, skin=shortest)
 
     @property
     def has_skin(self) -> bool:

@@ -64,10 +64,11 @@ class MeshCells:
 
 @dataclass(frozen=True, eq=False)
 class MeshSites:
-    """The points of a mesh, as `attach` needs them. `swell` scales each cell's sizes."""
+    """The points of a mesh, as `attach` needs them. The swells scale each cell's sizes."""
 
     mesh: Mesh
     swell: Floats
+    side_swell: Floats
 
     @property
     def spacing(self) -> float:
@@ -87,11 +88,13 @@ class MeshSites:
         cell, side = np.nonzero(mesh.contact == entry)
         corners = np.hstack([EDGES[side] + lift for lift in (0, 3)[: 1 + mesh.is_solid]])
         banks = 1 + is_film * (mesh.across[cell, side] != NONE)  # two share a line between them
-        found = [self._shared(cell, corners, mesh.side_areas[cell, side] / banks)]
+        found = [
+            self._shared(cell, corners, mesh.side_areas[cell, side] * self.side_swell[cell] / banks)
+        ]
         for upper in range(2 * mesh.is_solid):
             cell = np.flatnonzero(mesh.plates[:, upper] == entry)
             banks = 1 + is_film * (mesh.across[cell, 3 + upper] != NONE)
-            areas = mesh.side_areas[cell, 3 + upper] / banks
+            areas = mesh.side_areas[cell, 3 + upper] * self.swell[cell] / banks
             found.append(self._shared(cell, np.arange(3) + 3 * upper, areas))
         return Stencil.merged(found)
 
@@ -102,12 +105,13 @@ class MeshSites:
         return self.mesh.locate(point).nearest
 
     def _within(self, cell: Ints) -> Stencil:
-        return self._shared(cell, np.arange(self.mesh.points.shape[1]), self.mesh.volumes[cell])
+        volumes = self.mesh.volumes[cell] * self.swell[cell]
+        return self._shared(cell, np.arange(self.mesh.points.shape[1]), volumes)
 
     def _shared(self, cell: Ints, corners: Ints, measure: Floats) -> Stencil:
         """Each corner has the integral of its linear weight."""
         count = corners.shape[-1]
-        weights = (measure * self.swell[cell])[:, None] * np.full(count, 1 / count)
+        weights = measure[:, None] * np.full(count, 1 / count)
         if self.mesh.layout.problem.kind == "axisymmetric":
             radii = self.mesh.corner_positions[cell[:, None], corners, 0]
             weights *= 2 * np.pi * (radii + radii.sum(axis=1, keepdims=True)) / (count + 1)

@@ -97,7 +97,8 @@ class MeshDual:
         links = np.flatnonzero(self.contact == entry)
         points, first = np.unique(self.other[links], return_index=True)
         cell, side = self.cell[links[first]], self.side[links[first]]
-        sizes = self.mesh.side_areas[cell, side] / self.swell[cell]
+        swell = np.where(side < 3, distortion(self.mesh, of_sides=True)[cell], self.swell[cell])
+        sizes = self.mesh.side_areas[cell, side] / swell
         if self.mesh.layout.problem.kind == "axisymmetric":
             # The current is even along a side, or over the area of one that meets the axis.
             near, far = np.sort(self.mesh.corner_positions[cell[:, None], EDGES[side], 0]).T

@@ -36,7 +36,8 @@ def corner_network(mesh: Mesh, *, as_lower_bound: bool = False) -> Network:
     perfect = points[np.isinf(mesh.conductivity) & ~layout.is_ideal[mesh.owner]]
     shorts = np.column_stack([perfect.ravel(), perfect[:, 0].repeat(points.shape[1])])
     wiring = Wiring(mesh.positions, ends[kept], conductances[kept], shorts)
-    attach(layout, MeshSites(mesh, swell), wiring)
+    side_swell = distortion(mesh, of_sides=True) if as_lower_bound else swell
+    attach(layout, MeshSites(mesh, swell, side_swell), wiring)
     network, node = connect(layout, wiring)
     return replace(network, cells=MeshCells(mesh, node))
 
@@ -47,10 +48,11 @@ def _radius_weight(mesh: Mesh) -> Floats:
     return np.asarray(2 * np.pi * mesh.corner_positions[..., 0].mean(axis=1))
 
 
-def distortion(mesh: Mesh) -> Floats:
+def distortion(mesh: Mesh, *, of_sides: bool = False) -> Floats:
     """The most by which bending a triangle's chord onto its curve can change its energy.
 
-    Stretching along rays from the opposite corner is a shear in log-polar coordinates.
+    Stretching along rays from the opposite corner is a shear in log-polar coordinates. A contact
+    resistance on a side gains at one end what it loses at the other, so only the square is left.
     """
     triangles, layout = mesh.triangles, mesh.layout
     base = np.arctan2(1, np.abs(triangles.cotangents)[:, EDGES].max(axis=2))
@@ -59,6 +61,7 @@ def distortion(mesh: Mesh) -> Floats:
         np.maximum(base - triangles.bend * spread, np.minimum(base, 1e-3))
     ) - 1 / np.tan(base)
     factor = (np.hypot(1, shear / 2) + shear / 2) ** 2
+    factor = 1 + (factor - 1) ** 2 if of_sides else factor
     lengths = np.abs(triangles.edges)
     # A circle is itself a fine polygon here, short of the true one by its sagitta.
     factor += layout.sagittas[triangles.segment] * lengths / triangles.areas[:, None]

@@ -60,7 +60,7 @@ def test_each_layer_has_the_equal_resistors_of_one_sheet(strap):
 def test_the_study_of_rings_closes_in_on_them():
     problem, exact = disks()
     for boundary in ("fitted", "adapted"):
-        rows = problem.study(levels=3, boundaries=boundary).rows()
+        rows = problem.study(levels=3, boundary=boundary).rows()
         assert all(row["lower"] <= exact <= row["upper"] for row in rows)
         assert rows[-1]["upper"] - rows[-1]["lower"] < (rows[0]["upper"] - rows[0]["lower"]) / 3
 
