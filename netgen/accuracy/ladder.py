@@ -24,6 +24,7 @@ from netgen.discretise.calibration import calibrated
 from netgen.discretise.plan import plan, too_few_grids
 from netgen.discretise.schemes import Discretisation, Scheme
 from netgen.geometry.layout import Layout
+from netgen.geometry.singularities import Features
 from netgen.model.options import Options
 from netgen.network.network import Network
 from netgen.network.solution import Solution
@@ -57,6 +58,8 @@ def estimates(
 
         sampling = SamplingError(layout, options)
     has_junctions, best, bracket = junctions is not None or scheme.order < 1, None, None
+    # Cells may stay wider than a transfer length, and then too the bounds close at unlike rates.
+    has_junctions |= bool(layout.films) and Features(layout).has_skin
     history: list[tuple[int, float]] = []
     for fineness, found in ever_finer(scheme):
         own = plain.climb(fineness, found.network, options)

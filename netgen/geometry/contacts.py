@@ -35,7 +35,9 @@ def place_terminals(layout: Layout) -> None:
                 continue
             faces, segments, plates = meeting(layout, index)
         layout.owner[faces], layout.contact[segments], layout.plate[plates] = index, index, index
-        reached.setdefault(entry.name, set()).update(_vertices(layout, segments, plates).tolist())
+        reached.setdefault(entry.name, set()).update(
+            vertices_reached(layout, segments, plates).tolist()
+        )
     if names := list(dict.fromkeys(repr(layout.problem.terminals[i].name) for i in layout.pins)):
         which = f"terminal {names[0]}" if len(names) == 1 else f"each of {', '.join(names)}"
         layout.warnings.append(
@@ -208,7 +210,7 @@ def _warn_of_near_miss(layout: Layout, name: str, off: Bools, footprint: Footpri
             )
 
 
-def _vertices(layout: Layout, segments: Bools, plates: Bools) -> Ints:
+def vertices_reached(layout: Layout, segments: Bools, plates: Bools) -> Ints:
     """A number for each vertex, at each level, that a contact reaches."""
     plane = layout.plane
     reach = np.logical_or(*between_slabs(segments))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netgen.geometry.contacts import between_slabs, is_pin, meeting, off_axis
+from netgen.geometry.contacts import between_slabs, is_pin, meeting, off_axis, vertices_reached
 from netgen.geometry.layout import Film, Layout
 from netgen.model.parts import contact_resistance
 from netgen.support.arrays import NONE, Bools
@@ -36,6 +36,26 @@ def place_films(layout: Layout) -> None:
                 siemens *= _thickness(layout, segments[0], entry.on)
             layout.films[index] = Film(siemens)
     _require_uncovered(layout)
+
+
+def transfer_length(layout: Layout, index: int) -> float:
+    """The least distance over which the current crosses a contact resistance."""
+    film, sigmas = layout.films[index], layout.in_siemens(layout.nominal, layout.owner)
+    if film.faces is None:
+        return (
+            float(sigmas[sigmas > 0].min(initial=np.inf) / film.siemens) if film.siemens else np.inf
+        )
+    return float(np.sqrt(sigmas[(sigmas > 0) & film.faces].min(initial=np.inf) / film.siemens))
+
+
+def meets_another(layout: Layout, index: int) -> bool:
+    entries = layout.problem.terminals
+    others = [i for i, entry in enumerate(entries) if entry.name != entries[index].name]
+    own, theirs = (
+        vertices_reached(layout, np.isin(layout.contact, some), np.isin(layout.plate, some))
+        for some in ([index], others)
+    )
+    return bool(np.isin(own, theirs).any())
 
 
 def _surface(layout: Layout, index: int) -> tuple[Bools, Bools]:

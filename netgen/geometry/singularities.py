@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from netgen.geometry.eigenfunctions import CornerEigenfunctions
+from netgen.geometry.films import meets_another, transfer_length
 from netgen.geometry.layout import Layout
 from netgen.geometry.outline import Outline, trace
 from netgen.model.checks import assign
@@ -18,6 +19,8 @@ from netgen.support.arrays import NONE, Bools, Floats, Ints
 _CORNER_DEGREES = 8.0
 # Where a uniform contact ends, the potential goes as r·ln r: a little worse than smooth.
 _LOGARITHMIC = 0.9
+# Where a contact resistance meets another terminal, the potential steps within a short way.
+_MEETING = 0.75
 # Ordinary cells serve for a skin of more than this share of the conductor.
 _THIN_SKIN = 0.15
 # Where materials meet and λ is under this, grading the cells of a network is not enough.
@@ -39,7 +42,7 @@ class Features:
 
     Grids are crowded toward each corner as if its exponent were at least `least_exponent`. They
     are also crowded within `skin`, which is as far as a fast change reaches, of each terminal and
-    each change of material. It is at most the transfer length of any contact on a sheet's area.
+    each change of material. The transfer length of a contact resistance counts as a skin.
     """
 
     layout: Layout
@@ -47,12 +50,12 @@ class Features:
     skin: float = np.inf
 
     def __post_init__(self) -> None:
-        sheets, shortest = self.layout.effective[0], self.skin
-        for film in self.layout.films.values():
-            if film.faces is not None:
-                least = sheets[film.faces & (sheets > 0)].min(initial=np.inf)
-                shortest = min(shortest, float(np.sqrt(least / film.siemens)))
-        assign(self, skin=shortest)
+        layout, lengths = self.layout, [self.skin]
+        for index, film in layout.films.items():
+            # The outline does not show a solid's edges, where a contact may meet another.
+            if film.faces is not None or (layout.dimensions == 3 and meets_another(layout, index)):
+                lengths.append(transfer_length(layout, index))
+        assign(self, skin=min(lengths))
 
     @property
     def has_skin(self) -> bool:
@@ -143,6 +146,9 @@ class Features:
             for sigmas, contact in zip(star.sigmas, star.contacts, strict=True):
                 found = _exponent(turns, tuple(sigmas), tuple(is_ideal[contact]))
                 is_uniform = ((contact != NONE) & ~is_ideal[contact]).any()
+                met = {self.layout.problem.terminals[i].name for i in contact[contact != NONE]}
+                if len(met) > 1 and self.layout.films.keys() & contact.tolist():
+                    found = min(found, _MEETING)
                 result[index] = min(result[index], found, _LOGARITHMIC if is_uniform else 1.0)
         return result.clip(min=self.least_exponent)
 
@@ -154,6 +160,13 @@ class Features:
         np.minimum.at(
             shortest, np.searchsorted(self.corners, self.outline.side_ends.ravel()), lengths
         )
+        layout = self.layout
+        for index in layout.films:
+            is_end = np.isin(
+                self.corners, layout.plane.segments[(layout.contact == index).any(axis=0)]
+            )
+            is_end &= self.exponents < 1
+            shortest[is_end] = shortest[is_end].clip(max=transfer_length(layout, index))
         return self.clearance(self.points, shortest, self.corners[:, None])
 
     def clearance(self, points: Floats, reach: Floats, own_ends: Ints) -> Floats:

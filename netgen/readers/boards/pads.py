@@ -53,7 +53,8 @@ def pads_called(artwork: Artwork, name: str) -> list[Pad]:
         raise InputError("it has no pads or pins to take as terminals")
     if not known:
         raise InputError(
-            f"its pads have no names, so give {name!r} as a point on one, such as {_place_of(artwork.pads[0])}"
+            f"its pads have no names, so give {name!r} as a point on one, "
+            f"such as {_place_of(artwork.pads[0])}"
         )
     if name in nets_of(artwork):
         raise InputError(f"{name!r} is a net, not a pad; to take all of its pads, use --net")

@@ -29,20 +29,21 @@ def ring():
     return problem, math.log(4) / math.tau + 3 / (math.tau * 2 * 0.5)
 
 
-def cooled_rod():
+def cooled_rod(biot):
     """One end is held, and the side is cooled: a series in the roots of λ J1(λ) = Bi J0(λ)."""
     from scipy.optimize import brentq
     from scipy.special import j0, j1, jn_zeros
 
-    biot, length = 0.8, 3
+    length = 3
     spans = zip([0, *jn_zeros(1, 3999)], jn_zeros(0, 4000), strict=True)
     roots = np.array([brentq(lambda x: x * j1(x) - biot * j0(x), *span) for span in spans])
     siemens = 4 * math.pi * biot**2 * np.tanh(roots * length) / (roots * (roots**2 + biot**2))
+    tail = 2 * biot**2 / (roots[-1] + math.pi / 2) ** 2
     side = Terminal("b", Side("right"), contact_resistance=1 / biot)
     rod = Region(Rectangle(0, 0, 1, length), conductivity=1)
-    return Problem(
-        [rod], [Terminal("a", Side("bottom")), side], kind="axisymmetric"
-    ), 1 / siemens.sum()
+    return Problem([rod], [Terminal("a", Side("bottom")), side], kind="axisymmetric"), 1 / (
+        siemens.sum() + tail
+    )
 
 
 def sandwich():
@@ -88,7 +89,8 @@ KNOWN = {
     "short transfer length": lambda: covered(2, 1e-2),
     "tiny transfer length": lambda: covered(2, 1e-6),
     "ring": ring,
-    "cooled rod": cooled_rod,
+    "cooled rod": lambda: cooled_rod(0.8),
+    "quenched rod": lambda: cooled_rod(30),
     "sandwich": sandwich,
     "side by side": side_by_side,
     "radial": lambda: tube("left", "right", math.log(2) / (12 * math.pi) + 0.7 / (12 * math.pi)),

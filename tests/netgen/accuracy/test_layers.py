@@ -132,7 +132,8 @@ def test_drops_are_taken_from_each_conductors_own_supply():
 def test_a_bad_via_is_refused(tmp_path, via, message):
     sheet = '[[region]]\non = "{}"\nrectangle = [0, 0, 4, 1]\nsheet_resistance = 1\n'
     end = '[[terminal]]\nname = "a"\non = "top"\nside = "left"\n'
-    text = f"{sheet.format('top')}{sheet.format('bottom')}{end}[[via]]\nrectangle = [1, 0, 2, 1]\n{via}"
+    text = sheet.format("top") + sheet.format("bottom") + end
+    text += f"[[via]]\nrectangle = [1, 0, 2, 1]\n{via}"
     (tmp_path / "p.toml").write_text(text)
     with pytest.raises(InputError, match=message):
         load(tmp_path / "p.toml")
