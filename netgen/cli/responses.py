@@ -102,7 +102,12 @@ def ac(
     ] = None,
     drive: Annotated[
         str | None,
-        flag(OWN, "TERMINAL", "The terminal to drive. Default: the first that has a drive."),
+        flag(
+            OWN,
+            "TERMINAL",
+            "The terminal to drive. Default: "
+            "the first whose drive is not 0, or the first heat source.",
+        ),
     ] = None,
     step: options.Step = None,
     boundary: options.Boundary = None,

@@ -65,7 +65,11 @@ def study(
     ] = None,
     plot: Annotated[
         Path | None,
-        flag(OUTPUT, "PATH", "Write a log-log plot of the error to this .png, .svg or .pdf file."),
+        flag(
+            OUTPUT,
+            "PATH",
+            "Write a log-log plot of the convergence to this .png, .svg or .pdf file.",
+        ),
     ] = None,
     max_nodes: options.MaxNodes = None,
     as_json: options.Json = False,

@@ -41,7 +41,9 @@ def _disk(alpha: float, beta1: float, beta2: float | None = None, contact: str =
 FORMULAS = {
     "constricted-cylinder": Formula(analytic.cylinder_spreading, "Rs·2b/ρ, both sides"),
     "constricted-cylinder-fit": Formula(analytic.cylinder_spreading_fit, "Rs·2b/ρ, approximate"),
-    "cylinder-current-density": Formula(analytic.cylinder_current_density, "of the mean, at r/b"),
+    "cylinder-current-density": Formula(
+        analytic.cylinder_current_density, "times the mean density, at r/b"
+    ),
     "cylinder-potential": Formula(analytic.cylinder_potential, "ρI/a, at r/a and z/a"),
     "band-step": Formula(analytic.band_step, "squares added"),
     "slab-contact": Formula(analytic.slab_contact, "squares added"),
