@@ -166,6 +166,27 @@ def terminals() -> Iterator[Row]:
     yield Row("300 terminals, `solve --json`", as_json, "`export --reduce`", theirs, 2)
 
 
+def _meander(folder: Path, turns: int = 40, length: int = 84) -> Path:
+    """A track of width 1 that turns to and fro. Its coarsest grid has about 7,000 nodes."""
+    ends = [(0.5, length + 0.5)[:: (-1) ** row] for row in range(turns)]
+    points = [[x, 2 * row + 0.5] for row, pair in enumerate(ends) for x in pair]
+    points[0][0] = points[-1][0] = 0
+    top = 2 * turns - 1
+    (path := folder / "meander.toml").write_text(
+        f"region = [{{ path = {{ points = {points}, width = 1 }}, sheet_resistance = 1 }}]\n"
+        'terminal = [{ name = "a", line = [[0, 0], [0, 1]] }, '
+        f'{{ name = "b", line = [[0, {top - 1}], [0, {top}]] }}]\n'
+    )
+    return path
+
+
+def report() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        command = "-m", "netgen", "report", _meander(Path(name)), "-o", Path(name, "report.html")
+        ours = timed(partial(run, sys.executable, *command), 2)[0]
+    yield Row("`report` on a meander of 7,000 nodes", ours, "the target", 10, 1)
+
+
 def picture() -> Iterator[Row]:
     from PIL import Image, ImageDraw
 
@@ -328,7 +349,7 @@ def main() -> None:
         "--taufactor-python", default=sys.executable, help="A Python that has TauFactor."
     )
     asked = parser.parse_args()
-    others = large, scale, maps, picture, terminals, drawing, proved, accuracy, decks, start
+    others = large, scale, maps, picture, report, terminals, drawing, proved, accuracy, decks, start
     groups = {"scan": partial(scan, asked.electrode, asked.taufactor_python)}
     groups |= {group.__name__: group for group in others}
     if unknown := set(asked.groups) - groups.keys():
