@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 from netgen.cli import options
 from netgen.cli.circuits import open_circuit, open_rc, refuse_flags
+from netgen.cli.help import GRID, OUTPUT, OWN, flag
 from netgen.cli.output import print_json, print_warnings, printable, status_line
 from netgen.cli.source import ShapeFlags, open_problem, require_other, with_shape_flags
 from netgen.support.errors import InputError, blame, unknown
@@ -19,31 +18,67 @@ def export(
     file: options.File,
     output: Annotated[
         Path,
-        Option("--output", "-o", help="A deck (.cir, .lib, ...), .graphml, .csv, .mtx or .xlsx."),
+        flag(
+            OUTPUT,
+            "PATH",
+            "The file to write: a SPICE netlist (.cir, .lib, .sp and the like), .graphml, .csv, "
+            ".mtx or .xlsx.",
+            "--output",
+            "-o",
+        ),
     ],
     step: options.Step = None,
     boundary: options.Boundary = None,
     nodes_at: options.NodesAt = None,
     tol: options.Tol = None,
     bound: Annotated[
-        str | None, Option(help="Write the lower or the upper bound's network.")
+        str | None,
+        flag(GRID, "WHICH", "Write the network that gives the lower or the upper bound."),
     ] = None,
-    subckt: Annotated[str | None, Option(help="Write an includable part of this name.")] = None,
+    subckt: Annotated[
+        str | None,
+        flag(
+            OWN,
+            "NAME",
+            "Write a subcircuit of this name, with no sources, to include in your own circuit.",
+        ),
+    ] = None,
     reduce: Annotated[
-        bool, Option("--reduce", help="Write the exact equivalent between the terminals.")
+        bool,
+        flag(
+            OWN,
+            None,
+            "Replace the grid by the equivalent resistors between its terminals, which is exact "
+            "at DC.",
+            "--reduce",
+        ),
     ] = False,
     keep: Annotated[
-        list[str] | None, Option(help="With --reduce: a probe to keep as a pin.")
+        list[str] | None,
+        flag(OWN, "PROBE", "With --reduce: keep this probe as a pin. It may be repeated."),
     ] = None,
     fmax: Annotated[
         float | None,
-        Option(help="With --reduce: keep the capacitance, in a part that holds up to these hertz."),
+        flag(
+            OWN,
+            "HERTZ",
+            "With --reduce: keep the capacitance too, in a small RC model that is good up to "
+            "this frequency.",
+        ),
     ] = None,
     ladder: Annotated[
         str | None,
-        Option(help="With --fmax and one heat source: write its foster or its cauer ladder."),
+        flag(OWN, "FORM", "With --fmax and one heat source: write a foster or a cauer ladder."),
     ] = None,
-    control: Annotated[bool, Option(help="Include ngspice's control block.")] = True,
+    control: Annotated[
+        bool,
+        flag(
+            OUTPUT,
+            None,
+            "Include ngspice's .control block (the default), or leave it out for another "
+            "simulator.",
+        ),
+    ] = True,
     solver: options.Solver = "auto",
     max_nodes: options.MaxNodes = None,
     edges: options.Edges = None,
@@ -51,7 +86,15 @@ def export(
     *,
     flags: ShapeFlags,
 ) -> None:
-    """Write the network that `solve` builds from the same flags."""
+    """Write the network as a SPICE netlist or subcircuit, a graph or a spreadsheet.
+
+    It is the network that solve builds from the same flags.
+
+    \b
+    Examples:
+      rnetgen export l_bend.toml --step 1 -o l_bend.cir
+      rnetgen export l_bend.toml --tol 1e-4 --reduce --subckt bend -o bend.lib
+    """
     from netgen.pages.tables import size_of
 
     if keep and not reduce:

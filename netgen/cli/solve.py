@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
-
 from netgen.cli import options, pictures
 from netgen.cli.boards import PAD_FLAGS, show_pads
 from netgen.cli.circuits import open_circuit, show_operating_point
+from netgen.cli.help import GRID, PICTURES, flag
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
 from netgen.support.errors import InputError, blame
@@ -28,20 +27,40 @@ def solve(
     bounds: options.Bounds = None,
     tol: options.Tol = None,
     max_nodes: options.MaxNodes = None,
-    time_limit: Annotated[float, Option(help="Seconds allowed to --solver ngspice.")] = 600.0,
+    time_limit: Annotated[
+        float, flag(GRID, "SECONDS", "The time allowed to --solver ngspice. Default: 600.")
+    ] = 600.0,
     plot: pictures.Plot = None,
     views: Annotated[
         list[str] | None,
-        Option("--view", help="potential, grid, current, power, squares or circuit; repeat it."),
+        flag(
+            PICTURES,
+            "NAME",
+            "What --plot shows: potential (the default), grid, current, power, squares or "
+            "circuit. Repeat it for more panels.",
+            "--view",
+        ),
     ] = None,
     cut: pictures.Slice = None,
-    tubes: Annotated[int | None, Option(help="How many flux tubes the squares have.")] = None,
+    tubes: Annotated[
+        int | None, flag(PICTURES, "N", "How many flux tubes to draw in --view squares.")
+    ] = None,
     edges: options.Edges = None,
     as_json: options.Json = False,
     *,
     flags: ShapeFlags,
 ) -> None:
-    """Solve a problem, deck or edge list: resistance, terminal voltages and currents, probes."""
+    """Find the resistance, and the voltage and current at each terminal.
+
+    With --step you get the values of that grid's network. With --tol you get the true values of the
+    shape, with their error.
+
+    \b
+    Examples:
+      rnetgen solve l_bend.toml --step 1 --plot grid.png --view circuit
+      rnetgen solve l_bend.toml --tol 1e-6
+      rnetgen solve board.kicad_pcb --terminal J1.3 --terminal U2.5
+    """
     from netgen.api.network import Network
     from netgen.model.options import Options
 

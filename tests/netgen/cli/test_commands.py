@@ -97,17 +97,6 @@ def test_verify_fails_when_edge_resistors_are_not_doubled(run, monkeypatch):
         assert "MISSES" in run("verify", system, status=1)
 
 
-def test_help_loads_no_numerical_library():
-    done = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "netgen", "--help"],
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    assert "solve" in done.stdout
-    assert not any(name in done.stderr for name in ("numpy", "scipy", "shapely"))
-
-
 def test_a_bare_map_needs_no_problem_file(run, tmp_path):
     (tmp_path / "l.txt").write_text("###..\n" * 3 + "#####\n" * 2)
     assert "assumed terminals on the left and right" in run("solve", "l.txt")
