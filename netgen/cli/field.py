@@ -114,13 +114,12 @@ def field(
         for text, cut in cuts.items():
             with blame(f"--through {text}"):
                 currents[text] = solution.current_through(cut, on=on)
-    for found in samples.values() if csv else ():
-        found.to_csv(csv)
+    if csv:
+        next(iter(samples.values())).to_csv(csv)
     if output:
         solution.export_field(output)
-    notes = [
-        w for found in (solution, *samples.values(), *currents.values()) for w in found.warnings
-    ]
+    notes = [*solution.warnings, *(w for found in samples.values() for w in found.warnings)]
+    notes += [f"{text}: {w}" for text, found in currents.items() for w in found.warnings]
     if as_json:
         data: dict[str, Any] = {key: found.to_dict() for key, found in samples.items()}
         data |= (

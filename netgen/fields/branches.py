@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from netgen.fields.points import cells_of, node_of_points, points_of_nodes
+from netgen.fields.points import cells_of, node_of_points, positions_of, resistor_points
 from netgen.network.network import Network
 from netgen.network.potential import outflow
 from netgen.network.solution import Solution
-from netgen.support.arrays import NONE, Bools, Floats, Ints, expand
+from netgen.support.arrays import NONE, Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +51,7 @@ class Branches:
         is_inside[count:, 1] = is_inside[:count][network._contact_resistors, 1] = False
         at = hubs[np.where(is_inside, pairs, pairs[:, :1])]
         attached = np.flatnonzero(is_inside[:count, 1] & is_merged[network.ends].any(axis=1))
-        at[attached] = _nearest_points(network, network.ends[attached])
+        at[attached] = _attachments(network, attached, at, is_merged)
         if network._via_resistors is not None:
             has_one = network._via_resistors != 0
             at[count + network._via_resistors[has_one]] = layout.vias.points[has_one]
@@ -65,27 +64,21 @@ class Branches:
         )
 
 
-def _nearest_points(network: Network, ends: Ints) -> Floats:
-    """For each pair of nodes, the point of one and the point of the other that are nearest."""
-    positions, node = points_of_nodes(network, np.unique(ends))
-    if not len(ends):
-        return np.empty((0, 2, positions.shape[1]))
-    order = np.argsort(node, kind="stable")
-    positions, node = positions[order], node[order]
-    first, sizes = node.searchsorted(ends), np.bincount(node)[ends]
-    rows, smaller = np.arange(len(ends)), sizes.argmin(axis=1)
-    pair, offset = expand(sizes[rows, smaller])
-    own = first[rows, smaller][pair] + offset
-    # A further coordinate keeps the points of different nodes far apart.
-    apart = 4 * np.ptp(positions, axis=0).sum()
-    tree = KDTree(np.column_stack([positions, apart * node]))
-    distance, other = tree.query(
-        np.column_stack([positions[own], apart * ends[rows, 1 - smaller][pair]])
-    )
-    ranked = np.lexsort((np.asarray(distance), pair))
-    best = ranked[np.unique(pair[ranked], return_index=True)[1]]
-    found = np.column_stack([own[best], np.asarray(other)[best]])
-    return positions[np.where(smaller[:, None], found[:, ::-1], found)]
+def _attachments(network: Network, chosen: Ints, at: Floats, is_merged: Bools) -> Floats:
+    """The points of some resistors that end on a merged node. Parallel ones keep their order."""
+    cells, nodes = cells_of(network), network.ends[chosen]
+    points = resistor_points(cells)
+    known = node_of_points(cells)[points]
+    is_wanted = (known != NONE).all(axis=1) & is_merged[known].any(axis=1)
+    keys, wanted = (e.astype(np.int64) @ [network.nodes, 1] for e in (known[is_wanted], nodes))
+    order, own = np.argsort(keys, kind="stable"), np.argsort(wanted, kind="stable")
+    first, last = (keys[order].searchsorted(wanted[own], side) for side in ("left", "right"))
+    place = first + np.arange(len(own)) - wanted[own].searchsorted(wanted[own])
+    # One that was added at a junction has no points, so it is put at the end that is not merged.
+    found = np.where(is_merged[nodes][..., None], at[chosen, ::-1], at[chosen])
+    matched = points[is_wanted][order[place[place < last]]]
+    found[own[place < last]] = positions_of(cells, matched.ravel()).reshape(-1, *at.shape[1:])
+    return found
 
 
 def _centre_shares(at: Floats, ends: Ints, is_within: Bools, own: Ints) -> None:

@@ -30,12 +30,14 @@ class Cut:
     Attributes
     ----------
     paths : it moved slightly to its left, and to its right.
+    may_separate : for each path, whether it truly ends off the conductor and divides no terminal.
     correction : the current that resistors miss, where it ends within a cell.
     """
 
     layer: int
     axes: list[int]
     paths: tuple[Points, Points]
+    may_separate: tuple[bool, ...]
     correction: float
 
     @classmethod
@@ -48,19 +50,71 @@ class Cut:
             axes = [axis, int(axis == 0)]
             ends = layout.box[:, axes[1]] + [-2 * layout.longest, 2 * layout.longest]
             path = number("the cut's position", given[1]) + 1j * ends
-            return cls(layer, axes, _either_side(path, layout), 0.0)
-        corners = checked_points(given, 2)
-        if corners.ndim != 2 or not np.ptp(corners, axis=0).any() or len(corners) > MOST_CORNERS:
-            raise InputError(f"a cut needs from 2 to {MOST_CORNERS:,} different points")
-        path = corners @ np.array([1, 1j])
-        left, right = _either_side(path := path[np.diff(path, prepend=np.nan) != 0], layout)
-        if path[0] == path[-1] or layout.dimensions == 3:
-            return cls(layer, [0, 1], (left, right), 0.0)
-        (start, before), (end, after) = (
-            _loose_end(solution, finder, p, layer) for p in path[[0, -1]]
+        else:
+            corners, axes = checked_points(given, 2), [0, 1]
+            if (
+                corners.ndim != 2
+                or not np.ptp(corners, axis=0).any()
+                or len(corners) > MOST_CORNERS
+            ):
+                raise InputError(f"a cut needs from 2 to {MOST_CORNERS:,} different points")
+            path = corners @ np.array([1, 1j])
+            path = path[np.diff(path, prepend=np.nan) != 0]
+        left, right = _either_side(path, layout)
+        loose = path[[0, -1]] if path[0] != path[-1] and axes == [0, 1] else path[:0]
+        is_open = any(_is_within(layout, end, layer) for end in loose)
+        borders = _terminal_borders(layout, layer)[..., axes]
+        may_separate = tuple(
+            not (is_open or crossings(_lengthened(side, layout), borders).any())
+            for side in (left, right)
         )
+        if not len(loose) or layout.dimensions == 3:
+            return cls(layer, axes, (left, right), may_separate, 0.0)
+        (start, before), (end, after) = (_loose_end(solution, finder, p, layer) for p in loose)
         paths = np.concatenate([start, left, end]), np.concatenate([start, right, end])
-        return cls(layer, [0, 1], paths, after - before)
+        return cls(layer, axes, paths, may_separate, after - before)
+
+
+def _is_within(layout: Layout, end: complex, layer: int) -> bool:
+    """Whether the conductor is all round a point, at any height."""
+    ring = end + (2 * layout.slack + 100 * _ASIDE * layout.longest) * _AROUND
+    flat = xy(ring) + layout.layers.shift(layer)
+    if (layout.layers.at(flat) != layer).any():
+        return False
+    if layout.dimensions == 2:
+        return bool(on_conductor(layout, flat).all())
+    return bool(layout.nominal[:, layout.plane.faces_at(flat)].all(axis=1).any())
+
+
+def _terminal_borders(layout: Layout, layer: int) -> Floats:
+    """(n, 2, dimensions): the sides of the terminals and, in a solid, their upright extent."""
+    plane = layout.plane
+    tables: list[np.ndarray] = [layout.owner, layout.plate]
+    tables += [film.faces[None] for film in layout.films.values() if film.faces is not None]
+    borders = np.concatenate(
+        [layout.contact != NONE, *(np.diff(t[:, plane.beside])[..., 0] != 0 for t in tables)]
+    )
+    flat = plane.vertices[plane.segments[borders.any(axis=0)]]
+    flat = layout.layers.stacked(flat[layout.layers.at(flat[:, 0]) == layer])
+    if layout.dimensions == 2:
+        return flat
+    slabs = np.flatnonzero(
+        (layout.contact != NONE).any(axis=1) | (layout.owner != NONE).any(axis=1)
+    )
+    upright = np.tile(layout.box[0], (len(slabs), 2, 1))
+    upright[..., 2] = layout.levels[slabs[:, None] + np.arange(2)]
+    return np.concatenate([np.pad(flat, ((0, 0), (0, 0), (0, 1))), upright])
+
+
+def _lengthened(path: Points, layout: Layout) -> Points:
+    """So that it crosses a terminal on which it ends."""
+    if path[0] == path[-1]:
+        return path
+    headings = path[[0, -1]] - path[[1, -2]]
+    beyond = path[[0, -1]] + (layout.slack + 10 * _ASIDE * layout.longest) * headings / np.abs(
+        headings
+    )
+    return np.array([beyond[0], *path, beyond[1]])
 
 
 def crossings(path: Points, segments: Floats) -> Ints:
@@ -105,11 +159,13 @@ def _loose_end(
     cells, tiles = cells_of(solution.network), finder.tiles
     layout, shift = cells.layout, complex(*cells.layout.layers.shift(layer))
     point, slight = end + shift, _ASIDE * layout.longest
+    if (np.abs(xy(np.array(end)) - layout.box.mean(axis=0)) > 2 * layout.longest).any():
+        return np.empty(0), 0.0  # as the ends of a plane are
     (tile,), _, (miss,) = finder.locate(xy(np.array([point])))
     if tile == NONE or miss > 4 * slight or layout.layers.at(xy(np.array(point))) != layer:
         return np.empty(0), 0.0
     corners = tiles.positions[tiles.corners[tile]] @ np.array([1, 1j])
-    if not on_conductor(layout, xy(point + (2 * layout.slack + 100 * slight) * _AROUND)).all():
+    if not _is_within(layout, end, layer):
         rings = point + np.outer(_REACHES * np.abs(corners - corners[0]).max(), _AROUND)
         outside = finder.locate(xy(rings.ravel())).miss.reshape(rings.shape) > slight
         for ring, is_outside in zip(rings, outside, strict=True):

@@ -13,7 +13,7 @@ from netgen.fields.points import cells_of, layer_number
 from netgen.fields.words import own_values, span
 from netgen.model.physics import PHYSICS
 from netgen.network.solution import Solution
-from netgen.support.arrays import Bools, Floats, Ints
+from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.connectivity import connected_components, spanning_forest
 from netgen.support.errors import InputError
 from netgen.support.units import engineering, rounded_up
@@ -45,7 +45,7 @@ class CutCurrent:
 
     def __str__(self) -> str:
         unit = PHYSICS[self._physics].flow_unit
-        error = "" if self.error is None else f" ± {engineering(rounded_up(self.error), unit, 2)}"
+        error = "" if not self.error else f" ± {engineering(rounded_up(self.error), unit, 2)}"
         digits = np.log10(abs(self.current) / self.error) + 2 if self.error and self.current else 7
         return engineering(self.current, unit, int(np.clip(np.ceil(digits), 7, 15))) + error
 
@@ -65,11 +65,15 @@ class CutCurrent:
 
 
 class _Crossed(NamedTuple):
-    """How often each branch crosses a path; and whether the path meets these."""
+    """How often each branch crosses a path, and the driven terminals that it passes through.
+
+    `equipotential` is whether it passes through another.
+    """
 
     counts: Ints
     terminals: list[str]
     equipotential: bool
+    may_separate: bool
 
 
 def current_through(
@@ -87,15 +91,13 @@ def current_through(
     ranks = [(side.counts.any(), not side.terminals) for side in sides]
     sides = [side for side, rank in zip(sides, ranks, strict=True) if rank == max(ranks)]
     correction = sum(cut.correction for cut in cuts)
-    if not (sides[0].counts.any() or correction or sides[0].terminals or sides[0].equipotential):
+    if not (sides[0].counts.any() or correction or _meets_cells(finder, cuts)):
         raise InputError(f"the cut does not cross the conductor, which spans {span(layout)}")
     warnings = [
         f"the cut passes through terminal {name!r}; the {words.flow} within that is not counted"
         for name in sides[0].terminals
     ]
-    shares = [
-        None if correction or warnings else _enclosed(branches, side.counts) for side in sides
-    ]
+    shares = [_enclosed(branches, side.counts) for side in sides if side.may_separate]
     if known := [share for share in shares if share is not None]:
         return _of_terminals(solution, *known[0])
     if any(side.equipotential for side in sides):
@@ -135,19 +137,31 @@ def _crossed(
         passes = np.isin(node, np.setdiff1d(divided, list(driven)))
         np.add.at(counts, branch[passes], (outward * (1 - 2 * end))[passes])
         is_met |= bool(passes.any())
-    return _Crossed(counts, list(dict.fromkeys(names)), is_met)
+    may_separate = not names and all(cut.may_separate[side] for cut in cuts)
+    return _Crossed(counts, list(dict.fromkeys(names)), is_met, may_separate)
 
 
 def _divided(finder: Finder, cut: Cut, side: int, nodes: Ints) -> Ints:
     """Those of some merged nodes whose cells the cut passes through."""
     if not len(nodes):
         return nodes
+    tiles = finder.tiles
+    chosen = ~finder.is_resistive & np.isin(tiles.node[tiles.corners[:, 0]], nodes)
+    return np.unique(tiles.node[_edges_cut(finder, cut, side, chosen)])
+
+
+def _meets_cells(finder: Finder, cuts: list[Cut]) -> bool:
+    kept = finder.tiles.node[finder.tiles.corners[:, 0]] != NONE
+    return any(len(_edges_cut(finder, cut, side, kept)) for cut in cuts for side in (0, 1))
+
+
+def _edges_cut(finder: Finder, cut: Cut, side: int, chosen: Bools) -> Ints:
+    """A point of each edge of the chosen tiles that a path crosses."""
     tiles, layers = finder.tiles, cells_of(finder.network).layout.layers
-    corners = tiles.corners[~finder.is_resistive]
-    ends = corners[np.isin(tiles.node[corners[:, 0]], nodes)][:, tiles.edges].reshape(-1, 2)
+    ends = tiles.corners[chosen][:, tiles.edges].reshape(-1, 2)
     ends = ends[layers.at(tiles.positions[ends[:, 0]]) == cut.layer]
     counts = crossings(cut.paths[side], layers.stacked(tiles.positions[ends])[..., cut.axes])
-    return np.unique(tiles.node[ends[counts != 0, 0]])
+    return np.asarray(ends[counts != 0, 0])
 
 
 def _enclosed(branches: Branches, counts: Ints) -> tuple[Ints, Ints] | None:
@@ -191,7 +205,9 @@ def _of_terminals(solution: Solution, behind: Ints, piece: Ints) -> CutCurrent:
     how = f"the cut separates the terminals, so it carries their {words.flow}"
     if not is_known[behind != 0].all():
         return CutCurrent(current, None, False, f"{how}; {_own(solution)}", (), physics)
-    proved = not error or solution.proved or solution.current_error is None
+    if not error:
+        return CutCurrent(current, 0.0, True, f"{how}, which is given exactly", (), physics)
+    proved = solution.proved or solution.current_error is None
     return CutCurrent(
         current,
         error,

@@ -7,6 +7,7 @@ from netgen.geometry.layout import Layout
 from netgen.grids.cells import LatticeCells
 from netgen.grids.centred import CentredCells
 from netgen.grids.raster import Raster
+from netgen.grids.resistors import assemble
 from netgen.meshes.cells import MeshCells
 from netgen.model.problem import layers_of
 from netgen.network.cells import Cells
@@ -30,25 +31,29 @@ def nodes_of_cells(cells: Cells, index: Ints) -> Ints:
     return np.asarray(cells.node[cells.corners.points(index)[:, 0]])
 
 
-def points_of_nodes(network: Network, nodes: Ints) -> tuple[Floats, Ints]:
-    """The points that were merged into some nodes, and the node of each."""
-    cells = network.cells
-    assert cells
+def positions_of(cells: Cells, points: Ints) -> Floats:
+    """Of some of the points that were merged into the nodes."""
     if isinstance(cells, CentredCells):
-        points = np.flatnonzero(np.isin(cells.node, nodes, kind="table"))
-        dual = cells.sites.dual
-        centres = dual.raster.lattice.centres_of(dual.cells[:, points[points < dual.count]])
-        sides = dual._centres_of(dual.contacts[points[points >= dual.count] - dual.count])
-        return np.concatenate([centres, sides]), cells.node[points]
+        dual, found = cells.sites.dual, np.empty((len(points), cells.layout.dimensions))
+        is_side = points >= dual.count
+        found[~is_side] = dual.raster.lattice.centres_of(dual.cells[:, points[~is_side]])
+        found[is_side] = dual._centres_of(dual.contacts[points[is_side] - dual.count])
+        return found
     if isinstance(cells, LatticeCells):
-        points = np.flatnonzero(np.isin(cells.node, nodes, kind="table"))
         first = cells.corners.first
         index = np.unravel_index(first.ravel().searchsorted(points, "right") - 1, first.shape)
-        at = [lines[i] for lines, i in zip(cells.lattice.lines, index, strict=True)]
-        return np.column_stack(at), cells.node[points]
-    tiles = cells.tiles()
-    points = np.flatnonzero(np.isin(tiles.node, nodes))
-    return tiles.positions[points], tiles.node[points]
+        return np.column_stack([at[i] for at, i in zip(cells.lattice.lines, index, strict=True)])
+    return cells.tiles().positions[points]
+
+
+def resistor_points(cells: Cells) -> Ints:
+    """The two points of each resistor, before any were merged or dropped."""
+    if isinstance(cells, CentredCells):
+        return cells.sites.dual.wiring().ends
+    if isinstance(cells, LatticeCells):
+        return assemble(cells.raster, cells.corners).ends
+    assert isinstance(cells, MeshCells)
+    return cells.ends
 
 
 def node_of_points(cells: Cells) -> Ints:

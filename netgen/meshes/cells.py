@@ -16,10 +16,14 @@ from netgen.support.arrays import NONE, Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class MeshCells:
-    """A mesh as a solved network needs it; `node` maps its points to the network's nodes."""
+    """A mesh as a solved network needs it; `node` maps its points to the network's nodes.
+
+    `ends` holds the two points of each resistor.
+    """
 
     mesh: Mesh
     node: Ints
+    ends: Ints
 
     @property
     def layout(self) -> Layout:

@@ -39,7 +39,7 @@ def corner_network(mesh: Mesh, *, as_lower_bound: bool = False) -> Network:
     side_swell = distortion(mesh, of_sides=True) if as_lower_bound else swell
     attach(layout, MeshSites(mesh, swell, side_swell), wiring)
     network, node = connect(layout, wiring)
-    return replace(network, cells=MeshCells(mesh, node))
+    return replace(network, cells=MeshCells(mesh, node, wiring.ends))
 
 
 def _radius_weight(mesh: Mesh) -> Floats:

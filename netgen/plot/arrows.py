@@ -5,7 +5,7 @@ import shapely
 from matplotlib.collections import PolyCollection
 
 from netgen.plot.panels import Panel, Window
-from netgen.support.arrays import Bools, Floats, Ints, xy
+from netgen.support.arrays import Bools, Floats, Ints, Points, xy
 
 _SPACING = 21.0  # typographic points
 _LONGEST = 0.85 * _SPACING
@@ -45,7 +45,10 @@ def draw_arrows(panel: Panel, window: Window, flow: Floats, is_light: Bools) -> 
     fits = np.minimum(0.7 * clearance(spots) / _HEAD, _LONGEST)
     best = np.arange(len(tried)), (fits / _LONGEST - 0.3 * off_centre).argmax(axis=1)
     lengths = np.minimum(lengths[tried[best]], fits[best])
-    kept = _apart(spots[best], lengths, off_centre[best])
+    # One that is squeezed against a wall is left out, if there is room for another nearby.
+    points = spots[best] @ [1, 1j]
+    roomiest = np.where(np.abs(points[:, None] - points) < _SPACING, fits[best], 0).max(axis=1)
+    kept = _apart(points, lengths * (fits[best] > 0.6 * roomiest), off_centre[best])
     chosen = tried[best][kept]
     heading = (flow[chosen] * scale) @ [1, 1j]
     arrows = spots[best][kept, None] + xy(
@@ -64,9 +67,9 @@ def _candidates(places: Floats) -> Ints:
     return order[first[:, None] + np.arange(_CANDIDATES) ** 2 * counts[:, None] // _CANDIDATES**2]
 
 
-def _apart(centres: Floats, lengths: Floats, rank: Floats) -> Bools:
+def _apart(points: Points, lengths: Floats, rank: Floats) -> Bools:
     """Those that are long enough to see, and do not run into one of a lower rank."""
-    points, kept = centres @ [1, 1j], lengths >= _SHORTEST
+    kept = lengths >= _SHORTEST
     clashes = np.abs(points[:, None] - points) < 0.55 * (lengths[:, None] + lengths)
     np.fill_diagonal(clashes, False)
     for index in np.argsort(rank, kind="stable"):

@@ -25,6 +25,7 @@ from netgen.support.errors import InputError
 from netgen.support.units import engineering
 
 MOST_LINES = 400
+_MOST_NODES = 4_000_000  # tubes are traced through every cell, so the grid cannot be thinned
 _SIDES = np.array([[0, 1], [1, 2], [2, 0]])
 
 
@@ -107,6 +108,8 @@ class SquaresMap:
     def of(cls, solution: Solution, tubes: int | None = None) -> "SquaresMap":
         network, resistance = solution.network, solution.resistance
         require_corner_nodes(network, "a map of squares")
+        if network.nodes > _MOST_NODES:
+            raise InputError(f"a map of squares can have {_MOST_NODES:,} nodes; use a larger step")
         section = section_of(network, may_thin=False)
         layout, words = section.layout, PHYSICS[network.physics]
         require_tubes(layout)

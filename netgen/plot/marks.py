@@ -31,7 +31,7 @@ from netgen.plot.frame import (
 from netgen.plot.labels import Labels
 from netgen.plot.panels import Panel, Panels
 from netgen.plot.section import Section, edges_of
-from netgen.support.arrays import NONE, Bools, Floats
+from netgen.support.arrays import NONE, Bools, Floats, Ints
 
 TERMINAL_COLOURS = (VERMILION, BLUE, ORANGE, PURPLE, GREEN, SKY, "#f0e442", "#000000")
 _HATCHES = ("/", "\\", "|", "-")
@@ -100,14 +100,24 @@ def _draw_terminals(
     """Those that are on a panel, each with its colour, its entry in the key and its points."""
     section, found = panel.section, []
     contacts, present = network.ends[network._contact_resistors], np.unique(section.nodes)
-    held = section.among(np.array([port.node for port in network.terminals if not port.spread]))
+    held = section.among(
+        np.array([port.node for port in network.terminals if not port.spread], int)
+    )
     for index, (port, colour) in enumerate(zip(network.terminals, colours, strict=True)):
         handle: Artist = Line2D([], [], color=colour, lw=4)
         points = np.empty((0, 2))
+        hatch = _HATCHES[index % len(_HATCHES)] * 2
         if np.isin((port.spread or port.centre).nodes, present).any():
-            points = _draw_contact(panel.axes, section, section.on(port), colour)
+            on = section.on(port)
+            covered, points = (
+                section.polygons[on[section.polygons].all(axis=1)],
+                section.positions[on],
+            )
+            if port.spread and len(covered):
+                handle = _draw_hatched(panel.axes, section, covered, colour, hatch)
+            else:
+                _draw_contact(panel.axes, section, on, colour)
         if len(own := contacts[contacts[:, 1] == port.node, 0]):
-            hatch = _HATCHES[index % len(_HATCHES)] * 2
             on = section.among(own)
             handle = _draw_film(panel.axes, section, port, on, held, colour, hatch)
             points = np.concatenate([points, section.positions[on & ~held]])
@@ -116,12 +126,19 @@ def _draw_terminals(
     return found
 
 
-def _draw_contact(axes: Axes, section: Section, on: Bools, colour: str) -> Floats:
+def _draw_contact(axes: Axes, section: Section, on: Bools, colour: str) -> None:
     ends, covered = section.edges[0], section.polygons[on[section.polygons].all(axis=1)]
     if len(covered):
         fill_polygons(axes, section.positions[covered], color=colour, zorder=3)
         sides, is_rim = edges_of(covered)
-        draw_segments(axes, section.positions[sides[is_rim]], color=colour, lw=1, zorder=3)
+        draw_segments(
+            axes,
+            section.positions[sides[is_rim]],
+            color=colour,
+            lw=1,
+            zorder=2.9,
+            path_effects=[withStroke(linewidth=2.2, foreground="white")],
+        )
     within = np.zeros(len(on), dtype=bool)
     within[covered] = True
     along = on[ends].all(axis=1) & ~within[ends].all(axis=1)
@@ -132,7 +149,6 @@ def _draw_contact(axes: Axes, section: Section, on: Bools, colour: str) -> Float
     within[ends[along]] = True
     if (on & ~within).any():
         axes.plot(*section.positions[on & ~within].T, "o", ms=6, **style)
-    return section.positions[on]
 
 
 def _draw_film(
@@ -151,8 +167,14 @@ def _draw_film(
     joined = shapely.line_merge(shapely.multilinestrings(section.positions[ends[along]]))
     for part in shapely.get_parts(joined) if along.any() else ():
         axes.plot(*shapely.get_coordinates(part).T, gapcolor="white", **line)
-    if not len(covered):
-        return Line2D([], [], **line)
+    return (
+        _draw_hatched(axes, section, covered, colour, hatch)
+        if len(covered)
+        else Line2D([], [], **line)
+    )
+
+
+def _draw_hatched(axes: Axes, section: Section, covered: Ints, colour: str, hatch: str) -> Artist:
     sides, is_rim = edges_of(covered)
     area = shapely.build_area(shapely.multilinestrings(section.positions[sides[is_rim]]))
     style: dict[str, Any] = {"fill": False, "ec": colour, "lw": 1.5, "hatch_linewidth": 0.6}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netgen.fields.points import nodes_of_cells, points_of_nodes, raster_of
+from netgen.fields.points import node_of_points, nodes_of_cells, positions_of, raster_of
 from netgen.network.cells import Cells
 from netgen.network.network import Network
 from netgen.support.arrays import NONE, Floats, Ints
@@ -63,7 +63,9 @@ class Blocks:
         for corner in (2, 1, 3, 0):  # the last is the nearest to the chosen cell
             node[polygons[own != NONE, corner]] = own[own != NONE]
         held = [(port.spread or port.centre).nodes for port in network.terminals]
-        at, nodes = points_of_nodes(network, np.concatenate(held))
+        nodes = node_of_points(network.cells)
+        points = np.flatnonzero(np.isin(nodes, np.concatenate(held), kind="table"))
+        at, nodes = positions_of(network.cells, points), nodes[points]
         if plane:
             slack = 1e-6 * (across[tier + 1] - across[tier])
             is_near = np.abs(at[:, plane[0]] - plane[1]) < across[tier + 1] - across[tier] - slack

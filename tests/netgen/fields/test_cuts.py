@@ -7,7 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from netgen import Arc, Circle, InputError, Polygon, Problem, Rectangle, Region, Side, Terminal
+from netgen import (
+    Arc,
+    Circle,
+    InputError,
+    Line,
+    Polygon,
+    Problem,
+    Rectangle,
+    Region,
+    Side,
+    Terminal,
+)
 
 WAYS = [{"step": 0.5}, {"step": 0.5, "nodes_at": "centres"}, {"boundary": "fitted"}, {"tol": 1e-6}]
 ACROSS_THE_L = [
@@ -151,3 +162,19 @@ def test_a_fed_current_is_known_exactly(example):
 def test_bad_cuts(example, cut, message):
     with pytest.raises(InputError, match=message):
         example("l_bend").solve(1).current_through(cut)
+
+
+@pytest.mark.parametrize("way", [*WAYS[:2], WAYS[3]])
+def test_resistors_from_terminal_to_terminal_keep_their_places(way):
+    ends = [Terminal(side, Side(side)) for side in ("bottom", "top")]
+    solution = Problem([Region(Rectangle(0, 0, 40, 0.5), sheet_resistance=1)], ends).solve(**way)
+    assert solution.current_through([(31.3, 0.2), (3.1, 0.3)]).current == approx(2 * 28.2)
+    along = solution.current_through(("x", 7.1))
+    assert along.current == approx(0, abs=1e-6) and along.error is None
+
+
+def test_nothing_is_proved_of_a_cut_that_ends_on_a_terminal_between_nodes():
+    terminals = [Terminal("a", Line([(0, 0.8), (0, 2)])), Terminal("b", Side("right"))]
+    solution = Problem([Region(Rectangle(0, 0, 4, 2), sheet_resistance=1)], terminals).solve(1)
+    clipping, clear = (solution.current_through([(0, y), (0.9, 0)]) for y in (0.9, 0.7))
+    assert clipping.error is None and (clear.current, clear.error) == (0, 0)

@@ -138,3 +138,26 @@ def test_the_centre_of_a_cell_reads_its_node(example):
     solution = example("l_bend").solve(1, nodes_at="centres")
     node = np.abs(solution.network.positions - [2.5, 1.5]).sum(axis=1).argmin()
     assert solution.at((2.5, 1.5)).voltage == approx(solution.voltages[node])
+
+
+def test_the_densitys_error_holds_at_the_walls_of_a_coaxial_resistor():
+    ends = [Terminal(side, Side(side)) for side in ("left", "right")]
+    wall = Region(Rectangle(1, 0, 9, 1), conductivity=3)
+    solution = Problem([wall], ends, kind="axisymmetric", units="mm").solve(1)
+    points = np.stack(np.meshgrid([1, 1.1, 2, 5, 9], [0, 0.3, 1]), axis=-1)
+    exact, errors = (3000 / math.log(9) / points[..., :1]) * [1, 0], []
+    for tol in (1e-2, 1e-4, 1e-6):
+        found = solution.at(points, tol=tol)
+        misses = np.linalg.norm(found.current_density - exact, axis=-1)
+        assert (misses < found.current_density_error).all()
+        errors.append(found.current_density_error.max())
+    # The tolerance is on the energy, which is the square of the field.
+    assert errors[2] < errors[1] / 10 < errors[0] / 100
+
+
+def test_the_densitys_error_counts_what_comes_from_afar(example):
+    """Beside a terminal the cell's own field is nearly exact, but the notch's is not."""
+    solution, points = example("notched_strip").solve(0.5), [(x, 0.04) for x in (1.2, 1.6, 2, 3, 5)]
+    found, exact = (solution.at(points, tol=tol) for tol in (1e-6, 1e-9))
+    misses = np.linalg.norm(found.current_density - exact.current_density, axis=1)
+    assert (misses < found.current_density_error).all()
