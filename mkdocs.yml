@@ -66,6 +66,7 @@ nav:
       - edge-lists.md
       - spice.md
       - pictures.md
+      - fields.md
       - batch.md
       - python.md
       - python-reference.md
