@@ -63,9 +63,8 @@ def with_bracket(layout: Layout, solution: Solution, bracket: Bracket) -> Soluti
         lower, upper = bracket.lower.ohms.item(), bracket.upper.ohms.item()
         if solution.error is None and (miss := max(lower - own, own - upper)) > 0:
             warnings += (
-                f"this network's resistance is at least {miss / upper:.2%} from the true "
-                "resistance, "
-                "which lies between the bounds",
+                f"this network's resistance is at least {100 * miss / upper:.2g}% from the true "
+                "resistance, which lies between the bounds",
             )
     bounds = driven(bracket, ports).bounds(ports)
     return changed(

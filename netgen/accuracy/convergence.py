@@ -69,7 +69,7 @@ def run_study(
         raise InputError(_NO_RESISTANCE)
     layout = lay_out(problem)
     features = Features(layout)
-    levels = levels or 7 - layout.dimensions
+    levels = levels or (3 if problem._is_board else 7 - layout.dimensions)
     rungs: list[Rung] = []
     warnings: list[str] = []
     for scheme in dict.fromkeys(schemes):

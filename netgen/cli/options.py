@@ -41,7 +41,9 @@ Step = Annotated[
 FirstStep = Annotated[
     float | None, flag(GRID, "H", "The spacing of the coarsest grid. Each further grid halves it.")
 ]
-Levels = Annotated[int | None, flag(GRID, "N", "How many grids to solve. Default: 5, or 4 in 3D.")]
+Levels = Annotated[
+    int | None, flag(GRID, "N", "How many grids to solve. Default: 5; 4 in 3D; 3 on a board.")
+]
 Boundary = Annotated[
     str | None,
     flag(

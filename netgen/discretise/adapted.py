@@ -23,6 +23,8 @@ from netgen.support.errors import GridError
 ADAPTED = "an adapted mesh of triangles"
 # Past this many unknowns a lower degree is quicker, since the outline has made the cells small.
 _COMFORTABLE = 60_000
+# A file's rounding puts right angles off by about this. Their huge resistors would trouble ngspice.
+_RIGHT_ANGLE = 1e-7
 _ROUNDING = 1e-10  # what each solve is checked to
 
 
@@ -79,5 +81,7 @@ def adapted_network(sheet: Sheet, mesh: Delaunay) -> Network:
     layout = sheet.layout
     probes = np.array([complex(*probe.point[:2]) for probe in layout.probes])
     mesh = without_obtuse_rim(layout, with_nodes_at(layout, mesh, probes))
-    network = corner_network(Mesh.of(layout, mesh.straightened(), layout.levels))
+    network = corner_network(
+        Mesh.of(layout, mesh.straightened(), layout.levels), least=_RIGHT_ANGLE
+    )
     return replace(network, step=float(f"{mesh.lengths.max():.3g}"), method=ADAPTED)

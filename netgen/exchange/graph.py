@@ -25,6 +25,9 @@ def to_networkx(network: Network) -> nx.Graph[str]:
     if network.positions.shape[1]:
         positions = dict(zip(names, map(tuple, network.positions.tolist()), strict=True))
         nx.set_node_attributes(graph, positions, "pos")
+    if network.node_layers is not None:
+        layers = [network.layers[layer] for layer in network.node_layers.tolist()]
+        nx.set_node_attributes(graph, dict(zip(names, layers, strict=True)), "layer")
     if network.physics != "electrical":
         graph.graph["physics"] = network.physics
     if network.capacitances is not None:

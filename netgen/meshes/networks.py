@@ -14,8 +14,11 @@ from netgen.support.arrays import Floats
 from netgen.support.connectivity import merge_parallel
 
 
-def corner_network(mesh: Mesh, *, as_lower_bound: bool = False) -> Network:
-    """Each triangle gives an edge σ·cot(opposite angle)/2: on a square grid, the usual rule."""
+def corner_network(mesh: Mesh, *, as_lower_bound: bool = False, least: float = 1e-11) -> Network:
+    """Each triangle gives an edge σ·cot(opposite angle)/2: on a square grid, the usual rule.
+
+    An edge is left out if that comes to no more than `least` times σ.
+    """
     layout, points = mesh.layout, mesh.points
     swell = distortion(mesh) if as_lower_bound else np.ones(len(points))
     sigma = layout.in_siemens(mesh.conductivity, mesh.owner) * _radius_weight(mesh) * swell
@@ -32,7 +35,7 @@ def corner_network(mesh: Mesh, *, as_lower_bound: bool = False) -> Network:
     values = (sigma[:, None] * (shares + 1j * scale)).ravel()
     ends, sums = merge_parallel(points[:, mesh.edges].reshape(-1, 2), values)
     # Right angles give nothing. Leaving out a negative value only lowers the resistance.
-    conductances, kept = sums.real, sums.real > 1e-11 * sums.imag
+    conductances, kept = sums.real, sums.real > least * sums.imag
     perfect = points[np.isinf(mesh.conductivity) & ~layout.is_ideal[mesh.owner]]
     shorts = np.column_stack([perfect.ravel(), perfect[:, 0].repeat(points.shape[1])])
     wiring = Wiring(mesh.positions, ends[kept], conductances[kept], shorts)
