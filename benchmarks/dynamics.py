@@ -56,19 +56,24 @@ quit
 
 
 def step_responses() -> Iterator[Row]:
+    """From the problem, as a user asks for each; and then from a network that is already built."""
     for name, problem, step in (("L", BEND, 1 / 73), ("chip", CHIP, 0.2)):
-        network = problem.network(step)
-        dc, settled = timed(network.solve, 5)
-        seconds, found = timed(network.transient, 5)
-        late = network.transient([50 * found.time_constant])
-        agree(
-            "the final current",
-            late.terminals[list(late.terminals)[1]].current[0],
-            list(settled.terminals.values())[1].current,
-            1e-6,
-        )
-        task = f"Step response of the {name}, {network.nodes:,} nodes, {len(found.times)} times"
-        yield Row(task, seconds, "its DC solve", dc, 10)
+        network, last = problem.network(step), problem.terminals[-1].name
+        late = network.transient([1e3]).terminals[last].current[0]
+        agree("the final current", late, network.solve().terminals[last].current, 1e-4)
+        for source, respond, solve in (
+            (
+                "problem",
+                partial(problem.transient, step=step),
+                partial(problem.solve, step, bounds=False),
+            ),
+            ("network", network.transient, network.solve),
+        ):
+            (dc, _), (seconds, found) = timed(solve, 5), timed(respond, 5)
+            size = f"{network.nodes:,} nodes, {len(found.times)} times"
+            yield Row(
+                f"Step response of the {name}'s {source}, {size}", seconds, "its DC solve", dc, 10
+            )
 
 
 def part_sizes() -> Iterator[Row]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from netgen.api.promotion import promoted
 from netgen.dynamics import compact, ladders, requests, results
-from netgen.dynamics.requests import Question
+from netgen.dynamics.questions import Question
 from netgen.model.options import Options
 from netgen.model.problem import Problem
 from netgen.network.network import Network

@@ -65,7 +65,7 @@ def open_rc(
         problem = open_problem(file, ShapeFlags(terminal=list(terminals or ()) or None), *outputs)
         known = [probe.name for probe in problem.probes]
         for name in set(probes or ()).difference(known):
-            raise unknown("probe", name, known)
+            raise unknown("probe", name, known or ["(the file has none)"])
         return problem, {**grid, "progress": tell}
 
 

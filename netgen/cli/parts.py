@@ -41,10 +41,10 @@ def export_part(part: CompactModel | Ladders, to: Destination, as_json: bool) ->
     warnings, found, form = part.warnings, part.to_dict(), to.ladder or ""
     if isinstance(part, CompactModel):
         warnings = part.to_spice(to.path, subckt=to.subckt, control=to.control)
-        size = "{inner_nodes} inner nodes, {resistors} resistors, {capacitors} capacitors"
-        what = size.format_map(found)
+        things = "inner_node", "resistor", "capacitor"
+        what = ", ".join(_counted(found[f"{one}s"], one.replace("_", " ")) for one in things)
     else:
-        what = f"a {form.title()} ladder of {len(part.foster)} stages"
+        what = f"a {form.title()} ladder of {_counted(len(part.foster), 'stage')}"
         if to.is_table:
             part.to_csv(to.path, form)
         else:
@@ -57,3 +57,7 @@ def export_part(part: CompactModel | Ladders, to: Destination, as_json: bool) ->
         print()
         print_table(ladder_table(part))
     print_warnings(warnings)
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"

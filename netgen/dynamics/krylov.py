@@ -24,8 +24,10 @@ _MOST_ROUNDS, _MOST_NUMBERS = 80, 250_000_000
 SOLVE_MARGIN = 30.0
 # What is left of a vector that the space already holds, as a share of its length.
 _DEPENDENT = 1e-11
+# Gram-Schmidt is repeated until a pass takes off less than this share of the power.
+_ORTHOGONAL, _MOST_PASSES = 1e-4, 4
 # A voltage's last digits make a false drop across a good conductor, of about this share of it.
-_ROUNDING = 2e-14
+_ROUNDING = 5e-16
 # Past this ratio of time scales, forming VᵀCV would round away the fast modes.
 _STIFF = 1e6
 # One change can be small by chance, so this share of the one before it counts too.
@@ -108,15 +110,21 @@ class Space:
         flows = equations.outflow(vector)
         if not (length := abs(float(vector @ flows)) ** 0.5):
             return np.zeros(len(vector))
-        fresh = equations.without_mean(vector - (known @ flows) @ known)
-        flows = equations.outflow(fresh)
-        again = known @ flows  # what rounding left of the known vectors
-        left = max(float(fresh @ flows - again @ again), 0.0) ** 0.5
-        fresh = equations.without_mean(fresh - again @ known)
-        if left <= _DEPENDENT * length:
+        fresh, left = vector, length
+        for _ in range(_MOST_PASSES):
+            shares = known @ flows
+            fresh = equations.without_mean(fresh - shares @ known)
+            if (overlap := float(shares @ shares)) <= _ORTHOGONAL * left**2:
+                left = (left**2 - overlap) ** 0.5
+                break
+            flows = equations.outflow(fresh)
+            left = abs(float(fresh @ flows)) ** 0.5
+        else:
+            left = 0.0
+        if left <= max(_DEPENDENT * length, self._noise(vector)):
             return np.asarray(vector / length)
         size, fresh = len(known), fresh / left
-        self._rounding = max(self._rounding, _ROUNDING * float(equations.degrees @ fresh**2) ** 0.5)
+        self._rounding = max(self._rounding, self._noise(fresh))
         if size == len(self._rows):
             self._rows = np.empty((2 * size + 32, len(fresh)))
             self._rows[:size] = known
@@ -125,6 +133,9 @@ class Space:
         self._stored[size] = self._stored[:, size] = self.vectors @ charge
         self._charges = np.vstack([self._charges, self._lifts @ charge])
         return np.asarray(fresh)
+
+    def _noise(self, vector: Floats) -> float:
+        return _ROUNDING * float(np.sqrt(self._equations.degrees @ vector**2))
 
 
 def shifts_for(rates: Floats, time_constant: float) -> list[float]:

@@ -21,6 +21,7 @@ from netgen.dynamics.admittance import (
 )
 from netgen.dynamics.equations import Equations
 from netgen.dynamics.krylov import slowest_time_constant
+from netgen.dynamics.questions import checked_point
 from netgen.dynamics.refinement import (
     PROJECTION_SHARE,
     Limit,
@@ -30,7 +31,6 @@ from netgen.dynamics.refinement import (
     refined,
     tolerance_warnings,
 )
-from netgen.dynamics.requests import checked_point
 from netgen.dynamics.tuning import thinned
 from netgen.geometry.build import lay_out
 from netgen.geometry.layout import Layout

@@ -19,6 +19,7 @@ from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.network.network import Network
 from netgen.support.arrays import Floats
+from netgen.support.errors import InputError
 from netgen.support.units import engineering
 
 Measured = TypeVar("Measured")
@@ -34,6 +35,8 @@ _CELL_TIMES = 30.0
 _IRREGULAR_SAFETY = 2.0
 # Meshes converge steadily enough to extrapolate, if this share of the correction counts as error.
 _MESH_DOUBT = 0.2
+# Of the largest coordinate. Lines much closer than this merge, and then every grid agrees.
+_THINNEST_SKIN = 1e-8
 _UNSEEN = (
     "a material is a function, and the error does not cover any jump or narrow feature of it "
     "that the grids miss; give each smooth part its own region"
@@ -79,6 +82,11 @@ def refined(
 
     The cells are crowded within `skin` metres of the terminals and the changes of material.
     """
+    if skin < _THINNEST_SKIN * np.abs(layout.bounds).max() * layout.metres:
+        raise InputError(
+            f"so fast a change reaches only {skin:.1e} m into the conductor, which no grid can "
+            "resolve; ask for later times or lower frequencies"
+        )
     scheme, junctions = plan(layout, options, skin / layout.metres)
     if scheme.order == 2 and not scheme.is_regular:
         scheme = replace(scheme, doubt=scheme.doubt or _MESH_DOUBT)
@@ -130,7 +138,9 @@ def coarse_grid_warnings(network: Network, rate: float) -> list[str]:
 
 
 def tolerance_warnings(layout: Layout | None, tol: float, error: float) -> list[str]:
-    cure = "; raise --max-nodes, or ask for later times or lower frequencies" * bool(layout)
+    cure = "; raise --max-nodes, or ask for later times or lower frequencies"
+    if layout is None:
+        cure = "; its values span too wide a range for that many digits"
     missed = f"the tolerance {tol:g} was not reached: the relative error may be {error:.1e}{cure}"
     return [missed] * (error > tol) + [_UNSEEN] * bool(layout and layout.varies_smoothly)
 

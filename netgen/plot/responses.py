@@ -81,9 +81,10 @@ def response_plot(response: Response, axes: Axes | None, view: str | None) -> Ax
 
 
 def _others(response: FrequencyResponse) -> list[Column]:
-    """The voltages that the impedance does not already show."""
+    """The voltages that the impedance does not already show, and that the drive reaches."""
     own = f"terminals.{response.driven}.{response._words.potential}"
-    return [c for c in response._columns() if not (c.is_flow or c.is_given or c.key == own)]
+    columns = (c for c in response._columns() if not (c.is_flow or c.is_given or c.key == own))
+    return [c for c in columns if (np.abs(c.values) > response._noise(False)).any()]
 
 
 def _draw(axes: Axes, points: Floats, curves: Floats, columns: Sequence[Column] = ()) -> None:

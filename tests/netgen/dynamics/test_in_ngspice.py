@@ -1,9 +1,12 @@
 """The real ngspice, on full and reduced decks."""
 
+import subprocess
+
 import numpy as np
 import pytest
 from pytest import approx
 
+import analytic
 from netgen import Box, Line, Problem, Rectangle, Region, Side, Terminal
 from spice_decks import waveforms
 
@@ -71,6 +74,16 @@ def test_a_reduced_part_keeps_the_charge_of_a_pulse(tmp_path):
     bench = "X1 a b c 0 part\nI1 0 a pwl(0 0 1 2 2 0)\n.tran 0.1 600 uic\n.end\n"
     theirs = waveforms(["bench\n", path.read_text(), TIGHT, bench])
     assert theirs["v(b)"][-1] == approx(2 / network.capacitances.sum(), rel=1e-5)
+
+
+@pytest.mark.needs("gnucap")
+def test_gnucap_runs_a_reduced_part_too(example, tmp_path):
+    example("rc_line").compact_model(1e7).to_spice(tmp_path / "part.lib", subckt="part")
+    bench = "X1 a 0 0 part\nI1 0 a dc 0 ac 1\n.print ac vr(a) vi(a)\n.op\n.ac 1e6\n.end\n"
+    (tmp_path / "bench.cir").write_text(f"bench\n.include part.lib\n{bench}")
+    said = subprocess.check_output(["gnucap", "-b", "bench.cir"], cwd=tmp_path, text=True)
+    found = complex(*map(float, said.split()[-2:]))
+    assert found == approx(analytic.rc_line_impedance(1e6, 1e3, 1e-9), rel=1e-3)
 
 
 def test_a_whole_thermal_deck_uses_heats_words(example, simulate, tmp_path):

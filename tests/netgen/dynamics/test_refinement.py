@@ -19,6 +19,7 @@ from netgen import (
     Terminal,
     Via,
 )
+from netgen.geometry.singularities import Features
 
 ENDS = [Terminal("in", Side("left"), voltage=1), Terminal("out", Side("right"))]
 
@@ -50,7 +51,7 @@ def test_its_impedance_where_the_skin_is_thin():
     assert (found.impedance_error <= 1e-4 * abs(exact)).all()
 
 
-def test_a_skin_behind_a_good_conductor():
+def test_a_skin_behind_a_good_conductor(monkeypatch):
     """Until it reaches the far end, heat soaks into the poor one as into a half space."""
     regions = [sheet(Rectangle(0, 0, 2, 1), 1e-3, 1e-3), sheet(Rectangle(2, 0, 5, 1), 1e3, 1e2)]
     exact = (1e2 / 1e3 / (np.pi * 40)) ** 0.5
@@ -58,8 +59,9 @@ def test_a_skin_behind_a_good_conductor():
     found = line.transient([40], tol=1e-2)
     assert found.relative_error <= 1e-2
     assert found.terminals["in"].current[0] == approx(exact, abs=found.current_error[0])
-    # A staircase cannot crowd its cells there, and must not take their agreement for the truth.
-    coarse = line.transient([40], tol=0.1, boundary="staircase", max_nodes=150_000)
+    # Cells that are not crowded there agree by chance, which must not be taken for the truth.
+    monkeypatch.setattr(Features, "has_skin", False)
+    coarse = line.transient([40], tol=1e-2, max_nodes=2000)
     assert coarse.terminals["in"].current[0] == approx(exact, abs=coarse.current_error[0])
     assert "was not reached" in coarse.warnings[0]
 
@@ -115,3 +117,11 @@ def test_a_study_shows_the_second_order(example):
     assert real["extrapolated"] == approx((1e3 / k / np.tanh(k)).real)
     with pytest.raises(InputError, match="only to a study of the step response"):
         example("rc_line").study(start=1)
+
+
+def test_the_earliest_times_are_right_or_refused(example):
+    found = example("rc_line").transient([2e-22], tol=1e-3)
+    exact = (1e-9 / (np.pi * 1e3 * 2e-22)) ** 0.5
+    assert found.terminals["in"].current[0] == approx(exact, abs=found.current_error[0])
+    with pytest.raises(InputError, match="no grid can resolve"):
+        example("rc_line").transient([1e-30], tol=1e-2)

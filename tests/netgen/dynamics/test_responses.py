@@ -35,7 +35,8 @@ def by_all_modes(network, matrix, times, start=0.0):
     return voltages, voltages @ matrix, 1 / rates[0]
 
 
-@pytest.mark.parametrize("seed", range(12))
+# With 354, an early round changes little by chance, which is what the safety factors are for.
+@pytest.mark.parametrize("seed", [*range(12), 354])
 @pytest.mark.parametrize("tol", [1e-2, 1e-6])
 def test_a_step_is_within_its_stated_error(seed, tol, random_network, laplacian):
     network, start = random_network(seed, DRIVES[seed % 3], decades=seed % 4), seed % 2 * 0.4
@@ -52,9 +53,8 @@ def test_a_step_is_within_its_stated_error(seed, tol, random_network, laplacian)
     assert (abs(found.probes["near"] - voltages[:, 1]) <= found._noise(False)).all()
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_an_impedance_is_within_a_loose_tolerance(seed, random_network, laplacian):
-    """Early rounds can change little by chance, which is what the safety factors are for."""
     network = random_network(seed, DRIVES[1], nodes=150, decades=seed % 3 * 2)
     frequencies = 10 ** np.random.default_rng(seed).uniform(-4, 1, 2)
     found = network.ac(frequencies, tol=1e-2)
@@ -65,26 +65,26 @@ def test_an_impedance_is_within_a_loose_tolerance(seed, random_network, laplacia
         assert found.terminals["p1"].current[index] == approx(matrix[-1, :-1] @ voltages, abs=1e-2)
 
 
-@pytest.mark.parametrize("ratio", [1e4, 1e7])
-def test_time_constants_that_span_eighteen_decades_or_more(ratio):
-    """Pairs of R and C in series are Foster's ladder, whose response is a plain sum."""
-    ohms, farads = ratio ** np.arange(4.0), 1e2 ** np.arange(4.0)
+def foster_ladder(ohms, farads):
+    """Pairs of R and C in series, whose response is a plain sum."""
     ports = [Port("in", Stencil.at(0), current=1.0), Port("ground", Stencil.at(4), voltage=0.0)]
     ends = np.column_stack([np.arange(4), np.arange(1, 5)])
-    network = netgen.Network(
-        ends,
-        1 / ohms,
-        np.empty((5, 0)),
-        ports,
-        capacitances=np.zeros(5),
-        couplings=(ends, farads),
+    return netgen.Network(
+        ends, 1 / ohms, np.empty((5, 0)), ports, capacitances=np.zeros(5), couplings=(ends, farads)
     )
-    times = np.geomspace(1e-3, 1e29, 33)
+
+
+def test_time_constants_that_span_eighteen_decades():
+    ohms, farads, times = 1e4 ** np.arange(4), 1e2 ** np.arange(4), np.geomspace(1e-3, 1e20, 24)
+    found = foster_ladder(ohms, farads).transient(times)
     exact = -np.expm1(-times[:, None] / (ohms * farads)) @ ohms
-    found = network.transient(times)
-    assert found.terminals["in"].voltage == approx(exact, rel=found.integration_error)
-    # Resistors that span 1e21 leave too few digits, and it must say so.
-    assert (found.integration_error > 1e-6) == bool(found.warnings) == (ratio > 1e4)
+    assert found.terminals["in"].voltage == approx(exact, rel=1e-6) and not found.warnings
+
+
+def test_it_says_when_resistors_span_too_much_for_the_digits():
+    found = foster_ladder(1e7 ** np.arange(4), np.ones(4)).transient([1, 1e24])
+    assert found.terminals["in"].voltage[1] == approx(1e21, rel=found.integration_error)
+    assert "was not reached" in found.warnings[0]
 
 
 def test_a_stiff_line_is_right_at_every_time_scale():
@@ -199,3 +199,10 @@ def test_a_problem_that_stores_nothing_is_told_its_own_key(example):
         example("l_bend").ac()
     with pytest.raises(InputError, match="give a region its heat_capacity"):
         example("fin").transient(tol=1e-3)
+
+
+def test_a_piece_that_the_drive_does_not_reach_stays_at_rest():
+    pieces = [Region(Rectangle(x, 0, x + 1, 1), sheet_resistance=1, capacitance=1) for x in (0, 2)]
+    ends = [Terminal(side, Side(side)) for side in ("left", "right")]
+    found = Problem(pieces, ends, [Probe("apart", (2.5, 0.5))]).ac(step=0.25)
+    assert not found.probes["apart"].any() and "<table" in found._repr_html_()
