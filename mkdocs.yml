@@ -66,6 +66,7 @@ nav:
       - reading-decks.md
       - edge-lists.md
       - spice.md
+      - dynamics.md
       - pictures.md
       - fields.md
       - batch.md
