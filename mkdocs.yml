@@ -73,7 +73,7 @@ nav:
       - python.md
       - python-reference.md
   - Method:
-      - The network and solvers: method.md
+      - method.md
       - accuracy.md
       - tolerances.md
       - formulas.md

@@ -64,9 +64,9 @@ def is_printed_as(shown, line, output):
     start = shown.removesuffix("...")
     if not (wording(line) + "\n").startswith(wording(start) + "\n" * (start == shown)):
         return False
-    printed = quantities(line)
+    printed, summary = quantities(line), quantities(output.partition("\n\n")[0])
     return all(
-        agrees(one, printed[n], printed[n + 1 :] + quantities(output))
+        agrees(one, printed[n], printed[n + 1 :] + summary)
         for n, one in enumerate(quantities(start))
     )
 
@@ -151,6 +151,8 @@ voltage error  ± 4.9 µV
 network        step 1 m, 1,025 nodes
 v13            202.2437 mV
 top            401.4317 mA
+
+via            290.1 mA ± 2 mA
 """
 
 
@@ -161,6 +163,7 @@ top            401.4317 mA
         "resistance 2.5881 Ω ...",
         "v13 202.2451 mV",
         "top 0.4014 A",
+        "via 291.5 mA ± 3 mA",
         "network step 1 m, 1,025 nodes",
     ],
 )

@@ -77,7 +77,7 @@ def require_tubes(layout: Layout) -> None:
     """Tubes run from one terminal to the other only where nothing enters or leaves between."""
     flow, owners = PHYSICS[layout.problem.physics].flow, layout.owner[layout.owner != NONE]
     reasons = {
-        "a solid has no map of squares": layout.dimensions == 3,
+        "a map of squares needs a flat problem, not a solid": layout.dimensions == 3,
         "a map of squares needs two terminals": len(distinct_terminals(layout.problem)) != 2,
         f"a map of squares needs one layer, since {flow} leaves its tubes at each via": (
             layout.layers.names
@@ -89,7 +89,7 @@ def require_tubes(layout: Layout) -> None:
         ),
     }
     for reason in (reason for reason, holds in reasons.items() if holds):
-        raise InputError(f"{reason}; use the view of the current instead")
+        raise InputError(f"{reason}; use --view current instead")
 
 
 @dataclass(frozen=True, eq=False)
