@@ -1,5 +1,6 @@
 """The manual's site stands alone, and its Python reference is true to the code."""
 
+import html
 import re
 import subprocess
 import sys
@@ -28,6 +29,6 @@ def test_no_page_loads_anything_from_the_network(site):
 def test_the_reference_has_every_public_name_and_invents_no_default(site):
     page = (site / "python-reference.html").read_text("utf-8")
     assert all(f'id="netgen.{name}"' in page for name in (*netgen.__all__, "Solution.voltages"))
-    text = " ".join(re.sub(r"<[^>]+>", "", page).replace("&quot;", '"').split())
+    text = " ".join(html.unescape(re.sub(r"<[^>]+>", "", page)).split())
     assert re.search(r'one of "lower", "upper" ?, default: None', text)
     assert "_is_board" not in text

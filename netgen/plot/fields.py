@@ -7,7 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.contour import ContourSet
-from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from matplotlib.ticker import AutoLocator, MaxNLocator, ScalarFormatter
 from matplotlib.tri import Triangulation
 
 from netgen.fields.words import density_of
@@ -189,7 +189,8 @@ class Bands:
             name = "temperature" if self._network.physics == "thermal" else "potential"
             # A drop of millivolts on a rail is shown in full, and not as an offset.
             plain = ScalarFormatter(useOffset=False)
-            self.panels.colour_bar(self._drawn[0], f"{name} ({self._unit})", format=plain)
+            label = f"{name} ({self._unit})"
+            self.panels.colour_bar(self._drawn[0], label, format=plain, ticks=AutoLocator())
         return finish(self.panels, self._network, blank=~self._known)
 
 
