@@ -104,7 +104,7 @@ def _solved(adaptation: Adaptation, drives: Drives, ports: Sequence[Port]) -> St
     probes: dict[str, float | None] = {}
     probe_error = 0.0
     if adaptation.degree > 1 and fields.cells.conductor.sheet.layout.probes:
-        mixing = np.linalg.solve(volts, readings.across[:, None])
+        mixing = np.asarray(np.linalg.solve(volts, readings.across[:, None]), dtype=float)
         own = _mixed(potentials, mixing), _mixed(currents, mixing)
         probes, probe_error, blame = read_probes(fields, own, readings, drives)
         if readings.span and (relative := probe_error / readings.span) > error:

@@ -14,6 +14,7 @@ from netgen.support.arrays import NONE, Bools, Floats, Ints, Points, xy
 from netgen.support.connectivity import connected_components
 
 _MOST_UNTANGLING = 40
+_MOST_TANGLED = 5000  # arcs that truly cross would double their edges in every round
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,12 +169,13 @@ class Delaunay:
 
 def triangulate(layout: Layout, skeleton: Skeleton) -> Delaunay:
     """Arcs are first cut until their chords neither cross nor leave a point on the wrong side."""
+    most = 2 * len(skeleton.ends) + _MOST_TANGLED
     for _ in range(_MOST_UNTANGLING):
         if (whole := _whole(skeleton)) is None:
             tangled = _crossing(skeleton)
         elif not len(tangled := _enclosing(whole)):
             return _conducting(layout, whole)
-        if not len(tangled):
+        if not len(tangled) or len(skeleton.ends) > most:
             break
         skeleton = skeleton.split(tangled)
     near = skeleton.points[skeleton.ends[tangled[0], 0]] if len(tangled) else skeleton.points[-1]

@@ -60,11 +60,11 @@ def test_a_track_that_grazes_a_pads_rounded_corner(solve):
     """Its edge is tangent to the corner, give or take a rounding that changes nothing."""
 
     def ohms(nanometres):
-        reach = (0.25 * math.sqrt(2) + 0.25 - 0.1 + nanometres * 1e-6) * math.sqrt(2)
-        grazing = track(-3, -3 + reach, 3, 3 + reach, 0.2)
-        return solve([pad(1, 0, shape="roundrect"), pad(2, 3, 3 + reach)], grazing).resistance
+        x, y = 0.29332 + nanometres * 1e-6, -0.01832
+        pads = [pad(1, 0, size="0.8 0.25", shape="roundrect"), pad(2, 1.708, 1.396)]
+        return solve(pads, track(x, y, x + 1.414214, y + 1.414214, 0.25), tol=1e-4).resistance
 
-    assert [ohms(shift) for shift in (-20, -3, 0, 3, 20)] == approx([ohms(-500)] * 5, rel=2e-3)
+    assert [ohms(shift) for shift in (-30, -14, 0, 14, 30)] == approx([ohms(-300)] * 5, rel=1e-3)
 
 
 def test_a_zones_coarse_polygon_is_not_taken_for_a_circle(solve):
@@ -93,4 +93,4 @@ def test_a_plane_with_hundreds_of_rounded_stubs(solve):
     pads = [pad(1, 0, size="1 10"), pad(2, 94, size="1 10")]
     found = solve(pads, plane([(0, -5), (94, -5), (94, 5), (0, 5)]), *stubs)
     assert 9.3 - 0.02 < found.resistance / SQUARE < 9.3 + found.error / SQUARE
-    assert found.network.nodes < 8000
+    assert found.network.nodes < 5500
