@@ -8,6 +8,7 @@ import numpy as np
 from netgen.assembly.misfits import LostTerminal, Misfit
 from netgen.geometry.layout import Layout
 from netgen.geometry.touching import may_touch
+from netgen.model.physics import PHYSICS
 from netgen.model.problem import distinct_terminals
 from netgen.network.network import Network, Place, Port, Stencil
 from netgen.support.arrays import NONE, Bools, Floats, Ints
@@ -53,7 +54,8 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
     holder, touching = _holders(layout, wiring)
     warnings += [
         f"terminals {other!r} and {name!r} touch; {name!r} takes the shared node, and "
-        "the current between them grows without limit as the step shrinks"
+        f"the {PHYSICS[layout.problem.physics].flow} between them grows without limit "
+        "as the step shrinks"
         for other, name in touching
     ]
     group, anchors = _join(layout, wiring, holder)

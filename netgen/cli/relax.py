@@ -9,6 +9,7 @@ from netgen.cli import options, pictures
 from netgen.cli.help import GRID, OUTPUT, OWN, PICTURES, flag
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
+from netgen.model.physics import PHYSICS
 from netgen.support.errors import InputError, blame
 from netgen.support.outputs import ANIMATION, PLOT
 from netgen.support.units import engineering, prefixed
@@ -167,12 +168,17 @@ def _show_equations(run: Relaxation) -> None:
     labels = [f"{volts:.4g}" for volts in run.exact]
     for number, node in enumerate(run.unknowns, 1):
         labels[node] = f"V{number}"
-    _print_grid(run, "The unknowns, and the terminals' volts", labels)
-    print("\nKirchhoff's current law makes each the weighted mean of its neighbours:")
+    words, is_thermal = PHYSICS[run.network.physics], run.network.physics == "thermal"
+    law, unit = (
+        ("The balance of heat", "°C") if is_thermal else ("Kirchhoff's current law", "volts")
+    )
+    _print_grid(run, f"The unknowns, and the terminals' {unit}", labels)
+    print(f"\n{law} makes each the weighted mean of its neighbours:")
     print("\n".join(run.equations()))
     matrix, sources = run.system()
     ohms = 1 / run.network.conductances.max()
-    print(f"\nAs G V = I, with both sides times R = {engineering(ohms, 'Ω', 4)}; R I is in volts:")
+    least = engineering(ohms, words.resistance_unit, 4)
+    print(f"\nAs G V = I, with both sides times R = {least}; R I is in {unit}:")
     rows = [
         [*(f"{value:.3g}" if value else "." for value in row), "|", f"{source + 0.0:.4g}"]
         for row, source in zip(matrix.toarray() * ohms, sources * ohms, strict=True)
@@ -181,7 +187,8 @@ def _show_equations(run: Relaxation) -> None:
 
 
 def _show_sweeps(run: Relaxation, every: int | None) -> None:
-    scale, unit = prefixed(float(abs(run.exact).max()), "V")
+    words = PHYSICS[run.network.physics]
+    scale, unit = prefixed(float(abs(run.exact).max()), words.potential_unit)
     shown = {*range(_FIRST_SWEEPS), *(n * 10**power for n in (1, 2, 5) for power in range(6))}
     changes, errors = ["", *(f"{change:.2e}" for change in run.changes)], run.errors
     followed = run.unknowns[:_MOST_IN_SWEEP_TABLE]
@@ -196,8 +203,9 @@ def _show_sweeps(run: Relaxation, every: int | None) -> None:
         for n in range(run.sweeps + 1)
         if n == run.sweeps or (n % every == 0 if every else n in shown)
     ]
-    print(f"\n{run.label}: {run.sweeps:,} sweeps; voltages in {unit}")
-    print_table([["sweep", *names, "change, V", "error, V"], *rows], align=str.rjust)
+    print(f"\n{run.label}: {run.sweeps:,} sweeps; {words.potential}s in {unit}")
+    last = [f"{name}, {words.difference_unit}" for name in ("change", "error")]
+    print_table([["sweep", *names, *last], *rows], align=str.rjust)
     for sweep in [*range(every, run.sweeps, every), run.sweeps] if every else [run.sweeps]:
         labels = [f"{volts / scale:.4f}" for volts in run.voltages[sweep]]
         _print_grid(run, f"After sweep {sweep}, in {unit}", labels)

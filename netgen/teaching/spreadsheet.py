@@ -10,6 +10,7 @@ from openpyxl.workbook.properties import CalcProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from netgen.grids.cells import LatticeCells
+from netgen.model.physics import PHYSICS, Physics
 from netgen.network.network import Network
 from netgen.support.arrays import NONE, Ints
 from netgen.support.atomic import StrPath
@@ -81,6 +82,14 @@ class _Book:
         if font:
             cell.font = font
 
+    @property
+    def _words(self) -> Physics:
+        return PHYSICS[self.network.physics]
+
+    @property
+    def _level(self) -> str:
+        return f"{self._words.potential}, {self._words.potential_unit}"
+
     def _write_heading(self) -> None:
         self._text(1, 1, f"The spreadsheet method: {self.network.title or 'a conductor'}", _BOLD)
         self._text(
@@ -92,7 +101,9 @@ class _Book:
         for column, (name, shade) in enumerate(_SHADES.items(), 1):
             self._text(3, column, name)
             self.sheet.cell(3, column).fill = PatternFill("solid", fgColor=shade)
-        for column, name in enumerate(("terminal", "voltage, V", "fed, A"), 1):
+        for column, name in enumerate(
+            ("terminal", self._level, f"fed, {self._words.flow_unit}"), 1
+        ):
             self._text(5, column, name, _BOLD)
         for sheet in self.workbook:
             sheet.sheet_format.defaultColWidth = 14
@@ -142,7 +153,7 @@ class _Book:
 
     def _write_readings(self) -> None:
         sheet, solution = self.workbook["Readings"], self.equations.solution
-        sheet.append(["terminal", "voltage, V", "current in, A"])
+        sheet.append(["terminal", self._level, f"{self._words.flow} in, {self._words.flow_unit}"])
         for row, port in enumerate(self.network.terminals, 2):
             reading, own = solution.terminals[port.name], row + 4
             terms = zip(port.centre.weights, port.centre.nodes.tolist(), strict=True)
@@ -165,7 +176,7 @@ class _Book:
         )
         self.results[1][f"B{row + 2}"] = "yes"
         if solution.resistance is not None:
-            sheet.append(["resistance, Ω", "=(B2-B3)/C2"])
+            sheet.append([f"resistance, {self._words.resistance_unit}", "=(B2-B3)/C2"])
             self.results[1]["B6"] = solution.resistance
 
     def _listed(self, node: int) -> tuple[str, str]:

@@ -175,3 +175,9 @@ def test_a_small_solve_loads_no_heavy_library():
     command = [sys.executable, "-c", script, "solve", L_BEND, "--step", "1"]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert not {"matplotlib", "networkx", "pyamg", "PIL", "scipy.spatial"} & set(loaded)
+
+
+def test_relaxation_of_a_thermal_problem_speaks_of_heat(run):
+    printed = run("relax", example_path("fin"), "--step", 20)
+    assert "temperatures in °C" in printed and "K/W" in printed
+    assert not any(word in printed for word in ("volt", "current", "Ω"))
