@@ -136,7 +136,8 @@ class _Evaluation:
         self.steps, self.depth = self.steps + 1, self.depth + 1
         if self.steps > MAX_STEPS or self.depth > MAX_DEPTH:
             raise ExpressionError(
-                f"evaluating it goes past the limit of {MAX_STEPS:,} steps or {MAX_DEPTH} levels"
+                f"evaluating it goes past the limit of {MAX_STEPS:,} steps or {MAX_DEPTH} levels "
+                "deep"
             )
         if term.kind == "number":
             value = self._literal(term.text, scope)

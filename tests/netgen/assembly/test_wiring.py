@@ -51,7 +51,7 @@ def test_a_floating_piece_is_dropped_and_named_with_its_probe(chain):
     assert (node == NONE).tolist() == [False] * 5 + [True] * 3
     assert network.warnings == (
         "dropped 1 floating piece with no path to a terminal, the first near (5, 0)",
-        "probe 'off' is on a floating piece",
+        "probe 'off' is on a floating piece, which no terminal reaches",
     )
     assert solve_network(network).probes == {"on": approx(0.25 * 0.9 + 0.75 * 0.7), "off": None}
 

@@ -19,7 +19,9 @@ def test_an_unknown_word_gets_the_nearest_or_else_the_list():
 
 
 def test_a_missing_library_names_its_extra():
-    with pytest.raises(InputError, match=r"needs no_such_library;.*\[drawings\]"):
+    with pytest.raises(
+        InputError, match=r"needs no_such_library, which is not installed;.*\[drawings\]"
+    ):
         import_extra("no_such_library.part", "drawings")
 
 
