@@ -87,13 +87,13 @@ def part_sizes() -> Iterator[Row]:
 def in_ngspice() -> Iterator[Row]:
     network, pole = BEND.network(1 / 23), first_pole(BEND)
     period = 2 / pole
-    times = {"edge": period / 100, "width": period / 2, "period": period, "stop": 10 * period}
+    times = {"edge": period / 100, "width": period / 2, "period": period, "stop": period}
     seconds, voltages = [], []
     with tempfile.TemporaryDirectory() as folder:
         for model, runs in ((network.compact_model(1e4 * pole, tol=1e-3), 5), (network, 1)):
             model.to_spice(part := Path(folder, "part.lib"), subckt="part")
             deck = Path(folder, "bench.cir")
-            deck.write_text(BENCH.format(part=part, read=9.1 * period, **times))
+            deck.write_text(BENCH.format(part=part, read=0.1 * period, **times))
             command = ["ngspice", "-b", str(deck)]
             took, done = timed(
                 partial(subprocess.run, command, capture_output=True, check=True), runs
@@ -102,7 +102,7 @@ def in_ngspice() -> Iterator[Row]:
             voltages.append(float(re.search(rb"last\s*=\s*(\S+)", done.stdout)[1]))
     agree("the part's output", *voltages, 1e-3)
     full = f"the full deck of {network.nodes:,} nodes"
-    yield Row("ngspice, ten pulses through the part of the L", seconds[0], full, seconds[1], 0.01)
+    yield Row("ngspice, a pulse through the part of the L", seconds[0], full, seconds[1], 0.01)
 
 
 def first_pole(problem: Problem) -> float:
