@@ -46,7 +46,7 @@ def first_adaptation(sheet: Sheet, tol: float, options: Options) -> Adaptation:
     """Each degree gains about a digit, so the degree goes with the tolerance."""
     conductor = first_conductor(sheet, options)
     degree = max(3, min(round(1 - math.log10(tol)), 9))
-    least = (degree + 1) // 2
+    least = max((degree + 1) // 2, 3)
     while degree > least and len(conductor.triangle) * 3 * degree > _COMFORTABLE:
         degree -= 1
     found = Adaptation.first(conductor, degree, tol, options)

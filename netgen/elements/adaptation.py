@@ -13,6 +13,7 @@ from netgen.geometry.singularities import JUNCTION_EXPONENT
 from netgen.meshes.delaunay import Delaunay, triangulate
 from netgen.meshes.refinement import (
     can_split,
+    is_intricate,
     is_worth_a_round,
     longest_edges,
     stout_edges,
@@ -31,6 +32,7 @@ _FIRST_GUESS = 0.5  # of λ where materials meet, until it has been observed
 _DEEP, _WIDEST_SECTOR, _MOST_UNEVEN = 3, np.radians(93), 2.3
 _TIDYING_ROUNDS = 6
 _LEFT_ALONE = 0.4  # of the tolerance: the error in the cells that are not refined
+_POLLUTION = 0.02  # of the error; among many corners, so much goes when the worst are refined
 _BULK = 0.75  # of the error: the most that one step at degree 1 refines
 _AIM = 0.9  # of the tolerance: where a step at degree 1 tries to land
 
@@ -140,6 +142,8 @@ class Adaptation:
         running = np.cumsum(ranked)
         if self.degree == 1:  # halving a cell halves its error, and no more
             left = max(2 * _AIM - running[-1], (1 - _BULK) * running[-1])
+        elif is_intricate(self.mesh.skeleton.boundary):
+            left = max(left, _POLLUTION * running[-1])
         first = min(int(np.searchsorted(running, left)), len(ranked) - 1)
         # Far below the worst, an error may be no more than the worst cells' pollution.
         return float(max(ranked[first], 1e-4 * ranked[-1]))

@@ -22,7 +22,6 @@ from netgen.plot.frame import (
     MOST_VECTORS,
     draw_segments,
     fill_polygons,
-    handy_unit,
     in_handy_unit,
 )
 from netgen.plot.marks import finish
@@ -30,7 +29,7 @@ from netgen.plot.panels import Panels, Window
 from netgen.plot.section import Cut, Section, length_symbol, section_of
 from netgen.support.arrays import Bools, Floats
 from netgen.support.errors import InputError
-from netgen.support.units import rounded_step
+from netgen.support.units import prefixed, rounded_step
 
 CONDUCTOR = "#f3ead7"
 NO_POWER = "conducted heat makes no more heat, so a thermal problem has no power density"
@@ -157,7 +156,7 @@ class Bands:
         behind = np.setdiff1d(network.ends[network._contact_resistors, 1], panels.section.nodes)
         scale = np.delete(scale, behind, axis=-1)
         low, high = np.nanmin(scale), np.nanmax(scale)
-        self._volts, self._unit = handy_unit(max(-low, high), words.potential_unit)
+        self._volts, self._unit = prefixed(max(-low, high), words.potential_unit)
         low, high = low / self._volts, high / self._volts
         self._slack = 1e-9 * (high - low) or 1.0
         locator = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10])
@@ -281,7 +280,7 @@ def _draw_density(panels: Panels, values: Floats, name: str, unit: str) -> float
     if np.isnan(values).all():
         return 1.0
     top = scale_top(panels.section, values)
-    scale, unit = handy_unit(top, unit)
+    scale, unit = prefixed(top, unit)
     greatest = "greatest shown" if panels.section.stride > 1 else "greatest"
     is_capped = np.nanmax(values) > 1.001 * top
     label = f"{name} ({unit})" + f"\n{greatest}: {np.nanmax(values) / scale:,.4g}" * bool(is_capped)

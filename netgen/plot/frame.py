@@ -92,15 +92,11 @@ def add_key(axes: Axes, handles: Sequence[Artist], below: float = 32, letters: i
         text.set_parse_math(False)
 
 
-def handy_unit(largest: float, unit: str) -> tuple[float, str]:
-    """With an SI prefix, so that no axis needs a multiplier. Degrees take none."""
-    return (1.0, unit) if unit == "°C" else prefixed(largest, unit)
-
-
 def in_handy_unit(values: Floats, unit: str) -> tuple[Floats, str]:
-    scale, unit = handy_unit(float(np.abs(values[np.isfinite(values)]).max(initial=0)), unit)
+    """With an SI prefix, so that no axis needs a multiplier."""
+    scale, unit = prefixed(float(np.abs(values[np.isfinite(values)]).max(initial=0)), unit)
     return values / scale, unit
 
 
 def quantity(value: float, unit: str, digits: int = 4) -> str:
-    return f"{value:.{digits}g} °C" if unit == "°C" else engineering(value, unit, digits)
+    return engineering(value, unit, digits)

@@ -53,7 +53,7 @@ def response_plot(response: Response, axes: Axes | None, view: str | None) -> Ax
         columns = [c for c in response._columns() if c.is_flow == is_flow and not c.is_given]
         curves = np.array([column.values for column in columns])
         unit = words.flow_unit if is_flow else words.potential_unit
-        curves, unit = (curves, unit) if unit == "°C" else in_handy_unit(curves, unit)
+        curves, unit = in_handy_unit(curves, unit)
         _draw(axes, points, curves, columns)
         axes.set_ylabel(f"{view}{' in' * is_flow} ({unit})")
     elif view == "phase":
