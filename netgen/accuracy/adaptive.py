@@ -80,10 +80,7 @@ def _drives(fields: Fields) -> Drives:
 
 def _solved(adaptation: Adaptation, drives: Drives, ports: Sequence[Port]) -> Step:
     fields = adaptation.fields
-    potentials, currents = (
-        fields.potential.solve(drives.paths),
-        fields.current.solve(drives.links.T),
-    )
+    potentials, currents = fields.solve(drives.paths, drives.links.T)
     # Drives of unit power that do not interact, each paired with the current that suits it.
     volts = unit_power_mixing(fields.potential.gram(potentials))
     rough = inverse(fields.current.gram(currents))

@@ -46,7 +46,8 @@ def first_adaptation(sheet: Sheet, tol: float, options: Options) -> Adaptation:
     """Each degree gains about a digit, so the degree goes with the tolerance."""
     conductor = first_conductor(sheet, options)
     degree = max(3, min(round(1 - math.log10(tol)), 9))
-    least = max((degree + 1) // 2, 3)
+    # Many drives refine everywhere, where a higher degree saves both steps and memory.
+    least = max((degree + 1) // 2, 3 if sheet.terminals > 2 else 2)
     while degree > least and len(conductor.triangle) * 3 * degree > _COMFORTABLE:
         degree -= 1
     found = Adaptation.first(conductor, degree, tol, options)

@@ -23,6 +23,7 @@ from netgen.support.threads import as_done, chunks, in_parallel
 
 _MOST_CORRECTIONS, _FEW_DRIVES = 6, 3
 _DRIVES_AT_ONCE, _CELLS_AT_ONCE = 13, 2048  # to keep the temporary arrays small
+_SIDE_BY_SIDE = 15_000  # cells times their edges' functions; fewer do not pay for a thread
 _SLIGHT = 1e-11  # a sliver that rounding alone leaves, which is not worth measuring closely
 _SETTLED = 1e-12  # of the energy; a correction that gains less is the last
 
@@ -148,6 +149,14 @@ class Fields:
     @cached_property
     def current(self) -> Minimiser:
         return Minimiser(self._spaces.current(), self._energies.condensed[1], 1 / self.conductance)
+
+    def solve(self, volts: Floats, amperes: Floats) -> list[Floats]:
+        """The potentials and the currents for (terminals, drives); large ones side by side."""
+        jobs = [lambda: self.potential.solve(volts), lambda: self.current.solve(amperes)]
+        if len(self.cells.parent) * (self.degree - 1) < _SIDE_BY_SIDE:
+            return [job() for job in jobs]
+        _ = self._energies.condensed, self._spaces  # shared, so made first
+        return in_parallel(lambda job: job(), jobs)
 
     @cached_property
     def slivers(self) -> Floats:
