@@ -66,9 +66,9 @@ def timed(work: Callable[[], Any], runs: int = 3) -> tuple[float, Any]:
     return min(seconds), result
 
 
-def in_turn(*works: Callable[[], Any]) -> list[float]:
-    """The best of 20 runs of each, taken in turn so that a drift in speed touches all alike."""
-    return np.min([[timed(work, 1)[0] for work in works] for _ in range(20)], axis=0).tolist()
+def in_turn(*works: Callable[[], Any], runs: int = 20) -> list[float]:
+    """The best of some runs of each, taken in turn so that a drift in speed touches all alike."""
+    return np.min([[timed(work, 1)[0] for work in works] for _ in range(runs)], axis=0).tolist()
 
 
 def run(*command: object) -> tuple[str, int]:
@@ -99,13 +99,10 @@ def million_nodes() -> float:
 
 
 def large() -> Iterator[Row]:
-    task, (ours, found) = (
-        "L, 1.2 million nodes, whole process",
-        timed(partial(solve, L_BEND, "--step", 0.004)),
-    )
+    task, own = "L, 1.2 million nodes, whole process", partial(solve, L_BEND, "--step", 0.004)
     peer = partial(run, sys.executable, peers.__file__)
-    theirs, (said, _) = timed(partial(peer, "pyamg", 0.004))
-    agree("pyamg", found["resistance"], float(said), 1e-8)
+    agree("pyamg", own()["resistance"], float(peer("pyamg", 0.004)[0]), 1e-8)
+    ours, theirs = in_turn(own, partial(peer, "pyamg", 0.004), runs=10)
     yield Row(task, ours, "bare NumPy and pyamg", theirs, 1 / 2)
     theirs, (said, _) = timed(partial(peer, "fipy", 0.004), 1)
     agree("FiPy", solve(L_BEND, "--step", 0.004, "--bounds")["upper"], float(said), 1e-6)

@@ -6,6 +6,7 @@ W. Prager and J. L. Synge, Approximations in elasticity based on the concept of 
 Quart. Appl. Math. 5 (1947).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -152,7 +153,10 @@ class Fields:
 
     def solve(self, volts: Floats, amperes: Floats) -> list[Floats]:
         """The potentials and the currents for (terminals, drives); large ones side by side."""
-        jobs = [lambda: self.potential.solve(volts), lambda: self.current.solve(amperes)]
+        jobs: list[Callable[[], Floats]] = [
+            lambda: self.potential.solve(volts),
+            lambda: self.current.solve(amperes),
+        ]
         if len(self.cells.parent) * (self.degree - 1) < _SIDE_BY_SIDE:
             return [job() for job in jobs]
         _ = self._energies.condensed, self._spaces  # shared, so made first

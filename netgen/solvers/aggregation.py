@@ -23,7 +23,7 @@ from netgen.support.threads import as_done, chunks, in_chunks, stacked
 _COARSEST = 2500
 _STRONG = 0.1  # of all the siemens at a node; a uniform solid's links have a sixth each
 # A merged block is stiffer than what it stands for. This makes up for some of that.
-_OVER_CORRECTION = 1.3
+_OVER_CORRECTION = 1.6
 # A level is visited twice for each visit to the one above, so it must have under half its nodes.
 _LEAST_SHRINKAGE = 2.0
 
