@@ -117,7 +117,7 @@ def _vias(step: Step) -> Sequence[ViaReading]:
     # The second term is for the error of the drive itself.
     distance = np.sqrt(abs(gap - 2 * power)) / 2 + error * np.sqrt(abs(power))
     exposure, busiest = np.ones(len(currents)), np.argsort(-np.abs(currents))[:_SHARPENED_VIAS]
-    if len(busiest):
+    if len(busiest) and power:
         with one_blas_thread():  # `error` stands in for edges that are off their curves
             exposure[busiest] = step.adaptation.fields.via_exposure(busiest) + error
     errors = distance * np.sqrt(exposure / layout.vias.ohms[conductor.live_vias])

@@ -28,7 +28,7 @@ _WORTH_A_ROUND = 0.002  # of the triangles; fewer poor edges than this are left 
 _RIM_WEIGHT = 1.9
 _OBTUSE = np.radians(130)
 _SHORTEST = 1e3  # in units of a coordinate's rounding
-_MOST_ROUNDS, _FRONT_ROUNDS = 200, 6
+_MOST_ROUNDS, _FRONT_ROUNDS, _FRONT_ATTEMPTS = 200, 20, 3
 _INTRICATE_CORNERS = 1000
 _NOISE = 2000  # of a file's resolution: a smaller feature is an accident of the drawing
 _MOST_PLACED = 16  # points that get a node of their own; each costs a new triangulation
@@ -48,9 +48,7 @@ def first_mesh(layout: Layout, options: Options) -> Delaunay:
             break
         skeleton = skeleton.split(wide)
     mesh = triangulate(layout, skeleton)
-    if is_intricate(boundary):
-        mesh = _with_fronts(layout, mesh)
-    else:
+    if not is_intricate(boundary):
         noise = _NOISE * max(region._faceting.resolution for region in layout.problem.regions)
         sizes = _feature_sizes(mesh)
         sizes[sizes < noise] = np.inf
@@ -105,7 +103,9 @@ def _graded_by_radius(layout: Layout, mesh: Delaunay) -> Delaunay:
 
 def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
     """Refine until every curved triangle is sound, and none is far larger than a feature on it."""
-    for _ in range(_MOST_ROUNDS):
+    for attempt in range(_MOST_ROUNDS):
+        if attempt < _FRONT_ATTEMPTS and is_intricate(mesh.skeleton.boundary):
+            mesh = _with_fronts(layout, mesh)
         options.require_within_limit(len(mesh.skeleton.points))
         is_resistive = _is_resistive(layout, mesh)
         sizes = mesh.skeleton.sizes[mesh.corners][:, EDGES].min(axis=2)
