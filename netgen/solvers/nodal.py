@@ -1,6 +1,5 @@
 """Kirchhoff's equations for a network, solved and checked."""
 
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -93,7 +92,7 @@ class NodalSystem:
         """
         if self._basis.is_plain and accuracy >= _LEAST_UNCHECKED and injected[self._free].any():
             equations = self._ready()
-            with self._free_cores():
+            with one_blas_thread():
                 reduced = equations.reduced(injected)
                 found, has_converged = equations.inverse(reduced), True
                 if self.solver == "amg":
@@ -103,10 +102,6 @@ class NodalSystem:
             if has_converged:
                 return equations.whole(found, injected)
         return self.solve(np.zeros(len(self.fixed)), injected * self._free).voltages()
-
-    def _free_cores(self) -> AbstractContextManager[None]:
-        """BLAS's threads would spin on the cores that multigrid needs."""
-        return one_blas_thread() if self.solver == "amg" else nullcontext()
 
     def _ready(self) -> Equations:
         self._equations = self._equations or self._set_up()
@@ -146,7 +141,7 @@ class NodalSystem:
         return Potential((start if self._basis.is_plain else start[self._basis.lineage[0]],))
 
     def _checked(self, drive: Drive, start: Potential, is_for_power: bool = False) -> Potential:
-        with self._free_cores():
+        with one_blas_thread():  # NumPy's and SciPy's each spin on the cores that the other needs
             potential = self._refine(drive, start, is_for_power)
         if potential is None and self._may_fall_back:
             self.solver, self._may_fall_back, self._equations = "direct", False, None
