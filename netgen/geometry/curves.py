@@ -43,7 +43,6 @@ def curves_of(layout: Layout) -> Curves:
     plane, result = layout.plane, Curves.straight(len(layout.plane.segments))
     drawn = [(p, f) for f in layout.footprints if f.chord_turn for p in _polylines(f.geometry)]
     lines = [(points, _on_curves(points, shape, plane.tolerance)) for points, shape in drawn]
-    is_circle = [shape.circle is not None for _, shape in drawn]
     if not lines:
         return result
     chords = Curves(*map(np.concatenate, zip(*(found for _, found in lines), strict=True)))
@@ -57,11 +56,10 @@ def curves_of(layout: Layout) -> Curves:
     for into, values in zip(result, chords, strict=True):
         into[segment] = values[chord]
     result.curve[segment] += np.searchsorted(line, line[chord])
-    is_drawn = np.zeros(len(plane.segments), dtype=bool)
-    is_drawn[segment] = ~np.array(is_circle)[line[chord]]
-    crowded = _crowded(plane, result.sagitta * is_drawn * (result.radius > 0))
-    result.curve[crowded] = len(ends) + np.arange(len(crowded))
-    result.radius[crowded], result.doubt[crowded] = 0.0, 0.0
+    if layout.resolution:  # rounding can make shapes cross that were meant to touch
+        crowded = _crowded(plane, result.sagitta * (result.radius > 0))
+        result.curve[crowded] = len(ends) + np.arange(len(crowded))
+        result.radius[crowded], result.doubt[crowded] = 0.0, 0.0
     return result
 
 

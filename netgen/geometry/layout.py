@@ -232,6 +232,11 @@ class Layout:
         return [shape for shape in shapes_of(self.problem) if isinstance(shape, Sphere)]
 
     @property
+    def resolution(self) -> float:
+        """Of the files that its regions came from; 0 unless they are a board's."""
+        return max(region._faceting.resolution for region in self.problem.regions)
+
+    @property
     def varies_smoothly(self) -> bool:
         return any(callable(region.quantity) for region in self.problem.regions)
 

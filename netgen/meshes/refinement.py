@@ -49,9 +49,8 @@ def first_mesh(layout: Layout, options: Options) -> Delaunay:
         skeleton = skeleton.split(wide)
     mesh = triangulate(layout, skeleton)
     if not is_intricate(boundary):
-        noise = _NOISE * max(region._faceting.resolution for region in layout.problem.regions)
         sizes = _feature_sizes(mesh)
-        sizes[sizes < noise] = np.inf
+        sizes[sizes < _NOISE * layout.resolution] = np.inf
         mesh = replace(mesh, skeleton=replace(mesh.skeleton, sizes=sizes))
     mesh = well_shaped(layout, mesh, options)
     return _graded_by_radius(layout, mesh) if layout.problem.kind == "axisymmetric" else mesh

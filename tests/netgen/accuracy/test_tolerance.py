@@ -37,6 +37,11 @@ def test_a_sample_of_the_honesty_benchmark(seed):
     assert outcome.met and outcome.overstatement >= 1 and not outcome.violates_bounds
 
 
+def test_a_drawn_circle_stays_exact_across_a_gap_as_narrow_as_its_chords_sagitta():
+    outcome = HONESTY["run"](16072)
+    assert outcome.family == "drawn_gap" and outcome.met and outcome.overstatement >= 1
+
+
 def test_the_l_and_its_readings(example):
     found = example("l_bend").solve(tol=1e-6)
     assert_honest(found, L_TRUE, 1e-6)
