@@ -31,6 +31,7 @@ from netgen.network.solution import Solution
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import GridError, InputError, TooManyNodes
 
+_BY_CHANGES = "compared with the coarser grids to estimate the error"
 _MOST_MISFITS = 4
 _FIRST_SAFETY = 2.0  # the coarsest calibrated grids can agree by chance
 _PROBE_SAFETY = 2.0  # a probe falls at another place in its cell on each grid
@@ -71,11 +72,7 @@ def estimates(
         candidates = []
         if plain.is_judged or len(brackets) > 1:
             values, errors = plain.limit(scheme, own)
-            how = (
-                "extrapolated between its bounds"
-                if brackets
-                else "compared with the coarser grids to estimate the error"
-            )
+            how = "extrapolated between its bounds" if brackets else _BY_CHANGES
             if brackets:
                 lowers, uppers = np.array(brackets).T
                 values.resistance[0], errors.resistance[0] = limit_within(
@@ -93,17 +90,7 @@ def estimates(
                     errors = each(partial(np.multiply, _FIRST_SAFETY), errors)
                 if brackets:
                     values = values._replace(resistance=values.resistance.clip(*brackets[-1]))
-                candidates.append(
-                    (
-                        with_limits(
-                            own,
-                            values,
-                            errors,
-                            "compared with the coarser grids to estimate the error",
-                        ),
-                        own,
-                    )
-                )
+                candidates.append((with_limits(own, values, errors, _BY_CHANGES), own))
         if candidates:
             best, own = min(candidates, key=lambda pair: relative_error(layout, pair[0]))
             if layout.terminals_touch and own.resistance:  # the true one is 0

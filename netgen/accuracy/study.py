@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import csv
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from netgen.model.physics import PHYSICS
-from netgen.support.atomic import StrPath, atomic_path
+from netgen.support.atomic import StrPath, write_records
 from netgen.support.outputs import STUDY_TABLE, require_writable
 
 
@@ -93,11 +92,7 @@ class Study:
             The CSV file to write.
         """
         require_writable(path, STUDY_TABLE)
-        rows = self.rows()
-        with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-            writer = csv.DictWriter(file, list(rows[0]) if rows else [])
-            writer.writeheader()
-            writer.writerows(rows)
+        write_records(path, self.rows())
 
 
 def unit_of(study: Study, quantity: str) -> str:

@@ -19,7 +19,7 @@ from netgen.network.solution import Solution
 from netgen.network.transfer import Bracket
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import GridError, InputError, NetgenError, SolveError
-from netgen.support.later import Later
+from netgen.support.later import Later, changed
 
 _SHOWN_JUNCTION = Options(tol=1e-2, max_nodes=100_000)
 
@@ -42,11 +42,11 @@ def solve_to_tolerance(layout: Layout, tol: float, options: Options) -> Solution
 def _exact(network: Network, options: Options) -> Solution:
     found, share = solve_network(network, options.solver), network.relative_error or 0.0
     if ohms := found.resistance:
-        found = replace(
+        found = changed(
             found, lower=ohms * (1 - share), upper=ohms * (1 + share), error=ohms * share
         )
     amperes = max(abs(reading.current) for reading in found.terminals.values())
-    return replace(
+    return changed(
         found,
         voltage_error=share * voltage_span(found),
         current_error=share * amperes,

@@ -18,6 +18,7 @@ from netgen.meshes.networks import corner_network
 from netgen.meshes.refinement import first_mesh, with_nodes_at, without_obtuse_rim
 from netgen.model.options import Options
 from netgen.network.network import Network
+from netgen.solvers.nodal import VOLTAGE_TOLERANCE
 from netgen.support.errors import GridError
 
 ADAPTED = "an adapted mesh of triangles"
@@ -25,7 +26,6 @@ ADAPTED = "an adapted mesh of triangles"
 _COMFORTABLE = 60_000
 # A file's rounding puts right angles off by about this. Their huge resistors would trouble ngspice.
 _RIGHT_ANGLE = 1e-7
-_ROUNDING = 1e-10  # what each solve is checked to
 
 
 def sheet_of(layout: Layout) -> Sheet:
@@ -73,7 +73,7 @@ def exact_network(layout: Layout, options: Options) -> Network | None:
             sheet = sheet_of(layout)
             if has_no_field(sheet.layout):
                 network = adapted_network(sheet, first_mesh(sheet.layout, options))
-                return replace(network, relative_error=_ROUNDING, proved=True)
+                return replace(network, relative_error=VOLTAGE_TOLERANCE, proved=True)
     return None
 
 

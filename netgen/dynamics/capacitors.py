@@ -16,10 +16,10 @@ _ROUNDING = 1e-12
 def capacitances_of(network: Network) -> Floats:
     """To ground, at each node."""
     if network.capacitances is None or not (network.capacitances.any() or network.couplings):
-        storage = PHYSICS[network.physics].storage
+        words = PHYSICS[network.physics]
         raise InputError(
-            f"it has no {storage}, so nothing in it depends on time or frequency; "
-            f"give a region its {storage.replace(' ', '_')}"
+            f"it has no {words.storage}, so nothing in it depends on time or frequency; "
+            f"give a region its {words.storage_key}"
         )
     return network.capacitances
 

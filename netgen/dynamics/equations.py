@@ -14,6 +14,7 @@ from netgen.model.checks import choice
 from netgen.network.network import Network, Port
 from netgen.solvers.drive import anchored
 from netgen.solvers.inverses import factorise
+from netgen.solvers.matrices import degrees_of
 from netgen.solvers.nodal import NodalSystem
 from netgen.support.arrays import Floats
 from netgen.support.connectivity import connected_components
@@ -39,9 +40,7 @@ class Equations:
         self._piece = piece = connected_components(network.ends, network.nodes)
         self._held_nodes = [port.node for port in held]
         self._incidence = incidence(network.ends, network.nodes)
-        self.degrees = np.bincount(
-            network.ends.ravel(), network.conductances.repeat(2), network.nodes
-        )
+        self.degrees = degrees_of(network.ends, network.conductances, network.nodes)
         self._solves: dict[float, Solve] = {}
         plates = piece[self.capacitors.ends]
         charged = np.append(

@@ -1,6 +1,5 @@
 """The Foster and Cauer ladders of one heat source, as data sheets give them."""
 
-import csv
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -20,7 +19,7 @@ from netgen.model.physics import PHYSICS
 from netgen.model.problem import Problem
 from netgen.network.network import Network, Port, Stencil
 from netgen.support.arrays import Floats, read_only
-from netgen.support.atomic import StrPath, atomic_path
+from netgen.support.atomic import StrPath, write_records
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import InputError
 from netgen.support.outputs import LADDER_TABLE, require_writable
@@ -65,10 +64,7 @@ class Ladders(Fit):
         """
         rows = [{"stage": n} | row for n, row in enumerate(self._stages(form), 1)]
         require_writable(path, LADDER_TABLE)
-        with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-            writer = csv.DictWriter(file, list(rows[0]))
-            writer.writeheader()
-            writer.writerows(rows)
+        write_records(path, rows)
 
     def to_spice(
         self, path: StrPath, form: str = "cauer", *, subckt: str | None = None, control: bool = True
@@ -121,7 +117,7 @@ class Ladders(Fit):
 
     def _stages(self, form: str) -> list[dict[str, float]]:
         form = choice("ladder", form, FORMS)
-        storage = PHYSICS[self._like.physics].storage.replace(" ", "_")
+        storage = PHYSICS[self._like.physics].storage_key
         return [
             {"resistance": ohms, storage: farads}
             | ({"time_constant": ohms * farads} if form == "foster" else {})

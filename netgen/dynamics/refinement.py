@@ -18,6 +18,7 @@ from netgen.dynamics.equations import Numbers
 from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.network.network import Network
+from netgen.solvers.matrices import degrees_of
 from netgen.support.arrays import Floats
 from netgen.support.errors import InputError
 from netgen.support.units import engineering
@@ -123,7 +124,7 @@ def shortest_time(network: Network) -> float:
     for port in network.terminals:
         is_terminal[(port.spread or port.centre).nodes] = True
     beside = network.ends[is_terminal[network.ends][:, ::-1]]
-    degrees = np.bincount(network.ends.ravel(), network.conductances.repeat(2), network.nodes)
+    degrees = degrees_of(network.ends, network.conductances, network.nodes)
     own = capacitances_of(network)[beside] / degrees[beside]
     return _CELL_TIMES * float(np.median(own[own > 0])) if own.any() else 0.0
 

@@ -32,7 +32,7 @@ def to_networkx(network: Network) -> nx.Graph[str]:
         graph.graph["physics"] = network.physics
     if network.capacitances is not None:
         farads = dict(zip(names, network.capacitances.tolist(), strict=True))
-        nx.set_node_attributes(graph, farads, _storage_key(network.physics))
+        nx.set_node_attributes(graph, farads, PHYSICS[network.physics].storage_key)
     ends, conductances = merge_parallel(network.ends, network.conductances)
     graph.add_edges_from(
         (names[a], names[b], {"conductance": g, "weight": g, "resistance": 1 / g})
@@ -69,7 +69,7 @@ def from_networkx(graph: nx.Graph[Any], terminals: Sequence[Hashable] | None) ->
     names = [str(node) for node in graph]
     positions = [graph.nodes[node].get("pos") for node in graph]
     physics = choice("physics", graph.graph.get("physics", "electrical"), list(PHYSICS))
-    key = _storage_key(physics)
+    key = PHYSICS[physics].storage_key
     farads = np.array([number(key, value) for _, value in graph.nodes(data=key, default=0.0)])
     return Network(
         ends,
@@ -88,10 +88,6 @@ def from_networkx(graph: nx.Graph[Any], terminals: Sequence[Hashable] | None) ->
         capacitances=farads if farads.any() else None,
         physics=physics,
     )
-
-
-def _storage_key(physics: str) -> str:
-    return PHYSICS[physics].storage.replace(" ", "_")
 
 
 def _conductance(first: Hashable, second: Hashable, data: dict[str, Any]) -> float:

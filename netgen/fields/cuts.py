@@ -16,7 +16,7 @@ from netgen.network.solution import Solution
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.connectivity import connected_components, spanning_forest
 from netgen.support.errors import InputError
-from netgen.support.units import engineering, rounded_up
+from netgen.support.units import engineering, plus_or_minus
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,7 +45,7 @@ class CutCurrent:
 
     def __str__(self) -> str:
         unit = PHYSICS[self._physics].flow_unit
-        error = "" if not self.error else f" ± {engineering(rounded_up(self.error), unit, 2)}"
+        error = "" if not self.error else f" {plus_or_minus(self.error, unit)}"
         digits = np.log10(abs(self.current) / self.error) + 2 if self.error and self.current else 7
         return engineering(self.current, unit, int(np.clip(np.ceil(digits), 7, 15))) + error
 

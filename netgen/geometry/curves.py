@@ -41,8 +41,12 @@ class Curves(NamedTuple):
 def curves_of(layout: Layout) -> Curves:
     """For each segment of the layout's arrangement."""
     plane, result = layout.plane, Curves.straight(len(layout.plane.segments))
-    drawn = [(p, f) for f in layout.footprints if f.chord_turn for p in _polylines(f.geometry)]
-    lines = [(points, _on_curves(points, shape, plane.tolerance)) for points, shape in drawn]
+    lines = [
+        (points, _on_curves(points, footprint, plane.tolerance))
+        for footprint in layout.footprints
+        if footprint.chord_turn
+        for points in _polylines(footprint.geometry)
+    ]
     if not lines:
         return result
     chords = Curves(*map(np.concatenate, zip(*(found for _, found in lines), strict=True)))

@@ -51,6 +51,10 @@ class MeshDual:
         return distortion(self.mesh)
 
     @cached_property
+    def side_swell(self) -> Floats:
+        return distortion(self.mesh, of_sides=True)
+
+    @cached_property
     def resistivity(self) -> Floats:
         mesh = self.mesh
         sigma = mesh.layout.in_siemens(mesh.conductivity, mesh.owner)
@@ -97,7 +101,7 @@ class MeshDual:
         links = np.flatnonzero(self.contact == entry)
         points, first = np.unique(self.other[links], return_index=True)
         cell, side = self.cell[links[first]], self.side[links[first]]
-        swell = np.where(side < 3, distortion(self.mesh, of_sides=True)[cell], self.swell[cell])
+        swell = np.where(side < 3, self.side_swell[cell], self.swell[cell])
         sizes = self.mesh.side_areas[cell, side] / swell
         if self.mesh.layout.problem.kind == "axisymmetric":
             # The current is even along a side, or over the area of one that meets the axis.

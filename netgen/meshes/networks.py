@@ -39,7 +39,7 @@ def corner_network(mesh: Mesh, *, as_lower_bound: bool = False, least: float = 1
     perfect = points[np.isinf(mesh.conductivity) & ~layout.is_ideal[mesh.owner]]
     shorts = np.column_stack([perfect.ravel(), perfect[:, 0].repeat(points.shape[1])])
     wiring = Wiring(mesh.positions, ends[kept], conductances[kept], shorts)
-    side_swell = distortion(mesh, of_sides=True) if as_lower_bound else swell
+    side_swell = distortion(mesh, of_sides=True) if as_lower_bound and layout.films else swell
     attach(layout, MeshSites(mesh, swell, side_swell), wiring)
     network, node = connect(layout, wiring)
     return replace(network, cells=MeshCells(mesh, node, wiring.ends))

@@ -15,6 +15,11 @@ class Physics(NamedTuple):
     resistance_unit: str
     storage_unit: str
 
+    @property
+    def storage_key(self) -> str:
+        """As problem files and plain data spell it."""
+        return self.storage.replace(" ", "_")
+
 
 PHYSICS = {
     "electrical": Physics("voltage", "current", "capacitance", "V", "V", "A", "Ω", "F"),

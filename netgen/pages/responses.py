@@ -9,7 +9,7 @@ from netgen.dynamics.ladders import Ladders
 from netgen.dynamics.results import FrequencyResponse, Response, Transient
 from netgen.model.physics import PHYSICS
 from netgen.pages.tables import GRID_VALUE, Rows, size_of
-from netgen.support.units import engineering, rounded_up
+from netgen.support.units import engineering, plus_or_minus, rounded_up
 
 _MOST_DIGITS = 10
 
@@ -53,7 +53,7 @@ def response_tables(response: Response) -> Iterator[Rows]:
             table.append([f"impedance, {part}", *cells])
         if error is not None:
             table.append(
-                ["impedance error", *(_error(one, words.resistance_unit) for one in error)]
+                ["impedance error", *(plus_or_minus(one, words.resistance_unit) for one in error)]
             )
     is_periodic, shown = isinstance(response, FrequencyResponse), set()
     units = {False: words.difference_unit, True: words.flow_unit}
@@ -66,7 +66,7 @@ def response_tables(response: Response) -> Iterator[Rows]:
             table.append([heading, *(_rounded(*pair, unit) for pair in pairs)])
             shown.add(is_flow)
     for is_flow in sorted(shown) if response.relative_error is not None else ():
-        cells = (_error(one, units[is_flow]) for one in response._noise(is_flow))
+        cells = (plus_or_minus(one, units[is_flow]) for one in response._noise(is_flow))
         table.append([f"{words.flow if is_flow else words.potential} error", *cells])
     yield list(zip(*table, strict=True))
     errors = response.elmore_errors
@@ -99,11 +99,7 @@ def ladder_table(ladders: Ladders) -> Rows:
 def _seconds(response: Response, value: float, error: float | None) -> str:
     if not error:
         return _rounded(value, abs(value) * max(response.integration_error, 1e-6), "s")
-    return f"{_rounded(value, error, 's')} {_error(error, 's')}"
-
-
-def _error(error: float, unit: str) -> str:
-    return f"± {engineering(rounded_up(error), unit, 2)}"
+    return f"{_rounded(value, error, 's')} {plus_or_minus(error, 's')}"
 
 
 def _rounded(value: complex, error: float, unit: str) -> str:

@@ -12,7 +12,7 @@ from netgen.network.network import Network
 from netgen.network.solution import Solution, by_name
 from netgen.pages.effective import effective_rows
 from netgen.solvers.reduction import pairwise_resistances
-from netgen.support.units import engineering, rounded_step, rounded_up
+from netgen.support.units import engineering, plus_or_minus, rounded_step, rounded_up
 
 Rows = list[Sequence[str]]
 Pairwise = dict[str, dict[str, float | None]]
@@ -58,7 +58,7 @@ def resistance_of(solution: Solution) -> str:
 
 def _within(value: float, error: float | None, unit: str, digits: int = 7) -> str:
     text = engineering(value, unit, digits)
-    return f"{text} ± {engineering(rounded_up(error), unit, 2)}" if error else text
+    return f"{text} {plus_or_minus(error, unit)}" if error else text
 
 
 def bounds_of(lower: float, upper: float, unit: str = "Ω") -> str:
@@ -91,7 +91,7 @@ def summary(solution: Solution) -> Rows:
         (words.flow, solution.current_error, words.flow_unit),
     ):
         if error:
-            rows.append((f"{name} error", f"± {engineering(rounded_up(error), unit, 2)}"))
+            rows.append((f"{name} error", plus_or_minus(error, unit)))
     if solution.voltage_error is not None:
         probes = ", except at the probes, where they are estimates" * (
             solution.probe_error is not None

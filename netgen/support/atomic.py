@@ -1,9 +1,10 @@
 """Writing a file whole or not at all."""
 
+import csv
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -35,3 +36,11 @@ def write_text(path: StrPath, chunks: Iterable[str]) -> None:
     """Stream `chunks` to `path` as UTF-8, atomically."""
     with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         file.writelines(chunks)
+
+
+def write_records(path: StrPath, rows: Sequence[Mapping[str, object]]) -> None:
+    """As CSV, with the first one's keys as its header."""
+    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]) if rows else [])
+        writer.writeheader()
+        writer.writerows(rows)

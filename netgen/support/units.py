@@ -72,3 +72,8 @@ def rounded_step(step: float) -> str:
     ('0.015625', '0.0833')
     """
     return f"{step:.6g}" if math.isclose(float(f"{step:.6g}"), step) else f"{step:.3g}"
+
+
+def plus_or_minus(error: float, unit: str) -> str:
+    """An error to two digits, which never understate it."""
+    return f"± {engineering(rounded_up(error), unit, 2)}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -159,12 +159,15 @@ def _add_net(artwork: Artwork, net: str, pads: dict[str, list[Pad]]) -> list[str
 
 def _scattered(pads: Mapping[str, Sequence[Pad]]) -> list[str]:
     """Pads that only share a name are joined by their part, if at all, and not by the copper."""
-    names = []
-    for name in dict.fromkeys(pad.name for found in pads.values() for pad in found if pad.name):
-        own = {pad for found in pads.values() for pad in found if pad.name == name}
-        seen = united([shape for pad in own for shape in pad.shapes.values()])
-        if len(own) > 1 and (count := shapely.get_num_geometries(seen)) > 1:
-            names.append(f"{name} ({count})")
+    by_name: dict[str, set[Pad]] = {}
+    for pad in chain.from_iterable(pads.values()):
+        by_name.setdefault(pad.name, set()).add(pad)
+    counts = {
+        name: shapely.get_num_geometries(united([s for pad in own for s in pad.shapes.values()]))
+        for name, own in by_name.items()
+        if name and len(own) > 1
+    }
+    names = [f"{name} ({count})" for name, count in counts.items() if count > 1]
     return [f"separate pads of one name are taken as joined: {', '.join(names)}"] * bool(names)
 
 
