@@ -63,6 +63,7 @@ nav:
       - drawings.md
       - svg.md
       - board-files.md
+      - gerber-sets.md
       - reading-decks.md
       - edge-lists.md
       - spice.md

@@ -1,12 +1,15 @@
+import json
 import os
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
 from hypothesis import settings
 
 import netgen
+from netgen.cli import main
 from netgen.support.bundled import example_path
 
 os.environ["MPLBACKEND"] = "Agg"
@@ -81,3 +84,18 @@ def fin():
     ]
     region = netgen.Region(plate, conductivity=200, thickness=1, heat_capacity=2.4e6)
     return netgen.Problem([region], terminals, units="mm", physics="thermal")
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["rnetgen", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capsys.readouterr()
+        assert stop.value.code == status, err
+        return json.loads(out) if "--json" in arguments else out + err
+
+    return call

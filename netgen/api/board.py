@@ -55,6 +55,18 @@ def read_board(
     etch: float | None = None,
     stack: StrPath | None = None,
     structure: str | None = None,
+    layer_thickness: Mapping[str, float] | None = None,
+    dielectric: Sequence[float] | None = None,
+    copper: Sequence[str] | None = None,
+    negative: Sequence[str] | None = None,
+    positive: Sequence[str] | None = None,
+    plated: Sequence[str] | None = None,
+    unplated: Sequence[str] | None = None,
+    span: Mapping[str, str | tuple[int, int]] | None = None,
+    drill_units: Mapping[str, str] | None = None,
+    drill_format: Mapping[str, str] | None = None,
+    outline: str | None = None,
+    ignore: Sequence[str] | None = None,
 ) -> Board:
     """Read a KiCad board, a board's Gerber and drill files, or a chip's layout.
 
@@ -72,10 +84,50 @@ def read_board(
         A layout's process: "sky130", "sg13g2" or a stack file.
     structure : str, optional
         The cell of a layout to read.
+    layer_thickness : mapping of str to float, optional
+        The thickness of single copper layers in mm, as {"F.Cu": 0.07}. It overrules `thickness`.
+    dielectric : list of float, optional
+        The thickness between each copper layer and the next in mm, from the top down.
+    copper : list of str, optional
+        All the copper files of a Gerber set, from top to bottom.
+    negative, positive : list of str, optional
+        Copper files that draw where there is no copper, and those that draw the copper.
+    plated, unplated : list of str, optional
+        Drill files whose holes are all plated, and those whose holes are all bare.
+    span : mapping of str to str or pair of int, optional
+        The first and last layer of a drill file, counted from 1 at the top, as "1-2" or (1, 2).
+    drill_units : mapping of str to str, optional
+        The units of a drill file: "mm" or "in".
+    drill_format : mapping of str to str, optional
+        A drill file's digits before and after the point, as "2.4". Add ",LZ" or ",TZ" if it keeps
+        only its leading or trailing zeros.
+    outline : str, optional
+        The file that draws the board's outline, which a negative plane fills.
+    ignore : list of str, optional
+        Files of a Gerber set to leave out.
 
     Returns
     -------
     Board
     """
-    made = {"thickness": thickness, "plating": plating, "etch": etch}
-    return promoted(Board, records.open_board(path, stack, structure, **made))
+    board = records.open_board(
+        path,
+        stack,
+        structure,
+        thickness=thickness,
+        plating=plating,
+        etch=etch,
+        layer_thickness=layer_thickness,
+        dielectric=dielectric,
+        copper=copper,
+        negative=negative,
+        positive=positive,
+        plated=plated,
+        unplated=unplated,
+        span=span,
+        drill_units=drill_units,
+        drill_format=drill_format,
+        outline=outline,
+        ignore=ignore,
+    )
+    return promoted(Board, board)

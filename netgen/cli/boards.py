@@ -16,38 +16,55 @@ if TYPE_CHECKING:
 
 PAD_FLAGS = frozenset(("terminal", "net", "supply", "load"))
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9}
-_AMOUNT = rf"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([{''.join(_PREFIXES)}]?)"
+_NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
+_PREFIX = f"([{''.join(_PREFIXES)}]?)"
+_EXAMPLES = {
+    "supply": "a pad and a value, such as J1.1=3.3V",
+    "load": "a pad and a value, such as U2.5=250mA",
+    "layer_thickness": "a layer and its thickness in mm, such as F.Cu=0.07",
+    "span": "a file and two layers, such as blind.drl=1-2",
+    "drill_units": "a file and its units, such as board.drl=mm",
+    "drill_format": "a file and its digits, such as board.drl=2.4",
+}
 
 
 def _open(path: Path, flags: Mapping[str, Any]) -> Board:
     from netgen.api.board import read_board
 
-    return read_board(path, **{key: flags[key] for key in flags.keys() - PAD_FLAGS})
+    settings = {key: flags[key] for key in flags.keys() - PAD_FLAGS}
+    for key in settings.keys() & _EXAMPLES:
+        settings[key] = _pairs(key, settings[key])
+    if "layer_thickness" in settings:
+        settings["layer_thickness"] = _amounts("layer_thickness", flags["layer_thickness"], "")
+    return read_board(path, **settings)
 
 
-def board_problem(path: Path, flags: Mapping[str, Any]) -> Problem:
-    supplies = _amounts("supply", flags.get("supply", ()), "V", "J1.1=3.3V")
-    loads = _amounts("load", flags.get("load", ()), "A", "U2.5=250mA")
-    return _open(path, flags).problem(
+def board_problem(path: Path, flags: Mapping[str, Any]) -> tuple[Problem, list[Path]]:
+    """The problem that the flags pose, and the files besides `path` that it was read from."""
+    from netgen.readers.boards.board import files_of
+
+    supplies = _amounts("supply", flags.get("supply", ()), "V")
+    loads = _amounts("load", flags.get("load", ()), "A")
+    board = _open(path, flags)
+    problem = board.problem(
         flags.get("terminal", ()), net=flags.get("net"), supplies=supplies, loads=loads
     )
-
-
-def board_files(path: Path, stack: str | None) -> list[Path]:
-    """Besides `path`, those that the board may be read from."""
-    from netgen.readers import GERBER_SUFFIXES, format_suffix
-
-    inside = path.iterdir() if path.is_dir() else ()
-    files = [file for file in inside if format_suffix(file) in GERBER_SUFFIXES]
-    return files + ([] if stack is None else [Path(stack)])
+    stack = [Path(flags["stack"])] if "stack" in flags else []
+    return problem, files_of(board) + stack
 
 
 def show_pads(path: Path, flags: Mapping[str, Any], as_json: bool) -> None:
+    """List a board's files, layers, nets and pads."""
     board = _open(path, flags)
-    nets = board.nets
+    nets, files = board.nets, board.files
     if as_json:
-        print_json({"layers": board.layers, "nets": nets, "warnings": list(board.warnings)})
+        warnings = list(board.warnings)
+        print_json({"layers": board.layers, "nets": nets, "files": files, "warnings": warnings})
         return
+    if files:
+        rows = [(row["file"], row["role"], _read_as(row), row["reason"]) for row in files]
+        print_table([("file", "role", "read as", "reason"), *rows])
+        print()
     print_table([("layers", ", ".join(board.layers))])
     if nets:
         print()
@@ -58,13 +75,37 @@ def show_pads(path: Path, flags: Mapping[str, Any], as_json: bool) -> None:
     print_warnings(board.warnings)
 
 
-def _amounts(flag: str, given: Sequence[str], unit: str, example: str) -> dict[str, float]:
-    amounts = {}
+def _read_as(row: Mapping[str, Any]) -> str:
+    if row["layer"]:
+        return f"{row['layer']}, {row['polarity']}"
+    if not row["span"]:
+        return ""
+    counts = [f"{row[key]:,} {key}" for key in ("plated", "unplated") if row[key]]
+    return ", ".join([" to ".join(row["span"]), *(counts or ["no holes"])])
+
+
+def _pairs(key: str, given: Sequence[str]) -> dict[str, str]:
+    """The values of a flag that is repeated as NAME=VALUE."""
+    pairs = {}
     for text in given:
-        pad, _, amount = text.rpartition("=")
-        if not pad or not (found := re.fullmatch(rf"{_AMOUNT}[{unit}{unit.lower()}]?\s*", amount)):
-            raise InputError(f"--{flag} takes a pad and a value, such as {example}, not {text!r}")
-        if pad in amounts:
-            raise InputError(f"--{flag} names {pad} twice; give each pad one value")
-        amounts[pad] = float(found[1]) * _PREFIXES[found[2]]
+        name, _, value = text.rpartition("=")
+        if not name:
+            raise _malformed(key, text)
+        if name in pairs:
+            raise InputError(f"--{key.replace('_', '-')} names {name} twice; give it one value")
+        pairs[name] = value
+    return pairs
+
+
+def _amounts(key: str, given: Sequence[str], unit: str) -> dict[str, float]:
+    amounts = {}
+    for name, value in _pairs(key, given).items():
+        pattern = rf"{_NUMBER}{_PREFIX}[{unit}{unit.lower()}]?" if unit else rf"{_NUMBER}()(?:mm)?"
+        if not (found := re.fullmatch(pattern, value.strip())):
+            raise _malformed(key, f"{name}={value}")
+        amounts[name] = float(found[1]) * _PREFIXES[found[2]]
     return amounts
+
+
+def _malformed(key: str, text: str) -> InputError:
+    return InputError(f"--{key.replace('_', '-')} takes {_EXAMPLES[key]}, not {text!r}")

@@ -12,8 +12,9 @@ PICTURES = "Pictures"
 MATERIAL = "Material and terminals, when FILE is a map (an image or table) or a drawing"
 READING = "How to read a map or a drawing"
 BOARD = "When FILE is a PCB or a chip's layout"
+GERBER = "When FILE is a set of Gerber files, to overrule how its files are read"
 NETLIST = "When FILE is a netlist"
-_GROUPS = ("Arguments", OWN, GRID, OUTPUT, PICTURES, MATERIAL, READING, BOARD, NETLIST)
+_GROUPS = ("Arguments", OWN, GRID, OUTPUT, PICTURES, MATERIAL, READING, BOARD, GERBER, NETLIST)
 
 
 def flag(group: str, value: str | None, text: str, *names: str, **settings: Any) -> Any:

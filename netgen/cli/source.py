@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from netgen.cli.boards import board_files, board_problem
-from netgen.cli.help import BOARD, MATERIAL, READING, flag
+from netgen.cli.boards import board_problem
+from netgen.cli.help import BOARD, GERBER, MATERIAL, READING, flag
 from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
 from netgen.support.errors import InputError, blame
 from netgen.support.outputs import DECK_SUFFIXES
@@ -17,7 +17,11 @@ if TYPE_CHECKING:
     from netgen.api.problem import Problem
 
 
-BOARD_FLAGS = ("terminal", "net", "supply", "load", "plating", "etch", "stack")
+BOARD_FLAGS = (
+    *("terminal", "net", "supply", "load", "plating", "etch", "stack", "layer_thickness"),
+    *("dielectric", "copper", "negative", "positive", "plated", "unplated", "span"),
+    *("drill_units", "drill_format", "outline", "ignore"),
+)
 
 
 @dataclass(frozen=True)
@@ -146,6 +150,54 @@ class ShapeFlags:
         str | None,
         flag(BOARD, "PROCESS", "The process of a chip's layout: sky130, sg13g2 or a stack file."),
     ] = None
+    layer_thickness: Annotated[
+        list[str] | None,
+        flag(
+            BOARD,
+            "LAYER=MM",
+            "The thickness of one copper layer, such as F.Cu=0.07. It may be repeated.",
+        ),
+    ] = None
+    dielectric: Annotated[
+        list[float] | None,
+        flag(BOARD, "MM", "The thickness between two copper layers. Repeat it from the top down."),
+    ] = None
+    copper: Annotated[
+        list[str] | None,
+        flag(GERBER, "FILE", "A copper layer. Repeat it for all of them, from top to bottom."),
+    ] = None
+    negative: Annotated[
+        list[str] | None, flag(GERBER, "FILE", "A copper file that draws where there is no copper.")
+    ] = None
+    positive: Annotated[
+        list[str] | None, flag(GERBER, "FILE", "A copper file that draws the copper itself.")
+    ] = None
+    plated: Annotated[
+        list[str] | None, flag(GERBER, "FILE", "A drill file whose holes are all plated.")
+    ] = None
+    unplated: Annotated[
+        list[str] | None, flag(GERBER, "FILE", "A drill file whose holes are all unplated.")
+    ] = None
+    span: Annotated[
+        list[str] | None,
+        flag(GERBER, "FILE=1-2", "The first and last layer of a drill file, counted from the top."),
+    ] = None
+    drill_units: Annotated[
+        list[str] | None, flag(GERBER, "FILE=UNIT", "The units of a drill file: mm or in.")
+    ] = None
+    drill_format: Annotated[
+        list[str] | None,
+        flag(
+            GERBER,
+            "FILE=2.4",
+            "A drill file's digits before and after the point. Add ,LZ or ,TZ if it keeps "
+            "only its leading or trailing zeros.",
+        ),
+    ] = None
+    outline: Annotated[
+        str | None, flag(GERBER, "FILE", "The board's outline, which a negative plane fills.")
+    ] = None
+    ignore: Annotated[list[str] | None, flag(GERBER, "FILE", "A file to leave out.")] = None
 
     def given(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}
@@ -205,7 +257,7 @@ def open_with_files(path: Path, flags: ShapeFlags) -> tuple["Problem", list[Path
                 "only solve, export, transient and ac take one"
             )
         if flags.mean_board(path):
-            return board_problem(path, flags.board_flags()), board_files(path, flags.stack)
+            return board_problem(path, flags.board_flags())
         if is_bare(path):
             flags.refuse("a map or drawing", flags.given().keys() - BOARD_FLAGS)
             return promoted(Problem, load_bare(path, flags.given())), []

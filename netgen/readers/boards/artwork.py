@@ -28,11 +28,15 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Pad:
-    """A pad such as "J1.3", or a labelled pin, by its shape on each layer. Names may repeat."""
+    """A pad such as "J1.3", or a labelled pin, by its shape on each layer. Names may repeat.
+
+    It `is_barrel` if it is only a plated hole, because no pad could be told from the copper.
+    """
 
     name: str
     net: str
     shapes: Mapping[str, BaseGeometry]
+    is_barrel: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +57,20 @@ class Hole:
     name: str = ""
 
 
+@dataclass(frozen=True)
+class FileRole:
+    """How one file of a Gerber set was read. `Board.files` documents it."""
+
+    file: str
+    role: str
+    reason: str
+    layer: str | None = None
+    polarity: str | None = None
+    span: tuple[str, str] | None = None
+    plated: int | None = None
+    unplated: int | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Artwork:
     """`layers` run from the top down. `thickness` is the whole board's, if it is stated.
@@ -67,6 +85,7 @@ class Artwork:
     warnings: Sequence[str] = ()
     thickness: float | None = None
     chords: int = CHORDS
+    files: Sequence[FileRole] = ()
 
     @property
     def is_chip(self) -> bool:

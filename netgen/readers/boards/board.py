@@ -1,7 +1,7 @@
 """From a board or a chip, and the names of some pads, to a problem."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from netgen.model.problem import Problem
 from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
 from netgen.readers.boards.artwork import Artwork, Pad
 from netgen.readers.boards.fabrication import Fabrication
+from netgen.readers.boards.gerber import overrides
 from netgen.readers.boards.islands import Islands, islands_at
 from netgen.readers.boards.pads import nets_of, pads_called, pads_on
 from netgen.readers.drawings.areas import united
@@ -48,16 +49,32 @@ class Board:
         return nets_of(self._artwork)
 
     @property
+    def files(self) -> list[dict[str, Any]]:
+        """How each file of a Gerber set was read. It is empty for other boards.
+
+        Each entry has the keys `file`, `role` and `reason`. A copper layer has its `layer` and
+        `polarity`. A drill file has its `span`, which is its first and last layer, and the numbers
+        of its `plated` and `unplated` holes. Keys that do not apply are None.
+        """
+        return [asdict(row) for row in self._artwork.files]
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """What was drawn but not read. They pass to its problems."""
         return tuple(self._artwork.warnings)
 
 
 def open_board(
-    path: StrPath, stack: StrPath | None = None, structure: str | None = None, **made: float | None
+    path: StrPath, stack: StrPath | None = None, structure: str | None = None, **settings: Any
 ) -> Board:
+    """Read any kind of board. `settings` are the fields of `Fabrication` and of `Overrides`."""
     with blame(path):
-        fabrication, suffix = Fabrication(**made), format_suffix(path)
+        given = {key: value for key, value in settings.items() if value is not None}
+        said = {key: given.pop(key) for key in overrides.KEYS if key in given}
+        fabrication, suffix = Fabrication(**given), format_suffix(path)
+        if suffix in (*CHIP_SUFFIXES, ".kicad_pcb"):
+            for key in said:
+                raise InputError(f"{overrides.flag_of(key)} is for a set of Gerber files")
         if suffix in CHIP_SUFFIXES:
             from netgen.readers.boards.chip import read_chip
 
@@ -76,15 +93,23 @@ def open_board(
         if suffix == ".kicad_pcb":
             from netgen.readers.boards.kicad.reader import read_kicad
 
-            return Board(str(path), read_kicad(path), fabrication)
-        if not is_board(path):
+            artwork = read_kicad(path)
+        elif is_board(path):
+            import_extra("gerbonara", "boards")
+            from netgen.readers.boards.gerber.reader import read_gerbers
+
+            artwork = read_gerbers(path, overrides.Overrides(**said))
+        else:
             raise InputError(
                 "a board is a .kicad_pcb file, a folder or zip of Gerber files, or a layout"
             )
-        import_extra("gerbonara", "boards")
-        from netgen.readers.boards.gerber.reader import read_gerbers
+        fabrication.require_fit(artwork)
+        return Board(str(path), artwork, fabrication)
 
-        return Board(str(path), read_gerbers(path), fabrication)
+
+def files_of(board: Board) -> list[Path]:
+    """The files of a Gerber folder that a board was read from."""
+    return [Path(board.name, row.file) for row in board._artwork.files]
 
 
 def pad_problem(
@@ -126,6 +151,11 @@ def board_problem(
             )
             raise InputError(f"{found}; name two or more pads with --terminal, or a whole --net")
         notes += [] if artwork.is_chip else _scattered(pads)
+        notes += [
+            f"no pad could be told from the copper at {name}, so that terminal is its plated hole"
+            for name, found in pads.items()
+            if all(pad.is_barrel for pad in found)
+        ]
         areas = {name: _by_layer(artwork, found) for name, found in pads.items()}
         held = {on: [own[on] for own in areas.values() if on in own] for on in board.layers}
         islands = islands_at(artwork, held, made.etch or 0.0)

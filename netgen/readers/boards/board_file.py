@@ -5,12 +5,13 @@ from typing import Any
 
 from netgen.model.checks import label
 from netgen.model.problem import Problem
-from netgen.readers.boards.board import board_problem, open_board
+from netgen.readers.boards.board import board_problem, files_of, open_board
+from netgen.readers.boards.gerber import overrides
 from netgen.readers.boards.stack import BUILT_IN
 from netgen.readers.keys import Table, entries, given, table
 from netgen.support.errors import InputError, blame
 
-_MADE = ("thickness", "plating", "etch")
+_SETTINGS = ("thickness", "plating", "etch", "layer_thickness", "dielectric", *overrides.KEYS)
 
 
 def from_board_document(document: Table, path: Path, **options: Any) -> tuple[Problem, list[Path]]:
@@ -18,12 +19,20 @@ def from_board_document(document: Table, path: Path, **options: Any) -> tuple[Pr
     for key in given(document, ("region", "via", "kind", "physics", "units")):
         raise InputError(f"{key} does not go with [board], which sets that itself")
     with blame("[board]"):
-        keys = table(document["board"], ("file", "net", "stack", "structure", *_MADE), ("file",))
+        keys = table(
+            document["board"], ("file", "net", "stack", "structure", *_SETTINGS), ("file",)
+        )
         files = [path.parent / label(keys["file"], "file").replace("\\", "/")]
         stack = keys.get("stack")
         if stack is not None and label(stack, "stack").lower() not in BUILT_IN:
             files.append(stack := path.parent / stack)
-        board = open_board(files[0], stack, keys.get("structure"), **given(keys, _MADE))
+        try:
+            board = open_board(files[0], stack, keys.get("structure"), **given(keys, _SETTINGS))
+        except InputError as error:
+            if " --" in str(error):
+                error.args = (f"{error}; in [board], each flag is a key, with _ for -",)
+            raise
+        files += files_of(board)
         net = label(keys["net"], "net") if "net" in keys else None
     terminals: dict[str, list[str]] = {}
     drives: dict[str, Table] = {}

@@ -25,10 +25,20 @@ _MOVE = re.compile(rf"(?:G0?([0-3])(?!\d)|R(\d{{1,9}}))?{_WORDS}(?:G85{_WORDS})?
 _TOOL = re.compile(r"T(\d{1,9})((?:[BCFHSZ][+-]?[\d.]+)*)")
 _DIGITS_IN_COMMENT = re.compile(r";\s*FORMAT=\{(\d):(\d)")
 _FUNCTION = re.compile(r"TA\.AperFunction,(Plated|NonPlated),(.*)")
-_NO_EFFECT = re.compile(r"G40|G81|M0[169]|M47.*|(FMAT|VER),?[12]|ATC,?O(N|FF)|TCST,?O(N|FF)")
+_NO_EFFECT = re.compile(
+    r"G40|G81|G93X0+Y0+|M0[169]|M47.*|(FMAT|VER),?[12]|ATC,?O(N|FF)|TCST,?O(N|FF)"
+)
+_ALLEGRO_TOOL = re.compile(
+    r";\s*(?:T\d+\s+)?Holesize (\d{1,9})\. = (\d*\.?\d+) "
+    r".*?\b(PLATED|NON_PLATED|OPTIONAL) (MILS|MM)"
+)
+_UNITS = re.compile(r"(?m)^\s*(M7[12]|METRIC|INCH|;\s*FORMAT=\{|;\s*Format\s*:.*/ (Inch|MM) /)")
 _ROUNDING = 0.003  # millimetres: a drill file's coarsest usual step is a ten-thousandth of an inch
 # Where a file does not say, the usual numbers of digits before and after the point come first.
-_USUAL_DIGITS = {1.0: [(3, 3), (4, 2), (2, 4), (3, 5)], 25.4: [(2, 4), (3, 3), (1, 5), (2, 6)]}
+_USUAL_DIGITS = {
+    1.0: [(3, 3), (4, 2), (2, 4), (3, 5), (5, 5)],
+    25.4: [(2, 4), (3, 3), (1, 5), (2, 6)],
+}
 
 
 class Drill(NamedTuple):
@@ -119,18 +129,27 @@ def _cut(
     return outlines.arc_track(arc.centre, arc.start, arc.sweep, width)
 
 
-def read_excellon(text: str) -> Excellon:
-    reader = _Reader()
+def states_units(text: str) -> bool:
+    """Whether a drill file gives the units of its coordinates."""
+    return bool(_UNITS.search(text))
+
+
+def read_excellon(text: str, units: str | None = None, digits: str | None = None) -> Excellon:
+    """A drill file's moves. `units` ("mm" or "in") and `digits` ("3.3,lz") overrule its own."""
+    reader = _Reader(units)
     for reader.line, written in enumerate(text.split("\n"), 1):
         with blame(f"line {reader.line}, {written.strip()[:40]!r}"):
             reader.read(written.strip())
     if not reader.has_ended:
         raise InputError("it does not end with M30, so it may have been cut short")
-    return Excellon(reader.formats(), reader.moves)
+    return Excellon(reader.formats(digits), reader.moves)
 
 
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, units: str | None) -> None:
+        self._units = units
+        self._commented_tools: list[int] = []
+        self._selects_tools = False
         self.moves: list[_Move] = []
         self.line = 0
         self.has_ended = False
@@ -148,6 +167,10 @@ class _Reader:
             self._comment(line)
         elif _NO_EFFECT.fullmatch(code):
             pass
+        elif code == "M00" and self._commented_tools[1:] and not self._selects_tools:
+            # Unless it is told to write T codes, Allegro stops for each tool in turn.
+            del self._commented_tools[0]
+            self._tool = self._commented_tools[0]
         elif code in ("M30", "M00"):
             self.has_ended = True
         elif code in ("M15", "M16", "M17"):
@@ -169,16 +192,20 @@ class _Reader:
             if not self._as_header(code):
                 raise InputError("this is not an Excellon statement that can be read")
 
-    def formats(self) -> list[NumberFormat]:
+    def formats(self, given: str | None) -> list[NumberFormat]:
         bare = {text for move in self.moves for text in move.words.values() if "." not in text}
         if not any(map(int, bare)):
             return [NumberFormat("after", 0)]
         settings = self._header.settings
         stated = self._states_digits and None not in settings.number_format
         choices = [settings.number_format] if stated else _USUAL_DIGITS[self._millimetres()]
+        zeros = settings.zeros
+        if given:
+            choices = [(int(given[0]), int(given[2]))]
+            zeros = {"lz": "trailing", "tz": "leading"}.get(given[4:], zeros)
         digits = [text.lstrip("+-") for text in bare if int(text)]
         # Zeros that are written at the start were not suppressed there.
-        sides = {"leading": ["after"], "trailing": ["before"]}.get(settings.zeros) or (
+        sides = {"leading": ["after"], "trailing": ["before"]}.get(zeros) or (
             ["before", "after"] if any(text[0] == "0" for text in digits) else ["after", "before"]
         )
         readings: dict[tuple[float, ...], NumberFormat] = {}
@@ -198,6 +225,11 @@ class _Reader:
         header = self._header
         if function := _FUNCTION.search(line):
             header.is_plated, self._is_via = function[1] == "Plated", "ViaDrill" in function[2]
+        elif tool := _ALLEGRO_TOOL.match(line):
+            diameter = float(tool[2]) * (0.0254 if tool[4] == "MILS" else 1)
+            self._tools[int(tool[1])] = diameter, tool[3] != "NON_PLATED", False
+            self._commented_tools.append(int(tool[1]))
+            self._tool = self._commented_tools[0]
         elif digits := _DIGITS_IN_COMMENT.match(line):
             header.settings.number_format = int(digits[1]), int(digits[2])
             self._states_digits = True
@@ -207,17 +239,23 @@ class _Reader:
             self._states_digits |= header.settings.number_format != before or "FILE_FORMAT" in line
 
     def _millimetres(self) -> float:
+        if self._units:
+            return 1.0 if self._units == "mm" else 25.4
         if self._header.settings.unit is None:
             raise InputError("it states no units; add the line METRIC or INCH to its header")
         return 1.0 if self._header.settings.unit == MM else 25.4
 
     def _select(self, number: int, size: re.Match[str] | None) -> None:
         self._tool, self._is_down = number, False
+        self._selects_tools = True
         if size:
             if not re.fullmatch(r"\d{0,3}\.\d+|\d{1,3}\.|\d", size[1]):
                 raise InputError("this tool's diameter must have one decimal point")
             diameter = float(size[1]) * self._millimetres()
-            self._tools[number] = diameter, self._header.is_plated, self._is_via
+            is_plated = self._header.is_plated
+            if number in self._commented_tools:
+                is_plated = self._tools[number][1]
+            self._tools[number] = diameter, is_plated, self._is_via
         elif number not in self._tools and (tool := self._header.tools.get(number)):
             self._tools[number] = MM(tool.diameter or 0, tool.unit), tool.plated, False
 

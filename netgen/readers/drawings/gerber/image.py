@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import ClassVar
 
+import numpy as np
 import shapely
 from gerbonara.rs274x import GerberParser
 from gerbonara.utils import MM
@@ -47,14 +48,20 @@ _STATEMENTS = {
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """In millimetres. The objects of a negative image are where there is no copper."""
+    """In millimetres. The objects of a negative image are where there is no copper.
+
+    `strokes` has a row for each straight piece of a stroke's centre line, with its ends as x + iy.
+    Those of a block are where it was defined.
+    """
 
     objects: list[tuple[BaseGeometry, Role]]
     is_negative: bool
     warnings: list[str]
+    strokes: np.ndarray
 
 
 def read_image(text: str) -> Image:
+    """What a Gerber file draws."""
     parser = _Parser()
     with parsing("a Gerber file"):
         try:
@@ -71,7 +78,8 @@ def read_image(text: str) -> Image:
         objects = [(shape, role) for shape, role in objects if role.function != "Profile"]
         warnings.append("left out the board's outline, which is drawn in it but is not copper")
     is_negative = parser.is_negative or file_attribute(text, "FilePolarity") == ["negative"]
-    return Image(objects, is_negative, warnings)
+    strokes = np.array(parser.plotter.strokes, dtype=complex).reshape(-1, 2)
+    return Image(objects, is_negative, warnings, strokes)
 
 
 class _Parser(GerberParser):  # type: ignore[misc]

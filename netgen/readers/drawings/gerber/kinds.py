@@ -11,7 +11,12 @@ _EXCELLON = re.compile(
 
 
 def kind_of(data: bytes) -> str:
+    """The kind of file that starts with these bytes, or "" if it is none of a Gerber set's."""
     head = data[:HEAD_BYTES].replace(b"\0", b"").removeprefix(b"\xff\xfe")
     if re.search(rb'"(GeneralSpecs|FilesAttributes|MaterialStackup)"', head):
         return "job"
+    if b"|DrillLayers=" in head:
+        return "layer pairs"
+    if b".FILETYPE GerberPlotSetupFile" in head:
+        return "plot setup"
     return "gerber" if _GERBER.search(head) else "excellon" if _EXCELLON.search(head) else ""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import shapely
@@ -40,6 +40,7 @@ class Plotter:
     warnings: list[str] = field(default_factory=list)
     canvases: list[Canvas] = field(default_factory=lambda: [Canvas()])
     contour: list[complex] | None = None
+    strokes: list[tuple[complex, complex]] = field(default_factory=list)
 
     def flash(self, at: complex) -> None:
         if self.contour is not None:
@@ -66,6 +67,7 @@ class Plotter:
             not aperture.diameter and pen.convex_hull.area > pen.area * (1 + 1e-6)
         ):
             raise InputError("a line cannot be drawn with a block, or a hollow or concave aperture")
+        self.strokes.append((start, end))
         if pen.is_empty:
             self._no_width()
         elif aperture.diameter:
@@ -82,6 +84,8 @@ class Plotter:
         aperture = self._aperture()
         if aperture.diameter is None:
             raise InputError("an arc can be drawn only with a solid round aperture")
+        self.strokes += pairwise(arc.points().tolist())
+        limits.require_vertices(len(self.strokes))
         if not aperture.diameter:
             self._no_width()
             return

@@ -104,10 +104,12 @@ def test_attributes_overrule_names(read):
         ({}, "no Gerber file of a copper layer"),
         (
             {"one.gbr": gerber()},
-            "none of 'one.gbr' was recognised as a copper layer; export with X2",
+            "no file was recognised as a copper layer; .* --copper one.gbr",
         ),
         ({**TWO_LAYERS, "b.gtl": gerber()}, "a.gtl and b.gtl are the same copper layer"),
-        ({**TWO_LAYERS, "a.g1": gerber(), "a.gp1": gerber()}, "order of its inner layers"),
+        ({**TWO_LAYERS, "a.g1": gerber(), "a.gp1": gerber()}, "order of a.g1, a.gp1"),
+        ({**TWO_LAYERS, "a.drl": drill(), "power.gbr": gerber()}, "order of power.gbr"),
+        ({**TWO_LAYERS, "a.drl": drill(), "b.drl": "\1\2"}, "b.drl may hold holes"),
         ({"a.gtl": gerber(), "a.g1": gerber()}, "no bottom layer"),
         ({"a.gtl": gerber(), "b.gbr": gerber("", "Copper,L4,Bot")}, "0 of its 2 inner"),
         ({**TWO_LAYERS, "a-In2_Cu.gbr": gerber()}, "1 of its 2 inner"),
@@ -132,8 +134,6 @@ def test_a_set_that_is_ambiguous_or_not_whole_is_refused(read, files, message):
         (TWO_LAYERS, "no drill file"),
         ({"a.gbl": gerber()}, "no top copper layer"),
         ({**TWO_LAYERS, "a.g1": gerber(), "a.drl": drill()}, "odd number"),
-        ({**TWO_LAYERS, "a.drl": drill(), "power.gbr": gerber()}, "left out 'power.gbr'"),
-        ({**TWO_LAYERS, "a.drl": drill(), "b.drl": "\1\2"}, "left out b.drl"),
         ({**TWO_LAYERS, "a.drl": drill("X10.Y10.\nX20.\nX30.")}, "in no pad, one at (30, 10)"),
     ],
 )
