@@ -16,7 +16,7 @@ from netgen.network.solution import Solution
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.connectivity import connected_components, spanning_forest
 from netgen.support.errors import InputError
-from netgen.support.units import engineering, plus_or_minus
+from netgen.support.intervals import with_error
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,10 +44,7 @@ class CutCurrent:
     _physics: str
 
     def __str__(self) -> str:
-        unit = PHYSICS[self._physics].flow_unit
-        error = "" if not self.error else f" {plus_or_minus(self.error, unit)}"
-        digits = np.log10(abs(self.current) / self.error) + 2 if self.error and self.current else 7
-        return engineering(self.current, unit, int(np.clip(np.ceil(digits), 7, 15))) + error
+        return with_error(self.current, self.error, PHYSICS[self._physics].flow_unit)
 
     def __repr__(self) -> str:
         return f"<CutCurrent: {self}; {self.accuracy}>"

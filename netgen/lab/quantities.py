@@ -10,9 +10,11 @@ from netgen.model.problem import distinct_terminals
 from netgen.network.solution import Solution
 from netgen.pages.tables import pairwise
 from netgen.readers.keys import Table
-from netgen.support.units import engineering, rounded_up
+from netgen.support.intervals import error_text, lower_text, upper_text, value_text
+from netgen.support.units import engineering
 
-_DIGITS, _MOST_DIGITS = 5, 7
+_DIGITS = 5
+_ROUNDING = 1e-12
 MOST_PAIRED = 8
 
 
@@ -79,14 +81,11 @@ def _one(
     found: Table = {"value": value, "unit": units[0], "text": engineering(value, units[0], _DIGITS)}
     found["is_absolute"] = units[0] == units[1]
     if error is not None and math.isfinite(error):
-        shown = math.ceil(math.log10(abs(value) / error)) + 1 if error and value else _DIGITS
-        digits = min(max(shown, _DIGITS), _MOST_DIGITS)
-        # The error covers the digits that are not shown, too.
-        error += abs(value - float(f"{value:.{digits}g}"))
-        found["text"] = engineering(value, units[0], digits)
-        found |= {"error": error, "proved": is_proved}
-        found["error_text"] = engineering(rounded_up(error), units[1], 2)
-    for key, bound in zip(("lower", "upper"), bounds, strict=True):
+        # The page shows an error even for an exact value, whose last digits are only rounding.
+        shown = max(error, _ROUNDING * abs(value))
+        found |= {"text": value_text(value, shown, units[0]), "error": error, "proved": is_proved}
+        found["error_text"] = error_text(shown, units[1])
+    for key, bound, text in zip(("lower", "upper"), bounds, (lower_text, upper_text), strict=True):
         if bound is not None and math.isfinite(bound):
-            found[key] = {"value": bound, "text": engineering(bound, units[0], _DIGITS + 2)}
+            found[key] = {"value": bound, "text": text(bound, units[0])}
     return found

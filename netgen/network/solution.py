@@ -17,6 +17,7 @@ from netgen.network.transfer import Bracket, Transfer
 from netgen.network.vias import ViaReading
 from netgen.support.arrays import Floats, Ints, read_only
 from netgen.support.errors import InputError
+from netgen.support.intervals import with_error
 from netgen.support.later import may_be_later
 from netgen.support.units import engineering
 
@@ -70,8 +71,7 @@ class Solution:
 
     def __repr__(self) -> str:
         unit = self._words.resistance_unit
-        value = "none" if self.resistance is None else engineering(self.resistance, unit)
-        value += "" if self.error is None else f" ± {engineering(self.error, unit, 2)}"
+        value = "none" if self.resistance is None else with_error(self.resistance, self.error, unit)
         power = "" if self._is_thermal else f"power {engineering(self.power, 'W')}, "
         return (
             f"<Solution: resistance {value}, {power}"

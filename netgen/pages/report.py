@@ -23,7 +23,7 @@ from netgen.model.options import TOLERANCE_NODES, Options
 from netgen.model.problem import Problem
 from netgen.network.solution import Solution
 from netgen.pages import markup
-from netgen.pages.tables import Rows, ohms, resistance_of, summary
+from netgen.pages.tables import Rows, bounds_of, resistance_of, summary
 from netgen.plot.figures import solution_figure
 from netgen.plot.schematic import schematic_of
 from netgen.plot.section import length_symbol
@@ -148,10 +148,9 @@ def _headline(best: Solution) -> str:
             return f'<p class="headline">{escape(f"{name.capitalize()}: {value}")}</p>'
     if best.resistance is None:
         return ""
-    proved, unit = "No bounds can be proved for this problem.", best._words.resistance_unit
-    if best.lower is not None:
-        bounds = f"{ohms(best.lower, unit)} and {ohms(best.upper, unit)}"
-        proved = f"The true resistance is proved to lie between {bounds}."
+    proved = "No bounds can be proved for this problem."
+    if bounds := bounds_of(best):
+        proved = f"The true resistance is proved to lie between {' and '.join(bounds)}."
     return f'<p class="headline">{resistance_of(best)}</p><p>{proved}</p>'
 
 

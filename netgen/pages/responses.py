@@ -1,7 +1,7 @@
 """Responses in time and frequency, and ladders, as rows of text."""
 
-import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +9,11 @@ from netgen.dynamics.ladders import Ladders
 from netgen.dynamics.results import FrequencyResponse, Response, Transient
 from netgen.model.physics import PHYSICS
 from netgen.pages.tables import GRID_VALUE, Rows, size_of
-from netgen.support.units import engineering, plus_or_minus, rounded_up
+from netgen.support.intervals import plus_or_minus, value_text, with_error
+from netgen.support.units import engineering, rounded_up
 
-_MOST_DIGITS = 10
+# A complex value is rounded in two directions, each by up to 1/19 of its error.
+_COMPLEX_ROUNDING = 1.08
 
 
 def response_summary(response: Response) -> Rows:
@@ -43,18 +45,18 @@ def response_tables(response: Response) -> Iterator[Rows]:
     """What the drive does not set, at each time or frequency; then any Elmore delays."""
     words, (name, points) = response._words, response._axis
     table = [[name, *(engineering(p, "s" if name == "time" else "Hz") for p in points)]]
+    rounded = partial(_rounded, shows_error=response.relative_error is not None)
     if isinstance(response, FrequencyResponse):
         impedance, error = response.impedance, response.impedance_error
         noise = response.integration_error * np.abs(impedance) if error is None else error
         for part, values in (("real", impedance.real), ("imaginary", impedance.imag)):
             cells = (
-                _rounded(*pair, words.resistance_unit) for pair in zip(values, noise, strict=True)
+                rounded(*pair, words.resistance_unit) for pair in zip(values, noise, strict=True)
             )
             table.append([f"impedance, {part}", *cells])
         if error is not None:
-            table.append(
-                ["impedance error", *(plus_or_minus(one, words.resistance_unit) for one in error)]
-            )
+            cells = (plus_or_minus(_COMPLEX_ROUNDING * one, words.resistance_unit) for one in error)
+            table.append(["impedance error", *cells])
     is_periodic, shown = isinstance(response, FrequencyResponse), set()
     units = {False: words.difference_unit, True: words.flow_unit}
     for column in response._columns():
@@ -63,10 +65,11 @@ def response_tables(response: Response) -> Iterator[Rows]:
             unit = units[is_flow] if is_flow or is_periodic else words.potential_unit
             pairs = zip(column.values.tolist(), response._noise(is_flow), strict=True)
             heading = f"{column.name} {f'{words.flow} in' if is_flow else words.potential}"
-            table.append([heading, *(_rounded(*pair, unit) for pair in pairs)])
+            table.append([heading, *(rounded(*pair, unit) for pair in pairs)])
             shown.add(is_flow)
     for is_flow in sorted(shown) if response.relative_error is not None else ():
-        cells = (plus_or_minus(one, units[is_flow]) for one in response._noise(is_flow))
+        stated = response._noise(is_flow) * (_COMPLEX_ROUNDING if is_periodic else 1)
+        cells = (plus_or_minus(one, units[is_flow]) for one in stated)
         table.append([f"{words.flow if is_flow else words.potential} error", *cells])
     yield list(zip(*table, strict=True))
     errors = response.elmore_errors
@@ -97,20 +100,19 @@ def ladder_table(ladders: Ladders) -> Rows:
 
 
 def _seconds(response: Response, value: float, error: float | None) -> str:
-    if not error:
-        return _rounded(value, abs(value) * max(response.integration_error, 1e-6), "s")
-    return f"{_rounded(value, error, 's')} {plus_or_minus(error, 's')}"
+    if error:
+        return with_error(value, error, "s")
+    return value_text(value, abs(value) * max(response.integration_error, 1e-6), "s")
 
 
-def _rounded(value: complex, error: float, unit: str) -> str:
-    """With one digit more than its error allows; a phasor as its size and angle."""
-    if isinstance(value, complex):
-        angle = f" at {np.angle(value, deg=True):.2f}°"
-        return _rounded(abs(value), error, unit) + (angle if abs(value) > error else "")
+def _rounded(value: complex, error: float, unit: str, shows_error: bool) -> str:
+    """A value to the digits of its error; a phasor as its size and angle."""
     size = abs(value)
-    if size <= error:
+    if size <= error and not shows_error:  # nothing beside it would say that it is noise
         return f"0 {unit}"
-    digits = min(math.ceil(math.log10(size / error)) + 1, _MOST_DIGITS) if error else 7
-    return (
-        f"{value:.{max(digits, 3)}g} {unit}" if unit == "°C" else engineering(value, unit, digits)
-    )
+    if not isinstance(value, complex):
+        return value_text(value, error, unit)
+    if size <= error:
+        return value_text(size, error, unit)
+    angle = value_text(float(np.angle(value, deg=True)), np.degrees(error / size))
+    return f"{value_text(size, error, unit)} at {angle}°"

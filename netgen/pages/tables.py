@@ -12,7 +12,16 @@ from netgen.network.network import Network
 from netgen.network.solution import Solution, by_name
 from netgen.pages.effective import effective_rows
 from netgen.solvers.reduction import pairwise_resistances
-from netgen.support.units import engineering, plus_or_minus, rounded_step, rounded_up
+from netgen.support.intervals import (
+    bounds_text,
+    error_text,
+    lower_text,
+    plus_or_minus,
+    upper_text,
+    value_text,
+    with_error,
+)
+from netgen.support.units import engineering, rounded_step
 
 Rows = list[Sequence[str]]
 Pairwise = dict[str, dict[str, float | None]]
@@ -20,26 +29,19 @@ Pairwise = dict[str, dict[str, float | None]]
 GRID_VALUE = "these are the grid's values, which depend on the step; --tol finds the true ones"
 
 _MOST_VIAS, _MOST_TABULATED_TERMINALS = 10, 12
-_STUDY_FORMATS = {
-    "boundary": "",
-    "step": ".6g",
-    "nodes": ",",
-    "value": ".8g",
-    "lower": ".8g",
-    "upper": ".8g",
-    "order": ".2f",
-    "extrapolated": ".8g",
-    "true_error": "+.2e",
-    "seconds": ".2f",
+_GIVEN_DIGITS = 15  # every number that was typed with no more is printed as typed
+_STUDY_FORMATS: dict[str, Callable[[float], str]] = {
+    "boundary": str,
+    "step": "{:.6g}".format,
+    "nodes": "{:,}".format,
+    "value": "{:.8g}".format,
+    "lower": partial(lower_text, digits=8),
+    "upper": partial(upper_text, digits=8),
+    "order": "{:.2f}".format,
+    "extrapolated": "{:.8g}".format,
+    "true_error": "{:+.2e}".format,
+    "seconds": "{:.2f}".format,
 }
-
-
-def ohms(value: float | None, unit: str = "Ω") -> str:
-    return "open" if value is None else engineering(value, unit)
-
-
-def volts(value: float | None, unit: str = "V") -> str:
-    return "undefined" if value is None else engineering(value, unit)
 
 
 def size_of(network: Network) -> str:
@@ -49,43 +51,33 @@ def size_of(network: Network) -> str:
 
 
 def resistance_of(solution: Solution) -> str:
-    unit = solution._words.resistance_unit
-    if solution.error is None or solution.resistance is None:
-        return ohms(solution.resistance, unit)
-    digits = max(7, math.ceil(math.log10(solution.resistance / solution.error)) + 2)
-    return _within(solution.resistance, solution.error, unit, digits)
+    """The resistance between two terminals with any error, or "open"."""
+    if solution.resistance is None:
+        return "open"
+    return with_error(solution.resistance, solution.error, solution._words.resistance_unit)
 
 
-def _within(value: float, error: float | None, unit: str, digits: int = 7) -> str:
-    text = engineering(value, unit, digits)
-    return f"{text} {plus_or_minus(error, unit)}" if error else text
-
-
-def bounds_of(lower: float, upper: float, unit: str = "Ω") -> str:
-    """With enough digits to tell the two apart."""
-    digits = min(
-        max(7, math.ceil(math.log10(upper / (upper - lower))) + 2),
-        10 + 4 * (upper > lower * (1 + 1e-11)),
-    )
-    return f"{engineering(lower, unit, digits)} to {engineering(upper, unit, digits)}"
+def bounds_of(solution: Solution) -> tuple[str, str] | None:
+    """The lower and upper bounds on the resistance, if it has any."""
+    if solution.lower is None:
+        return None
+    return bounds_text(solution.lower, solution.upper or math.inf, solution._words.resistance_unit)
 
 
 def summary(solution: Solution) -> Rows:
     """Names and values, with no heading."""
     words = solution._words
     rows: Rows = [("resistance", resistance_of(solution))] * (len(solution.terminals) == 2)
-    if solution.lower is not None:
-        upper = solution.upper or math.inf
-        rows.append(("bounds", bounds_of(solution.lower, upper, words.resistance_unit)))
+    if bounds := bounds_of(solution):
+        rows.append(("bounds", " to ".join(bounds)))
     rows += effective_rows(solution)
     if drops := _drops(solution):
         worst = max(drops, key=lambda name: abs(drops[name]))
-        drop = _within(abs(drops[worst]), solution.voltage_error, "V")
+        drop = with_error(abs(drops[worst]), solution.voltage_error, "V")
         rows.append((f"worst {'rise' if drops[worst] < 0 else 'drop'}", f"{drop} at {worst}"))
     if solution.relative_error is not None and len(solution.terminals) > 2:
-        rows.append(
-            ("relative error", f"{rounded_up(solution.relative_error):.1e} under any drive")
-        )
+        relative = float(error_text(solution.relative_error))
+        rows.append(("relative error", f"{relative:.1e} under any drive"))
     for name, error, unit in (
         (words.potential, solution.voltage_error, words.difference_unit),
         (words.flow, solution.current_error, words.flow_unit),
@@ -124,22 +116,29 @@ def _drops(solution: Solution) -> dict[str, float]:
 def readings(solution: Solution) -> Iterator[Rows]:
     """A table of the terminals, one of any probes, and one of the vias that carry the most."""
     words, drops = solution._words, _drops(solution)
-    level = partial(volts, unit=words.potential_unit)
-    rows = [
-        (
-            name,
-            level(reading.voltage),
-            engineering(reading.current, words.flow_unit),
-            volts(drops.get(name)),
-        )
-        for name, reading in solution.terminals.items()
-    ]
+    ports = {port.name: port for port in solution.network.terminals}
+    level = partial(_reading, error=solution.voltage_error, unit=words.potential_unit)
+    flow = partial(_reading, error=solution.current_error, unit=words.flow_unit)
+    rows = []
+    for name, reading in solution.terminals.items():
+        voltage = level(reading.voltage, is_given=reading.voltage == ports[name].voltage)
+        current = flow(reading.current, is_given=reading.current == ports[name].current)
+        rows.append((name, voltage, current, level(drops.get(name))))
     heading = ("terminal", words.potential, f"{words.flow} in", "drop")
     yield [row if drops else row[:-1] for row in (heading, *rows)]
     if solution.probes:
         yield [("probe", words.potential), *((n, level(v)) for n, v in solution.probes.items())]
     if any(via.current for via in solution.vias):
         yield _busiest_vias(solution)
+
+
+def _reading(value: float | None, error: float | None, unit: str, is_given: bool = False) -> str:
+    """A value whose error is in the summary. One that the drive gives is exact."""
+    if value is None:
+        return "undefined"
+    if is_given:
+        return engineering(value, unit, _GIVEN_DIGITS)
+    return value_text(value, error, unit)
 
 
 def _busiest_vias(solution: Solution) -> Rows:
@@ -151,7 +150,10 @@ def _busiest_vias(solution: Solution) -> Rows:
     ]
     for via in vias[:_MOST_VIAS]:
         start, end = via.between[:: -1 if via.current < 0 else 1]
-        flow = _within(abs(via.current), via.error, words.flow_unit, 4)
+        if via.error:
+            flow = with_error(abs(via.current), via.error, words.flow_unit)
+        else:
+            flow = engineering(abs(via.current), words.flow_unit, 4)
         rows.append((via.name, ", ".join(f"{x:.6g}" for x in via.point), start, end, flow))
     return rows
 
@@ -173,7 +175,7 @@ def pairwise_tables(solution: Solution) -> Iterator[tuple[str, Rows]]:
         "pairwise_lower": "Lower bounds on the true resistances",
         "pairwise_upper": "Upper bounds on the true resistances",
     }
-    text = partial(ohms, unit=solution._words.resistance_unit)
+    text = partial(_pair_text, solution)
     shown = {
         key: found
         for key, found in pairwise(solution).items()
@@ -184,11 +186,27 @@ def pairwise_tables(solution: Solution) -> Iterator[tuple[str, Rows]]:
         yield caption, _notable_pairs(shown, text)
         return
     for key, found in shown.items():
-        rows = [(name, *map(text, row.values())) for name, row in found.items()]
+        rows = [
+            (name, *(text(key, value) for value in row.values())) for name, row in found.items()
+        ]
         yield captions[key], [("", *found), *rows]
 
 
-def _notable_pairs(tables: dict[str, Pairwise], text: Callable[[float | None], str]) -> Rows:
+def _pair_text(solution: Solution, key: str, value: float | None) -> str:
+    """An entry of the table that has this JSON key."""
+    if value is None:
+        return "open"
+    unit = solution._words.resistance_unit
+    if key == "pairwise_lower":
+        return lower_text(value, unit)
+    if key == "pairwise_upper":
+        return upper_text(value, unit)
+    # The summary's relative error is widened by at least 1/200 of itself. One more digit keeps
+    # the rounding of every entry within that.
+    return value_text(value, value * (solution.relative_error or 0.0) / 11, unit)
+
+
+def _notable_pairs(tables: dict[str, Pairwise], text: Callable[[str, float | None], str]) -> Rows:
     """The pairs of least, median and greatest resistance, and the first with no path."""
     table = tables["pairwise"]
     pairs = sorted(combinations(table, 2), key=lambda pair: table[pair[0]][pair[1]] or math.inf)
@@ -200,7 +218,8 @@ def _notable_pairs(tables: dict[str, Pairwise], text: Callable[[float | None], s
     rows: Rows = [(f"of {len(pairs):,} pairs", "between", "and", *map(columns.__getitem__, tables))]
     for name, rank in ranks.items():
         first, second = pairs[rank]
-        rows.append((name, first, second, *(text(one[first][second]) for one in tables.values())))
+        cells = (text(key, one[first][second]) for key, one in tables.items())
+        rows.append((name, first, second, *cells))
     return rows
 
 
@@ -210,7 +229,7 @@ def study_tables(study: Study) -> Iterator[tuple[str, Rows]]:
         rows = list(group)
         used = [key for key in _STUDY_FORMATS if any(row[key] is not None for row in rows)]
         cells = [
-            ["" if row[key] is None else format(row[key], _STUDY_FORMATS[key]) for key in used]
+            ["" if row[key] is None else _STUDY_FORMATS[key](row[key]) for key in used]
             for row in rows
         ]
         caption = f"{quantity} in {unit_of(study, quantity)}; step in {study.units}"

@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from decimal import ROUND_CEILING, Context
 
 from netgen.support.errors import unknown
 
@@ -15,7 +16,7 @@ METRES_PER = {
     "mil": 2.54e-5,
 }
 _PREFIXES = dict(zip(range(-15, 16, 3), [*"fpnµm", "", *"kMGTP"], strict=True))
-_UNPREFIXED = ("°C",)
+_UNPREFIXED = ("°C", "")
 
 
 def length_unit(name: object) -> str:
@@ -26,16 +27,23 @@ def length_unit(name: object) -> str:
     return unit
 
 
+def prefix_of(power: int, unit: str) -> tuple[int, str]:
+    """The exponent of the SI prefix for numbers near 10**power, and the unit with it."""
+    exponent = power // 3 * 3
+    if exponent not in _PREFIXES or unit in _UNPREFIXED:
+        return 0, unit
+    return exponent, _PREFIXES[exponent] + unit
+
+
 def prefixed(value: float, unit: str) -> tuple[float, str]:
     """The multiple of a unit that suits a value, and its name.
 
     >>> prefixed(0.02, "V")
     (0.001, 'mV')
     """
-    exponent = math.floor(math.log10(value * (1 + 1e-9)) / 3) * 3 if value > 0 else 0
-    if exponent not in _PREFIXES or unit in _UNPREFIXED:
-        return 1.0, unit
-    return 10.0**exponent, _PREFIXES[exponent] + unit
+    power = math.floor(math.log10(value * (1 + 1e-9))) if value > 0 else 0
+    exponent, name = prefix_of(power, unit)
+    return 10.0**exponent, name
 
 
 def engineering(value: float, unit: str, digits: int = 7) -> str:
@@ -59,10 +67,7 @@ def rounded_up(error: float) -> float:
     >>> rounded_up(0.01234)
     0.013
     """
-    if not 0 < error < math.inf:
-        return error
-    last = 10.0 ** (math.floor(math.log10(error)) - 1)
-    return float(f"{math.ceil(error / last - 1e-9) * last:.2g}")
+    return float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(float(error))))
 
 
 def rounded_step(step: float) -> str:
@@ -72,8 +77,3 @@ def rounded_step(step: float) -> str:
     ('0.015625', '0.0833')
     """
     return f"{step:.6g}" if math.isclose(float(f"{step:.6g}"), step) else f"{step:.3g}"
-
-
-def plus_or_minus(error: float, unit: str) -> str:
-    """An error to two digits, which never understate it."""
-    return f"± {engineering(rounded_up(error), unit, 2)}"

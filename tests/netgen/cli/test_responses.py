@@ -1,4 +1,5 @@
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -33,7 +34,7 @@ def test_ac(run, tmp_path):
     impedance = found["impedance"]["real"] + 1j * np.array(found["impedance"]["imag"])
     assert impedance == approx(1e3 / k / np.tanh(k), rel=1e-3)
     assert columns(tmp_path / "ac.csv")["impedance.imag"] == found["impedance"]["imag"]
-    assert "at -102.22°" in run("ac", LINE, "--tol", 1e-3)
+    assert re.search(r"at -102\.2[12]\d*°", run("ac", LINE, "--tol", 1e-3))
 
 
 def test_heat_has_its_own_words(run):
