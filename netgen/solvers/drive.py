@@ -52,7 +52,28 @@ def supply_voltages(ports: Sequence[Port], piece: Ints) -> dict[str, float]:
     return found
 
 
+def _carries_current(group: Sequence[Port]) -> bool:
+    """Whether the terminals of one piece make a complete circuit by themselves."""
+    voltages = {port.voltage for port in group if port.voltage is not None}
+    is_fed = any(port.current for port in group) and reference_of(group) is not None
+    return is_fed or len(voltages) > 1
+
+
+def _open_circuit_warnings(groups: Sequence[Sequence[Port]]) -> list[str]:
+    """Separate pieces are no fault if each is driven by itself, as a supply and its ground are."""
+    idle = [group for group in groups if not _carries_current(group)]
+    if len(groups) < 2 or not idle:
+        return []
+    has_several_circuits = len(groups) - len(idle) > 1
+    named = idle if has_several_circuits else groups
+    sides = [", ".join(repr(port.name) for port in group) for group in named]
+    if has_several_circuits:
+        sides.append("the other terminals")
+    return [f"open circuit: there is no conducting path between {' and '.join(sides)}"]
+
+
 def drive_warnings(ports: Sequence[Port], piece: Ints, physics: str = "electrical") -> list[str]:
+    """Warn of open circuits and undefined voltages, and refuse a drive with no return path."""
     words = PHYSICS[physics]
     level, flow, zero = words.potential, words.flow, f"0 {words.potential_unit}"
     flows = "flows of heat" if physics == "thermal" else "currents"
@@ -62,10 +83,7 @@ def drive_warnings(ports: Sequence[Port], piece: Ints, physics: str = "electrica
             f"give one terminal a {level}, such as {level} = 0"
         )
     groups = by_piece(ports, piece)
-    warnings = []
-    if len(groups) > 1:
-        sides = " and ".join(", ".join(repr(port.name) for port in group) for group in groups)
-        warnings.append(f"open circuit: there is no conducting path between {sides}")
+    warnings = _open_circuit_warnings(groups)
     if all(port.voltage is None and port.current is None for port in ports):
         return [*warnings, f"no terminal has a {level} or a {flow}, so no {level} is defined"]
     for group in groups:
