@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+from netgen.readers.toml_size import require_small_toml
 from netgen.support.errors import InputError, unknown
 
 Table = dict[str, Any]
@@ -34,6 +35,8 @@ def given(found: Table, keys: Collection[str]) -> Table:
 
 
 def parse_toml(text: str) -> Table:
+    """The one place that parses TOML, so that the limits hold for every such file."""
+    require_small_toml(text)
     # Headings in mixed case would be separate lists, and lose their order.
     text = _HEADING.sub(lambda heading: heading[0].lower(), text)
     try:

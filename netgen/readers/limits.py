@@ -10,6 +10,16 @@ DATA_BYTES = 2**30
 CELLS = 512**3
 VERTICES = 10_000_000
 NESTING = 64
+# tomllib's time and memory grow as the square of a dotted key's parts. Ours have at most four.
+TOML_KEY_PARTS = 16
+# It takes up to 1 kB for each key, 100 B for each value, and 100 B for each digit of a number.
+TOML_KEYS = 500_000
+TOML_VALUES = 5_000_000
+TOML_WORD = 1_000
+# A list takes up to 170 B and a word 60 B. Real boards have 19 bytes or more of text for each list
+# and 7 for each word, so they reach TEXT_BYTES first.
+KICAD_LISTS = 3_500_000
+KICAD_WORDS = 10_000_000
 
 Part = TypeVar("Part", bound=Hashable)
 
@@ -24,12 +34,14 @@ def require_bytes(count: int, limit: int = DATA_BYTES) -> None:
         raise InputError(f"it is larger than the limit of {limit // 2**20:,} MiB")
 
 
+def require_count(count: int, limit: int, things: str, cure: str) -> None:
+    """Refuse a file that holds more than `limit` of some `things`."""
+    if count > limit:
+        raise InputError(f"it has more than the limit of {limit:,} {things}; {cure}")
+
+
 def require_vertices(count: int) -> None:
-    if count > VERTICES:
-        raise InputError(
-            f"it has more than the limit of {VERTICES:,} vertices; "
-            "simplify it, or export a smaller part"
-        )
+    require_count(count, VERTICES, "vertices", "simplify it, or export a smaller part")
 
 
 def expanded_size(

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from netgen.readers import limits
 from netgen.support.errors import InputError
 
@@ -42,6 +44,7 @@ class PlainPoints:
 
 def parse(text: str) -> list[Any]:
     """The lists and words in a text. Words lose their quotes."""
+    _require_few_items(text)
     current: list[Any] = []
     parents: list[list[Any]] = []
     for match in _TOKEN.finditer(_COMMENT.sub("\n", "\n" + text).rstrip()):
@@ -72,6 +75,18 @@ def parse(text: str) -> list[Any]:
     if parents:
         raise InputError("it is cut short or damaged: it ends inside a bracket")
     return current
+
+
+def _require_few_items(text: str) -> None:
+    """Count lists and words without making them, since each takes far more memory than its text."""
+    cure = "it is damaged, or is too large to be read whole"
+    limits.require_count(text.count("("), limits.KICAD_LISTS, "bracketed items", cure)
+    if len(text) > limits.KICAD_WORDS:
+        codes = np.frombuffer(text.encode("ascii", "replace"), np.uint8)
+        in_word = (codes > ord(" ")) & (codes != ord("(")) & (codes != ord(")"))
+        # Quoted words need no space between them.
+        words = np.count_nonzero(in_word[1:] > in_word[:-1]) + text.count('"') // 2
+        limits.require_count(int(words), limits.KICAD_WORDS, "words and numbers", cure)
 
 
 def _damage(match: re.Match[str], complaint: str) -> InputError:
