@@ -10,6 +10,7 @@ from scipy import ndimage
 from netgen.readers.maps.content import Content, first
 from netgen.support.arrays import Bools, Ints
 from netgen.support.errors import InputError
+from netgen.support.wording import a_legend, worded
 
 Colour = tuple[int, ...]
 WHITE, BLACK = (255, 255, 255), (0, 0, 0)
@@ -38,7 +39,8 @@ def dark_pixels(content: Content) -> tuple[Bools, list[str]]:
     if not dark.any() or (dark.all() and levels.min() != levels.max()):
         raise InputError(
             f"{'every' if dark.any() else 'no'} pixel is dark, and dark conducts; "
-            "say what its colours or numbers mean, with a legend or values"
+            "say what its colours or numbers mean, with "
+            + worded(keys="a legend or values", flags=f"--values, --phase or {a_legend()}")
         )
     doubtful = (light > _PLAINLY_DARK) & (colours.min(axis=-1) < _PLAINLY_WHITE)
     patch = ndimage.minimum_filter(doubtful, _window(doubtful, 3))
@@ -47,7 +49,7 @@ def dark_pixels(content: Content) -> tuple[Bools, list[str]]:
     return dark, [
         f"{content.place(patch)} is {_name(colours[first(patch)])}, neither dark nor white, and "
         f"was taken to {'conduct' if dark[first(patch)] else 'insulate'}; "
-        "give a legend to say what it means"
+        f"give {a_legend()} to say what it means"
     ]
 
 

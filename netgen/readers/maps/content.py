@@ -28,6 +28,22 @@ class Scale:
     in_problem_units: bool = False
 
 
+@dataclass(frozen=True)
+class Margins:
+    """The empty rows above a table and the empty columns to its left, which are no part of it.
+
+    Attributes
+    ----------
+    has_title : whether a title stands above those rows.
+    are_guessed : whether they may have been meant as insulating cells.
+    """
+
+    top: int = 0
+    left: int = 0
+    has_title: bool = False
+    are_guessed: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Content:
     """Arrays of [row, column] or [slice, row, column].
@@ -39,6 +55,7 @@ class Content:
     colours : of a picture laid on white, 0 to 255, with a last axis of grey or of R, G and B.
     labels : what a legend's numbers name, if that is not `numbers`.
     rows : the file's own number for each row, if rows were skipped.
+    first_column : the file's own number for the first column.
     are_labels : whether the numbers only pick colours from a palette.
     bits : of a picture's stored numbers.
     number_warnings : those that matter only if a picture's numbers are used.
@@ -56,6 +73,8 @@ class Content:
     warnings: Sequence[str] = ()
     number_warnings: Sequence[str] = ()
     labels: np.ndarray | None = None
+    first_column: int = 1
+    margins: Margins = Margins()
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -66,7 +85,8 @@ class Content:
     def place(self, where: Bools) -> str:
         """The first true cell, counted from 1 as the user sees it."""
         *depth, row, column = first(where)
-        place = f"row {row + 1 if self.rows is None else self.rows[row]}, column {column + 1}"
+        row = row + 1 if self.rows is None else self.rows[row]
+        place = f"row {row}, column {column + self.first_column}"
         return f"slice {depth[0] + 1}, {place}" if depth else place
 
 

@@ -19,6 +19,7 @@ from netgen.readers.numerals import is_number
 from netgen.readers.text import decode, parsing, read_bytes
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, unknown
+from netgen.support.wording import setting
 
 _TIFF_HEADERS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _SIDECAR_FACT = re.compile(rb"<(?:Scale|Offset|NoDataValue|GeoTransform)\b")
@@ -31,7 +32,7 @@ def read_content(
     if suffix not in MAP_SUFFIXES:
         raise unknown("extension of a map", suffix, MAP_SUFFIXES)
     if sheet is not None and suffix not in (".xlsx", ".xlsm"):
-        raise InputError("sheet is for workbooks, and this file is not one")
+        raise InputError(f"{setting('sheet')} is for workbooks, and this file is not one")
     data = read_bytes(path)
     if suffix in IMAGE_SUFFIXES:
         content = _read_picture(data)

@@ -16,6 +16,7 @@ from netgen.readers.maps.text_picture import INK
 from netgen.readers.numerals import is_number, read_number
 from netgen.support.arrays import Bools
 from netgen.support.errors import InputError, blame
+from netgen.support.wording import a_legend, worded
 
 _MOST_ENTRIES = 256
 
@@ -72,18 +73,25 @@ def _cells_of(content: Content, key: str) -> Bools:
     return cells
 
 
+def _colours_are_not_numbers() -> InputError:
+    return InputError(f"its pixels are colours, not numbers; list the colours in {a_legend()}")
+
+
 def cells_of_phase(content: Content, phase: object) -> tuple[Bools, list[str]]:
     """The cells that hold one label, and any warnings."""
     if isinstance(phase, bool) or not isinstance(phase, str | Real):
         raise InputError(f"phase must be one number or character, not {phase!r}")
     if content.numbers is None and content.words is None:
-        raise InputError("its pixels are colours, not numbers; list the colours in a legend")
+        raise _colours_are_not_numbers()
     labelled = content if content.labels is None else replace(content, numbers=content.labels)
     if not (cells := _cells_of(labelled, str(phase))).any():
         numbers = np.unique([] if labelled.numbers is None else labelled.numbers)
         held = [*(f"{n:g}" for n in numbers[:9] if not np.isnan(n)), *content.vocabulary[:9]]
         more = " and more" * (len(held) > 8)
-        raise InputError(f"no cell holds the phase {phase}; it has {', '.join(held[:8])}{more}")
+        raise InputError(
+            f"no cell holds {worded(keys='the phase', flags='--phase')} {phase}; "
+            f"it has {', '.join(held[:8])}{more}"
+        )
     return cells, list(content.number_warnings if content.is_lossy else ())
 
 
@@ -97,7 +105,7 @@ def sort_cells(
     if content.colours is not None and (
         content.numbers is None or (content.are_labels and not legend)
     ):
-        raise InputError("its pixels are colours, not numbers; list the colours in a legend")
+        raise _colours_are_not_numbers()
     if legend and content.labels is not None:
         doubts = content.number_warnings if values or content.is_lossy else ()
         content = replace(content, numbers=content.labels, number_warnings=doubts)
@@ -109,9 +117,9 @@ def sort_cells(
         inks = [content.vocabulary.index(c) for c in INK if c in content.vocabulary and not values]
         if (strange := rest & ~np.isin(content.words, inks)).any():
             word = content.vocabulary[content.words[first(strange)]]
-            wanted = "# or ." if content.numbers is None else "a number"
+            wanted = "# or ." if content.numbers is None and not values else "a number"
             raise InputError(
-                f"{content.place(strange)}: {word[:40]!r} is not {wanted}, nor in a legend"
+                f"{content.place(strange)}: {word[:40]!r} is not {wanted}, nor in {a_legend()}"
             )
     if content.numbers is not None:
         numeric = unlisted & ~np.isnan(content.numbers)

@@ -22,8 +22,7 @@ from netgen.support.arrays import Bools, Floats
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, blame
 from netgen.support.units import length_unit
-
-_SAY_VALUES = 'give values = "conductivity", "resistivity" or "sheet_resistance"'
+from netgen.support.wording import setting, worded
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,11 +145,16 @@ class Map:
             return [Region(box, thickness=thickness, **keywords)]
         if not has_material:
             is_numeric = content.colours is None and content.numbers is not None
-            cure = _SAY_VALUES if is_numeric else "give a material"
+            cure = _say_values() if is_numeric else "give a material"
             raise InputError(
                 f"{content.place(self._rest)} has no material; {cure}, or list it in a legend"
             )
-        self._require_one_number(f"{_SAY_VALUES} in place of the material, or a legend")
+        self._require_one_number(
+            worded(
+                keys=f"{_say_values()} in place of the material, or a legend",
+                flags=f"{_say_values()} to use its numbers, or --phase for the one that conducts",
+            )
+        )
         return [Region(self._mask(self._rest), thickness=thickness, **material)]
 
     def _require_one_number(self, cure: str) -> None:
@@ -248,8 +252,12 @@ def read_map(
         placement = place(content, cell, origin, like._placement if like else None, units, kind)
         warnings = [*content.warnings, *warnings, *placement.warnings]
         told = tuple(f"{Path(name).name}: {warning}" for warning in warnings)
-        scale = placement.sides[0], placement.origin, placement.has_scale
+        scale = placement.sides[0], placement.corner, placement.has_scale
         return Map(name, *scale, told, placement, content, values, known, listed, rest)
+
+
+def _say_values() -> str:
+    return "give " + setting("values", '"conductivity", "resistivity" or "sheet_resistance"')
 
 
 def _require_in_range(content: Content, array: Floats, quantity: str) -> None:

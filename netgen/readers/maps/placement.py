@@ -7,9 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from netgen.model.checks import coordinates, positive
-from netgen.readers.maps.content import Content, Scale
+from netgen.readers.maps.content import Content, Margins, Scale
 from netgen.support.errors import InputError
 from netgen.support.units import METRES_PER, engineering
+from netgen.support.wording import setting, worded
 
 # Files round a resolution to whole pixels a metre: 96 dpi is 3779 or 3780, and 72 dpi is coarser
 # still. No square grid would fit such a ratio, so one this near a simple fraction is taken as it.
@@ -19,7 +20,10 @@ _UNSEEN = 1e-6  # in the seven digits of a result
 
 @dataclass(frozen=True)
 class Placement:
-    """`sides` and `origin` run x, y, z; `top` is the greatest y. `stated` is the file's word."""
+    """Where a map lies. `sides` and `origin` run x, y, z, and `stated` is the file's word.
+
+    Later maps line up with `top`, the greatest y, and with `origin`. Both include any margins.
+    """
 
     sides: tuple[float, ...]
     origin: tuple[float, ...]
@@ -27,6 +31,14 @@ class Placement:
     has_scale: bool
     stated: Scale
     warnings: Sequence[str]
+    margins: Margins
+    rows: int
+
+    @property
+    def corner(self) -> tuple[float, ...]:
+        """The least coordinates of its cells."""
+        x, *others = self.origin
+        return x + self.margins.left * self.sides[0], *others
 
 
 def place(
@@ -64,11 +76,59 @@ def place(
             has_scale, warnings = False, _unused_size_warnings(stated, units)
         sides, notes = _in_proportion(stated, width, axes)
         warnings += notes
-    height = content.shape[-2] * sides[1]
+    rows, margins = content.shape[-2], content.margins
+    height = (rows + _rows_above(content, like)) * sides[1]
+    warnings += _margin_warnings(content, like if origin is None else None, kind)
     if origin is None:
         origin = stated.corner if stands_alone else _lined_up(stated, axes, height, like)
     corner = coordinates("origin", origin, axes)
-    return Placement(sides, corner, corner[1] + height, has_scale, stated, warnings)
+    return Placement(sides, corner, corner[1] + height, has_scale, stated, warnings, margins, rows)
+
+
+def _title_gap(margins: Margins) -> int:
+    return margins.top if margins.has_title else 0
+
+
+def _rows_above(content: Content, like: Placement | None) -> int:
+    """How many of the empty rows above a table set its place against another map.
+
+    Those under a title do not. But a later map, such as one of terminals, may start with rows that
+    are empty because nothing is in them, so it loses only as many as the first map did.
+    """
+    margins = content.margins
+    if not margins.has_title:
+        return margins.top
+    if like is None:
+        return 0
+    if content.shape[-2] == like.rows:
+        return like.margins.top - _title_gap(like.margins)
+    return max(margins.top - _title_gap(like.margins), 0)
+
+
+def _margin_warnings(content: Content, like: Placement | None, kind: str) -> list[str]:
+    """Show each guess about empty rows and columns that could change a result."""
+    margins, warnings = content.margins, []
+    if kind == "axisymmetric" and margins.left:
+        warnings.append(
+            f"the columns before column {content.first_column} are empty, and were taken as a hole "
+            "along the axis; if there is none, delete them"
+        )
+    if like is None:
+        if margins.are_guessed and content.rows:
+            warnings.append(
+                f"the map was taken to start at row {content.rows[0]}, column "
+                f"{content.first_column}; if the empty cells before that are part of it, fill "
+                f"them with {'.' if content.numbers is None else 'nan'}"
+            )
+    elif content.rows and _title_gap(margins) != _title_gap(like.margins):
+        above = _rows_above(content, like)
+        if above > like.margins.top - _title_gap(like.margins) or content.shape[-2] != like.rows:
+            warnings.append(
+                f"its row {content.rows[0] - above} was lined up with the top of the first map, "
+                "though they have different numbers of empty rows under a title; "
+                "give it an origin to place it otherwise"
+            )
+    return warnings
 
 
 def _in_proportion(stated: Scale, width: float, axes: int) -> tuple[tuple[float, ...], list[str]]:
@@ -77,6 +137,7 @@ def _in_proportion(stated: Scale, width: float, axes: int) -> tuple[tuple[float,
     sides = tuple(width * ratio for ratio in ratios)
     change = max(abs(ratio / true - 1) for ratio, true in zip(ratios, exact, strict=True))
     cure = f"cell = [{', '.join('xyz'[:axes])}] gives the sides"
+    cure = worded(keys=cure, flags=f"in a problem file, {cure}")
     if change > _UNSEEN:
         return sides, [
             f"its pixels are {_by(exact)} in proportion, and were taken as {_by(ratios)}, which "
@@ -125,12 +186,13 @@ def _lined_up(stated: Scale, axes: int, height: float, like: Placement | None) -
 def _unused_size_warnings(stated: Scale, units: str | None) -> list[str]:
     if not stated.metres:
         return []
-    cure = "give cell"
+    cure = f"give {setting('cell')}"
     if units:
         factor = stated.metres / METRES_PER[units]
-        cure += f" = {_tidy(stated.sides[0] * factor):.12g}"
+        cure = "give " + setting("cell", f"{_tidy(stated.sides[0] * factor):.12g}")
         if stated.corner:
-            cure += " and origin = [{:.12g}, {:.12g}]".format(*np.multiply(stated.corner, factor))
+            x, y = np.multiply(stated.corner, factor)
+            cure += worded(keys=f" and origin = [{x:.12g}, {y:.12g}]", flags="")
     return [
         f"its pixels are {engineering(stated.sides[0] * stated.metres, 'm')} wide, but lengths on "
         f"it are counted in pixels; {cure} to use its own"

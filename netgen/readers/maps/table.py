@@ -9,6 +9,7 @@ import numpy as np
 from netgen.readers import limits
 from netgen.readers.delimited import SPACES, split_table, title_warnings
 from netgen.readers.maps.content import NO_WORD, Content, first
+from netgen.readers.maps.margins import without_margins
 from netgen.readers.numerals import decimal_mark, is_number, read_number
 from netgen.support.errors import InputError
 
@@ -25,7 +26,7 @@ def read_delimited(text: str, labels: Collection[str], decimal: str | None) -> C
         # An empty row of a wider table has its separators; a blank line is no row at all.
         rows = [(n, row) for n, row in rows if len(row) > 1 or any(row)]
     content = table_content(rows, labels, decimal, delimiter)
-    width, kept = content.shape[1], set(content.rows or ())
+    width, kept = content.first_column - 1 + content.shape[1], set(content.rows or ())
     for number, row in rows:
         if number in kept and len(row) < width and any(row):
             fault = f"row {number} ends at column {len(row)}, but others go on to {width}"
@@ -38,7 +39,10 @@ def read_delimited(text: str, labels: Collection[str], decimal: str | None) -> C
 def table_content(
     rows: Iterable[Row], labels: Collection[str], decimal: str | None, delimiter: str | None = None
 ) -> Content:
-    body, warnings = _below_title([(n, _trimmed(row)) for n, row in rows], labels)
+    """The map that numbered rows hold, without its title, margins and headings."""
+    trimmed = [(n, _trimmed(row)) for n, row in rows]
+    body, warnings = _below_title(trimmed, labels)
+    has_title = len(body) < len(trimmed)
     while body and not body[-1][1]:
         body.pop()
     if not body:
@@ -61,6 +65,8 @@ def table_content(
         vocabulary=[str(entry) for entry, word in zip(index, is_word, strict=True) if word],
         warnings=[*warnings, *_gap_warnings(body)],
     )
+    if "" not in labels:
+        content = without_margins(content, codes == 0, has_title)
     return _without_headings(content)
 
 
@@ -116,11 +122,16 @@ def _without_headings(content: Content) -> Content:
 
     across, down, has_corner = numbers[0, 1:], numbers[1:, 0], not np.isnan(numbers[0, 0])
     if not has_corner and counts(across) and counts(down):
-        note = f"row {rows[0]} and column 1 count the columns and rows, and were left out"
-        numbers, words = numbers[1:].copy(), words[1:].copy()
-        # Blanked, not cut, so that messages keep the file's column numbers.
-        numbers[:, 0], words[:, 0] = np.nan, NO_WORD
-        content = replace(content, numbers=numbers, words=words, rows=rows[1:])
+        column = content.first_column
+        note = f"row {rows[0]} and column {column} count the columns and rows, and were left out"
+        content = replace(
+            content,
+            numbers=numbers[1:, 1:],
+            words=words[1:, 1:],
+            rows=rows[1:],
+            first_column=column + 1,
+            margins=replace(content.margins, are_guessed=False),
+        )
     elif (not has_corner and rises(across) and rises(down)) or (
         numbers[0, 0] == 0 and len(across) > 1 and counts(numbers[0])
     ):

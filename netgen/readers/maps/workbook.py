@@ -12,6 +12,7 @@ from netgen.readers.maps.content import Content
 from netgen.readers.maps.table import Entry, is_datum, table_content
 from netgen.readers.text import parsing
 from netgen.support.errors import InputError, import_extra, unknown
+from netgen.support.wording import setting
 
 # A formula with no stored value. One whose value is empty text has the type "str".
 _UNCALCULATED = re.compile(
@@ -80,7 +81,7 @@ def _the_map(tables: dict[str, list[list[Entry]]], labels: Collection[str]) -> s
     ]
     if len(maps) != 1:
         names = ", ".join(map(repr, maps or tables))
-        raise InputError(f"say which sheet is the map, with sheet = one of {names}")
+        raise InputError(f"say which sheet is the map, with {setting('sheet')}; it has {names}")
     return maps[0]
 
 
