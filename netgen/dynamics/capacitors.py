@@ -19,7 +19,7 @@ def capacitances_of(network: Network) -> Floats:
         words = PHYSICS[network.physics]
         raise InputError(
             f"it has no {words.storage}, so nothing in it depends on time or frequency; "
-            f"give a region its {words.storage_key}"
+            f"in a problem file, give a region its {words.storage_key}"
         )
     return network.capacitances
 

@@ -81,6 +81,6 @@ def checked_values(name: str, values: ArrayLike) -> Floats:
     if extreme.any():
         raise InputError(
             f"{name} {array[extreme][0]:g} is outside {least:g} to {most:g}; "
-            'use material = "insulator" or "perfect"'
+            'use the material "insulator" or "perfect"'
         )
     return array

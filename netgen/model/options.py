@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from netgen.model.checks import assign, choice, positive
 from netgen.model.problem import BOUNDARIES, Problem
 from netgen.support.errors import InputError, TooManyNodes
+from netgen.support.wording import setting
 
 SOLVERS = ("auto", "direct", "amg", "networkx", "ngspice")
 MAX_NODES, TOLERANCE_NODES = 16_000_000, 1_500_000
@@ -30,14 +31,14 @@ class Options:
     def __post_init__(self) -> None:
         for name in ("step", "tol", "max_nodes", "time_limit"):
             if (value := getattr(self, name)) is not None:
-                assign(self, **{name: positive(name, value)})
+                assign(self, **{name: positive(setting(name), value)})
         if self.boundary is not None:
-            assign(self, boundary=choice("boundary", self.boundary, BOUNDARIES))
+            assign(self, boundary=choice(setting("boundary"), self.boundary, BOUNDARIES))
         spelt = str(self.nodes_at).lower().replace("centers", "centres")
-        assign(self, nodes_at=choice("nodes_at", spelt, ("corners", "centres")))
-        assign(self, solver=choice("solver", self.solver, SOLVERS))
+        assign(self, nodes_at=choice(setting("nodes_at"), spelt, ("corners", "centres")))
+        assign(self, solver=choice(setting("solver"), self.solver, SOLVERS))
         if self.max_nodes is not None and self.max_nodes >= 2**30:
-            raise InputError(f"max_nodes must be under {2**30:,}")
+            raise InputError(f"{setting('max_nodes')} must be under {2**30:,}")
         if self.tol is not None:
             self._check_tolerance(self.tol)
         if self.is_cell_centred and self.boundary == "fitted":
@@ -46,7 +47,8 @@ class Options:
     def _check_tolerance(self, tol: float) -> None:
         if not _LEAST_TOLERANCE <= tol < 1:
             raise InputError(
-                f"tol is a relative error, from {_LEAST_TOLERANCE:g} to under 1, not {tol:g}"
+                f"{setting('tol')} is a relative error, from {_LEAST_TOLERANCE:g} to under 1, "
+                f"not {tol:g}"
             )
         for name, clashes in (
             ("step", self.step is not None),
@@ -55,8 +57,8 @@ class Options:
         ):
             if clashes:
                 raise InputError(
-                    "tol chooses its own grids, so it does not go with "
-                    f"{name} = {getattr(self, name)}"
+                    f"{setting('tol')} chooses its own grids, so it does not go with "
+                    + setting(name, str(getattr(self, name)))
                 )
 
     @property

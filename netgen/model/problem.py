@@ -16,6 +16,7 @@ from netgen.model.physics import PHYSICS
 from netgen.model.shapes import Shape, Side, is_solid
 from netgen.support.errors import InputError, blame, unknown
 from netgen.support.units import length_unit
+from netgen.support.wording import setting, worded
 
 KINDS = ("planar", "axisymmetric", "solid")
 BOUNDARIES = ("staircase", "fitted")
@@ -125,7 +126,12 @@ def _check_physics(part: Region | Terminal, physics: str) -> None:
 
 def _check_dimension(shape: Shape, kind: str) -> None:
     if kind != "solid" and is_solid(shape):
-        raise InputError('this shape has three dimensions; set kind = "solid"')
+        raise InputError(
+            worded(
+                keys='this shape has three dimensions; set kind = "solid"',
+                flags="a flat conductor has no such side; choose another with --from or --to",
+            )
+        )
     if kind == "solid" and not is_solid(shape) and not isinstance(shape, Side):
         raise InputError("in a solid, a flat shape needs z = [z0, z1]")
 
@@ -145,7 +151,8 @@ def _check_material(region: Region, kind: str) -> None:
     if region.material and MATERIALS[region.material].electrical is None and not region._is_thermal:
         raise InputError(
             f"the electrical conductivity of {region.material} depends on its doping; "
-            "give a conductivity, resistivity or sheet_resistance"
+            f"give {setting('conductivity')}, {setting('resistivity')} or "
+            f"{setting('sheet_resistance')}"
         )
     if isinstance(region._given, Sequence) and len(region._given) != dimensions:
         raise InputError(
@@ -158,15 +165,21 @@ def _check_material(region: Region, kind: str) -> None:
     if kind != "planar":
         if region.sheet_resistance is not None or region.thickness is not None:
             raise InputError(
-                "sheet_resistance and thickness are for planar problems; "
-                "give a conductivity, resistivity or material alone"
+                f"{setting('sheet_resistance')} and {setting('thickness')} are for planar "
+                f"problems; give {setting('conductivity')}, {setting('resistivity')} or "
+                f"{setting('material')} alone"
             )
     elif (
         region.sheet_resistance is None
         and region.thickness is None
         and not (isinstance(quantity, float) and quantity in (0, math.inf))
     ):
-        raise InputError("a planar region needs a thickness, or else a sheet_resistance")
+        raise InputError(
+            worded(
+                keys="a planar region needs a thickness, or else a sheet_resistance",
+                flags="a flat conductor needs --thickness, unless it has a sheet resistance",
+            )
+        )
 
 
 def _check_terminals(problem: Problem) -> None:

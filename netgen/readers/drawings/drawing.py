@@ -21,6 +21,7 @@ from netgen.readers.text import parsing, read_bytes
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, blame, import_extra, unknown
 from netgen.support.units import METRES_PER, length_unit
+from netgen.support.wording import setting
 
 Layers = str | int | Sequence[str | int] | None
 # A chain whose ends are this near, against its length, is an outline with a gap.
@@ -199,7 +200,8 @@ class Drawing:
             text = labels[label][0].strip()
             if wanted is None and texts[pin] not in (None, text):
                 raise InputError(
-                    f"one pin has two labels, {texts[pin]!r} and {text!r}; choose pins by name"
+                    f"one pin has two labels, {texts[pin]!r} and {text!r}; "
+                    "in a problem file, choose pins by name"
                 )
             if wanted is None or texts[pin] != wanted:
                 texts[pin] = text
@@ -244,7 +246,7 @@ def _open(path: StrPath, structure: str | None) -> Source:
     if suffix not in DRAWING_SUFFIXES:
         raise unknown("extension of a drawing", suffix, DRAWING_SUFFIXES)
     if structure is not None and suffix not in CHIP_SUFFIXES:
-        raise InputError("structure is for GDSII and OASIS layouts")
+        raise InputError(f"{setting('structure')} is for GDSII and OASIS layouts")
     data = read_bytes(path)
     if suffix == ".dxf":
         import_extra("ezdxf", "drawings")

@@ -23,6 +23,7 @@ from netgen.readers.drawings.gds_shapes import (
 )
 from netgen.readers.drawings.source import Figure, Label, chosen_layers, listing
 from netgen.support.errors import InputError
+from netgen.support.wording import setting
 
 _OASIS = b"%SEMI-OASIS"
 _GDS = b"\x00\x06\x00\x02"
@@ -132,7 +133,9 @@ class Gds:
             raise InputError("nothing is drawn in it")
         if (name is None and len(tops) != 1) or (name is not None and name not in cells):
             choices = listing(sorted(cells if name or not tops else tops))
-            raise InputError(f"say which cell to read, with structure = one of {choices}")
+            raise InputError(
+                f"say which cell to read, with {setting('structure')}; it has {choices}"
+            )
         return cells[name or tops[0]]
 
     def _flat_count(self, own: Callable[[Any], int]) -> int:

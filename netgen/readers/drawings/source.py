@@ -7,6 +7,7 @@ from typing import Protocol
 from shapely.geometry.base import BaseGeometry
 
 from netgen.support.errors import InputError
+from netgen.support.wording import worded
 
 Label = tuple[str, float, float]
 
@@ -49,7 +50,8 @@ def chosen_layers(wanted: Sequence[str], layers: Sequence[str]) -> list[str]:
     if not layers:
         raise InputError("nothing is drawn in it")
     if not wanted and len(layers) > 1:
-        raise InputError(f"choose a layer; it has {listing(layers)}")
+        how = worded(keys="", flags=" with --layer")
+        raise InputError(f"choose a layer{how}; it has {listing(layers)}")
     by_name = {name.casefold(): name for name in layers}
     for name in wanted:
         if name not in layers and name.casefold() not in by_name:

@@ -18,6 +18,7 @@ from netgen.readers.drawings.svg.values import moved
 from netgen.readers.drawings.svg.viewports import page
 from netgen.readers.drawings.svg.white_page import Coat, showing, shows
 from netgen.support.errors import InputError
+from netgen.support.wording import worded
 
 
 class Svg:
@@ -56,7 +57,7 @@ class Svg:
         if len(colours) > 1 and not wanted:
             warnings.append(
                 f"all of its {len(colours)} colours conduct; "
-                "to choose one, give its #rrggbb as the layer"
+                f"to choose one, give its #rrggbb as {worded(keys='the layer', flags='--layer')}"
             )
         if any(coat.alone.alpha < 1 for coat in coats):
             warnings.append("partly transparent paint conducts only where it shows on a white page")
