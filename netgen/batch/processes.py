@@ -15,6 +15,14 @@ from netgen.support.errors import SolveError
 Result = TypeVar("Result")
 
 
+def _prepare_worker() -> None:
+    # Ctrl-C reaches every process; it is the parent's to act on.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # SuperLU prints when it runs out of memory, which must not land among the parent's rows.
+    with suppress(OSError):
+        os.dup2(2, 1)
+
+
 class Processes(Executor):
     """Each of `jobs` threads minds a pool of one process, and replaces it if it is lost."""
 
@@ -40,9 +48,7 @@ class Processes(Executor):
         thread = threading.get_ident()
         try:
             if thread not in self._workers:
-                # Ctrl-C reaches every process; it is the parent's to act on.
-                ignore = (signal.SIGINT, signal.SIG_IGN)
-                pool = ProcessPoolExecutor(1, get_context("spawn"), signal.signal, ignore)
+                pool = ProcessPoolExecutor(1, get_context("spawn"), _prepare_worker)
                 self._workers[thread] = pool, pool.submit(os.getpid).result()
             if self._is_stopped:
                 raise SolveError("it was stopped")

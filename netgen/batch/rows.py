@@ -11,6 +11,7 @@ from typing import Any, Self
 from netgen.exchange.edge_list import as_plain_text
 from netgen.support.atomic import StrPath, write_text
 from netgen.support.errors import InputError, NetgenError
+from netgen.support.memory import OUT_OF_MEMORY, is_out_of_memory
 from netgen.support.outputs import BATCH_TABLE, require_writable
 
 Row = dict[str, Any]
@@ -22,7 +23,13 @@ COLUMNS = (
 
 
 def failed_row(error: Exception) -> Row:
-    failure = str(error) if isinstance(error, NetgenError) else f"{type(error).__name__}: {error}"
+    """The row of a problem that could not be read or solved."""
+    if is_out_of_memory(error):
+        failure = OUT_OF_MEMORY
+    elif isinstance(error, NetgenError):
+        failure = str(error)
+    else:
+        failure = f"{type(error).__name__}: {error}"
     return dict.fromkeys(COLUMNS[2:]) | {"warnings": [], "failure": failure}
 
 

@@ -26,6 +26,7 @@ from netgen.cli.study import study
 from netgen.cli.verify import verify
 from netgen.support.aside import CTRL_C_EXITS, is_any_left
 from netgen.support.errors import InputError, NetgenError
+from netgen.support.memory import OUT_OF_MEMORY, is_out_of_memory
 
 _INTERRUPTED = 130
 
@@ -101,11 +102,14 @@ def main() -> None:
             stream.reconfigure(encoding=encoding, errors="spell")
     try:
         _with_only(sys.argv[1:2])(prog_name="rnetgen")
-    except NetgenError as error:
+    except Exception as error:
+        if is_out_of_memory(error):
+            print(f"error: {OUT_OF_MEMORY}", file=sys.stderr)
+            sys.exit(1)
+        if not isinstance(error, NetgenError):
+            raise
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
-    except MemoryError:
-        sys.exit("error: out of memory; use a larger --step")
     except SystemExit as stop:
         if stop.code == _INTERRUPTED and is_any_left():  # do not wait for work that was given up
             sys.stdout.flush()

@@ -67,7 +67,6 @@ def batch(
     """
     from netgen.batch.rows import COLUMNS, csv_line
     from netgen.batch.run import solve_sources
-    from netgen.model.options import Options
 
     inputs = list(files)
     for file in files if output and output.exists() else ():
@@ -77,7 +76,7 @@ def batch(
         require_other(file, output)
     settings = options.given(step=step, boundary=boundary, nodes_at=nodes_at, bounds=bounds)
     settings |= options.given(tol=tol, solver=solver, max_nodes=max_nodes)
-    Options(**settings)
+    options.checked(**settings)
     if output:
         require_writable(output, BATCH_TABLE)
     finished: list[dict[str, Any]] = []

@@ -81,7 +81,6 @@ def field(
       rnetgen field l_bend.toml --at 1,1 --through x=4
     """
     from netgen.fields.words import own_values
-    from netgen.model.options import Options
     from netgen.pages.fields import cut_rows, sample_rows
     from netgen.pages.tables import size_of
 
@@ -104,7 +103,7 @@ def field(
     )
     problem = open_problem(file, flags, output, csv)
     with blame(file), status_line() as tell:
-        tol = Options(**grid).for_problem(problem).tol
+        tol = options.checked(**grid).for_problem(problem).tol
         solution, samples, currents = problem.solve(solver=solver, progress=tell, **grid), {}, {}
         tell("reading the field")
         if points:

@@ -2,11 +2,15 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
 from netgen.cli.help import GRID, NETLIST, OUTPUT, flag
+from netgen.support.wording import naming_flags
+
+if TYPE_CHECKING:
+    from netgen.model.options import Options
 
 
 def _whole_number(text: str) -> int:
@@ -108,6 +112,14 @@ MaxNodes = Annotated[
 Json = Annotated[
     bool, flag(OUTPUT, None, "Print the result as one JSON object, and nothing else.", "--json")
 ]
+
+
+def checked(**flags: Any) -> "Options":
+    """The record of these flags, or an error that names the one at fault."""
+    from netgen.model.options import Options
+
+    with naming_flags():
+        return Options(**given(**flags))
 
 
 def given(**flags: Any) -> dict[str, Any]:

@@ -89,7 +89,6 @@ def relax(
     from netgen.discretise.choice import first_step
     from netgen.geometry.build import lay_out
     from netgen.model.checks import choice
-    from netgen.model.options import Options
     from netgen.teaching.relaxation import METHODS
 
     methods = list(
@@ -97,6 +96,7 @@ def relax(
     )
     if omega is not None and "sor" not in methods:
         raise InputError("--omega goes with --method sor")
+    grid = options.checked(step=step)
     problem = open_problem(file, flags, plot, gif)
     with blame(file):
         if gif:
@@ -104,7 +104,7 @@ def relax(
 
             check_views(problem, (), plane, None, "corners")
         if step is None:
-            step = problem.step or first_step(lay_out(problem), Options())
+            step = problem.step or first_step(lay_out(problem), grid)
         network = problem.network(step)
         runs = [
             network.relax(

@@ -52,6 +52,8 @@ def report(
     Example:
       rnetgen report l_bend.toml -o l_bend.html
     """
+    options.checked(step=step, max_nodes=max_nodes)
+    options.checked(tol=tol)  # apart, since the step is for the pictures and this is not
     require_output(output, PAGE)
     problem = open_problem(file, flags, output)
     with blame(file), status_line() as tell:

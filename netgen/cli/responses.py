@@ -81,6 +81,7 @@ def transient(
       rnetgen transient chip.toml --start 25 --at 0.1 --at 1 --tol 1e-2
     """
     grid = options.given(step=step, boundary=boundary, nodes_at=nodes_at, max_nodes=max_nodes)
+    options.checked(**grid)
     _require_outputs(csv, plot)
     with status_line() as tell:
         source, grid = open_rc(file, terminals, probes, grid, tell, csv, plot)
@@ -130,6 +131,7 @@ def ac(
       rnetgen ac rc_line.toml --plot bode.png
     """
     grid = options.given(step=step, boundary=boundary, nodes_at=nodes_at, max_nodes=max_nodes)
+    options.checked(**grid)
     _require_outputs(csv, plot)
     with status_line() as tell:
         source, grid = open_rc(file, terminals, probes, grid, tell, csv, plot)

@@ -62,12 +62,11 @@ def solve(
       rnetgen solve board.kicad_pcb --terminal J1.3 --terminal U2.5
     """
     from netgen.api.network import Network
-    from netgen.model.options import Options
 
     grid = options.given(
         step=step, boundary=boundary, nodes_at=nodes_at, bounds=bounds, tol=tol, max_nodes=max_nodes
     )
-    checked = Options(solver=solver, time_limit=time_limit, **grid)
+    checked = options.checked(solver=solver, time_limit=time_limit, **grid)
     pictures.require_output(plot, PLOT)
     if not plot and (views or cut or tubes):
         raise InputError("--view, --slice and --tubes go with --plot")

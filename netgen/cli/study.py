@@ -84,6 +84,7 @@ def study(
     Example:
       rnetgen study l_bend.toml --boundary staircase --boundary fitted
     """
+    options.checked(step=step, nodes_at=nodes_at, max_nodes=max_nodes)
     require_output(plot, PLOT)
     problem = open_problem(file, flags, csv, plot)
     if csv:

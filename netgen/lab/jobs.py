@@ -28,6 +28,7 @@ from netgen.plot import figures
 from netgen.readers.keys import Table
 from netgen.support.bundled import summary
 from netgen.support.errors import InputError, NetgenError
+from netgen.support.memory import OUT_OF_MEMORY, is_out_of_memory
 from netgen.support.units import METRES_PER, engineering
 from netgen.teaching.relaxation import METHODS, relax
 
@@ -52,9 +53,10 @@ class Jobs:
                 return 200, _encoded(JOBS[name](self, request))
             except NetgenError as error:
                 return 422, _encoded(refusal(error, request.get("problem", {}).get("drawing")))
-        except MemoryError:
-            return 422, _encoded({"message": "there is not enough memory; use a larger step"})
-        except Exception as error:  # a request of another form than the page's, or a fault
+        except Exception as error:
+            if is_out_of_memory(error):
+                return 422, _encoded({"message": without_flags(OUT_OF_MEMORY)})
+            # It is a request of another form than the page's, or a fault.
             message = f"the lab could not answer this request ({type(error).__name__}: {error})"
             return 400, _encoded({"message": message})
 

@@ -6,15 +6,19 @@ from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
+from netgen.model.checks import choice, positive
+from netgen.model.materials import checked_quantity
+from netgen.model.parts import MATERIAL_KEYS, QUANTITIES
 from netgen.model.problem import Problem
-from netgen.model.shapes import Side
+from netgen.model.shapes import SOLID_SIDES, Side
 from netgen.readers import DRAWING_SUFFIXES, MAP_SUFFIXES, format_suffix
 from netgen.readers.problem_file import from_document, has_regions
 from netgen.readers.side_contacts import contact_for
 from netgen.readers.text import decode, read_bytes
 from netgen.support.errors import InputError
+from netgen.support.wording import naming_flags, setting
 
-_MATERIALS = {"sheet_resistance", "conductivity", "resistivity", "material", "values"}
+_MATERIALS = {*MATERIAL_KEYS, "values"}
 _OPPOSITE = {"left": "right", "top": "bottom", "back": "front"}
 _OPPOSITE |= {end: start for start, end in _OPPOSITE.items()}
 
@@ -27,6 +31,39 @@ def is_bare(path: Path) -> bool:
 
 
 def load_bare(path: Path, flags: dict[str, Any]) -> Problem:
+    """The problem of a map or drawing and its flags. Its errors and warnings name flags."""
+    try:
+        with naming_flags():
+            _check_flags(path, flags)
+            return _problem(path, flags)
+    except InputError as error:  # the user wrote no region to be told the number of
+        error.args = (str(error).removeprefix("region 1: "),)
+        raise
+
+
+def _check_flags(path: Path, flags: dict[str, Any]) -> None:
+    """Refuse what is wrong whatever the file holds, by the flag's name."""
+    materials = [setting(key) for key in flags if key in _MATERIALS]
+    if len(materials) > 1:
+        raise InputError(f"give only one of {' and '.join(materials)}")
+    if "phase" in flags and "values" in flags:
+        raise InputError("--phase picks one label, so it does not go with --values")
+    if "pins" in flags and format_suffix(path) in MAP_SUFFIXES:
+        raise InputError("--pins does not apply to a map; choose its sides with --from and --to")
+    for key, value in flags.items():
+        if key in QUANTITIES:
+            checked_quantity(setting(key), value)
+        elif key in ("cell", "thickness"):
+            positive(setting(key), value)
+        elif key == "values":
+            choice("--values", value.replace(" ", "_"), QUANTITIES)
+        elif key == "decimal":
+            choice("--decimal", value, (".", ","))
+        elif key in ("from_side", "to_side"):
+            choice(f"{setting(key.removesuffix('_side'))} side", value, list(SOLID_SIDES))
+
+
+def _problem(path: Path, flags: dict[str, Any]) -> Problem:
     assumed = []
     sides = [flags.pop("from_side", None), flags.pop("to_side", None)]
     terminals: list[dict[str, Any]]

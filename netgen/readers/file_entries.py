@@ -10,6 +10,7 @@ from netgen.model.parts import REGION_KEYS, TERMINAL_KEYS, VIA_KEYS, Region, Ter
 from netgen.readers import DRAWING_SUFFIXES, MAP_SUFFIXES, format_suffix
 from netgen.readers.keys import Table, given
 from netgen.support.errors import InputError, unknown
+from netgen.support.wording import setting
 
 if TYPE_CHECKING:
     from netgen.readers.drawings.drawing import Drawing
@@ -68,8 +69,8 @@ class Files:
         """Only a sheet's resistance is the same at any scale."""
         if kind != "planar" and self._first_map and not self._first_map.has_scale:
             raise InputError(
-                f"give cell, the size of one pixel or voxel, since the resistance of this {kind} "
-                "problem depends on it"
+                f"give {setting('cell')}, the size of one pixel or voxel, since the resistance of "
+                f"this {kind} problem depends on it"
             )
 
     def _path(self, entry: Table) -> Path:
@@ -105,4 +106,4 @@ class Files:
 
 def _refuse(entry: Table, keys: tuple[str, ...], what: str) -> None:
     for key in given(entry, keys):
-        raise InputError(f"{key} does not apply to {what}")
+        raise InputError(f"{setting(key)} does not apply to {what}")

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 
 from netgen.support.errors import InputError
+from netgen.support.wording import worded
 
 _NO_DATA = {"", "na", "n/a", "null", "none", "nodata"}
 
@@ -53,6 +54,10 @@ def decimal_mark(texts: Sequence[str], delimiter: str | None, place: Callable[[s
             raise InputError(
                 f"{place(text)}: {text} is {read_number(text, '.'):g} or "
                 f"{read_number(text, ','):g}; "
-                'give the decimal mark, as decimal = "." or decimal = "," (--decimal)'
+                "give the decimal mark, as "
+                + worded(
+                    keys='decimal = "." or decimal = "," (--decimal)',
+                    flags='--decimal "." or --decimal ","',
+                )
             )
     return "."

@@ -100,7 +100,7 @@ def from_document(
         regions += found[0]
         terminals += found[1]
     for place, entry in entries(document, "terminal"):
-        with blame(place):
+        with blame(path if is_bare else place):
             keys = table(entry, (*_ENTRY_KEYS, *TERMINAL_KEYS))
             terminals = _with_drive(keys, terminals) or terminals + _terminal(keys, files)
     vias = []

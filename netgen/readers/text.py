@@ -11,6 +11,7 @@ from pathlib import Path
 from netgen.readers import limits
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, NetgenError
+from netgen.support.memory import is_out_of_memory
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -90,5 +91,7 @@ def parsing(kind: str) -> Iterator[None]:
     except (NetgenError, MemoryError):
         raise
     except Exception as error:
+        if is_out_of_memory(error):
+            raise MemoryError(str(error)) from error
         detail = str(error).strip()[:200] or type(error).__name__
         raise InputError(f"it is damaged, or is not {kind} ({detail})") from error

@@ -11,6 +11,7 @@ from scipy.sparse.linalg import splu
 from netgen.support.arrays import Floats, Ints
 from netgen.support.aside import Aside, killable
 from netgen.support.errors import SolveError
+from netgen.support.memory import is_out_of_memory
 
 Inverse = Callable[[Floats], Floats]
 
@@ -41,7 +42,10 @@ def _factors(matrix: sparse.csr_array) -> Inverse:
             panel_size=panel,
             options={"SymmetricMode": True},
         )
-    except (RuntimeError, MemoryError) as error:
+    except (RuntimeError, SystemError) as error:
+        # A SolveError would make refinement stop as if at the node limit, and advise raising it.
+        if is_out_of_memory(error):
+            raise MemoryError(str(error)) from error
         raise SolveError(f"the direct solver failed ({error}); try --solver amg") from error
     return factors.solve
 

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from netgen.support.memory import is_out_of_memory
+
 
 class NetgenError(Exception):
     """Base of every error that this library raises on purpose."""
@@ -55,6 +57,8 @@ def import_extra(module: str, extra: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        if is_out_of_memory(error):
+            raise MemoryError(str(error)) from error
         raise InputError(
             f"this needs {module.partition('.')[0]}, which is not installed; "
             f'in the folder of resistor-netgen run: pip install ".[{extra}]"'
