@@ -129,7 +129,7 @@ def export(
                     else source.compact_model(fmax, keep=keep or (), **grid)
                 )
         return export_part(part, target, as_json)
-    Options(**grid)
+    options.checked(**grid)
     choice("solver", solver, SOLVERS)
     with blame(file):
         circuit = open_circuit(file, edges, flags, bound=bound, **grid)
