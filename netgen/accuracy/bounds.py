@@ -13,6 +13,7 @@ from netgen.network.transfer import Bracket, Drives, Transfer
 from netgen.solvers.reduction import couplings_of
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import InputError
+from netgen.support.intervals import lower_text
 from netgen.support.later import changed
 
 # Cover the error of the solves. One resistance comes from a power, which has twice the digits of
@@ -63,8 +64,8 @@ def with_bracket(layout: Layout, solution: Solution, bracket: Bracket) -> Soluti
         lower, upper = bracket.lower.ohms.item(), bracket.upper.ohms.item()
         if solution.error is None and (miss := max(lower - own, own - upper)) > 0:
             warnings += (
-                f"this network's resistance is at least {100 * miss / upper:.2g}% from the true "
-                "resistance, which lies between the bounds",
+                f"this network's resistance is at least {lower_text(100 * miss / upper, '', 2)}% "
+                "from the true resistance, which lies between the bounds",
             )
     bounds = driven(bracket, ports).bounds(ports)
     return changed(

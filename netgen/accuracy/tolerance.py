@@ -20,6 +20,7 @@ from netgen.network.transfer import Bracket
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import GridError, InputError, NetgenError, SolveError
 from netgen.support.later import Later, changed
+from netgen.support.units import rounded_up
 
 _SHOWN_JUNCTION = Options(tol=1e-2, max_nodes=100_000)
 
@@ -109,6 +110,7 @@ def shortfall(layout: Layout, tol: float, reached: float, is_off_curve: bool = F
         cure += ", or give each smooth part of a material's function its own region"
     if is_off_curve:
         cure = "the outline's curves are not known precisely enough for a smaller error"
+    reached = rounded_up(reached)
     return f"the tolerance {tol:g} was not reached: the relative error may be {reached:.1e}; {cure}"
 
 

@@ -21,7 +21,7 @@ from netgen.network.network import Network
 from netgen.solvers.matrices import degrees_of
 from netgen.support.arrays import Floats
 from netgen.support.errors import InputError
-from netgen.support.units import engineering
+from netgen.support.units import engineering, rounded_up
 
 Measured = TypeVar("Measured")
 Best = TypeVar("Best")
@@ -142,7 +142,8 @@ def tolerance_warnings(layout: Layout | None, tol: float, error: float) -> list[
     cure = "; raise --max-nodes, or ask for later times or lower frequencies"
     if layout is None:
         cure = "; its values span too wide a range for that many digits"
-    missed = f"the tolerance {tol:g} was not reached: the relative error may be {error:.1e}{cure}"
+    shown = rounded_up(error)
+    missed = f"the tolerance {tol:g} was not reached: the relative error may be {shown:.1e}{cure}"
     return [missed] * (error > tol) + [_UNSEEN] * bool(layout and layout.varies_smoothly)
 
 
