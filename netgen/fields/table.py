@@ -19,17 +19,20 @@ def write_table(path: StrPath, columns: Columns) -> None:
     """The header is in ASCII, which every program reads alike."""
     require_writable(path, FIELD_TABLE)
     header = [f"{name} ({unit})".translate(_IN_ASCII) if unit else name for name, unit in columns]
+    # Beside an error, values are written in full, since rounding would add to it.
+    style = "{!r}" if any(name.endswith("_error") for name, _ in columns) else "{:.12g}"
     with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(header)
         for first in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
-            parts = (_cells(column[first : first + _ROWS_AT_ONCE]) for column in columns.values())
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            parts = (_cells(column[rows], style) for column in columns.values())
             writer.writerows(zip(*parts, strict=True))
 
 
-def _cells(column: NDArray[Any]) -> list[str]:
+def _cells(column: NDArray[Any], style: str) -> list[str]:
     if column.dtype.kind != "f":
         return list(column)
-    cells = np.array(list(map("{:.12g}".format, (column + 0.0).tolist())), dtype=object)
+    cells = np.array(list(map(style.format, (column + 0.0).tolist())), dtype=object)
     cells[np.isnan(column)] = ""
     return list(cells)

@@ -105,6 +105,13 @@ def test_every_printed_value_of_a_bar_covers_its_exact_one():
     assert abs(voltage - volts * 6 / 7) <= error and abs(density - volts / 7) <= density_error
 
 
+def test_a_table_with_errors_holds_every_digit(tmp_path):
+    samples = netgen.load(example_path("l_bend")).solve(tol=1e-3).at([(1, 1)], tol=1e-3)
+    samples.to_csv(tmp_path / "at.csv")
+    row = (tmp_path / "at.csv").read_text().splitlines()[1].split(",")
+    assert list(map(float, row[2:4])) == [samples.voltage[0], samples.voltage_error]
+
+
 def test_a_study_rounds_its_bounds_outward():
     study = netgen.load(example_path("l_bend")).study(1, levels=4)
     heading, *rows = next(study_tables(study))[1]
