@@ -108,7 +108,7 @@ def test_a_bare_map_needs_no_problem_file(run, tmp_path):
 
 def test_a_bare_stack_is_a_solid_and_needs_its_scale(run):
     np.save("block.npy", np.full((2, 2, 8), 3.0))
-    assert "give cell" in run("solve", "block.npy", "--values", "resistivity", status=2)
+    assert "give --cell" in run("solve", "block.npy", "--values", "resistivity", status=2)
     found = run("solve", "block.npy", "--values", "resistivity", "--cell", 2, "--json")
     assert found["resistance"] == approx(3)
 

@@ -84,7 +84,7 @@ def test_an_output_replaces_an_empty_file_or_one_of_its_own_kind(run, tmp_path, 
     ("arguments", "message"),
     [
         (["solve", L_BEND, "--solver", "fast"], "solver"),
-        (["solve", L_BEND, "--nodes-at", "middles"], "nodes_at"),
+        (["solve", L_BEND, "--nodes-at", "middles"], "--nodes-at"),
         (["solve", L_BEND, "--tol", 2], "relative error"),
         (["solve", L_BEND, "--plot", "a.png", "--view", "potental"], "'potential'"),
         (["solve", L_BEND, "--plot", "a.png", "--tubes", -1], "tubes"),

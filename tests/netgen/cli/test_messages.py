@@ -54,7 +54,7 @@ def files(run):
 def test_an_error_about_a_bare_file_names_a_flag(run, files, command, flag):
     message = run("solve", *command.split(), status=2)
     assert flag in message
-    assert not any(key in message for key in (" = ", "region", "terminal"))
+    assert not any(key in message for key in (" = ", "region"))
 
 
 def test_an_error_about_a_problem_file_still_names_a_key(run, files):
