@@ -1,10 +1,13 @@
 """Users' text, made safe for a deck."""
 
 import re
+import textwrap
 from collections.abc import Iterable
 
 _UNSAFE = re.compile(r"[^a-z0-9_]+")
-_LONGEST_NAME, _LONGEST_COMMENT = 40, 200
+_LONGEST_NAME, _LONGEST_COMMENT = 40, 1000
+# PSpice is reported to refuse a longer line.
+LONGEST_LINE = 132
 
 
 def identifiers(names: Iterable[str], prefix: str) -> list[str]:
@@ -24,10 +27,11 @@ def is_identifier(name: str) -> bool:
 
 
 def comment(text: str) -> str:
-    """One line that stays a comment.
+    """Give text as lines that stay comments, and that are short enough for any simulator.
 
     The space after the star matters: ngspice runs a line that starts with *#. A backslash
     is kept from the end of the line, where it could join on the next.
     """
-    line = text[:_LONGEST_COMMENT].encode("unicode_escape").decode("ascii").rstrip()
-    return f"* {line}{'.' if line.endswith(chr(92)) else ''}\n"
+    escaped = text[:_LONGEST_COMMENT].encode("unicode_escape").decode("ascii")
+    lines = textwrap.wrap(escaped, LONGEST_LINE - len("* ."), break_on_hyphens=False)
+    return "".join(f"* {line}.\n" if line.endswith("\\") else f"* {line}\n" for line in lines)

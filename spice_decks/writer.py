@@ -1,18 +1,21 @@
 """The lines of a deck. Values are plain decimal or exponent numbers, at full precision."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import textwrap
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from math import copysign
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spice_decks.names import comment
+from spice_decks.names import LONGEST_LINE, comment
 
 _LINES_A_CHUNK = 50_000
-_PINS_A_LINE = 8
 # ngspice takes a conductance under this for a missing one.
 _DEFAULT_PIVOT = 1e-13
+# ngspice allows a truncation error of 7e-17 C in an empty capacitor: 70 µV of rounding in this one.
+UNIT_FARADS = 1e-12
 
 
 @dataclass(frozen=True)
@@ -38,25 +41,47 @@ def element_lines(
     ends: NDArray[np.signedinteger[Any]],
     amounts: NDArray[np.floating[Any]],
     first: int = 1,
+    spell: Callable[[float], str] = repr,
 ) -> Iterator[str]:
-    """Resistors or capacitors, numbered from `first`, in chunks of many lines."""
+    """Resistors or capacitors, numbered from `first`, in chunks of many lines.
+
+    `spell` gives the text of each value.
+    """
     names = np.array(nodes, dtype=object)
     for start in range(0, len(amounts), _LINES_A_CHUNK):
         chunk = slice(start, start + _LINES_A_CHUNK)
         # A grid has few distinct values, and formatting them is the slow part.
         distinct, which = np.unique(amounts[chunk], return_inverse=True)
-        values = np.array(list(map(repr, distinct.tolist())), dtype=object)[which]
+        values = np.array(list(map(spell, distinct.tolist())), dtype=object)[which]
         numbers = range(first + start, first + start + len(values))
         rows = zip(numbers, *names[ends[chunk]].T.tolist(), values.tolist(), strict=True)
-        yield "".join([f"{letter}{number} {a} {b} {value}\n" for number, a, b, value in rows])
+        lines = [f"{letter}{number} {a} {b} {value}\n" for number, a, b, value in rows]
+        yield "".join(map(card, lines) if max(map(len, lines)) > LONGEST_LINE else lines)
 
 
-def subcircuit_header(name: str, pins: Sequence[str]) -> str:
-    rows = [" ".join(pins[i : i + _PINS_A_LINE]) for i in range(0, len(pins), _PINS_A_LINE)]
-    return f".subckt {name} " + "\n+ ".join(rows) + "\n"
+def as_unit_capacitors(farads: float) -> str:
+    """Spell a capacitance as m copies of 1 pF in parallel.
+
+    ngspice sets its time step from the truncation error in the charge of one copy. A large
+    capacitor between two nodes at the same voltage holds a charge that is only rounding error.
+    No step is then short enough, and the run ends with "Timestep too small". In one small copy
+    that charge is under the absolute tolerance, `chgtol`. The circuit's equations are the same.
+    """
+    if abs(farads) <= UNIT_FARADS:
+        return repr(farads)
+    return f"{copysign(UNIT_FARADS, farads)!r} m={abs(farads) / UNIT_FARADS!r}"
+
+
+def card(text: str) -> str:
+    """Give one statement, broken between its words onto continuation lines if it is too long."""
+    lines = textwrap.wrap(
+        text, LONGEST_LINE, subsequent_indent="+ ", break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(lines) + "\n"
 
 
 def pivot_option(smallest_conductance: float) -> str:
+    """Give the option that keeps ngspice from taking this conductance for none, if it is needed."""
     if smallest_conductance > 1e6 * _DEFAULT_PIVOT:
         return ""
     return f".options pivtol={smallest_conductance * 1e-12:.0e}\n"
@@ -67,10 +92,11 @@ def measurement(results: Mapping[str, str], altered: Sequence[Source] = ()) -> I
     yield from (f"alter {source.name.lower()} dc = {float(source.value)!r}\n" for source in altered)
     yield "op\n"
     for name, expression in results.items():
-        yield f"let {name} = {expression}\nprint {name}\n"
+        yield card(f"let {name} = {expression}") + f"print {name}\n"
 
 
 def control_block(lines: Sequence[str]) -> Iterator[str]:
+    """Enclose commands in a block that prints 12 digits and then ends ngspice."""
     yield ".control\nset numdgt=12\n"
     yield from lines
     yield "quit\n.endc\n"

@@ -330,7 +330,7 @@ class Network(networks.Network):
         subckt : str, optional
             Write a part of this name, to include in a circuit, in place of a whole deck.
         control : bool
-            Whether a whole deck has ngspice's control block. Without it, any SPICE runs it.
+            Whether a whole deck has ngspice's control block. Without it, it is plain SPICE3.
 
         Returns
         -------
@@ -369,7 +369,7 @@ class Network(networks.Network):
         subckt : str, optional
             Write a part of this name, to include in a circuit, in place of a whole deck.
         control : bool
-            Whether a whole deck has ngspice's control block. Without it, any SPICE runs it.
+            Whether a whole deck has ngspice's control block. Without it, it is plain SPICE3.
 
         Returns
         -------

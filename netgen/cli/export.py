@@ -75,8 +75,8 @@ def export(
         flag(
             OUTPUT,
             None,
-            "Include ngspice's .control block (the default), or leave it out for another "
-            "simulator.",
+            "Write for ngspice (the default), or write plain SPICE3 for another simulator, with "
+            "no .control block and no m= on capacitors.",
         ),
     ] = True,
     solver: options.Solver = "auto",

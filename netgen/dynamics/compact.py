@@ -22,6 +22,10 @@ from netgen.support.units import rounded_up
 # Each pin's capacitance is raised by this share, so that rounding cannot make the part active.
 _MARGIN = 1e-12
 _ROUNDING = 1e-15
+# A mode's node swings this many times less than its pin. Its rounding error then leaves the voltage
+# of a biased capacitor unchanged between ngspice's Newton iterations. Otherwise the current of a
+# source that holds a pin at rest may never settle within `abstol`. A larger factor costs digits.
+_MODE_ATTENUATION = 100.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,7 +136,8 @@ class CompactModel(Fit):
         subckt : str, optional
             Write a part of this name, to include in a circuit, in place of a whole deck.
         control : bool
-            Whether a whole deck has ngspice's control block. Without it, any SPICE runs it.
+            Whether it is for ngspice, with a control block in a whole deck and multipliers on large
+            capacitors. If not, it is plain SPICE3.
 
         Returns
         -------
@@ -143,15 +148,15 @@ class CompactModel(Fit):
             f"Accuracy: under any drive, {self._accuracy}",
             "Each inner node is one mode. Capacitors may be negative, but the whole is passive",
         ]
-        branches = replace(self._branches(), notes=notes)
+        branches = replace(self._branches(), notes=notes, use_multipliers=control)
         return write_spice(self._static, path, subckt=subckt, control=control, branches=branches)
 
     def _branches(self) -> Branches:
-        """Each mode is a node, scaled to swing about as far as the pin that most drives it."""
+        """Each mode is a node, scaled by the pin that most drives it."""
         part = self._admittance
         stored, taus, charges = part.stored, part.taus, part.charges
         modes, pins = np.arange(len(taus)), len(stored)
-        scales = -charges[modes, np.abs(charges).argmax(axis=1)] / taus
+        scales = -_MODE_ATTENUATION * charges[modes, np.abs(charges).argmax(axis=1)] / taus
         links = scales[:, None] * charges
         # Rounding may leave the pins with a little less capacitance than the modes draw on.
         rest, own = stored - (charges.T / taus) @ charges, np.diag(stored)

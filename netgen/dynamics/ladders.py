@@ -81,7 +81,8 @@ class Ladders(Fit):
         subckt : str, optional
             Write a part of this name, to include in a circuit, in place of a whole deck.
         control : bool
-            Whether a whole deck has ngspice's control block. Without it, any SPICE runs it.
+            Whether it is for ngspice, with a control block in a whole deck and multipliers on large
+            capacitors. If not, it is plain SPICE3.
 
         Returns
         -------
@@ -108,7 +109,7 @@ class Ladders(Fit):
         if form == "foster":
             branches = Branches(ends[farads > 0], farads[farads > 0])
             notes[-1] += ": its inner nodes have no meaning, so do not chain it to a heat sink"
-        branches = replace(branches, notes=notes)
+        branches = replace(branches, notes=notes, use_multipliers=control)
         return write_spice(network, path, subckt=subckt, control=control, branches=branches)
 
     @property

@@ -9,7 +9,7 @@ from netgen.solvers.drive import anchored, by_piece, reference_of
 from netgen.solvers.terminals import solve_network
 from netgen.support.arrays import Ints
 from spice_decks.names import identifiers
-from spice_decks.writer import Source, measurement
+from spice_decks.writer import Source, card, measurement
 
 
 def sources(network: Network, names: Sequence[str], piece: Ints) -> list[Source]:
@@ -72,10 +72,18 @@ def measurements(
     return lines
 
 
-def plain_analysis(network: Network, names: Sequence[str]) -> list[str]:
-    """For other simulators: print the nodes at the terminals, and those nearest the probes."""
+def plain_analysis(network: Network, names: Sequence[str], swept: Source) -> list[str]:
+    """For other simulators: print the nodes at the terminals, and those nearest the probes.
+
+    SPICE3 and Xyce have no `.print op`, so the operating point is a DC sweep of one point.
+    """
     spots = [*(port.centre for port in network.terminals), *filter(None, network.probes.values())]
-    return [".print op", *(f"\n+ v({names[spot.nearest]})" for spot in spots), "\n.op\n"]
+    value = float(swept.value)
+    step = max(abs(value), 1.0)  # so that rounding cannot keep the sweep from ending
+    return [
+        card(".print dc " + " ".join(f"v({names[spot.nearest]})" for spot in spots)),
+        f".dc {swept.name} {value!r} {value!r} {step!r}\n",
+    ]
 
 
 def _resistance(

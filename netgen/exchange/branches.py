@@ -16,7 +16,8 @@ class Branches:
     """Capacitors, and further resistors, between the network's nodes, `modes` more, and COMMON.
 
     The common node is ground in a whole deck, and the last pin of a part. `notes` replace what the
-    deck would say of the network's accuracy.
+    deck would say of the network's accuracy. With `use_multipliers`, a large capacitor is written
+    as many small ones in parallel.
     """
 
     capacitor_ends: Ints
@@ -25,6 +26,7 @@ class Branches:
     ohms: Floats = field(default_factory=lambda: np.empty(0))
     modes: int = 0
     notes: Sequence[str] = ()
+    use_multipliers: bool = False
 
     @classmethod
     def to_common(cls, capacitances: Floats | None) -> "Branches":

@@ -1,6 +1,6 @@
 """A network as a whole SPICE deck, or as a subcircuit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +15,16 @@ from netgen.support.connectivity import connected_components
 from netgen.support.errors import InputError
 from netgen.support.outputs import DECK, require_writable
 from netgen.support.units import rounded_up
-from spice_decks.names import comment, identifiers, is_identifier
+from spice_decks.names import LONGEST_LINE, comment, identifiers, is_identifier
 from spice_decks.values import LEAST_OHMS
-from spice_decks.writer import control_block, element_lines, pivot_option, subcircuit_header
+from spice_decks.writer import (
+    UNIT_FARADS,
+    as_unit_capacitors,
+    card,
+    control_block,
+    element_lines,
+    pivot_option,
+)
 
 # By dimensions: ngspice takes minutes past this, nearly all of it to reorder its matrix.
 _SLOW_NODES = {2: 30_000, 3: 8_000}
@@ -43,7 +50,10 @@ def write_spice(
     control: bool = True,
     branches: Branches | None = None,
 ) -> tuple[str, ...]:
-    """`branches` stand in place of the network's own capacitors."""
+    """Write a whole deck, or a part named `subckt`, and return the warnings.
+
+    `branches` stand in place of the network's own capacitors.
+    """
     require_writable(path, DECK)
     branches = branches or Branches.of(network)
     names = deck_node_names(network)
@@ -63,7 +73,7 @@ def write_spice(
         closing += (
             control_block(measurements(network, names, piece, placed))
             if control
-            else plain_analysis(network, names)
+            else plain_analysis(network, names, placed[0])
         )
         closing.append(".end\n")
     else:
@@ -75,7 +85,9 @@ def write_spice(
             *(f"pin {name!r} is connected to no other pin" for name in lone),
         ]
         pins = [names[port.node] for port in network.terminals]
-        opening = subcircuit_header(subckt, pins + [COMMON_PIN] * branches.has_common)
+        if branches.has_common:
+            pins.append(COMMON_PIN)
+        opening = card(f".subckt {subckt} {' '.join(pins)}")
         closing = [f".ends {subckt}\n"]
     warnings += _ngspice_warnings(network)
 
@@ -104,9 +116,14 @@ def deck_node_names(network: Network) -> list[str]:
 
 
 def require_part_name(subckt: str) -> None:
+    """Refuse a name that SPICE would not take for a subcircuit."""
     if not is_identifier(subckt):
         raise InputError(
             f"subckt {subckt!r} must be a letter, then letters, digits or _, and not gnd"
+        )
+    if len(f".subckt {subckt}") > LONGEST_LINE:
+        raise InputError(
+            f"the subckt name does not fit in a line of {LONGEST_LINE} characters; shorten it"
         )
 
 
@@ -184,10 +201,16 @@ def _branches(
         yield from element_lines(
             "R", names, branches.resistor_ends, branches.ohms, network.resistors + 1
         )
-    if len(branches.farads):
-        rule = ": each cell shares its own among its nodes" * bool(network.cells)
-        yield "\n" + comment(f"Capacitors, in farads{rule}")
-        yield from element_lines("C", names, branches.capacitor_ends, branches.farads)
+    if not len(branches.farads):
+        return
+    rule = ": each cell shares its own among its nodes" if network.cells else ""
+    yield "\n" + comment(f"Capacitors, in farads{rule}")
+    spell: Callable[[float], str] = repr
+    if branches.use_multipliers and np.abs(branches.farads).max() > UNIT_FARADS:
+        spell = as_unit_capacitors
+        yield comment("m copies are in parallel, so that rounding cannot stall ngspice's time step")
+        yield comment("For a simulator with no m, rnetgen export --no-control gives plain values")
+    yield from element_lines("C", names, branches.capacitor_ends, branches.farads, spell=spell)
 
 
 def _resistors(network: Network, names: Sequence[str]) -> Iterator[str]:

@@ -18,10 +18,11 @@ def matrices_of(part, folder):
     nodes = list(dict.fromkeys([*cards[0][2:-1], *(n for card in cards[1:-1] for n in card[1:3])]))
     nodes.remove("common")
     found = {letter: np.zeros((len(nodes),) * 2) for letter in "RC"}
-    for name, first, second, value in cards[1:-1]:
+    for name, first, second, *factors in cards[1:-1]:
+        value = np.prod([float(factor.removeprefix("m=")) for factor in factors])
         across = np.array([(node == first) - (node == second) for node in nodes])
-        assert name[0] == "C" or float(value) > 0
-        found[name[0]] += np.outer(across, across) * float(value) ** (1 if name[0] == "C" else -1)
+        assert name[0] == "C" or value > 0
+        found[name[0]] += np.outer(across, across) * value ** (1 if name[0] == "C" else -1)
     return found["R"], found["C"]
 
 

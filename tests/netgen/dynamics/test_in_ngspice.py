@@ -49,8 +49,8 @@ def test_tran_and_ac_agree_with_ours(seed, is_reduced, tmp_path):
     within = 2e-5 if is_reduced else 1e-6
     assert ours.impedance == approx(theirs["v(a)"], rel=within)
     assert ours.terminals["c"].current == approx(-theirs["i(v1)"], abs=within * 3)
-    theirs = run(part, tmp_path, f".tran {tau / 300} {3 * tau}\n.end\n")
-    late = theirs["time"] > tau / 30
+    theirs = run(part, tmp_path, f".tran {tau / 3000} {3 * tau}\n.end\n")
+    late = np.flatnonzero(theirs["time"] > tau / 30)[::10]
     ours = network.transient(theirs["time"][late])
     for name in "ab":
         wave = theirs[f"v({name})"][late]
@@ -71,7 +71,7 @@ def test_a_ladder_runs_as_the_network_does(form, tmp_path):
 def test_a_reduced_part_keeps_the_charge_of_a_pulse(tmp_path):
     network = patchwork(0)
     network.compact_model(1, tol=0.05).to_spice(path := tmp_path / "part.lib", subckt="part")
-    bench = "X1 a b c 0 part\nI1 0 a pwl(0 0 1 2 2 0)\n.tran 0.1 600 uic\n.end\n"
+    bench = "X1 a b c 0 part\nI1 0 a pwl(0 0 1 2 2 0)\n.tran 0.02 600 uic\n.end\n"
     theirs = waveforms(["bench\n", path.read_text(), TIGHT, bench])
     assert theirs["v(b)"][-1] == approx(2 / network.capacitances.sum(), rel=1e-5)
 

@@ -6,7 +6,7 @@ from pytest import approx
 
 from netgen import InputError, Network, Probe, Rectangle, Region
 from netgen.network.network import Port, Stencil
-from spice_decks import operating_point
+from spice_decks import operating_point, waveforms
 
 pytestmark = pytest.mark.needs("ngspice")
 BAR = Region(Rectangle(0, 0, 4, 1), sheet_resistance=10)
@@ -105,6 +105,33 @@ def test_two_parts_in_series(example, simulate, deck, reduce):
 def test_a_deck_with_no_control_block_runs(example, deck):
     example("l_bend").network(1).to_spice(deck, control=False)
     assert -1 / operating_point([deck.read_text()])["i(v1)"] == approx(2.4910840907)
+
+
+@pytest.mark.parametrize("volts", [0, 1e-15, -3.3, 1e20])
+def test_a_plain_deck_prints_a_dc_sweep_of_one_point(bar, deck, volts):
+    bar(BAR).network(0.5).driven({"left": volts, "right": 1}).to_spice(deck, control=False)
+    assert ".print dc " in deck.read_text() and ".print op" not in deck.read_text()
+    assert waveforms([deck.read_text()], 20)["i(v1)"].tolist() == approx([(1 - volts) / 40])
+
+
+@pytest.mark.parametrize("options", [{}, {"control": False}, {"subckt": "p" * 120}])
+def test_no_line_is_over_132_characters(bar, simulate, deck, options):
+    long = "a name that is far too long \\" * 9
+    probes = [Probe(long + str(x), (x + 0.123456789, 0.3)) for x in range(3)]
+    problem = bar(BAR, probes=probes, title="Ω" * 90)
+    terminals = [replace(t, name=long + t.name) for t in problem.terminals]
+    network = replace(problem, terminals=terminals).network(0.5)
+    replace(network, warnings=["*# quit " * 50]).to_spice(deck, **options)
+    text = deck.read_text()
+    assert max(map(len, text.splitlines())) <= 132 and text.count("quit") >= 50
+    if "subckt" in options:
+        text = f"bench\n{text}X1 a 0 {options['subckt']}\nV1 a 0 1\n.op\n.end\n"
+    if options:
+        assert operating_point([text])["i(v1)"] == approx(-1 / 40)
+    else:
+        expected = [40, *(1 - probe.point[0] / 4 for probe in probes)]
+        printed = [v for name, v in simulate(deck).items() if name.startswith(("res", "probe"))]
+        assert sorted(printed) == approx(sorted(expected))
 
 
 def test_a_refused_export_leaves_the_old_file(example, deck):
