@@ -107,7 +107,7 @@ def _climb(
             found = discretise(layout, replace(options, step=first / 2**level))
             network, lower, upper = found.network, None, None
             if measure:
-                values, latest = measure(network), network.warnings
+                values, latest = measure(network), (*network.warnings, *network._storage_warnings)
             else:
                 solution = bounded(layout, found, solve_network(network), options)
                 values, latest = _values(solution), solution.warnings

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -23,12 +24,15 @@ from netgen.model.options import Options
 from netgen.model.parts import storage
 from netgen.network.network import Network
 from netgen.network.transfer import Transfer
-from netgen.solvers.reduction import reduce_network, require_ideal, storage_left_out
+from netgen.solvers.reduction import reduce_network, require_ideal, sparsified, storage_left_out
 from netgen.solvers.terminals import solve_network
+from netgen.support.arrays import Floats
 from netgen.support.errors import GridError, SolveError
 
 # A network that falls short with fewer nodes than this was stopped by a corner, not by its size.
 _STALLED_NODES = 50_000
+# Where the tolerance is missed, weak resistors may add this share to an error shown to two digits.
+_UNNOTICED_SHARE = 0.01
 
 
 def network_to_tolerance(layout: Layout, tol: float, options: Options) -> Network:
@@ -56,17 +60,23 @@ def network_to_tolerance(layout: Layout, tol: float, options: Options) -> Networ
 
 
 def part_to_tolerance(layout: Layout, tol: float, options: Options) -> Network:
-    """One resistor between each two terminals, from the best value of their matrix."""
+    """At most one resistor between each two terminals, from the best value of their matrix.
+
+    Weak ones are left out as far as the tolerance allows, and the error counts that.
+    """
     require_ideal(t.name for t in layout.problem.terminals if t.contact != "ideal")
     for aim in (tol, tol / 4, tol / 30):  # leaving out negative couplings adds to the error
         found = solve_to_tolerance(layout, max(aim, 1e-9), replace(options, bounds=False))
         if (transfer := found._transfer) is None or found.relative_error is None:
             return reduce_network(network_to_tolerance(layout, tol, options))
+        error_of = partial(_error_of, transfer, found.relative_error)
         couplings = transfer.couplings()
-        own = Transfer.of_couplings(transfer.drives, couplings)
-        error = (1 + found.relative_error) * (1 + transfer.distance(own)) - 1
+        error = error_of(couplings)
         if error <= tol or found.relative_error > aim:
             break
+    spare = (tol - error) / (1 + error) if error <= tol else _UNNOTICED_SHARE * error
+    couplings = sparsified(couplings, spare)
+    error = error_of(couplings)
     ends, method = np.argwhere(np.triu(couplings) > 0), f"{found.method}, reduced to its terminals"
     part = replace(
         bare_terminals(layout), ends=ends, conductances=couplings[tuple(ends.T)], method=method
@@ -75,6 +85,11 @@ def part_to_tolerance(layout: Layout, tol: float, options: Options) -> Network:
     if any(storage(region, layout.metres) for region in layout.problem.regions):
         warnings.append(storage_left_out(part.physics))
     return _with_accuracy(part, error, found.proved, warnings)
+
+
+def _error_of(best: Transfer, best_error: float, couplings: Floats) -> float:
+    """The relative error of a network of these siemens, under any drive."""
+    return (1 + best_error) * (1 + best.distance(Transfer.of_couplings(best.drives, couplings))) - 1
 
 
 def _with_accuracy(network: Network, error: float, is_proved: bool, warnings: list[str]) -> Network:

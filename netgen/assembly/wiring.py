@@ -7,6 +7,7 @@ import numpy as np
 
 from netgen.assembly.misfits import LostTerminal, Misfit
 from netgen.geometry.layout import Layout
+from netgen.geometry.storage import missing_storage_warnings
 from netgen.geometry.touching import may_touch
 from netgen.model.physics import PHYSICS
 from netgen.model.problem import distinct_terminals
@@ -117,6 +118,7 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
         units=layout.problem.units,
         places=None if wiring.places is None else wiring.places[kept],
         capacitances=capacitances,
+        _storage_warnings=missing_storage_warnings(layout),
         physics=layout.problem.physics,
         layers=layers.names,
         node_layers=layers.at(wiring.positions[is_node]) if layers.names else None,

@@ -16,11 +16,10 @@ from netgen.cli.source import (
     ShapeFlags,
     open_problem,
     open_with_files,
-    require_other,
     with_shape_flags,
 )
 from netgen.support.errors import InputError, import_extra
-from netgen.support.outputs import BATCH_TABLE, require_writable
+from netgen.support.outputs import BATCH_TABLE, require_other, require_writable
 
 _CONNECT_SECONDS = 10
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from netgen.cli.output import print_json, print_table, print_warnings
-from netgen.cli.source import ShapeFlags, open_problem, require_other
+from netgen.cli.source import ShapeFlags, open_problem
 from netgen.readers import format_suffix, is_board
 from netgen.support.errors import InputError, blame, unknown
-from netgen.support.outputs import DECK_SUFFIXES
+from netgen.support.outputs import DECK_SUFFIXES, require_other
 from netgen.support.units import engineering
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _MOST_LISTED = 200
 
 
 def open_circuit(
-    file: Path, edges: str | None, flags: ShapeFlags, **grid: object
+    file: Path, edges: str | None, flags: ShapeFlags, *outputs: Path | None, **grid: object
 ) -> Circuit | Network | None:
     """A deck with its own sources, or a network between terminals; None for a problem."""
     suffix, terminals = format_suffix(file), flags.terminal or ()
@@ -37,10 +37,8 @@ def open_circuit(
         flags.refuse("an edge list", ["terminal", "decimal"])
         return read_edge_list(file, terminals, edges, decimal=flags.decimal)
     flags.refuse("a deck", ["terminal"])
-    from netgen.api.circuits import read_deck
-
     refuse_flags("a deck", edges=edges)
-    circuit = read_deck(file)
+    circuit = _open_deck(file, *outputs)
     return circuit.network(terminals) if terminals or circuit.pins else circuit
 
 
@@ -56,10 +54,8 @@ def open_rc(
     require_other(file, *outputs)
     with blame(file):
         if format_suffix(file) in DECK_SUFFIXES:
-            from netgen.api.circuits import read_deck
-
             refuse_flags("a deck", **grid)
-            return read_deck(file).rc_network(terminals or (), probes or ()), {}
+            return _open_deck(file, *outputs).rc_network(terminals or (), probes or ()), {}
         if is_board(file):
             raise InputError("a board is read without capacitance, so it has no response in time")
         problem = open_problem(file, ShapeFlags(terminal=list(terminals or ()) or None), *outputs)
@@ -67,6 +63,16 @@ def open_rc(
         for name in set(probes or ()).difference(known):
             raise unknown("probe", name, known or ["(the file has none)"])
         return problem, {**grid, "progress": tell}
+
+
+def _open_deck(file: Path, *outputs: Path | None) -> Circuit:
+    """Refuses `outputs` that would replace the deck, or a file that it includes."""
+    from netgen.api.circuits import read_deck
+
+    circuit = read_deck(file)
+    for read in circuit._files:
+        require_other(read, *outputs)
+    return circuit
 
 
 def show_operating_point(point: OperatingPoint, as_json: bool) -> None:

@@ -7,9 +7,9 @@ from netgen.cli import options
 from netgen.cli.circuits import open_circuit, open_rc, refuse_flags
 from netgen.cli.help import GRID, OUTPUT, OWN, flag
 from netgen.cli.output import print_json, print_warnings, printable, status_line
-from netgen.cli.source import ShapeFlags, open_problem, require_other, with_shape_flags
+from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
 from netgen.support.errors import InputError, blame, unknown
-from netgen.support.outputs import WORKBOOK
+from netgen.support.outputs import WORKBOOK, require_other
 from netgen.support.units import rounded_up
 
 
@@ -132,7 +132,7 @@ def export(
     Options(**grid)
     choice("solver", solver, SOLVERS)
     with blame(file):
-        circuit = open_circuit(file, edges, flags, bound=bound, **grid)
+        circuit = open_circuit(file, edges, flags, output, bound=bound, **grid)
         problem = None if circuit is not None else open_problem(file, flags, output)
     if checked_kind(output, subckt, control) == WORKBOOK and (reduce or problem is None):
         raise InputError("a spreadsheet needs a problem's whole grid; write a deck or .csv instead")

@@ -11,7 +11,7 @@ from netgen.cli.boards import board_files, board_problem
 from netgen.cli.help import BOARD, MATERIAL, READING, flag
 from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
 from netgen.support.errors import InputError, blame
-from netgen.support.outputs import DECK_SUFFIXES
+from netgen.support.outputs import DECK_SUFFIXES, require_other
 
 if TYPE_CHECKING:
     from netgen.api.problem import Problem
@@ -212,9 +212,3 @@ def open_with_files(path: Path, flags: ShapeFlags) -> tuple["Problem", list[Path
         problem, files = load_with_files(path)
         flags.refuse("a problem file")
         return promoted(Problem, problem), files
-
-
-def require_other(file: Path, *outputs: Path | None) -> None:
-    for output in outputs:
-        if output is not None and output.resolve() == file.resolve():
-            raise InputError(f"{output} is the input; choose another file to write")

@@ -63,7 +63,7 @@ class Ladders(Fit):
         form : {"foster", "cauer"}
         """
         rows = [{"stage": n} | row for n, row in enumerate(self._stages(form), 1)]
-        require_writable(path, LADDER_TABLE)
+        require_writable(path, LADDER_TABLE, self._like._source_files)
         write_records(path, rows)
 
     def to_spice(
@@ -76,7 +76,7 @@ class Ladders(Fit):
         path : path
             The file to write.
         form : {"cauer", "foster"}
-            Cauer's has one more pin, for the common node of its capacitors. Foster's holds only
+            Cauer's has one more pin, for the common node of its capacitors. Either holds only
             while the ambient pin is steady, so it must not be joined to a further heat sink.
         subckt : str, optional
             Write a part of this name, to include in a circuit, in place of a whole deck.
@@ -108,7 +108,7 @@ class Ladders(Fit):
         ]
         if form == "foster":
             branches = Branches(ends[farads > 0], farads[farads > 0])
-            notes[-1] += ": its inner nodes have no meaning, so do not chain it to a heat sink"
+            notes[-1] += ": its inner nodes have no physical meaning"
         branches = replace(branches, notes=notes, use_multipliers=control)
         return write_spice(network, path, subckt=subckt, control=control, branches=branches)
 
@@ -129,7 +129,15 @@ class Ladders(Fit):
 def ladders(source: Network | Problem, fmax: float, tol: float | None, options: Options) -> Ladders:
     found = reduced(source, _source_and_ambient, fmax, tol, options)
     network, ((fed,), held) = found.network, _source_and_ambient(found.network)
-    words, warnings, ambient = PHYSICS[network.physics], found.warnings, held[0].voltage
+    words, ambient = PHYSICS[network.physics], held[0].voltage
+    ambient_name = "+".join(port.name for port in held)
+    load = "a heat sink" if network.physics == "thermal" else "a load"
+    warnings = (
+        *found.warnings,
+        f"a Cauer or Foster ladder holds only while pin {ambient_name!r} is at a steady "
+        f"{words.potential}, so it is wrong with {load} attached there; for that, leave out "
+        "--ladder, which gives a compact model",
+    )
     if len({port.voltage for port in held}) > 1:
         warnings += (
             f"the held terminals differ in {words.potential}, so the ladder gives only the rise "
@@ -138,7 +146,7 @@ def ladders(source: Network | Problem, fmax: float, tol: float | None, options: 
         ambient = 0.0
     ports = [
         replace(fed, centre=Stencil.at(0)),
-        Port("+".join(port.name for port in held), Stencil.at(1), voltage=ambient),
+        Port(ambient_name, Stencil.at(1), voltage=ambient),
     ]
     like = Network(
         np.empty((0, 2), int),
@@ -148,6 +156,7 @@ def ladders(source: Network | Problem, fmax: float, tol: float | None, options: 
         warnings=warnings,
         title=network.title,
         physics=network.physics,
+        _source_files=network._source_files,
     )
     foster = foster_stages(found.admittance, 2 * np.pi * fmax)
     return Ladders(

@@ -123,7 +123,8 @@ def reduced(
         part, error = thinned(full.admittance, found.parts, rates, goal)
     error = full.error + _BETWEEN_SAMPLES * error
     error /= max(1 - error, 0.1)
-    warnings = [*full.network.warnings, *warnings, *tolerance_warnings(layout, tol, error)]
+    warnings = [*full.network.warnings, *full.network._storage_warnings, *warnings]
+    warnings += tolerance_warnings(layout, tol, error)
     return Reduced(full.network, part, fmax, error, layout is not None, tuple(warnings))
 
 

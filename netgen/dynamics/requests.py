@@ -187,7 +187,7 @@ def _shared(answer: Answer) -> dict[str, Any]:
         "elmore_delays": by_name(trace.delays),
         "integration_error": answer.integration_error,
         "method": f"{network.method}{refinement}; rational Krylov projection",
-        "warnings": (*network.warnings, *answer.warnings),
+        "warnings": (*network.warnings, *network._storage_warnings, *answer.warnings),
         "relative_error": errors and errors.relative,
         "voltage_error": errors and errors.voltages.max(axis=1),
         "current_error": errors and errors.currents.max(axis=1),

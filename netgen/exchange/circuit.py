@@ -56,13 +56,16 @@ class OperatingPoint:
 
 
 def read_deck(path: StrPath) -> "Circuit":
+    files: list[Path] = []
+
     def read_named(file: Path) -> str:
+        files.append(file.absolute())
         with blame(file):
             return read_text(file)
 
     with blame(path):
         try:
-            return Circuit(read_netlist(Path(path), read_named), Path(path).name)
+            return Circuit(read_netlist(Path(path), read_named), Path(path).name, files)
         except DeckError as error:
             raise InputError(str(error)) from None
 
@@ -73,6 +76,7 @@ class Circuit:
 
     _netlist: Netlist
     title: str
+    _files: Sequence[Path] = ()  # the deck, and all that it includes
 
     def __repr__(self) -> str:
         return (
@@ -250,6 +254,7 @@ class Circuit:
             warnings=warnings,
             title=self.title,
             names=names,
+            _source_files=self._files,
         )
         return network, place
 

@@ -70,6 +70,7 @@ def read_edge_list(
             warnings=[*table.warnings, *_lookalike_warnings(index), *islice(doubts, 1)],
             title=Path(path).name,
             names=list(index),
+            _source_files=[Path(path).absolute()],
         )
 
 

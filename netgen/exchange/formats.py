@@ -1,5 +1,6 @@
 """Writing a network in the format that a file's extension names."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from scipy import sparse
@@ -18,7 +19,9 @@ _KINDS = {
 }
 
 
-def checked_kind(path: StrPath, subckt: str | None, control: bool) -> Kind:
+def checked_kind(
+    path: StrPath, subckt: str | None, control: bool, inputs: Iterable[Path] = ()
+) -> Kind:
     """All that can be found wrong with an export before there is a network."""
     suffix = Path(path).suffix.lower()
     if suffix not in _KINDS:
@@ -30,14 +33,14 @@ def checked_kind(path: StrPath, subckt: str | None, control: bool) -> Kind:
         require_part_name(subckt)
     if kind == WORKBOOK:
         import_extra("openpyxl", "xlsx")
-    require_writable(path, kind)
+    require_writable(path, kind, inputs)
     return kind
 
 
 def write_network(
     network: Network, path: StrPath, subckt: str | None, control: bool
 ) -> tuple[str, ...]:
-    kind = checked_kind(path, subckt, control)
+    kind = checked_kind(path, subckt, control, network._source_files)
     if kind == DECK:
         return write_spice(network, path, subckt=subckt, control=control)
     said = f"{kind.name} cannot hold the {PHYSICS[network.physics].storage}, so that is left out"

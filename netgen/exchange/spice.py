@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from netgen.exchange.bench import measurements, plain_analysis, sources
 from netgen.exchange.branches import COMMON_PIN, Branches
@@ -11,7 +13,7 @@ from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Place
 from netgen.solvers.drive import by_piece, drive_warnings
 from netgen.support.atomic import StrPath, write_text
-from netgen.support.connectivity import connected_components
+from netgen.support.connectivity import connected_components, merge_parallel
 from netgen.support.errors import InputError
 from netgen.support.outputs import DECK, require_writable
 from netgen.support.units import rounded_up
@@ -54,7 +56,7 @@ def write_spice(
 
     `branches` stand in place of the network's own capacitors.
     """
-    require_writable(path, DECK)
+    require_writable(path, DECK, network._source_files)
     branches = branches or Branches.of(network)
     names = deck_node_names(network)
     piece = connected_components(network.ends, network.nodes)
@@ -89,7 +91,7 @@ def write_spice(
             pins.append(COMMON_PIN)
         opening = card(f".subckt {subckt} {' '.join(pins)}")
         closing = [f".ends {subckt}\n"]
-    warnings += _ngspice_warnings(network)
+    warnings += [*network._storage_warnings, *_ngspice_warnings(network, branches)]
 
     def lines() -> Iterator[str]:
         yield from _preamble(network, names, branches)
@@ -137,7 +139,7 @@ def require_pins(network: Network, subckt: str) -> None:
             )
 
 
-def _ngspice_warnings(network: Network) -> list[str]:
+def _ngspice_warnings(network: Network, branches: Branches) -> list[str]:
     warnings = []
     if network.nodes > _SLOW_NODES[max(network.positions.shape[1], 2)]:
         warnings.append(
@@ -146,20 +148,33 @@ def _ngspice_warnings(network: Network) -> list[str]:
         )
         if network.capacitances is not None:
             warnings[-1] += f", and --fmax keeps its {PHYSICS[network.physics].storage}"
-    if (
-        network.resistors
-        and (span := network.conductances.max() / network.conductances.min()) > _HARD_CONTRAST
-    ):
+    if (span := _span(network)) > _HARD_CONTRAST:
         warnings.append(
             f"the resistors span a factor of {span:.0e}, at which ngspice can lose digits or be "
             "wholly wrong without complaint; compare it with rnetgen solve"
         )
-    if tiny := np.count_nonzero(1 / network.conductances < LEAST_OHMS):
+    if tiny := np.count_nonzero(np.append(1 / network.conductances, branches.ohms) < LEAST_OHMS):
         warnings.append(
             f"{tiny:,} resistors are under {LEAST_OHMS} ohms; ngspice 45 raises them to that "
             "value, and so gives another answer"
         )
     return warnings
+
+
+def _span(network: Network) -> float:
+    """The greatest conductance over the least one that the current may be forced through.
+
+    That one is in the maximum spanning forest. A weaker resistor has a better path beside it, so it
+    does no harm if elimination rounds it away.
+    """
+    if not network.resistors:
+        return 1.0
+    span = network.conductances.max() / network.conductances.min()
+    if span <= _HARD_CONTRAST:
+        return float(span)
+    ends, siemens = merge_parallel(network.ends, network.conductances)
+    ohms = sparse.csr_array((1 / siemens, (ends[:, 0], ends[:, 1])), (network.nodes,) * 2)
+    return float(network.conductances.max() * minimum_spanning_tree(ohms).max())
 
 
 def _preamble(network: Network, names: Sequence[str], branches: Branches) -> Iterator[str]:

@@ -5,7 +5,7 @@ import numpy as np
 from netgen.geometry.contacts import between_slabs, is_pin, meeting, off_axis, vertices_reached
 from netgen.geometry.layout import Film, Layout
 from netgen.model.parts import contact_resistance
-from netgen.support.arrays import NONE, Bools
+from netgen.support.arrays import NONE, Bools, Ints
 from netgen.support.errors import InputError, blame
 
 
@@ -15,6 +15,7 @@ def place_films(layout: Layout) -> None:
     is_open = (layout.nominal > 0) & ~is_held
     free_segments = (layout.contact == NONE) & is_open[:, layout.plane.beside].any(axis=2)
     free_plates = (layout.plate == NONE) & np.logical_or(*between_slabs(is_open))
+    surfaces: dict[int, Ints] = {}
     for index, entry in enumerate(layout.problem.terminals):
         if not (resistance := contact_resistance(entry)):
             continue
@@ -32,10 +33,12 @@ def place_films(layout: Layout) -> None:
             segments, plates = _surface(layout, index)
             segments, plates = segments & free_segments, plates & free_plates
             layout.contact[segments], layout.plate[plates] = index, index
+            surfaces[index] = np.flatnonzero(np.append(segments, plates))
             if layout.problem.kind == "planar":
                 siemens *= _thickness(layout, segments[0], entry.on)
             layout.films[index] = Film(siemens)
     _require_uncovered(layout)
+    layout.warnings += _covered_warnings(layout, surfaces)
 
 
 def transfer_length(layout: Layout, index: int) -> float:
@@ -114,3 +117,34 @@ def _require_uncovered(layout: Layout) -> None:
         raise InputError(
             f"other terminals cover all of terminal {name!r}; move it, or give them one name"
         )
+
+
+def _covered_warnings(layout: Layout, surfaces: dict[int, Ints]) -> list[str]:
+    """`surfaces` has each entry's place among the segments and then the plates.
+
+    A later entry that lies wholly within an earlier one is the usual way to make an exception to
+    it, so that gets no warning while some of the earlier one is left.
+    """
+    entries, owners = layout.problem.terminals, np.append(layout.contact, layout.plate)
+    kinds = [(entry.name, contact_resistance(entry)) for entry in entries]
+    warnings = []
+    for index, surface in surfaces.items():
+        shown = np.unique(owners[surface]).tolist()
+        others = [other for other in shown if kinds[other] != kinds[index]]
+        is_hidden = others == shown
+        if not is_hidden:
+            others = [other for other in others if not np.isin(surfaces[other], surface).all()]
+        key = "heat_transfer" if entries[index].heat_transfer else "contact_resistance"
+        subject = f"terminal entry {index + 1} ({entries[index].name!r})"
+        if not shown:
+            warnings.append(
+                f"ideal terminals cover all of {subject}, so its {key} has no effect; move or "
+                "remove it"
+            )
+        elif others:
+            warnings.append(
+                f"{'all' if is_hidden else 'part'} of {subject} is covered by the later entry "
+                f"{others[0] + 1} ({entries[others[0]].name!r}), so its {key} has no effect there; "
+                "list the wider entry first, or keep the two apart"
+            )
+    return warnings

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import IntEnum
+from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -96,6 +97,8 @@ class Network:
     _via_resistors: Ints | None = None  # of the layout's vias, counted back from -1; 0 for none
     _contact_resistors: range = range(0)  # counted likewise; the second end is the terminal
     _corner_cells: CornerCells | None = None
+    _storage_warnings: Sequence[str] = ()  # they matter only where the capacitors are used
+    _source_files: Sequence[Path] = ()  # that it was read from, which no export may replace
 
     def __post_init__(self) -> None:
         ends, conductances = np.asarray(self.ends), np.asarray(self.conductances, dtype=float)

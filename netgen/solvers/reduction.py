@@ -17,6 +17,7 @@ from netgen.support.errors import InputError, unknown
 
 # Weak couplings are small differences of the drive, so they need more digits than a resistance.
 _STRICTNESS = 1e3
+_ROUNDING = float(np.finfo(float).eps)
 
 
 def reduce_network(network: Network, keep: Sequence[str] = (), solver: str = "auto") -> Network:
@@ -37,7 +38,8 @@ def storage_left_out(physics: str) -> str:
 
 
 def network_of_pins(network: Network, pins: Sequence[Port], couplings: Floats) -> Network:
-    ends = np.argwhere(np.triu(couplings) > 1e-300)
+    """The network of these siemens between the pins, without those that are lost in rounding."""
+    ends = np.argwhere(np.triu(sparsified(couplings, _ROUNDING)) > 1e-300)
     ports = [
         Port(pin.name, Stencil.at(index), voltage=pin.voltage, current=pin.current)
         for index, pin in enumerate(pins)
@@ -52,7 +54,25 @@ def network_of_pins(network: Network, pins: Sequence[Port], couplings: Floats) -
         units=network.units,
         physics=network.physics,
         method=f"{network.method}, reduced to its terminals",
+        _source_files=network._source_files,
     )
+
+
+def sparsified(couplings: Floats, tol: float) -> Floats:
+    """Leave out the weakest couplings, so that no resistance rises by more than the share `tol`.
+
+    Under any drive, a coupling takes at most the share g·R of the power, where R is the effective
+    resistance between its ends. That is its leverage score. So without a set whose scores sum to
+    s, the conductance matrix lies between (1 − s)·G and G. A coupling that is the only path has a
+    score of 1, and always stays.
+    """
+    first, second = np.nonzero(np.triu(couplings, 1))
+    scores = couplings[first, second] * _pairwise_of_couplings(couplings.copy())[first, second]
+    order = np.argsort(scores)
+    weak = order[np.cumsum(scores[order]) <= tol / (1 + tol)]
+    kept = couplings.copy()
+    kept[first[weak], second[weak]] = kept[second[weak], first[weak]] = 0.0
+    return kept
 
 
 def conductance_matrix(network: Network) -> Floats:

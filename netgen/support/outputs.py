@@ -1,7 +1,8 @@
-"""The kinds of file that are written, and the check that none replaces a file of another kind."""
+"""The kinds of file that are written, and the check that none replaces a file of the user's."""
 
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,45 +11,69 @@ from netgen.support.errors import InputError
 
 DECK_SUFFIXES = (".cir", ".ckt", ".sp", ".spice", ".net", ".spok", ".lib", ".sub", ".inc")
 _HEAD_BYTES = 2**16
-_ANY_TABLE = rb"[,;\t]|\n.*\S|\d \d"
+# A whole line that is none of those that any version has put in a deck.
+_FOREIGN_LINE = (
+    rb"\n(?![*+\r\n]|[RCVI]\w* \S+ \S+|(set|op|let|print|alter|echo|quit)\b"
+    rb"|\.(subckt|ends?|control|endc|options pivtol|print (op|dc)|op|dc)\b)[^\n]*\n"
+)
 
 
 @dataclass(frozen=True)
 class Kind:
-    """`mark` finds a file of this kind by its content, whatever its name.
-
-    Some extensions are also those of maps and drawings; `rival` finds such a file.
-    """
+    """`mark` finds a file of this kind that this program wrote, by its content."""
 
     name: str
     suffixes: tuple[str, ...]
     mark: bytes
-    rival: bytes | None = None
 
 
-DECK = Kind("a SPICE deck", DECK_SUFFIXES, rb"\A\* Resistor network of")
-EDGE_LIST = Kind("an edge list", (".csv",), rb"\Afrom,to,conductance", _ANY_TABLE)
-GRAPH = Kind("a GraphML graph", (".graphml",), rb"<graphml")
-MATRIX = Kind("a Matrix Market file", (".mtx",), rb"\A%%MatrixMarket")
-WORKBOOK = Kind("a relaxation workbook", (".xlsx",), rb'"Voltages".*"Readings"', rb"<sheet |\APK")
-BATCH_TABLE = Kind("a batch's table", (".csv",), rb"\A\W*index\W+name\W", _ANY_TABLE)
-STUDY_TABLE = Kind("a study's table", (".csv",), rb"\A\W*quantity\W+boundary\W", _ANY_TABLE)
-RESPONSE_TABLE = Kind("a response's table", (".csv",), rb"\A(time|frequency),[it]", _ANY_TABLE)
-LADDER_TABLE = Kind("a ladder's table", (".csv",), rb"\Astage,resistance,", _ANY_TABLE)
-FIELD_TABLE = Kind("a field's table", (".csv",), rb"\A[xr] \(\w+\),[yz] \(", _ANY_TABLE)
-FIELD = Kind("a field", (".csv", ".vtu", ".vtk"), FIELD_TABLE.mark + rb"|resistor-netgen: ", rb"\S")
-PLOT = Kind("a plot", (".png", ".svg", ".pdf"), rb"Matplotlib v", rb"\A\x89PNG|<svg|\A%PDF")
-ANIMATION = Kind("an animation", (".gif",), rb"(?s)\AGIF.*NETSCAPE2", rb"\AGIF")
-PAGE = Kind("a web page", (".html", ".htm"), rb"(?i)\A<!doctype html>")
+DECK = Kind(
+    "a SPICE deck",
+    DECK_SUFFIXES,
+    rb"(?s)\A(?!.*%b)\* Resistor network of.*?\n\* \d+ nodes and \d+ resistors?; " % _FOREIGN_LINE,
+)
+EDGE_LIST = Kind("an edge list", (".csv",), rb"\Afrom,to,conductance")
+GRAPH = Kind("a GraphML graph", (".graphml",), rb'(?s)<graphml.*attr.name="(conductance|terminal)"')
+MATRIX = Kind("a Matrix Market file", (".mtx",), rb"\A%%MatrixMarket.*\n% ?Laplacian of a resistor")
+WORKBOOK = Kind("a relaxation workbook", (".xlsx",), rb'"Voltages".*"Readings"')
+BATCH_TABLE = Kind("a batch's table", (".csv",), rb"\A\W*index\W+name\W")
+STUDY_TABLE = Kind("a study's table", (".csv",), rb"\A\W*quantity\W+boundary\W")
+RESPONSE_TABLE = Kind("a response's table", (".csv",), rb"\A(time|frequency),[it]")
+LADDER_TABLE = Kind("a ladder's table", (".csv",), rb"\Astage,resistance,")
+FIELD_TABLE = Kind("a field's table", (".csv",), rb"\A[xr] \(\w+\),[yz] \(")
+FIELD = Kind("a field", (".csv", ".vtu", ".vtk"), FIELD_TABLE.mark + rb"|resistor-netgen: ")
+PLOT = Kind("a plot", (".png", ".svg", ".pdf"), rb"Matplotlib v")
+ANIMATION = Kind("an animation", (".gif",), rb"(?s)\AGIF.*NETSCAPE2")
+PAGE = Kind("a report", (".html", ".htm"), rb"(?s)\A<!doctype html>.*'none'; img-src data:;")
 
 
 def require_suffix(path: StrPath, kind: Kind) -> None:
+    """Refuse a name whose extension is not one of this kind's."""
     if Path(path).suffix.lower() not in kind.suffixes:
         raise InputError(f"{path}: its name must end in {' or '.join(kind.suffixes)}")
 
 
-def require_writable(path: StrPath, kind: Kind) -> None:
-    """Refuse a place that cannot be written, or that holds something else which would be lost."""
+def require_other(file: Path, *outputs: StrPath | None) -> None:
+    """Refuse an output that is this input file, under any name or link."""
+    for output in filter(None, outputs):
+        try:
+            is_input = file.samefile(output)
+        except OSError:  # one of them does not exist
+            continue
+        if is_input:
+            raise InputError(
+                f"{output} is the input, or a file that the input names; choose another file to "
+                "write"
+            )
+
+
+def require_writable(path: StrPath, kind: Kind, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a place that cannot be written, or that holds something which would be lost.
+
+    Only an earlier output of this kind may be replaced, and only if it is not among the `inputs`.
+    """
+    for file in inputs:
+        require_other(file, path)
     target = Path(path).resolve()
     try:
         if not target.parent.is_dir():
@@ -62,12 +87,10 @@ def require_writable(path: StrPath, kind: Kind) -> None:
         head = _head(target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
-    if not head.strip() or re.search(kind.mark, head):
-        return
-    if target.suffix.lower() not in kind.suffixes or (kind.rival and re.search(kind.rival, head)):
+    if head.strip() and not re.search(kind.mark, head):
         raise InputError(
-            f"{path} already exists and is another kind of file, not {kind.name}, so it was left "
-            "as it is; choose another name to write to, or delete it first"
+            f"{path} already exists and is another kind of file, not {kind.name} as rnetgen writes "
+            "it, so it was left as it is; choose another name to write to, or delete it first"
         )
 
 

@@ -67,3 +67,17 @@ def test_a_solids_part_is_an_estimate():
     assert not part.proved and part.relative_error <= 1e-3
     exact = (1 + analytic.slab_contact(0.25, 1)) / 2
     assert part.solve().resistance == approx(exact, rel=part.relative_error)
+
+
+@pytest.mark.parametrize("tol", [1e-2, 1e-4])
+def test_weak_resistors_are_left_out_and_counted_in_the_error(tol, tmp_path):
+    pads = [Terminal(f"p{x}", Line([[x, 0], [x + 3, 0]])) for x in range(0, 32, 4)]
+    strip = Problem([Region(Rectangle(0, 0, 31, 1), sheet_resistance=1)], pads)
+    part = strip.network(tol=tol, reduced=True)
+    assert part.proved and part.relative_error <= tol
+    # Each pad screens the next by about exp(-3π/2), so only near neighbours can matter.
+    assert np.ptp(part.ends, axis=1).max() <= 1 + np.log(100 / tol) / (1.5 * np.pi)
+    assert part.to_spice(tmp_path / "part.lib", subckt="part") == ()
+    lower, upper = strip.solve(tol=1e-7).pairwise_bounds()
+    found, within = part.pairwise_resistances(), 1 + part.relative_error
+    assert (found <= upper * within).all() and (found >= lower / within).all()

@@ -132,11 +132,11 @@ def test_solve_draws(run, tmp_path, name, start):
 
 
 def test_a_picture_that_fails_leaves_the_old_one(run, tmp_path):
-    (tmp_path / "a.png").write_text("old")
+    (tmp_path / "a.png").write_text("Matplotlib v3")
     assert "slice is for solids" in run(
         "solve", L_BEND, "--plot", "a.png", "--slice", "z=1", status=2
     )
-    assert (tmp_path / "a.png").read_text() == "old"
+    assert (tmp_path / "a.png").read_text() == "Matplotlib v3"
 
 
 def test_relax_prints_equations_and_writes_pictures(run):

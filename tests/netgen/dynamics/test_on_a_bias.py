@@ -85,13 +85,13 @@ def test_plain_values_are_what_stalls_ngspice(tmp_path):
 
 def test_newtons_iterations_settle_in_a_part_with_many_modes(simulate, tmp_path):
     """The current of the ambient's source is then rounding alone, and must repeat to 1 pA."""
-    chips = [Terminal(f"j{x}", Line([[x, 5], [x + 2, 5]])) for x in (1, 5, 9)]
+    chips = [Terminal(f"j{x}", Line([[x, 5], [x + 2, 5]])) for x in (1, 5, 9, 13)]
     block = Region(Rectangle(0, 0, 16, 5), thickness=16, material="copper")
     problem = Problem(
         [block], [*chips, Terminal("b", Side("bottom"))], units="mm", physics="thermal"
     )
-    problem.network(0.25).compact_model(1e3, tol=1e-4).to_spice(tmp_path / "p.lib", subckt="part")
-    runs = list(product([25, 85, -40, 300.15], [1e-7, 1e-6, 1e-5, 1e-4, 1e-3]))
+    problem.network(0.25).compact_model(100, tol=1e-4).to_spice(tmp_path / "p.lib", subckt="part")
+    runs = list(product([25, 85, -40, 300.15, 125.7], [1e-7, 1e-6, 1e-5, 1e-4, 1e-3]))
     commands = "".join(
         f"alter v1 dc = {bias}\ndelete all\nstop after 1000\ntran {step} {40 * step}\n"
         f"let done{n} = maximum(time) / {40 * step}\nlet rest{n} = maximum(v(j1))\n"
@@ -99,7 +99,7 @@ def test_newtons_iterations_settle_in_a_part_with_many_modes(simulate, tmp_path)
         for n, (bias, step) in enumerate(runs)
     )
     (deck := tmp_path / "bench.cir").write_text(
-        "bench\n.include p.lib\nX1 j1 j5 j9 b 0 part\nV1 b 0 0\n"
+        "bench\n.include p.lib\nX1 j1 j5 j9 j13 b 0 part\nV1 b 0 0\n"
         f".control\n{commands}quit\n.endc\n.end\n"
     )
     printed = simulate(deck)

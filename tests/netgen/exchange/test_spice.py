@@ -135,10 +135,11 @@ def test_no_line_is_over_132_characters(bar, simulate, deck, options):
 
 
 def test_a_refused_export_leaves_the_old_file(example, deck):
-    deck.write_text("old")
+    example("l_bend").network(1).to_spice(deck)
+    old = deck.read_text()
     with pytest.raises(InputError, match="uniform"):
         example("disk_uniform").network(0.05).to_spice(deck, subckt="part")
-    assert [path.read_text() for path in deck.parent.iterdir()] == ["old"]
+    assert [path.read_text() for path in deck.parent.iterdir()] == [old]
 
 
 def test_a_deck_too_large_for_ngspice_names_the_cure(example, deck):
@@ -168,6 +169,14 @@ def test_only_a_grid_says_that_its_value_depends_on_the_step(example, deck):
 def chain_of(ohms):
     ports = [Port("a", Stencil.at(0), current=1.0), Port("b", Stencil.at(2), voltage=0.0)]
     return Network(np.array([[0, 1], [1, 2]]), np.full(2, 1 / ohms), np.empty((3, 0)), ports)
+
+
+def test_a_weak_resistor_is_warned_of_only_if_the_current_must_cross_it(simulate, deck):
+    chain = chain_of(1.0)
+    assert "span a factor of 1e+14" in replace(chain, conductances=[1, 1e-14]).to_spice(deck)[0]
+    bypassed = replace(chain, ends=np.array([[0, 1], [1, 2], [0, 2]]), conductances=[1, 1, 1e-14])
+    assert bypassed.to_spice(deck) == ()
+    assert simulate(deck)["resistance"] == approx(2, rel=1e-11)
 
 
 def test_resistors_that_newer_ngspice_would_raise_are_warned_of(deck):

@@ -4,8 +4,10 @@ import mpmath
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.linalg import eigvalsh
 
-from netgen import Line, Problem, Rectangle, Region, Terminal
+from netgen import Line, Network, Problem, Rectangle, Region, Terminal
+from netgen.network.network import Port, Stencil
 from netgen.solvers import nodal, reduction
 
 
@@ -71,3 +73,21 @@ def test_uniform_contacts_read_as_when_each_pair_is_driven(ohms):
         pair = names[first], names[second]
         alone = network.four_terminal_resistance(*pair, *pair)
         assert table[first, second] == table[second, first] == approx(alone, rel=1e-9)
+
+
+@pytest.mark.parametrize("tol", [0.5, 1e-3, 1e-9])
+def test_sparsifying_changes_no_drives_power_by_more_than_the_tolerance(tol):
+    links = np.triu(10 ** np.random.default_rng(1).uniform(-14, 0, (20, 20)), 1)
+    links += links.T
+    kept = reduction.sparsified(links, tol)
+    assert 0 < np.count_nonzero(kept) < np.count_nonzero(links)
+    lost, left = ((np.diag(one.sum(axis=1)) - one)[1:, 1:] for one in (links - kept, kept))
+    assert tol / 100 < eigvalsh(lost, left).max() <= tol
+
+
+def test_an_exact_reduction_leaves_out_what_rounds_away_but_never_an_only_path():
+    ends = np.array([[0, 1], [1, 2], [0, 2], [2, 3]])
+    ports = [Port(name, Stencil.at(node)) for node, name in enumerate("abcd")]
+    reduced = Network(ends, [1, 1, 1e-30, 1e-30], np.empty((4, 0)), ports).reduce()
+    assert reduced.ends.tolist() == [[0, 1], [1, 2], [2, 3]]
+    assert reduced.pairwise_resistances()[0].tolist() == approx([0, 1, 2, 1e30])

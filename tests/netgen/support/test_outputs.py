@@ -3,7 +3,28 @@ from contextlib import nullcontext
 import pytest
 
 from netgen.support.errors import InputError
-from netgen.support.outputs import DECK, EDGE_LIST, PLOT, STUDY_TABLE, require_writable
+from netgen.support.outputs import (
+    DECK,
+    EDGE_LIST,
+    GRAPH,
+    MATRIX,
+    PAGE,
+    PLOT,
+    STUDY_TABLE,
+    require_writable,
+)
+
+FIRST_VERSION = """* Resistor network of a.toml
+* 2 nodes and 1 resistors; values in ohms
+R1 t_a t_b 2.5
+
+V1 t_a 0 DC 1.0
+I2 0 t_b DC 0.0
+.print op
++ v(t_a)
+.op
+.end
+"""
 
 
 @pytest.mark.parametrize(
@@ -13,16 +34,24 @@ from netgen.support.outputs import DECK, EDGE_LIST, PLOT, STUDY_TABLE, require_w
         ("a.csv", "from,to,conductance\na,b,1\n", STUDY_TABLE, True),
         ("a.csv", "1,2\n3,4\n", EDGE_LIST, True),
         ("a.csv", "\n", EDGE_LIST, False),
-        ("a.cir", "an older deck\n", DECK, False),
+        ("a.cir", FIRST_VERSION, DECK, False),
+        ("a.cir", FIRST_VERSION.replace("\n", "\r\n"), DECK, False),
+        ("a.cir", FIRST_VERSION.replace(".op", "X1 t_a 0 load\n.op"), DECK, True),
+        ("a.cir", FIRST_VERSION.replace(".op", ".tran 1m 1"), DECK, True),
+        ("a.cir", "My filter\nR1 a 0 1k\n.end\n", DECK, True),
+        ("a.lib", "* Resistor network of my filter\nR1 a 0 1k\n", DECK, True),
+        ("a.graphml", "<graphml><graph/></graphml>", GRAPH, True),
+        ("a.mtx", "%%MatrixMarket matrix array real general\n1 1\n2\n", MATRIX, True),
+        ("a.html", "<!doctype html><p>My page", PAGE, True),
         ("a.toml", "[[region]]\n", DECK, True),
         ("a.svg", "<svg><rect/></svg>", PLOT, True),
     ],
 )
-def test_only_a_file_of_the_same_kind_may_be_replaced(tmp_path, name, content, kind, is_kept):
-    (tmp_path / name).write_text(content)
+def test_only_an_earlier_output_may_be_replaced(tmp_path, name, content, kind, is_kept):
+    (tmp_path / name).write_bytes(content.encode())
     with pytest.raises(InputError, match="another kind") if is_kept else nullcontext():
         require_writable(tmp_path / name, kind)
-    assert (tmp_path / name).read_text() == content
+    assert (tmp_path / name).read_bytes() == content.encode()
 
 
 def test_a_missing_folder_is_named(tmp_path):
