@@ -1,9 +1,11 @@
 """A network as a whole SPICE deck, or as a subcircuit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from netgen.exchange.bench import measurements, plain_analysis, sources
 from netgen.exchange.branches import COMMON_PIN, Branches
@@ -11,13 +13,20 @@ from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Place
 from netgen.solvers.drive import by_piece, drive_warnings
 from netgen.support.atomic import StrPath, write_text
-from netgen.support.connectivity import connected_components
+from netgen.support.connectivity import connected_components, merge_parallel
 from netgen.support.errors import InputError
 from netgen.support.outputs import DECK, require_writable
 from netgen.support.units import rounded_up
-from spice_decks.names import comment, identifiers, is_identifier
+from spice_decks.names import LONGEST_LINE, comment, identifiers, is_identifier
 from spice_decks.values import LEAST_OHMS
-from spice_decks.writer import control_block, element_lines, pivot_option, subcircuit_header
+from spice_decks.writer import (
+    UNIT_FARADS,
+    as_unit_capacitors,
+    card,
+    control_block,
+    element_lines,
+    pivot_option,
+)
 
 # By dimensions: ngspice takes minutes past this, nearly all of it to reorder its matrix.
 _SLOW_NODES = {2: 30_000, 3: 8_000}
@@ -43,8 +52,11 @@ def write_spice(
     control: bool = True,
     branches: Branches | None = None,
 ) -> tuple[str, ...]:
-    """`branches` stand in place of the network's own capacitors."""
-    require_writable(path, DECK)
+    """Write a whole deck, or a part named `subckt`, and return the warnings.
+
+    `branches` stand in place of the network's own capacitors.
+    """
+    require_writable(path, DECK, network._source_files)
     branches = branches or Branches.of(network)
     names = deck_node_names(network)
     piece = connected_components(network.ends, network.nodes)
@@ -63,7 +75,7 @@ def write_spice(
         closing += (
             control_block(measurements(network, names, piece, placed))
             if control
-            else plain_analysis(network, names)
+            else plain_analysis(network, names, placed[0])
         )
         closing.append(".end\n")
     else:
@@ -75,9 +87,11 @@ def write_spice(
             *(f"pin {name!r} is connected to no other pin" for name in lone),
         ]
         pins = [names[port.node] for port in network.terminals]
-        opening = subcircuit_header(subckt, pins + [COMMON_PIN] * branches.has_common)
+        if branches.has_common:
+            pins.append(COMMON_PIN)
+        opening = card(f".subckt {subckt} {' '.join(pins)}")
         closing = [f".ends {subckt}\n"]
-    warnings += _ngspice_warnings(network)
+    warnings += [*network._storage_warnings, *_ngspice_warnings(network, branches)]
 
     def lines() -> Iterator[str]:
         yield from _preamble(network, names, branches)
@@ -104,9 +118,14 @@ def deck_node_names(network: Network) -> list[str]:
 
 
 def require_part_name(subckt: str) -> None:
+    """Refuse a name that SPICE would not take for a subcircuit."""
     if not is_identifier(subckt):
         raise InputError(
             f"subckt {subckt!r} must be a letter, then letters, digits or _, and not gnd"
+        )
+    if len(f".subckt {subckt}") > LONGEST_LINE:
+        raise InputError(
+            f"the subckt name does not fit in a line of {LONGEST_LINE} characters; shorten it"
         )
 
 
@@ -120,7 +139,7 @@ def require_pins(network: Network, subckt: str) -> None:
             )
 
 
-def _ngspice_warnings(network: Network) -> list[str]:
+def _ngspice_warnings(network: Network, branches: Branches) -> list[str]:
     warnings = []
     if network.nodes > _SLOW_NODES[max(network.positions.shape[1], 2)]:
         warnings.append(
@@ -129,20 +148,33 @@ def _ngspice_warnings(network: Network) -> list[str]:
         )
         if network.capacitances is not None:
             warnings[-1] += f", and --fmax keeps its {PHYSICS[network.physics].storage}"
-    if (
-        network.resistors
-        and (span := network.conductances.max() / network.conductances.min()) > _HARD_CONTRAST
-    ):
+    if (span := _span(network)) > _HARD_CONTRAST:
         warnings.append(
             f"the resistors span a factor of {span:.0e}, at which ngspice can lose digits or be "
             "wholly wrong without complaint; compare it with rnetgen solve"
         )
-    if tiny := np.count_nonzero(1 / network.conductances < LEAST_OHMS):
+    if tiny := np.count_nonzero(np.append(1 / network.conductances, branches.ohms) < LEAST_OHMS):
         warnings.append(
             f"{tiny:,} resistors are under {LEAST_OHMS} ohms; ngspice 45 raises them to that "
             "value, and so gives another answer"
         )
     return warnings
+
+
+def _span(network: Network) -> float:
+    """The greatest conductance over the least one that the current may be forced through.
+
+    That one is in the maximum spanning forest. A weaker resistor has a better path beside it, so it
+    does no harm if elimination rounds it away.
+    """
+    if not network.resistors:
+        return 1.0
+    span = network.conductances.max() / network.conductances.min()
+    if span <= _HARD_CONTRAST:
+        return float(span)
+    ends, siemens = merge_parallel(network.ends, network.conductances)
+    ohms = sparse.csr_array((1 / siemens, (ends[:, 0], ends[:, 1])), (network.nodes,) * 2)
+    return float(network.conductances.max() * minimum_spanning_tree(ohms).max())
 
 
 def _preamble(network: Network, names: Sequence[str], branches: Branches) -> Iterator[str]:
@@ -184,10 +216,16 @@ def _branches(
         yield from element_lines(
             "R", names, branches.resistor_ends, branches.ohms, network.resistors + 1
         )
-    if len(branches.farads):
-        rule = ": each cell shares its own among its nodes" * bool(network.cells)
-        yield "\n" + comment(f"Capacitors, in farads{rule}")
-        yield from element_lines("C", names, branches.capacitor_ends, branches.farads)
+    if not len(branches.farads):
+        return
+    rule = ": each cell shares its own among its nodes" if network.cells else ""
+    yield "\n" + comment(f"Capacitors, in farads{rule}")
+    spell: Callable[[float], str] = repr
+    if branches.use_multipliers and np.abs(branches.farads).max() > UNIT_FARADS:
+        spell = as_unit_capacitors
+        yield comment("m copies are in parallel, so that rounding cannot stall ngspice's time step")
+        yield comment("For a simulator with no m, rnetgen export --no-control gives plain values")
+    yield from element_lines("C", names, branches.capacitor_ends, branches.farads, spell=spell)
 
 
 def _resistors(network: Network, names: Sequence[str]) -> Iterator[str]:

@@ -6,7 +6,7 @@ from pytest import approx
 
 from netgen import InputError, Network, Probe, Rectangle, Region
 from netgen.network.network import Port, Stencil
-from spice_decks import operating_point
+from spice_decks import operating_point, waveforms
 
 pytestmark = pytest.mark.needs("ngspice")
 BAR = Region(Rectangle(0, 0, 4, 1), sheet_resistance=10)
@@ -107,11 +107,39 @@ def test_a_deck_with_no_control_block_runs(example, deck):
     assert -1 / operating_point([deck.read_text()])["i(v1)"] == approx(2.4910840907)
 
 
+@pytest.mark.parametrize("volts", [0, 1e-15, -3.3, 1e20])
+def test_a_plain_deck_prints_a_dc_sweep_of_one_point(bar, deck, volts):
+    bar(BAR).network(0.5).driven({"left": volts, "right": 1}).to_spice(deck, control=False)
+    assert ".print dc " in deck.read_text() and ".print op" not in deck.read_text()
+    assert waveforms([deck.read_text()], 20)["i(v1)"].tolist() == approx([(1 - volts) / 40])
+
+
+@pytest.mark.parametrize("options", [{}, {"control": False}, {"subckt": "p" * 120}])
+def test_no_line_is_over_132_characters(bar, simulate, deck, options):
+    long = "a name that is far too long \\" * 9
+    probes = [Probe(long + str(x), (x + 0.123456789, 0.3)) for x in range(3)]
+    problem = bar(BAR, probes=probes, title="Ω" * 90)
+    terminals = [replace(t, name=long + t.name) for t in problem.terminals]
+    network = replace(problem, terminals=terminals).network(0.5)
+    replace(network, warnings=["*# quit " * 50]).to_spice(deck, **options)
+    text = deck.read_text()
+    assert max(map(len, text.splitlines())) <= 132 and text.count("quit") >= 50
+    if "subckt" in options:
+        text = f"bench\n{text}X1 a 0 {options['subckt']}\nV1 a 0 1\n.op\n.end\n"
+    if options:
+        assert operating_point([text])["i(v1)"] == approx(-1 / 40)
+    else:
+        expected = [40, *(1 - probe.point[0] / 4 for probe in probes)]
+        printed = [v for name, v in simulate(deck).items() if name.startswith(("res", "probe"))]
+        assert sorted(printed) == approx(sorted(expected))
+
+
 def test_a_refused_export_leaves_the_old_file(example, deck):
-    deck.write_text("old")
+    example("l_bend").network(1).to_spice(deck)
+    old = deck.read_text()
     with pytest.raises(InputError, match="uniform"):
         example("disk_uniform").network(0.05).to_spice(deck, subckt="part")
-    assert [path.read_text() for path in deck.parent.iterdir()] == ["old"]
+    assert [path.read_text() for path in deck.parent.iterdir()] == [old]
 
 
 def test_a_deck_too_large_for_ngspice_names_the_cure(example, deck):
@@ -141,6 +169,14 @@ def test_only_a_grid_says_that_its_value_depends_on_the_step(example, deck):
 def chain_of(ohms):
     ports = [Port("a", Stencil.at(0), current=1.0), Port("b", Stencil.at(2), voltage=0.0)]
     return Network(np.array([[0, 1], [1, 2]]), np.full(2, 1 / ohms), np.empty((3, 0)), ports)
+
+
+def test_a_weak_resistor_is_warned_of_only_if_the_current_must_cross_it(simulate, deck):
+    chain = chain_of(1.0)
+    assert "span a factor of 1e+14" in replace(chain, conductances=[1, 1e-14]).to_spice(deck)[0]
+    bypassed = replace(chain, ends=np.array([[0, 1], [1, 2], [0, 2]]), conductances=[1, 1, 1e-14])
+    assert bypassed.to_spice(deck) == ()
+    assert simulate(deck)["resistance"] == approx(2, rel=1e-11)
 
 
 def test_resistors_that_newer_ngspice_would_raise_are_warned_of(deck):
