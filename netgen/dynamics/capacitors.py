@@ -8,6 +8,7 @@ from netgen.model.physics import PHYSICS
 from netgen.network.network import Network
 from netgen.support.arrays import Floats, Ints
 from netgen.support.errors import InputError
+from netgen.support.memory import is_out_of_memory
 
 # A matrix within this share of a passive one is taken to be that one, rounded.
 _ROUNDING = 1e-12
@@ -64,6 +65,8 @@ def _is_passive(matrix: sparse.csr_array) -> bool:
     raised = sparse.csc_array(matrix + sparse.diags_array(_ROUNDING * sizes + (sizes == 0)))
     try:
         factors = splu(raised, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
-    except RuntimeError:
+    except RuntimeError as error:
+        if is_out_of_memory(error):
+            raise MemoryError(str(error)) from error
         return False
     return bool((factors.U.diagonal() > 0).all())

@@ -130,7 +130,8 @@ def _without_headings(content: Content) -> Content:
             words=words[1:, 1:],
             rows=rows[1:],
             first_column=column + 1,
-            margins=replace(content.margins, are_guessed=False),
+            # The map stays where its cells are in the file.
+            margins=replace(content.margins, left=column, are_guessed=False),
         )
     elif (not has_corner and rises(across) and rises(down)) or (
         numbers[0, 0] == 0 and len(across) > 1 and counts(numbers[0])
