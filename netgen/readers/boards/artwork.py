@@ -17,6 +17,8 @@ class Layer:
     ----------
     thickness, depth : of a board's copper, and of its mid-plane below the top; None if not stated.
     sheet_resistance : of a chip's layer, in ohms per square.
+    nets : the net of each piece, where the files name nets. It is "" for a piece on no net, and
+        None for the copper of a net tie.
     """
 
     name: str
@@ -24,6 +26,7 @@ class Layer:
     thickness: float | None = None
     depth: float | None = None
     sheet_resistance: float | None = None
+    nets: Sequence[str | None] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ from netgen.readers.boards.fabrication import Fabrication
 from netgen.readers.boards.gerber import overrides
 from netgen.readers.boards.islands import Islands, islands_at
 from netgen.readers.boards.pads import nets_of, pads_called, pads_on
+from netgen.readers.boards.shorts import short_warnings
 from netgen.readers.drawings.areas import united
 from netgen.readers.drawings.outlines import plotted, sharpest_turn
 from netgen.support.atomic import StrPath
@@ -159,6 +160,7 @@ def board_problem(
         areas = {name: _by_layer(artwork, found) for name, found in pads.items()}
         held = {on: [own[on] for own in areas.values() if on in own] for on in board.layers}
         islands = islands_at(artwork, held, made.etch or 0.0)
+        notes += short_warnings(artwork, islands.is_reached)
         vias = list(_vias(artwork, made, islands))
         if not artwork.is_chip:
             notes += made.assumptions(artwork, bool(vias))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -18,33 +19,38 @@ _MITRE = 2.0  # a notch that etching would round off is cut square at this many 
 
 @dataclass(frozen=True, eq=False)
 class Islands:
-    """The separate areas on each layer, and each hole with the layers on which it meets some."""
+    """The separate areas on each layer, and each hole with the layers on which it meets some.
+
+    `is_reached` marks the pieces of each layer that are joined to the pads, dead ends included.
+    """
 
     areas: dict[str, list[shapely.Polygon]]
     holes: list[tuple[Hole, list[str]]]
+    is_reached: dict[str, Bools]
 
 
 def islands_at(artwork: Artwork, pads: Shapes, etch: float) -> Islands:
+    """The copper that is joined to these pads, less what etching and unplated holes remove."""
     plated = [hole for hole in artwork.holes if hole.is_plated]
-    pieces, is_reached = _reached(artwork, plated, pads)
-    holes = [hole for hole, is_in in zip(plated, is_reached, strict=True) if is_in]
+    is_reached, is_drilled = _reached(artwork, plated, pads)
+    holes = [hole for hole, is_in in zip(plated, is_drilled, strict=True) if is_in]
     areas = {}
-    for layer, found in pieces.items():
-        area = united(list(found))
+    for layer in artwork.layers:
+        area = united(list(compress(layer.pieces, is_reached[layer.name])))
         if etch:
             area = area.buffer(-etch, join_style="mitre", mitre_limit=_MITRE)
-        bare = [h.outline for h in artwork.holes if not h.is_plated and layer in h.layers]
+        bare = [h.outline for h in artwork.holes if not h.is_plated and layer.name in h.layers]
         shapely.prepare(area)
         if cut := [outline for outline in bare if area.intersects(outline)]:
             area = area.difference(united(cut))
-        areas[layer] = polygons(area)
-    return _without_dead_ends(areas, holes, pads)
+        areas[layer.name] = polygons(area)
+    return Islands(*_without_dead_ends(areas, holes, pads), is_reached)
 
 
 def _reached(
     artwork: Artwork, holes: Sequence[Hole], pads: Shapes
-) -> tuple[dict[str, np.ndarray], Bools]:
-    """Spreading from the pads: the pieces that are met on each layer, and which holes."""
+) -> tuple[dict[str, Bools], Bools]:
+    """Spreading from the pads: which pieces are met on each layer, and which holes."""
     outlines = np.array([hole.outline for hole in holes], dtype=object)
     drills, is_drilled = shapely.STRtree(outlines), np.zeros(len(holes), dtype=bool)
     trees = {layer.name: shapely.STRtree(layer.pieces) for layer in artwork.layers}
@@ -59,7 +65,7 @@ def _reached(
             is_drilled |= _meets(drills, front, ~passes[name] | is_drilled)
             for other in trees:
                 fronts[other] += list(outlines[is_drilled & ~before & passes[other]])
-    return {name: tree.geometries[is_met[name]] for name, tree in trees.items()}, is_drilled
+    return is_met, is_drilled
 
 
 def _newly_met(tree: shapely.STRtree, front: np.ndarray, is_met: Bools) -> np.ndarray:
@@ -83,7 +89,7 @@ def _meets(tree: shapely.STRtree, shapes: np.ndarray, is_ignored: Bools) -> Bool
 
 def _without_dead_ends(
     areas: Mapping[str, list[shapely.Polygon]], holes: Sequence[Hole], pads: Shapes
-) -> Islands:
+) -> tuple[dict[str, list[shapely.Polygon]], list[tuple[Hole, list[str]]]]:
     """An island with no terminal and a single hole, such as an unused ring, carries nothing."""
     every = [(layer, area) for layer, found in areas.items() for area in found]
     tree = shapely.STRtree([area for _, area in every])
@@ -109,7 +115,7 @@ def _without_dead_ends(
     met: dict[int, set[str]] = {}
     for index, layer in zip(hole[is_live].tolist(), layer_of[island[is_live]], strict=True):
         met.setdefault(index, set()).add(layer)
-    return Islands(
+    return (
         {layer: list(tree.geometries[is_used & (layer_of == layer)]) for layer in areas},
         [(holes[i], [name for name in holes[i].layers if name in met[i]]) for i in sorted(met)],
     )

@@ -115,7 +115,9 @@ def in_copper(holes: np.ndarray, plots: Sequence[Plot]) -> Bools:
     found = np.zeros(len(holes), dtype=bool)
     for plot in plots:
         rest = holes[~found]
-        found[~found] = plot.land_areas(rest) > shapely.area(shapely.buffer(rest, -FIT, quad_segs=2))
+        found[~found] = plot.land_areas(rest) > shapely.area(
+            shapely.buffer(rest, -FIT, quad_segs=2)
+        )
     for plot in plots:
         found[~found] = plot.rings(holes[~found])
     return found

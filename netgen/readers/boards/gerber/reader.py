@@ -21,6 +21,7 @@ from netgen.readers.boards.gerber.roles import Roles, assign_roles
 from netgen.readers.boards.gerber.spans import span_of
 from netgen.readers.boards.gerber.unplaced import rule_out_unknown
 from netgen.readers.boards.holes import as_drilled
+from netgen.readers.boards.kicad.names import as_shown, real_net
 from netgen.readers.drawings.areas import polygons
 from netgen.readers.drawings.gerber.image import read_image
 from netgen.readers.text import parsing
@@ -60,10 +61,10 @@ def _artwork(files: Sequence[File], overrides: Overrides) -> Artwork:
         is_negative, why = stated.get(layer) or drawn_polarity(
             roles, plots, layer, _plated(holes, layer)
         )
-        pieces = polygons(plots[layer].shapes)
+        pieces, nets = _pieces(plots[layer])
         if is_negative:
             area, extent = _plane(roles, plots, _plated(holes))
-            pieces = polygons(area - shapely.union_all(pieces))
+            pieces, nets = polygons(area - shapely.union_all(pieces)), []
             warnings.append(
                 f"{file.name}: it is a negative ({why}), and its copper was taken to fill {extent}"
             )
@@ -73,7 +74,7 @@ def _artwork(files: Sequence[File], overrides: Overrides) -> Artwork:
         rows.append(
             FileRole(file.name, COPPER, _joined(evidence[file].reason, why), layer, polarity)
         )
-        layers.append(Layer(layer, pieces, *made))
+        layers.append(Layer(layer, pieces, *made, nets=nets))
     rows += drill_rows
     rows += [
         FileRole(file.name, found.role, found.reason)
@@ -91,6 +92,18 @@ def _plot(file: File, warnings: list[str]) -> Plot:
         image = read_image(file.text)
     warnings += [f"{file.name}: {warning}" for warning in image.warnings]
     return Plot(image)
+
+
+def _pieces(plot: Plot) -> tuple[list[shapely.Polygon], list[str | None]]:
+    """The polygons that a layer draws, and the net of each. A net tie is an etched component."""
+    members, owners = shapely.get_parts(plot.shapes, return_index=True)
+    parts, member = shapely.get_parts(members, return_index=True)
+    is_polygon = shapely.area(parts) > 0
+    nets = [
+        None if role.function == "EtchedComponent" else real_net(as_shown(role.net))
+        for _, role in plot.image.objects
+    ]
+    return list(parts[is_polygon]), [nets[owner] for owner in owners[member[is_polygon]]]
 
 
 def _holes(

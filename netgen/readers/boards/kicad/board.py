@@ -32,6 +32,7 @@ class Frame:
     reference: str = ""
     at: complex = 0
     turn: complex = 1
+    is_net_tie: bool = False
 
     def locate(self, point: complex) -> complex:
         return self.at + self.turn * point
@@ -105,7 +106,7 @@ class Board:
         else:
             self._omit(item, f"a ({item.kind[:30]} ...)", layers, frame)
         if pieces:
-            self.copper.add(layers, self.copper.count(pieces), net)
+            self.copper.add(layers, self.copper.count(pieces), None if frame.is_net_tie else net)
 
     def _add_zone(self, zone: Item, layers: tuple[str, ...], net: str, frame: Frame) -> None:
         is_filled = False
@@ -132,6 +133,9 @@ class Board:
             shape = padstacks.pad_copper(pad, entry, self._dashes)
             if shape and (is_plated or padstacks.outlasts(shape, bore)):
                 shapes |= dict.fromkeys(on, self.copper.count(outlines.placed(shape, at, turn)))
+        if frame.is_net_tie:  # some ties are only pads that overlap
+            for layer, pieces in shapes.items():
+                self.copper.add([layer], pieces, None)
         self._add_land(pad, name, shapes, outlines.placed(bore, at, turn), self.stackup.names, at)
 
     def _add_via(self, via: Item) -> None:

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from netgen.readers import limits
 from netgen.readers.boards.kicad.expressions import Item
+from netgen.readers.boards.kicad.names import real_net
 from netgen.readers.boards.kicad.stackup import Stackup
 
 Pieces = Sequence[shapely.Polygon]
@@ -42,13 +43,20 @@ class Copper:
     def __init__(self) -> None:
         self.pieces: dict[str, list[shapely.Polygon]] = defaultdict(list)
         self.lands: list[Land] = []
-        self._owners: dict[str, list[tuple[str, bool]]] = defaultdict(list)
+        self._owners: dict[str, list[tuple[str | None, bool]]] = defaultdict(list)
         self._vertices = 0
 
-    def add(self, layers: Iterable[str], pieces: Pieces, net: str, is_zone: bool = False) -> None:
+    def add(
+        self, layers: Iterable[str], pieces: Pieces, net: str | None, is_zone: bool = False
+    ) -> None:
+        """Add copper to some layers. Its `net` is None if it is drawn as part of a net tie."""
         for layer in layers:
             self.pieces[layer] += pieces
             self._owners[layer] += [(net, is_zone)] * len(pieces)
+
+    def nets(self, layer: str) -> list[str | None]:
+        """The net of each piece on a layer."""
+        return [net and real_net(net) for net, _ in self._owners[layer]]
 
     def count(self, pieces: Sequence[Shape]) -> Sequence[Shape]:
         """Hold the pieces to the limit on vertices, and hand them back."""

@@ -29,6 +29,11 @@ def as_shown(net: str) -> str:
     return _SPELLING.sub(lambda match: _SPELLED[match[0]], net)
 
 
+def real_net(net: str) -> str:
+    """A net's name, or "" for the one that KiCad makes up for each pad that is left open."""
+    return "" if net.startswith("unconnected-(") else net
+
+
 class Nets:
     """Items give a net's number up to version 9, and its name from version 10."""
 

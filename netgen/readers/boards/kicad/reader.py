@@ -52,7 +52,11 @@ def _artwork(root: Item) -> Artwork:
         warnings.append("its stack-up lacks a layer or a thickness, so its depths are not used")
     layers = [
         Layer(
-            name, board.copper.pieces[name], stackup.thicknesses.get(name), stackup.depths.get(name)
+            name,
+            board.copper.pieces[name],
+            stackup.thicknesses.get(name),
+            stackup.depths.get(name),
+            nets=board.copper.nets(name),
         )
         for name in stackup.names
     ]
@@ -82,9 +86,8 @@ def _add_footprints(board: Board, footprints: list[Item]) -> list[str]:
     for footprint, name in zip(footprints, names, strict=True):
         if "transform" in footprint:
             raise footprint.fault("is placed by a (transform ...), which is newer than KiCad 10")
-        frame = Frame(
-            name, footprint.point("at", 0), outlines.rotation(footprint.number("at", 0, 2))
-        )
+        turn = outlines.rotation(footprint.number("at", 0, 2))
+        frame = Frame(name, footprint.point("at", 0), turn, _is_net_tie(footprint))
         for item in footprint.items():
             board.add(item, frame)
     shared = sorted({old for old, new in zip(written, names, strict=True) if old and old != new})
@@ -95,6 +98,12 @@ def _add_footprints(board: Board, footprints: list[Item]) -> list[str]:
         f"several footprints share a reference ({listed}), "
         f"so they are called {shared[0]}#1, {shared[0]}#2 and so on, in the order of the file"
     ]
+
+
+def _is_net_tie(footprint: Item) -> bool:
+    """Up to version 6, KiCad knows a net tie by its tags."""
+    tags = " ".join(footprint.values("tags")).lower()
+    return bool(footprint.values("net_tie_pad_groups")) or tags.startswith("net tie")
 
 
 def _has_named_pads(footprint: Item) -> bool:
