@@ -1,6 +1,7 @@
 """Short circuits: copper of two named nets that is joined other than through a net tie."""
 
 from collections.abc import Iterator, Mapping
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -21,7 +22,7 @@ Node = str | int | tuple[str, int]
 def short_warnings(artwork: Artwork, is_reached: Mapping[str, Bools]) -> list[str]:
     """A warning of the shorts among some pieces, which `is_reached` marks on each layer."""
     layers = [layer for layer in artwork.layers if layer.nets]
-    nets = {layer.nets[k] for layer in layers for k in np.flatnonzero(is_reached[layer.name])}
+    nets = {net for layer in layers for net in compress(layer.nets, is_reached[layer.name])}
     if len(nets - {"", None}) < 2:
         return []
     # A disjoint-set forest, in which a set that holds a net has a net as its root.
