@@ -48,7 +48,7 @@ def _artwork(files: Sequence[File], overrides: Overrides) -> Artwork:
     if not drills and len(plots) > 1:
         warnings.append("it has no drill file, so nothing joins its layers")
     drilled = np.concatenate([np.empty(0, dtype=object), *(each.outlines for each in drills)])
-    evidence = roles.evidence | dict(rule_out_unknown(roles, drilled))
+    evidence = roles.evidence | dict(rule_out_unknown(roles, list(plots.values()), drilled))
     job = read_job(roles.having("job"), len(plots), warnings)
     listed, drill_rows = _holes(drills, roles, list(plots.values()))
     # A routed slot is several cuts, and some programs list each via in two files.

@@ -374,6 +374,15 @@ def test_files_that_cannot_be_copper_or_holes_are_passed_over(read):
     ]
 
 
+def test_an_unnamed_mask_is_known_by_its_surface_mount_pads(read):
+    smd = [(15, 8), (20, 8)]
+    files = TWO | {"a.gtl": gerber(PADS + TRACK + flashes(13, smd))}
+    mask = gerber(flashes(12, [*HOLES, *smd]))
+    assert row(read(files | {"x.gbr": mask}), "x.gbr")["role"] == "mask or paste"
+    with pytest.raises(InputError, match="may be copper"):
+        read(files | {"x.gbr": gerber(flashes(12, [*HOLES, *ROW, smd[0]]))})
+
+
 def test_the_listing_is_a_table_of_the_files(write, run):
     listing = run("solve", write(with_inner(flashes(14)) | {"a.gts": gerber(PADS)}))
     lines = [" ".join(line.split()) for line in listing.splitlines()]
