@@ -10,6 +10,7 @@ from netgen.geometry.singularities import Features
 from netgen.grids.fit import fitting_step, is_rectilinear, wanted_lines
 from netgen.grids.graded import is_crowded
 from netgen.grids.lattice import grid_points
+from netgen.meshes.cusps import unresolved_cusps
 from netgen.model.options import Options
 from netgen.support.errors import GridError
 
@@ -30,6 +31,12 @@ class Plan(NamedTuple):
 def plan(layout: Layout, options: Options, skin: float = math.inf) -> Plan:
     """Cells are crowded within `skin` of the terminals, in the layout's units."""
     boundary = options.boundary
+    for cusp in unresolved_cusps(layout)[:1]:
+        raise GridError(
+            f"materials of high contrast touch in a cusp at "
+            f"{layout.layers.place((cusp.real, cusp.imag))}, where no grid can estimate the error; "
+            "part the curves there, or let them overlap"
+        )
     if (
         layout.maps
         and math.prod(2 * len(at) - 1 for at in wanted_lines(layout)) > options.node_limit

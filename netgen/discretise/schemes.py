@@ -176,12 +176,14 @@ def _on_cut_cells(layout: Layout, options: Options, fineness: int) -> Discretisa
 
 def _mesh_scheme(features: Features, options: Options) -> Scheme:
     from netgen.discretise.upper import dual_network
+    from netgen.meshes.cusps import unresolved_cusps
     from netgen.meshes.mesh import Mesh
     from netgen.meshes.networks import corner_network
     from netgen.meshes.sizing import sizing
     from netgen.meshes.triangulation import triangulate
 
     layout, sizes = features.layout, sizing(features)
+    has_bounds = not why_no_bounds(layout) and not len(unresolved_cusps(layout))
 
     def mesh_at(fineness: int, options: Options, has_skin: bool) -> Mesh:
         triangles = triangulate(features, sizes, fineness, options, has_skin)
@@ -201,7 +203,7 @@ def _mesh_scheme(features: Features, options: Options) -> Scheme:
             stout = mesh_at(fineness, options, has_skin=False) if mesh.is_solid else mesh
             return corner_network(stout, as_lower_bound=True), dual_network(stout)
 
-        return Discretisation(network, None if why_no_bounds(layout) else bounding)
+        return Discretisation(network, bounding if has_bounds else None)
 
     if layout.dimensions == 2:
         return Scheme(build, graded_order(features), False)

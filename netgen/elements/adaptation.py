@@ -69,6 +69,9 @@ class Adaptation:
         strength *= _CORNER_SHARE * RING_RATIO ** (2 * (exponents - 0.5).clip(min=0))
         depths = np.ceil(np.log(strength.clip(min=1e-30) / tol) / (_DECAY * exponents)).astype(int)
         is_singular = ((depths > 0) | is_observed) & (degree > 1)
+        # Rings would follow the singularity of a straight wedge, which the true cusp does not have.
+        tips = mesh.corners[conductor.triangle][mesh.is_cusp_tip[conductor.triangle]]
+        is_singular &= ~(is_observed & np.isin(np.arange(len(depths)), tips))
         start = cls(
             conductor, degree, np.where(is_singular, depths.clip(min=1), -1), exponents, is_observed
         )

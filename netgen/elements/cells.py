@@ -21,6 +21,9 @@ from netgen.support.arrays import Bools, Floats, Ints, Points, expand
 
 RING_RATIO = 0.3  # of each ring's radius to the last
 CORE = -1
+# Over a triangle at the tip, the mean of 1/t is 2/t at its far edge. This doubles that, since a
+# polynomial's energy may crowd toward the tip.
+_TIP_DISTANCE = 0.25
 _TERMS = 14  # of an arc's Taylor series, which is then exact to rounding
 # A ring's two triangles, for each choice of its diagonal: their corners, and their edges' sides.
 _HALVES = np.array([[[0, 1, 2], [0, 1, 3]], [[0, 2, 3], [1, 2, 3]]])
@@ -117,6 +120,21 @@ class Cells:
         shares = np.stack([1 - self.at.real - self.at.imag, self.at.real, self.at.imag], axis=2)
         is_off = self.parents.positions.real[self.parent] > 0
         return np.asarray(~((shares > 0) & is_off[:, None]).any(axis=2))
+
+    @property
+    def narrowing(self) -> Floats:
+        """How many times thinner than each cell the conductor that it stands for may be.
+
+        The tip of a cusp is meshed as a straight wedge, whose width goes as the distance t from
+        the tip where the true width goes as t². Squeezing a field into the true cusp multiplies
+        its energy density by at most their ratio.
+        """
+        conductor, x, y = self.conductor, self.at.real, self.at.imag
+        openings = conductor.mesh.openings[conductor.triangle[:, None], self.parents.edge]
+        distances = np.stack([x + y, 1 - x, 1 - y], axis=1)
+        near, far = distances.min(axis=2), distances.max(axis=2)
+        distance, opening = np.where(near > 0, near, _TIP_DISTANCE * far), openings[self.parent]
+        return np.asarray((1 / (opening + (1 - opening) * distance)).prod(axis=1))
 
     def _turned_to_axis(self) -> "Cells":
         """Corner 0 becomes the one that is alone on the axis, or alone off it."""

@@ -101,7 +101,7 @@ class Conductor:
         )
         borders = np.where(contact != NONE, contact, own[mesh.across])
         borders[(borders == NONE) & (mesh.across != NONE)] = INTERIOR
-        points = _points(mesh, triangle, borders[triangle] == INTERIOR)
+        points = mesh.wedges(triangle, borders[triangle] == INTERIOR)
         perfect = np.flatnonzero(is_perfect)
         beside = np.column_stack(
             [borders[perfect], own[mesh.across[perfect]], sheet.owner[mesh.face[perfect]]]
@@ -168,17 +168,6 @@ class Conductor:
                 np.where(least < most, np.nan, own)[self.points],
             )
         return result
-
-
-def _points(mesh: Delaunay, triangle: Ints, is_interior: np.ndarray) -> Ints:
-    number = np.full(len(mesh.face), NONE)
-    number[triangle] = np.arange(len(triangle))
-    cell, edge = np.nonzero(is_interior)
-    other, start = number[mesh.across[triangle[cell], edge]], EDGES[edge, 0]
-    corners = mesh.corners[triangle]
-    same = (corners[other] == corners[cell, start, None]).argmax(axis=1)
-    links = np.column_stack([3 * cell + start, 3 * other + same])
-    return connected_components(links, 3 * len(triangle)).reshape(-1, 3)
 
 
 def _merged(sheet: Sheet, perfect: int, points: Ints, borders: Ints, links: Ints) -> Ints:

@@ -176,7 +176,7 @@ class Fields:
         vias = self.via_currents(potentials, currents) / np.sqrt(self.conductance[cells:])
         grams = vias @ vias.transpose(0, 2, 1)
         found = Measured(*grams, *np.zeros((2, count, cells)))
-        slivers = self.slivers.sum(axis=1)[self.cells.parent]
+        slivers = self.slivers.sum(axis=1)[self.cells.parent] + (self.cells.narrowing - 1)
         condensed, conductance = self._energies.condensed, self.conductance
 
         def measured(batch: Batch) -> Floats:

@@ -1,12 +1,15 @@
 """From a problem to its layout."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from netgen.geometry.arrangement import arrange
+from netgen.geometry.axis import axis_notches
+from netgen.geometry.chords import Chords
+from netgen.geometry.conforming import conforming
 from netgen.geometry.contacts import place_terminals, require_on_conductor
 from netgen.geometry.films import place_films
 from netgen.geometry.floating import without_floating_pieces
@@ -20,6 +23,9 @@ from netgen.model.shapes import Side
 from netgen.support.arrays import NONE, Bools
 from netgen.support.errors import InputError
 
+# Turning and scaling a shape can part its tangent circles by a few roundings, but not this many.
+_ROUNDINGS = 100
+
 
 def lay_out(problem: Problem) -> Layout:
     layers = Layers.of(problem)
@@ -31,25 +37,28 @@ def laid_out_again(layout: Layout, **changes: Any) -> Layout:
     return _laid_out(replace(layout.problem, **changes), layout.layers)
 
 
-def _laid_out(problem: Problem, layers: Layers) -> Layout:
+def _laid_out(problem: Problem, layers: Layers, notches: Sequence[Footprint] = ()) -> Layout:
     vias = list(single_vias(problem))
     parts: list[Region | Terminal | Via] = [*problem.regions, *problem.terminals]
     parts += [via for via in vias for _ in via.between]
     drawn = shapes_of(problem) + [shape for via in vias for shape in end_shapes(via, layers)]
-    shapes = (
+    shapes = [
         replace(found, chord_turn=found.chord_turn or part._faceting.turn)
         for found, part in zip(footprints(drawn), parts, strict=True)
+    ]
+    dimensions, count = 3 if problem.kind == "solid" else 2, len(problem.regions)
+    extent = np.concatenate(
+        [_core(problem, i, shapes[i], dimensions).bounds(dimensions) for i in range(count)]
     )
-    regions, terminals = (
-        list(islice(shapes, len(p))) for p in (problem.regions, problem.terminals)
-    )
-    landings = list(shapes)
-    dimensions = 3 if problem.kind == "solid" else 2
-    cores = [_core(problem, i, found, dimensions) for i, found in enumerate(regions)]
-    extent = np.concatenate([found.bounds(dimensions) for found in cores])
     size, reach = np.ptp(layers.stacked(extent[:, :2]), axis=0).max(), np.abs(extent[:, :2]).max()
     resolution = max(part._faceting.resolution for part in parts)
     tolerance = max(SAME_POINT * size, 8 * np.spacing(reach), resolution)
+    chords, gaps = Chords.of([*shapes, *notches], tolerance), list[tuple[complex, float]]()
+    if not resolution:  # a board's reader has united its shapes, so their contacts are settled
+        shapes, chords, gaps = conforming(shapes, chords, tolerance)
+    regions, landings = shapes[:count], shapes[count + len(problem.terminals) :]
+    terminals = shapes[count : count + len(problem.terminals)]
+    cores = [_core(problem, i, found, dimensions) for i, found in enumerate(regions)]
     placed = [
         f
         for f, t in zip(terminals, problem.terminals, strict=True)
@@ -60,13 +69,16 @@ def _laid_out(problem: Problem, layers: Layers) -> Layout:
         *(c for c, r in zip(cores, regions, strict=True) if c is not r),
         *placed,
         *landings,
+        *notches,
     ]
     _require_resolvable(regions, [f"region {n + 1}" for n in range(len(regions))], tolerance)
     _require_resolvable(landings[::2], [repr(via.name) for via in vias], tolerance)
     heights = np.unique([(found.z0, found.z1) for found in everything])
     levels = heights[np.diff(heights, prepend=-np.inf) > 1e-12 * np.ptp(heights)]
     plane = arrange([found.geometry for found in everything], tolerance, layers)
-    layout = Layout(problem, regions, terminals, plane, levels, layers, landings)
+    layout = Layout(problem, regions, terminals, plane, levels, layers, landings, notches, chords)
+    if not any(part._faceting.turn for part in parts):  # a drawing's own rounding leaves such gaps
+        _warn_of_closed_gap(layout, gaps)
     _paint(layout, cores)
     layout.vias = Vias.on(plane, vias, landings, layout.nominal[0] > 0)
     layout.nominal[:, layout.vias.landing != NONE] = np.inf
@@ -75,11 +87,22 @@ def _laid_out(problem: Problem, layers: Layers) -> Layout:
             "in an axisymmetric problem x is the radius, so the conductor needs x >= 0"
         )
     place_terminals(layout)
+    if problem.kind == "axisymmetric" and not notches and (found := axis_notches(layout)):
+        return _laid_out(problem, layers, found)
     place_films(layout)
     if problem.probes:
         points = np.array([probe.point for probe in problem.probes])
         require_on_conductor(layout, points, [f"probe {probe.name!r}" for probe in problem.probes])
     return without_floating_pieces(layout)
+
+
+def _warn_of_closed_gap(layout: Layout, gaps: list[tuple[complex, float]]) -> None:
+    point, width = max(gaps, key=lambda gap: gap[1], default=(0j, 0.0))
+    if width > _ROUNDINGS * np.spacing(np.abs(layout.plane.vertices).max()):
+        layout.warnings.append(
+            f"a gap of {width:.1g} near {layout.layers.place((point.real, point.imag))} is taken "
+            f"as a contact, since coordinates within {layout.plane.tolerance:.1g} are taken as equal"
+        )
 
 
 def _require_resolvable(shapes: list[Footprint], names: list[str], tolerance: float) -> None:
@@ -110,6 +133,8 @@ def _paint(layout: Layout, cores: list[Footprint]) -> None:
             layout.painted[inside], layout.nominal[inside] = index, 0.0
         inside &= layout.nominal == 0
         layout.nominal[inside if core is footprint else inside & layout.covers(core)] = typical
+    for inside in map(layout.covers, layout.notches):
+        layout.painted[inside], layout.nominal[inside] = NONE, 0.0
     if not layout.nominal.any():
         raise InputError("nothing conducts: every region is an insulator or is painted over by one")
 

@@ -50,17 +50,16 @@ class Footprint:
 
 
 def footprints(shapes: Sequence[Shape]) -> list[Footprint]:
-    """Circles and arcs get a vertex wherever something ends on them or is tangent to them."""
+    """The footprint of each shape. A circle is a regular polygon, and an arc is part of one."""
     solids = [as_extrusion(shape) for shape in shapes]
     flats = [solid.shape if isinstance(solid, Extrusion) else solid for solid in solids]
     rounds = {i: flat for i, flat in enumerate(flats) if isinstance(flat, Circle | Arc)}
     result = {i: _straight(flat) for i, flat in enumerate(flats) if i not in rounds}
     if rounds:
-        anchors = _anchors(list(rounds.values()), [found.geometry for found in result.values()])
         segments = max(_FEWEST_SEGMENTS, min(_CIRCLE_SEGMENTS, _SEGMENT_BUDGET // len(rounds)))
         drawn = [result[i].geometry for i, f in enumerate(flats) if isinstance(f, BaseGeometry)]
         for index, shape in rounds.items():
-            result[index] = _round(shape, anchors, segments // 8 * 8, drawn)
+            result[index] = _round(shape, segments // 8 * 8, drawn)
     for index, solid in enumerate(solids):
         if isinstance(solid, Extrusion):
             result[index] = replace(result[index], z0=solid.z0, z1=solid.z1)
@@ -118,37 +117,11 @@ def occupied_bounds(mask: np.ndarray, bounds: Floats) -> Floats:
     return result
 
 
-def _anchors(rounds: Sequence[Circle | Arc], others: Sequence[BaseGeometry]) -> np.ndarray:
-    """Points, as complex numbers, that a circle must pass through exactly if it does at all."""
-    centres = np.array([complex(*shape.center) for shape in rounds])
-    radii = np.array([shape.radius for shape in rounds])
-    found = [shapely.get_coordinates(list(others)) @ [1, 1j]]
-    start, end = (segments_of([*others, shapely.Point()])[0] @ [1, 1j]).T
-    start, end = start[start != end], end[start != end]
-    for shape, centre, radius in zip(rounds, centres, radii, strict=True):
-        if isinstance(shape, Arc):
-            found.append(centre + radius * np.exp(1j * np.radians([shape.start, shape.end])))
-        along = np.clip(((centre - start) / (end - start)).real, 0, 1)
-        feet = start + along * (end - start)
-        found.append(feet[np.abs(np.abs(feet - centre) - radius) <= SAME_POINT * radius])
-        offsets = centres - centre
-        for reach in (radius + radii, radius - radii):
-            tangent = (np.abs(np.abs(offsets) - np.abs(reach)) <= SAME_POINT * radius) & (
-                reach != 0
-            )
-            found.append(centre + offsets[tangent] * radius / reach[tangent])
-    return np.concatenate(found)
-
-
-def _round(
-    shape: Circle | Arc, anchors: np.ndarray, segments: int, drawn: Sequence[BaseGeometry]
-) -> Footprint:
+def _round(shape: Circle | Arc, segments: int, drawn: Sequence[BaseGeometry]) -> Footprint:
     centre, radius = complex(*shape.center), shape.radius
-    on_rim = anchors[np.abs(np.abs(anchors - centre) - radius) <= SAME_POINT * radius]
-    turns = np.append(np.arange(segments) / segments, np.angle(on_rim - centre) / (2 * np.pi))
     start, sweep = (shape.start / 360, shape.sweep / 360) if isinstance(shape, Arc) else (0, 1)
-    turns = np.sort((turns - start) % 1)
-    turns = turns[(np.diff(turns, prepend=0) > 1e-10) & (turns < sweep - 1e-10)]
+    turns = np.sort((np.arange(segments) / segments - start) % 1)
+    turns = turns[(turns > 1e-10) & (turns < sweep - 1e-10)]
     rim = centre + radius * np.exp(2j * np.pi * (start + np.concatenate([[0], turns, [sweep]])))
     points = xy(rim)
     curved = partial(
@@ -159,6 +132,8 @@ def _round(
     )
     if isinstance(shape, Circle):
         return curved(shapely.Polygon(points[:-1]))
+    if sweep == 1:
+        points[-1] = points[0]
     arc = shapely.LineString(points)
     # A circle from a drawing is a polygon of its own, which the arc would only graze.
     for geometry in drawn:

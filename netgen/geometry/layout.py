@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from netgen.geometry.arrangement import Arrangement
+from netgen.geometry.chords import Chords
 from netgen.geometry.footprints import Footprint
 from netgen.geometry.layers import Layers
 from netgen.geometry.vias import Vias
@@ -51,6 +52,8 @@ class Layout:
     Attributes
     ----------
     landings : the footprints of the vias' ends, which conduct perfectly whatever is painted there.
+    notches : insulating squares that part equipotentials which meet in a point on the axis.
+    chords : the footprints' segments, with the curves that they stand for.
     painted : (slabs, faces) the top region with an exact footprint.
     nominal : (slabs, faces) conductivity; a typical one where it varies.
     owner : (slabs, faces) the terminal that covers the face.
@@ -68,6 +71,8 @@ class Layout:
     levels: Floats
     layers: Layers
     landings: list[Footprint]
+    notches: Sequence[Footprint]
+    chords: Chords
     vias: Vias = field(init=False)
     painted: Ints = field(init=False)
     nominal: Floats = field(init=False)
@@ -119,7 +124,7 @@ class Layout:
 
     @property
     def footprints(self) -> list[Footprint]:
-        return [*self.terminals, *self.regions, *self.landings]
+        return [*self.terminals, *self.regions, *self.landings, *self.notches]
 
     def on_layer(self, on: str | None) -> Bools:
         """The faces that lie on a layer."""

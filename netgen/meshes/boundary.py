@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netgen.geometry.curves import Curves, curves_of
+from netgen.geometry.chords import Curves
+from netgen.geometry.curves import curves_of
 from netgen.geometry.layout import Layout
 from netgen.geometry.outline import Outline, trace
 from netgen.support.arrays import NONE, Bools, Floats, Ints, Points, expand

@@ -138,6 +138,34 @@ class Delaunay:
         return self.arcs.straightened(np.asarray(is_tip[:, EDGES].any(axis=2)), self.lengths)
 
     @cached_property
+    def openings(self) -> Floats:
+        """At each corner: the true angle of its wedge, over the angle between the edges as they
+        are followed. It is 0 in a cusp between tangent curves, and at most 1.
+        """
+        lost = (self.arcs.sweep - self.followed_arcs.sweep)[:, EDGES].sum(axis=2) / 2
+        if not lost.any():
+            return np.ones(lost.shape)
+        wedge = self.wedges(np.arange(len(lost)), self.kept == NONE)
+        lost, angle = (np.bincount(wedge.ravel(), part.ravel()) for part in (lost, self.angles))
+        return np.asarray((1 + lost / angle.clip(min=1e-300)).clip(0, 1)[wedge])
+
+    @property
+    def is_cusp_tip(self) -> Bools:
+        """The corners whose true wedge has less than half the angle of the straight one."""
+        return np.asarray(self.openings < 0.5)
+
+    def wedges(self, triangle: Ints, is_open: Bools) -> Ints:
+        """Number the corners of some triangles, alike where a chain of open edges joins two."""
+        number = np.full(len(self.face), NONE)
+        number[triangle] = np.arange(len(triangle))
+        cell, edge = np.nonzero(is_open)
+        other, start = number[self.across[triangle[cell], edge]], EDGES[edge, 0]
+        corners = self.corners[triangle]
+        same = (corners[other] == corners[cell, start, None]).argmax(axis=1)
+        links = np.column_stack([3 * cell + start, 3 * other + same])
+        return connected_components(links, 3 * len(triangle)).reshape(-1, 3)
+
+    @cached_property
     def segment(self) -> Ints:
         """The layout's segment along each edge, or NONE."""
         return np.append(self.skeleton.boundary.segment[self.skeleton.side], NONE)[self.kept]

@@ -12,6 +12,7 @@ import numpy as np
 
 from netgen.geometry.layout import Layout
 from netgen.meshes.boundary import Boundary
+from netgen.meshes.cusps import crossing_distances
 from netgen.meshes.delaunay import Delaunay, Skeleton, triangulate
 from netgen.meshes.metric import no_fit
 from netgen.meshes.triangles import EDGES
@@ -49,7 +50,7 @@ def first_mesh(layout: Layout, options: Options) -> Delaunay:
         skeleton = skeleton.split(wide)
     mesh = triangulate(layout, skeleton)
     if not is_intricate(boundary):
-        sizes = _feature_sizes(mesh)
+        sizes = np.minimum(_feature_sizes(mesh), crossing_distances(layout, mesh) / _GROWTH)
         sizes[sizes < _NOISE * layout.resolution] = np.inf
         mesh = replace(mesh, skeleton=replace(mesh.skeleton, sizes=sizes))
     mesh = well_shaped(layout, mesh, options)
