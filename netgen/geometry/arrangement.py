@@ -9,11 +9,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.geometry.footprints import segments_of
-from netgen.geometry.layers import Layers
-from netgen.geometry.neighbours import close_pairs, in_boxes
+from netgen.geometry.neighbours import cluster_leaders, in_boxes
 from netgen.support.arrays import Bools, Floats, Ints, Points, xy
-from netgen.support.connectivity import connected_components
-from netgen.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +89,9 @@ class Arrangement:
         return face
 
 
-def arrange(geometries: Sequence[BaseGeometry], tolerance: float, layers: Layers) -> Arrangement:
-    lines = shapely.get_parts(shapely.union_all(_snapped_lines(geometries, tolerance, layers)))
+def arrange(geometries: Sequence[BaseGeometry], tolerance: float) -> Arrangement:
+    """The arrangement of their outlines, with points that lie within `tolerance` snapped."""
+    lines = shapely.get_parts(shapely.union_all(_snapped_lines(geometries, tolerance)))
     faces = shapely.orient_polygons(shapely.get_parts(shapely.polygonize(lines)))
     corners, which = np.unique(segments_of(list(lines))[0] @ [1, 1j], return_inverse=True)
     segments = which.reshape(-1, 2)
@@ -111,21 +109,17 @@ def arrange(geometries: Sequence[BaseGeometry], tolerance: float, layers: Layers
     return result
 
 
-def _snapped_lines(
-    geometries: Sequence[BaseGeometry], tolerance: float, layers: Layers
-) -> np.ndarray:
+def _snapped_lines(geometries: Sequence[BaseGeometry], tolerance: float) -> np.ndarray:
     """The outlines, made to share vertices where rounding alone would leave a sliver."""
     ends, _ = segments_of(geometries)
     points, which = np.unique(ends @ [1, 1j], return_inverse=True)
-    vertices = np.column_stack([_merged(points.real, tolerance), _merged(points.imag, tolerance)])
-    cluster = connected_components(close_pairs(vertices, tolerance), len(vertices))
-    vertices = vertices[np.unique(cluster, return_index=True)[1]]
-    if (moved := np.abs(vertices[cluster] @ [1, 1j] - points)).max() > 4 * tolerance:
-        raise InputError(
-            f"the shape near {layers.place(vertices[cluster[moved.argmax()]])} is too fine "
-            "compared with the size of the problem: "
-            f"coordinates within {tolerance:.1g} are taken as equal"
-        )
+    # The end of a long edge stays, since to move it would change the most.
+    priority = np.zeros(len(points))
+    np.maximum.at(priority, which.reshape(-1, 2), np.abs(np.diff(ends @ [1, 1j])))
+    vertices = np.column_stack([_merged(along, priority, tolerance) for along in xy(points).T])
+    cluster = cluster_leaders(vertices, priority, tolerance)
+    leaders, cluster = np.unique(cluster, return_inverse=True)
+    vertices = vertices[leaders]
     segments = cluster[which].reshape(-1, 2)
     segments = segments[segments[:, 0] != segments[:, 1]]
     near, vertex = _vertices_on_segments(vertices, segments, tolerance)
@@ -145,14 +139,16 @@ def _snapped_lines(
     )
 
 
-def _merged(values: Floats, tolerance: float) -> Floats:
+def _merged(values: Floats, priority: Floats, tolerance: float) -> Floats:
     """Values that differ by rounding alone, made equal, so that edges stay along the axes."""
     distinct, which = np.unique(values, return_inverse=True)
     opens = np.diff(distinct, prepend=-np.inf) > tolerance / 4
     # A long run of close values is a curve, and must not be flattened.
     run = distinct - distinct[opens][np.cumsum(opens) - 1]
     opens[1:] |= np.diff(run // (tolerance / 2)) > 0
-    return np.asarray(distinct[opens][np.cumsum(opens) - 1][which])
+    group = (np.cumsum(opens) - 1)[which]
+    order = np.lexsort((-priority, group))
+    return np.asarray(values[order[np.searchsorted(group[order], group)]])
 
 
 def _vertices_on_segments(vertices: Floats, segments: Ints, tolerance: float) -> tuple[Ints, Ints]:

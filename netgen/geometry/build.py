@@ -75,7 +75,7 @@ def _laid_out(problem: Problem, layers: Layers, notches: Sequence[Footprint] = (
     _require_resolvable(landings[::2], [repr(via.name) for via in vias], tolerance)
     heights = np.unique([(found.z0, found.z1) for found in everything])
     levels = heights[np.diff(heights, prepend=-np.inf) > 1e-12 * np.ptp(heights)]
-    plane = arrange([found.geometry for found in everything], tolerance, layers)
+    plane = arrange([found.geometry for found in everything], tolerance)
     layout = Layout(problem, regions, terminals, plane, levels, layers, landings, notches, chords)
     if not any(part._faceting.turn for part in parts):  # a drawing's own rounding leaves such gaps
         _warn_of_closed_gap(layout, gaps)
@@ -101,7 +101,7 @@ def _warn_of_closed_gap(layout: Layout, gaps: list[tuple[complex, float]]) -> No
     if width > _ROUNDINGS * np.spacing(np.abs(layout.plane.vertices).max()):
         layout.warnings.append(
             f"a gap of {width:.1g} near {layout.layers.place((point.real, point.imag))} is taken "
-            f"as a contact, since coordinates within {layout.plane.tolerance:.1g} are taken as equal"
+            f"as a contact, since coordinates within {layout.plane.tolerance:.1g} count as equal"
         )
 
 

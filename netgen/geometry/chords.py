@@ -49,7 +49,8 @@ class Chords(NamedTuple):
     def of(cls, shapes: Sequence[Footprint], tolerance: float) -> "Chords":
         """All their segments; or none, if no footprint stands for a curve."""
         if not any(found.chord_turn for found in shapes):
-            return cls(np.empty((0, 2), complex), *np.empty((2, 0), int), Curves.straight(0))
+            none = np.empty(0, dtype=int)
+            return cls(np.empty((0, 2), complex), none, none, Curves.straight(0))
         lines = [(i, one) for i, found in enumerate(shapes) for one in _polylines(found.geometry)]
         counts = np.array([len(points) - 1 for _, points in lines])
         ends = np.concatenate([np.column_stack([points[:-1], points[1:]]) for _, points in lines])
@@ -96,7 +97,7 @@ def _with_vertices(geometry: BaseGeometry, lines: Iterator[Floats]) -> BaseGeome
         shell, *holes = (next(lines) for ring in shapely.get_rings(geometry) if ring.length)
         return shapely.Polygon(shell, holes)
     parts = [_with_vertices(part, lines) for part in shapely.get_parts(geometry)]
-    return type(geometry)(parts)  # type: ignore[arg-type]
+    return type(geometry)(parts)  # type: ignore[call-arg]
 
 
 def _on_curves(points: Points, footprint: Footprint, tolerance: float) -> Curves:
@@ -117,7 +118,7 @@ def _on_curves(points: Points, footprint: Footprint, tolerance: float) -> Curves
     is_smooth &= np.roll(is_smooth, 1) | np.roll(is_smooth, -1)
     bend = np.maximum(np.abs(turns) * is_smooth, np.roll(np.abs(turns) * is_smooth, -1))
     found.curve[bend > 0], found.sagitta[:] = 0, lengths * bend / 8
-    is_even = is_gentle & (np.abs(ratio - 1) < _EQUAL + 2 * tolerance / lengths)
+    is_even = is_gentle & (np.abs(lengths - np.roll(lengths, 1)) < _EQUAL * lengths + 2 * tolerance)
     for run in _runs(is_even, np.sign(turns)):
         _mark_circle(points, run, is_gentle, tolerance, found)
     return found

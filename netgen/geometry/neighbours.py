@@ -22,6 +22,24 @@ def close_pairs(points: Floats, reach: float) -> Ints:
     return np.concatenate(found)
 
 
+def cluster_leaders(points: Floats, priority: Floats, reach: float) -> Ints:
+    """For each point, the one within `reach` that stands for it. No two of those are so close.
+
+    They are a maximal independent set, taken greedily by priority. So a chain of close points is
+    thinned out, and does not collapse into one.
+    """
+    pairs, leader = close_pairs(points, reach), np.arange(len(points))
+    # Ties are broken in a shuffled order, or else each round would settle only a chain's end.
+    shuffled = np.random.default_rng(0).permutation(len(points))
+    rank = np.argsort(np.lexsort((shuffled, -priority.astype(np.float32))))
+    pairs = np.take_along_axis(pairs, rank[pairs].argsort(axis=1), axis=1)
+    while len(pairs):
+        first, second = pairs[~np.isin(pairs[:, 0], pairs[:, 1])].T
+        leader[second] = first
+        pairs = pairs[(leader[pairs] == pairs).all(axis=1)]
+    return leader
+
+
 def in_boxes(
     points: Floats, start: np.ndarray, end: np.ndarray, margin: float
 ) -> tuple[Ints, Ints]:

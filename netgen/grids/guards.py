@@ -144,6 +144,9 @@ def _judge(
     share = np.where(is_idle, _IDLE_WEDGE_SHARE, _WEDGE_SHARE)
     reach = np.maximum(0.75 * _CORNER_STEPS * step, share * np.diff(span).min(axis=1)[..., None])
     near = np.abs(span - along[..., None]) <= reach
+    for notch in layout.notches:  # the sides that end at one are still those of a single wedge
+        is_at = shapely.dwithin(notch.geometry, shapely.points(plane.vertices[tips]), layout.slack)
+        tips[is_at] = tips[is_at][:1]
     meets = (tips[:, 0, :, None] == tips[:, 1, None, :]) & near[:, 0, :, None] & near[:, 1, None, :]
     harmful = ~(clipped | meets.any(axis=(1, 2)))
     if harmful.any():

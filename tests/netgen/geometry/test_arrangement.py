@@ -4,7 +4,6 @@ import shapely
 from pytest import approx
 
 from netgen.geometry.arrangement import arrange
-from netgen.geometry.layers import Layers
 
 TOLERANCE = 1e-9
 
@@ -16,7 +15,7 @@ def triangles(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_eulers_formula(seed):
     shapes = triangles(seed)
-    plane = arrange(shapes, TOLERANCE, Layers())
+    plane = arrange(shapes, TOLERANCE)
     pieces = shapely.get_num_geometries(shapely.union_all(shapely.boundary(shapes)).buffer(1e-7))
     assert len(plane.vertices) - len(plane.segments) + plane.face_count == 1 + pieces
 
@@ -24,7 +23,7 @@ def test_eulers_formula(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_each_shape_is_made_of_whole_faces_and_segments(seed):
     shapes = triangles(seed)
-    plane = arrange(shapes, TOLERANCE, Layers())
+    plane = arrange(shapes, TOLERANCE)
     for shape in shapes:
         assert shapely.area(plane.faces[plane.faces_in(shape)[:-1]]).sum() == approx(shape.area)
         assert plane.lengths[plane.segments_on(shape)].sum() == approx(shape.length)
@@ -32,7 +31,7 @@ def test_each_shape_is_made_of_whole_faces_and_segments(seed):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_segments_with_a_face_on_their_left_enclose_its_area(seed):
-    plane = arrange(triangles(seed), TOLERANCE, Layers())
+    plane = arrange(triangles(seed), TOLERANCE)
     start, end = (plane.vertices @ [1, 1j])[plane.segments].T
     swept = (start.conj() * end).imag / 2
     left, right = (np.bincount(faces, swept, plane.face_count) for faces in plane.beside.T)
@@ -41,13 +40,13 @@ def test_the_segments_with_a_face_on_their_left_enclose_its_area(seed):
 
 def test_edges_that_differ_by_rounding_leave_no_sliver():
     plane = arrange(
-        [shapely.box(0, 0, 0.3, 1), shapely.box(0.1 + 0.2, 0, 1, 1)], TOLERANCE, Layers()
+        [shapely.box(0, 0, 0.3, 1), shapely.box(0.1 + 0.2, 0, 1, 1)], TOLERANCE
     )
     assert (len(plane.vertices), len(plane.segments), len(plane.faces)) == (6, 7, 2)
 
 
 def test_a_loose_line_has_one_face_on_both_sides():
     line = shapely.LineString([(1, 1), (2, 2)])
-    plane = arrange([shapely.box(0, 0, 3, 3), line], TOLERANCE, Layers())
+    plane = arrange([shapely.box(0, 0, 3, 3), line], TOLERANCE)
     assert plane.beside[plane.segments_on(line)].tolist() == [[0, 0]]
     assert plane.faces_at(np.array([[2.5, 1], [4, 1]])).tolist() == [0, 1]
