@@ -1,6 +1,6 @@
 """Are bounds and errors honest? Solves seeded cases of known resistance to a tolerance.
 
-python benchmarks/honesty.py [CASES] [--first SEED] [--jobs N]
+python benchmarks/honesty.py [CASES] [--first SEED] [--jobs N] [--family NAME ...]
 """
 
 import argparse
@@ -132,14 +132,128 @@ def _eccentric(rng: Random) -> tuple[tuple[float, float], float, float]:
     """A core's centre and radius, all but touching the unit circle; and the squares between."""
     radius, gap = rng.uniform(0.05, 0.8), 10 ** rng.uniform(-6, -1)
     centre = (1 - radius - gap) * np.exp(2j * np.pi * rng.random())
+    return (centre.real, centre.imag), radius, _across_gap(radius, gap)
+
+
+def _across_gap(radius: float, gap: float) -> float:
+    """The squares between the unit circle and one within it, by bipolar coordinates."""
     excess = gap * (2 - 2 * radius - gap) / (2 * radius)
-    return (centre.real, centre.imag), radius, np.arcsinh(np.sqrt(excess / 2)) / np.pi
+    return np.arcsinh(np.sqrt(excess / 2)) / np.pi
 
 
 def narrow_gap(rng: Random) -> Case:
     centre, radius, exact = _eccentric(rng)
     terminals = [Terminal("a", Circle(centre, radius)), Terminal("b", Arc((0, 0), 1, 0, 360))]
     return Problem([Region(Circle((0, 0), 1), sheet_resistance=1)], terminals), exact, 1e-6
+
+
+@dataclass(frozen=True)
+class _Frame:
+    """A turn, a scale and a shift, which leave a sheet's resistance as it is."""
+
+    factor: complex
+    shift: complex
+
+    @classmethod
+    def random(cls, rng: Random) -> "_Frame":
+        factor = np.exp(2j * np.pi * rng.random()) * 10 ** rng.uniform(-3, 3)
+        return cls(factor, complex(*rng.normal(size=2)))
+
+    def point(self, at: complex) -> tuple[float, float]:
+        moved = (at + self.shift) * self.factor
+        return moved.real, moved.imag
+
+    def circle(self, centre: complex, radius: float) -> Circle:
+        return Circle(self.point(centre), radius * abs(self.factor))
+
+    def arc(self, centre: complex, radius: float, start: float = 0, end: float = 2 * np.pi) -> Arc:
+        """From one bearing to another, in radians."""
+        first, sweep = np.degrees([start + np.angle(self.factor), end - start])
+        return Arc(self.point(centre), radius * abs(self.factor), first, first + sweep)
+
+
+def near_contact(rng: Random) -> Case:
+    """A round terminal that a perfect ring misses by about a chord's sagitta, or far less."""
+    frame, radius, gap = _Frame.random(rng), rng.uniform(0.05, 0.95), 10 ** rng.uniform(-8, -6)
+    regions = [
+        Region(frame.circle(0, 1.5), sheet_resistance=1),
+        Region(frame.circle(0, 1.499), material="perfect"),
+        Region(frame.circle(0, 1), sheet_resistance=1),
+    ]
+    ends = [Terminal("a", frame.circle(1 - radius - gap, radius)), Terminal("b", frame.arc(0, 1.5))]
+    exact = _across_gap(radius, gap) + np.log(1.5 / 1.499) / (2 * np.pi)
+    return Problem(regions, ends), exact, 1e-6
+
+
+def slight_overlap(rng: Random) -> Case:
+    """Two disks that barely overlap. Bipolar coordinates map them to a strip, and that to a disk."""
+    frame, overlap = _Frame.random(rng), 10 ** rng.uniform(-8, -5)
+    neck, half = 2 * np.arcsin(np.sqrt(overlap / 4)), rng.uniform(0.3, 2)
+    regions = [Region(frame.circle(x, 1), sheet_resistance=1) for x in (0, overlap - 2)]
+    ends = [
+        Terminal("a", frame.arc(0, 1, -half, half)),
+        Terminal("b", frame.arc(overlap - 2, 1, np.pi - half, np.pi + half)),
+    ]
+    along = np.log(np.cos((half - neck) / 2) / np.cos((half + neck) / 2))
+    width = 4 * np.arctan(np.tanh(np.pi * along / (4 * (np.pi - neck))))
+    return Problem(regions, ends), analytic.disk_ideal(np.pi, width, width), 1e-6
+
+
+def _nested(rng: Random, sigmas: np.ndarray) -> tuple[Problem, float]:
+    """Three disks, one within another and all tangent at one point, from a small contact to the rim.
+
+    Inversion about that point makes them a half plane on two layers, where a Fourier transform
+    gives the resistance. The contact's size adds less than 1e-10 to that.
+    """
+    frame, size = _Frame.random(rng), 1e-5
+    radii = np.array([rng.uniform(0.3, 0.5), rng.uniform(0.6, 0.9), 1])
+    regions = [
+        Region(frame.circle(radius, radius), sheet_resistance=1 / sigma)
+        for radius, sigma in zip(radii[::-1], sigmas[::-1], strict=True)
+    ]
+    depth = 1 / (2 * radii[0])  # of the contact in the half plane: it is at the disk's centre
+    contact = frame.circle(radii[0], size * radii[0])
+
+    def integrand(log_k: float) -> float:
+        k, impedance = np.exp(log_k), 0.0
+        for sigma, thickness in zip(sigmas[:0:-1], -np.diff(1 / (2 * radii))[::-1], strict=True):
+            tanh = np.tanh(k * thickness)
+            impedance = (impedance + tanh / sigma) / (1 + sigma * impedance * tanh)
+        return 2 * impedance / (impedance + 1 / sigmas[0]) * np.exp(-2 * k * depth)
+
+    layers = quad(integrand, -60, 5, epsabs=1e-13, epsrel=1e-12, limit=200)[0]
+    problem = Problem(regions, [Terminal("a", contact), Terminal("b", frame.arc(1, 1))])
+    return problem, (layers - np.log(size)) / (2 * np.pi * sigmas[0])
+
+
+def tangent_circles(rng: Random) -> Case:
+    return *_nested(rng, 10 ** rng.uniform(-0.5, 0.5, 3)), 1e-6
+
+
+def cusp(rng: Random) -> Case:
+    """A poor crescent between good conductors."""
+    return *_nested(rng, 10 ** np.array([0, rng.uniform(-6, -2), rng.uniform(-1, 1)])), 1e-3
+
+
+def axis_point(rng: Random) -> Case:
+    """A ball between two cones whose tips meet at its centre: terminals, or one of them perfect."""
+    scale, height = 10 ** rng.uniform(-3, 3), rng.normal()
+    upper, lower = rng.uniform(0.05, 1.5, 2)  # half angles, from the axis
+
+    def cone(angle: float, sign: int) -> Polygon:
+        rays = np.array([0, 2j * np.exp(-1j * angle), 3j * np.exp(-0.5j * angle), 2j])
+        return Polygon(scale * np.column_stack([rays.real, height + sign * rays.imag]))
+
+    regions = [
+        Region(Circle((0, scale * height), scale), conductivity=1),
+        Region(Rectangle(*scale * np.array([-2, height - 2, 0, height + 2])), material="insulator"),
+    ]
+    ends = [Terminal("a", cone(upper, 1)), Terminal("b", cone(lower, -1))]
+    if rng.random() < 0.5:
+        regions.append(Region(cone(upper, 1), material="perfect"))
+        ends[0] = Terminal("a", Circle((0, scale * (height + 1.7)), 0.1 * scale))
+    exact = -np.log(np.tan(upper / 2) * np.tan(lower / 2)) / (2 * np.pi * scale)
+    return Problem(regions, ends, kind="axisymmetric"), exact, 1e-4
 
 
 def _drawn(outer: str, core: str) -> Problem:
@@ -277,6 +391,11 @@ FAMILIES: list[Callable[[Random], Case]] = [
     solid_slab,
     round_solid,
     ball,
+    near_contact,
+    slight_overlap,
+    tangent_circles,
+    cusp,
+    axis_point,
 ]
 
 
@@ -291,8 +410,7 @@ class Outcome:
     seconds: float
 
 
-def run(seed: int, loosen: float = 1.0) -> Outcome:
-    family = FAMILIES[seed % len(FAMILIES)]
+def run(family: Callable[[Random], Case], seed: int, loosen: float = 1.0) -> Outcome:
     problem, exact, tol = family(np.random.default_rng(seed))
     start = time.perf_counter()
     found = problem.solve(tol=tol * loosen)
@@ -313,14 +431,17 @@ def run(seed: int, loosen: float = 1.0) -> Outcome:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", type=int, nargs="?", default=320)
+    parser.add_argument("cases", type=int, nargs="?", default=20, help="of each family")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--family", nargs="+", choices=[family.__name__ for family in FAMILIES])
     options = parser.parse_args()
+    chosen = [one for one in FAMILIES if not options.family or one.__name__ in options.family]
     with ProcessPoolExecutor(options.jobs) as pool:
         outcomes = []
-        seeds = range(options.first, options.first + options.cases)
-        for seed, outcome in zip(seeds, pool.map(run, seeds), strict=True):
+        families = chosen * options.cases
+        seeds = range(options.first, options.first + len(families))
+        for seed, outcome in zip(seeds, pool.map(run, families, seeds), strict=True):
             print(seed, outcome, file=sys.stderr)
             outcomes.append(outcome)
     print(
@@ -328,7 +449,7 @@ def main() -> None:
         " Median overstatement | Slowest, s |"
     )
     print("|---" * 9 + "|")
-    for name in [*(family.__name__ for family in FAMILIES), "all"]:
+    for name in [*(family.__name__ for family in chosen), "all"]:
         rows = [outcome for outcome in outcomes if name in (outcome.family, "all")]
         counts = np.sum(
             [

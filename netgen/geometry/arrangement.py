@@ -12,6 +12,9 @@ from netgen.geometry.footprints import segments_of
 from netgen.geometry.neighbours import cluster_leaders, in_boxes
 from netgen.support.arrays import Bools, Floats, Ints, Points, xy
 
+# Barycentric coordinates that no symmetry of a drawing shares.
+_OFF_CENTRE = np.array([1 / np.e, 1 / np.pi, 1 - 1 / np.e - 1 / np.pi])
+
 
 @dataclass(frozen=True, eq=False)
 class Arrangement:
@@ -102,11 +105,29 @@ def arrange(geometries: Sequence[BaseGeometry], tolerance: float) -> Arrangement
     keys = segments @ np.array([[len(corners), 1], [1, len(corners)]])
     found = order[np.searchsorted(border_keys[order], keys).clip(max=len(order) - 1)]
     beside = np.where(border_keys[found] == keys, face[found], len(faces))
-    face_points = shapely.STRtree(shapely.point_on_surface(faces))
+    face_points = shapely.STRtree(_interior_points(faces, geometries, tolerance))
     result = Arrangement(vertices, segments, beside, faces, tolerance, face_points)
     loose = beside[:, 0] == beside[:, 1]
     beside[loose] = result.faces_at(result._midpoints[loose])[:, None]
     return result
+
+
+def _interior_points(
+    faces: np.ndarray, geometries: Sequence[BaseGeometry], tolerance: float
+) -> np.ndarray:
+    """A point of each face that tells which shapes cover it.
+
+    Snapping closes a hairline, but the shapes keep it, so the point must not lie in one.
+    """
+    points = np.asarray(shapely.point_on_surface(faces))
+    near = shapely.STRtree(points).query(
+        shapely.boundary(geometries), "dwithin", distance=tolerance
+    )
+    for face in np.unique(near[1]):
+        triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(faces[face]))
+        corners = shapely.get_coordinates(triangles[shapely.area(triangles).argmax()])[:3]
+        points[face] = shapely.Point(_OFF_CENTRE @ corners)
+    return points
 
 
 def _snapped_lines(geometries: Sequence[BaseGeometry], tolerance: float) -> np.ndarray:

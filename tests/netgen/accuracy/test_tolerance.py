@@ -33,13 +33,13 @@ def assert_honest(found, exact, tol):
 
 @pytest.mark.parametrize("seed", range(len(HONESTY["FAMILIES"])))
 def test_a_sample_of_the_honesty_benchmark(seed):
-    outcome = HONESTY["run"](seed, loosen=10)
+    outcome = HONESTY["run"](HONESTY["FAMILIES"][seed], seed, loosen=10)
     assert outcome.met and outcome.overstatement >= 1 and not outcome.violates_bounds
 
 
 def test_a_drawn_circle_stays_exact_across_a_gap_as_narrow_as_its_chords_sagitta():
-    outcome = HONESTY["run"](16072)
-    assert outcome.family == "drawn_gap" and outcome.met and outcome.overstatement >= 1
+    outcome = HONESTY["run"](HONESTY["drawn_gap"], 16072)
+    assert outcome.met and outcome.overstatement >= 1
 
 
 def test_the_l_and_its_readings(example):

@@ -39,9 +39,7 @@ def test_the_segments_with_a_face_on_their_left_enclose_its_area(seed):
 
 
 def test_edges_that_differ_by_rounding_leave_no_sliver():
-    plane = arrange(
-        [shapely.box(0, 0, 0.3, 1), shapely.box(0.1 + 0.2, 0, 1, 1)], TOLERANCE
-    )
+    plane = arrange([shapely.box(0, 0, 0.3, 1), shapely.box(0.1 + 0.2, 0, 1, 1)], TOLERANCE)
     assert (len(plane.vertices), len(plane.segments), len(plane.faces)) == (6, 7, 2)
 
 
