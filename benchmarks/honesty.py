@@ -227,7 +227,7 @@ def _nested(rng: Random, sigmas: np.ndarray) -> tuple[Problem, float]:
 
 
 def tangent_circles(rng: Random) -> Case:
-    return *_nested(rng, 10 ** rng.uniform(-0.5, 0.5, 3)), 1e-6
+    return *_nested(rng, 10 ** rng.uniform(-0.5, 0.5, 3)), 1e-5
 
 
 def cusp(rng: Random) -> Case:

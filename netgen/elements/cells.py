@@ -129,8 +129,10 @@ class Cells:
         the tip where the true width goes as t². Squeezing a field into the true cusp multiplies
         its energy density by at most their ratio.
         """
-        conductor, x, y = self.conductor, self.at.real, self.at.imag
-        openings = conductor.mesh.openings[conductor.triangle[:, None], self.parents.edge]
+        mesh, x, y = self.conductor.mesh, self.at.real, self.at.imag
+        # In a wider wedge the allowance for the slivers, which is of the first order, is enough.
+        openings = np.where(mesh.is_cusp_tip, mesh.openings, 1.0)
+        openings = openings[self.conductor.triangle[:, None], self.parents.edge]
         distances = np.stack([x + y, 1 - x, 1 - y], axis=1)
         near, far = distances.min(axis=2), distances.max(axis=2)
         distance, opening = np.where(near > 0, near, _TIP_DISTANCE * far), openings[self.parent]

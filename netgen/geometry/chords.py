@@ -19,8 +19,8 @@ class Curves(NamedTuple):
     """For each of some segments: the curve that it is a chord of.
 
     `curve` numbers the curves, and is NONE for a straight edge. A free curve has `radius` 0.
-    `sagitta` is how far the segment may be from its curve, and `doubt` how far a circle that was
-    found from rounded vertices may be from the one that was drawn.
+    `sagitta` is how far the segment may be from its curve, and `doubt` how far that curve may
+    be from the one that was drawn, as when a circle was found from rounded vertices.
     """
 
     curve: Ints

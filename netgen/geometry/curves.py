@@ -10,6 +10,8 @@ from netgen.support.arrays import NONE, Floats, Ints
 
 # In sagittas. A circle's first chord ends four of them from its tangent.
 _CLEARANCE = 5.0
+# In tolerances. Snapping thins a finer curve out to segments no longer than this.
+_SNAPPED = 3.0
 
 
 def curves_of(layout: Layout) -> Curves:
@@ -30,6 +32,8 @@ def curves_of(layout: Layout) -> Curves:
         crowded = _crowded(plane, result.sagitta * (result.radius > 0))
         result.curve[crowded] = len(layout.chords.ends) + np.arange(len(crowded))
         result.radius[crowded], result.doubt[crowded] = 0.0, 0.0
+    is_snapped = (plane.lengths <= _SNAPPED * plane.tolerance) & (result.radius == 0)
+    result.doubt[is_snapped] += plane.tolerance
     return result
 
 

@@ -127,7 +127,8 @@ def test_a_tiny_round_contact_on_a_wafer_is_bounded_closely():
     assert found.lower < np.log(1e5) / (2 * np.pi) < found.upper < 1.004 * found.lower
 
 
-def test_a_circle_finer_than_the_coordinates_is_refused():
-    ends = [Terminal("tip", Circle((0, 0), 1e-6)), Terminal("rim", Arc((0, 0), 1, 0, 360))]
-    with pytest.raises(InputError, match="too fine"):
-        Problem([Region(Circle((0, 0), 1), sheet_resistance=1)], ends).solve(tol=1e-3)
+@pytest.mark.parametrize("radius", [1e-6, 1e-8])
+def test_a_circle_whose_chords_are_finer_than_the_coordinates_keeps_its_bounds(radius):
+    ends = [Terminal("tip", Circle((0, 0), radius)), Terminal("rim", Arc((0, 0), 1, 0, 360))]
+    found = Problem([Region(Circle((0, 0), 1), sheet_resistance=1)], ends).solve(tol=1e-3)
+    assert found.lower < -np.log(radius) / (2 * np.pi) < found.upper < 1.2 * found.lower

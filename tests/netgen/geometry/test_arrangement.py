@@ -48,3 +48,16 @@ def test_a_loose_line_has_one_face_on_both_sides():
     plane = arrange([shapely.box(0, 0, 3, 3), line], TOLERANCE)
     assert plane.beside[plane.segments_on(line)].tolist() == [[0, 0]]
     assert plane.faces_at(np.array([[2.5, 1], [4, 1]])).tolist() == [0, 1]
+
+
+def test_a_chain_of_close_vertices_is_thinned_and_moves_no_long_edge():
+    stroke = shapely.LineString([(0, 0), (1, 0)]).buffer(5 * TOLERANCE, quad_segs=32)
+    plane = arrange([stroke], TOLERANCE)
+    assert shapely.area(plane.faces).tolist() == approx([10 * TOLERANCE], rel=1e-6, abs=0)
+    assert plane.lengths.min() > TOLERANCE
+
+
+def test_a_slit_that_snapping_closes_does_not_uncover_its_face():
+    slit = shapely.box(0.5 - TOLERANCE / 4, 0.2, 0.5 + TOLERANCE / 4, 0.8)
+    plate = shapely.box(0, 0, 1, 1) - slit
+    assert arrange([plate], TOLERANCE).faces_in(plate).tolist() == [True, False]

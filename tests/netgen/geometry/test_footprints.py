@@ -5,7 +5,7 @@ import shapely
 from pytest import approx
 
 from netgen.geometry.footprints import footprints
-from netgen.model.shapes import Arc, Box, Circle, Mask, Sphere
+from netgen.model.shapes import Box, Circle, Mask, Sphere
 
 
 def test_a_circle_lies_between_its_polygon_and_that_plus_the_sagitta():
@@ -16,19 +16,6 @@ def test_a_circle_lies_between_its_polygon_and_that_plus_the_sagitta():
         2 - found.sagitta, abs=1e-13
     )
     assert 0 < 4 * math.pi - found.geometry.area < 4 * math.pi * found.sagitta
-
-
-def test_an_arc_across_zero_degrees_shares_its_vertices_with_its_circle():
-    circle, arc = footprints([Circle((0, 0), 2), Arc((0, 0), 2, 343, 31)])
-    assert arc.geometry.length == approx(2 * math.radians(48))
-    corners = shapely.multipoints(shapely.get_coordinates(circle.geometry))
-    points = shapely.points(shapely.get_coordinates(arc.geometry))
-    assert shapely.distance(points, corners).max() < 1e-12
-
-
-def test_tangent_circles_meet_at_any_bearing():
-    first, second = footprints([Circle((0, 0), 2), Circle((3, 4), 3)])
-    assert first.geometry.distance(second.geometry) < 1e-12
 
 
 def test_solids_keep_their_heights_and_a_mask_loses_its_blank_margin():

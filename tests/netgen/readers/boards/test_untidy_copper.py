@@ -94,3 +94,11 @@ def test_a_plane_with_hundreds_of_rounded_stubs(solve):
     found = solve(pads, plane([(0, -5), (94, -5), (94, 5), (0, 5)]), *stubs)
     assert 9.3 - 0.02 < found.resistance / SQUARE < 9.3 + found.error / SQUARE
     assert found.network.nodes < 5500
+
+
+@pytest.mark.parametrize("width", ["0.000003", "0.000024", "0.0001", "0.0007"])
+def test_hairlines_that_stand_out_or_lie_along_an_edge_change_nothing(solve, width):
+    lines = [(10, 0.3, 10.5, 3), (5, 0.5, 8, 0.500001), (12, 0, 14, 2), (14, 2, 16, 0)]
+    hairlines = [track(*ends, width) for ends in lines]
+    found = solve([pad(1, 0), pad(2, 20)], track(0, 0, 20, 0), *hairlines)
+    assert found.resistance == approx(19 * SQUARE, rel=3e-4)

@@ -1,0 +1,109 @@
+"""Cusps between unlike materials, and equipotentials that meet in a point on the axis."""
+
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from netgen import Circle, Polygon, Problem, Rectangle, Region, Side, Terminal
+from netgen.elements import cells
+from netgen.geometry import curves
+from netgen.meshes import boundary, refinement
+from netgen.support.errors import GridError, InputError
+
+
+def tangent_discs(contrast, **contact):
+    """Two half discs that touch, in a square that conducts so many times worse."""
+    regions = [Region(Rectangle(-1, -1, 1, 1), sheet_resistance=contrast)]
+    regions += [Region(Circle((x, 0), 1), sheet_resistance=1) for x in (-1, 1)]
+    regions += [Region(Rectangle(x, -2, 3 * x, 2), material="insulator") for x in (-1, 1)]
+    return Problem(regions, [Terminal("a", Side("left"), **contact), Terminal("b", Side("right"))])
+
+
+def squares(contrast):
+    """Their limit at high contrast, which is off by about 4 ln(contrast)/contrast."""
+    return 2 / math.pi * (math.log(contrast) - np.euler_gamma)
+
+
+def test_tangent_good_conductors_are_proved():
+    found = tangent_discs(1e6).solve(tol=1e-3)
+    assert found.proved and found.lower < squares(1e6) < found.upper < 1.002 * found.lower
+
+
+def test_so_is_their_dual_in_which_the_current_runs_through_the_cusp():
+    """Keller: swapping resistance and conductance, and the pairs of sides, inverts the result."""
+    ends = [Terminal(side, Side(side)) for side in ("top", "bottom")]
+    found = Problem(tangent_discs(1e-6).regions, ends).solve(tol=1e-3)
+    assert found.proved and found.lower < 1 / squares(1e6) < found.upper < 1.002 * found.lower
+
+
+def test_a_cusp_too_narrow_for_floating_point_gets_wide_bounds_that_hold():
+    found = tangent_discs(1e9).solve(tol=1e-2)
+    assert found.proved and found.lower < squares(1e9) < found.upper
+    assert "was not reached" in found.warnings[0]
+
+
+def test_without_the_allowance_for_its_straight_tip_the_bounds_would_miss(monkeypatch):
+    monkeypatch.setattr(cells.Cells, "narrowing", 1.0)
+    assert tangent_discs(1e9).solve(tol=1e-2).lower > squares(1e9)
+
+
+def test_without_grading_toward_the_cusp_the_tolerance_would_be_missed(monkeypatch):
+    monkeypatch.setattr(refinement, "crossing_distances", lambda *_: np.inf)
+    assert tangent_discs(1e6).solve(tol=1e-3).relative_error > 1e-3
+
+
+def test_networks_on_the_chords_neither_bound_nor_estimate_such_a_cusp():
+    found = tangent_discs(1e6).solve(bounds=True)
+    assert found.lower < squares(1e6) < found.upper
+    with pytest.raises(GridError, match=r"touch in a cusp at \(0, 0\)"):
+        tangent_discs(1e6, contact="uniform").solve(tol=1e-2)
+
+
+def cone_on_plane(tip):
+    """A half ball on a plane, round a perfect cone of half angle 45° that touches the plane."""
+    regions = [
+        Region(Circle((0, 0), 1), conductivity=1),
+        Region(Polygon([(0, 0), (2, 0), (2, -2), (-2, -2), (-2, 2), (0, 2)]), material="insulator"),
+        Region(tip, material="perfect"),
+    ]
+    ends = [Terminal("a", Side("bottom")), Terminal("b", Side("top"))]
+    return Problem(regions, ends, kind="axisymmetric")
+
+
+CONE = cone_on_plane(Polygon([(0, 0), (2, 2), (0, 2)]))
+CONE_OHMS = -math.log(math.tan(math.pi / 8)) / math.tau  # the potential goes as ln tan(θ/2)
+
+
+@pytest.mark.parametrize("options", [{"tol": 1e-8}, {}, {"boundary": "fitted", "bounds": True}])
+def test_a_cones_tip_on_the_axis_is_no_short(options):
+    found = CONE.solve(**options)
+    assert found.lower < CONE_OHMS < found.upper
+    assert found.resistance == approx(CONE_OHMS, rel=1e-6 if "tol" in options else 0.05)
+
+
+def test_without_the_allowance_for_the_notch_the_bounds_would_miss(monkeypatch):
+    def without_doubt(layout):
+        found = curves.curves_of(layout)
+        return found._replace(doubt=0 * found.doubt)
+
+    monkeypatch.setattr(boundary, "curves_of", without_doubt)
+    assert CONE.solve(tol=1e-8).lower > CONE_OHMS
+
+
+def test_a_ball_on_a_plane_is_a_short():
+    """The gap goes as r², so its conductance diverges as the logarithm."""
+    regions = [Region(Rectangle(0, 0, 2, 3), conductivity=1)]
+    ends = [Terminal("a", Side("bottom")), Terminal("b", Circle((0, 1), 1))]
+    with pytest.raises(InputError, match="the true resistance is 0"):
+        Problem(regions, ends, kind="axisymmetric").solve(tol=1e-3)
+
+
+def test_a_cusp_along_the_axis_is_refused():
+    regions = [Region(Rectangle(0, -3, 5, 3), conductivity=1)]
+    regions += [Region(Circle((2, 0), 2), material="perfect")]
+    regions += [Region(Circle((1.5, 0), 1.5), conductivity=1)]
+    ends = [Terminal("a", Circle((1, 0), 1)), Terminal("b", Side("top"))]
+    with pytest.raises(InputError, match="too sharply"):
+        Problem(regions, ends, kind="axisymmetric").solve(tol=1e-3)
