@@ -186,7 +186,7 @@ def near_contact(rng: Random) -> Case:
 
 
 def slight_overlap(rng: Random) -> Case:
-    """Two disks that barely overlap. Bipolar coordinates map them to a strip, and that to a disk."""
+    """Two disks that barely overlap. Bipolar coordinates map them to a strip, and so to a disk."""
     frame, overlap = _Frame.random(rng), 10 ** rng.uniform(-8, -5)
     neck, half = 2 * np.arcsin(np.sqrt(overlap / 4)), rng.uniform(0.3, 2)
     regions = [Region(frame.circle(x, 1), sheet_resistance=1) for x in (0, overlap - 2)]
@@ -200,7 +200,7 @@ def slight_overlap(rng: Random) -> Case:
 
 
 def _nested(rng: Random, sigmas: np.ndarray) -> tuple[Problem, float]:
-    """Three disks, one within another and all tangent at one point, from a small contact to the rim.
+    """Three nested disks that are tangent at one point, from a small contact to the rim.
 
     Inversion about that point makes them a half plane on two layers, where a Fourier transform
     gives the resistance. The contact's size adds less than 1e-10 to that.

@@ -140,8 +140,10 @@ class Boundary:
         """The arcs that stand for some spans of sides, between their (n, 2) `ends`."""
         sweep = self.sweep[side] * (spans[:, 1] - spans[:, 0])
         misses = (self.misses[side] * (spans == [0, 1])).max(axis=1)
-        doubt = self.curves.doubt[self.outline.side_first[side]]
-        rounding = 2 * np.spacing(np.abs(ends).max(axis=1))
+        first = self.outline.side_first[side]
+        doubt = self.curves.doubt[first]
+        # A point on an arc is found from its centre, so is no more precise than the radius.
+        rounding = 2 * np.spacing(np.maximum(np.abs(ends).max(axis=1), self.curves.radius[first]))
         found = Arcs(sweep, misses + doubt + rounding, np.zeros(len(side)))
         if len(free := np.flatnonzero(self.is_free[side])):
             fitted = self._fitted(side[free], spans[free], ends[free])

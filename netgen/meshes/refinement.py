@@ -138,6 +138,10 @@ def without_obtuse_rim(layout: Layout, mesh: Delaunay) -> Delaunay:
     for _ in range(12):
         is_cap = (mesh.kept != NONE) & (mesh.isotropic.angles > np.pi / 2 + 0.02) & can_split(mesh)
         is_cap &= _is_resistive(layout, mesh)[:, None]
+        # Deep in a cusp, rounding could put the new point across the other side.
+        rounding = np.spacing(np.abs(mesh.positions).max())
+        is_thin = 2 * mesh.areas < _SHORTEST * rounding * mesh.lengths.max(axis=1)
+        is_cap &= ~is_thin[:, None] & ~np.append(is_thin, False)[mesh.across]
         if not is_cap.any():
             break
         mesh = triangulate(layout, mesh.split(is_cap, _feet(mesh)))
@@ -179,6 +183,7 @@ def stout_edges(mesh: Delaunay) -> Bools:
 
 
 def can_split(mesh: Delaunay) -> Bools:
+    """The edges that are long enough for floating point to place a point on them."""
     rounding = np.spacing(np.abs(mesh.positions).max(axis=1) + 1e-3 * mesh.lengths.max())
     return np.asarray(mesh.lengths > _SHORTEST * rounding[:, None])
 

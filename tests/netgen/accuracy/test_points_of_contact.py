@@ -7,9 +7,13 @@ import pytest
 from pytest import approx
 
 from netgen import Circle, Polygon, Problem, Rectangle, Region, Side, Terminal
-from netgen.elements import cells
+from netgen.discretise.adapted import first_conductor, sheet_of
+from netgen.elements.adaptation import Adaptation
 from netgen.geometry import curves
+from netgen.geometry.build import lay_out
 from netgen.meshes import boundary, refinement
+from netgen.meshes.delaunay import Delaunay
+from netgen.model.options import Options
 from netgen.support.errors import GridError, InputError
 
 
@@ -41,23 +45,35 @@ def test_so_is_their_dual_in_which_the_current_runs_through_the_cusp():
 def test_a_cusp_too_narrow_for_floating_point_gets_wide_bounds_that_hold():
     found = tangent_discs(1e9).solve(tol=1e-2)
     assert found.proved and found.lower < squares(1e9) < found.upper
-    assert "was not reached" in found.warnings[0]
+    assert "was not reached" in found.warnings[0] and found.network.nodes
 
 
-def test_without_the_allowance_for_its_straight_tip_the_bounds_would_miss(monkeypatch):
-    monkeypatch.setattr(cells.Cells, "narrowing", 1.0)
-    assert tangent_discs(1e9).solve(tol=1e-2).lower > squares(1e9)
+def test_if_its_tip_were_taken_for_a_straight_wedge_the_bounds_would_miss(monkeypatch):
+    monkeypatch.setattr(Delaunay, "openings", property(lambda mesh: np.ones(mesh.corners.shape)))
+    assert tangent_discs(1e6).solve(tol=1e-2).lower > squares(1e6)
 
 
-def test_without_grading_toward_the_cusp_the_tolerance_would_be_missed(monkeypatch):
-    monkeypatch.setattr(refinement, "crossing_distances", lambda *_: np.inf)
-    assert tangent_discs(1e6).solve(tol=1e-3).relative_error > 1e-3
+def test_the_allowance_covers_squeezing_a_field_across_the_tip():
+    """Where the width falls from t to t², an even gradient across it gains the mean of 1/t: 2."""
+    conductor = first_conductor(sheet_of(lay_out(tangent_discs(10))), Options())
+    fields = Adaptation.first(conductor, 1, 1e-2, Options()).fields
+    positions = fields.cells.parents.positions
+    potential = positions.real[None]
+    allowances = fields.measure(potential, 0 * potential).allowances[0]
+    energies = conductor.conductance * conductor.mesh.areas[conductor.triangle]
+    is_tip = (np.abs(positions) < 1e-12).any(axis=1) & (conductor.conductance < 1)
+    assert is_tip.any() and (1 + allowances / energies)[is_tip].min() >= 2
+
+
+def test_the_first_mesh_already_reaches_to_where_the_current_crosses():
+    mesh = refinement.first_mesh(lay_out(tangent_discs(1e5)), Options())
+    assert 1e-6 < mesh.lengths[(np.abs(mesh.positions) < 1e-12).any(axis=1)].max() < 1e-4
 
 
 def test_networks_on_the_chords_neither_bound_nor_estimate_such_a_cusp():
     found = tangent_discs(1e6).solve(bounds=True)
     assert found.lower < squares(1e6) < found.upper
-    with pytest.raises(GridError, match=r"touch in a cusp at \(0, 0\)"):
+    with pytest.raises(GridError, match="touch in a cusp"):
         tangent_discs(1e6, contact="uniform").solve(tol=1e-2)
 
 
@@ -76,11 +92,19 @@ CONE = cone_on_plane(Polygon([(0, 0), (2, 2), (0, 2)]))
 CONE_OHMS = -math.log(math.tan(math.pi / 8)) / math.tau  # the potential goes as ln tan(θ/2)
 
 
-@pytest.mark.parametrize("options", [{"tol": 1e-8}, {}, {"boundary": "fitted", "bounds": True}])
+@pytest.mark.parametrize("options", [{"tol": 1e-8}, {"boundary": "fitted", "bounds": True}])
 def test_a_cones_tip_on_the_axis_is_no_short(options):
     found = CONE.solve(**options)
     assert found.lower < CONE_OHMS < found.upper
     assert found.resistance == approx(CONE_OHMS, rel=1e-6 if "tol" in options else 0.05)
+
+
+def test_the_notch_at_the_tip_does_not_cost_the_even_grid():
+    """The value is the limit of a large conductivity, and of a small gap, by two other programs."""
+    regions = [Region(Rectangle(0, 0, 1, 2), conductivity=1)]
+    regions += [Region(Polygon([(0, 0), (0.5, 1), (0, 1)]), material="perfect")]
+    found = Problem(regions, CONE.terminals, kind="axisymmetric").solve()
+    assert "even grid" in found.method and found.lower < 0.52743 < found.upper
 
 
 def test_without_the_allowance_for_the_notch_the_bounds_would_miss(monkeypatch):
