@@ -28,6 +28,7 @@ _ROUNDINGS = 100
 
 
 def lay_out(problem: Problem) -> Layout:
+    """Arrange a problem's shapes, paint their materials and place its terminals."""
     layers = Layers.of(problem)
     return _laid_out(layers.side_by_side(problem), layers)
 

@@ -36,6 +36,8 @@ def conforming(
         if not (is_arc := _is_arc(chords, tolerance)).any():
             break
         arc, other = _close_chords(chords, is_arc, tolerance)
+        if not len(arc):
+            break
         # The vertices within an arc may yet be cleared, so at first only the others count.
         is_corner = ~_are_within_arcs(chords, is_arc)
         counts = is_corner | (attempt > 0)
@@ -43,8 +45,6 @@ def conforming(
         feet, radii = _projections(chords, arc, other, counts, tolerance)
         points = np.append(points, feet)
         clearances = np.append(clearances, _parting(0.0, 1 / radii, _APART * tolerance))
-        if not len(arc):
-            break
         if attempt == 0:
             gaps = closed
             is_cleared = _near(chords, ~is_corner[:, 0], points, clearances, tolerance)
@@ -147,17 +147,17 @@ def _close_chords(chords: Chords, is_arc: Bools, tolerance: float) -> tuple[Ints
 
 
 def _parting(angle: Floats | float, curvature: Floats, width: float) -> Floats:
-    """How far from where two curves meet, at this angle and relative curvature, they are so far
-    apart.
-    """
+    """The distance in which curves that meet at this angle and relative curvature part so far."""
     return np.asarray(2 * width / (angle + np.sqrt(angle**2 + 2 * curvature * width) + 1e-300))
 
 
 def _contacts(
     chords: Chords, is_arc: Bools, is_corner: Bools, arc: Ints, other: Ints, tolerance: float
 ) -> tuple[Points, Floats, list[tuple[complex, float]]]:
-    """Where arcs cross or come closest to other chords' curves, how far from there the two stay
-    too close to tell apart, and the gaps that are within tolerance.
+    """The points where arcs cross, or come closest to, the curves of the other chords.
+
+    With them come the distance from each within which the two curves are too close to tell apart,
+    and the gaps that are within tolerance.
     """
     centre, radius = chords.curves.centre, chords.curves.radius
     is_kept = ~is_arc[other] | (np.abs(centre[other] - centre[arc]) > tolerance)
