@@ -71,7 +71,7 @@ def test_the_first_mesh_already_reaches_to_where_the_current_crosses():
 
 
 def test_networks_on_the_chords_neither_bound_nor_estimate_such_a_cusp():
-    found = tangent_discs(1e6).solve(0.05, bounds=True)
+    found = tangent_discs(1e6).solve(0.5, boundary="fitted", bounds=True)
     assert found.lower < squares(1e6) < found.upper
     with pytest.raises(GridError, match="touch in a cusp"):
         tangent_discs(1e6, contact="uniform").solve(tol=1e-2)
