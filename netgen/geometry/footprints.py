@@ -23,6 +23,9 @@ from netgen.support.arrays import Floats, xy
 # Coordinates this close, against the size of the problem, are the same point.
 SAME_POINT = 1e-9
 _CIRCLE_SEGMENTS, _FEWEST_SEGMENTS, _SEGMENT_BUDGET = 4096, 256, 200_000
+# Against the same size. Snapping would bend shorter chords off their circle.
+_SHORTEST_CHORD = 64 * SAME_POINT
+_FEWEST_GENTLE_SEGMENTS = 64  # with fewer, a tiny circle's vertices would be taken for corners
 # An arc this near an outline, against its radius, is meant to lie on it.
 _ARC_REACH = 2e-3
 
@@ -58,8 +61,12 @@ def footprints(shapes: Sequence[Shape]) -> list[Footprint]:
     if rounds:
         segments = max(_FEWEST_SEGMENTS, min(_CIRCLE_SEGMENTS, _SEGMENT_BUDGET // len(rounds)))
         drawn = [result[i].geometry for i, f in enumerate(flats) if isinstance(f, BaseGeometry)]
+        boxes = [found.bounds(2) for found in result.values() if not found.geometry.is_empty]
+        size = np.ptp(np.concatenate([*boxes, *map(flat_bounds, rounds.values())]), axis=0).max()
         for index, shape in rounds.items():
-            result[index] = _round(shape, segments // 8 * 8, drawn)
+            resolved = int(2 * np.pi * shape.radius / (_SHORTEST_CHORD * size))
+            count = min(segments, max(resolved, _FEWEST_GENTLE_SEGMENTS))
+            result[index] = _round(shape, count // 8 * 8, drawn)
     for index, solid in enumerate(solids):
         if isinstance(solid, Extrusion):
             result[index] = replace(result[index], z0=solid.z0, z1=solid.z1)

@@ -112,6 +112,7 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
         is_long = mesh.isotropic.lengths > _GROWTH * sizes * _distortion(mesh)
         is_long &= is_resistive[:, None]
         is_unsound = (_unsound_edges(mesh).any(axis=1) | (mesh.areas <= 0)) & is_resistive
+        unsound = mesh.positions[is_unsound, 0]
         marked = longest_edges(mesh, _ends_of_paths(mesh, is_unsound))
         if is_worth_a_round(is_long):
             marked |= _well_apart(mesh, is_long & longest_edges(mesh, is_long.any(axis=1)))
@@ -123,8 +124,8 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
         if not marked.any():
             break
         mesh = triangulate(layout, mesh.split(marked, np.where(is_cap, _feet(mesh), 0.5)))
-    if is_unsound.any():
-        raise no_fit(layout, mesh.positions[is_unsound][0, 0], "curved triangles")
+    if len(unsound):
+        raise no_fit(layout, unsound[0], "curved triangles")
     return mesh
 
 

@@ -42,6 +42,11 @@ def test_a_drawn_circle_stays_exact_across_a_gap_as_narrow_as_its_chords_sagitta
     assert outcome.met and outcome.overstatement >= 1
 
 
+def test_a_circle_a_few_millionths_of_the_problem_is_not_broken_up_by_snapping():
+    outcome = HONESTY["run"](HONESTY["tangent_circles"], 17022, loosen=100)
+    assert outcome.is_proved and outcome.met and not outcome.violates_bounds
+
+
 def test_the_l_and_its_readings(example):
     found = example("l_bend").solve(tol=1e-6)
     assert_honest(found, L_TRUE, 1e-6)
