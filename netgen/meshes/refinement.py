@@ -12,6 +12,7 @@ import numpy as np
 
 from netgen.geometry.layout import Layout
 from netgen.meshes.boundary import Boundary
+from netgen.meshes.cusps import crossing_distances
 from netgen.meshes.delaunay import Delaunay, Skeleton, triangulate
 from netgen.meshes.metric import no_fit
 from netgen.meshes.triangles import EDGES
@@ -49,7 +50,7 @@ def first_mesh(layout: Layout, options: Options) -> Delaunay:
         skeleton = skeleton.split(wide)
     mesh = triangulate(layout, skeleton)
     if not is_intricate(boundary):
-        sizes = _feature_sizes(mesh)
+        sizes = np.minimum(_feature_sizes(mesh), crossing_distances(layout, mesh) / _GROWTH)
         sizes[sizes < _NOISE * layout.resolution] = np.inf
         mesh = replace(mesh, skeleton=replace(mesh.skeleton, sizes=sizes))
     mesh = well_shaped(layout, mesh, options)
@@ -111,6 +112,7 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
         is_long = mesh.isotropic.lengths > _GROWTH * sizes * _distortion(mesh)
         is_long &= is_resistive[:, None]
         is_unsound = (_unsound_edges(mesh).any(axis=1) | (mesh.areas <= 0)) & is_resistive
+        unsound = mesh.positions[is_unsound, 0]
         marked = longest_edges(mesh, _ends_of_paths(mesh, is_unsound))
         if is_worth_a_round(is_long):
             marked |= _well_apart(mesh, is_long & longest_edges(mesh, is_long.any(axis=1)))
@@ -122,8 +124,8 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
         if not marked.any():
             break
         mesh = triangulate(layout, mesh.split(marked, np.where(is_cap, _feet(mesh), 0.5)))
-    if is_unsound.any():
-        raise no_fit(layout, mesh.positions[is_unsound][0, 0], "curved triangles")
+    if len(unsound):
+        raise no_fit(layout, unsound[0], "curved triangles")
     return mesh
 
 
@@ -137,6 +139,10 @@ def without_obtuse_rim(layout: Layout, mesh: Delaunay) -> Delaunay:
     for _ in range(12):
         is_cap = (mesh.kept != NONE) & (mesh.isotropic.angles > np.pi / 2 + 0.02) & can_split(mesh)
         is_cap &= _is_resistive(layout, mesh)[:, None]
+        # Deep in a cusp, rounding could put the new point across the other side.
+        rounding = np.spacing(np.abs(mesh.positions).max())
+        is_thin = 2 * mesh.areas < _SHORTEST * rounding * mesh.lengths.max(axis=1)
+        is_cap &= ~is_thin[:, None] & ~np.append(is_thin, False)[mesh.across]
         if not is_cap.any():
             break
         mesh = triangulate(layout, mesh.split(is_cap, _feet(mesh)))
@@ -178,6 +184,7 @@ def stout_edges(mesh: Delaunay) -> Bools:
 
 
 def can_split(mesh: Delaunay) -> Bools:
+    """The edges that are long enough for floating point to place a point on them."""
     rounding = np.spacing(np.abs(mesh.positions).max(axis=1) + 1e-3 * mesh.lengths.max())
     return np.asarray(mesh.lengths > _SHORTEST * rounding[:, None])
 
