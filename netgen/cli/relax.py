@@ -168,10 +168,8 @@ def _show_equations(run: Relaxation) -> None:
     labels = [f"{volts:.4g}" for volts in run.exact]
     for number, node in enumerate(run.unknowns, 1):
         labels[node] = f"V{number}"
-    words, is_thermal = PHYSICS[run.network.physics], run.network.physics == "thermal"
-    law, unit = (
-        ("The balance of heat", "°C") if is_thermal else ("Kirchhoff's current law", "volts")
-    )
+    words = PHYSICS[run.network.physics]
+    law, unit = words.conservation_law, words.potential_unit_name
     _print_grid(run, f"The unknowns, and the terminals' {unit}", labels)
     print(f"\n{law} makes each the weighted mean of its neighbours:")
     print("\n".join(run.equations()))

@@ -91,7 +91,7 @@ def _write_matrix_market(network: Network, path: StrPath) -> None:
     links = links + links.T
     laplacian = sparse.csr_array(sparse.diags_array(links.sum(axis=1)) - links)
     rows = (f"terminal {port.name!a} is row {port.node + 1}" for port in network.terminals)
-    unit = "W/K" if network.physics == "thermal" else "siemens"
+    unit = PHYSICS[network.physics].conductance_unit_name
     comment = "\n".join([f"Laplacian of a resistor network, in {unit}", *rows])
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         mmwrite(file, laplacian, comment=comment, symmetry="symmetric")

@@ -181,9 +181,7 @@ def _preamble(network: Network, names: Sequence[str], branches: Branches) -> Ite
     yield comment(f"Resistor network of {network.title or 'a conductor'}")
     nodes, resistors = network.nodes + branches.modes, network.resistors + len(branches.ohms)
     yield comment(f"{nodes} nodes and {resistors} resistor{'s' * (resistors != 1)}; values in ohms")
-    if network.physics == "thermal":
-        yield comment("A thermal analog: volts stand for degrees Celsius, and amperes for watts")
-        yield comment("Ohms stand for K/W, and farads for J/K")
+    yield from map(comment, PHYSICS[network.physics].deck_notes)
     if network.step is not None:
         yield comment(f"Step {network.step:.13g} {network.units}")
     yield from map(comment, branches.notes)

@@ -36,13 +36,13 @@ def write_field(solution: Solution, path: StrPath) -> None:
 
 def _in_cells(solution: Solution, finder: Finder, tile: Ints) -> Columns:
     """NaN in an equipotential, where the current has no one path."""
-    (density, unit), is_thermal = density_of(solution), solution.network.physics == "thermal"
-    arrays = {(density.replace(" ", "_"), unit): solution.current_density}
-    if is_thermal:
-        arrays["temperature_gradient", "K/m"] = -solution.field
-    else:
+    words, unit = PHYSICS[solution.network.physics], density_of(solution)[1]
+    arrays = {(words.density_key, unit): solution.current_density}
+    if words.has_power:
         arrays["electric_field", "V/m"] = solution.field
         arrays["power_density", "W/m²" if unit == "A/m" else "W/m³"] = solution.power_density
+    else:
+        arrays["temperature_gradient", "K/m"] = -solution.field
     has_field = finder.is_resistive[tile]
     live = (np.cumsum(finder.tiles.is_live) - 1)[tile[has_field]]
     columns: Columns = {}

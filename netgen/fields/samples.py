@@ -86,7 +86,7 @@ class Samples:
             It has the attributes, with None for NaN. A thermal problem's keys have `temperature`
             and `heat_flux` in place of `voltage` and `current_density`.
         """
-        potential, density = PHYSICS[self._physics].potential, self._density_name
+        potential, density = PHYSICS[self._physics].potential, PHYSICS[self._physics].density_key
         return {
             "points": _plain(self.points),
             "distance": _plain(self.distance),
@@ -110,10 +110,6 @@ class Samples:
         """
         write_table(path, self._columns())
 
-    @property
-    def _density_name(self) -> str:
-        return "heat_flux" if self._physics == "thermal" else "current_density"
-
     def _columns(self) -> Columns:
         words, width = PHYSICS[self._physics], len(self._axes)
         points, density = (a.reshape(-1, width).T for a in (self.points, self.current_density))
@@ -126,10 +122,10 @@ class Samples:
                 self.voltage_error + 0 * voltage
             )
         for axis, along in zip(self._axes, density, strict=True):
-            columns[f"{self._density_name}_{axis}", self.current_density_unit] = along
+            columns[f"{words.density_key}_{axis}", self.current_density_unit] = along
         if self.current_density_error is not None:
             errors = np.ravel(self.current_density_error)
-            columns[f"{self._density_name}_error", self.current_density_unit] = errors
+            columns[f"{words.density_key}_error", self.current_density_unit] = errors
         return columns
 
 

@@ -8,9 +8,8 @@ from netgen.support.errors import place
 
 def density_of(solution: Solution) -> tuple[str, str]:
     """The name and the unit of its `current_density`."""
-    physics = solution.network.physics
-    unit = solution.current_density_unit.replace("A", PHYSICS[physics].flow_unit)
-    return "heat flux" if physics == "thermal" else "current density", unit
+    words = PHYSICS[solution.network.physics]
+    return words.density, solution.current_density_unit.replace("A", words.flow_unit)
 
 
 def own_values(solution: Solution, noun: str = "values") -> str:

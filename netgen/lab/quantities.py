@@ -29,7 +29,7 @@ def _each(layout: Layout, solution: Solution) -> Iterator[tuple[str, Table]]:
     volts = words.potential_unit, words.difference_unit
     if solution.resistance is not None:
         ohms, bounds = (words.resistance_unit,) * 2, (solution.lower, solution.upper)
-        label = "Thermal resistance" if layout.problem.physics == "thermal" else "Resistance"
+        label = words.resistance.capitalize()
         yield label, _one(solution.resistance, ohms, solution.error, solution.proved, bounds)
     for name, value in solution.probes.items():
         if value is not None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from netgen.lab.drawings import NotDrawable, document_of, drawing_of
+from netgen.model.physics import PHYSICS
 from netgen.model.problem import Problem, distinct_terminals, layers_of
 from netgen.readers.keys import Table, parse_toml
 from netgen.readers.problem_file import from_document, has_regions, load_with_files
@@ -64,7 +65,7 @@ def _viewed(source: Table, given: Given | None, obstacle: str) -> Table:
         "grid": True,
         "potential": is_driven,
         "current": is_driven,
-        "power": is_driven and problem.physics == "electrical",
+        "power": is_driven and PHYSICS[problem.physics].has_power,
         "squares": is_one_sheet and len(terminals) == 2,
         "circuit": True,
     }

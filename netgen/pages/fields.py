@@ -17,19 +17,19 @@ _ROUNDING = 1e-9  # of the greatest density; less than this is only the solve's
 
 def sample_rows(samples: Samples) -> Rows:
     """A row for each point, under a heading. Each value has the digits that its error warrants."""
-    potential, density, columns = PHYSICS[samples._physics].potential, samples._density_name, []
+    words, columns = PHYSICS[samples._physics], []
     floor = _ROUNDING * np.nan_to_num(np.abs(samples.current_density)).max()
     for (name, unit), values in samples._columns().items():
         if name.endswith("_error"):
             cells = [error_text(error) for error in values]
-        elif name.startswith(density) and samples.current_density_error is None:
+        elif name.startswith(words.density_key) and samples.current_density_error is None:
             cells = [f"{value:.4g}" for value in np.where(np.abs(values) <= floor, 0.0, values)]
-        elif name.startswith(density):
+        elif name.startswith(words.density_key):
             cells = _cells(values, samples.current_density_error)
         else:
-            cells = _cells(values, samples.voltage_error if name == potential else None)
+            cells = _cells(values, samples.voltage_error if name == words.potential else None)
         cells = ["-" if math.isnan(v) else cell for v, cell in zip(values, cells, strict=True)]
-        name = name.replace(density, "q" if samples._physics == "thermal" else "J")
+        name = name.replace(words.density_key, words.density_symbol)
         columns.append([f"{name.replace('_error', ' error').replace('_', '')} ({unit})", *cells])
     return list(zip(*columns, strict=True))
 

@@ -29,14 +29,6 @@ from netgen.plot.figures import as_png, chart
 from netgen.support.units import engineering
 
 _MOST_ROWS, _MOST_PAIRED = 60, 8
-_UNITS = {
-    "electrical": {"sheet_resistance": "Ω per square", "conductivity": "S/m", "resistivity": "Ω·m"},
-    "thermal": {
-        "sheet_resistance": "K/W a square",
-        "conductivity": "W/(m·K)",
-        "resistivity": "m·K/W",
-    },
-}
 
 
 def table(rows: Sequence[Sequence[str]], caption: str = "", *, has_heading: bool = True) -> str:
@@ -167,8 +159,8 @@ def _shape_name(shape: Shape) -> str:
 
 def _material(region: Region, problem: Problem) -> str:
     text = region.material or ""
-    for key, unit in _UNITS[problem.physics].items():
-        value = getattr(region, key)
+    for key in ("sheet_resistance", "conductivity", "resistivity"):
+        value, unit = getattr(region, key), getattr(PHYSICS[problem.physics], f"{key}_unit")
         if isinstance(value, np.ndarray):
             text = f"a map, from {np.nanmin(value):g} to {np.nanmax(value):g} {unit}"
         elif callable(value):

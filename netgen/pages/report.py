@@ -35,16 +35,11 @@ from netgen.support.units import rounded_step
 
 _DESCRIPTIONS = {
     "grid": "The grid and terminals",
-    "potential": "The potential",
-    "current": "The current density",
+    "potential": "The {field}",
+    "current": "The {density}",
     "power": "The power density",
-    "squares": "Flux tubes and equipotentials",
+    "squares": "Flux tubes and {contours}",
     "circuit": "The circuit diagram",
-}
-_THERMAL_DESCRIPTIONS = _DESCRIPTIONS | {
-    "potential": "The temperature",
-    "current": "The heat flux",
-    "squares": "Flux tubes and isotherms",
 }
 _TOLERANCES = {"planar": 1e-4, "axisymmetric": 1e-4, "solid": 1e-2}
 _MOST_DECK_RESISTORS = 100_000
@@ -169,10 +164,10 @@ def _most_telling(study: Study) -> Study:
 
 
 def _pictures(solution: Solution, *views: str) -> str:
-    found, is_thermal = [], solution.network.physics == "thermal"
+    found = []
     for view in views:
         with suppress(InputError):  # not every problem has every view
-            description = (_THERMAL_DESCRIPTIONS if is_thermal else _DESCRIPTIONS)[view]
+            description = _DESCRIPTIONS[view].format_map(solution._words._asdict())
             found.append(markup.picture(solution_figure(solution, [view]), description))
     return "".join(found)
 

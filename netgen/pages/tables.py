@@ -110,7 +110,7 @@ def _drops(solution: Solution) -> dict[str, float]:
     """None unless it is a question of IR drop: on layers, or where a terminal draws a current."""
     network = solution.network
     is_asked = network.layers or any((port.current or 0) < 0 for port in network.terminals)
-    return solution.drops if is_asked and not solution._is_thermal else {}
+    return solution.drops if is_asked and solution._words.has_power else {}
 
 
 def readings(solution: Solution) -> Iterator[Rows]:

@@ -83,10 +83,8 @@ def draw_shape(network: Network, panels: Panels, grid: bool = True) -> Axes:
     layers = (sigma[panel.polygons][live[panel.polygons]] for panel in panels)
     if any(len(own) and np.ptp(own) > 1e-9 * own.max() for own in layers):
         is_wide = sigma[live].max() > 30 * sigma[live].min()
-        units = (
-            ("W/K a square", "W/(m·K)") if network.physics == "thermal" else ("S a square", "S/m")
-        )
-        unit = units[layout.thickness is not None]
+        words, is_sheet = PHYSICS[network.physics], layout.thickness is None
+        unit = f"{words.conductance_unit} a square" if is_sheet else words.conductivity_unit
         values, unit = (sigma, unit) if is_wide else in_handy_unit(sigma, unit)
         norm = (LogNorm if is_wide else Normalize)(values[live].min(), values[live].max())
         name = "mean conductivity" if layout.is_anisotropic else "conductivity"
@@ -134,8 +132,8 @@ def potential(
 
 
 def draw_potential(solution: Solution, panels: Panels) -> Axes:
-    is_thermal = solution.network.physics == "thermal"
-    panels.set_title("Temperature and isotherms" if is_thermal else "Potential and equipotentials")
+    words = PHYSICS[solution.network.physics]
+    panels.set_title(f"{words.field.capitalize()} and {words.contours}")
     bands = Bands(panels, solution.network, solution.voltages)
     bands.draw(solution.voltages)
     return bands.finish()
@@ -166,7 +164,7 @@ class Bands:
     def draw(self, voltages: Floats) -> None:
         """In place of any that were drawn before."""
         levels, inset = self._levels, self._slack / 1e3
-        colours = "inferno" if self._network.physics == "thermal" else "viridis"
+        colours = PHYSICS[self._network.physics].colour_map
         while self._drawn:
             self._drawn.pop().remove()
         for panel in self.panels:
@@ -185,10 +183,9 @@ class Bands:
 
     def finish(self) -> Axes:
         if self._drawn:
-            name = "temperature" if self._network.physics == "thermal" else "potential"
             # A drop of millivolts on a rail is shown in full, and not as an offset.
             plain = ScalarFormatter(useOffset=False)
-            label = f"{name} ({self._unit})"
+            label = f"{PHYSICS[self._network.physics].field} ({self._unit})"
             self.panels.colour_bar(self._drawn[0], label, format=plain, ticks=AutoLocator())
         return finish(self.panels, self._network, blank=~self._known)
 
@@ -261,7 +258,7 @@ def power_density(
 
 
 def draw_power(solution: Solution, panels: Panels) -> Axes:
-    if solution.network.physics == "thermal":
+    if not PHYSICS[solution.network.physics].has_power:
         raise InputError(NO_POWER)
     values = panels.section.in_polygons(solution.power_density)
     unit = "W/m²" if panels.section.layout.thickness is None else "W/m³"

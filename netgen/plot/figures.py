@@ -16,6 +16,7 @@ from netgen.discretise.schemes import why_no_bounds
 from netgen.geometry.build import lay_out
 from netgen.model.checks import choice, count
 from netgen.model.options import Options
+from netgen.model.physics import PHYSICS
 from netgen.model.problem import Problem
 from netgen.network.network import Network
 from netgen.network.solution import Solution
@@ -162,7 +163,7 @@ def check_views(
     if isinstance(cut, tuple) and cut[1] is not None:
         low, high = lay_out(problem).bounds[:, "xyz".index(cut[0].strip().lower())]
         require_within(cut[0], cut[1], low, high)
-    if "power" in views and problem.physics == "thermal":
+    if "power" in views and not PHYSICS[problem.physics].has_power:
         raise InputError(NO_POWER)
     if "squares" in views:
         if nodes_at != "corners":
