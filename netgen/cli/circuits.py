@@ -59,10 +59,15 @@ def open_rc(
         if is_board(file):
             raise InputError("a board is read without capacitance, so it has no response in time")
         problem = open_problem(file, ShapeFlags(terminal=list(terminals or ()) or None), *outputs)
-        known = [probe.name for probe in problem.probes]
-        for name in set(probes or ()).difference(known):
-            raise unknown("probe", name, known or ["(the file has none)"])
+        require_probes(problem, probes)
         return problem, {**grid, "progress": tell}
+
+
+def require_probes(problem: Problem, names: Sequence[str] | None) -> None:
+    """Refuse a name that is not that of one of the problem's probes, before any work is done."""
+    known = [probe.name for probe in problem.probes]
+    if strangers := [name for name in names or () if name not in known]:
+        raise unknown("probe", strangers[0], known or ["(the file has none)"])
 
 
 def _open_deck(file: Path, *outputs: Path | None) -> Circuit:
