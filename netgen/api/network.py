@@ -1,34 +1,31 @@
-"""The public network, and the results that refer back to one."""
+"""The public network, and the results that refer back to one.
+
+They name each other in their types, so they share a module. Their other methods are in base
+classes, one module for each job.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
+from netgen.api.exports import NetworkExports
+from netgen.api.fields import SolutionFields
 from netgen.api.promotion import promoted
-from netgen.model.options import Options
-from netgen.network import network as networks
+from netgen.api.resistances import NetworkResistances, SolutionResistances
+from netgen.api.responses import NetworkResponses
 from netgen.network import solution as solutions
 from netgen.solvers import reduction
 from netgen.solvers.terminals import solve_network
-from netgen.support.arrays import Floats
 from netgen.support.atomic import StrPath
 from netgen.support.later import Later
 from netgen.teaching import relaxation as relaxations
 
 if TYPE_CHECKING:
-    import networkx as nx
     from matplotlib.axes import Axes
-    from numpy.typing import ArrayLike
-
-    from netgen.api.dynamics import CompactModel, FrequencyResponse, Ladders, Transient
-    from netgen.fields.cuts import CutCurrent
-    from netgen.fields.samples import Samples
-
-Response = TypeVar("Response", "Transient", "FrequencyResponse")
 
 
-class Network(networks.Network):
+class Network(NetworkResistances, NetworkResponses, NetworkExports):
     """Resistors between numbered nodes, with named terminals. It is immutable.
 
     Get one from `Problem.network`, `from_networkx`, `read_edge_list` or `Circuit.network`.
@@ -154,239 +151,13 @@ class Network(networks.Network):
         """
         return promoted(Network, reduction.reduce_network(self, keep, solver))
 
-    def transient(
-        self,
-        times: ArrayLike | None = None,
-        *,
-        start: float = 0.0,
-        tol: float | None = None,
-        solver: str = "auto",
-    ) -> Transient:
-        """Find the response in time to the drive, which is switched on at t = 0.
-
-        Parameters
-        ----------
-        times : list of float, optional
-            In seconds. By default they are chosen to span the response.
-        start : float
-            The voltage or temperature everywhere before the step.
-        tol : float, optional
-            The relative error against the exact response of this network. By default it is 1e-6,
-            or 1e-4 past 50,000 nodes.
-        solver : {"auto", "direct", "amg"}
-            How the nodal equations are solved.
-
-        Returns
-        -------
-        Transient
-        """
-        from netgen.api import dynamics
-
-        options = Options(solver=solver)
-        return with_public_network(dynamics.transient_of(self, times, start, tol, options))
-
-    def ac(
-        self,
-        frequencies: ArrayLike | None = None,
-        *,
-        drive: str | None = None,
-        tol: float | None = None,
-        solver: str = "auto",
-    ) -> FrequencyResponse:
-        """Find the impedance at a terminal, and the response elsewhere, against frequency.
-
-        Parameters
-        ----------
-        frequencies : list of float, optional
-            In hertz. By default they are chosen to span the response.
-        drive : str, optional
-            The terminal to drive. By default it is the first whose drive is not 0 or, in a
-            thermal problem, the first heat source.
-        tol : float, optional
-            The relative error against the exact response of this network. By default it is 1e-6,
-            or 1e-4 past 50,000 nodes.
-        solver : {"auto", "direct", "amg"}
-            How the nodal equations are solved.
-
-        Returns
-        -------
-        FrequencyResponse
-        """
-        from netgen.api import dynamics
-
-        options = Options(solver=solver)
-        return with_public_network(dynamics.ac_of(self, frequencies, drive, tol, options))
-
-    def compact_model(
-        self,
-        fmax: float,
-        *,
-        keep: Sequence[str] = (),
-        tol: float | None = None,
-        solver: str = "auto",
-    ) -> CompactModel:
-        """Reduce it to a small passive circuit that is exact at DC and good up to a frequency.
-
-        Parameters
-        ----------
-        fmax : float
-            The highest frequency at which it must hold, in hertz.
-        keep : list of str
-            The names of probes to keep as further pins.
-        tol : float, optional
-            The relative error against this network; by default 1e-3.
-        solver : {"auto", "direct", "amg"}
-            How the nodal equations are solved.
-
-        Returns
-        -------
-        CompactModel
-        """
-        from netgen.api import dynamics
-
-        options = Options(solver=solver)
-        return dynamics.compact_model_of(self, fmax, keep, tol, options)
-
-    def ladders(self, fmax: float, *, tol: float | None = None, solver: str = "auto") -> Ladders:
-        """Find the Foster and Cauer ladders from its one heat source to its held terminals.
-
-        Parameters
-        ----------
-        fmax : float
-            The highest frequency at which it must hold, in hertz.
-        tol : float, optional
-            The relative error against this network; by default 1e-3.
-        solver : {"auto", "direct", "amg"}
-            How the nodal equations are solved.
-
-        Returns
-        -------
-        Ladders
-        """
-        from netgen.api import dynamics
-
-        options = Options(solver=solver)
-        return dynamics.ladders_of(self, fmax, tol, options)
-
-    def conductance_matrix(self) -> Floats:
-        """Find G, such that the currents into the terminals are G @ their voltages.
-
-        Returns
-        -------
-        ndarray, (terminals, terminals)
-            In siemens, in the terminals' order.
-        """
-        return reduction.conductance_matrix(self)
-
-    def pairwise_resistances(self) -> Floats:
-        """Find the resistance between each two terminals, with the others open.
-
-        Returns
-        -------
-        ndarray, (terminals, terminals)
-            In ohms; infinite where there is no path.
-        """
-        return reduction.pairwise_resistances(self)
-
-    def four_terminal_resistance(self, source: str, sink: str, plus: str, minus: str) -> float:
-        """Find the voltage between two terminals for each ampere between two others.
-
-        Parameters
-        ----------
-        source, sink : str
-            The terminals at which the current goes in and comes out.
-        plus, minus : str
-            The terminals between which the voltage is read.
-
-        Returns
-        -------
-        float
-            In ohms.
-        """
-        return reduction.four_terminal_resistance(self, source, sink, plus, minus)
-
-    def to_networkx(self) -> nx.Graph[str]:
-        """Make a graph of the network, with parallel resistors merged.
-
-        Returns
-        -------
-        networkx.Graph
-            Nodes have `pos` in metres. Edges have `conductance` in siemens, which is also their
-            `weight`, and `resistance` in ohms.
-        """
-        from netgen.exchange.graph import to_networkx
-
-        return to_networkx(self)
-
-    def to_spice(
-        self, path: StrPath, *, subckt: str | None = None, control: bool = True
-    ) -> tuple[str, ...]:
-        """Write a SPICE netlist.
-
-        Parameters
-        ----------
-        path : path
-            The file to write.
-        subckt : str, optional
-            Write a part of this name, to include in a circuit, in place of a whole deck.
-        control : bool
-            Whether a whole deck has ngspice's control block. Without it, it is plain SPICE3.
-
-        Returns
-        -------
-        tuple of str
-            Any warnings.
-        """
-        from netgen.exchange.spice import write_spice
-
-        return write_spice(self, path, subckt=subckt, control=control)
-
-    def to_pyspice(self, subckt: str | None = None) -> Any:
-        """Make a PySpice object of the network.
-
-        Parameters
-        ----------
-        subckt : str, optional
-            Make a SubCircuit of this name, in place of a Circuit with its sources.
-
-        Returns
-        -------
-        PySpice Circuit or SubCircuit
-        """
-        from netgen.exchange.pyspice import to_pyspice
-
-        return to_pyspice(self, subckt)
-
-    def export(
-        self, path: StrPath, *, subckt: str | None = None, control: bool = True
-    ) -> tuple[str, ...]:
-        """Write the network in the format that the file's extension names.
-
-        Parameters
-        ----------
-        path : path
-            A deck (.cir, .lib and the like), .graphml, .csv, .mtx or .xlsx.
-        subckt : str, optional
-            Write a part of this name, to include in a circuit, in place of a whole deck.
-        control : bool
-            Whether a whole deck has ngspice's control block. Without it, it is plain SPICE3.
-
-        Returns
-        -------
-        tuple of str
-            Any warnings.
-        """
-        from netgen.exchange.formats import write_network
-
-        return write_network(self, path, subckt, control)
-
     def _repr_html_(self) -> str:
         from netgen.pages.notebook import network_html
 
         return network_html(self)
 
 
-class Solution(solutions.Solution):
+class Solution(SolutionResistances, SolutionFields):
     """A solved problem or network.
 
     A large solve between two terminals stops once the resistance is right. It finishes, and is
@@ -434,162 +205,6 @@ class Solution(solutions.Solution):
     """
 
     network: Network
-
-    def pairwise_resistances(self) -> Floats:
-        """Give the resistance between each two terminals, with the others open.
-
-        Returns
-        -------
-        ndarray, (terminals, terminals)
-            In ohms; infinite where there is no path. With `tol`, they meet it.
-        """
-        return self._transfer.pairwise() if self._transfer else self.network.pairwise_resistances()
-
-    def pairwise_bounds(self) -> tuple[Floats, Floats] | None:
-        """Give proved bounds on the conductor's true pairwise resistances.
-
-        Returns
-        -------
-        tuple of two ndarrays, or None
-            The lower and the upper ones, in ohms; None if this solution has no bounds.
-        """
-        if self._bracket is None:
-            return None
-        return (self._bracket.lower.pairwise(), self._bracket.upper.pairwise())
-
-    def four_terminal_resistance(self, source: str, sink: str, plus: str, minus: str) -> float:
-        """Give the voltage between two terminals for each ampere between two others.
-
-        Parameters
-        ----------
-        source, sink : str
-            The terminals at which the current goes in and comes out.
-        plus, minus : str
-            The terminals between which the voltage is read.
-
-        Returns
-        -------
-        float
-            In ohms. With `tol`, its error is within that share of the geometric mean of the two
-            pairs' own resistances. With a uniform contact it is the value of `network`.
-        """
-        # The matrix assumes reciprocity, which does not hold for uniform contacts.
-        is_uniform = not self.proved and any(port.spread for port in self.network.terminals)
-        if self._transfer is None or is_uniform:
-            return self.network.four_terminal_resistance(source, sink, plus, minus)
-        names = list(self.terminals), self._transfer.drives.component
-        return self._transfer.four_terminal(*reduction.two_pairs(*names, source, sink, plus, minus))
-
-    def four_terminal_bounds(
-        self, source: str, sink: str, plus: str, minus: str
-    ) -> tuple[float, float] | None:
-        """Give proved bounds on the conductor's true four-terminal resistance.
-
-        Parameters
-        ----------
-        source, sink, plus, minus : str
-            As for `four_terminal_resistance`.
-
-        Returns
-        -------
-        tuple of two floats, or None
-            The lower and the upper one, in ohms; None if this solution has no bounds.
-        """
-        if self._bracket is None:
-            return None
-        names = list(self.terminals), self._bracket.lower.drives.component
-        return self._bracket.four_terminal(*reduction.two_pairs(*names, source, sink, plus, minus))
-
-    def at(self, points: ArrayLike, *, on: str | None = None, tol: float | None = None) -> Samples:
-        """Read the voltage and the current density at a point, or at many.
-
-        Parameters
-        ----------
-        points : array_like, (..., dimensions)
-            In the problem's units.
-        on : str, optional
-            The layer that they lie on, if there are several.
-        tol : float, optional
-            Solve again with the points, up to 1,000, as probes. Their voltages then meet this
-            tolerance, and have an estimate of error. By default all values are those of `network`.
-
-        Returns
-        -------
-        Samples
-
-        Raises
-        ------
-        InputError
-            If none of the points is on the conductor.
-        """
-        from netgen.fields.samples import at_points
-
-        return at_points(self, points, on, Options(tol=tol))
-
-    def along(
-        self, line: ArrayLike, count: int = 101, *, on: str | None = None, tol: float | None = None
-    ) -> Samples:
-        """Read the voltage and the current density at equal distances along a line.
-
-        Parameters
-        ----------
-        line : list of points
-            Its two ends, or all its corners, in the problem's units.
-        count : int
-            How many points to read, with the two ends.
-        on : str, optional
-            The layer that they lie on, if there are several.
-        tol : float, optional
-            Solve again with the points, up to 1,000, as probes. Their voltages then meet this
-            tolerance, and have an estimate of error. By default all values are those of `network`.
-
-        Returns
-        -------
-        Samples
-
-        Raises
-        ------
-        InputError
-            If none of the points is on the conductor.
-        """
-        from netgen.fields.samples import along_line
-
-        return along_line(self, line, count, on, Options(tol=tol))
-
-    def current_through(
-        self, cut: tuple[str, float] | ArrayLike, *, on: str | None = None
-    ) -> CutCurrent:
-        """Find the current, or the heat, that crosses a plane or a line.
-
-        Parameters
-        ----------
-        cut : (str, float), or list of points
-            A plane, as ("x", 4), which the current crosses toward greater x. Or the corners of a
-            line, which it crosses from left to right as one walks along; so it leaves an
-            anticlockwise loop. In a solid, the line is a wall through every z.
-        on : str, optional
-            The one layer to cut. By default all are cut.
-
-        Returns
-        -------
-        CutCurrent
-            If the cut separates the terminals, it is their current, with its error.
-        """
-        from netgen.fields.cuts import current_through
-
-        return current_through(self, cut, on)
-
-    def export_field(self, path: StrPath) -> None:
-        """Write the voltage and the densities in every cell. They are those of `network`.
-
-        Parameters
-        ----------
-        path : path
-            A table (.csv), or a VTK unstructured grid (.vtu, or .vtk for the legacy format).
-        """
-        from netgen.fields.export import write_field
-
-        write_field(self, path)
 
     def _repr_html_(self) -> str:
         from netgen.pages.notebook import solution_html
@@ -648,10 +263,6 @@ class Relaxation(relaxations.Relaxation):
 
 def public_solution(record: solutions.Solution) -> Solution:
     return promoted(Solution, record, network=Later(_public_network, record))
-
-
-def with_public_network(response: Response) -> Response:
-    return promoted(type(response), response, network=promoted(Network, response.network))
 
 
 def _public_network(record: solutions.Solution) -> Network:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from netgen.api.network import Network, Solution, public_solution, with_public_network
-from netgen.api.promotion import promoted
+from netgen.api.network import Network, Solution, public_solution
+from netgen.api.promotion import promoted, with_network_as
 from netgen.api.study import Study
 from netgen.model import problem as records
 from netgen.model.options import TOLERANCE_NODES, Options
@@ -209,14 +209,9 @@ class Problem(records.Problem):
         from netgen.api import dynamics
 
         options = Options(
-            step=step,
-            boundary=boundary,
-            nodes_at=nodes_at,
-            max_nodes=max_nodes,
-            solver=solver,
-            progress=progress,
+            step, boundary, nodes_at, solver=solver, max_nodes=max_nodes, progress=progress
         )
-        return with_public_network(dynamics.transient_of(self, times, start, tol, options))
+        return with_network_as(Network, dynamics.transient_of(self, times, start, tol, options))
 
     def ac(
         self,
@@ -254,14 +249,9 @@ class Problem(records.Problem):
         from netgen.api import dynamics
 
         options = Options(
-            step=step,
-            boundary=boundary,
-            nodes_at=nodes_at,
-            max_nodes=max_nodes,
-            solver=solver,
-            progress=progress,
+            step, boundary, nodes_at, solver=solver, max_nodes=max_nodes, progress=progress
         )
-        return with_public_network(dynamics.ac_of(self, frequencies, drive, tol, options))
+        return with_network_as(Network, dynamics.ac_of(self, frequencies, drive, tol, options))
 
     def compact_model(
         self,
@@ -300,12 +290,7 @@ class Problem(records.Problem):
         from netgen.api import dynamics
 
         options = Options(
-            step=step,
-            boundary=boundary,
-            nodes_at=nodes_at,
-            max_nodes=max_nodes,
-            solver=solver,
-            progress=progress,
+            step, boundary, nodes_at, solver=solver, max_nodes=max_nodes, progress=progress
         )
         return dynamics.compact_model_of(self, fmax, keep, tol, options)
 
@@ -342,12 +327,7 @@ class Problem(records.Problem):
         from netgen.api import dynamics
 
         options = Options(
-            step=step,
-            boundary=boundary,
-            nodes_at=nodes_at,
-            max_nodes=max_nodes,
-            solver=solver,
-            progress=progress,
+            step, boundary, nodes_at, solver=solver, max_nodes=max_nodes, progress=progress
         )
         return dynamics.ladders_of(self, fmax, tol, options)
 

@@ -12,3 +12,8 @@ def promoted(public: type[Public], record: object, **changes: object) -> Public:
     result = object.__new__(public)
     vars(result).update(vars(record), **changes)
     return result
+
+
+def with_network_as(public: type, response: Public) -> Public:
+    """The same response, with its `network` promoted."""
+    return promoted(type(response), response, network=promoted(public, vars(response)["network"]))
