@@ -8,9 +8,11 @@ import numpy as np
 import shapely
 
 from netgen.fields.points import cells_of
+from netgen.grids.cells import corner_weights
+from netgen.meshes.triangles import linear_weights
 from netgen.network.cells import Tiles
 from netgen.network.network import Network
-from netgen.support.arrays import NONE, Bools, Floats, Ints, corner_offsets
+from netgen.support.arrays import NONE, Bools, Floats, Ints
 
 _BATCH = 2_000  # points; each may have a thousand cells over it in a solid
 
@@ -66,26 +68,14 @@ class Finder:
             is_level = (start[box, -1] <= heights) & (heights <= end[box, -1])
             point, tile = point[is_level] + first, near[box[is_level]]
             at = self.tiles.positions[self.tiles.corners[tile]]
-            weights = _weights(at, points[point])
+            if corners in (3, 6):
+                weights = linear_weights(at, points[point])
+            else:
+                local = (points[point] - low[tile]) / (high[tile] - low[tile])
+                weights = corner_weights(local.clip(0, 1))
             miss = np.linalg.norm(np.einsum("pk,pkd->pd", weights, at) - points[point], axis=1)
             order = np.lexsort((miss + slight * ~self.is_resistive[tile], point))
             best = order[np.unique(point[order], return_index=True)[1]]
             for whole, part in zip(found, (tile, weights, miss), strict=True):
                 whole[point[best]] = part[best]
         return found
-
-
-def _weights(corners: Floats, points: Floats) -> Floats:
-    """Of linear interpolation at each point, or nearby in its cell if it lies outside."""
-    low, high = corners.min(axis=1), corners.max(axis=1)
-    across = ((points - low) / (high - low)).clip(0, 1)
-    if corners.shape[1] % 3:
-        offsets = corner_offsets(points.shape[1])
-        return np.asarray(np.where(offsets, across[:, None], 1 - across[:, None]).prod(axis=2))
-    spokes = (corners[:, :3, :2] - points[:, None, :2]) @ [1, 1j]
-    areas = (np.roll(spokes, -1, axis=1).conj() * np.roll(spokes, -2, axis=1)).imag
-    shares = (areas / areas.sum(axis=1, keepdims=True)).clip(min=0)
-    shares /= shares.sum(axis=1, keepdims=True)
-    if corners.shape[1] == 3:
-        return np.asarray(shares)
-    return np.hstack([shares * (1 - across[:, 2:]), shares * across[:, 2:]])

@@ -1,6 +1,12 @@
-"""The cells of a lattice as a solved network needs them, and finding points among them."""
+"""The cells of a rectilinear grid: point location, interpolation and gradients.
 
-from collections.abc import Sequence
+A point is located by a binary search along each axis. Within a cell the potential is multilinear
+(the Q1 element): at local coordinates t in [0, 1]^d, the corner at offset o has the weight
+
+    N_o(t) = product over the axes k of (t_k if o_k = 1, else 1 - t_k).
+"""
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,44 +20,30 @@ from netgen.network.cells import Tiles
 from netgen.network.grid_keys import keys_of_grid, keys_of_nodes
 from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
 
-_SEARCH_CELLS = 2
 
+def cell_index(lattice: Lattice, coordinates: Iterable[Floats]) -> tuple[Ints, ...]:
+    """Find the cell that holds each point, from an array of coordinates for each axis.
 
-def locate(lattice: Lattice, conductivity: Floats, point: Floats) -> tuple[Ints, Floats] | None:
-    """The nearest conducting cell, and how far across it the point is along each axis.
-
-    None if there is no such cell within two of the point.
+    A point on a grid line belongs to the cell below it, and one off the grid to the nearest cell.
     """
-    at = np.array(
-        [lines[1:-1].searchsorted(v) for lines, v in zip(lattice.lines, point, strict=True)]
-    )
-    cell = at if conductivity[tuple(at)] > 0 else _nearest(lattice, conductivity, at, point)
-    if cell is None:
-        return None
-    low, high = np.transpose(
-        [lines[i : i + 2] for lines, i in zip(lattice.lines, cell, strict=True)]
-    )
-    return cell, ((point - low) / (high - low)).clip(0, 1).round(10)
+    return tuple(map(np.searchsorted, (lines[1:-1] for lines in lattice.lines), coordinates))
 
 
-def corner_weights(fraction: Floats) -> Floats:
-    """Of multilinear interpolation in a cell, in the order of `corner_offsets`."""
-    return np.asarray(np.where(corner_offsets(len(fraction)), fraction, 1 - fraction).prod(axis=1))
+def corner_weights(local: Floats) -> Floats:
+    """Evaluate the multilinear shape functions at (..., dimensions) local coordinates.
 
-
-def _nearest(lattice: Lattice, conductivity: Floats, start: Ints, point: Floats) -> Ints | None:
-    window = tuple(slice(max(i - _SEARCH_CELLS, 0), i + _SEARCH_CELLS + 1) for i in start)
-    cells = (np.argwhere(conductivity[window] > 0) + [part.start for part in window]).T
-    if not cells.size:
-        return None
-    widths = np.column_stack([w[i] for w, i in zip(lattice.widths, cells, strict=True)])
-    beyond = (np.abs(point - lattice.centres_of(cells)) - widths / 2).clip(min=0)
-    return np.asarray(cells[:, np.linalg.norm(beyond, axis=1).argmin()])
+    The last axis of the result is in the order of `corner_offsets`.
+    """
+    offsets, local = corner_offsets(local.shape[-1]), local[..., None, :]
+    return np.asarray(np.where(offsets, local, 1 - local).prod(axis=-1))
 
 
 @dataclass(frozen=True, eq=False)
 class LatticeCells:
-    """`node` maps the points of `corners` to the network's nodes."""
+    """The `Cells` of a grid with nodes at its cells' corners.
+
+    `node` maps the grid points of `corners` to the network's nodes.
+    """
 
     raster: Raster
     corners: Corners
@@ -59,16 +51,20 @@ class LatticeCells:
 
     @property
     def layout(self) -> Layout:
+        """The geometry that was discretised."""
         return self.raster.layout
 
     @property
     def lattice(self) -> Lattice:
+        """The grid lines."""
         return self.raster.lattice
 
     def tiles(self) -> Tiles:
+        """List every conducting cell by its corner points."""
         return lattice_tiles(self.raster, self.corners, self.node)
 
     def at_points(self, node_values: Floats) -> Floats:
+        """Spread nodal values to the grid points; NaN on a piece that was dropped."""
         return np.append(node_values, np.nan)[self.node]
 
     @property
@@ -78,6 +74,7 @@ class LatticeCells:
 
     @cached_property
     def _live(self) -> tuple[Ints, Ints]:
+        """The indices and corner nodes of the cells that have a field."""
         values = self.raster.conductivity
         cells = np.array(np.nonzero((values > 0) & np.isfinite(values)))
         nodes = self.node[self.corners.points(cells)]
@@ -85,18 +82,22 @@ class LatticeCells:
 
     @property
     def centres(self) -> Floats:
+        """The centre of each cell that has a field, in metres."""
         return self.lattice.centres_of(self._live[0]) * self.layout.metres
 
     @property
     def conductivity(self) -> Floats:
+        """Each such cell's, in S/m; or in S a square if the layout has no one thickness."""
         values = self.raster.conductivity[tuple(self._live[0])]
         return np.asarray(values / (self.layout.thickness or 1.0))
 
     @property
     def regions(self) -> Ints:
+        """The region that each such cell is made of."""
         return np.asarray(self.raster.region[tuple(self._live[0])])
 
     def gradient(self, node_values: Floats) -> Floats:
+        """Differentiate the multilinear interpolant at each such cell's centre, per metre."""
         cells, nodes = self._live
         signs = 2 * corner_offsets(len(cells)) - 1
         rises = (node_values[nodes] - node_values[nodes[:, :1]]) @ signs / (len(signs) / 2)
@@ -104,19 +105,22 @@ class LatticeCells:
         return np.asarray(rises / (widths * self.layout.metres))
 
     def grid_keys(self, nodes: int) -> Ints:
+        """Encode each node's place on the grid, for the solvers that coarsen by position."""
         count = self.corners.count
         return keys_of_nodes(keys_of_grid(count.shape).repeat(count.ravel()), self.node, nodes)
 
     def node_names(self, positions: Floats, layers: Ints | None = None) -> list[str]:
+        """Name each node by its column and row."""
         return grid_names(self.lattice.centres, positions / self.layout.metres, self.node, layers)
 
 
 def grid_names(
     between: Sequence[Floats], positions: Floats, node: Ints, layers: Ints | None
 ) -> list[str]:
-    """n<column>_<row>, counting the coordinates `between` nodes, and then any layer's number.
+    """Name the nodes n<column>_<row>, followed by any layer's number.
 
-    `node` is each point's.
+    `between` holds, for each axis, the coordinates that separate one line of nodes from the next.
+    `node` maps the grid points to the nodes.
     """
     index = np.column_stack(list(map(np.searchsorted, between, positions.T)))
     if layers is not None:
@@ -133,6 +137,7 @@ def grid_names(
 
 
 def lattice_tiles(raster: Raster, corners: Corners, node: Ints) -> Tiles:
+    """List a grid's conducting cells by their corner points."""
     cells = np.array(np.nonzero(raster.conductivity > 0))
     offsets = corner_offsets(len(cells))
     return Tiles(

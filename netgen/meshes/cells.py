@@ -1,4 +1,10 @@
-"""A mesh as terminals are attached to it, and as a solved network needs it."""
+"""Linear (P1) triangles and prisms: gradients, and the weights of terminals and probes.
+
+A contact's volume or area is lumped onto the vertices: each has the integral of its shape function.
+On a simplex with n vertices and measure m that is m / n or, in an axisymmetric problem,
+
+    2 pi m (r_i + sum of r_k) / (n (n + 1)).
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +22,7 @@ from netgen.support.arrays import NONE, Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class MeshCells:
-    """A mesh as a solved network needs it; `node` maps its points to the network's nodes.
+    """The `Cells` of a mesh. `node` maps its points to the network's nodes.
 
     `ends` holds the two points of each resistor.
     """
@@ -27,93 +33,108 @@ class MeshCells:
 
     @property
     def layout(self) -> Layout:
+        """The geometry that was discretised."""
         return self.mesh.layout
 
     def tiles(self) -> Tiles:
+        """List every conducting cell by its corner points."""
         mesh = self.mesh
         return Tiles(mesh.positions, self.node, mesh.points, mesh.edges, mesh.conductivity)
 
     def at_points(self, node_values: Floats) -> Floats:
+        """Spread nodal values to the mesh's points; NaN on a piece that was dropped."""
         return np.append(node_values, np.nan)[self.node]
 
     @cached_property
     def _live(self) -> Ints:
+        """The cells that have a field: not perfect conductors, and not dropped."""
         return np.flatnonzero(
             np.isfinite(self.mesh.conductivity) & (self.node[self.mesh.points[:, 0]] != NONE)
         )
 
     @property
     def centres(self) -> Floats:
+        """The centroid of each cell that has a field, in metres."""
         return np.asarray(self.mesh.corner_positions[self._live].mean(axis=1) * self.layout.metres)
 
     @property
     def conductivity(self) -> Floats:
+        """Each such cell's, in S/m; or in S a square if the layout has no one thickness."""
         return self.mesh.conductivity[self._live] / (self.layout.thickness or 1.0)
 
     @property
     def regions(self) -> Ints:
+        """The region that each such cell is made of."""
         return self.mesh.region[self._live]
 
     def gradient(self, node_values: Floats) -> Floats:
+        """Differentiate the linear interpolant at each such cell's centroid, per metre."""
         values = node_values[self.node[self.mesh.points[self._live]]]
         slopes = self.mesh.slopes[self._live] / self.layout.metres
         return np.asarray(np.einsum("ck,ckd->cd", values - values[:, :1], slopes))
 
     def grid_keys(self, nodes: int) -> None:
-        return None
+        """A mesh's nodes have no place on a grid."""
 
     def node_names(self, positions: Floats, layers: Ints | None = None) -> None:
-        return None
+        """A mesh's nodes have no column and row to be named by."""
 
 
 @dataclass(frozen=True, eq=False)
 class MeshSites:
-    """The points of a mesh, as `attach` needs them. The swells scale each cell's sizes."""
+    """The `Sites` of a mesh.
+
+    `volume_scale` and `side_scale` multiply each cell's volume and the areas of its upright faces.
+    They are 1, unless a lower bound must allow for the cell's distortion at a curved boundary.
+    """
 
     mesh: Mesh
-    swell: Floats
-    side_swell: Floats
+    volume_scale: Floats
+    side_scale: Floats
 
     @property
     def spacing(self) -> float:
+        """A mesh has no one step, so a line contact is sampled at 1/64 of the layout's extent."""
         return float(np.ptp(self.mesh.layout.box) / 64)
 
     def lumps(self) -> Lumps:
+        """Lump each cell's volume onto its vertices."""
         mesh = self.mesh
         sizes = self._within(np.arange(len(mesh.points))).weights
         return mesh.lumps(mesh.points, sizes.reshape(mesh.points.shape))
 
     def under(self, entry: int) -> Stencil:
+        """Weight the vertices under a terminal entry by volume."""
         return self._within(np.flatnonzero(self.mesh.owner == entry))
 
     def along(self, entry: int) -> Stencil:
-        """On the upright sides and, in a solid, on the caps."""
-        mesh, is_film = self.mesh, entry in self.mesh.layout.films
+        """Weight the vertices on a terminal entry's faces by area: upright ones, and any caps."""
+        mesh, areas = self.mesh, self.mesh.side_areas
+        if entry in mesh.layout.films:  # an interior face is met from both sides
+            areas = np.where(mesh.across == NONE, areas, areas / 2)
         cell, side = np.nonzero(mesh.contact == entry)
-        corners = np.hstack([EDGES[side] + lift for lift in (0, 3)[: 1 + mesh.is_solid]])
-        banks = 1 + is_film * (mesh.across[cell, side] != NONE)  # two share a line between them
-        found = [
-            self._shared(cell, corners, mesh.side_areas[cell, side] * self.side_swell[cell] / banks)
-        ]
-        for upper in range(2 * mesh.is_solid):
-            cell = np.flatnonzero(mesh.plates[:, upper] == entry)
-            banks = 1 + is_film * (mesh.across[cell, 3 + upper] != NONE)
-            areas = mesh.side_areas[cell, 3 + upper] * self.swell[cell] / banks
-            found.append(self._shared(cell, np.arange(3) + 3 * upper, areas))
+        corners = np.hstack([EDGES[side], EDGES[side] + 3]) if mesh.is_solid else EDGES[side]
+        found = [self._lumped(cell, corners, areas[cell, side] * self.side_scale[cell])]
+        for cap in (0, 1) if mesh.is_solid else ():
+            cell = np.flatnonzero(mesh.plates[:, cap] == entry)
+            scaled = areas[cell, 3 + cap] * self.volume_scale[cell]
+            found.append(self._lumped(cell, np.arange(3) + 3 * cap, scaled))
         return Stencil.merged(found)
 
     def locate(self, point: Floats, what: str) -> Stencil:
+        """Give the weights that interpolate at a point, in the cell that is nearest to it."""
         return self.mesh.locate(point)
 
     def nearest(self, point: Floats, what: str) -> int:
+        """Give the vertex that has the greatest of those weights."""
         return self.mesh.locate(point).nearest
 
     def _within(self, cell: Ints) -> Stencil:
-        volumes = self.mesh.volumes[cell] * self.swell[cell]
-        return self._shared(cell, np.arange(self.mesh.points.shape[1]), volumes)
+        volumes = self.mesh.volumes[cell] * self.volume_scale[cell]
+        return self._lumped(cell, np.arange(self.mesh.points.shape[1]), volumes)
 
-    def _shared(self, cell: Ints, corners: Ints, measure: Floats) -> Stencil:
-        """Each corner has the integral of its linear weight."""
+    def _lumped(self, cell: Ints, corners: Ints, measure: Floats) -> Stencil:
+        """Give each vertex the integral of its shape function over a cell or a face."""
         count = corners.shape[-1]
         weights = measure[:, None] * np.full(count, 1 / count)
         if self.mesh.layout.problem.kind == "axisymmetric":

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgen.fields.points import node_of_points, nodes_of_cells, positions_of, raster_of
+from netgen.grids.cells import cell_index
 from netgen.network.cells import Cells
 from netgen.network.network import Network
 from netgen.support.arrays import NONE, Floats, Ints
@@ -82,11 +83,8 @@ class Blocks:
         raster = raster_of(self.cells)
         assert raster
         centres, lattice = self.cells.centres / self.cells.layout.metres, raster.lattice
-        index = (
-            lines[1:].searchsorted(v) for lines, v in zip(lattice.lines, centres.T, strict=True)
-        )
         places = np.full(lattice.shape, NONE, dtype=np.int32)
-        places[tuple(index)] = np.arange(len(centres), dtype=np.int32)
+        places[cell_index(lattice, centres.T)] = np.arange(len(centres), dtype=np.int32)
         return np.asarray(places[tuple(self.chosen)])
 
 
