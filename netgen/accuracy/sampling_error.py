@@ -15,6 +15,7 @@ from netgen.accuracy.readings import Readings, each, with_transfer
 from netgen.discretise.plan import plan
 from netgen.geometry.build import laid_out_again
 from netgen.geometry.layout import Layout
+from netgen.grids.cells import cell_index
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import rasterise
 from netgen.model.options import Options
@@ -67,7 +68,7 @@ class Survey:
     def _region(self, sign: int, roughness: Floats, extremes: Floats) -> Region:
         def conductivity(*coordinates: Floats) -> Floats:
             own = self.layout.conductivity(self.index, np.column_stack(coordinates))
-            sample = tuple(map(np.searchsorted, (a[1:-1] for a in self.lattice.lines), coordinates))
+            sample = cell_index(self.lattice, coordinates)
             room = roughness[sample].clip(max=_LOG_RANGE)
             moved = np.where(room < _LOG_RANGE, sign * own * np.exp(sign * room), np.inf)
             return np.abs(np.minimum(moved, np.maximum(extremes[sample], sign * own)))

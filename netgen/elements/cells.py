@@ -16,7 +16,7 @@ import numpy as np
 
 from netgen.elements.conductor import INTERIOR, Conductor
 from netgen.meshes.boundary import Arcs
-from netgen.meshes.triangles import EDGES
+from netgen.meshes.triangles import EDGES, reference_coordinates
 from netgen.support.arrays import Bools, Floats, Ints, Points, expand
 
 RING_RATIO = 0.3  # of each ring's radius to the last
@@ -137,26 +137,20 @@ class Cells:
         """The nearest cell, the place in its reference triangle, and the distance from there."""
         corners = self.parents.positions
         legs = corners[:, 1:] - corners[:, :1]
-        at = _solved(legs[:, 0], legs[:, 1], point - corners[:, 0])
+        at = reference_coordinates(legs[:, 0], legs[:, 1], point - corners[:, 0])
         near = np.argsort(_outside(at))[:8]
         at = at[near, None]
         for _ in range(8 * self.parents.is_curved[near].any()):
             position, along_x, along_y = self.parents.mapped(near, at := _clamped(at, 0.2))
-            at = at + _solved(along_x, along_y, point - position)
+            at = at + reference_coordinates(along_x, along_y, point - position)
         at = _clamped(at, 0.0)
         distances = np.abs(self.parents.mapped(near, at)[0][:, 0] - point)
         best = int(distances.argmin())
         cells = np.flatnonzero(self.parent == near[best])
         legs = self.at[cells, 1:] - self.at[cells, :1]
-        within = _solved(legs[:, 0], legs[:, 1], at[best] - self.at[cells, 0])
+        within = reference_coordinates(legs[:, 0], legs[:, 1], at[best] - self.at[cells, 0])
         cell = int(_outside(within).argmin())
         return int(cells[cell]), complex(within[cell]), float(distances[best])
-
-
-def _solved(first: Points, second: Points, target: Points) -> Points:
-    """x + iy, such that x first + y second = target."""
-    area = (first.conj() * second).imag
-    return np.asarray(((target.conj() * second).imag + 1j * (first.conj() * target).imag) / area)
 
 
 def _outside(at: Points) -> Floats:

@@ -9,7 +9,7 @@ from netgen.assembly.terminals import attach
 from netgen.assembly.wiring import Wiring, connect
 from netgen.geometry.layout import Layout, shapes_of
 from netgen.grids.attachment import CornerSites
-from netgen.grids.cells import LatticeCells
+from netgen.grids.cells import LatticeCells, cell_index
 from netgen.grids.corners import Corners
 from netgen.grids.fit import wanted_lines
 from netgen.grids.guards import sphere_clearances, tangent_warnings
@@ -65,10 +65,7 @@ def cut_network(layout: Layout, lattice: Lattice) -> Network:
 def _at(raster: Raster, points: Floats, axis: int = 0) -> tuple[Floats, Ints]:
     """The conductivity along an axis, perfect within an ideal terminal; and that terminal."""
     layout, flat = raster.layout, points.reshape(-1, 3)
-    index = [
-        np.searchsorted(lines, v) - 1 for lines, v in zip(raster.lattice.lines, flat.T, strict=True)
-    ]
-    x, y, z = (i.clip(0, n - 1) for i, n in zip(index, raster.lattice.shape, strict=True))
+    x, y, z = cell_index(raster.lattice, flat.T)
     region, owner = (
         table[raster.slab[z], raster.face[x, y]] for table in (layout.painted, layout.owner)
     )
@@ -85,7 +82,8 @@ def _at(raster: Raster, points: Floats, axis: int = 0) -> tuple[Floats, Ints]:
     for number in np.flatnonzero(np.bincount(region + 1)[1:]).tolist():
         sigma[region == number] = layout.conductivity(number, flat[region == number])
     sigma *= layout.anisotropy[region, axis]
-    sigma[(x != index[0]) | (y != index[1]) | (z != index[2])] = 0.0
+    low, high = np.transpose([lines[[0, -1]] for lines in raster.lattice.lines])
+    sigma[((flat <= low) | (flat > high)).any(axis=1)] = 0.0
     owner = np.where(layout.is_ideal[owner] & (sigma > 0), owner, NONE)
     return np.where(owner != NONE, np.inf, sigma).reshape(points.shape[:-1]), owner.reshape(
         points.shape[:-1]

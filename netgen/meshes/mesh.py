@@ -7,7 +7,7 @@ import numpy as np
 
 from netgen.assembly.terminals import Lumps
 from netgen.geometry.layout import Layout
-from netgen.meshes.triangles import EDGES, Triangles
+from netgen.meshes.triangles import EDGES, Triangles, linear_weights
 from netgen.network.network import Stencil
 from netgen.support.arrays import NONE, Floats, Ints, xy
 from netgen.support.connectivity import connected_components
@@ -155,13 +155,7 @@ class Mesh:
 
     def locate(self, point: Floats) -> Stencil:
         """Interpolation in the cell that holds the point, or is nearest to it."""
-        offset = point - self.corner_positions.mean(axis=1)
-        slopes = self.slopes[:, :3, :2] * (1 + self.is_solid)
-        weights = 1 / 3 + np.einsum("ckd,cd->ck", slopes, offset[:, :2])
-        weights = weights.clip(min=0) / weights.clip(min=0).sum(axis=1, keepdims=True)
-        if self.is_solid:
-            up = (0.5 + offset[:, 2] / self.depths).clip(0, 1)[:, None]
-            weights = np.concatenate([weights * (1 - up), weights * up], axis=1)
+        weights = linear_weights(self.corner_positions, point)
         misses = np.einsum("ck,ckd->cd", weights, self.corner_positions) - point
         cell = np.linalg.norm(misses, axis=1).argmin()
         return Stencil(self.points[cell], weights[cell])
