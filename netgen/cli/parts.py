@@ -15,6 +15,7 @@ from netgen.model.checks import choice
 from netgen.pages.responses import ladder_table
 from netgen.support.errors import InputError
 from netgen.support.outputs import DECK, LADDER_TABLE, require_suffix, require_writable
+from netgen.support.wording import counted
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,9 @@ def export_part(part: CompactModel | Ladders, to: Destination, as_json: bool) ->
     if isinstance(part, CompactModel):
         warnings = part.to_spice(to.path, subckt=to.subckt, control=to.control)
         things = "inner_node", "resistor", "capacitor"
-        what = ", ".join(_counted(found[f"{one}s"], one.replace("_", " ")) for one in things)
+        what = ", ".join(counted(found[f"{one}s"], one.replace("_", " ")) for one in things)
     else:
-        what = f"a {form.title()} ladder of {_counted(len(part.foster), 'stage')}"
+        what = f"a {form.title()} ladder of {counted(len(part.foster), 'stage')}"
         if to.is_table:
             part.to_csv(to.path, form)
         else:
@@ -69,7 +70,3 @@ def export_part(part: CompactModel | Ladders, to: Destination, as_json: bool) ->
         print()
         print_table(ladder_table(part))
     print_warnings(warnings)
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"

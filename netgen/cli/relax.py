@@ -160,7 +160,7 @@ def _print_grid(run: Relaxation, heading: str, labels: list[str]) -> None:
     if table is None or max(table.shape) > 2 * _MOST_COLUMNS or table.shape[2] > _MOST_COLUMNS:
         return
     for number, rows in enumerate(table, 1):
-        print(f"\n{heading}{f', slice {number}' * (len(table) > 1)}:")
+        print(f"\n{heading}, slice {number}:" if len(table) > 1 else f"\n{heading}:")
         print_table([[[*labels, ""][node] for node in row] for row in rows], align=str.rjust)
 
 

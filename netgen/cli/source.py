@@ -203,7 +203,7 @@ class ShapeFlags:
         return {key: value for key, value in asdict(self).items() if value is not None}
 
     def refuse(self, kind: str, allowed: Collection[str] = ()) -> None:
-        for key in self.given().keys() - allowed:
+        if key := next((key for key in self.given() if key not in allowed), None):
             name = key.removesuffix("_side").replace("_", "-")
             use = "a board" if key in BOARD_FLAGS else "a bare map or drawing"
             use = "a board, a deck or an edge list" if key == "terminal" else use

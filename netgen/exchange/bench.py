@@ -25,24 +25,22 @@ def sources(network: Network, names: Sequence[str], piece: Ints) -> list[Source]
         if solution and port.spread:
             current = solution.terminals[port.name].current
             note += f": a uniform contact, sharing {current!r} A among its nodes"
-            for index, (node, share) in enumerate(
-                zip(port.spread.nodes, port.spread.weights, strict=True)
-            ):
-                result.append(
-                    Source(f"I{number}_{index}", names[node], share * current, note * (index == 0))
-                )
+            shares = zip(port.spread.nodes, port.spread.weights, strict=True)
+            for index, (node, share) in enumerate(shares):
+                result.append(Source(f"I{number}_{index}", names[node], share * current, note))
+                note = ""  # only the first has it
         elif port.voltage is not None:
             result.append(Source(f"V{number}", names[port.node], port.voltage, note))
         else:
             current = (port.current or 0.0) if piece[port.node] in driven else 0.0
-            result.append(
-                Source(f"I{number}", names[port.node], current, note + " (open)" * (not current))
-            )
+            note = note if current else f"{note} (open)"
+            result.append(Source(f"I{number}", names[port.node], current, note))
     held = [port.node for port in ports if _is_held(port)]
     for node in anchored(held, piece, [port.node for port in references])[len(held) :]:
         voltage = solution.voltages[node] if solution and piece[node] in driven else 0.0
         note = "ties a piece to ground, and carries no current"
-        note += " at DC; remove it for .tran or .ac" * (network.capacitances is not None)
+        if network.capacitances is not None:
+            note += " at DC; remove it for .tran or .ac"
         result.append(Source(f"Vtie{piece[node]}", names[node], voltage, note))
     return result
 

@@ -160,7 +160,8 @@ class Circuit:
         # A tree on ground is a set of fixed nodes. A floating one is a single node, with each
         # resistor's share of the sources' voltage as a current beside it.
         fixed = np.flatnonzero(root == GROUND)
-        node, rise = np.where(root == GROUND, np.arange(count), root), offset * (root != GROUND)
+        node = np.where(root == GROUND, np.arange(count), root)
+        rise = np.where(root == GROUND, 0.0, offset)
         fed_ends, amperes = element_arrays(netlist.current_sources)
         fed = -outflow(fed_ends, amperes, count)
         pushed = conductances * (rise[ends[:, 0]] - rise[ends[:, 1]])
@@ -185,7 +186,7 @@ class Circuit:
             pair = np.array([[netlist.nodes[name] for name in self._driven_nodes]])
             drop = (potential.drops(node[pair]) - np.diff(rise[pair])).item()
             is_resolved = abs(drop) > 1e-3 * np.abs(rise[pair]).max()
-            resistance = self._resistance(drop * is_resolved, power)
+            resistance = self._resistance(drop if is_resolved else 0.0, power)
         return OperatingPoint(
             resistance,
             power,
@@ -204,10 +205,10 @@ class Circuit:
         pins = netlist.pins[:-1] if has_common else netlist.pins
         wanted = [name.lower() for name in terminals] or pins or self._driven_nodes
         network, _ = self._between(wanted, fewest=2)
-        said = (
-            f"the network is the resistors alone: {len(netlist.capacitors)} capacitors are left out"
-        )
-        return replace(network, warnings=[*network.warnings, *[said] * bool(netlist.capacitors)])
+        if not (count := len(netlist.capacitors)):
+            return network
+        said = f"the network is the resistors alone: {count} capacitors are left out"
+        return replace(network, warnings=[*network.warnings, said])
 
     def _between(
         self, wanted: Sequence[str], fewest: int, others: Sequence[int] = ()
@@ -271,9 +272,9 @@ class Circuit:
             return None
 
     def _require_complete(self) -> None:
-        for omission in (*self._netlist.missing_libraries, *self._netlist.devices):
+        if omissions := [*self._netlist.missing_libraries, *self._netlist.devices]:
             cure = "to solve its resistors alone, name two or more nodes with --terminal"
-            raise InputError(omission.card.about(f"{omission.fault}; {cure}"))
+            raise InputError(omissions[0].card.about(f"{omissions[0].fault}; {cure}"))
 
     def _require_paths_to_ground(self) -> None:
         netlist = self._netlist
@@ -290,8 +291,9 @@ class Circuit:
 
 def _left_out(heading: str, omissions: Sequence[Omission]) -> list[str]:
     names = ", ".join(omission.name for omission in omissions[:_MOST_NAMED])
-    more = len(omissions) - _MOST_NAMED
-    return [f"{heading}: {names}" + f" and {more:,} more" * (more > 0)] if omissions else []
+    if len(omissions) > _MOST_NAMED:
+        names += f" and {len(omissions) - _MOST_NAMED:,} more"
+    return [f"{heading}: {names}"] if omissions else []
 
 
 def element_arrays(elements: Sequence[Element]) -> tuple[Ints, Floats]:

@@ -25,7 +25,7 @@ _GUARDED = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 def as_plain_text(text: str) -> str:
-    return "'" * text.startswith(_GUARDED) + text
+    return f"'{text}" if text.startswith(_GUARDED) else text
 
 
 def write_edge_list(network: Network, path: StrPath) -> None:

@@ -44,9 +44,9 @@ def write_network(
     if kind == DECK:
         return write_spice(network, path, subckt=subckt, control=control)
     said = f"{kind.name} cannot hold the {PHYSICS[network.physics].storage}, so that is left out"
-    left_out = [said] * (network.capacitances is not None)
+    left_out = [] if network.capacitances is None else [said]
     if kind == GRAPH:
-        left_out = ["the capacitors between nodes are left out"] * bool(network.couplings)
+        left_out = ["the capacitors between nodes are left out"] if network.couplings else []
     if kind == WORKBOOK:
         from netgen.teaching.spreadsheet import write_spreadsheet
 

@@ -26,7 +26,7 @@ def to_pyspice(network: Network, subckt: str | None) -> Any:
     else:
         require_pins(network, subckt)
         pins = [names[port.node] for port in network.terminals]
-        circuit = netlist.SubCircuit(subckt, *pins, *[COMMON_PIN] * branches.has_common)
+        circuit = netlist.SubCircuit(subckt, *pins, *([COMMON_PIN] if branches.has_common else []))
     rows = zip(network.ends.tolist(), (1 / network.conductances).tolist(), strict=True)
     for number, ((first, second), ohms) in enumerate(rows, 1):
         circuit.R(number, names[first], names[second], ohms)

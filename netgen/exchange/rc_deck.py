@@ -24,7 +24,7 @@ def rc_network(circuit: Circuit, terminals: Sequence[str], probes: Sequence[str]
         wanted = [name for name in wanted if name != ground or terminals]
         live = [name for name in wanted if name != ground]
         is_pair = len(live) == len(wanted)  # if ground is named, it is the one at 0 V
-        voltages = dict(zip(live, (1.0, 0.0)[: 1 + is_pair], strict=False))
+        voltages = dict(zip(live, [1.0, 0.0] if is_pair else [1.0], strict=False))
         currents: dict[str, float] = {}
     else:
         voltages, currents, warnings = _own_drive(circuit)
@@ -54,7 +54,8 @@ def _require_only_rc(netlist: Netlist) -> None:
         for element in netlist.capacitors
         if not abs(element.value) <= 1e100
     ]
-    for card, fault in faults:
+    if faults:
+        card, fault = faults[0]
         raise InputError(card.about(f"{fault}; run this deck in ngspice"))
     if not any(element.value for element in netlist.capacitors):
         raise InputError("it has no capacitors, so nothing in it depends on time or frequency")

@@ -180,7 +180,8 @@ def _span(network: Network) -> float:
 def _preamble(network: Network, names: Sequence[str], branches: Branches) -> Iterator[str]:
     yield comment(f"Resistor network of {network.title or 'a conductor'}")
     nodes, resistors = network.nodes + branches.modes, network.resistors + len(branches.ohms)
-    yield comment(f"{nodes} nodes and {resistors} resistor{'s' * (resistors != 1)}; values in ohms")
+    noun = "resistor" if resistors == 1 else "resistors"
+    yield comment(f"{nodes} nodes and {resistors} {noun}; values in ohms")
     yield from map(comment, PHYSICS[network.physics].deck_notes)
     if network.step is not None:
         yield comment(f"Step {network.step:.13g} {network.units}")
@@ -197,8 +198,8 @@ def _preamble(network: Network, names: Sequence[str], branches: Branches) -> Ite
         yield comment("Its resistance is the grid's value, which depends on the step")
         yield comment("rnetgen export --tol chooses a grid that meets a stated accuracy")
     if network.cells and network.cells.node_names(network.positions[:0]) is not None:
-        pattern = "n<i>_<j>" + "_<k>" * (network.positions.shape[1] == 3)
-        pattern += "_<layer>" * bool(network.layers)
+        pattern = "n<i>_<j>_<k>" if network.positions.shape[1] == 3 else "n<i>_<j>"
+        pattern += "_<layer>" if network.layers else ""
         yield comment(f"Node {pattern} is that many steps from the lowest corner")
         yield from (comment(f"Layer {k} is '{name}'") for k, name in enumerate(network.layers))
     for port in network.terminals:

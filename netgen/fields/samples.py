@@ -27,6 +27,7 @@ from netgen.network.solution import Solution
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, place
+from netgen.support.wording import counted
 
 MOST_POINTS, MOST_PROBES = 1_000_000, 1_000
 
@@ -74,8 +75,7 @@ class Samples:
     _units: str
 
     def __repr__(self) -> str:
-        count = np.size(self.voltage)
-        return f"<Samples: {count:,} point{'s' * (count > 1)}; {self.accuracy}>"
+        return f"<Samples: {counted(np.size(self.voltage), 'point')}; {self.accuracy}>"
 
     def to_dict(self) -> dict[str, Any]:
         """Give the values as plain data, as `rnetgen field --json` prints them.

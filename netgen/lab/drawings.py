@@ -115,7 +115,7 @@ def document_of(drawing: Table) -> Table:
 def text_of(drawing: Table) -> str:
     """The problem file. Each table's comments come first in it."""
     top = {key: value for key, value in drawing.items() if key not in ("grid", *PARTS)}
-    tables = [([], top), *[(["[grid]"], drawing["grid"])] * bool(drawing["grid"])]
+    tables = [([], top), (["[grid]"], drawing["grid"])] if drawing["grid"] else [([], top)]
     tables += [([f"[[{part}]]"], entry) for part in PARTS for entry in drawing[part]]
     blocks = [
         "\n".join([*heading, *table.get(COMMENTS, ()), *_pairs(_without_comments(table))])

@@ -54,7 +54,7 @@ def _usual_ohms(network: Network, is_undoubled: bool) -> float | None:
     """R: the inner resistor of the commonest material, on a grid of equal resistors."""
     if network.places is None or not (is_plain := network.places <= Place.EDGE).any():
         return None
-    multiples = 1 + network.places[is_plain] * (not is_undoubled)
+    multiples = 1 if is_undoubled else 1 + network.places[is_plain]
     ohms, uses = np.unique(1 / network.conductances[is_plain] / multiples, return_counts=True)
     return float(ohms[uses.argmax()])
 

@@ -37,7 +37,7 @@ def table(rows: Sequence[Sequence[str]], caption: str = "", *, has_heading: bool
         cells = (f"<{tag}>{escape(cell)}</{tag}>" for tag, cell in zip(tags, row, strict=True))
         return f"<tr>{''.join(cells)}</tr>"
 
-    body = rows[has_heading:]
+    body = rows[1:] if has_heading else rows
     shown = [line(row, "td" if has_heading else "th", "td") for row in body[:_MOST_ROWS]]
     if len(body) > _MOST_ROWS:
         shown.append(line([f"and {len(body) - _MOST_ROWS:,} more"], "td", "td"))
@@ -112,7 +112,8 @@ def problem_tables(problem: Problem) -> str:
         (("terminal", "shape", "contact", "drive"), terminals),
         (("probe", f"at, in {problem.units}"), probes),
     ):
-        kept = [row[: len(heading) + has_layers] for row in ((*heading, "layer"), *rows)]
+        width = len(heading) + 1 if has_layers else len(heading)
+        kept = [row[:width] for row in ((*heading, "layer"), *rows)]
         tables += table(kept, "" if tables else caption) if rows else ""
     return tables + (table(_via_rows(problem, words)) if problem.vias else "")
 

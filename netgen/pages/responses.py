@@ -36,7 +36,7 @@ def response_summary(response: Response) -> Rows:
             ("relative error", f"{covered}, an estimate that covers the grid and the integration")
         )
     else:
-        rows += [("accuracy", GRID_VALUE)] * (network.step is not None)
+        rows += [("accuracy", GRID_VALUE)] if network.step is not None else []
         rows.append(("integration error", f"{own}, relative; an estimate"))
     return [*rows, ("network", size_of(network)), ("method", response.method)]
 

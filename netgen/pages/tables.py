@@ -22,6 +22,7 @@ from netgen.support.intervals import (
     with_error,
 )
 from netgen.support.units import engineering, rounded_step
+from netgen.support.wording import counted
 
 Rows = list[Sequence[str]]
 Pairwise = dict[str, dict[str, float | None]]
@@ -46,8 +47,7 @@ _STUDY_FORMATS: dict[str, Callable[[float], str]] = {
 
 def size_of(network: Network) -> str:
     grid = "" if network.step is None else f"step {rounded_step(network.step)} {network.units}, "
-    resistors = f"{network.resistors:,} resistor{'s' * (network.resistors != 1)}"
-    return f"{grid}{network.nodes:,} nodes, {resistors}"
+    return f"{grid}{network.nodes:,} nodes, {counted(network.resistors, 'resistor')}"
 
 
 def resistance_of(solution: Solution) -> str:
@@ -143,8 +143,10 @@ def _reading(value: float | None, error: float | None, unit: str, is_given: bool
 
 def _busiest_vias(solution: Solution) -> Rows:
     words, vias = solution._words, solution.vias
-    some = f" ({_MOST_VIAS} busiest of {len(vias):,})" * (len(vias) > _MOST_VIAS)
-    whose = " in the network" * (vias[0].error is None and solution.voltage_error is not None)
+    some = f" ({_MOST_VIAS} busiest of {len(vias):,})" if len(vias) > _MOST_VIAS else ""
+    whose = (
+        " in the network" if vias[0].error is None and solution.voltage_error is not None else ""
+    )
     rows: Rows = [
         (f"via{some}", f"at, in {solution.network.units}", "from", "to", words.flow + whose)
     ]

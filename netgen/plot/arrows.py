@@ -48,7 +48,7 @@ def draw_arrows(panel: Panel, window: Window, flow: Floats, is_light: Bools) -> 
     # One that is squeezed against a wall is left out, if there is room for another nearby.
     points = spots[best] @ [1, 1j]
     roomiest = np.where(np.abs(points[:, None] - points) < _SPACING, fits[best], 0).max(axis=1)
-    kept = _apart(points, lengths * (fits[best] > 0.6 * roomiest), off_centre[best])
+    kept = _apart(points, np.where(fits[best] > 0.6 * roomiest, lengths, 0), off_centre[best])
     chosen = tried[best][kept]
     heading = (flow[chosen] * scale) @ [1, 1j]
     arrows = spots[best][kept, None] + xy(

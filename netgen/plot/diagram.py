@@ -131,8 +131,9 @@ def _lead(schematic: Schematic, network: Network, port: Port) -> tuple[complex, 
 
 
 def _extent(schematic: Schematic, network: Network) -> tuple[complex, complex]:
-    margin = 0.5 * (schematic.pitch - 1) * (1 + 1j) + 0.3j * bool(network.layers)
-    margin += 0.6 * (1 + 1j) * (network.capacitances is not None and not schematic.is_grid)
+    margin = 0.5 * (schematic.pitch - 1) * (1 + 1j) + (0.3j if network.layers else 0)
+    if network.capacitances is not None and not schematic.is_grid:
+        margin += 0.6 * (1 + 1j)
     reached = [*(schematic.shown + margin), *(schematic.shown - margin)]
     for port in network.terminals:
         if lead := _lead(schematic, network, port):
@@ -146,7 +147,7 @@ def _extent(schematic: Schematic, network: Network) -> tuple[complex, complex]:
 
 def _clearance(schematic: Schematic) -> float:
     """How much longer a lead is, so that its source clears what slants from the nodes."""
-    return 0.7 * (schematic.pitch > 1)
+    return 0.7 if schematic.pitch > 1 else 0.0
 
 
 def _draw_resistors(pen: Pen, schematic: Schematic, network: Network) -> list[Line2D]:
@@ -195,7 +196,7 @@ def _draw_contacts(pen: Pen, schematic: Schematic, network: Network) -> list[Lin
         shares = np.bincount(ends[own, 0], siemens[own])
         for node in np.flatnonzero(shares).tolist():
             # A node's second contact slants another way, and any more fall between.
-            heading = 1j * _SLANT * 1j ** (used[node] and 2.0 ** (1 - used[node]))
+            heading = 1j * _SLANT * 1j ** (2.0 ** (1 - used[node]) if used[node] else 0)
             pen.branch(
                 schematic.point_of(node), heading, quantity(1 / shares[node], unit, 3), colour
             )
@@ -219,11 +220,11 @@ def _draw_layers(pen: Pen, schematic: Schematic, network: Network) -> list[Line2
     used = np.zeros(len(schematic.points), dtype=int)
     for points, name, ohms in zip(schematic.vias, vias.names, vias.ohms, strict=True):
         for is_far, point in enumerate(points):
-            label = shortened(name) + f": {quantity(ohms, unit, 3)}" * (not is_far)
+            label = shortened(name) + ("" if is_far else f": {quantity(ohms, unit, 3)}")
             heading, is_wire = -_SLANT * 1j ** -int(used[point]), bool(is_far or not ohms)
             pen.branch(schematic.points[point], heading, label, _VIA, is_wire=is_wire)
             used[point] += 1
-    return [Line2D([], [], color=_VIA, marker="D", ms=4, label="via")] * bool(vias)
+    return [Line2D([], [], color=_VIA, marker="D", ms=4, label="via")] if vias else []
 
 
 def _draw_nodes(pen: Pen, schematic: Schematic, network: Network, voltages: Floats) -> None:
@@ -256,7 +257,7 @@ def _draw_terminal(pen: Pen, schematic: Schematic, port: Port, solution: Solutio
         pen.axes.plot(own.real, own.imag, "o", ms=0.14 * pen.points, mfc="none", mec=BLUE)
     label, named = terminal_label(port, words), []
     if lead := _lead(schematic, network, port):
-        (start, heading), kind = lead, "\nuniform contact" * bool(port.spread)
+        (start, heading), kind = lead, "\nuniform contact" if port.spread else ""
         if len(own) and _clearance(schematic) and not port.spread:
             pen.line([start, start := start + _clearance(schematic) * heading])
         pen.source(start, heading, port, f"{label}\n{found}{kind}")

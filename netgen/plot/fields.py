@@ -279,9 +279,9 @@ def _draw_density(panels: Panels, values: Floats, name: str, unit: str) -> float
     top = scale_top(panels.section, values)
     scale, unit = prefixed(top, unit)
     greatest = "greatest shown" if panels.section.stride > 1 else "greatest"
-    is_capped = np.nanmax(values) > 1.001 * top
-    label = f"{name} ({unit})" + f"\n{greatest}: {np.nanmax(values) / scale:,.4g}" * bool(is_capped)
-    extend = "max" if is_capped else "neither"
+    label, extend = f"{name} ({unit})", "neither"
+    if np.nanmax(values) > 1.001 * top:
+        label, extend = f"{label}\n{greatest}: {np.nanmax(values) / scale:,.4g}", "max"
     _paint(panels, values / scale, label, "magma", Normalize(0, top / scale), extend=extend)
     return top
 

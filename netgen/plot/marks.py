@@ -82,14 +82,16 @@ def finish(
         extras |= {str(handle.get_label()): handle for handle in drawn}
     if are_many:
         lost = sum(shortened(name) not in named for name in handles)
-        label = f"{len(ports)} terminals" + f" (no room to name {lost})" * bool(lost)
+        label = f"{len(ports)} terminals" + (f" (no room to name {lost})" if lost else "")
         entries: list[Artist] = [Line2D([], [], color=VERMILION, lw=4, label=label)]
     else:
         entries = []
         for port, colour in zip(ports, colours, strict=True):
             away = " (off the slice)" if panels.section.plane else " (not on this layer)"
             entries.append(handles.get(port.name) or Line2D([], [], color=colour, lw=4))
-            entries[-1].set_label(terminal_label(port, words) + away * (port.name not in handles))
+            entries[-1].set_label(
+                terminal_label(port, words) + ("" if port.name in handles else away)
+            )
     panels.add_key([*entries, *key, *extras.values()])
     return panels.first
 
@@ -231,9 +233,8 @@ def _draw_blank(panel: Panel, network: Network, blank: Bools) -> list[Artist]:
     if (perfect := blank & is_perfect).any():
         fill_polygons(axes, section.corners[perfect], color=_PERFECT)
         is_drawn = np.isinf(layout.nominal[:, layout.vias.landing == NONE]).any() or layout.maps
-        key += [Patch(color=_PERFECT, label="perfect conductor")] * bool(
-            is_drawn or not layout.vias
-        )
+        if is_drawn or not layout.vias:
+            key.append(Patch(color=_PERFECT, label="perfect conductor"))
     faces = layout.floating.faces if layout.dimensions == 2 else ()
     dropped = [
         shapely.transform(face, layout.layers.stacked)

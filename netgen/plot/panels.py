@@ -118,8 +118,8 @@ class Panels:
         if section.stride > 1:
             title += f"\none cell is shown for each {section.stride} × {section.stride}"
         for panel in self:
-            layer = f"Layer {shortened(names[panel.layer])}" if names else ""
-            lines = [title] * (panel.axes is self.first) + [layer] * bool(layer)
+            lines = [title] if panel.axes is self.first else []
+            lines += [f"Layer {shortened(names[panel.layer])}"] if names else []
             panel.axes.set_title("\n".join(lines), fontsize=11, parse_math=False)
 
     def colour_bar(self, colours: ScalarMappable, label: str, **style: Any) -> None:
@@ -130,7 +130,7 @@ class Panels:
     def add_key(self, handles: Sequence[Artist]) -> None:
         letters = int(12.5 * self.window.size[0])
         if handles:
-            add_key(self._key_holder, handles, 32 * (self._key_holder is self.first), letters)
+            add_key(self._key_holder, handles, 32 if self._key_holder is self.first else 0, letters)
 
     def _frame(self, axes: Axes, place: int) -> None:
         window, layout = self.window, self.section.layout
@@ -138,12 +138,10 @@ class Panels:
         labels = [f"{name} ({length_symbol(layout)})" for name in names]
         if window.aspect != 1:
             factor = max(window.aspect, 1 / window.aspect)
-            labels[window.aspect > 1] += f"\nstretched {factor:,.0f} ×"
-        is_lowest, is_leftmost = (
-            place + window.columns >= len(window.layers),
-            not place % window.columns,
-        )
-        axes.set(xlabel=labels[0] * is_lowest, ylabel=labels[1] * is_leftmost)
+            labels[1 if window.aspect > 1 else 0] += f"\nstretched {factor:,.0f} ×"
+        is_lowest = place + window.columns >= len(window.layers)
+        is_leftmost = place % window.columns == 0
+        axes.set(xlabel=labels[0] if is_lowest else "", ylabel=labels[1] if is_leftmost else "")
         axes.tick_params(labelbottom=is_lowest, labelleft=is_leftmost)
         axes.set(xlim=window.limits[:, 0], ylim=window.limits[:, 1], aspect=window.aspect)
         for axis, ticks in zip("xy", window.inches * [1.3, 2], strict=True):

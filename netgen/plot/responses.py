@@ -29,10 +29,11 @@ _MOST_IN_KEY, _FEW_POINTS = 18, 12
 
 def views_of(response: Response) -> list[str]:
     """Those that show something which the drive does not set."""
-    words, found = response._words, {c.is_flow for c in response._columns() if not c.is_given}
+    words = response._words
     if isinstance(response, FrequencyResponse):
-        return ["impedance", "phase", *[words.potential] * bool(_others(response))]
-    return [words.potential] * (False in found) + [words.flow] * (True in found)
+        return ["impedance", "phase", *([words.potential] if _others(response) else [])]
+    found = {column.is_flow for column in response._columns() if not column.is_given}
+    return [words.flow if is_flow else words.potential for is_flow in sorted(found)]
 
 
 def response_figure(response: Response) -> Figure:
@@ -55,7 +56,7 @@ def response_plot(response: Response, axes: Axes | None, view: str | None) -> Ax
         unit = words.flow_unit if is_flow else words.potential_unit
         curves, unit = in_handy_unit(curves, unit)
         _draw(axes, points, curves, columns)
-        axes.set_ylabel(f"{view}{' in' * is_flow} ({unit})")
+        axes.set_ylabel(f"{view} in ({unit})" if is_flow else f"{view} ({unit})")
     elif view == "phase":
         _draw(axes, points, np.angle(response.impedance, deg=True)[None])
         axes.set_ylabel("phase of the impedance (°)")
@@ -88,7 +89,7 @@ def _others(response: FrequencyResponse) -> list[Column]:
 
 
 def _draw(axes: Axes, points: Floats, curves: Floats, columns: Sequence[Column] = ()) -> None:
-    order, marker = np.argsort(points), "o" * (len(points) < _FEW_POINTS)
+    order, marker = np.argsort(points), "o" if len(points) < _FEW_POINTS else ""
     lines = [
         axes.plot(
             points[order],

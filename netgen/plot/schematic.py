@@ -58,7 +58,7 @@ def schematic_of(network: Network) -> Schematic | None:
     if isinstance(cells, LatticeCells) and cells.layout.dimensions == 2:
         layers, lines = cells.layout.layers, cells.lattice.lines
         across = np.bincount(layers.along(lines[layers.axis]))[-1], len(lines[1 - layers.axis])
-        is_small = max(across) <= MOST_STEPS + 1 + bool(layers.names)
+        is_small = max(across) <= MOST_STEPS + (2 if layers.names else 1)
         return _on_grid(network, cells) if is_small else None
     if network.nodes > MOST_RING_NODES:
         return None
@@ -89,7 +89,7 @@ def _on_grid(network: Network, cells: LatticeCells) -> Schematic:
     pull, corners = np.zeros(len(points), dtype=complex), points[tiles.corners]
     np.add.at(pull, tiles.corners, corners.mean(axis=1)[:, None] - corners)
     counts = cells.corners.count.ravel()
-    nudges = 0.25 * pull * (counts.repeat(counts) > 1)
+    nudges = np.where(counts.repeat(counts) > 1, 0.25 * pull, 0)
     sides = np.unique(tiles.corners[:, tiles.edges].reshape(-1, 2), axis=0)
     bars = sides[(node[sides[:, 0]] == node[sides[:, 1]]) & (node[sides[:, 0]] != NONE)]
     kept = node[wiring.ends[:, 0]] != node[wiring.ends[:, 1]]

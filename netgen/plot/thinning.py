@@ -49,7 +49,7 @@ class Blocks:
         layers = raster.layout.layers
         # No block reaches from one layer to the next.
         starts = [
-            _starts(along, layers.along(along) * (axis == layers.axis), stride)
+            _starts(along, np.where(axis == layers.axis, layers.along(along), 0), stride)
             for axis, along in enumerate(lines)
         ]
         block, chosen = _first_conducting(sheet > 0, starts)

@@ -1,4 +1,4 @@
-"""Naming a setting in a message as the user gives it: by its key, or by its flag."""
+"""Wording for messages: plurals, and a setting as the user gives it, by its key or its flag."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,6 +33,15 @@ def setting(key: str, value: str | None = None) -> str:
     """
     name = worded(keys=key, flags=f"--{key.replace('_', '-')}")
     return name if value is None else name + worded(keys=" = ", flags=" ") + value
+
+
+def counted(count: int, thing: str) -> str:
+    """A number of things.
+
+    >>> counted(1, "node"), counted(1200, "node")
+    ('1 node', '1,200 nodes')
+    """
+    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"
 
 
 def a_legend() -> str:

@@ -34,7 +34,7 @@ class Relaxation:
     @property
     def label(self) -> str:
         """The method's name for a legend, with the factor of over-relaxation if it has one."""
-        return METHODS[self.method] + f" (ω = {self.omega:.3g})" * (self.method == "sor")
+        return METHODS[self.method] + (f" (ω = {self.omega:.3g})" if self.method == "sor" else "")
 
     @property
     def network(self) -> Network:
@@ -69,10 +69,9 @@ class Relaxation:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The network's warnings, and one more if the iteration has not converged."""
-        unfinished = (
-            f"{self.label} has not settled in {self.sweeps:,} sweeps; allow more with --sweeps"
-        )
-        return (*self._equations.solution.warnings, *[unfinished] * (not self.converged))
+        said = f"{self.label} has not settled in {self.sweeps:,} sweeps; allow more with --sweeps"
+        warnings = self._equations.solution.warnings
+        return warnings if self.converged else (*warnings, said)
 
     def equations(self) -> list[str]:
         """Write out each unknown as the weighted mean of its neighbours.
@@ -111,10 +110,9 @@ def relax(
     if not len(free):
         raise InputError("every node is on a terminal, so none can relax; use a smaller step")
     omega = omega or (equations.best_omega if method == "sor" else 1.0)
+    diagonal = sparse.diags_array(matrix.diagonal() / omega)
     # Solving with the lower triangle is what uses each new value as soon as it is known.
-    used = sparse.diags_array(matrix.diagonal() / omega) + sparse.tril(matrix, -1) * (
-        method != "jacobi"
-    )
+    used = diagonal if method == "jacobi" else diagonal + sparse.tril(matrix, -1)
     sweep = splu(sparse.csc_array(used), permc_spec="NATURAL", diag_pivot_thresh=0.0).solve
     history, converged = [equations.exact.copy()], False
     history[0][free] = number("start", start)

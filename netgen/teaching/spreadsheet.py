@@ -210,7 +210,7 @@ class _Book:
         # LibreOffice stops iterating any cell that stands still, as one far from the drive does
         # at first. A different push to each cell that is still 0 keeps them all going.
         is_in_cycle = not self.free.isdisjoint(others.tolist())
-        return f"={mean}" + f"+({own}=0)*nudge*ROW()*COLUMN()" * is_in_cycle
+        return f"={mean}+({own}=0)*nudge*ROW()*COLUMN()" if is_in_cycle else f"={mean}"
 
     def _write_nodes(self, copies: dict[str, int], is_solid: bool) -> None:
         merged = set(copies.values())
@@ -227,6 +227,6 @@ class _Book:
                 cell.value = (
                     self._formula(node) if node in self.free else self.equations.exact[node]
                 )
-            missing = int(np.clip(4 + 2 * is_solid - degree[node], 0, 2))
+            missing = int(np.clip((6 if is_solid else 4) - degree[node], 0, 2))
             cell.fill = fills[0 if node in merged or "$" in self.address[node] else 1 + missing]
             cell.number_format, cell.alignment = digits, Alignment(horizontal="right")
