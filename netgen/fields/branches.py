@@ -1,4 +1,9 @@
-"""Where each current of a solved network runs, so that a cut can be laid across it."""
+"""The branch currents of a solved network as line segments, so that a cut can be laid across them.
+
+An ideal terminal, a via or a perfect conductor merges many grid points into one node. A resistor
+that ends on such a node is put back between its own two points. A uniform contact (a prescribed
+flux) is given a branch to each of its nodes, so that Kirchhoff's current law holds at every node.
+"""
 
 from dataclasses import dataclass
 
@@ -12,14 +17,14 @@ from netgen.support.arrays import NONE, Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Branches:
-    """The resistors, and then the share of each uniform contact at each of its nodes.
+class PlacedBranches:
+    """The resistors, and then a branch from each uniform contact to each of its nodes.
 
     Attributes
     ----------
     ends : (branches, 2) nodes. terminals : each one's node; a uniform contact has a new one.
     at : (branches, 2, dimensions) where its two ends are, in the layout's plane and units.
-    hubs : where each node is. is_merged : which nodes are made of many points.
+    node_positions : where each node is. is_merged : which nodes are made of many points.
     is_inside : (branches, 2) whether an end is on the conductor, and not behind a contact.
     """
 
@@ -27,16 +32,17 @@ class Branches:
     currents: Floats
     at: Floats
     terminals: Ints
-    hubs: Floats
+    node_positions: Floats
     is_merged: Bools
     is_inside: Bools
 
     @classmethod
-    def of(cls, solution: Solution) -> "Branches":
+    def of(cls, solution: Solution) -> "PlacedBranches":
+        """Place every branch of a solved network."""
         network, layout = solution.network, cells_of(solution.network).layout
-        hubs = network.positions / layout.metres
+        node_positions = network.positions / layout.metres
         if network.node_layers is not None:
-            hubs = hubs + layout.layers.shift(network.node_layers)
+            node_positions = node_positions + layout.layers.shift(network.node_layers)
         node = node_of_points(cells_of(network))
         is_merged = np.bincount(node[node != NONE], minlength=network.nodes) > 1
         ends, currents, terminals = [network.ends], [solution.currents], []
@@ -44,12 +50,13 @@ class Branches:
             terminals.append(number if port.spread else port.node)
             if port.spread:
                 leaving = outflow(network.ends, solution.currents, network.nodes)
-                ends.append(np.column_stack([port.spread.nodes, 0 * port.spread.nodes + number]))
-                currents.append(-leaving[port.spread.nodes].sum() * port.spread.weights)
+                nodes, weights = port.spread.nodes, port.spread.weights
+                ends.append(np.column_stack([nodes, np.full_like(nodes, number)]))
+                currents.append(-leaving[nodes].sum() * weights)
         pairs, count = np.concatenate(ends), network.resistors
         is_inside = np.ones(pairs.shape, dtype=bool)
         is_inside[count:, 1] = is_inside[:count][network._contact_resistors, 1] = False
-        at = hubs[np.where(is_inside, pairs, pairs[:, :1])]
+        at = node_positions[np.where(is_inside, pairs, pairs[:, :1])]
         attached = np.flatnonzero(is_inside[:count, 1] & is_merged[network.ends].any(axis=1))
         at[attached] = _attachments(network, attached, at, is_merged)
         if network._via_resistors is not None:
@@ -57,11 +64,10 @@ class Branches:
             at[count + network._via_resistors[has_one]] = layout.vias.points[has_one]
         for terminal in np.unique(pairs[~is_inside]):
             own = np.flatnonzero(~is_inside[:, 1] & (pairs[:, 1] == terminal))
-            _centre_shares(at, pairs, is_inside[:, 1], own)
+            _place_contact_ends(at, pairs, is_inside[:, 1], own)
         is_merged = np.pad(is_merged, (0, len(terminals)))
-        return cls(
-            pairs, np.concatenate(currents), at, np.array(terminals), hubs, is_merged, is_inside
-        )
+        flows = np.concatenate(currents)
+        return cls(pairs, flows, at, np.array(terminals), node_positions, is_merged, is_inside)
 
 
 def _attachments(network: Network, chosen: Ints, at: Floats, is_merged: Bools) -> Floats:
@@ -81,10 +87,10 @@ def _attachments(network: Network, chosen: Ints, at: Floats, is_merged: Bools) -
     return found
 
 
-def _centre_shares(at: Floats, ends: Ints, is_within: Bools, own: Ints) -> None:
+def _place_contact_ends(at: Floats, ends: Ints, is_within: Bools, own: Ints) -> None:
     """End the branches of one contact among the neighbours that share it.
 
-    A node on the contact's border has its share on one side only. So a cut along that border has
+    A node on the contact's border has its control volume on one side only. So a cut along that border has
     the whole contact on one side, and none of it on the other.
     """
     nodes = ends.max() + 1

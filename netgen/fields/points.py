@@ -17,14 +17,14 @@ from netgen.support.errors import InputError, unknown
 
 
 def raster_of(cells: Cells | None) -> Raster | None:
-    """None for a mesh."""
+    """Give a grid's materials by cell; None for a mesh."""
     if isinstance(cells, CentredCells):
         return cells.sites.dual.raster
     return cells.raster if isinstance(cells, LatticeCells) else None
 
 
 def nodes_of_cells(cells: Cells, index: Ints) -> Ints:
-    """A node of each of a grid's (dimensions, n) conducting cells."""
+    """Give one node of each of a grid's (dimensions, n) conducting cells."""
     if isinstance(cells, CentredCells):
         return np.asarray(cells.node[cells.sites.dual.number[tuple(index)]])
     assert isinstance(cells, LatticeCells)
@@ -32,7 +32,7 @@ def nodes_of_cells(cells: Cells, index: Ints) -> Ints:
 
 
 def positions_of(cells: Cells, points: Ints) -> Floats:
-    """Of some of the points that were merged into the nodes."""
+    """Give the positions of some grid or mesh points, as they were before any were merged."""
     if isinstance(cells, CentredCells):
         dual, found = cells.sites.dual, np.empty((len(points), cells.layout.dimensions))
         is_side = points >= dual.count
@@ -47,7 +47,7 @@ def positions_of(cells: Cells, points: Ints) -> Floats:
 
 
 def resistor_points(cells: Cells) -> Ints:
-    """The two points of each resistor, before any were merged or dropped."""
+    """Give the two points of each resistor, before any were merged or dropped."""
     if isinstance(cells, CentredCells):
         return cells.sites.dual.wiring().ends
     if isinstance(cells, LatticeCells):
@@ -57,17 +57,20 @@ def resistor_points(cells: Cells) -> Ints:
 
 
 def node_of_points(cells: Cells) -> Ints:
+    """Give the network's node at each grid or mesh point; NONE on a piece that was dropped."""
     assert isinstance(cells, CentredCells | LatticeCells | MeshCells)
     return cells.node
 
 
 def cells_of(network: Network) -> Cells:
+    """Give the cells that a network was made from, or refuse one that has none."""
     if network.cells is None:
         raise InputError("this network has no cells, so it has no field")
     return network.cells
 
 
 def layer_number(layout: Layout, on: str) -> int:
+    """Give the index of the layer named `on`, or refuse the name."""
     names = layers_of(layout.problem)
     if not names:
         raise InputError("this problem has no layers to choose from")
@@ -77,7 +80,7 @@ def layer_number(layout: Layout, on: str) -> int:
 
 
 def checked_points(points: ArrayLike, dimensions: int) -> Floats:
-    """With any number of axes, of which the last holds the coordinates."""
+    """Convert a user's points to a (..., dimensions) array of finite numbers, or refuse them."""
     try:
         found = np.asarray(points, dtype=float)
     except (TypeError, ValueError):

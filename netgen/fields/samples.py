@@ -1,5 +1,11 @@
 """The voltage and the current density at any points.
 
+The voltage is interpolated by the shape functions of the point's cell. The current density is known
+only at the cells' centres x_c, so it is recovered, as in Zienkiewicz and Zhu's patch recovery, by a
+weighted least-squares fit over the neighbouring cells of the same material:
+
+    J(x) = a,  where a and B minimise the sum over c of w_c |a + B (x_c - x) - J_c|^2.
+
 References
 ----------
 O. C. Zienkiewicz and J. Z. Zhu, The superconvergent patch recovery and a posteriori error
@@ -13,7 +19,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from netgen.fields.location import Finder, Found
+from netgen.fields.location import CellLocator, Location
 from netgen.fields.points import cells_of, checked_points, layer_number
 from netgen.fields.table import Columns, write_table
 from netgen.fields.words import axis_names, density_of, own_values, span
@@ -29,7 +35,9 @@ from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, place
 from netgen.support.wording import counted
 
-MOST_POINTS, MOST_PROBES = 1_000_000, 1_000
+MOST_POINTS = 1_000_000  # each holds a patch of up to 27 cells in memory
+MOST_PROBES = 1_000  # each needs a solve of its own for its error
+_RIDGE = 1e-6  # leaves no slope across a patch that is one cell thick, and barely biases others
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,9 +126,8 @@ class Samples:
             columns["distance", self._units] = self.distance
         columns[words.potential, words.potential_unit] = voltage = np.ravel(self.voltage)
         if self.voltage_error is not None:
-            columns[f"{words.potential}_error", words.difference_unit] = (
-                self.voltage_error + 0 * voltage
-            )
+            error = np.where(np.isnan(voltage), np.nan, self.voltage_error)
+            columns[f"{words.potential}_error", words.difference_unit] = error
         for axis, along in zip(self._axes, density, strict=True):
             columns[f"{words.density_key}_{axis}", self.current_density_unit] = along
         if self.current_density_error is not None:
@@ -136,7 +143,7 @@ def _plain(values: Floats | None) -> Any:
 def along_line(
     solution: Solution, corners: ArrayLike, count: int, on: str | None, options: Options
 ) -> Samples:
-    """At equal distances, from the first corner to the last."""
+    """Sample the field at `count` equally spaced points of a polyline, with its two ends."""
     at = checked_points(corners, cells_of(solution.network).layout.dimensions)
     if at.ndim != 2 or not np.ptp(at, axis=0).any():
         raise InputError("a line needs two or more different points")
@@ -149,28 +156,23 @@ def along_line(
 
 
 def at_points(solution: Solution, points: ArrayLike, on: str | None, options: Options) -> Samples:
+    """Sample the network's field at points or, with `options.tol`, solve again for them."""
     layout, words = cells_of(solution.network).layout, PHYSICS[solution.network.physics]
     given = checked_points(points, layout.dimensions)
     placed, is_on = _placed(layout, given.reshape(-1, layout.dimensions), on, options)
-    finder = Finder(solution.network)
-    found = finder.locate(placed[is_on])
+    locator = CellLocator(solution.network)
+    found = locator.locate(placed[is_on])
     voltage, density = np.full(len(placed), np.nan), np.full(placed.shape, np.nan)
-    seen, found = (
-        np.flatnonzero(is_on)[found.tile != NONE],
-        Found(*(a[found.tile != NONE] for a in found)),
-    )
-    voltage[seen] = _interpolated(solution, finder, found)
-    has_field = finder.is_resistive[found.tile]
-    density[seen[has_field]] = _recovered(
-        solution, finder, found.tile[has_field], placed[seen[has_field]]
-    )
-    reasons = {
-        "off the conductor": (~is_on).sum(),
-        "too far from any cell": is_on.sum() - len(seen),
-    }
+    seen = np.flatnonzero(is_on)[found.tile != NONE]
+    found = Location(*(part[found.tile != NONE] for part in found))
+    voltage[seen] = _interpolated(solution, locator, found)
+    has_field = locator.is_resistive[found.tile]
+    inside = seen[has_field]
+    density[inside] = _recovered(solution, locator, found.tile[has_field], placed[inside])
+    off, far = np.count_nonzero(~is_on), np.count_nonzero(is_on) - len(seen)
     warnings = [
         f"{count:,} of the {len(placed):,} points {'is' if count == 1 else 'are'} {reason}"
-        for reason, count in reasons.items()
+        for count, reason in ((off, "off the conductor"), (far, "too far from any cell"))
         if count
     ]
     (name, unit), shape = density_of(solution), given.shape[:-1]
@@ -206,7 +208,7 @@ def at_points(solution: Solution, points: ArrayLike, on: str | None, options: Op
 def _placed(
     layout: Layout, points: Floats, on: str | None, options: Options
 ) -> tuple[Floats, Bools]:
-    """In the layout's plane, and whether each is on the conductor."""
+    """Move points to their layer in the layout's plane, and say which are on the conductor."""
     most, layers = MOST_POINTS if options.tol is None else MOST_PROBES, layout.layers
     if len(points) > most:
         limit = f"with a tolerance, each point is a probe, so at most {most:,} can be read"
@@ -224,29 +226,31 @@ def _placed(
     return placed, is_on
 
 
-def _interpolated(solution: Solution, finder: Finder, found: Found) -> Floats:
+def _interpolated(solution: Solution, locator: CellLocator, found: Location) -> Floats:
+    """Interpolate the nodal voltages at located points."""
     cells = cells_of(solution.network)
-    corners = cells.at_points(solution.voltages)[finder.tiles.corners[found.tile]]
+    corners = cells.at_points(solution.voltages)[locator.tiles.corners[found.tile]]
     values = (found.weights * corners).sum(axis=1)
-    if isinstance(cells, CentredCells):  # it passes through the node's own value at the centre
-        peak = found.weights.min(axis=1) * corners.shape[1]
-        values += peak * (solution.voltages[cells.node[found.tile]] - corners.mean(axis=1))
+    if isinstance(cells, CentredCells):  # a bubble function gives the centre its node's own value
+        bubble = found.weights.min(axis=1) * corners.shape[1]
+        values += bubble * (solution.voltages[cells.node[found.tile]] - corners.mean(axis=1))
     return np.asarray(values)
 
 
-def _recovered(solution: Solution, finder: Finder, tile: Ints, points: Floats) -> Floats:
-    """From the plane that best fits the cells of the same material round each point's own."""
-    cells, tiles, count = cells_of(solution.network), finder.tiles, len(tile)
+def _recovered(solution: Solution, locator: CellLocator, tile: Ints, points: Floats) -> Floats:
+    """Recover the current density at points, each of which lies in a resistive `tile`."""
+    cells, tiles, count = cells_of(solution.network), locator.tiles, len(tile)
     is_wanted = np.zeros(len(tiles.node), dtype=bool)
     is_wanted[tiles.corners[tile]] = True
-    near = np.flatnonzero(is_wanted[tiles.corners].any(axis=1) & finder.is_resistive)
+    near = np.flatnonzero(is_wanted[tiles.corners].any(axis=1) & locator.is_resistive)
     corners, own = tiles.corners[near], near.searchsorted(tile)
     rows = np.arange(len(near)).repeat(corners.shape[1])
     touches = sparse.csr_array(
         (np.ones(corners.size), (rows, corners.ravel())), (len(near), len(is_wanted))
     )
+    # A point's patch is the cells that share a corner with its own.
     point, other = (touches[own] @ touches.T).tocoo().coords
-    live = (np.cumsum(tiles.is_live) - 1)[near]
+    live = locator.field_index[near]
     regions, sigma = cells.regions[live], tiles.conductivity[near]
     is_smooth = np.array([callable(r.quantity) for r in cells.layout.problem.regions])[regions]
     material = np.column_stack(
@@ -256,18 +260,17 @@ def _recovered(solution: Solution, finder: Finder, tile: Ints, points: Floats) -
     point, other = point[is_alike], other[is_alike]
     centres, sizes = tiles.positions[corners].mean(axis=1), np.ptp(tiles.positions[corners], axis=1)
     offsets = (centres[other] - points[point]) / sizes[own[point]]
+    # A graded mesh has far larger neighbours, whose distant centres should count for little.
     weights = 1 / (1 + (offsets**2).sum(axis=1)) ** 2
     weights /= np.bincount(point, weights)[point]
     average = sparse.csr_array((weights, (point, np.arange(len(point)))), (count, len(point)))
     values, width = solution.current_density[live[other]], points.shape[1]
     middle, mean = average @ offsets, average @ values
     spread, change = offsets - middle[point], values - mean[point]
-    normal, moments = (
-        (average @ (spread[:, :, None] * part[:, None]).reshape(-1, width**2)).reshape(
-            -1, width, width
-        )
-        for part in (spread, change)
-    )
-    # The ridge leaves no slope across a patch that is one cell thick.
-    slopes = np.linalg.solve(normal + 1e-6 * np.eye(width), moments)
+
+    def covariance(part: Floats) -> Floats:
+        products = (spread[:, :, None] * part[:, None]).reshape(-1, width**2)
+        return np.asarray(average @ products).reshape(-1, width, width)
+
+    slopes = np.linalg.solve(covariance(spread) + _RIDGE * np.eye(width), covariance(change))
     return np.asarray(mean - np.einsum("pd,pde->pe", middle, slopes))

@@ -11,12 +11,12 @@ from netgen.support.outputs import FIELD_TABLE, require_writable
 
 Columns = dict[tuple[str, str], NDArray[Any]]  # by name and unit
 
-_ROWS_AT_ONCE = 100_000
+_ROWS_AT_ONCE = 100_000  # as text, a number takes ten times the memory
 _IN_ASCII = str.maketrans({"²": "^2", "³": "^3", "°": "deg", "·": " "})
 
 
 def write_table(path: StrPath, columns: Columns) -> None:
-    """The header is in ASCII, which every program reads alike."""
+    """Write the columns as a CSV file. The header is in ASCII, which every program reads alike."""
     require_writable(path, FIELD_TABLE)
     header = [f"{name} ({unit})".translate(_IN_ASCII) if unit else name for name, unit in columns]
     # Beside an error, values are written in full, since rounding would add to it.

@@ -1,4 +1,9 @@
-"""The field at some points to a tolerance: the problem is solved again, with them as its probes."""
+"""The field at some points to a tolerance: the problem is solved again, with them as its probes.
+
+The adaptive finite elements give voltages and current densities, each with an error estimate. They
+solve a sheet, so a density in A/m and its error are divided by the thickness, where there is one.
+Any other method gives only the voltages.
+"""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -16,8 +21,8 @@ from netgen.network.solution import Solution
 from netgen.support.arrays import Floats
 
 
-class Solved(NamedTuple):
-    """`densities` are with their errors; only the adaptive elements give them."""
+class ProbedField(NamedTuple):
+    """The field at the probes. `densities` holds the current densities and their errors, if any."""
 
     voltages: Floats
     voltage_error: float | None
@@ -25,8 +30,8 @@ class Solved(NamedTuple):
     warnings: list[str]
 
 
-def solved_at(solution: Solution, points: Floats, on: str | None, options: Options) -> Solved:
-    """Under the solution's drive, which may not be its problem's."""
+def solved_at(solution: Solution, points: Floats, on: str | None, options: Options) -> ProbedField:
+    """Solve for the points under the solution's drive, which may not be its problem's."""
     layout, words = cells_of(solution.network).layout, PHYSICS[solution.network.physics]
     unset = dict.fromkeys(DRIVE_KEYS)
     drives: dict[str, dict[str, Any]] = {
@@ -41,12 +46,10 @@ def solved_at(solution: Solution, points: Floats, on: str | None, options: Optio
     if (step := proof(probed, tol, options)) and step.error <= tol:
         exact, (flat, errors) = proved_solution(probed, step, tol), probe_densities(step)
         thickness = layout.thickness or 1.0
-        densities = (
-            np.pad(flat, ((0, 0), (0, layout.dimensions - 2))) / thickness,
-            errors / thickness,
-        )
+        in_space = np.pad(flat, ((0, 0), (0, layout.dimensions - 2)))
+        densities = in_space / thickness, errors / thickness
     else:
         exact = solve_to_tolerance(probed, tol, options)
     voltages = np.array([exact.probes[probe.name] for probe in probes], dtype=float)
     warnings = [warning for warning in exact.warnings if warning not in solution.warnings]
-    return Solved(voltages, exact.voltage_error, densities, warnings)
+    return ProbedField(voltages, exact.voltage_error, densities, warnings)

@@ -23,8 +23,8 @@ _TYPES = {"f": ("f8", "Float64", "double"), "i": ("i4", "Int32", "int")}
 Arrays = Mapping[str, NDArray[Any]]
 
 
-class Grid(NamedTuple):
-    """Positions and vectors have three components. `note` is one line of ASCII."""
+class UnstructuredGrid(NamedTuple):
+    """Cells and their data. Vectors have three components; `note` is an ASCII line."""
 
     positions: Floats
     corners: Ints
@@ -33,7 +33,8 @@ class Grid(NamedTuple):
     note: str
 
 
-def write_vtk(path: StrPath, grid: Grid) -> None:
+def write_vtk(path: StrPath, grid: UnstructuredGrid) -> None:
+    """Write binary VTK: the legacy format for a .vtk file, and else XML."""
     kind, order = _SHAPES[grid.corners.shape[1]]
     encode = _legacy if Path(path).suffix.lower() == ".vtk" else _xml
     with atomic_path(path) as scratch, scratch.open("wb") as file:
@@ -41,7 +42,7 @@ def write_vtk(path: StrPath, grid: Grid) -> None:
             file.write(part.encode("ascii") if isinstance(part, str) else part)
 
 
-def _xml(grid: Grid, kind: int) -> Iterator[str | bytes]:
+def _xml(grid: UnstructuredGrid, kind: int) -> Iterator[str | bytes]:
     count, width = grid.corners.shape
     cells: Arrays = {
         "connectivity": grid.corners.ravel(),
@@ -68,7 +69,7 @@ def _xml(grid: Grid, kind: int) -> Iterator[str | bytes]:
     yield "</Piece>\n</UnstructuredGrid>\n</VTKFile>\n"
 
 
-def _legacy(grid: Grid, kind: int) -> Iterator[str | bytes]:
+def _legacy(grid: UnstructuredGrid, kind: int) -> Iterator[str | bytes]:
     def packed(array: NDArray[Any]) -> bytes:
         return array.astype(f">{_TYPES[array.dtype.kind][0]}").tobytes() + b"\n"
 
