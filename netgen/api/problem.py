@@ -209,7 +209,12 @@ class Problem(records.Problem):
         from netgen.api import dynamics
 
         options = Options(
-            step, boundary, nodes_at, solver=solver, max_nodes=max_nodes, progress=progress
+            step=step,
+            boundary=boundary,
+            nodes_at=nodes_at,
+            max_nodes=max_nodes,
+            solver=solver,
+            progress=progress,
         )
         return with_network_as(Network, dynamics.transient_of(self, times, start, tol, options))
 
@@ -249,7 +254,12 @@ class Problem(records.Problem):
         from netgen.api import dynamics
 
         options = Options(
-            step, boundary, nodes_at, solver=solver, max_nodes=max_nodes, progress=progress
+            step=step,
+            boundary=boundary,
+            nodes_at=nodes_at,
+            max_nodes=max_nodes,
+            solver=solver,
+            progress=progress,
         )
         return with_network_as(Network, dynamics.ac_of(self, frequencies, drive, tol, options))
 
@@ -290,7 +300,12 @@ class Problem(records.Problem):
         from netgen.api import dynamics
 
         options = Options(
-            step, boundary, nodes_at, solver=solver, max_nodes=max_nodes, progress=progress
+            step=step,
+            boundary=boundary,
+            nodes_at=nodes_at,
+            max_nodes=max_nodes,
+            solver=solver,
+            progress=progress,
         )
         return dynamics.compact_model_of(self, fmax, keep, tol, options)
 
@@ -327,7 +342,12 @@ class Problem(records.Problem):
         from netgen.api import dynamics
 
         options = Options(
-            step, boundary, nodes_at, solver=solver, max_nodes=max_nodes, progress=progress
+            step=step,
+            boundary=boundary,
+            nodes_at=nodes_at,
+            max_nodes=max_nodes,
+            solver=solver,
+            progress=progress,
         )
         return dynamics.ladders_of(self, fmax, tol, options)
 

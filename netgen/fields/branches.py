@@ -90,8 +90,8 @@ def _attachments(network: Network, chosen: Ints, at: Floats, is_merged: Bools) -
 def _place_contact_ends(at: Floats, ends: Ints, is_within: Bools, own: Ints) -> None:
     """End the branches of one contact among the neighbours that share it.
 
-    A node on the contact's border has its control volume on one side only. So a cut along that border has
-    the whole contact on one side, and none of it on the other.
+    A node on the contact's border has its control volume on one side only. So a cut along that
+    border has the whole contact on one side, and none of it on the other.
     """
     nodes = ends.max() + 1
     is_shared = np.isin(np.arange(nodes), ends[own, 0])

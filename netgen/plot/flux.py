@@ -1,5 +1,7 @@
 """The curvilinear-squares map: equipotentials, and tubes that carry equal current."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -7,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from netgen.geometry.layout import Layout
+from netgen.model.checks import count
 from netgen.model.physics import PHYSICS
 from netgen.model.problem import distinct_terminals
 from netgen.network.potential import outflow
@@ -15,10 +18,12 @@ from netgen.plot.fields import CONDUCTOR, triangulation
 from netgen.plot.frame import draw_segments, fill_polygons
 from netgen.plot.marks import finish
 from netgen.plot.panels import Panels, Window
-from netgen.plot.section import Section
+from netgen.plot.section import Section, require_corner_nodes, section_of
 from netgen.support.arrays import NONE, Bools, Floats, Ints, expand, xy
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import InputError
+from netgen.support.units import engineering
+from netgen.support.wording import counted
 
 MOST_LINES = 400
 _MOST_NODES = 4_000_000  # tubes are traced through every cell, so the grid cannot be thinned
@@ -86,6 +91,63 @@ def require_tubes(layout: Layout) -> None:
     }
     if found := [reason for reason, holds in reasons.items() if holds]:
         raise InputError(f"{found[0]}; use --view current instead")
+
+
+@dataclass(frozen=True, eq=False)
+class SquaresMap:
+    """The voltages of the equipotentials as `levels`, and the tubes' walls as segments."""
+
+    section: Section
+    resistive: Bools
+    levels: Floats
+    lines: Floats
+    title: str
+    drop: str  # between two equipotentials
+    current: str  # in each tube
+
+    @classmethod
+    def of(cls, solution: Solution, tubes: int | None = None) -> "SquaresMap":
+        network, resistance = solution.network, solution.resistance
+        require_corner_nodes(network, "a map of squares")
+        if network.nodes > _MOST_NODES:
+            raise InputError(f"a map of squares can have {_MOST_NODES:,} nodes; use a larger step")
+        section = section_of(network, may_thin=False)
+        layout, words = section.layout, PHYSICS[network.physics]
+        require_tubes(layout)
+        if resistance is None:
+            raise InputError("a map of squares needs a path between its two terminals")
+        first, second = solution.terminals.values()
+        if not first.current or first.voltage is None or second.voltage is None:
+            raise InputError(
+                f"no {words.flow} flows; give the terminals different {words.potential}s"
+            )
+        values = section.at_points(solution.voltages)
+        resistive = np.isfinite(values[section.polygons[:, 0]]) & np.isfinite(section.conductivity)
+        sigma = section.conductivity[resistive]
+        is_sheet = layout.problem.kind == "planar" and np.ptp(sigma) <= 1e-9 * sigma.max()
+        is_sheet &= not layout.is_anisotropic
+        true_count = resistance * sigma.max() if is_sheet else 1.0
+        tubes = _tubes_for(true_count) if tubes is None else count("tubes", tubes, MOST_LINES)
+        drops = max(1, round(tubes * true_count))
+        if drops > MOST_LINES:
+            raise InputError(f"{drops:,} squares in a row are too many to draw")
+        computed = f"computed: {engineering(resistance, words.resistance_unit, 4)}"
+        title = (
+            f"{counted(drops, 'drop')} / {counted(tubes, 'tube')} = "
+            f"{drops / tubes:.3g} squares\n"
+            f"{computed}, which is {true_count:.4g} squares"
+            if is_sheet
+            else f"Flux tubes; only a uniform, isotropic sheet has squares\n{computed}"
+        )
+        return cls(
+            section,
+            resistive,
+            np.sort(np.linspace(first.voltage, second.voltage, drops + 1)[1:-1]),
+            flux_lines(solution, section, resistive, tubes),
+            title,
+            engineering(abs(first.voltage - second.voltage) / drops, words.difference_unit, 3),
+            engineering(abs(first.current) / tubes, words.flow_unit, 3),
+        )
 
 
 def _tubes_for(squares: float) -> int:
@@ -196,7 +258,7 @@ def _contours(corners: np.ndarray, values: Floats, on_wall: Bools) -> Floats:
         share = (level - values[row, start]) / (values[row, end] - values[row, start])
         return np.asarray(corners[row, start] + share * (corners[row, end] - corners[row, start]))
 
-    start = np.where(level > values[:, 1], 1, 0)  # of the other side that the level crosses
-    ends = np.column_stack([along(0, 2), along(start, start + 1)])
+    side = np.where(level > values[:, 1], 1, 0)  # the other one that the level crosses
+    ends = np.column_stack([along(0, 2), along(side, side + 1)])
     ends = ends[np.abs(walls[triangle] - level[:, None]).min(axis=1) > 1e-3]
     return xy(ends)
