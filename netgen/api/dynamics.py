@@ -153,9 +153,8 @@ class Ladders(ladders.Ladders):
 def transient_of(
     source: Source, times: ArrayLike | None, start: float, tol: float | None, options: Options
 ) -> Transient:
-    return promoted(
-        Transient, requests.transient(source, Question.in_time(times, start, tol), options)
-    )
+    question = Question.in_time(times, start, tol)
+    return promoted(Transient, requests.transient(source, question, options))
 
 
 def ac_of(

@@ -208,14 +208,7 @@ class Problem(records.Problem):
         """
         from netgen.api import dynamics
 
-        options = Options(
-            step=step,
-            boundary=boundary,
-            nodes_at=nodes_at,
-            max_nodes=max_nodes,
-            solver=solver,
-            progress=progress,
-        )
+        options = _dynamic_options(step, boundary, nodes_at, max_nodes, solver, progress)
         return with_network_as(Network, dynamics.transient_of(self, times, start, tol, options))
 
     def ac(
@@ -253,14 +246,7 @@ class Problem(records.Problem):
         """
         from netgen.api import dynamics
 
-        options = Options(
-            step=step,
-            boundary=boundary,
-            nodes_at=nodes_at,
-            max_nodes=max_nodes,
-            solver=solver,
-            progress=progress,
-        )
+        options = _dynamic_options(step, boundary, nodes_at, max_nodes, solver, progress)
         return with_network_as(Network, dynamics.ac_of(self, frequencies, drive, tol, options))
 
     def compact_model(
@@ -299,14 +285,7 @@ class Problem(records.Problem):
         """
         from netgen.api import dynamics
 
-        options = Options(
-            step=step,
-            boundary=boundary,
-            nodes_at=nodes_at,
-            max_nodes=max_nodes,
-            solver=solver,
-            progress=progress,
-        )
+        options = _dynamic_options(step, boundary, nodes_at, max_nodes, solver, progress)
         return dynamics.compact_model_of(self, fmax, keep, tol, options)
 
     def ladders(
@@ -341,14 +320,7 @@ class Problem(records.Problem):
         """
         from netgen.api import dynamics
 
-        options = Options(
-            step=step,
-            boundary=boundary,
-            nodes_at=nodes_at,
-            max_nodes=max_nodes,
-            solver=solver,
-            progress=progress,
-        )
+        options = _dynamic_options(step, boundary, nodes_at, max_nodes, solver, progress)
         return dynamics.ladders_of(self, fmax, tol, options)
 
     def study(
@@ -445,6 +417,19 @@ class Problem(records.Problem):
         from netgen.pages.notebook import problem_html
 
         return problem_html(self)
+
+
+def _dynamic_options(
+    step: float | None,
+    boundary: str | None,
+    nodes_at: str,
+    max_nodes: int | None,
+    solver: str,
+    progress: Callable[[str], None] | None,
+) -> Options:
+    """The options of an analysis with capacitors, which takes its tolerance apart from them."""
+    grid = Options(step=step, boundary=boundary, nodes_at=nodes_at, max_nodes=max_nodes)
+    return replace(grid, solver=solver, progress=progress)
 
 
 def load(path: StrPath) -> Problem:

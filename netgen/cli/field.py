@@ -119,15 +119,14 @@ def field(
         solution.export_field(output)
     notes = [*solution.warnings, *(w for found in samples.values() for w in found.warnings)]
     notes += [f"{text}: {w}" for text, found in currents.items() for w in found.warnings]
+    notes = list(dict.fromkeys(notes))
     if as_json:
         data: dict[str, Any] = {key: found.to_dict() for key, found in samples.items()}
-        data |= (
-            {"through": {text: found.to_dict() for text, found in currents.items()}} if cuts else {}
-        )
-        data |= {"output": str(output), "accuracy": own_values(solution)} if output else {}
-        return print_json(
-            data | {"nodes": solution.network.nodes, "warnings": list(dict.fromkeys(notes))}
-        )
+        if cuts:
+            data["through"] = {text: found.to_dict() for text, found in currents.items()}
+        if output:
+            data |= {"output": str(output), "accuracy": own_values(solution)}
+        return print_json(data | {"nodes": solution.network.nodes, "warnings": notes})
     print_table([("network", size_of(solution.network))])
     for found in samples.values():
         print()
@@ -138,7 +137,7 @@ def field(
         print_table(cut_rows(currents))
     if output:
         print(f"\nwrote {printable(str(output))}: {own_values(solution)}")
-    print_warnings(dict.fromkeys(notes))
+    print_warnings(notes)
 
 
 def _points(flag: str, text: str) -> list[list[float]]:

@@ -109,6 +109,7 @@ MaxNodes = Annotated[
     int | None,
     node_limit("Refuse a grid of more nodes than this. Default: 16e6, or 1.5e6 with --tol."),
 ]
+Csv = Annotated[Path | None, flag(OUTPUT, "PATH", "Also write the table to this CSV file.")]
 Json = Annotated[
     bool, flag(OUTPUT, None, "Print the result as one JSON object, and nothing else.", "--json")
 ]

@@ -9,7 +9,7 @@ from typer import Argument
 
 from netgen.cli import options, pictures
 from netgen.cli.circuits import open_rc
-from netgen.cli.help import GRID, NETLIST, OUTPUT, OWN, flag
+from netgen.cli.help import GRID, NETLIST, OWN, flag
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.support.errors import blame
 from netgen.support.outputs import PLOT, RESPONSE_TABLE, require_writable
@@ -26,7 +26,6 @@ File = Annotated[
         show_default=False,
     ),
 ]
-Csv = Annotated[Path | None, flag(OUTPUT, "PATH", "Also write the table to this CSV file.")]
 Probes = Annotated[
     list[str] | None,
     flag(
@@ -67,7 +66,7 @@ def transient(
     max_nodes: options.MaxNodes = None,
     terminals: options.Terminals = None,
     probes: Probes = None,
-    csv: Csv = None,
+    csv: options.Csv = None,
     plot: pictures.Plot = None,
     as_json: options.Json = False,
 ) -> None:
@@ -118,7 +117,7 @@ def ac(
     max_nodes: options.MaxNodes = None,
     terminals: options.Terminals = None,
     probes: Probes = None,
-    csv: Csv = None,
+    csv: options.Csv = None,
     plot: pictures.Plot = None,
     as_json: options.Json = False,
 ) -> None:

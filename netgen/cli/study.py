@@ -60,9 +60,7 @@ def study(
             "Study the impedance at this frequency, in place of DC. It may be repeated.",
         ),
     ] = None,
-    csv: Annotated[
-        Path | None, flag(OUTPUT, "PATH", "Also write the table to this CSV file.")
-    ] = None,
+    csv: options.Csv = None,
     plot: Annotated[
         Path | None,
         flag(

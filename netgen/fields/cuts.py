@@ -161,8 +161,7 @@ def _divided(locator: CellLocator, cut: Cut, side: int, nodes: Ints) -> Ints:
 
 
 def _meets_cells(locator: CellLocator, cuts: list[Cut]) -> bool:
-    kept = locator.kept
-    return any(len(_edges_cut(locator, cut, side, kept)) for cut in cuts for side in (0, 1))
+    return any(len(_edges_cut(locator, cut, side, locator.kept)) for cut in cuts for side in (0, 1))
 
 
 def _edges_cut(locator: CellLocator, cut: Cut, side: int, chosen: Bools | Ints) -> Ints:

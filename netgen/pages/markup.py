@@ -13,7 +13,7 @@ from PIL import Image
 from shapely.geometry.base import BaseGeometry
 
 from netgen.accuracy.study import Study
-from netgen.model.parts import Region, Terminal
+from netgen.model.parts import QUANTITIES, Region, Terminal
 from netgen.model.physics import PHYSICS, Physics
 from netgen.model.problem import Problem, distinct_terminals, layers_of
 from netgen.model.shapes import Extrusion, Mask, Shape, Side
@@ -160,7 +160,7 @@ def _shape_name(shape: Shape) -> str:
 
 def _material(region: Region, problem: Problem) -> str:
     text = region.material or ""
-    for key in ("sheet_resistance", "conductivity", "resistivity"):
+    for key in QUANTITIES:
         value, unit = getattr(region, key), getattr(PHYSICS[problem.physics], f"{key}_unit")
         if isinstance(value, np.ndarray):
             text = f"a map, from {np.nanmin(value):g} to {np.nanmax(value):g} {unit}"

@@ -23,11 +23,9 @@ _QUICK_NODES = 300_000
 def problem_html(problem: Problem) -> str:
     picture = ""
     for boundary in ("fitted", "staircase"):
+        options = Options(boundary=boundary, max_nodes=_QUICK_NODES)
         with suppress(InputError):
-            picture = picture or _shape(
-                requested_network(problem, Options(boundary=boundary, max_nodes=_QUICK_NODES)),
-                False,
-            )
+            picture = picture or _shape(requested_network(problem, options), grid=False)
     title = f"<b>{escape(problem.title or 'Problem')}</b>"
     return title + markup.problem_tables(problem) + picture + markup.warning_list(problem.warnings)
 

@@ -32,9 +32,8 @@ def response_summary(response: Response) -> Rows:
     own = f"{rounded_up(response.integration_error):.1e}"
     if response.relative_error is not None:
         covered = f"{rounded_up(response.relative_error):.1e}"
-        rows.append(
-            ("relative error", f"{covered}, an estimate that covers the grid and the integration")
-        )
+        said = f"{covered}, an estimate that covers the grid and the integration"
+        rows.append(("relative error", said))
     else:
         rows += [("accuracy", GRID_VALUE)] if network.step is not None else []
         rows.append(("integration error", f"{own}, relative; an estimate"))
@@ -84,13 +83,8 @@ def response_tables(response: Response) -> Iterator[Rows]:
 
 def ladder_table(ladders: Ladders) -> Rows:
     words = PHYSICS[ladders._like.physics]
-    units = (
-        words.resistance_unit,
-        words.storage_unit,
-        "s",
-        words.resistance_unit,
-        words.storage_unit,
-    )
+    stage_units = words.resistance_unit, words.storage_unit
+    units = *stage_units, "s", *stage_units
     values = np.column_stack([ladders.foster, ladders.foster.prod(axis=1), ladders.cauer])
     rows = [
         (str(stage), *(engineering(*pair, 6) for pair in zip(row, units, strict=True)))
