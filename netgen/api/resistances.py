@@ -54,9 +54,8 @@ class SolutionResistances(Solution):
         ndarray, (terminals, terminals)
             In ohms; infinite where there is no path. With `tol`, they meet it.
         """
-        if self._transfer is None:
-            return reduction.pairwise_resistances(self.network)
-        return self._transfer.pairwise()
+        transfer = self._transfer
+        return transfer.pairwise() if transfer else reduction.pairwise_resistances(self.network)
 
     def pairwise_bounds(self) -> tuple[Floats, Floats] | None:
         """Give proved bounds on the conductor's true pairwise resistances.

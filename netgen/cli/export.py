@@ -1,5 +1,6 @@
 """`rnetgen export`: its flags, and which of them go together."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -113,8 +114,9 @@ def export(
         grid.pop("tol", None)  # it applies to the model, so a deck may have one too
         with status_line() as tell:
             opened, grid = open_rc(file, flags.terminal, keep, grid, tell, output)
+            model = opened.ladders if ladder else partial(opened.compact_model, keep=keep or ())
             with blame(file):
-                part = target.model_of(opened, fmax, keep or (), tol=tol, solver=solver, **grid)
+                part = model(fmax, tol=tol, solver=solver, **grid)
         return export_part(part, target, as_json)
     from netgen.cli.networks import network_to_export, write_network
     from netgen.exchange.formats import checked_kind

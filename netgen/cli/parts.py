@@ -1,13 +1,9 @@
-"""What `rnetgen export --reduce --fmax` builds, writes and prints."""
+"""What `rnetgen export --reduce --fmax` writes and prints."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from netgen.api.dynamics import CompactModel, Ladders
-from netgen.api.network import Network
-from netgen.api.problem import Problem
 from netgen.cli.output import print_json, print_table, print_warnings, printable
 from netgen.dynamics.ladders import FORMS
 from netgen.exchange.spice import require_part_name
@@ -40,14 +36,6 @@ class Destination:
     @property
     def is_table(self) -> bool:
         return self.ladder is not None and self.path.suffix.lower() == ".csv"
-
-    def model_of(
-        self, source: Problem | Network, fmax: float, keep: Sequence[str], **options: Any
-    ) -> CompactModel | Ladders:
-        """Reduce the source to the kind of model that is to be written."""
-        if self.ladder:
-            return source.ladders(fmax, **options)
-        return source.compact_model(fmax, keep=keep, **options)
 
 
 def export_part(part: CompactModel | Ladders, to: Destination, as_json: bool) -> None:

@@ -84,14 +84,10 @@ def current_through(
     solution: Solution, given: ArrayLike | tuple[str, float], on: str | None
 ) -> CutCurrent:
     """Find the current across a plane or a line, on the layer `on` or on all of them."""
-    network, layout = solution.network, cells_of(solution.network).layout
-    words, layer = PHYSICS[network.physics], None if on is None else layer_number(layout, on)
+    network, layout, words = solution.network, cells_of(solution.network).layout, solution._words
+    layers = range(layout.layers.count) if on is None else [layer_number(layout, on)]
     locator, branches = CellLocator(network), PlacedBranches.of(solution)
-    cuts = [
-        Cut.of(solution, locator, given, n)
-        for n in range(layout.layers.count)
-        if layer in (None, n)
-    ]
+    cuts = [Cut.of(solution, locator, given, layer) for layer in layers]
     # A cut along a line of nodes has a value on either side. The mean of the two is the better,
     # unless one side is off the conductor or within a terminal.
     sides = [_crossed(solution, locator, branches, cuts, side) for side in (0, 1)]
@@ -126,9 +122,8 @@ def _crossed(
 ) -> _Crossed:
     """Count the crossings of one side's paths. A divided equipotential conducts via its middle."""
     layers, ports = cells_of(solution.network).layout.layers, solution.network.terminals
-    driven = {
-        p.node: p.name for p in ports if not p.spread and (p.voltage is not None or p.current)
-    }
+    ideal = [port for port in ports if not port.spread]
+    driven = {port.node: port.name for port in ideal if port.voltage is not None or port.current}
     counts, names, is_met = np.zeros(len(branches.ends), dtype=int), [], False
     at, layer = layers.stacked(branches.at), layers.at(branches.at)
     for cut in cuts:
@@ -195,7 +190,7 @@ def _enclosed(branches: PlacedBranches, counts: Ints) -> tuple[Ints, Ints] | Non
 
 def _of_terminals(solution: Solution, behind: Ints, piece: Ints) -> CutCurrent:
     """Sum the currents of the terminals behind a cut-set, with their errors."""
-    words, physics = PHYSICS[solution.network.physics], solution.network.physics
+    words, physics = solution._words, solution.network.physics
     currents = np.array([reading.current for reading in solution.terminals.values()])
     errors, is_known = _current_errors(solution, currents)
     # A component's currents sum to 0, so either side will do: take the one with the least error.

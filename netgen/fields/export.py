@@ -13,7 +13,6 @@ from netgen.fields.table import Columns, write_table
 from netgen.fields.vtk import UnstructuredGrid, write_vtk
 from netgen.fields.words import axis_names, density_of, own_values
 from netgen.grids.centred import CentredCells
-from netgen.model.physics import PHYSICS
 from netgen.network.solution import Solution
 from netgen.support.arrays import Floats
 from netgen.support.atomic import StrPath
@@ -36,7 +35,7 @@ def write_field(solution: Solution, path: StrPath) -> None:
 
 def _in_cells(solution: Solution, locator: CellLocator) -> Columns:
     """The field and the densities by cell; NaN in an equipotential, where they are undefined."""
-    words, unit = PHYSICS[solution.network.physics], density_of(solution)[1]
+    words, unit = solution._words, density_of(solution)[1]
     arrays = {(words.density_key, unit): solution.current_density}
     if words.has_power:
         arrays["electric_field", "V/m"] = solution.field
@@ -53,13 +52,11 @@ def _in_cells(solution: Solution, locator: CellLocator) -> Columns:
 
 
 def _columns(solution: Solution, locator: CellLocator, voltages: Floats) -> Columns:
-    cells, words = cells_of(solution.network), PHYSICS[solution.network.physics]
+    cells, words = cells_of(solution.network), solution._words
     layout, corners = cells.layout, locator.tiles.corners[locator.kept]
     centres, axes = locator.tiles.positions[corners].mean(axis=1), axis_names(layout)
-    columns: Columns = {
-        (axis, layout.problem.units): along
-        for axis, along in zip(axes, layout.layers.stacked(centres).T, strict=True)
-    }
+    coordinates = zip(axes, layout.layers.stacked(centres).T, strict=True)
+    columns: Columns = {(axis, layout.problem.units): along for axis, along in coordinates}
     if names := list(map(as_plain_text, layout.layers.names)):
         columns["layer", ""] = np.array(names, dtype=object)[layout.layers.at(centres)]
     if isinstance(cells, CentredCells):
@@ -76,7 +73,7 @@ def _columns(solution: Solution, locator: CellLocator, voltages: Floats) -> Colu
 
 
 def _grid(solution: Solution, locator: CellLocator, voltages: Floats) -> UnstructuredGrid:
-    layout, words = cells_of(solution.network).layout, PHYSICS[solution.network.physics]
+    layout, words = cells_of(solution.network).layout, solution._words
     used, corners = np.unique(locator.tiles.corners[locator.kept], return_inverse=True)
     corners, positions = corners.reshape(len(locator.kept), -1), locator.tiles.positions[used]
     in_cells = {name: _in_space(v) for (name, _), v in _in_cells(solution, locator).items()}

@@ -157,7 +157,7 @@ def along_line(
 
 def at_points(solution: Solution, points: ArrayLike, on: str | None, options: Options) -> Samples:
     """Sample the network's field at points or, with `options.tol`, solve again for them."""
-    layout, words = cells_of(solution.network).layout, PHYSICS[solution.network.physics]
+    layout, words = cells_of(solution.network).layout, solution._words
     given = checked_points(points, layout.dimensions)
     placed, is_on = _placed(layout, given.reshape(-1, layout.dimensions), on, options)
     locator = CellLocator(solution.network)
@@ -219,9 +219,8 @@ def _placed(
     placed = points + layers.shift(layer) if layers.names else points
     is_on = on_conductor(layout, placed) & (layers.at(placed) == layer)
     if not is_on.any():
-        which = (
-            f"the point {place(points[0])} is not" if len(points) == 1 else "none of the points is"
-        )
+        one = f"the point {place(points[0])} is not"
+        which = one if len(points) == 1 else "none of the points is"
         raise InputError(f"{which} on the conductor, which spans {span(layout)}")
     return placed, is_on
 

@@ -1,14 +1,13 @@
 """What the field's quantities are called, in the physics of a solution."""
 
 from netgen.geometry.layout import Layout
-from netgen.model.physics import PHYSICS
 from netgen.network.solution import Solution
 from netgen.support.errors import place
 
 
 def density_of(solution: Solution) -> tuple[str, str]:
     """Give the name and the unit of a solution's `current_density`."""
-    words = PHYSICS[solution.network.physics]
+    words = solution._words
     return words.density, solution.current_density_unit.replace("A", words.flow_unit)
 
 

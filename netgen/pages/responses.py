@@ -49,9 +49,8 @@ def response_tables(response: Response) -> Iterator[Rows]:
         impedance, error = response.impedance, response.impedance_error
         noise = response.integration_error * np.abs(impedance) if error is None else error
         for part, values in (("real", impedance.real), ("imaginary", impedance.imag)):
-            cells = (
-                rounded(*pair, words.resistance_unit) for pair in zip(values, noise, strict=True)
-            )
+            pairs = zip(values, noise, strict=True)
+            cells = (rounded(*pair, words.resistance_unit) for pair in pairs)
             table.append([f"impedance, {part}", *cells])
         if error is not None:
             cells = (plus_or_minus(_COMPLEX_ROUNDING * one, words.resistance_unit) for one in error)

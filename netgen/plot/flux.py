@@ -66,7 +66,7 @@ def draw_squares(solution: Solution, found: "SquaresMap", panels: Panels) -> Axe
         style = {"colors": "0.3", "linewidths": 0.8, "linestyles": "dashed"}
         axes.tricontour(triangulation(section, resistive), values, found.levels, **style)
     walls = {"color": "black", "lw": 1.1, "solid_capstyle": "round"}
-    levels = PHYSICS[solution.network.physics].contours
+    levels = solution._words.contours
     key = [
         Line2D([], [], color="0.3", lw=0.8, ls="--", label=f"{found.drop} between {levels}"),
         draw_segments(axes, found.lines, label=f"{found.current} in each tube", **walls),

@@ -88,10 +88,9 @@ def finish(
         entries = []
         for port, colour in zip(ports, colours, strict=True):
             away = " (off the slice)" if panels.section.plane else " (not on this layer)"
+            away = "" if port.name in handles else away
             entries.append(handles.get(port.name) or Line2D([], [], color=colour, lw=4))
-            entries[-1].set_label(
-                terminal_label(port, words) + ("" if port.name in handles else away)
-            )
+            entries[-1].set_label(terminal_label(port, words) + away)
     panels.add_key([*entries, *key, *extras.values()])
     return panels.first
 
