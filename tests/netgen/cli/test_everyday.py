@@ -171,3 +171,9 @@ def test_a_disk_or_a_diamond_gives_a_tenth_of_its_length_to_each_contact(run, tm
 def test_a_flat_end_with_rounded_corners_keeps_its_side(run, tmp_path):
     (tmp_path / "d.svg").write_text('<svg><rect width="40" height="4" rx="0.5"/></svg>')
     assert not any("point" in warning for warning in run("solve", "d.svg", "--json")["warnings"])
+
+
+@pytest.mark.parametrize("model", [[], ["--fmax", 1e6]])
+def test_a_probe_that_the_file_lacks_gets_one_message(run, no_solving, model):
+    said = run("export", BLOCK, "-o", "a.lib", "--reduce", "--keep", "mid", *model, status=2)
+    assert "unknown probe 'mid'" in said and "the file has none" in said

@@ -178,3 +178,17 @@ def test_nothing_is_proved_of_a_cut_that_ends_on_a_terminal_between_nodes():
     solution = Problem([Region(Rectangle(0, 0, 4, 2), sheet_resistance=1)], terminals).solve(1)
     clipping, clear = (solution.current_through([(0, y), (0.9, 0)]) for y in (0.9, 0.7))
     assert clipping.error is None and (clear.current, clear.error) == (0, 0)
+
+
+@pytest.mark.parametrize("step", [1, 0.5])
+def test_the_error_from_a_grids_bounds_holds_the_true_current(example, step):
+    found = example("l_bend").solve(step, bounds=True).current_through(("x", 4))
+    assert found.proved and abs(found.current - 1 / 2.588054359) <= found.error < 0.05
+
+
+def test_an_estimated_current_is_not_called_proved(bar):
+    """With conductivity 1 + x, a bar of length 3 has a resistance of ln 4."""
+    graded = Region(Rectangle(0, 0, 3, 1), conductivity=lambda x, y: 1 + x, thickness=1)
+    found = bar(graded).solve(tol=1e-3).current_through(("x", 1.2))
+    assert abs(found.current - 1 / math.log(4)) <= found.error
+    assert not found.proved and "estimate" in found.accuracy

@@ -161,3 +161,36 @@ def test_the_densitys_error_counts_what_comes_from_afar(example):
     found, exact = (solution.at(points, tol=tol) for tol in (1e-6, 1e-9))
     misses = np.linalg.norm(found.current_density - exact.current_density, axis=1)
     assert (misses < found.current_density_error).all()
+
+
+@pytest.mark.parametrize("thickness", [0.035, 4])
+def test_with_a_tolerance_the_density_and_its_error_are_for_each_unit_of_section(thickness):
+    """Between circles, J = I / (2 pi r t). A sheet of the same resistance has t times as much."""
+    terminals = [
+        Terminal("in", Circle((0, 0), 0.5), current=2 * math.pi),
+        Terminal("out", Arc((0, 0), 2, 0, 360), voltage=0),
+    ]
+    metres, points = thickness * 1e-3, np.array([(0.6, 0), (0.6, 0.8), (0, -1.9)])
+    plate, sheet = (
+        Problem([Region(Circle((0, 0), 2), **material)], terminals, units="mm")
+        .solve(0.25)
+        .at(points, tol=1e-5)
+        for material in (
+            {"conductivity": 1 / metres, "thickness": thickness},
+            {"sheet_resistance": 1},
+        )
+    )
+    exact = points / (points**2).sum(axis=1, keepdims=True) / 1e-3 / metres
+    misses = np.linalg.norm(plate.current_density - exact, axis=1)
+    assert (misses < plate.current_density_error).all()
+    assert plate.current_density_error.max() < 0.02 * np.abs(exact).max()
+    assert plate.current_density_error * metres == approx(sheet.current_density_error, rel=0.2)
+
+
+def test_a_point_on_the_border_of_a_perfect_conductor_has_the_density_beside_it(bar):
+    regions = [
+        Region(Rectangle(0, 0, 3, 1), sheet_resistance=1),
+        Region(Rectangle(1, 0, 2, 1), material="perfect"),
+    ]
+    found = bar(*regions).solve(0.5).at([(1, 0.3), (1.5, 0.3), (2, 0.3)])
+    assert found.current_density[:, 0] == approx([0.5, np.nan, 0.5], nan_ok=True)

@@ -4,12 +4,17 @@ import base64
 import io
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from PIL import Image
 
+import netgen
+from netgen.geometry.build import lay_out
 from netgen.lab.jobs import Jobs
+from netgen.lab.quantities import quantities
+from netgen.support.bundled import example_path
 
 L_TRUE = 2.5880543590
 SHEET = {"sheet_resistance": 1}
@@ -170,6 +175,26 @@ def test_three_undriven_terminals_are_followed_by_the_resistance_between_each_tw
         for one, exact in zip(found.values(), squares.values(), strict=True):
             assert one["value"] == pytest.approx(exact)
             assert one["lower"]["value"] <= exact <= one["upper"]["value"]
+
+
+@pytest.mark.parametrize("way", [{"tol": 1e-2}, {"step": 1, "bounds": True}])
+def test_the_error_of_a_pairs_resistance_reaches_both_bounds_and_the_truth(way):
+    """The textbook L, with a tail of two squares from its second terminal to a third."""
+    bend = netgen.load(example_path("l_bend"))
+    tail = netgen.Region(netgen.Rectangle(5, 0, 10, 2), sheet_resistance=1)
+    terminals = [
+        netgen.Terminal("top", netgen.Side("top")),
+        netgen.Terminal("band", netgen.Rectangle(5, 0, 6, 2)),
+        netgen.Terminal("end", netgen.Side("right")),
+    ]
+    problem = netgen.Problem([*bend.regions, tail], terminals)
+    # To a tolerance, the value is midway between its bounds. A grid's value is at one of them.
+    found = quantities(lay_out(problem), replace(problem.solve(**way), proved=True))
+    for pair, exact in {"top to band": L_TRUE, "top to end": L_TRUE + 2}.items():
+        one = found[f"Resistance from {pair}"]
+        assert one["proved"] and abs(one["value"] - exact) <= one["error"]
+        for bound in ("lower", "upper"):
+            assert abs(one["value"] - one[bound]["value"]) <= one["error"]
 
 
 def test_the_current_density_and_squares_of_a_strip():
