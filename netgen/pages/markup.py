@@ -13,7 +13,7 @@ from PIL import Image
 from shapely.geometry.base import BaseGeometry
 
 from netgen.accuracy.study import Study
-from netgen.model.parts import Region, Terminal
+from netgen.model.parts import QUANTITIES, Region, Terminal
 from netgen.model.physics import PHYSICS, Physics
 from netgen.model.problem import Problem, distinct_terminals, layers_of
 from netgen.model.shapes import Extrusion, Mask, Shape, Side
@@ -29,14 +29,6 @@ from netgen.plot.figures import as_png, chart
 from netgen.support.units import engineering
 
 _MOST_ROWS, _MOST_PAIRED = 60, 8
-_UNITS = {
-    "electrical": {"sheet_resistance": "Ω per square", "conductivity": "S/m", "resistivity": "Ω·m"},
-    "thermal": {
-        "sheet_resistance": "K/W a square",
-        "conductivity": "W/(m·K)",
-        "resistivity": "m·K/W",
-    },
-}
 
 
 def table(rows: Sequence[Sequence[str]], caption: str = "", *, has_heading: bool = True) -> str:
@@ -45,7 +37,7 @@ def table(rows: Sequence[Sequence[str]], caption: str = "", *, has_heading: bool
         cells = (f"<{tag}>{escape(cell)}</{tag}>" for tag, cell in zip(tags, row, strict=True))
         return f"<tr>{''.join(cells)}</tr>"
 
-    body = rows[has_heading:]
+    body = rows[1:] if has_heading else rows
     shown = [line(row, "td" if has_heading else "th", "td") for row in body[:_MOST_ROWS]]
     if len(body) > _MOST_ROWS:
         shown.append(line([f"and {len(body) - _MOST_ROWS:,} more"], "td", "td"))
@@ -120,7 +112,8 @@ def problem_tables(problem: Problem) -> str:
         (("terminal", "shape", "contact", "drive"), terminals),
         (("probe", f"at, in {problem.units}"), probes),
     ):
-        kept = [row[: len(heading) + has_layers] for row in ((*heading, "layer"), *rows)]
+        width = len(heading) + 1 if has_layers else len(heading)
+        kept = [row[:width] for row in ((*heading, "layer"), *rows)]
         tables += table(kept, "" if tables else caption) if rows else ""
     return tables + (table(_via_rows(problem, words)) if problem.vias else "")
 
@@ -167,8 +160,8 @@ def _shape_name(shape: Shape) -> str:
 
 def _material(region: Region, problem: Problem) -> str:
     text = region.material or ""
-    for key, unit in _UNITS[problem.physics].items():
-        value = getattr(region, key)
+    for key in QUANTITIES:
+        value, unit = getattr(region, key), getattr(PHYSICS[problem.physics], f"{key}_unit")
         if isinstance(value, np.ndarray):
             text = f"a map, from {np.nanmin(value):g} to {np.nanmax(value):g} {unit}"
         elif callable(value):
