@@ -1,4 +1,9 @@
-"""Building a problem's network: choosing a step, or finding one that works."""
+"""The uniform grid of equal resistors, and the search for its step.
+
+A step is valid if its grid keeps the layout's connectivity (see `guards`). With no step given, the
+first choice is one that puts a grid line on every edge and is small enough for ngspice. Finer steps
+are tried until one is valid and keeps the conductor's widths.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -28,11 +33,12 @@ from netgen.support.errors import GridError, InputError, TooManyNodes
 # By dimensions: the nodes to aim for, and the most that ngspice solves in seconds.
 _AIM_NODES = {2: 6_000, 3: 2_000}
 _NGSPICE_NODES = {2: 14_000, 3: 4_000}
-# Unasked, no larger grid than this is tried.
+# The search tries no larger grid than this, unless the user sets a limit.
 _SEARCH_POINTS = 4_000_000
+# Points at which to estimate the conducting fraction: more are slower, and miss fewer thin parts.
 _SAMPLES = 250_000
-# A width that is this far off moves the resistance as far. The first is sought among grids that
-# suit ngspice; only to come within the second are finer ones tried.
+# A relative error in a width gives as much in the resistance. The first is sought among grids that
+# suit ngspice; finer grids are tried only to come within the second.
 _WANTED_STRETCH, _TOLERATED_STRETCH = 0.01, 0.05
 
 
@@ -41,7 +47,10 @@ class NoStaircase(GridError):
 
 
 def staircase(layout: Layout, options: Options) -> tuple[Network, Raster]:
-    """The equal-resistor grid. A step that is refused is answered with one that was tried."""
+    """Build the uniform grid's network, at the step in `options` or else at a chosen one.
+
+    If the given step is refused, the error names a step that was tried and works.
+    """
     if (step := options.step) is None:
         return _at_chosen_step(layout, options)
     try:
@@ -57,17 +66,19 @@ def staircase(layout: Layout, options: Options) -> tuple[Network, Raster]:
             f"{refusal}, or use a larger step; {coarser:.13g} works", coarser
         ) from None
     except Misfit as misfit:
-        for network, _ in _working(layout, _finer_steps(layout, step, options), options, misfit):
-            raise GridError(
-                f"step {step:g} would {misfit.fault}; step {network.step:.13g} works", network.step
-            ) from None
-        raise
+        finer = _finer_steps(layout, step, options)
+        network, _ = next(_valid_grids(layout, finer, options, misfit))
+        raise GridError(
+            f"step {step:g} would {misfit.fault}; step {network.step:.13g} works", network.step
+        ) from None
 
 
 def _at_step(layout: Layout, step: float, options: Options) -> tuple[Network, Raster]:
-    may_be_too_large = (points := grid_points(layout, step)) > options.node_limit
+    """Build the grid at one step. Raises Misfit if it is too coarse, TooManyNodes if too fine."""
+    points = grid_points(layout, step)
+    may_be_too_large = points > options.node_limit
     if may_be_too_large:
-        options.require_within_limit(points * _conducting_share(layout))
+        options.require_within_limit(points * _conducting_fraction(layout))
     lattice = uniform_lattice(layout, step, options)
     if any(step > size * (1 + 1e-9) for size in _pixel_sizes(layout)):
         layout = without_floating_cells(layout, options)
@@ -81,19 +92,22 @@ def _at_step(layout: Layout, step: float, options: Options) -> tuple[Network, Ra
 
 
 @once_a_layout
-def _conducting_share(layout: Layout) -> float:
-    """Of the bounding box, from a sample; so a grid that is far too large is refused at once."""
+def _conducting_fraction(layout: Layout) -> float:
+    """Estimate how much of the bounding box conducts, to refuse a huge grid before building it."""
     count = round(_SAMPLES ** (1 / layout.dimensions))
-    # Lines that are evenly spaced could fall in step with a pattern.
-    shares = np.append(np.sort(np.arange(count) * (5**0.5 - 1) / 2 % 1), 1.0)
-    lattice = Lattice(tuple(low + (high - low) * shares for low, high in layout.bounds.T))
+    # A golden-ratio sequence, since evenly spaced lines could alias with a periodic pattern.
+    offsets = np.append(np.sort(np.arange(count) * (5**0.5 - 1) / 2 % 1), 1.0)
+    lattice = Lattice(tuple(low + (high - low) * offsets for low, high in layout.bounds.T))
     return max(float((rasterise(layout, lattice).conductivity > 0).mean()), 1 / _SAMPLES)
 
 
-def _working(
+def _valid_grids(
     layout: Layout, steps: Iterable[float], options: Options, first: Misfit | None = None
 ) -> Iterator[tuple[Network, Raster]]:
-    """The grid of each step that passes the guards. It is an error if there is none."""
+    """Yield the grid of each step that passes the guards, and raise if none does.
+
+    The error describes the `first` misfit, which may come from an earlier attempt.
+    """
     last, has_worked, fit = first, False, fitting_step(layout)
     for step in steps:
         try:
@@ -117,13 +131,14 @@ def _working(
 
 
 def _at_chosen_step(layout: Layout, options: Options) -> tuple[Network, Raster]:
-    """A step that fits and suits ngspice; else the coarsest that keeps the shape's widths."""
+    """Take a step that fits and suits ngspice, or else the coarsest that keeps the widths."""
     steps, best = _first_steps(layout, options), None
-    for built in _working(layout, chain(steps, _finer_steps(layout, steps[-1], options)), options):
-        stretch = largest_stretch(built[1])
+    candidates = chain(steps, _finer_steps(layout, steps[-1], options))
+    for network, raster in _valid_grids(layout, candidates, options):
+        stretch = largest_stretch(raster)
         if best is None or stretch < best[0]:
-            best = stretch, built
-        step = built[0].step or 0.0
+            best = stretch, (network, raster)
+        step = network.step or 0.0
         if best[0] <= (_WANTED_STRETCH if step > steps[-1] else _TOLERATED_STRETCH):
             break
         if step < steps[-1] and not is_rectilinear(layout):
@@ -133,13 +148,14 @@ def _at_chosen_step(layout: Layout, options: Options) -> tuple[Network, Raster]:
 
 
 def _first_steps(layout: Layout, options: Options) -> list[float]:
+    """List the steps to try first, from coarse to fine."""
     if options.is_cell_centred and (pixel := pixel_step(layout)):
         return [pixel]
     aim = step_for(layout, _AIM_NODES[layout.dimensions], options)
     finest = step_for(layout, _NGSPICE_NODES[layout.dimensions], options)
     fit = fitting_step(layout)
     if fit is not None and (fit >= finest or layout.maps):
-        multiples = list(takewhile(lambda n: n == 1 or fit / n >= aim, _round_numbers()))
+        multiples = list(takewhile(lambda n: n == 1 or fit / n >= aim, _round_divisors()))
         step = float(f"{fit / multiples[-1]:.13g}")
         is_finer_than_pixels = any(step < size * (1 - 1e-9) for size in _pixel_sizes(layout))
         if is_finer_than_pixels and grid_points(layout, step) > options.node_limit:
@@ -162,50 +178,49 @@ def _pixel_sizes(layout: Layout) -> set[float]:
 
 
 def pixel_step(layout: Layout) -> float | None:
-    """The side of the maps' cells, if they all have the same."""
+    """Return the side of the maps' pixels, or None unless all are squares or cubes of one size."""
     sizes = _pixel_sizes(layout)
     return min(sizes) if sizes and math.isclose(min(sizes), max(sizes)) else None
 
 
 def step_for(layout: Layout, nodes: int, options: Options) -> float:
-    """About the step that gives this many nodes."""
+    """Estimate the step that gives this many nodes, within the limit on the grid's size."""
     areas = (layout.nominal[:, :-1] > 0) @ shapely.area(layout.plane.faces)
     step = math.pow(areas @ np.diff(layout.levels) / nodes, 1 / layout.dimensions)
-    filled = (
-        step**layout.dimensions * nodes / np.ptp(layout.box, axis=0).prod() / layout.layers.count
-    )
-    most = max(
-        min(1.2 * nodes / filled, 0.9 * options.node_limit, _SEARCH_POINTS), 2 * layout.layers.count
-    )
-    while grid_points(layout, step) > most:
+    layers, box_volume = layout.layers.count, np.ptp(layout.box, axis=0).prod()
+    filled = step**layout.dimensions * nodes / box_volume / layers
+    most = min(1.2 * nodes / filled, 0.9 * options.node_limit, _SEARCH_POINTS)
+    while grid_points(layout, step) > max(most, 2 * layers):
         step *= 1.05
     return step
 
 
-def _round_numbers() -> Iterator[int]:
-    """1, 2, 4, 5, 8, 10, 16, 20, 25, 40, ...: dividing by them keeps a step a short decimal."""
+def _round_divisors() -> Iterator[int]:
+    """Yield 1, 2, 4, 5, 8, 10, 16, 20, 25, ...; dividing by them keeps a step a short decimal."""
     yield from (1, 2, 4, 5, 8)
     for power in count():
         yield from (n * 10**power for n in (10, 16, 20, 25, 40, 50, 80))
 
 
-def _ever_finer(layout: Layout, step: float) -> Iterator[float]:
-    """Ever smaller steps; ones that fit exactly, as soon as those are of a moderate size."""
+def _decreasing_steps(layout: Layout, step: float) -> Iterator[float]:
+    """Yield ever smaller round steps, changing to ones that fit exactly once that is affordable."""
     fit = fitting_step(layout)
     if fit is not None and fit < step and grid_points(layout, fit) <= _SEARCH_POINTS / 4:
         step = fit
         yield fit
     while True:
         if fit is not None and step / 2 <= fit:
-            step = float(f"{fit / next(n for n in _round_numbers() if fit / n < 0.7 * step):.13g}")
+            divisor = next(n for n in _round_divisors() if fit / n < 0.7 * step)
+            step = float(f"{fit / divisor:.13g}")
         else:
             power = 10.0 ** math.floor(math.log10(0.7 * step))
-            step = float(
-                f"{max(m for m in (1, 2, 2.5, 5) if m * power <= 0.7001 * step) * power:.3g}"
-            )
+            mantissa = max(m for m in (1, 2, 2.5, 5) if m * power <= 0.7001 * step)
+            step = float(f"{mantissa * power:.3g}")
         yield step
 
 
 def _finer_steps(layout: Layout, step: float, options: Options) -> Iterator[float]:
     most = options.max_nodes or min(_SEARCH_POINTS, options.node_limit)
-    return takewhile(lambda finer: grid_points(layout, finer) <= most, _ever_finer(layout, step))
+    return takewhile(
+        lambda finer: grid_points(layout, finer) <= most, _decreasing_steps(layout, step)
+    )

@@ -1,4 +1,10 @@
-"""A lattice whose resistors follow spheres, by what lies on and across each one."""
+"""A cut-cell grid for solids with spheres.
+
+Each resistor near a sphere gets the effective conductivity of what lies in its control volume: the
+harmonic mean along it (materials in series), or the arithmetic mean across it (in parallel). Where
+the sphere is a terminal, the series form shortens the resistor to end on the true surface, as in
+the Shortley-Weller scheme. The result is not a bound.
+"""
 
 import math
 from dataclasses import replace
@@ -21,14 +27,19 @@ from netgen.model.shapes import Sphere
 from netgen.network.network import Network
 from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
 
-_ACROSS = 4  # samples each way across a quarter of a resistor's section
-# A resistor wholly outside the conductor keeps this share of the weakest, lest its nodes float.
-_SLIVER = 1e-7
-_GRAZE = 1e-4  # of a resistor: a crossing this near its end is taken to be at the end
+# Samples each way across a quarter of a resistor's section: more follow a sphere better, slower.
+_SECTION_SAMPLES = 4
+# A resistor outside the conductor keeps this fraction of the least conductance, so no node floats.
+_CONDUCTANCE_FLOOR = 1e-7
+# A crossing within this fraction of a resistor's end is moved there, to avoid a near short circuit.
+_END_TOLERANCE = 1e-4
 
 
-def sphere_lattice(layout: Layout, fineness: int, options: Options) -> Lattice:
-    """Even between the edges: small cells at each sphere, and larger ones away from them."""
+def sphere_lattice(layout: Layout, refinement: int, options: Options) -> Lattice:
+    """Make a piecewise uniform grid, with small cells at each sphere and larger ones far off.
+
+    `refinement` is the refinement factor: it multiplies the number of cells along each axis.
+    """
     spheres, lines = layout.spheres, []
     sizes = np.minimum([sphere.radius for sphere in spheres], 2 * sphere_clearances(layout))
     for axis, knots in enumerate(wanted_lines(layout)):
@@ -39,7 +50,7 @@ def sphere_lattice(layout: Layout, fineness: int, options: Options) -> Lattice:
                 knots = np.union1d(knots, [knot])
         away = np.abs((knots[:-1, None] + knots[1:, None]) / 2 - centres) - radii
         wanted = np.where(away < 0, sizes / 2, np.maximum(sizes, 1.5 * away)).min(axis=1)
-        counts = np.round(np.diff(knots) / wanted).clip(min=1) * fineness
+        counts = np.round(np.diff(knots) / wanted).clip(min=1) * refinement
         options.require_within_limit(counts.sum())
         marks = np.append(0, np.cumsum(counts))
         lines.append(np.interp(np.arange(marks[-1] + 1), marks, knots))
@@ -48,12 +59,13 @@ def sphere_lattice(layout: Layout, fineness: int, options: Options) -> Lattice:
 
 
 def cut_network(layout: Layout, lattice: Lattice) -> Network:
+    """Build the vertex-centred network, with the resistors near spheres corrected."""
     raster = rasterise(layout, lattice)
     raster = _with_cut_cells_resistive(raster)
     corners = Corners.of(raster.conductivity > 0)
     wiring = assemble(raster, corners)
     attach(raster.layout, CornerSites(raster, corners, contact_sides(raster)), wiring)
-    _follow_spheres(raster, wiring)
+    _correct_cut_resistors(raster, wiring)
     network, node = connect(layout, wiring)
     return replace(
         network,
@@ -62,8 +74,11 @@ def cut_network(layout: Layout, lattice: Lattice) -> Network:
     )
 
 
-def _at(raster: Raster, points: Floats, axis: int = 0) -> tuple[Floats, Ints]:
-    """The conductivity along an axis, perfect within an ideal terminal; and that terminal."""
+def _material_at(raster: Raster, points: Floats, axis: int = 0) -> tuple[Floats, Ints]:
+    """Give each point's conductivity along an axis, and its ideal terminal entry or NONE.
+
+    The conductivity is infinite within such a terminal, and 0 off the grid.
+    """
     layout, flat = raster.layout, points.reshape(-1, 3)
     x, y, z = cell_index(raster.lattice, flat.T)
     region, owner = (
@@ -71,13 +86,12 @@ def _at(raster: Raster, points: Floats, axis: int = 0) -> tuple[Floats, Ints]:
     )
     for number, shape in enumerate(shapes_of(layout.problem)):
         if isinstance(shape, Sphere):
-            is_region = number < len(layout.regions)
-            painted, label = (
-                (region, number) if is_region else (owner, number - len(layout.regions))
-            )
-            painted[
-                (((flat - shape.center) ** 2).sum(axis=1) <= shape.radius**2) & (painted < label)
-            ] = label
+            if number < len(layout.regions):
+                painted, label = region, number
+            else:
+                painted, label = owner, number - len(layout.regions)
+            inside = ((flat - shape.center) ** 2).sum(axis=1) <= shape.radius**2
+            painted[inside & (painted < label)] = label
     sigma = np.zeros(len(flat))
     for number in np.flatnonzero(np.bincount(region + 1)[1:]).tolist():
         sigma[region == number] = layout.conductivity(number, flat[region == number])
@@ -85,12 +99,12 @@ def _at(raster: Raster, points: Floats, axis: int = 0) -> tuple[Floats, Ints]:
     low, high = np.transpose([lines[[0, -1]] for lines in raster.lattice.lines])
     sigma[((flat <= low) | (flat > high)).any(axis=1)] = 0.0
     owner = np.where(layout.is_ideal[owner] & (sigma > 0), owner, NONE)
-    return np.where(owner != NONE, np.inf, sigma).reshape(points.shape[:-1]), owner.reshape(
-        points.shape[:-1]
-    )
+    sigma[owner != NONE] = np.inf
+    return sigma.reshape(points.shape[:-1]), owner.reshape(points.shape[:-1])
 
 
 def _near_surface(layout: Layout, points: Floats, reach: Floats) -> Ints:
+    """Give the indices of the points that are within `reach` of any sphere's surface."""
     near = np.zeros(len(points), dtype=bool)
     for sphere in layout.spheres:
         near |= np.abs(np.linalg.norm(points - sphere.center, axis=1) - sphere.radius) <= reach
@@ -98,8 +112,7 @@ def _near_surface(layout: Layout, points: Floats, reach: Floats) -> Ints:
 
 
 def _widths_at(lattice: Lattice, points: Floats, side: int) -> Floats:
-    """Of the cell above (1) or below (0) each point, along each axis; 0 beyond the grid."""
-
+    """Give the widths of the cell above (1) or below (0) each point; 0 beyond the grid."""
     found = [
         np.pad(widths, 1)[np.searchsorted(lines, values, "right" if side else "left")]
         for lines, widths, values in zip(lattice.lines, lattice.widths, points.T, strict=True)
@@ -108,14 +121,13 @@ def _widths_at(lattice: Lattice, points: Floats, side: int) -> Floats:
 
 
 def _with_cut_cells_resistive(raster: Raster) -> Raster:
-    """A cell that holds any resistive material counts as such, so that it has its resistors."""
+    """Mark every cell that holds any resistive material as resistive, so that it has resistors."""
     lattice = raster.lattice
     centres = lattice.centres_of(np.indices(lattice.shape).reshape(3, -1))
     widths = _widths_at(lattice, centres, 1)
     cut = _near_surface(raster.layout, centres, np.linalg.norm(widths, axis=1) / 2)
-    sigma, _ = _at(
-        raster, centres[cut, None] + widths[cut, None] * 0.9999 * (corner_offsets(3) - 0.5)
-    )
+    inside_corners = centres[cut, None] + widths[cut, None] * 0.9999 * (corner_offsets(3) - 0.5)
+    sigma, _ = _material_at(raster, inside_corners)
     best = np.where(np.isfinite(sigma), sigma, 0).max(axis=1, initial=0)
     conductivity, owner = raster.conductivity.copy(), raster.owner.copy()
     is_resistive = (conductivity > 0) & np.isfinite(conductivity) & (owner == NONE)
@@ -124,9 +136,12 @@ def _with_cut_cells_resistive(raster: Raster) -> Raster:
     return replace(raster, conductivity=conductivity, owner=owner)
 
 
-def _follow_spheres(raster: Raster, wiring: Wiring) -> None:
+def _correct_cut_resistors(raster: Raster, wiring: Wiring) -> None:
+    """Update the wiring: the points in spherical terminals, and the resistors near any sphere."""
     layout, lattice, positions = raster.layout, raster.lattice, wiring.positions
-    sigma, owner = _at(raster, positions * (1 - 1e-12) + layout.bounds.mean(axis=0) * 1e-12)
+    # Drawn inward, so that a point on the grid's boundary does not count as off the grid.
+    inward = positions * (1 - 1e-12) + layout.bounds.mean(axis=0) * 1e-12
+    sigma, owner = _material_at(raster, inward)
     for index, footprint in enumerate(layout.terminals):
         if not footprint.is_exact:
             wiring.held[index] = np.union1d(wiring.held[index], np.flatnonzero(owner == index))
@@ -134,74 +149,78 @@ def _follow_spheres(raster: Raster, wiring: Wiring) -> None:
     sizes = np.stack([_widths_at(lattice, middles, side) for side in (0, 1)])
     cut = _near_surface(layout, middles, np.linalg.norm(sizes.max(axis=0), axis=1))
     axes = np.abs(middles - starts)[cut].argmax(axis=1)
-    floor = _SLIVER * wiring.conductances.min(initial=np.inf)
+    floor = _CONDUCTANCE_FLOOR * wiring.conductances.min(initial=np.inf)
     for axis in range(3):
         edges = cut[axes == axis]
-        found = _conductances(raster, middles[edges], sizes[:, edges], axis)
+        found = _cut_conductances(raster, middles[edges], sizes[:, edges], axis)
         wiring.conductances[edges] = np.maximum(found, floor)
     is_perfect = np.isinf(sigma[wiring.ends[cut]]).all(axis=1)
     wiring.shorts = np.concatenate([wiring.shorts, wiring.ends[cut[is_perfect]]])
 
 
-def _conductances(raster: Raster, middles: Floats, sizes: Floats, axis: int) -> Floats:
-    """In series along the resistor beside a better conductor; else in parallel across it."""
+def _cut_conductances(raster: Raster, middles: Floats, sizes: Floats, axis: int) -> Floats:
+    """Compute the conductances along an axis, summed over the four quarters of each section.
+
+    A quarter takes the series mean if it holds no insulator, and either holds a perfect conductor
+    or is at a sphere that conducts better than its surroundings. Otherwise it takes the parallel
+    mean.
+    """
     first, second = (other for other in range(3) if other != axis)
-    across = (np.arange(_ACROSS) + 0.5) / _ACROSS
+    across = (np.arange(_SECTION_SAMPLES) + 0.5) / _SECTION_SAMPLES
     length, total = sizes[1, :, axis], np.zeros(len(middles))
     is_better_inside = _is_better_inside(raster, middles)
-    along, shares = _stretches(raster.layout, middles, length, axis)
+    along, fractions = _split_at_spheres(raster.layout, middles, length, axis)
     for sides in corner_offsets(2):
         reach = np.zeros((len(middles), 1, 3))
         reach[:, 0, axis] = length
         for other, side in zip((first, second), sides, strict=True):
             reach[:, 0, other] = sizes[side, :, other] * (side - 0.5)
-        on_line, on_face = np.full((*along.shape, 3), 1e-6), np.zeros((_ACROSS**2, 3))
+        on_line, on_face = np.full((*along.shape, 3), 1e-6), np.zeros((_SECTION_SAMPLES**2, 3))
         on_line[..., axis] = along
-        on_face[:, first], on_face[:, second] = across.repeat(_ACROSS), np.tile(across, _ACROSS)
+        on_face[:, first], on_face[:, second] = (
+            across.repeat(_SECTION_SAMPLES),
+            np.tile(across, _SECTION_SAMPLES),
+        )
         line, face = (
-            _at(raster, middles[:, None] + reach * offsets, axis)[0]
+            _material_at(raster, middles[:, None] + reach * offsets, axis)[0]
             for offsets in (on_line, on_face)
         )
         with np.errstate(divide="ignore"):
-            series = 1 / (shares / np.where(shares > 0, line, 1)).sum(axis=1)
+            series = 1 / (fractions / np.where(fractions > 0, line, 1)).sum(axis=1)
         series = np.where(np.isinf(series), 0, series)
         parallel = np.where(np.isinf(face), series[:, None], face).mean(axis=1)
         both = np.concatenate([line, face], axis=1)
         in_series = (both > 0).all(axis=1) & (np.isinf(both).any(axis=1) | is_better_inside)
-        total += np.where(in_series, series, parallel) * np.abs(
-            reach[:, 0, first] * reach[:, 0, second]
-        )
+        area = np.abs(reach[:, 0, first] * reach[:, 0, second])
+        total += np.where(in_series, series, parallel) * area
     return np.asarray(total / length * raster.layout.metres)
 
 
-def _stretches(
+def _split_at_spheres(
     layout: Layout, middles: Floats, lengths: Floats, axis: int
 ) -> tuple[Floats, Floats]:
-    """Each resistor cut where it crosses a sphere: the parts' middles and lengths, as shares."""
+    """Split resistors at the spheres. Give the parts' middles and lengths, as fractions of each."""
     cuts = np.tile([-0.5, 0.5], (len(middles), 1))
     for sphere in layout.spheres:
         offsets = sphere.center - middles
         aside = (np.delete(offsets, axis, 1) ** 2).sum(axis=1)
         half = np.sqrt((sphere.radius**2 - aside).clip(min=0))
         roots = (offsets[:, [axis]] + half[:, None] * [-1, 1]) / lengths[:, None]
-        roots[(half[:, None] == 0) | (np.abs(roots) > 0.5 - _GRAZE)] = 0.5
+        roots[(half[:, None] == 0) | (np.abs(roots) > 0.5 - _END_TOLERANCE)] = 0.5
         cuts = np.sort(np.hstack([cuts, roots]))
         cuts = cuts[:, : (cuts < 0.5).sum(axis=1).max(initial=1) + 1]
-    shares, centres = np.diff(cuts), (cuts[:, :-1] + cuts[:, 1:]) / 2
-    return np.where(shares > 0, centres, centres[:, :1]), shares
+    fractions, centres = np.diff(cuts), (cuts[:, :-1] + cuts[:, 1:]) / 2
+    return np.where(fractions > 0, centres, centres[:, :1]), fractions
 
 
 def _is_better_inside(raster: Raster, points: Floats) -> np.ndarray:
-    """Whether the nearest sphere's surface has the better conductor on its inner side."""
+    """Tell whether the nearest sphere's surface has the better conductor on its inner side."""
     spheres = raster.layout.spheres
-    gaps = [np.abs(np.linalg.norm(points - s.center, axis=1) - s.radius) for s in spheres]
-    nearest = np.argmin(gaps, axis=0)
-    centre, radius = (
-        np.array([s.center for s in spheres])[nearest],
-        np.array([s.radius for s in spheres])[nearest],
-    )
-    outward = (points - centre) * (radius / np.linalg.norm(points - centre, axis=1).clip(1e-300))[
-        :, None
-    ]
-    inner, outer = (_at(raster, centre + outward * scale)[0] for scale in (0.999, 1.001))
+    distances = [np.abs(np.linalg.norm(points - s.center, axis=1) - s.radius) for s in spheres]
+    nearest = np.argmin(distances, axis=0)
+    centre = np.array([s.center for s in spheres])[nearest]
+    radius = np.array([s.radius for s in spheres])[nearest]
+    from_centre = np.linalg.norm(points - centre, axis=1).clip(1e-300)
+    outward = (points - centre) * (radius / from_centre)[:, None]
+    inner, outer = (_material_at(raster, centre + outward * scale)[0] for scale in (0.999, 1.001))
     return np.asarray(inner > outer)

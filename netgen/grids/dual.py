@@ -1,4 +1,14 @@
-"""The cell-centred resistors, whose network gives an upper bound (Thomson's principle)."""
+"""The cell-centred finite-volume resistors, by the two-point flux approximation.
+
+Two neighbouring cells are joined by their half-cell resistors in series,
+
+    R = h₁/(2·σ₁·A) + h₂/(2·σ₂·A),
+
+with h the cells' widths and A the area of their common side. A contact is joined by one half. The
+currents define a flux that is conserved exactly and dissipates no more than the network does, so by
+Thomson's principle the network's resistance is an upper bound where the cells fit the shape. In
+that sense it is the dual of the network in `resistors`.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,16 +24,17 @@ from netgen.support.threads import CHUNK, as_done, chunks, in_chunks, selected, 
 
 
 @dataclass(frozen=True, eq=False)
-class Dual:
-    """A point at the centre of each conducting cell and, after those, on each side of a contact.
+class LatticeDual:
+    """The points of the cell-centred network: one in each conducting cell, then the contacts'.
 
-    Side 2·axis is a cell's lower one across that axis, and 2·axis + 1 its upper one.
+    Side 2·axis is a cell's lower one across that axis, and 2·axis + 1 its upper one. So `side ^ 1`
+    is the opposite side.
 
     Attributes
     ----------
-    cells : (dimensions, cells).
-    padded : each cell of the lattice's point, or NONE, within a margin of one cell.
-    contacts : the sides that have a point, each given once.
+    cells : (dimensions, cells) the indices of the conducting cells.
+    padded : the point of each cell of the lattice, or NONE, with a margin of one cell all round.
+    contacts : the sides on terminals, each given once. Each has a point at its centre.
     beside : the points of the cells that have such a side, in rising order.
     on_sides : (beside, sides) the point on each of their sides, or NONE.
     """
@@ -36,7 +47,8 @@ class Dual:
     on_sides: Ints
 
     @classmethod
-    def of(cls, raster: Raster, sides: ContactSides) -> "Dual":
+    def of(cls, raster: Raster, sides: ContactSides) -> "LatticeDual":
+        """Number the conducting cells, and then the given sides on terminals."""
         conducts = np.pad(raster.conductivity > 0, 1)
         flat, dimensions = np.flatnonzero(conducts), conducts.ndim
         padded = np.full(conducts.shape, NONE, dtype=np.int32)
@@ -49,7 +61,7 @@ class Dual:
 
         in_chunks(fill, len(flat))
         # Both cells beside a contact share its point. The later of two terminals takes it.
-        above = sides.cell + sides.upper * (np.arange(dimensions)[:, None] == sides.axis)
+        above = sides.cell + np.where(np.arange(dimensions)[:, None] == sides.axis, sides.upper, 0)
         key = np.ravel_multi_index((sides.axis, *above), (dimensions, *padded.shape))
         order = np.argsort(-sides.entry, kind="stable")
         _, first, which = np.unique(key[order], return_index=True, return_inverse=True)
@@ -60,11 +72,12 @@ class Dual:
 
     @property
     def number(self) -> Ints:
-        """Each cell of the lattice's point, or NONE."""
+        """The point of each cell of the lattice, or NONE."""
         return self.padded[(slice(1, -1),) * self.padded.ndim]
 
     @property
     def count(self) -> int:
+        """The number of conducting cells, which is also the first contact's point."""
         return int(self.cells.shape[1])
 
     @cached_property
@@ -73,7 +86,7 @@ class Dual:
         return np.concatenate([self.raster.owner[self.number != NONE], self.contacts.entry])
 
     def across(self, points: Ints) -> Ints:
-        """(points, sides): the point beyond each side of some cells, or NONE."""
+        """Give the point beyond each side of some cells, or NONE, as (points, sides)."""
         steps = np.array(self.padded.strides) // self.padded.itemsize
         flat = sum(step * (at.take(points) + 1) for step, at in zip(steps, self.cells, strict=True))
         found = self.padded.take(np.add.outer(flat, np.outer(steps, [-1, 1]).ravel()))
@@ -88,13 +101,14 @@ class Dual:
         flags[self.beside] = True
         return flags
 
-    def halves(self, points: Ints, sides: Ints) -> Floats:
-        """Ohms from each of these points to a side of its cell; 0 for the point of a contact."""
+    def half_resistances(self, points: Ints, sides: Ints) -> Floats:
+        """Give the resistance from each point to a side of its cell; 0 for a contact's point."""
         raster, resistivity = self.raster, self._resistivity.take(points)
-        is_round = raster.layout.problem.kind == "axisymmetric"
-        if raster.lattice.step is not None and raster.anisotropy is None and not is_round:
-            return np.asarray(resistivity * _halves(raster, self.cells[:, :1]).max(initial=0.0))
-        table = _halves(raster, self.cells.take(points, axis=1, mode="clip"))
+        is_axisymmetric = raster.layout.problem.kind == "axisymmetric"
+        if raster.lattice.step is not None and raster.anisotropy is None and not is_axisymmetric:
+            everywhere = _unit_half_resistances(raster, self.cells[:, :1]).max(initial=0.0)
+            return np.asarray(resistivity * everywhere)
+        table = _unit_half_resistances(raster, self.cells.take(points, axis=1, mode="clip"))
         return np.asarray(resistivity * table[np.arange(len(points)), sides])
 
     @cached_property
@@ -106,39 +120,45 @@ class Dual:
         return resistivity
 
     def wiring(self) -> Wiring:
-        """Half-resistors in series."""
+        """Join neighbouring points by their two half-cell resistors in series."""
 
         def links(part: slice) -> tuple[Ints, Floats]:
             points = np.arange(part.start, part.stop, dtype=np.int32)
             across = self.across(points)
             onward = np.flatnonzero(across > points[:, None])
             row = onward // across.shape[1]
-            cell, other, side = (
-                points.take(row),
-                across.take(onward),
-                onward - row * across.shape[1],
-            )
-            ohms = self.halves(cell, side) + self.halves(other, side ^ 1)
-            return np.column_stack([cell, other]), ohms
+            cell, other = points.take(row), across.take(onward)
+            side = onward - row * across.shape[1]
+            resistances = self.half_resistances(cell, side) + self.half_resistances(other, side ^ 1)
+            return np.column_stack([cell, other]), resistances
 
         most = len(self.cells) * self.count + 2 * len(self.contacts.entry)
-        ends, ohms = stacked(as_done(links, chunks(self.count, CHUNK // 4)), most)
-        shorts = ends[np.flatnonzero(ohms == 0)]
+        ends, resistances = stacked(as_done(links, chunks(self.count, CHUNK // 4)), most)
+        shorts = ends[np.flatnonzero(resistances == 0)]
         if len(shorts):
-            ends, ohms = selected(ends, ohms > 0), selected(ohms, ohms > 0)
+            ends, resistances = (
+                selected(ends, resistances > 0),
+                selected(resistances, resistances > 0),
+            )
         shorts = shorts[~self.raster.layout.is_ideal[self.entry[shorts]].all(axis=1)]
-        return Wiring(self._positions(), ends, np.reciprocal(ohms, out=ohms), shorts)
+        return Wiring(self._positions(), ends, np.reciprocal(resistances, out=resistances), shorts)
 
     def lumps(self) -> Lumps:
+        """Lump each conducting cell's volume at its centre."""
         points = np.arange(self.count)
         return self.raster.lumps(self.cells, points[:, None], self._sizes(points)[:, None])
 
     def under(self, entry: int) -> Stencil:
+        """Weight the points under a terminal entry by volume."""
         points = np.flatnonzero(self.entry[: self.count] == entry)
         return Stencil(points, self._sizes(points))
 
     def along(self, entry: int) -> Stencil:
-        """With the covered cells beside it: two terminals that meet there share a point."""
+        """Weight the points on a terminal entry's sides by area.
+
+        Adjacent cells under an earlier ideal terminal are included with no weight, so that two
+        terminals which meet there share a point and the short circuit is noticed.
+        """
         sides = np.flatnonzero(self.contacts.entry == entry)
         cells = self._covered[self.entry[self._covered] < entry]
         across = self.across(cells)
@@ -152,7 +172,7 @@ class Dual:
         return np.flatnonzero(self.raster.layout.is_ideal[self.entry[: self.count]])
 
     def _sizes(self, points: Ints) -> Floats:
-        """Of the cells, or else of the sides, that some points are the centres of."""
+        """Give the volume of each point's cell, or the area of its side."""
         sides = self.contacts[points[points >= self.count] - self.count]
         cells = np.hstack([self.cells[:, points[points < self.count]], sides.cell])
         widths = np.array([w[i] for w, i in zip(self.raster.lattice.widths, cells, strict=True)])
@@ -182,29 +202,35 @@ class Dual:
 
 
 def lattice_dual(raster: Raster, sides: ContactSides) -> Network:
-    """The bare network between ideal terminals, for a bound."""
-    dual = Dual.of(raster, sides)
+    """Build the cell-centred network between ideal terminals alone, for the upper bound."""
+    dual = LatticeDual.of(raster, sides)
     return bounding_network(raster.layout, dual, dual.wiring())
 
 
-def _halves(raster: Raster, cells: Ints) -> Floats:
-    """(cells, sides): the ohms from the centre to each side, at a resistivity of 1."""
+def _unit_half_resistances(raster: Raster, cells: Ints) -> Floats:
+    """Give the resistance from the centre to each side, (cells, sides), at unit resistivity."""
     lattice = raster.lattice
     widths = np.array([w[i] for w, i in zip(lattice.widths, cells, strict=True)])
-    halves = (widths**2 / widths.prod(axis=0) / 2).repeat(2, axis=0).T
+    half_resistances = (widths**2 / widths.prod(axis=0) / 2).repeat(2, axis=0).T
     if raster.layout.problem.kind == "axisymmetric":
-        halves[:, :2] = _radial_halves(lattice.lines[0][cells[0]], widths[0]) / widths[1, :, None]
-        halves[:, 2:] /= 2 * np.pi * lattice.centres[0][cells[0], None]
+        half_resistances[:, :2] = (
+            _radial_half_resistances(lattice.lines[0][cells[0]], widths[0]) / widths[1, :, None]
+        )
+        half_resistances[:, 2:] /= 2 * np.pi * lattice.centres[0][cells[0], None]
     if raster.anisotropy is not None:
-        halves /= raster.anisotropy[:, *cells].repeat(2, axis=0).T
-    return np.asarray(halves)
+        half_resistances /= raster.anisotropy[:, *cells].repeat(2, axis=0).T
+    return np.asarray(half_resistances)
 
 
-def _radial_halves(inner: Floats, width: Floats) -> Floats:
-    """A ring's resistance, ln(r1/r0)/2π, shared as a current linear in r² shares it."""
+def _radial_half_resistances(inner: Floats, width: Floats) -> Floats:
+    """Split a ring's radial resistance, ln(r1/r0)/2π, between its inner and outer side.
+
+    The weights are those of a radial current that is linear in r², which keeps the upper bound.
+    """
     radius = np.maximum(inner, 1e-30 * width)
     growth = width * (2 * radius + width) / radius**2
     log = np.log1p(growth)
+    # The closed form cancels for a thin ring, which takes its Taylor series.
     outer = np.where(
         growth < 1e-4, growth / 4 - growth**2 / 6 + growth**3 / 8, (1 - log / growth) / 2
     )

@@ -1,7 +1,8 @@
-"""Cells that enclose a shape, and cells that it encloses (Rayleigh's monotonicity).
+"""Bounds for any shape, from the cells that enclose it and the cells that it encloses.
 
-More conductor or terminal never raises a resistance. So the corner network of the outer fit is a
-lower bound, and the cell network of the inner fit an upper one, whatever the shape.
+By Rayleigh's monotonicity law, more conductor or more terminal never raises a resistance. So the
+vertex-centred network of the outer approximation is a lower bound, and the cell-centred network of
+the inner approximation is an upper bound.
 """
 
 import math
@@ -21,18 +22,30 @@ from netgen.grids.corners import Corners
 from netgen.grids.dual import lattice_dual
 from netgen.grids.fit import wanted_lines
 from netgen.grids.lattice import Lattice, uniform_lattice
-from netgen.grids.raster import ContactSides, Raster, cells_within, rasterise, sides_beside
+from netgen.grids.raster import (
+    ContactSides,
+    GridSides,
+    Raster,
+    cells_within,
+    rasterise,
+    sides_beside,
+    whole_sides,
+)
 from netgen.grids.resistors import assemble
 from netgen.model.options import Options
 from netgen.model.shapes import Mask, Shape, Side, Sphere
 from netgen.network.network import Network
-from netgen.support.arrays import NONE, Bools, Floats, Ints
+from netgen.support.arrays import NONE, Bools, Floats
 from netgen.support.errors import GridError
 
-Boxes = list[tuple[Floats, Floats]]  # along each axis, the low and high ends
+Intervals = list[tuple[Floats, Floats]]  # along each axis, the low and high ends
 
 
 def enclosing_networks(layout: Layout, step: float, options: Options) -> tuple[Network, Network]:
+    """Build the networks for the lower and the upper bound, with cells of about this step.
+
+    Raises GridError, with the reason, if the layout has no such bounds.
+    """
     if layout.films or layout.layers.names:
         raise GridError(
             "no mesh fits its shape, and enclosing cells give no bounds with layers or a contact "
@@ -49,18 +62,22 @@ def enclosing_networks(layout: Layout, step: float, options: Options) -> tuple[N
     options.require_within_limit(math.prod(map(len, lines)))
     raster = rasterise(layout, Lattice(tuple(lines)))
     try:
-        outer, sides = _fit(raster, None)
+        outer, sides = _enclosure(raster, None)
         corners = Corners.of(outer.conductivity > 0)
         lower = bounding_network(
             layout, CornerSites(outer, corners, sides), assemble(outer, corners)
         )
-        return lower, lattice_dual(*_fit(raster, outer))
+        return lower, lattice_dual(*_enclosure(raster, outer))
     except Misfit as misfit:
         raise GridError(f"cells wholly inside or around the shape would {misfit.fault}") from None
 
 
-def _fit(raster: Raster, outer: Raster | None) -> tuple[Raster, ContactSides]:
-    """The outer fit or, given that, the inner one."""
+def _enclosure(raster: Raster, outer: Raster | None) -> tuple[Raster, ContactSides]:
+    """Rasterise the outer approximation or, given that as `outer`, the inner one.
+
+    A partly filled cell takes the best conductivity in it for the outer, and the worst for the
+    inner. A terminal takes every cell and side that it touches, or only those that it fills.
+    """
     is_outer = outer is None
     layout, lattice = raster.layout, raster.lattice
     cells = [(lines[:-1], lines[1:]) for lines in lattice.lines]
@@ -78,24 +95,24 @@ def _fit(raster: Raster, outer: Raster | None) -> tuple[Raster, ContactSides]:
         anisotropy = np.divide(along, conductivity, out=np.ones(along.shape), where=is_resistive)
     found = []
     for index, entry in enumerate(layout.problem.terminals):
-        footprint, which = layout.terminals[index], int(not is_outer)
-        owner[_overlap(layout, lattice, entry.shape, footprint, cells)[which]] = index
+        footprint = layout.terminals[index]
+        touched, filled = _overlap(layout, lattice, entry.shape, footprint, cells)
+        owner[touched if is_outer else filled] = index
         for axis, lines in enumerate(lattice.lines):
-            faces = [(lines, lines) if other == axis else ends for other, ends in enumerate(cells)]
-            above = np.array(
-                np.nonzero(_overlap(layout, lattice, entry.shape, footprint, faces)[which])
-            )
-            found.append((above, axis, np.full(above.shape[1], index), np.ones(above.shape[1])))
+            sides = [(lines, lines) if other == axis else ends for other, ends in enumerate(cells)]
+            touched, filled = _overlap(layout, lattice, entry.shape, footprint, sides)
+            found.append(whole_sides(touched if is_outer else filled, axis, index))
     fitted = replace(raster, conductivity=conductivity, owner=owner, anisotropy=anisotropy)
     if outer and layout.dimensions == 3 and not (layout.maps or layout.spheres or axes > 1):
-        found += _reach_curved_contacts(fitted, outer.conductivity == 0)
+        found += _extend_to_curved_contacts(fitted, outer.conductivity == 0)
     return fitted, sides_beside(fitted, found)
 
 
-def _reach_curved_contacts(inner: Raster, is_void: Bools) -> list[tuple[Ints, int, Ints, Floats]]:
-    """Fill the cells that a contact alone cuts, and give their sides that face the void.
+def _extend_to_curved_contacts(inner: Raster, is_void: Bools) -> list[GridSides]:
+    """Fill in the cells of `inner` that only a contact cuts, and give their sides on the void.
 
-    A flow through such a cell crosses the true contact on its way, so it is a possible flow.
+    A current through such a cell crosses the true contact on its way, so it is still admissible in
+    Thomson's principle.
     """
     layout, plane, (xs, ys) = inner.layout, inner.layout.plane, inner.lattice.lines[:2]
     reach = layout.slack
@@ -122,35 +139,41 @@ def _reach_curved_contacts(inner: Raster, is_void: Bools) -> list[tuple[Ints, in
     for axis, shift in product(range(3), (-1, 1)):
         other = _neighbours(entry, axis, shift, NONE)
         is_safe &= (other == NONE) | (other == entry)
-        is_safe &= (axis != 2) | (_neighbours(inner.conductivity, axis, shift, 0) == 0)
+        if axis == 2:
+            is_safe &= _neighbours(inner.conductivity, axis, shift, 0) == 0
     inner.conductivity[is_safe] = sigma[is_safe]
     found = []
     for axis, shift in product(range(2), (-1, 1)):
         facing = is_safe & _neighbours(is_void, axis, shift, True)
         above = np.array(np.nonzero(facing))
-        above[axis] += shift > 0
+        above[axis] += max(shift, 0)
         found.append((above, axis, entry[facing], np.ones(above.shape[1])))
     return found
 
 
 def _neighbours(cells: np.ndarray, axis: int, shift: int, beyond: float) -> np.ndarray:
+    """Give each cell's neighbour at `shift` along an axis, or `beyond` off the grid."""
     padded = np.pad(cells, 1, constant_values=beyond)
     return np.roll(padded, -shift, axis)[1:-1, 1:-1, 1:-1]
 
 
 def _overlap(
-    layout: Layout, lattice: Lattice, shape: Shape, footprint: Footprint, boxes: Boxes
+    layout: Layout, lattice: Lattice, shape: Shape, footprint: Footprint, boxes: Intervals
 ) -> tuple[Bools, Bools]:
-    """Which cells or faces the shape reaches into, and which it fills."""
+    """Mark the cells or sides that the shape reaches into, and those that it fills."""
     margin = 4 * layout.plane.tolerance
-    boxes = [(low + margin * (high > low), high - margin * (high > low)) for low, high in boxes]
+    # Shrunk, so that a shape which only abuts a cell does not reach into it.
+    insets = [np.where(high > low, margin, 0.0) for low, high in boxes]
+    boxes = [(low + inset, high - inset) for (low, high), inset in zip(boxes, insets, strict=True)]
     everywhere = np.ones([len(low) for low, _ in boxes], dtype=bool)
     if isinstance(shape, Side):
         axis, position = side_position(layout, shape, None)
         is_on = (boxes[axis][0] == boxes[axis][1]) & (np.abs(boxes[axis][0] - position) <= margin)
-        return (everywhere & (lattice.along(axis, 1.0 * is_on) > 0),) * 2
+        on_side = everywhere & lattice.along(axis, is_on)
+        return on_side, on_side
     if isinstance(shape, Mask):
-        return (_in_mask(shape, lattice, everywhere.shape),) * 2
+        inside = _in_mask(shape, lattice, everywhere.shape)
+        return inside, inside
     if isinstance(shape, Sphere):
         offsets = [(low - c, c - high) for (low, high), c in zip(boxes, shape.center, strict=True)]
         near = [
@@ -167,23 +190,20 @@ def _overlap(
         footprint.geometry.buffer(margin / 2 + extra) for extra in (2 * footprint.sagitta, 0)
     )
     shapely.prepare([reach, grown])
-    touched, filled = (
-        np.asarray(shapely.intersects(reach, flats)),
-        np.asarray(shapely.covers(grown, flats)),
-    )
+    touched = np.asarray(shapely.intersects(reach, flats))
+    filled = np.asarray(shapely.covers(grown, flats))
     if layout.dimensions == 2:
         return touched, filled
     (low, high), z0, z1 = boxes[2], footprint.z0 - margin / 2, footprint.z1 + margin / 2
-    return touched[..., None] & (high > z0) & (low < z1), filled[..., None] & (low >= z0) & (
-        high <= z1
-    )
+    touched_in_z, filled_in_z = (high > z0) & (low < z1), (low >= z0) & (high <= z1)
+    return touched[..., None] & touched_in_z, filled[..., None] & filled_in_z
 
 
 def _in_mask(mask: Mask, lattice: Lattice, shape: tuple[int, ...]) -> Bools:
-    """The lattice has a line wherever a mask changes, so a cell is wholly in it or out."""
+    """Mark the cells or sides in a mask. The grid fits the mask, so none is partly in it."""
     inside = np.zeros(lattice.shape, dtype=bool)
-    window, held = cells_within(mask, lattice)
-    inside[window] = held
+    window, in_window = cells_within(mask, lattice)
+    inside[window] = in_window
     extra = np.subtract(shape, lattice.shape)
     below, above = np.pad(inside, [(n, 0) for n in extra]), np.pad(inside, [(0, n) for n in extra])
     return np.asarray(below | above)

@@ -1,4 +1,8 @@
-"""How well a lattice fits a layout, and the step that fits it exactly."""
+"""How well a grid fits a layout, and the step that fits it exactly.
+
+A grid fits if it has a line on every axis-parallel edge. The largest step that does so is the
+greatest common divisor of the edges' offsets, which is found by continued fractions.
+"""
 
 import math
 from collections.abc import Callable, Collection
@@ -15,13 +19,16 @@ from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster
 from netgen.support.arrays import NONE, Floats
 
-_FINEST_FIT = 100_000  # cells across the conductor
-_FIT_TOLERANCE = 1e-7  # of the conductor's size
+# Cells across the conductor. Any coordinates have a common step if it may be small enough.
+_FINEST_FIT = 100_000
+# A shift below this fraction of the conductor's size is put down to rounded coordinates.
+_FIT_TOLERANCE = 1e-7
 
 Found = TypeVar("Found")
 
 
 def once_a_layout(find: Callable[[Layout], Found]) -> Callable[[Layout], Found]:
+    """Memoise a function of a layout, for as long as that layout lives."""
     known: WeakKeyDictionary[Layout, Found] = WeakKeyDictionary()
 
     @wraps(find)
@@ -34,11 +41,12 @@ def once_a_layout(find: Callable[[Layout], Found]) -> Callable[[Layout], Found]:
 
 
 def _border_ends(layout: Layout) -> Floats:
+    """Give the ends of the boundary and interface segments, as (segments, 2 ends, x and y)."""
     return np.asarray(layout.plane.vertices[layout.plane.segments[layout.outlined]])
 
 
 def _contact_ends(layout: Layout) -> Floats:
-    """Where a terminal stops along an edge that runs with an axis."""
+    """Give the points where a terminal stops along an axis-parallel edge."""
     plane = layout.plane
     along_axis = (np.diff(plane.vertices[plane.segments], axis=1)[:, 0] == 0).any(axis=1)
     slab, segment = np.nonzero((layout.contact != NONE) & along_axis)
@@ -48,30 +56,33 @@ def _contact_ends(layout: Layout) -> Floats:
 
 
 def is_rectilinear(layout: Layout) -> bool:
-    """Whether some rectangular grid fits the layout exactly."""
+    """Tell whether some rectilinear grid fits the layout exactly."""
     return not layout.spheres and has_square_outline(layout)
 
 
 @once_a_layout
 def has_square_outline(layout: Layout) -> bool:
-    """Whether every edge but a sphere's runs along an axis."""
+    """Tell whether every edge, spheres aside, is parallel to an axis."""
     return not np.diff(_border_ends(layout), axis=1).all(axis=2).any()
 
 
 @once_a_layout
 def wanted_lines(layout: Layout) -> list[Floats]:
-    """Along each axis, the coordinates of every edge, level, point contact and change in a map."""
-    return _lines(layout, layout.pins.values())
+    """Give the grid lines that a fitting grid must have, along each axis.
+
+    They lie on every axis-parallel edge, level, end of a contact, point contact and jump in a map.
+    """
+    return _breakpoints(layout, layout.pins.values())
 
 
-def _lines(layout: Layout, pins: Collection[Footprint]) -> list[Floats]:
+def _breakpoints(layout: Layout, point_contacts: Collection[Footprint]) -> list[Floats]:
     ends = _border_ends(layout)
     wanted = [[ends[ends[:, 0, axis] == ends[:, 1, axis], 0, axis]] for axis in (0, 1)]
     wanted.append([layout.levels])
     for axis, values in enumerate(_contact_ends(layout).T):
         wanted[axis].append(values)
     for axis in range(layout.dimensions):
-        wanted[axis] += [pin.bounds(3)[:, axis] for pin in pins]
+        wanted[axis] += [contact.bounds(3)[:, axis] for contact in point_contacts]
         for array, bounds in layout.maps:
             cells = np.moveaxis(by_coordinate(array), axis, 0)
             changes = (cells[1:] != cells[:-1]).any(axis=tuple(range(1, cells.ndim)))
@@ -80,34 +91,37 @@ def _lines(layout: Layout, pins: Collection[Footprint]) -> list[Floats]:
     result = []
     for found, (low, high) in zip(wanted, layout.bounds.T, strict=False):
         lines = np.unique(np.concatenate([[low, high], *found]).clip(low, high))
-        lines = lines[
-            np.diff(lines, prepend=-np.inf) > min(layout.plane.tolerance, 1e-9 * (high - low))
-        ]
+        tolerance = min(layout.plane.tolerance, 1e-9 * (high - low))
+        lines = lines[np.diff(lines, prepend=-np.inf) > tolerance]
         result.append(np.append(lines[:-1], high))
     return result
 
 
 def fitting_step(layout: Layout) -> float | None:
-    """The largest step that puts a grid line on every wanted line."""
+    """Find the largest step that puts a grid line on every wanted line; None if there is none."""
     wanted, layers = list(wanted_lines(layout)), layout.layers
     wanted[layers.axis] = wanted[layers.axis] - layers.pitch * layers.along(wanted[layers.axis])
     offsets = np.unique(np.concatenate([lines - lines.min() for lines in wanted]))
     size, cells = offsets[-1], 1
-    while (
-        misses := np.abs(offsets / size * cells - np.round(offsets / size * cells))
-    ).max() > 1e-9 * cells:
+    while True:
+        in_steps = offsets / size * cells
+        misses = np.abs(in_steps - np.round(in_steps))
+        if misses.max() <= 1e-9 * cells:
+            return float(f"{size / cells:.13g}")
         worst = offsets[misses.argmax()] / size
         finer = math.lcm(cells, Fraction(worst).limit_denominator(_FINEST_FIT).denominator)
         if finer == cells or finer > _FINEST_FIT:
             return None
         cells = finer
-    return float(f"{size / cells:.13g}")
 
 
 def largest_shift(layout: Layout, lattice: Lattice, *, with_pins: bool = True) -> float:
-    """How far a straight edge along an axis is from its grid line; 0 if they all fit."""
+    """Measure the farthest that a wanted line is from a grid line; 0 if they all fit.
+
+    Point contacts count only if `with_pins`.
+    """
     shift = 0.0
-    edges = wanted_lines(layout) if with_pins or not layout.pins else _lines(layout, ())
+    edges = wanted_lines(layout) if with_pins or not layout.pins else _breakpoints(layout, ())
     for wanted, lines, centres in zip(edges, lattice.lines, lattice.centres, strict=True):
         shift = max(shift, np.abs(wanted - lines[np.searchsorted(centres, wanted)]).max())
     size = layout.longest
@@ -115,7 +129,7 @@ def largest_shift(layout: Layout, lattice: Lattice, *, with_pins: bool = True) -
 
 
 def largest_stretch(raster: Raster) -> float:
-    """The greatest relative change in the width of a conductor between two parallel edges."""
+    """Measure the grid's greatest relative error in a width between two parallel edges."""
     layout, worst = raster.layout, 0.0
     for slab in np.unique(raster.slab):
         for crossings, lines in zip(raster.crossings, raster.lattice.lines, strict=False):
@@ -124,9 +138,7 @@ def largest_stretch(raster: Raster) -> float:
             conductivity = layout.effective[slab][crossings.faces[first, 1]]
             chosen = (crossings.line[first] == crossings.line[second]) & (conductivity > 0)
             chosen &= np.isfinite(conductivity)
-            chosen &= (
-                np.minimum(crossings.squareness[first], crossings.squareness[second]) > 1 - 1e-12
-            )
+            chosen &= np.minimum(crossings.cosine[first], crossings.cosine[second]) > 1 - 1e-12
             true = (crossings.position[second] - crossings.position[first])[chosen]
             drawn = (lines[crossings.link[second]] - lines[crossings.link[first]])[chosen]
             worst = max(worst, np.abs(drawn / true - 1).max(initial=0.0))

@@ -1,4 +1,7 @@
-"""Clearing maps of the specks and lettering that touch no terminal."""
+"""Removal of a map's floating pieces, such as specks and lettering, which touch no terminal.
+
+They are found by connected-component labelling on the grid that fits the layout exactly.
+"""
 
 import math
 from dataclasses import replace
@@ -18,16 +21,21 @@ from netgen.support.arrays import NONE, Bools, Floats
 
 
 def without_floating_cells(layout: Layout, options: Options) -> Layout:
-    """For a grid coarser than a map, which would be refused for losing them, or join them on."""
+    """Return the layout without its maps' floating pieces, or unchanged if they cannot be found.
+
+    A grid coarser than a map would lose such pieces or join them to the conductor, and be refused.
+    """
     is_within_limit = math.prod(map(len, wanted_lines(layout))) <= options.node_limit
-    is_known = is_rectilinear(layout) and not (
-        layout.pins or layout.varies_smoothly or layout.films or layout.layers.names
-    )
-    return _cleared(layout) or layout if is_within_limit and is_known else layout
+    has_plain_contacts = not (layout.pins or layout.films or layout.layers.names)
+    is_fitted_exactly = is_rectilinear(layout) and not layout.varies_smoothly
+    if is_within_limit and has_plain_contacts and is_fitted_exactly:
+        return _without_floating(layout) or layout
+    return layout
 
 
 @once_a_layout
-def _cleared(layout: Layout) -> Layout | None:
+def _without_floating(layout: Layout) -> Layout | None:
+    """Lay the problem out again with the floating pixels blanked; None if there is no need."""
     from scipy import ndimage
 
     lattice = Lattice(tuple(wanted_lines(layout)))
@@ -40,7 +48,9 @@ def _cleared(layout: Layout) -> Layout | None:
         return None
 
     def pixels(shape: tuple[int, ...], bounds: Floats) -> Bools:
-        floating, live = (_meets(cells, lattice, shape, bounds) for cells in (is_floating, is_live))
+        floating, live = (
+            _overlapping_pixels(cells, lattice, shape, bounds) for cells in (is_floating, is_live)
+        )
         return floating & ~live
 
     regions = []
@@ -67,8 +77,10 @@ def _cleared(layout: Layout) -> Layout | None:
     return cleared
 
 
-def _meets(cells: Bools, lattice: Lattice, shape: tuple[int, ...], bounds: Floats) -> Bools:
-    """The pixels of a map that overlap any of the cells."""
+def _overlapping_pixels(
+    cells: Bools, lattice: Lattice, shape: tuple[int, ...], bounds: Floats
+) -> Bools:
+    """Mark the pixels of a map that overlap any of the cells, by prefix sums along each axis."""
     total = cells.astype(np.int32)
     for axis, (lines, count) in enumerate(zip(lattice.lines, shape[::-1], strict=True)):
         edges = np.linspace(bounds[0, axis], bounds[1, axis], count + 1)

@@ -1,4 +1,10 @@
-"""Refusing a grid that would change what is connected to what."""
+"""Checks that a uniform grid keeps the layout's topology: what is connected to what.
+
+A feature thinner than a cell can pass between two neighbouring cell centres. The line between them
+(a link) then crosses two borders. If the material between the crossings conducts much better than
+at both ends, a neck is broken; if much worse, a slit or wall is bridged. Either is refused, unless
+it is only the tip of a corner or wedge.
+"""
 
 from collections.abc import Iterator
 
@@ -15,16 +21,20 @@ from netgen.grids.scanlines import Crossings, nudged_vertices
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.errors import place
 
-# A thin stretch matters when it conducts this many times better or worse than both sides.
-_DISTINCT = 2.0
-# Any grid clips a corner, up to this many steps of outline; and a wedge, up to this share of it.
-_CORNER_STEPS, _WEDGE_SHARE = 2.0, 0.1
-# More of a wedge may go where that changes no path: a dead end, or a gap that is reopened.
-_IDLE_WEDGE_SHARE = 0.5
+# A thin feature matters when it conducts this many times better or worse than both sides.
+_CONTRAST = 2.0
+# Any grid clips a corner, up to this many steps of outline; and a wedge, up to this much of it.
+# They are empirical: larger values accept coarser grids, which lose more of the shape.
+_CORNER_STEPS, _WEDGE_FRACTION = 2.0, 0.1
+# More of a wedge may go where that changes no path: a dead end, or a slit that is reopened.
+_IDLE_WEDGE_FRACTION = 0.5
 
 
 def guard(raster: Raster) -> None:
-    """Raise Misfit for a lost slit, wall or neck. Parts that meet in a point are kept apart."""
+    """Raise Misfit if the grid loses a slit, wall, neck, slab or sphere.
+
+    Where two parts touch only in a point, this clears cells of the raster to keep them apart.
+    """
     layout, lattice = raster.layout, raster.lattice
     if (lattice.step or 0.0) > 2.001 * np.ptp(layout.box, axis=0).min():
         raise Misfit("lose the conductor, which is less than half a step across")
@@ -37,17 +47,22 @@ def guard(raster: Raster) -> None:
         outline = None
         conductivity = layout.effective[slab][raster.face]
         for crossings, cells in _links(raster, conductivity):
-            first, is_neck = _lost_between_centres(layout, slab, crossings, conductivity, cells)
+            first, is_neck = _unsampled_features(layout, slab, crossings, conductivity, cells)
             if len(first):
                 labels = layout.contact[slab]
                 outline = outline or trace(layout.plane, layout.borders[slab], labels, 20)
-                _judge(raster, slab, outline, crossings, first, is_neck, cells[first])
+                _check_lost_features(raster, slab, outline, crossings, first, is_neck, cells[first])
 
 
 def _links(raster: Raster, conductivity: Floats) -> Iterator[tuple[Crossings, Ints]]:
-    """Crossings, and for each the (2 ends, x and y) of the cells that its link joins."""
+    """Yield crossings, with the cells at the ends of each one's link as (n, 2 ends, x and y).
+
+    Links run along the rows, along the columns, and diagonally where four cells form a
+    chequerboard.
+    """
     for axis, crossings in enumerate(raster.crossings):
-        after = np.column_stack([crossings.link, crossings.line][:: 1 - 2 * axis])
+        link, line = crossings.link, crossings.line
+        after = np.column_stack([link, line] if axis == 0 else [line, link])
         yield crossings, np.stack([after - np.eye(2, dtype=int)[axis], after], axis=1)
     differs = conductivity[:-1, :-1] != conductivity[1:, :-1]
     differs &= conductivity[:-1, :-1] != conductivity[:-1, 1:]
@@ -61,12 +76,14 @@ def _links(raster: Raster, conductivity: Floats) -> Iterator[tuple[Crossings, In
 
 
 def _cross_diagonals(raster: Raster, cells: Ints) -> tuple[Crossings, Ints]:
+    """Find the crossings on the links between pairs of diagonally adjacent cells."""
     plane, centres = raster.layout.plane, raster.lattice.centres
     links = np.stack([centres[0][cells[..., 0]], centres[1][cells[..., 1]]], axis=-1)
     ends = nudged_vertices(plane, raster.lattice)[plane.segments]
     link, segment = shapely.STRtree(np.asarray(shapely.linestrings(ends))).query(
         shapely.linestrings(links), "crosses"
     )
+    # As complex numbers, in the frame where each link runs from 0 to 1 along the real axis.
     origin, target = (links @ [1, 1j])[link].T
     start, end = (((ends @ [1, 1j])[segment] - origin[:, None]) / (target - origin)[:, None]).T
     fraction = start.imag / (start.imag - end.imag)
@@ -82,32 +99,31 @@ def _cross_diagonals(raster: Raster, cells: Ints) -> tuple[Crossings, Ints]:
     return found, cells[link]
 
 
-def _lost_between_centres(
+def _unsampled_features(
     layout: Layout, slab: int, crossings: Crossings, conductivity: Floats, cells: Ints
 ) -> tuple[Ints, Bools]:
-    """Pairs of crossings round a stretch that no centre samples, and that is unlike both ends."""
+    """Find the pairs of crossings that enclose a neck or wall, and tell which are necks."""
     real = np.flatnonzero(layout.borders[slab][crossings.segment])
     same_link = (np.diff(crossings.line[real]) == 0) & (np.diff(crossings.link[real]) == 0)
     pairs = np.column_stack([real[:-1], real[1:]])[same_link]
     joined = cells[pairs[:, 0]]
     on_grid = ((joined >= 0) & (joined < conductivity.shape)).all(axis=2)
-    x, y = np.moveaxis(joined * on_grid[..., None], 2, 0)
-    ends = conductivity[x, y] * 1.0
-    ends[~on_grid] = 0.0
+    x, y = np.moveaxis(np.where(on_grid[..., None], joined, 0), 2, 0)
+    ends = np.where(on_grid, conductivity[x, y], 0.0)
     on_terminal = layout.is_ideal[layout.contact[slab][crossings.segment[pairs]]]
     face = crossings.faces[pairs[:, 0], 1]
     middle = layout.effective[slab][face]
-    is_neck = (middle > _DISTINCT * ends.max(axis=1)) & ~on_terminal.any(axis=1)
+    is_neck = (middle > _CONTRAST * ends.max(axis=1)) & ~on_terminal.any(axis=1)
     # One terminal on both sides is one node, so nothing between them matters.
-    is_wall = middle < np.where(on_terminal, np.inf, ends).min(axis=1) / _DISTINCT
+    is_wall = middle < np.where(on_terminal, np.inf, ends).min(axis=1) / _CONTRAST
     is_wall &= ~on_terminal.all(axis=1)
     far = np.where(on_terminal[:, 0], ends[:, 1], ends[:, 0])
-    is_wall &= ~on_terminal.any(axis=1) | (far > _DISTINCT * middle)
+    is_wall &= ~on_terminal.any(axis=1) | (far > _CONTRAST * middle)
     lost = (is_neck | is_wall) & (layout.owner[slab][face] == NONE)
     return pairs[lost], is_neck[lost]
 
 
-def _judge(
+def _check_lost_features(
     raster: Raster,
     slab: int,
     outline: Outline,
@@ -116,8 +132,10 @@ def _judge(
     is_neck: Bools,
     cells: Ints,
 ) -> None:
+    """Raise Misfit unless every pair of crossings only cuts off the tip of a corner or wedge."""
     layout, step = raster.layout, raster.lattice.step or 0.0
     plane = layout.plane
+    # A corner is clipped if the two crossings are close together along the outline.
     rank = np.zeros(len(plane.segments), dtype=int)
     rank[outline.segment] = np.arange(len(outline.segment))
     segment = crossings.segment[pairs]
@@ -131,18 +149,18 @@ def _judge(
     other_way = np.where(is_ring, outline.along[last] - outline.along[first] - apart, np.inf)
     clipped = (chain[:, 0] == chain[:, 1]) & (np.minimum(apart, other_way) <= _CORNER_STEPS * step)
 
+    # A wedge is clipped if the two crossed sides allowed an end, and both crossings are near it.
     span, tips = outline.side_span[outline.side[index]], outline.side_ends[outline.side[index]]
     insulates = layout.nominal[slab] == 0
-    rim = plane.segments[insulates[plane.beside].sum(axis=1) == 1]
+    boundary = plane.segments[insulates[plane.beside].sum(axis=1) == 1]
     # Where four insulated edges meet, two parts touch in a point.
-    is_pinch = np.bincount(rim.ravel(), minlength=len(plane.vertices)) >= 4
-    is_gap = insulates[crossings.faces[pairs[:, 0], 1]]
-    is_spike = (
-        insulates[crossings.faces[pairs[:, 0], 0]] & insulates[crossings.faces[pairs[:, 1], 1]]
-    )
-    is_idle = np.where(is_gap[:, None, None], is_pinch[tips], is_spike[:, None, None])
-    share = np.where(is_idle, _IDLE_WEDGE_SHARE, _WEDGE_SHARE)
-    reach = np.maximum(0.75 * _CORNER_STEPS * step, share * np.diff(span).min(axis=1)[..., None])
+    is_pinch = np.bincount(boundary.ravel(), minlength=len(plane.vertices)) >= 4
+    is_slit = insulates[crossings.faces[pairs[:, 0], 1]]
+    before, after = crossings.faces[pairs[:, 0], 0], crossings.faces[pairs[:, 1], 1]
+    is_spike = insulates[before] & insulates[after]
+    is_idle = np.where(is_slit[:, None, None], is_pinch[tips], is_spike[:, None, None])
+    allowed = np.where(is_idle, _IDLE_WEDGE_FRACTION, _WEDGE_FRACTION)
+    reach = np.maximum(0.75 * _CORNER_STEPS * step, allowed * np.diff(span).min(axis=1)[..., None])
     near = np.abs(span - along[..., None]) <= reach
     for notch in layout.notches:  # the sides that end at one are still those of a single wedge
         is_at = shapely.dwithin(notch.geometry, shapely.points(plane.vertices[tips]), layout.slack)
@@ -156,13 +174,15 @@ def _judge(
         where = layout.layers.place(ends[0] + fraction[worst, 0] * (ends[1] - ends[0]))
         raise Misfit(f"{fault} near {where}")
 
+    # Reopen the slits that the grid has bridged beside a pinch point.
     at_pinch = (meets.any(axis=2) & is_pinch[tips[:, 0]]).any(axis=1)
-    x, y = cells[at_pinch & is_gap, 0].reshape(-1, 2).T
+    x, y = cells[at_pinch & is_slit, 0].reshape(-1, 2).T
     columns = raster.conductivity.reshape(*raster.face.shape, -1)
     columns[x[:, None], y[:, None], np.flatnonzero(raster.slab == slab)] = 0.0
 
 
 def _guard_slabs(layout: Layout, lattice: Lattice) -> None:
+    """Require a cell centre within every slab of a solid."""
     low, high = layout.bounds[:, 2]
     levels = layout.levels[(layout.levels >= low) & (layout.levels <= high)]
     empty = np.flatnonzero(np.diff(np.searchsorted(lattice.centres[2], levels)) == 0)
@@ -172,28 +192,32 @@ def _guard_slabs(layout: Layout, lattice: Lattice) -> None:
 
 
 def _guard_spheres(layout: Layout, lattice: Lattice) -> None:
-    """A sphere, and each gap, shell or overlap beside it, must be wider than a cell's diagonal."""
+    """Require each sphere and its clearances to be wider than a cell's diagonal."""
     for sphere, clearance in zip(layout.spheres, sphere_clearances(layout), strict=True):
         if clearance < np.sqrt(3) * (lattice.step or 0.0):
             raise Misfit(f"lose the sphere at {place(np.array(sphere.center))} or a gap beside it")
 
 
 def sphere_clearances(layout: Layout) -> Floats:
-    """For each sphere, the least of its radius and the gaps beside it; tangents aside."""
+    """Give the least of each sphere's radius and its distances to surfaces it does not touch."""
     tolerance = layout.plane.tolerance
-    return np.array([gaps[gaps > tolerance].min() for gaps in _sphere_gaps(layout)])
+    return np.array(
+        [distances[distances > tolerance].min() for distances in _sphere_distances(layout)]
+    )
 
 
 def tangent_warnings(layout: Layout) -> list[str]:
+    """Warn of the first sphere that touches another shape in a point."""
     return [
         f"the sphere at {place(np.array(sphere.center))} touches another shape in a point, which "
         "a grid widens to a patch; if current passes there, the result is wrong"
-        for sphere, gaps in zip(layout.spheres, _sphere_gaps(layout), strict=True)
-        if gaps.min() <= layout.plane.tolerance
+        for sphere, distances in zip(layout.spheres, _sphere_distances(layout), strict=True)
+        if distances.min() <= layout.plane.tolerance
     ][:1]
 
 
-def _sphere_gaps(layout: Layout) -> Iterator[Floats]:
+def _sphere_distances(layout: Layout) -> Iterator[Floats]:
+    """Yield, for each sphere, its radius and its distances to the other shapes' surfaces."""
     spheres = layout.spheres
     centres, radii = np.array([s.center for s in spheres]), np.array([s.radius for s in spheres])
     solids = [
@@ -202,7 +226,7 @@ def _sphere_gaps(layout: Layout) -> Iterator[Floats]:
     for sphere in spheres:
         others = np.array([other != sphere for other in spheres])
         apart = np.linalg.norm(centres[others] - sphere.center, axis=1)
-        gaps = [
+        distances = [
             sphere.radius,
             *(apart - radii[others] - sphere.radius),
             *(apart - abs(radii[others] - sphere.radius)),
@@ -211,15 +235,15 @@ def _sphere_gaps(layout: Layout) -> Iterator[Floats]:
         for solid in solids:
             aside = solid.geometry.distance(point)
             above = max(solid.z0 - sphere.center[2], sphere.center[2] - solid.z1)
-            depth = np.hypot(aside, max(above, 0)) or min(
-                -above, solid.geometry.boundary.distance(point)
-            )
-            gaps.append(depth - sphere.radius)
-        yield np.abs(gaps)
+            depth = np.hypot(aside, max(above, 0))
+            if depth == 0:  # the centre is inside the solid
+                depth = min(-above, solid.geometry.boundary.distance(point))
+            distances.append(depth - sphere.radius)
+        yield np.abs(distances)
 
 
 def _guard_map(cells: np.ndarray, bounds: Floats, lattice: Lattice) -> None:
-    """A grid coarser than a map must keep each of its pieces, and come near every pixel."""
+    """Require a grid coarser than a map to keep its pieces and holes, and come near each pixel."""
     pixel = np.ptp(bounds, axis=0) / cells.shape
     if lattice.step is None or (lattice.step <= pixel * (1 + 1e-9)).all():
         return
@@ -234,15 +258,17 @@ def _guard_map(cells: np.ndarray, bounds: Floats, lattice: Lattice) -> None:
         pixels = np.arange(low + size / 2, high, size)
         nearest.append(np.searchsorted((inside[:-1] + inside[1:]) / 2, pixels))
     values = np.unique(cells)
-    # Split at each jump in conductivity, the sharpest first.
+    # Threshold at the eight sharpest jumps in conductivity, and check both phases at each.
     jumps = values[:-1][np.argsort(values[:-1] / values[1:].astype(float))[:8]]
-    for low in (low for low in jumps if values[values > low][0] > _DISTINCT * low):
-        for fine, rim in ((cells > low, False), (cells <= low, True)):
+    for low in (low for low in jumps if values[values > low][0] > _CONTRAST * low):
+        # The poor phase includes the outside of the map, and connects diagonally too.
+        for fine, is_poor in ((cells > low, False), (cells <= low, True)):
             coarse = fine[np.ix_(*samples)]
-            near = ndimage.maximum_filter(coarse, 3, mode="constant", cval=rim)
-            around = ndimage.generate_binary_structure(cells.ndim, cells.ndim if rim else 1)
+            near = ndimage.maximum_filter(coarse, 3, mode="constant", cval=is_poor)
+            around = ndimage.generate_binary_structure(cells.ndim, cells.ndim if is_poor else 1)
             counts = {
-                ndimage.label(np.pad(m, 1, constant_values=rim), around)[1] for m in (fine, coarse)
+                ndimage.label(np.pad(m, 1, constant_values=is_poor), around)[1]
+                for m in (fine, coarse)
             }
             if len(counts) > 1 or (fine & ~near[np.ix_(*nearest)]).any():
                 raise Misfit("lose a slit, neck or speck of the map")

@@ -1,4 +1,4 @@
-"""A rectangular grid, uniform or graded, in two or three dimensions."""
+"""The lines of a rectilinear (tensor-product) grid, in two or three dimensions."""
 
 import math
 from dataclasses import dataclass
@@ -24,43 +24,46 @@ class Lattice:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """Cells along each axis."""
+        """The number of cells along each axis."""
         return tuple(len(lines) - 1 for lines in self.lines)
 
     @cached_property
     def centres(self) -> tuple[Floats, ...]:
+        """The coordinates of the cells' centres, along each axis."""
         return tuple((lines[:-1] + lines[1:]) / 2 for lines in self.lines)
 
     @cached_property
     def widths(self) -> tuple[Floats, ...]:
+        """The cells' widths along each axis; on a uniform grid, exactly the step."""
         if self.step is None:
             return tuple(np.diff(lines) for lines in self.lines)
         return tuple(np.full(count, self.step) for count in self.shape)
 
     def centres_of(self, index: tuple[Ints, ...] | Ints) -> Floats:
+        """Give the centres, (n, dimensions), of the cells with indices (dimensions, n)."""
         return np.column_stack([along[i] for along, i in zip(self.centres, index, strict=True)])
 
-    def along(self, axis: int, values: Floats) -> Floats:
-        """`values`, shaped to broadcast along one axis."""
+    def along(self, axis: int, values: np.ndarray) -> np.ndarray:
+        """Reshape `values` to broadcast along one axis of the grid."""
         return values.reshape([-1 if other == axis else 1 for other in range(len(self.lines))])
 
 
 def grid_points(layout: Layout, step: float) -> float:
-    """How many nodes a uniform grid has over the conductor's bounding box."""
+    """Estimate a uniform grid's points over the conductor's bounding box, on all layers."""
     sides = np.ptp(layout.box, axis=0)
     return layout.layers.count * math.prod(float(size) / step + 1 for size in sides)
 
 
 def uniform_lattice(layout: Layout, step: float, options: Options) -> Lattice:
-    """Centred on the conductor, so that a quarter turn of it gives the same network.
+    """Make a uniform grid over the conductor, the same on every layer.
 
-    Every layer has the same grid.
+    It is centred, so that a quarter turn of the shape gives the same network.
     """
     if (points := grid_points(layout, step)) > _POINTS_A_NODE * options.node_limit:
         raise TooManyNodes(
             f"this grid spans about {points:.3g} points, conducting or not, which is more than "
-            f"{_POINTS_A_NODE} "
-            f"times the limit of {options.node_limit:,} nodes; raise the limit with --max-nodes"
+            f"{_POINTS_A_NODE} times the limit of {options.node_limit:,} nodes; raise the limit "
+            "with --max-nodes"
         )
     lines, layers = [], layout.layers
     for axis, (low, high) in enumerate(layout.box.T):
@@ -73,9 +76,9 @@ def uniform_lattice(layout: Layout, step: float, options: Options) -> Lattice:
         lines.append(start + step * np.arange(count + 1))
     if layers.names:
         own = lines[layers.axis]
-        # Three empty cells part two layers, since a point is sought up to two cells away.
+        # Three empty cells separate two layers, since a point is sought up to two cells away.
         margin = min(step, (layers.pitch - np.ptp(own)) / 3)
-        gap = own[-1] + margin, own[0] + layers.pitch - margin
+        spacer = own[-1] + margin, own[0] + layers.pitch - margin
         shifts = layers.pitch * np.arange(layers.count)
-        lines[layers.axis] = np.add.outer(shifts, np.append(own, gap)).ravel()[:-2]
+        lines[layers.axis] = np.add.outer(shifts, np.append(own, spacer)).ravel()[:-2]
     return Lattice(tuple(lines), step)

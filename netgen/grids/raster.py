@@ -1,4 +1,7 @@
-"""The layout painted onto a lattice: each cell is what lies at its centre."""
+"""Rasterisation of a layout: each cell takes the material and terminal at its centre.
+
+A terminal on an edge takes each cell side whose two neighbouring centres it separates.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -14,12 +17,20 @@ from netgen.grids.scanlines import Crossings, faces_at_centres, scan
 from netgen.model.shapes import Mask, Shape, Sphere
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 
+# Sides on terminals: the indices of the cells above them, their normal axis, entries and shares.
+GridSides = tuple[Ints, int, Ints, Floats]
+
 
 @dataclass(frozen=True, eq=False)
 class ContactSides:
     """Sides of conducting cells that lie on a terminal.
 
-    `cell` is (dimensions, n). `share` is the true contact's area over the side's.
+    Attributes
+    ----------
+    cell : (dimensions, n) the indices of the cell.
+    axis, upper : the side's normal, and 1 for the cell's upper side or 0 for its lower.
+    entry : the terminal entry.
+    share : the true contact's area over the side's, which is below 1 on a staircase.
     """
 
     cell: Ints
@@ -34,9 +45,15 @@ class ContactSides:
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """`conductivity` is 0 for an insulator and inf for a perfect conductor.
+    """A layout sampled at the cell centres of a grid.
 
-    `anisotropy` is that along each axis over it, (dimensions, *cells); None if it is 1 throughout.
+    Attributes
+    ----------
+    crossings : those of the scanlines along x and along y.
+    face, slab : the layout's face at each (column, row), and its slab at each height.
+    region, owner : each cell's region, and the terminal entry that covers it; or NONE.
+    conductivity : each cell's; 0 for an insulator and inf for a perfect conductor.
+    anisotropy : (dimensions, *cells) its factor along each axis; None if that is 1 throughout.
     """
 
     layout: Layout
@@ -50,11 +67,13 @@ class Raster:
     anisotropy: Floats | None
 
     def lumps(self, cells: Ints, points: Ints, sizes: Floats) -> Lumps:
+        """Record the volumes that some cells give to their points, with each cell's material."""
         face, region = self.face[cells[0], cells[1]], self.region[tuple(cells)]
         return Lumps(points, sizes, face, region, self.lattice.centres_of(cells))
 
 
 def rasterise(layout: Layout, lattice: Lattice) -> Raster:
+    """Sample the layout at the centre of every cell."""
     crossings = scan(layout.plane, lattice, 0), scan(layout.plane, lattice, 1)
     face = faces_at_centres(layout.plane, lattice, crossings[0])
     heights = lattice.centres[2] if layout.dimensions == 3 else np.array([0.5])
@@ -64,9 +83,8 @@ def rasterise(layout: Layout, lattice: Lattice) -> Raster:
     shapes, count = shapes_of(layout.problem), len(layout.regions)
     for painted, group in ((region, shapes[:count]), (owner, shapes[count:])):
         for index, shape in enumerate(group):
-            if isinstance(shape, Mask | Sphere) and (
-                painted is region or index not in layout.films
-            ):
+            is_robin = painted is owner and index in layout.films
+            if isinstance(shape, Mask | Sphere) and not is_robin:
                 window, inside = cells_within(shape, lattice)
                 painted[window][inside & (painted[window] < index)] = index
     conductivity = _conductivity(layout, lattice, region)
@@ -77,13 +95,12 @@ def rasterise(layout: Layout, lattice: Lattice) -> Raster:
 
 
 def cells_within(shape: Shape, lattice: Lattice) -> tuple[tuple[slice, ...], Bools]:
-    """A window of cells round a mask or sphere, and which of them it holds."""
+    """Give the window of cells around a mask or sphere, and which of their centres it holds."""
     assert isinstance(shape, Mask | Sphere)
-    bounds = (
-        shape.bounds
-        if isinstance(shape, Mask)
-        else np.add.outer([-shape.radius, shape.radius], shape.center)
-    )
+    if isinstance(shape, Mask):
+        bounds = shape.bounds
+    else:
+        bounds = np.add.outer([-shape.radius, shape.radius], shape.center)
     window = tuple(
         slice(*np.searchsorted(c, b)) for c, b in zip(lattice.centres, bounds.T, strict=True)
     )
@@ -96,7 +113,7 @@ def cells_within(shape: Shape, lattice: Lattice) -> tuple[tuple[slice, ...], Boo
 
 
 def _resampled(array: np.ndarray, bounds: Floats, centres: Sequence[Floats]) -> np.ndarray:
-    """A map's value at each point of a grid."""
+    """Give a map's value at each point of a grid, by nearest-neighbour sampling."""
     cells = by_coordinate(array)
     index = [
         ((along - low) / (high - low) * count).astype(int).clip(0, count - 1)
@@ -106,9 +123,9 @@ def _resampled(array: np.ndarray, bounds: Floats, centres: Sequence[Floats]) -> 
 
 
 def contact_sides(raster: Raster) -> ContactSides:
-    """A cell's side is on a terminal if the line to the next cell's centre crosses the terminal."""
+    """Find the sides where the line from a cell's centre to the next one crosses a terminal."""
     layout, lattice = raster.layout, raster.lattice
-    found = [_crossed(raster, axis) for axis in (0, 1)] + _round_painted(raster)
+    found = [_crossed_sides(raster, axis) for axis in (0, 1)] + _mask_and_sphere_sides(raster)
     if layout.dimensions == 3:
         for level in np.flatnonzero((layout.plate != NONE).any(axis=1)):
             entry = layout.plate[level][raster.face]
@@ -118,12 +135,19 @@ def contact_sides(raster: Raster) -> ContactSides:
     return sides_beside(raster, found)
 
 
-def sides_beside(raster: Raster, found: Sequence[tuple[Ints, int, Ints, Floats]]) -> ContactSides:
-    """The conducting cells' sides at faces, each given by the cell above it along an axis."""
-    layout, lattice, parts = raster.layout, raster.lattice, []
+def whole_sides(is_chosen: Bools, axis: int, entry: int) -> GridSides:
+    """List the marked sides normal to an axis as lying wholly on one terminal entry."""
+    above = np.array(np.nonzero(is_chosen))
+    return above, axis, np.full(above.shape[1], entry), np.ones(above.shape[1])
+
+
+def sides_beside(raster: Raster, found: Sequence[GridSides]) -> ContactSides:
+    """Assign sides of the grid to the conducting cells above and below them."""
+    lattice, parts = raster.lattice, []
     for above, axis, entry, share in found:
         for upper in (0, 1):
-            cell = above - upper * (np.arange(layout.dimensions) == axis)[:, None]
+            cell = above.copy()
+            cell[axis] -= upper
             keep = np.flatnonzero((cell[axis] >= 0) & (cell[axis] < lattice.shape[axis]))
             keep = keep[raster.conductivity[tuple(cell[:, keep])] > 0]
             constants = np.full(len(keep), axis), np.full(len(keep), upper)
@@ -141,49 +165,51 @@ def _conductivity(layout: Layout, lattice: Lattice, region: Ints) -> Floats:
     for index, entry in enumerate(regions):
         if isinstance(entry.quantity, np.ndarray):
             values = _resampled(entry.quantity, layout.span(index), lattice.centres)
-            np.copyto(
-                conductivity, entry.to_conductivity(values, layout.metres), where=region == index
-            )
+            converted = entry.to_conductivity(values, layout.metres)
+            np.copyto(conductivity, converted, where=region == index)
         elif callable(entry.quantity):
             cells = np.nonzero(region == index)
             conductivity[cells] = layout.conductivity(index, lattice.centres_of(cells))
     return np.asarray(conductivity)
 
 
-def _crossed(raster: Raster, axis: int) -> tuple[Ints, int, Ints, Floats]:
+def _crossed_sides(raster: Raster, axis: int) -> GridSides:
+    """Find the sides where the scanlines along an axis cross a terminal's segments."""
     layout, lines, crossings = raster.layout, raster.lattice.lines[axis], raster.crossings[axis]
     widths = raster.lattice.widths[axis]
-    near = (crossings.position > lines[0] - widths[0]) & (
-        crossings.position < lines[-1] + widths[-1]
-    )
+    low, high = lines[0] - widths[0], lines[-1] + widths[-1]
+    near = (crossings.position > low) & (crossings.position < high)
     which = np.flatnonzero(near & (layout.contact != NONE).any(axis=0)[crossings.segment])
     entries = layout.contact[:, crossings.segment[which]][raster.slab]
     depth, hit = np.nonzero(entries != NONE)
     which = which[hit]
-    flat = (crossings.link[which], crossings.line[which])[:: 1 - 2 * axis]
+    link, line = crossings.link[which], crossings.line[which]
+    flat = (link, line) if axis == 0 else (line, link)
     cell = np.array([*flat, depth][: layout.dimensions])
-    return cell, axis, entries[depth, hit], crossings.squareness[which]
+    return cell, axis, entries[depth, hit], crossings.cosine[which]
 
 
-def _round_painted(raster: Raster) -> list[tuple[Ints, int, Ints, Floats]]:
-    """The outer sides of terminals that are masks or spheres."""
+def _mask_and_sphere_sides(raster: Raster) -> list[GridSides]:
+    """Find the outer sides of the terminals that are masks or spheres."""
     found = []
     for index, footprint in enumerate(raster.layout.terminals):
         if footprint.is_exact or index in raster.layout.films:
             continue
         inside = raster.owner == index
         for axis in range(inside.ndim):
-            above = np.array(np.nonzero(np.diff(inside, axis=axis, prepend=False, append=False)))
-            found.append((above, axis, np.full(above.shape[1], index), np.ones(above.shape[1])))
+            changes = np.diff(inside, axis=axis, prepend=False, append=False)
+            found.append(whole_sides(changes, axis, index))
         found += _abutting_mask(raster, index)
     return found
 
 
-def _abutting_mask(raster: Raster, index: int) -> list[tuple[Ints, int, Ints, Floats]]:
-    """Sides on the rim of the grid that a mask touches from outside."""
+def _abutting_mask(raster: Raster, index: int) -> list[GridSides]:
+    """Find the sides on the grid's boundary that a mask touches from outside."""
     lattice, shape = raster.lattice, raster.layout.problem.terminals[index].shape
+    if not isinstance(shape, Mask):
+        return []
     found = []
-    for axis, lines in enumerate(lattice.lines if isinstance(shape, Mask) else ()):
+    for axis, lines in enumerate(lattice.lines):
         for link, start in ((0, lines[0]), (len(lines) - 1, lines[-1])):
             depth = lattice.widths[axis].min() * (1 if link else -1)
             beyond = list(lattice.lines)

@@ -1,4 +1,14 @@
-"""The assembly rule: each cell shares its conductance along an axis among its edges along it."""
+"""The vertex-centred finite-volume resistors (box integration), with nodes at cell corners.
+
+Each cell divides its conductance along an axis equally among its edges along that axis:
+
+    G = Σ σ·A/(n·h),
+
+summed over the cells around the edge, with A a cell's cross-section, h its length, and n = 2 in the
+plane or 4 in a solid. So a resistor on an insulated boundary is twice one inside. The network
+dissipates no less than the multilinear interpolant of its voltages, so by Dirichlet's principle its
+resistance is a lower bound where the cells fit the shape.
+"""
 
 from collections.abc import Iterator
 from functools import partial, reduce
@@ -23,28 +33,30 @@ _PLACES = {
 
 
 def cross_sections(raster: Raster, axis: int) -> list[tuple[Floats, Floats]]:
-    """Along each axis, the factors of a cell's section across `axis` for its two sides.
+    """Factor the part of each cell's section, normal to `axis`, that belongs to each of its edges.
 
-    An axisymmetric cell is weighted by 2πr: at its middle across r, and otherwise shared between
-    its inner and outer edge as linear interpolation shares it, which keeps the lower bound.
+    For each axis there is a factor for the cells' lower side and one for their upper side; an
+    edge's area is the product over the axes. An axisymmetric cell is weighted by 2πr: at its middle
+    for a radial current, and otherwise as linear interpolation divides it between its inner and
+    outer edge, which keeps the lower bound.
     """
     lattice = raster.lattice
     factors = [(widths / 2, widths / 2) for widths in lattice.widths]
-    factors[axis] = (np.ones(lattice.shape[axis]),) * 2
+    factors[axis] = np.ones(lattice.shape[axis]), np.ones(lattice.shape[axis])
     if raster.layout.problem.kind == "axisymmetric":
-        shift = lattice.widths[0] / 6 * (axis != 0)
+        shift = 0.0 if axis == 0 else lattice.widths[0] / 6
         inner, outer = (2 * np.pi * (lattice.centres[0] + sign * shift) for sign in (-1, 1))
         factors[0] = (factors[0][0] * inner, factors[0][1] * outer)
     return factors
 
 
 def assemble(raster: Raster, corners: Corners) -> Wiring:
+    """Make a resistor of each cell edge, and short together the corners of perfect conductors."""
     axes, points = range(corners.count.ndim), int(corners.count.sum())
     parts = (part for axis in axes for part in _edges(raster, corners, axis))
     ends, conductances, places = stacked(parts, len(axes) * points)
-    cells = np.array(
-        np.unravel_index(np.flatnonzero(np.isinf(raster.conductivity)), raster.lattice.shape)
-    )
+    flat = np.flatnonzero(np.isinf(raster.conductivity))
+    cells = np.array(np.unravel_index(flat, raster.lattice.shape))
     perfect = corners.points(cells[:, ~raster.layout.is_ideal[raster.owner[tuple(cells)]]])
     shorts = np.column_stack([perfect[:, 1:].ravel(), perfect[:, 0].repeat(perfect.shape[1] - 1)])
     positions = corners.positions(raster.lattice.lines)
@@ -54,9 +66,13 @@ def assemble(raster: Raster, corners: Corners) -> Wiring:
 
 
 def _edges(raster: Raster, corners: Corners, axis: int) -> Iterator[tuple[Ints, Floats, Ints]]:
-    """The ends, siemens and places of the resistors along an axis; last, those at split points."""
+    """Yield the ends, conductances and places of the resistors along an axis, in chunks.
+
+    Those at split grid points come last.
+    """
     count, split = corners.count, []
-    slabs = chunks(len(count) - (axis == 0), max(1, CHUNK // count[0].size))
+    start_lines = len(count) - 1 if axis == 0 else len(count)
+    slabs = chunks(start_lines, max(1, CHUNK // count[0].size))
     for whole, shared in as_done(partial(_edges_in_slab, raster, corners, axis), slabs):
         split += shared
         yield whole
@@ -69,7 +85,11 @@ def _edges(raster: Raster, corners: Corners, axis: int) -> Iterator[tuple[Ints, 
 def _edges_in_slab(
     raster: Raster, corners: Corners, axis: int, slab: slice
 ) -> tuple[tuple[Ints, Floats, Ints], list[tuple[Ints, Floats]]]:
-    """Those that start on some grid lines along x; and each cell's share of the split ones."""
+    """Assemble the resistors along an axis that start on a range of the grid lines in x.
+
+    Returns the finished resistors, and apart from them each cell's contribution to those that end
+    at a split grid point, where neighbouring cells may not share a resistor.
+    """
     lattice, dimensions = raster.lattice, corners.count.ndim
     lower, upper = (
         tuple(part if other == axis else slice(None) for other in range(dimensions))
@@ -79,15 +99,15 @@ def _edges_in_slab(
     total, best = np.zeros((2, *is_split.shape))
     cells, is_mixed = np.zeros(total.shape, dtype=np.int8), np.zeros(total.shape, dtype=bool)
     beside = slice(max(slab.start - 1, 0), slab.stop)
-    siemens = raster.layout.in_siemens(raster.conductivity[beside], raster.owner[beside])
+    sigma = raster.layout.in_siemens(raster.conductivity[beside], raster.owner[beside])
     if raster.anisotropy is not None:
-        siemens *= raster.anisotropy[axis, beside]
+        sigma *= raster.anisotropy[axis, beside]
     sections, split_parts = cross_sections(raster, axis), []
     for corner, offset in enumerate(corner_offsets(dimensions)):
         if offset[axis]:
             continue
         rows = slice(max(slab.start - offset[0], 0), slab.stop - offset[0])
-        conductivity = siemens[rows.start - beside.start : rows.stop - beside.start]
+        conductivity = sigma[rows.start - beside.start : rows.stop - beside.start]
         factors = [sections[other][side] for other, side in enumerate(offset)]
         factors[0], lengths = factors[0][rows], lattice.widths[axis][slice(None) if axis else rows]
         section = reduce(np.multiply, map(lattice.along, range(dimensions), factors))
@@ -103,7 +123,7 @@ def _edges_in_slab(
             split = np.array(np.nonzero(is_split[window] & conducts))
             shares = share[tuple(split)]
             split[0] += rows.start
-            far_corner = corner + (1 << dimensions - 1 - axis)
+            far_corner = corner + 2 ** (dimensions - 1 - axis)
             split_parts.append((corners.points(split)[:, [corner, far_corner]], shares))
     whole = (total > 0) & ~is_split
     places = np.where(

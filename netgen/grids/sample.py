@@ -1,4 +1,8 @@
-"""Measuring a map that lies between two opposite sides."""
+"""The figures of a map between two opposite terminals that give its effective conductivity.
+
+They are the box's length over its section, the volume fraction that conducts, and the volume
+average of the conductivity (Wiener's upper bound).
+"""
 
 import math
 from functools import reduce
@@ -19,7 +23,10 @@ _UNITS = {"electrical": ("S/m", "S"), "thermal": ("W/(m·K)", "W/K")}
 
 
 def sample_of(layout: Layout) -> Sample | None:
-    """From the maps' own cells, whatever the grid. None unless its resistance is the map's own."""
+    """Measure a map on its own pixels, whatever the grid.
+
+    Returns None unless the problem's resistance is that of the whole map, from side to side.
+    """
     if (axis := _axis_of_current(layout)) is None:
         return None
     corners = np.concatenate([layout.bounds, *(bounds for _, bounds in layout.maps)])
@@ -46,6 +53,7 @@ def sample_of(layout: Layout) -> Sample | None:
 
 
 def _axis_of_current(layout: Layout) -> int | None:
+    """Give the axis between two ideal terminals on a map's opposite sides, or else None."""
     problem = layout.problem
     if not layout.maps or layout.layers.names or problem.kind == "axisymmetric":
         return None

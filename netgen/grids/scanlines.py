@@ -1,4 +1,8 @@
-"""Where the lines between neighbouring cell centres cross the layout's segments."""
+"""Scanline rasterisation: where rows and columns of cell centres cross the layout's segments.
+
+Each crossing leaves one face of the arrangement and enters another. So a running sum along a row
+gives the face at every centre, with no point-in-polygon test.
+"""
 
 from dataclasses import dataclass
 
@@ -8,20 +12,23 @@ from netgen.geometry.arrangement import Arrangement
 from netgen.grids.lattice import Lattice
 from netgen.support.arrays import Floats, Ints, expand, xy
 
-# A slight swell and turn about the middle decides centres that lie exactly on an edge,
-# and decides them alike after any quarter turn.
+# A slight scaling and rotation about the middle breaks ties for centres that lie exactly on an
+# edge, and breaks them alike after any quarter turn of the shape.
 _NUDGE = (1 + 3.1e-9) * np.exp(1.3e-9j)
 
 
 @dataclass(frozen=True, eq=False)
 class Crossings:
-    """In order along each line.
+    """The crossings of scanlines with segments, in order along each scanline.
 
     Attributes
     ----------
-    line : the row or column. link : the grid line between the two centres.
-    fraction : how far along the segment. faces : the one left behind and the one entered.
-    squareness : the cosine of the angle between the line and the segment's normal.
+    line : the scanline, which is a row or column of cell centres.
+    link : the grid line between the two centres on either side of the crossing.
+    position : the coordinate along the scanline.
+    segment, fraction : the segment that is crossed, and how far along it.
+    faces : (n, 2) the face that is left and the face that is entered.
+    cosine : of the angle between the scanline and the segment's normal.
     """
 
     line: Ints
@@ -30,10 +37,11 @@ class Crossings:
     segment: Ints
     fraction: Floats
     faces: Ints
-    squareness: Floats
+    cosine: Floats
 
 
 def nudged_vertices(plane: Arrangement, lattice: Lattice) -> Floats:
+    """Perturb the vertices so that no cell centre of a uniform grid lies exactly on a segment."""
     if lattice.step is None:
         return plane.vertices
     middle = complex(*((lines[0] + lines[-1]) / 2 for lines in lattice.lines[:2]))
@@ -42,6 +50,7 @@ def nudged_vertices(plane: Arrangement, lattice: Lattice) -> Floats:
 
 
 def scan(plane: Arrangement, lattice: Lattice, axis: int) -> Crossings:
+    """Find the crossings of the scanlines that run along an axis."""
     ends = nudged_vertices(plane, lattice)[plane.segments]
     heights = lattice.centres[1 - axis]
     first, last = np.sort(np.searchsorted(heights, ends[:, :, 1 - axis]), axis=1).T
@@ -52,7 +61,7 @@ def scan(plane: Arrangement, lattice: Lattice, axis: int) -> Crossings:
     position = start[:, axis] + fraction * direction[:, axis]
     from_left = (direction[:, 1 - axis] > 0) == (axis == 0)
     faces = np.where(from_left[:, None], plane.beside[segment], plane.beside[segment, ::-1])
-    squareness = np.abs(direction[:, 1 - axis]) / np.hypot(*direction.T)
+    cosine = np.abs(direction[:, 1 - axis]) / np.hypot(*direction.T)
     link = np.searchsorted(lattice.centres[axis], position)
     order = np.lexsort((position, line))
     return Crossings(
@@ -62,12 +71,12 @@ def scan(plane: Arrangement, lattice: Lattice, axis: int) -> Crossings:
         segment[order],
         fraction[order],
         faces[order],
-        squareness[order],
+        cosine[order],
     )
 
 
 def faces_at_centres(plane: Arrangement, lattice: Lattice, rows: Crossings) -> Ints:
-    """(columns, rows): the face that holds each cell's centre."""
+    """Give the face that holds each cell's centre, as (columns, rows)."""
     columns, height = lattice.shape[:2]
     changes = np.zeros((columns + 1, height), dtype=np.int32)
     changes[0] = plane.face_count - 1

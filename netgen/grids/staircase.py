@@ -1,6 +1,7 @@
-"""The network of a lattice, with a warning for each way in which it departs from the shape."""
+"""The network of a rasterised layout, with warnings where its staircase departs from the shape."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -20,20 +21,24 @@ from netgen.network.network import Network
 
 # Diagonal cells this much better than the other two draw a current through their shared node
 # that the true point of contact does not carry.
-_POINT_CONTRAST = 10.0
+_CHEQUERBOARD_CONTRAST = 10.0
 
 
 class PointContactWarning(str):
-    """A warning that no longer holds once the network's junctions have been calibrated."""
+    """A warning of a chequerboard corner, which the singularity correction makes obsolete."""
 
 
 def lattice_network(layout: Layout, lattice: Lattice) -> tuple[Network, Raster]:
+    """Rasterise a layout on the given grid lines, and build its vertex-centred network."""
     raster = rasterise(layout, lattice)
     return raster_network(raster), raster
 
 
 def raster_network(raster: Raster, nodes_at: str = "corners") -> Network:
-    """Raises Misfit where the lattice is too coarse."""
+    """Build the network with nodes at the cells' corners or centres.
+
+    Raises Misfit if a uniform grid is too coarse to keep the layout's connectivity.
+    """
     layout, lattice = raster.layout, raster.lattice
     if lattice.step is not None:
         guard(raster)
@@ -42,7 +47,7 @@ def raster_network(raster: Raster, nodes_at: str = "corners") -> Network:
     warnings = (
         *network.warnings,
         *_fit_warnings(raster, at_corners),
-        *_point_warnings(raster, at_corners),
+        *_chequerboard_warnings(raster, at_corners),
         *tangent_warnings(layout),
     )
     return replace(network, step=lattice.step, warnings=warnings)
@@ -57,6 +62,7 @@ def _corner_network(raster: Raster) -> Network:
 
 
 def _fit_warnings(raster: Raster, at_corners: bool) -> list[str]:
+    """Say how far the edges were moved to fit a uniform grid."""
     layout, step = raster.layout, raster.lattice.step
     if step is None:
         return []
@@ -73,18 +79,19 @@ def _fit_warnings(raster: Raster, at_corners: bool) -> list[str]:
     return warnings
 
 
-def _point_warnings(raster: Raster, at_corners: bool) -> list[str]:
+def _chequerboard_warnings(raster: Raster, at_corners: bool) -> list[str]:
+    """Warn of the first place where two good conductors meet diagonally across poor ones."""
     layout, values = raster.layout, raster.conductivity
     if not layout.maps and len(layout.problem.regions) == 1:
         return []
-    if values.max() <= _POINT_CONTRAST * values.min(where=values > 0, initial=np.inf):
+    if values.max() <= _CHEQUERBOARD_CONTRAST * values.min(where=values > 0, initial=np.inf):
         return []
-    for axes in ((0, 1), (0, 2), (1, 2))[: 1 if values.ndim == 2 else 3]:
+    for axes in combinations(range(values.ndim), 2):
         cells = np.moveaxis(values, axes, (0, 1))
         pairs = (cells[:-1, :-1], cells[1:, 1:]), (cells[1:, :-1], cells[:-1, 1:])
         for good, poor in (pairs, pairs[::-1]):
             between = np.maximum(*poor)
-            found = (np.minimum(*good) > _POINT_CONTRAST * between) & (between > 0)
+            found = (np.minimum(*good) > _CHEQUERBOARD_CONTRAST * between) & (between > 0)
             if found.any():
                 index = np.argwhere(np.moveaxis(found, (0, 1), axes))[0]
                 point = [lines[i + 1] for lines, i in zip(raster.lattice.lines, index, strict=True)]
