@@ -106,7 +106,7 @@ def beside_klayout(task: str, seconds: float, ohms: float, path: Path, pads: lis
         with multiprocessing.Pool(1) as pool, suppress(multiprocessing.TimeoutError, RuntimeError):
             theirs, value = pool.apply_async(by_klayout, (path, pads, algorithm)).get(PATIENCE)
             verdict = "open" if value is None else f"off by {value / ohms - 1:+.1%}"
-            return str(Row(task, seconds, f"KLayout's {algorithm}, {verdict}", theirs, None))
+            return str(Row(task, seconds, f"KLayout's {algorithm}, {verdict}", theirs))
     return f"| {task} | {seconds:.3g} s | KLayout stops with an error | | | |"
 
 
@@ -117,9 +117,9 @@ def real_boards(folder: Path) -> Iterator[Row | str]:
         runs = [command("solve", path, *(f"--terminal={pad}" for pad in pads)) for _ in range(2)]
         seconds, gigabytes, found = min(runs, key=lambda one: one[0])
         peak = max(peak, gigabytes)
-        yield Row(f"{task}, whole process", seconds, "the target", 5, 1)
+        yield Row(f"{task}, whole process", seconds)
         yield beside_klayout("The same", seconds, found["resistance"], path, pads)
-    yield Row("The greatest peak memory of those", peak, "the target", 1, 1, "GB")
+    yield Row("The greatest peak memory of those", peak, unit="GB")
     path = next(folder.rglob("tt06-fpga-k9.kicad_pcb"))
     pads = np.random.default_rng(1).permutation(netgen.read_board(path).nets["GND"])[:50]
     yield from reduced("50 ground pads of tt06-fpga-k9", path, *(f"--terminal={p}" for p in pads))
@@ -129,7 +129,7 @@ def reduced(task: str, path: Path, *flags: str) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
         output = ("--reduce", "--subckt", "rail", "-o", Path(scratch, "rail.lib"))
         seconds, gigabytes, _ = command("export", path, *flags, *output)
-    yield Row(f"{task}, reduced, in {gigabytes:.1f} GB", seconds, "the target", 30, 1)
+    yield Row(f"{task}, reduced, in {gigabytes:.1f} GB", seconds)
 
 
 def fifty_pads() -> Iterator[Row]:

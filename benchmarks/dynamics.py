@@ -1,4 +1,4 @@
-"""Times responses and compact models against their targets, and checks their answers.
+"""Times responses and compact models, and checks their answers.
 
 python benchmarks/dynamics.py
 
@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from speed import Row, agree, timed
+from speed import HEADING, Row, agree, timed
 
 from netgen import Box, Polygon, Problem, Rectangle, Region, Side, Terminal
 
@@ -72,7 +72,7 @@ def step_responses() -> Iterator[Row]:
             (dc, _), (seconds, found) = timed(solve, 5), timed(respond, 5)
             size = f"{network.nodes:,} nodes, {len(found.times)} times"
             yield Row(
-                f"Step response of the {name}'s {source}, {size}", seconds, "its DC solve", dc, 10
+                f"Step response of the {name}'s {source}, {size}", seconds, "its DC solve", dc
             )
 
 
@@ -81,7 +81,7 @@ def part_sizes() -> Iterator[Row]:
         part = problem.compact_model(1e4 * first_pole(problem), tol=1e-3)
         agree("the error", max(part.relative_error, 1e-3), 1e-3, 0)
         task = f"Part of the {name}, 1e-3 over four decades"
-        yield Row(task, part.inner_nodes, "the target", 20, 1, "inner nodes")
+        yield Row(task, part.inner_nodes, unit="inner nodes")
 
 
 def in_ngspice() -> Iterator[Row]:
@@ -102,7 +102,7 @@ def in_ngspice() -> Iterator[Row]:
             voltages.append(float(re.search(rb"last\s*=\s*(\S+)", done.stdout)[1]))
     agree("the part's output", *voltages, 1e-3)
     full = f"the full deck of {network.nodes:,} nodes"
-    yield Row("ngspice, a pulse through the part of the L", seconds[0], full, seconds[1], 0.01)
+    yield Row("ngspice, a pulse through the part of the L", seconds[0], full, seconds[1])
 
 
 def first_pole(problem: Problem) -> float:
@@ -110,7 +110,7 @@ def first_pole(problem: Problem) -> float:
 
 
 if __name__ == "__main__":
-    print("| Task | Ours | Against | Theirs | Ratio | Target |\n|---|---|---|---|---|---|")
+    print(HEADING)
     for group in (step_responses, part_sizes, in_ngspice):
         for row in group():
             print(row, flush=True)

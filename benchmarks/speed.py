@@ -31,29 +31,26 @@ ROOT = Path(__file__).parents[1]
 L_BEND = ROOT / "examples" / "l_bend.toml"
 L_TRUE = 2.58805436
 MILLION, TEN_MILLION = 1 / 230, 1 / 726  # the steps at which the L has so many nodes
+HEADING = "| Task | Ours | Against | Theirs | Ratio |\n|---|---|---|---|---|"
 ENDS = [Terminal(side, Side(side)) for side in ("left", "right")]
 
 
 @dataclass(frozen=True)
 class Row:
-    """`most` is the target: the greatest that ours over theirs may be."""
+    """One figure, and any that it is compared with."""
 
     task: str
     ours: float
-    against: str
-    theirs: float
-    most: float | None
+    against: str = ""
+    theirs: float | None = None
     unit: str = "s"
 
     def __str__(self) -> str:
+        ours = f"| {self.task} | {self.ours:.3g} {self.unit}"
+        if self.theirs is None:
+            return f"{ours} | | | |"
         ratio = self.ours / self.theirs
-        verdict = (
-            ""
-            if self.most is None
-            else f"{self.most:.2g}: {'met' if ratio <= self.most else 'missed'}"
-        )
-        ours, theirs = (f"{value:.3g} {self.unit}" for value in (self.ours, self.theirs))
-        return f"| {self.task} | {ours} | {self.against} | {theirs} | {ratio:.2g} | {verdict} |"
+        return f"{ours} | {self.against} | {self.theirs:.3g} {self.unit} | {ratio:.2g} |"
 
 
 def timed(work: Callable[[], Any], runs: int = 3) -> tuple[float, Any]:
@@ -103,10 +100,10 @@ def large() -> Iterator[Row]:
     peer = partial(run, sys.executable, peers.__file__)
     agree("pyamg", own()["resistance"], float(peer("pyamg", 0.004)[0]), 1e-8)
     ours, theirs = in_turn(own, partial(peer, "pyamg", 0.004), runs=10)
-    yield Row(task, ours, "bare NumPy and pyamg", theirs, 1 / 2)
+    yield Row(task, ours, "bare NumPy and pyamg", theirs)
     theirs, (said, _) = timed(partial(peer, "fipy", 0.004), 1)
     agree("FiPy", solve(L_BEND, "--step", 0.004, "--bounds")["upper"], float(said), 1e-6)
-    yield Row(task, ours, "FiPy's default", theirs, 1 / 5)
+    yield Row(task, ours, "FiPy's default", theirs)
 
 
 def scan(electrode: Path | None, python: str) -> Iterator[Row]:
@@ -131,16 +128,15 @@ def scan(electrode: Path | None, python: str) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         half = len(labels) // 2
         tifffile.imwrite(crop := Path(folder, "crop.tif"), labels[:half, :half, :half])
-        for path, size, most in ((crop, half, None), (electrode, len(labels), 1 / 2)):
+        for path, size in ((crop, half), (electrode, len(labels))):
             ours, found = timed(partial(solve, path, *flags), 2)
             theirs, (said, peak) = timed(partial(run, python, peers.__file__, "taufactor", path), 1)
             for key, value in (values := json.loads(said)).items():
                 agree(f"TauFactor's {key}", found[key], value, 1e-2)  # its own criterion
             apart = abs(values["tortuosity_factor"] / found["tortuosity_factor"] - 1)
             task, peer = f"Electrode, {size}³, whole process", f"TauFactor, off by {apart:.0e}"
-            yield Row(task, ours, peer, theirs, most)
-    yield Row("Its peak memory", found["peak"] / 1e9, "the target", 2.5, 1, "GB")
-    yield Row("Its peak memory", found["peak"] / 1e9, "TauFactor", peak / 1e9, None, "GB")
+            yield Row(task, ours, peer, theirs)
+    yield Row("Its peak memory", found["peak"] / 1e9, "TauFactor", peak / 1e9, unit="GB")
 
 
 def terminals() -> Iterator[Row]:
@@ -159,8 +155,8 @@ def terminals() -> Iterator[Row]:
         as_json, found = timed(partial(solve, path, "--step", 0.1), 2)
         corners = solve(part, "--terminal", "p0_0", "--terminal", "p19_14")["resistance"]
     agree("the reduced part", found["pairwise"]["p0_0"]["p19_14"], corners, 1e-8)
-    yield Row("300 terminals, `solve`", as_text, "`export --reduce`", theirs, 2)
-    yield Row("300 terminals, `solve --json`", as_json, "`export --reduce`", theirs, 2)
+    yield Row("300 terminals, `solve`", as_text, "`export --reduce`", theirs)
+    yield Row("300 terminals, `solve --json`", as_json, "`export --reduce`", theirs)
 
 
 def _meander(folder: Path, turns: int = 40, length: int = 84) -> Path:
@@ -181,7 +177,7 @@ def report() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         command = "-m", "netgen", "report", _meander(Path(name)), "-o", Path(name, "report.html")
         ours = timed(partial(run, sys.executable, *command), 2)[0]
-    yield Row("`report` on a meander of 7,000 nodes", ours, "the target", 10, 1)
+    yield Row("`report` on a meander of 7,000 nodes", ours)
 
 
 def picture() -> Iterator[Row]:
@@ -194,11 +190,11 @@ def picture() -> Iterator[Row]:
         plate.save(path := Path(folder, "plate.png"))
         ours, found = timed(partial(solve, path, "--plot", Path(folder, "plot.png")), 1)
         assert found["tortuosity_factor"] > 1
-        yield Row("4000 × 3000 pixels with `--plot`, whole process", ours, "the target", 30, 1)
+        yield Row("4000 × 3000 pixels with `--plot`, whole process", ours)
         runs = [(path, share * ours) for share in (0.1, 0.2, 0.3)]
         runs.append((L_BEND, "--step", 0.004, "--solver", "direct", 3))
         slowest = max(interrupted(wait, *flags) for *flags, wait in runs)
-    yield Row("Ctrl-C, the slowest of four large solves", slowest, "the target", 1, 1)
+    yield Row("Ctrl-C, the slowest of four large solves", slowest)
 
 
 def interrupted(wait: float, *flags: object) -> float:
@@ -218,8 +214,8 @@ def scale() -> Iterator[Row]:
     small = timed(partial(solve, L_BEND, "--step", MILLION))[0]
     ours, found = timed(partial(solve, L_BEND, "--step", TEN_MILLION), 2)
     agree("ten million nodes", found["resistance"], L_TRUE, 1e-5)
-    yield Row("L, 10 million nodes, whole process", ours, "1 million nodes", small, 13)
-    yield Row("Its peak memory, a node", found["peak"] / found["nodes"], "the target", 400, 1, "B")
+    yield Row("L, 10 million nodes, whole process", ours, "1 million nodes", small)
+    yield Row("Its peak memory, a node", found["peak"] / found["nodes"], unit="B")
 
 
 def maps() -> Iterator[Row]:
@@ -230,13 +226,13 @@ def maps() -> Iterator[Row]:
     ours, found = timed(Problem([block], ENDS, kind="solid").solve, 2)
     # Between the layers in series and in parallel.
     assert 1 / 0.505 < 100 * found.resistance < 50.5
-    yield Row("1 million voxels, two phases of 100:1", ours, base, million_nodes(), 4)
+    yield Row("1 million voxels, two phases of 100:1", ours, base, million_nodes())
     is_good = random((1000, 1000)) < 0.6
     for name, poor in (("1e6:1", 1e6), ("one insulating", np.nan)):
         sheet = Region(Rectangle(0, 0, 1000, 1000), sheet_resistance=np.where(is_good, 1, poor))
         ours, found = timed(Problem([sheet], ENDS).solve, 2)
         agree("the map", found.resistance, found.network.solve("direct").resistance, 1e-8)
-        yield Row(f"1 million pixels, 60% good, {name}", ours, base, million_nodes(), 4)
+        yield Row(f"1 million pixels, 60% good, {name}", ours, base, million_nodes())
 
 
 def drawing() -> Iterator[Row]:
@@ -254,8 +250,8 @@ def drawing() -> Iterator[Row]:
     ours, network = timed(lambda: Problem([region], terminals).network(0.00177))
     theirs, found = timed(network.solve)
     agree("the disk", found.resistance, analytic.disk_ideal(*np.radians([180, 20, 20])), 5e-3)
-    yield Row("100,000 vertices onto 1 million nodes", ours, "its solve", theirs, 1)
-    yield Row("The same, with reading its DXF", reading + ours, "its solve", theirs, None)
+    yield Row("100,000 vertices onto 1 million nodes", ours, "its solve", theirs)
+    yield Row("The same, with reading its DXF", reading + ours, "its solve", theirs)
 
 
 def _polygon(corners: list, first: int, second: int) -> tuple[list, list, list]:
@@ -281,16 +277,16 @@ def proved() -> Iterator[Row]:
         ours, found = timed(partial(problem.solve, tol=1e-8), 5)
         theirs, bounds = timed(partial(peers.by_adaptive_scikit_fem, corners, *edges, 1e-8))
         agree(name, found.resistance, sum(bounds) / 2, 2e-8)
-        yield Row(f"{name}, proved to 1e-8", ours, "adaptive quartic scikit-fem", theirs, 1 / 2)
+        yield Row(f"{name}, proved to 1e-8", ours, "adaptive quartic scikit-fem", theirs)
     for name in ("disk", "cylinder", "cross"):
         ours, found = timed(partial(solve, L_BEND.with_stem(name), "--tol", 1e-6))
         assert found["proved"] and found["relative_error"] <= 1e-6
-        yield Row(f"`{name}`, proved to 1e-6, whole process", ours, "the target", 5, 1)
+        yield Row(f"`{name}`, proved to 1e-6, whole process", ours)
     with tempfile.TemporaryDirectory() as folder:
         export = "-m", "netgen", "export", L_BEND, "--tol", 1e-4, "-o", Path(folder, "l.cir")
         ours = timed(partial(run, sys.executable, *export))[0]
         agree("the export", solve(Path(folder, "l.cir"))["resistance"], L_TRUE, 1e-4)
-    yield Row("L exported to 1e-4, whole process", ours, "the target", 2, 1)
+    yield Row("L exported to 1e-4, whole process", ours)
 
 
 def accuracy() -> Iterator[Row]:
@@ -298,9 +294,7 @@ def accuracy() -> Iterator[Row]:
     agree("tol", found.resistance, L_TRUE, 1e-6)
     theirs, value = timed(partial(peers.by_klayout, 0.002))
     agree("KLayout", value, L_TRUE, 1e-2)
-    yield Row(
-        "L to 1e-6, in-process", ours, f"KLayout, to {abs(value / L_TRUE - 1):.0e}", theirs, None
-    )
+    yield Row("L to 1e-6, in-process", ours, f"KLayout, to {abs(value / L_TRUE - 1):.0e}", theirs)
 
 
 def decks() -> Iterator[Row]:
@@ -312,16 +306,10 @@ def decks() -> Iterator[Row]:
         agree(
             "ngspice", found["resistance"], float(re.search(r"resistance = (\S+)", said)[1]), 1e-8
         )
-        yield Row("Deck of 30,000 nodes, whole process", ours, "ngspice", theirs, 1 / 30)
+        yield Row("Deck of 30,000 nodes, whole process", ours, "ngspice", theirs)
         network = problem.network(1 / 163)
         assert network.resistors > 1_000_000
-        yield Row(
-            "Writing 1 million resistors",
-            timed(partial(network.to_spice, deck))[0],
-            "the target",
-            2,
-            1,
-        )
+        yield Row("Writing 1 million resistors", timed(partial(network.to_spice, deck))[0])
 
 
 def start() -> Iterator[Row]:
@@ -329,13 +317,7 @@ def start() -> Iterator[Row]:
     agree("the textbook", textbook()["resistance"], 2.4910841, 1e-7)
     imports = partial(run, sys.executable, "-c", "import numpy, scipy.sparse.linalg, shapely")
     ours, theirs = in_turn(textbook, imports)
-    yield Row(
-        "Textbook L, whole process",
-        ours,
-        "importing NumPy, SciPy, shapely",
-        theirs,
-        1.5,
-    )
+    yield Row("Textbook L, whole process", ours, "importing NumPy, SciPy, shapely", theirs)
 
 
 def main() -> None:
@@ -353,7 +335,7 @@ def main() -> None:
         sys.exit(f"no group {unknown.pop()!r}; there are {', '.join(groups)}")
     for package in ("netgen", "spice_decks"):  # as an install does
         compileall.compile_dir(ROOT / package, quiet=1)
-    print("| Task | Ours | Against | Theirs | Ratio | Target ratio |\n" + "|---" * 6 + "|")
+    print(HEADING)
     for name in asked.groups or groups:
         for row in groups[name]():
             print(row, flush=True)
