@@ -221,6 +221,5 @@ def _decreasing_steps(layout: Layout, step: float) -> Iterator[float]:
 
 def _finer_steps(layout: Layout, step: float, options: Options) -> Iterator[float]:
     most = options.max_nodes or min(_SEARCH_POINTS, options.node_limit)
-    return takewhile(
-        lambda finer: grid_points(layout, finer) <= most, _decreasing_steps(layout, step)
-    )
+    steps = _decreasing_steps(layout, step)
+    return takewhile(lambda finer: grid_points(layout, finer) <= most, steps)

@@ -8,6 +8,7 @@ the Shortley-Weller scheme. The result is not a bound.
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -167,6 +168,8 @@ def _cut_conductances(raster: Raster, middles: Floats, sizes: Floats, axis: int)
     """
     first, second = (other for other in range(3) if other != axis)
     across = (np.arange(_SECTION_SAMPLES) + 0.5) / _SECTION_SAMPLES
+    on_face = np.zeros((_SECTION_SAMPLES**2, 3))
+    on_face[:, [first, second]] = list(product(across, across))
     length, total = sizes[1, :, axis], np.zeros(len(middles))
     is_better_inside = _is_better_inside(raster, middles)
     along, fractions = _split_at_spheres(raster.layout, middles, length, axis)
@@ -175,12 +178,8 @@ def _cut_conductances(raster: Raster, middles: Floats, sizes: Floats, axis: int)
         reach[:, 0, axis] = length
         for other, side in zip((first, second), sides, strict=True):
             reach[:, 0, other] = sizes[side, :, other] * (side - 0.5)
-        on_line, on_face = np.full((*along.shape, 3), 1e-6), np.zeros((_SECTION_SAMPLES**2, 3))
+        on_line = np.full((*along.shape, 3), 1e-6)
         on_line[..., axis] = along
-        on_face[:, first], on_face[:, second] = (
-            across.repeat(_SECTION_SAMPLES),
-            np.tile(across, _SECTION_SAMPLES),
-        )
         line, face = (
             _material_at(raster, middles[:, None] + reach * offsets, axis)[0]
             for offsets in (on_line, on_face)

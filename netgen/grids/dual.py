@@ -136,10 +136,8 @@ class LatticeDual:
         ends, resistances = stacked(as_done(links, chunks(self.count, CHUNK // 4)), most)
         shorts = ends[np.flatnonzero(resistances == 0)]
         if len(shorts):
-            ends, resistances = (
-                selected(ends, resistances > 0),
-                selected(resistances, resistances > 0),
-            )
+            is_resistor = resistances > 0
+            ends, resistances = selected(ends, is_resistor), selected(resistances, is_resistor)
         shorts = shorts[~self.raster.layout.is_ideal[self.entry[shorts]].all(axis=1)]
         return Wiring(self._positions(), ends, np.reciprocal(resistances, out=resistances), shorts)
 
@@ -211,15 +209,14 @@ def _unit_half_resistances(raster: Raster, cells: Ints) -> Floats:
     """Give the resistance from the centre to each side, (cells, sides), at unit resistivity."""
     lattice = raster.lattice
     widths = np.array([w[i] for w, i in zip(lattice.widths, cells, strict=True)])
-    half_resistances = (widths**2 / widths.prod(axis=0) / 2).repeat(2, axis=0).T
+    table = (widths**2 / widths.prod(axis=0) / 2).repeat(2, axis=0).T
     if raster.layout.problem.kind == "axisymmetric":
-        half_resistances[:, :2] = (
-            _radial_half_resistances(lattice.lines[0][cells[0]], widths[0]) / widths[1, :, None]
-        )
-        half_resistances[:, 2:] /= 2 * np.pi * lattice.centres[0][cells[0], None]
+        radial = _radial_half_resistances(lattice.lines[0][cells[0]], widths[0])
+        table[:, :2] = radial / widths[1, :, None]
+        table[:, 2:] /= 2 * np.pi * lattice.centres[0][cells[0], None]
     if raster.anisotropy is not None:
-        half_resistances /= raster.anisotropy[:, *cells].repeat(2, axis=0).T
-    return np.asarray(half_resistances)
+        table /= raster.anisotropy[:, *cells].repeat(2, axis=0).T
+    return np.asarray(table)
 
 
 def _radial_half_resistances(inner: Floats, width: Floats) -> Floats:
@@ -231,7 +228,6 @@ def _radial_half_resistances(inner: Floats, width: Floats) -> Floats:
     growth = width * (2 * radius + width) / radius**2
     log = np.log1p(growth)
     # The closed form cancels for a thin ring, which takes its Taylor series.
-    outer = np.where(
-        growth < 1e-4, growth / 4 - growth**2 / 6 + growth**3 / 8, (1 - log / growth) / 2
-    )
+    series = growth / 4 - growth**2 / 6 + growth**3 / 8
+    outer = np.where(growth < 1e-4, series, (1 - log / growth) / 2)
     return np.asarray(np.column_stack([log / 2 - outer, outer]) / (2 * np.pi))

@@ -29,7 +29,6 @@ from netgen.grids.raster import (
     cells_within,
     rasterise,
     sides_beside,
-    whole_sides,
 )
 from netgen.grids.resistors import assemble
 from netgen.model.options import Options
@@ -51,10 +50,8 @@ def enclosing_networks(layout: Layout, step: float, options: Options) -> tuple[N
             "no mesh fits its shape, and enclosing cells give no bounds with layers or a contact "
             "resistance"
         )
-    lines = []
-    for wanted, even in zip(
-        wanted_lines(layout), uniform_lattice(layout, step, options).lines, strict=True
-    ):
+    lines, uniform = [], uniform_lattice(layout, step, options)
+    for wanted, even in zip(wanted_lines(layout), uniform.lines, strict=True):
         between = even[(even > wanted[0]) & (even < wanted[-1])]
         after = np.searchsorted(wanted, between)
         clear = np.minimum(wanted[after] - between, between - wanted[after - 1]) > step / 10
@@ -64,9 +61,8 @@ def enclosing_networks(layout: Layout, step: float, options: Options) -> tuple[N
     try:
         outer, sides = _enclosure(raster, None)
         corners = Corners.of(outer.conductivity > 0)
-        lower = bounding_network(
-            layout, CornerSites(outer, corners, sides), assemble(outer, corners)
-        )
+        sites = CornerSites(outer, corners, sides)
+        lower = bounding_network(layout, sites, assemble(outer, corners))
         return lower, lattice_dual(*_enclosure(raster, outer))
     except Misfit as misfit:
         raise GridError(f"cells wholly inside or around the shape would {misfit.fault}") from None
@@ -101,7 +97,8 @@ def _enclosure(raster: Raster, outer: Raster | None) -> tuple[Raster, ContactSid
         for axis, lines in enumerate(lattice.lines):
             sides = [(lines, lines) if other == axis else ends for other, ends in enumerate(cells)]
             touched, filled = _overlap(layout, lattice, entry.shape, footprint, sides)
-            found.append(whole_sides(touched if is_outer else filled, axis, index))
+            above = np.array(np.nonzero(touched if is_outer else filled))
+            found.append((above, axis, np.full(above.shape[1], index), np.ones(above.shape[1])))
     fitted = replace(raster, conductivity=conductivity, owner=owner, anisotropy=anisotropy)
     if outer and layout.dimensions == 3 and not (layout.maps or layout.spheres or axes > 1):
         found += _extend_to_curved_contacts(fitted, outer.conductivity == 0)
@@ -116,9 +113,8 @@ def _extend_to_curved_contacts(inner: Raster, is_void: Bools) -> list[GridSides]
     """
     layout, plane, (xs, ys) = inner.layout, inner.layout.plane, inner.lattice.lines[:2]
     reach = layout.slack
-    boxes = shapely.box(
-        xs[:-1, None] - reach, ys[:-1] - reach, xs[1:, None] + reach, ys[1:] + reach
-    )
+    x0, x1 = xs[:-1, None] - reach, xs[1:, None] + reach
+    boxes = shapely.box(x0, ys[:-1] - reach, x1, ys[1:] + reach)
     segments = np.asarray(shapely.linestrings(plane.vertices[plane.segments]))
     cell, segment = shapely.STRtree(segments).query(boxes.ravel(), "intersects")
     entry, sigma = np.full(is_void.shape, NONE), np.zeros(is_void.shape)
@@ -176,19 +172,16 @@ def _overlap(
         return inside, inside
     if isinstance(shape, Sphere):
         offsets = [(low - c, c - high) for (low, high), c in zip(boxes, shape.center, strict=True)]
-        near = [
-            lattice.along(i, np.maximum(*pair).clip(min=0) ** 2) for i, pair in enumerate(offsets)
-        ]
-        far = [lattice.along(i, np.minimum(*pair) ** 2) for i, pair in enumerate(offsets)]
-        return reduce(np.add, near) < shape.radius**2, reduce(np.add, far) <= shape.radius**2
+        nearest = reduce(np.add.outer, [np.maximum(*pair).clip(min=0) ** 2 for pair in offsets])
+        farthest = reduce(np.add.outer, [np.minimum(*pair) ** 2 for pair in offsets])
+        return nearest < shape.radius**2, farthest <= shape.radius**2
     (x0, x1), (y0, y1) = boxes[:2]
     corners = np.stack(np.broadcast_arrays(x0[:, None], y0, x1[:, None], y1), axis=-1)
     flats = np.asarray(shapely.linestrings(corners.reshape(len(x0), len(y0), 2, 2)))
     if (x0 < x1).all() and (y0 < y1).all():
         flats = shapely.envelope(flats)
-    reach, grown = (
-        footprint.geometry.buffer(margin / 2 + extra) for extra in (2 * footprint.sagitta, 0)
-    )
+    reach = footprint.geometry.buffer(margin / 2 + 2 * footprint.sagitta)
+    grown = footprint.geometry.buffer(margin / 2)
     shapely.prepare([reach, grown])
     touched = np.asarray(shapely.intersects(reach, flats))
     filled = np.asarray(shapely.covers(grown, flats))

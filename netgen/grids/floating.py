@@ -48,10 +48,8 @@ def _without_floating(layout: Layout) -> Layout | None:
         return None
 
     def pixels(shape: tuple[int, ...], bounds: Floats) -> Bools:
-        floating, live = (
-            _overlapping_pixels(cells, lattice, shape, bounds) for cells in (is_floating, is_live)
-        )
-        return floating & ~live
+        floating = _pixels_over(is_floating, lattice, shape, bounds)
+        return floating & ~_pixels_over(is_live, lattice, shape, bounds)
 
     regions = []
     for index, region in enumerate(layout.problem.regions):
@@ -60,26 +58,22 @@ def _without_floating(layout: Layout) -> Layout | None:
             blanked = np.where(pixels(quantity.shape, layout.span(index)), np.nan, quantity)
             regions.append(_with_quantity(region, blanked))
         elif isinstance(shape, Mask) and region.to_conductivity(quantity, 1.0) > 0:  # type: ignore[arg-type]
-            if (kept := shape.array & ~pixels(shape.array.shape, shape.bounds)).any():
+            kept = shape.array & ~pixels(shape.array.shape, shape.bounds)
+            if kept.any():
                 regions.append(replace(region, shape=replace(shape, array=kept)))
         else:
             regions.append(region)
     cleared = laid_out_again(layout, regions=regions, probes=())
     first = np.unique(piece[is_floating], return_index=True)[1]
     points = lattice.centres_of(np.argwhere(is_floating)[first].T)
-    stranded = [
-        probe.name
-        for probe in layout.problem.probes
-        if not on_conductor(cleared, np.array([probe.point]))[0]
-    ]
-    cleared.problem = replace(cleared.problem, probes=layout.problem.probes)
+    probes = layout.problem.probes
+    stranded = [p.name for p in probes if not on_conductor(cleared, np.array([p.point]))[0]]
+    cleared.problem = replace(cleared.problem, probes=probes)
     cleared.floating = Floating([*layout.floating.points, *points], layout.floating.faces, stranded)
     return cleared
 
 
-def _overlapping_pixels(
-    cells: Bools, lattice: Lattice, shape: tuple[int, ...], bounds: Floats
-) -> Bools:
+def _pixels_over(cells: Bools, lattice: Lattice, shape: tuple[int, ...], bounds: Floats) -> Bools:
     """Mark the pixels of a map that overlap any of the cells, by prefix sums along each axis."""
     total = cells.astype(np.int32)
     for axis, (lines, count) in enumerate(zip(lattice.lines, shape[::-1], strict=True)):

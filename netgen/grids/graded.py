@@ -53,18 +53,16 @@ class Grading:
         wanted = wanted_lines(layout)[axis]
         probes = np.array([p.point[axis] for p in layout.probes]).clip(*wanted[[0, -1]])
         distances = np.abs(probes[:, None] - wanted).min(axis=1, initial=np.inf)
-        extra = (
-            probes[distances > layout.plane.tolerance] if len(probes) <= MOST_GRADED_LINES else []
-        )
+        is_apart = distances > layout.plane.tolerance
+        extra = probes[is_apart] if len(probes) <= MOST_GRADED_LINES else []
         self._knots, self._longest = np.union1d(wanted, extra), layout.longest
         changes_layer = np.diff(layout.layers.along(self._knots)) > 0
         self._is_between_layers = changes_layer & (axis == layout.layers.axis)
         centre, size, power = _find_foci(features, axis, wanted)
         left = np.searchsorted(centre, (self._knots[:-1] + self._knots[1:]) / 2)
         # The focus on either side of each interval; where there is none, one of no weight.
-        foci = np.pad(
-            [centre, size, 1 / power, _FOCUS_WEIGHT * power], ((0, 0), (1, 1)), constant_values=1
-        )
+        rows = [centre, size, 1 / power, _FOCUS_WEIGHT * power]
+        foci = np.pad(rows, ((0, 0), (1, 1)), constant_values=1)
         foci[3, [0, -1]] = 0
         self._foci = foci[:, [left, left + 1]]
         self._start = self._mapping(self._knots[:-1], self._foci)
@@ -75,9 +73,8 @@ class Grading:
         """Give the grid lines, with `refinement` times the coarsest level's cells."""
         knots = self._knots
         if _SHARED_REFINEMENT % refinement == 0 and len(knots) <= MOST_GRADED_LINES:
-            places, interval = (
-                found[:: _SHARED_REFINEMENT // refinement] for found in self._shared
-            )
+            stride = _SHARED_REFINEMENT // refinement
+            places, interval = (found[::stride] for found in self._shared)
         else:
             places, interval = self._places(refinement)
         clear = np.minimum(places - knots[interval], knots[interval + 1] - places)

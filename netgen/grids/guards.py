@@ -80,17 +80,15 @@ def _cross_diagonals(raster: Raster, cells: Ints) -> tuple[Crossings, Ints]:
     plane, centres = raster.layout.plane, raster.lattice.centres
     links = np.stack([centres[0][cells[..., 0]], centres[1][cells[..., 1]]], axis=-1)
     ends = nudged_vertices(plane, raster.lattice)[plane.segments]
-    link, segment = shapely.STRtree(np.asarray(shapely.linestrings(ends))).query(
-        shapely.linestrings(links), "crosses"
-    )
+    tree = shapely.STRtree(np.asarray(shapely.linestrings(ends)))
+    link, segment = tree.query(shapely.linestrings(links), "crosses")
     # As complex numbers, in the frame where each link runs from 0 to 1 along the real axis.
     origin, target = (links @ [1, 1j])[link].T
     start, end = (((ends @ [1, 1j])[segment] - origin[:, None]) / (target - origin)[:, None]).T
     fraction = start.imag / (start.imag - end.imag)
     position = (start + fraction * (end - start)).real
-    faces = np.where(
-        (end.imag > start.imag)[:, None], plane.beside[segment], plane.beside[segment, ::-1]
-    )
+    from_left = end.imag > start.imag
+    faces = np.where(from_left[:, None], plane.beside[segment], plane.beside[segment, ::-1])
     order = np.lexsort((position, link))
     link = link[order]
     found = Crossings(
@@ -201,9 +199,7 @@ def _guard_spheres(layout: Layout, lattice: Lattice) -> None:
 def sphere_clearances(layout: Layout) -> Floats:
     """Give the least of each sphere's radius and its distances to surfaces it does not touch."""
     tolerance = layout.plane.tolerance
-    return np.array(
-        [distances[distances > tolerance].min() for distances in _sphere_distances(layout)]
-    )
+    return np.array([each[each > tolerance].min() for each in _sphere_distances(layout)])
 
 
 def tangent_warnings(layout: Layout) -> list[str]:
@@ -220,17 +216,13 @@ def _sphere_distances(layout: Layout) -> Iterator[Floats]:
     """Yield, for each sphere, its radius and its distances to the other shapes' surfaces."""
     spheres = layout.spheres
     centres, radii = np.array([s.center for s in spheres]), np.array([s.radius for s in spheres])
-    solids = [
-        f for f in (*layout.regions, *layout.terminals) if f.is_exact and not f.geometry.is_empty
-    ]
+    shapes = [*layout.regions, *layout.terminals]
+    solids = [found for found in shapes if found.is_exact and not found.geometry.is_empty]
     for sphere in spheres:
         others = np.array([other != sphere for other in spheres])
         apart = np.linalg.norm(centres[others] - sphere.center, axis=1)
-        distances = [
-            sphere.radius,
-            *(apart - radii[others] - sphere.radius),
-            *(apart - abs(radii[others] - sphere.radius)),
-        ]
+        outside, inside = apart - radii[others], apart - abs(radii[others] - sphere.radius)
+        distances = [sphere.radius, *(outside - sphere.radius), *inside]
         point = shapely.Point(sphere.center[:2])
         for solid in solids:
             aside = solid.geometry.distance(point)
@@ -266,9 +258,7 @@ def _guard_map(cells: np.ndarray, bounds: Floats, lattice: Lattice) -> None:
             coarse = fine[np.ix_(*samples)]
             near = ndimage.maximum_filter(coarse, 3, mode="constant", cval=is_poor)
             around = ndimage.generate_binary_structure(cells.ndim, cells.ndim if is_poor else 1)
-            counts = {
-                ndimage.label(np.pad(m, 1, constant_values=is_poor), around)[1]
-                for m in (fine, coarse)
-            }
+            padded = (np.pad(phase, 1, constant_values=is_poor) for phase in (fine, coarse))
+            counts = {ndimage.label(phase, around)[1] for phase in padded}
             if len(counts) > 1 or (fine & ~near[np.ix_(*nearest)]).any():
                 raise Misfit("lose a slit, neck or speck of the map")

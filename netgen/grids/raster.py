@@ -101,9 +101,7 @@ def cells_within(shape: Shape, lattice: Lattice) -> tuple[tuple[slice, ...], Boo
         bounds = shape.bounds
     else:
         bounds = np.add.outer([-shape.radius, shape.radius], shape.center)
-    window = tuple(
-        slice(*np.searchsorted(c, b)) for c, b in zip(lattice.centres, bounds.T, strict=True)
-    )
+    window = tuple(slice(*ends) for ends in map(np.searchsorted, lattice.centres, bounds.T))
     along = [c[w] for c, w in zip(lattice.centres, window, strict=True)]
     if isinstance(shape, Mask):
         return window, _resampled(shape.array, bounds, along)
@@ -133,12 +131,6 @@ def contact_sides(raster: Raster) -> ContactSides:
             z = np.full(len(x), np.searchsorted(lattice.centres[2], layout.levels[level]))
             found.append((np.array([x, y, z]), 2, entry[x, y], np.ones(len(x))))
     return sides_beside(raster, found)
-
-
-def whole_sides(is_chosen: Bools, axis: int, entry: int) -> GridSides:
-    """List the marked sides normal to an axis as lying wholly on one terminal entry."""
-    above = np.array(np.nonzero(is_chosen))
-    return above, axis, np.full(above.shape[1], entry), np.ones(above.shape[1])
 
 
 def sides_beside(raster: Raster, found: Sequence[GridSides]) -> ContactSides:
@@ -197,8 +189,8 @@ def _mask_and_sphere_sides(raster: Raster) -> list[GridSides]:
             continue
         inside = raster.owner == index
         for axis in range(inside.ndim):
-            changes = np.diff(inside, axis=axis, prepend=False, append=False)
-            found.append(whole_sides(changes, axis, index))
+            above = np.array(np.nonzero(np.diff(inside, axis=axis, prepend=False, append=False)))
+            found.append((above, axis, np.full(above.shape[1], index), np.ones(above.shape[1])))
         found += _abutting_mask(raster, index)
     return found
 

@@ -64,15 +64,8 @@ def scan(plane: Arrangement, lattice: Lattice, axis: int) -> Crossings:
     cosine = np.abs(direction[:, 1 - axis]) / np.hypot(*direction.T)
     link = np.searchsorted(lattice.centres[axis], position)
     order = np.lexsort((position, line))
-    return Crossings(
-        line[order],
-        link[order],
-        position[order],
-        segment[order],
-        fraction[order],
-        faces[order],
-        cosine[order],
-    )
+    columns = line, link, position, segment, fraction, faces, cosine
+    return Crossings(*(column[order] for column in columns))
 
 
 def faces_at_centres(plane: Arrangement, lattice: Lattice, rows: Crossings) -> Ints:
