@@ -1,4 +1,8 @@
-"""The plane cut up by every outline: vertices, segments and the faces between them."""
+"""The planar arrangement of all outlines: their vertices, segments, and the faces between them.
+
+Vertices within a tolerance of each other, or of a segment, are snapped together first, so that
+rounding leaves no slivers. GEOS then nodes the lines and polygonises them.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +22,15 @@ _OFF_CENTRE = np.array([1 / np.e, 1 / np.pi, 1 - 1 / np.e - 1 / np.pi])
 
 @dataclass(frozen=True, eq=False)
 class Arrangement:
-    """`beside` holds the faces left and right of each segment; the last face is the outside."""
+    """A subdivision of the plane. Faces are numbered as in `faces`, with the outside last.
+
+    Attributes
+    ----------
+    vertices, segments : the coordinates, and each segment's two vertices.
+    beside : (segments, 2) the faces to the left and to the right.
+    faces : the polygons of the bounded faces.
+    tolerance : the distance within which points were snapped together.
+    """
 
     vertices: Floats
     segments: Ints
@@ -29,10 +41,12 @@ class Arrangement:
 
     @property
     def face_count(self) -> int:
+        """The number of faces, with the outside."""
         return len(self.faces) + 1
 
     @property
     def lengths(self) -> Floats:
+        """The length of each segment."""
         return np.asarray(np.hypot(*np.diff(self.vertices[self.segments], axis=1)[:, 0].T))
 
     @cached_property
@@ -41,35 +55,38 @@ class Arrangement:
 
     @property
     def face_points(self) -> Floats:
+        """A point inside each bounded face."""
         return shapely.get_coordinates(self._face_points.geometries)
 
     @cached_property
     def face_tree(self) -> shapely.STRtree:
+        """A spatial index of the bounded faces."""
         return shapely.STRtree(self.faces)
 
     def faces_of(self, chosen: Bools) -> np.ndarray:
-        """The polygons that are chosen in any row of a (slabs or levels, faces) array."""
+        """Give the polygons that are chosen in any row of a (slabs or levels, faces) array."""
         return np.asarray(self.faces[chosen[:, :-1].any(axis=0)])
 
     def faces_in(self, geometry: BaseGeometry) -> Bools:
+        """Mark the faces inside a geometry, whose outline must be part of the arrangement."""
         inside = np.zeros(self.face_count, dtype=bool)
         if geometry.area > 0:
             inside[self._face_points.query(geometry, "contains")] = True
         return inside
 
     def faces_within(self, geometries: Sequence[BaseGeometry]) -> tuple[Ints, Ints]:
-        """Each of the geometries, with each face that is in it."""
+        """Pair geometries with the faces inside them, as two arrays of indices."""
         which, face = self._face_points.query(geometries, "contains")
         return which, face
 
     def segments_on(self, geometry: BaseGeometry) -> Bools:
-        """The segments that lie along the geometry's lines or outline."""
+        """Mark the segments that lie along a geometry's lines or outline."""
         on = np.zeros(len(self.segments), dtype=bool)
         on[self.segments_along(segments_of([geometry])[0] @ [1, 1j])[1]] = True
         return on
 
     def segments_along(self, ends: Points) -> tuple[Ints, Ints]:
-        """Each of the lines between (n, 2) `ends`, with each segment that lies along it."""
+        """Pair lines between (n, 2) `ends` with the segments along them, as arrays of indices."""
         kept = np.flatnonzero(ends[:, 0] != ends[:, 1])
         if not len(kept):
             return kept, kept
@@ -83,6 +100,7 @@ class Arrangement:
         return kept[line[is_along]], segment[is_along]
 
     def faces_at(self, points: Floats) -> Ints:
+        """Locate points: give the face that holds each."""
         face = np.full(len(points), len(self.faces))
         for index in np.flatnonzero(shapely.area(self.faces) > 0):
             x0, y0, x1, y1 = self.faces[index].bounds
@@ -93,12 +111,13 @@ class Arrangement:
 
 
 def arrange(geometries: Sequence[BaseGeometry], tolerance: float) -> Arrangement:
-    """The arrangement of their outlines, with points that lie within `tolerance` snapped."""
+    """Build the arrangement of the geometries' outlines, snapping points within `tolerance`."""
     lines = shapely.get_parts(shapely.union_all(_snapped_lines(geometries, tolerance)))
     faces = shapely.orient_polygons(shapely.get_parts(shapely.polygonize(lines)))
     corners, which = np.unique(segments_of(list(lines))[0] @ [1, 1j], return_inverse=True)
     segments = which.reshape(-1, 2)
     vertices = xy(corners)
+    # A face's rings have it on their left, so look each segment up among them in both directions.
     borders, face = segments_of(list(faces))
     border_keys = np.searchsorted(corners, borders @ [1, 1j]) @ [len(corners), 1]
     order = np.argsort(border_keys)
@@ -107,6 +126,7 @@ def arrange(geometries: Sequence[BaseGeometry], tolerance: float) -> Arrangement
     beside = np.where(border_keys[found] == keys, face[found], len(faces))
     face_points = shapely.STRtree(_interior_points(faces, geometries, tolerance))
     result = Arrangement(vertices, segments, beside, faces, tolerance, face_points)
+    # A dangling line is on no ring, and has the same face on both sides.
     loose = beside[:, 0] == beside[:, 1]
     beside[loose] = result.faces_at(result._midpoints[loose])[:, None]
     return result
@@ -115,14 +135,13 @@ def arrange(geometries: Sequence[BaseGeometry], tolerance: float) -> Arrangement
 def _interior_points(
     faces: np.ndarray, geometries: Sequence[BaseGeometry], tolerance: float
 ) -> np.ndarray:
-    """A point of each face that tells which shapes cover it.
+    """Choose a point in each face by which to tell which shapes cover that face.
 
     Snapping closes a hairline, but the shapes keep it, so the point must not lie in one.
     """
     points = np.asarray(shapely.point_on_surface(faces))
-    near = shapely.STRtree(points).query(
-        shapely.boundary(geometries), "dwithin", distance=tolerance
-    )
+    outlines = shapely.boundary(geometries)
+    near = shapely.STRtree(points).query(outlines, "dwithin", distance=tolerance)
     for face in np.unique(near[1]):
         triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(faces[face]))
         corners = shapely.get_coordinates(triangles[shapely.area(triangles).argmax()])[:3]
@@ -131,13 +150,15 @@ def _interior_points(
 
 
 def _snapped_lines(geometries: Sequence[BaseGeometry], tolerance: float) -> np.ndarray:
-    """The outlines, made to share vertices where rounding alone would leave a sliver."""
+    """Give the outlines, with vertices shared wherever rounding alone would leave a sliver."""
     ends, _ = segments_of(geometries)
     points, which = np.unique(ends @ [1, 1j], return_inverse=True)
     # The end of a long edge stays, since to move it would change the most.
     priority = np.zeros(len(points))
     np.maximum.at(priority, which.reshape(-1, 2), np.abs(np.diff(ends @ [1, 1j])))
-    vertices = np.column_stack([_merged(along, priority, tolerance) for along in xy(points).T])
+    vertices = np.column_stack(
+        [_snapped_values(along, priority, tolerance) for along in xy(points).T]
+    )
     cluster = cluster_leaders(vertices, priority, tolerance)
     leaders, cluster = np.unique(cluster, return_inverse=True)
     vertices = vertices[leaders]
@@ -154,14 +175,13 @@ def _snapped_lines(geometries: Sequence[BaseGeometry], tolerance: float) -> np.n
     # Runs of segments make few, long lines, which GEOS takes far faster than many short ones.
     opens = np.append(True, first[1:] != second[:-1])
     wanted = np.column_stack([opens, np.ones_like(opens)])
-    line = np.column_stack([np.cumsum(opens) - 1] * 2)[wanted]
-    return np.asarray(
-        shapely.linestrings(vertices[np.column_stack([first, second])[wanted]], indices=line)
-    )
+    line = np.repeat(np.cumsum(opens) - 1, wanted.sum(axis=1))
+    coordinates = vertices[np.column_stack([first, second])[wanted]]
+    return np.asarray(shapely.linestrings(coordinates, indices=line))
 
 
-def _merged(values: Floats, priority: Floats, tolerance: float) -> Floats:
-    """Values that differ by rounding alone, made equal, so that edges stay along the axes."""
+def _snapped_values(values: Floats, priority: Floats, tolerance: float) -> Floats:
+    """Equate coordinates that differ by rounding alone, so that edges stay axis-parallel."""
     distinct, which = np.unique(values, return_inverse=True)
     opens = np.diff(distinct, prepend=-np.inf) > tolerance / 4
     # A long run of close values is a curve, and must not be flattened.
@@ -173,6 +193,7 @@ def _merged(values: Floats, priority: Floats, tolerance: float) -> Floats:
 
 
 def _vertices_on_segments(vertices: Floats, segments: Ints, tolerance: float) -> tuple[Ints, Ints]:
+    """Pair segments with the other vertices that lie on them, as two arrays of indices."""
     ends = vertices[segments] @ [1, 1j]
     segment, vertex = in_boxes(vertices, ends[:, 0], ends[:, 1], tolerance)
     start, end = ends[segment].T

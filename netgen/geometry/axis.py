@@ -26,9 +26,9 @@ _LARGEST_NOTCH = 0.25
 
 
 def axis_notches(layout: Layout) -> list[Footprint]:
-    """A small square round each point of the axis where a wedge parts two equipotentials.
+    """Make a small insulating square at each point of the axis where two equipotentials meet.
 
-    Its `sagitta` is its size, which the bounds allow for as for an edge that is out of place.
+    Its `sagitta` is its size, which the bounds allow for as they do for a displaced edge.
     """
     plane = layout.plane
     is_on_axis = plane.vertices[plane.segments, 0] <= 4 * plane.tolerance
@@ -42,23 +42,25 @@ def axis_notches(layout: Layout) -> list[Footprint]:
 
 
 def _notch(layout: Layout, segment: Ints, start: Ints) -> Footprint | None:
-    """For the segments that leave one point of the axis, each by its end `start`."""
+    """Make the notch, if one is needed, where segments leave the axis by their ends `start`."""
     plane = layout.plane
     points = plane.vertices @ [1, 1j]
     tip = points[plane.segments[segment[0], start[0]]]
     rays = points[plane.segments[segment, 1 - start]] - tip
     order = np.argsort(np.angle(rays))
     segment, start, rays = segment[order], start[order], rays[order]
-    if not (wedges := _parting_wedges(layout, segment, start)):
+    wedges = _resistive_wedges(layout, segment, start)
+    if not wedges:
         return None
     curves = Curves._make(part[segment] for part in curves_of(layout))
-    to_tangent = (np.angle((tip - curves.centre) / rays) % np.pi - np.pi / 2) * (curves.radius > 0)
-    bearings = np.angle(rays) + to_tangent
+    is_arc = curves.radius > 0
+    to_tangent = np.angle((tip - curves.centre) / rays) % np.pi - np.pi / 2
+    bearings = np.angle(rays) + np.where(is_arc, to_tangent, 0.0)
     # A free curve's tangent is known only to within the turn between its chords.
-    doubts = _CUSP + 8 * curves.sagitta / np.abs(rays) * (curves.radius == 0)
+    uncertainty = _CUSP + np.where(is_arc, 0.0, 8 * curves.sagitta / np.abs(rays))
     first, last = np.transpose(wedges)
-    is_cusp = bearings[last] - bearings[first] < doubts[first] + doubts[last]
-    if (is_cusp & (np.cos(bearings[first]) > doubts[first])).all():
+    is_cusp = bearings[last] - bearings[first] < uncertainty[first] + uncertainty[last]
+    if (is_cusp & (np.cos(bearings[first]) > uncertainty[first])).all():
         return None  # under a ball on a plane the conductance is infinite, as in a sheet
     size = _NOTCH_WIDTH * plane.tolerance / min(np.diff(np.angle(rays)).min(), 1)
     if is_cusp.any() or size > _LARGEST_NOTCH * np.abs(rays).min():
@@ -70,11 +72,11 @@ def _notch(layout: Layout, segment: Ints, start: Ints) -> Footprint | None:
     return Footprint(shapely.box(0, tip.imag - size, size, tip.imag + size), sagitta=size)
 
 
-def _parting_wedges(layout: Layout, segment: Ints, start: Ints) -> list[tuple[int, int]]:
-    """Of anticlockwise rays: the pairs on equipotentials with only resistive material between."""
+def _resistive_wedges(layout: Layout, segment: Ints, start: Ints) -> list[tuple[int, int]]:
+    """Pair the anticlockwise rays on equipotentials that have only resistive sectors between."""
     beside = layout.effective[0, layout.plane.beside[segment]]
     sigmas = beside[np.arange(len(segment)), start]
-    is_held = layout.is_ideal[layout.contact[0, segment]] | np.isinf(beside).any(axis=1)
+    is_dirichlet = layout.is_ideal[layout.contact[0, segment]] | np.isinf(beside).any(axis=1)
     is_resistive = (sigmas > 0) & np.isfinite(sigmas)
-    pairs = pairwise(np.flatnonzero(is_held).tolist())
+    pairs = pairwise(np.flatnonzero(is_dirichlet).tolist())
     return [(first, last) for first, last in pairs if is_resistive[first:last].all()]

@@ -1,4 +1,9 @@
-"""From a problem to its layout."""
+"""The steps from a problem to its layout.
+
+The shapes become polygons, whose outlines are overlaid in one arrangement. Its faces take their
+materials by the painter's algorithm: a later region covers an earlier one. Then the terminals are
+placed, and the pieces that touch none are dropped.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -34,7 +39,7 @@ def lay_out(problem: Problem) -> Layout:
 
 
 def laid_out_again(layout: Layout, **changes: Any) -> Layout:
-    """The layout of its problem with other regions, terminals or probes."""
+    """Lay a layout's problem out again, with other regions, terminals or probes."""
     return _laid_out(replace(layout.problem, **changes), layout.layers)
 
 
@@ -48,38 +53,33 @@ def _laid_out(problem: Problem, layers: Layers, notches: Sequence[Footprint] = (
         for found, part in zip(footprints(drawn), parts, strict=True)
     ]
     dimensions, count = 3 if problem.kind == "solid" else 2, len(problem.regions)
-    extent = np.concatenate(
-        [_core(problem, i, shapes[i], dimensions).bounds(dimensions) for i in range(count)]
-    )
-    size, reach = np.ptp(layers.stacked(extent[:, :2]), axis=0).max(), np.abs(extent[:, :2]).max()
+    cores = [_trimmed(problem, i, shapes[i], dimensions) for i in range(count)]
+    extent = np.concatenate([core.bounds(dimensions) for core in cores])
+    size = np.ptp(layers.stacked(extent[:, :2]), axis=0).max()
+    round_off = np.spacing(np.abs(extent[:, :2]).max())
     resolution = max(part._faceting.resolution for part in parts)
-    tolerance = max(SAME_POINT * size, 8 * np.spacing(reach), resolution)
-    chords, gaps = Chords.of([*shapes, *notches], tolerance), list[tuple[complex, float]]()
+    tolerance = max(SAME_POINT * size, 8 * round_off, resolution)
+    chords = Chords.of([*shapes, *notches], tolerance)
+    slits: list[tuple[complex, float]] = []
     if not resolution:  # a board's reader has united its shapes, so their contacts are settled
-        shapes, chords, gaps = conforming(shapes, chords, tolerance)
+        shapes, chords, slits = conforming(shapes, chords, tolerance)
     regions, landings = shapes[:count], shapes[count + len(problem.terminals) :]
     terminals = shapes[count : count + len(problem.terminals)]
-    cores = [_core(problem, i, found, dimensions) for i, found in enumerate(regions)]
-    placed = [
-        f
-        for f, t in zip(terminals, problem.terminals, strict=True)
-        if not isinstance(t.shape, Side)
-    ]
-    everything = [
-        *regions,
-        *(c for c, r in zip(cores, regions, strict=True) if c is not r),
-        *placed,
-        *landings,
-        *notches,
-    ]
+    cores = [_trimmed(problem, i, found, dimensions) for i, found in enumerate(regions)]
+    trimmed = [core for core, region in zip(cores, regions, strict=True) if core is not region]
+    entries = zip(terminals, problem.terminals, strict=True)
+    placed = [found for found, entry in entries if not isinstance(entry.shape, Side)]
+    everything = [*regions, *trimmed, *placed, *landings, *notches]
     _require_resolvable(regions, [f"region {n + 1}" for n in range(len(regions))], tolerance)
     _require_resolvable(landings[::2], [repr(via.name) for via in vias], tolerance)
     heights = np.unique([(found.z0, found.z1) for found in everything])
     levels = heights[np.diff(heights, prepend=-np.inf) > 1e-12 * np.ptp(heights)]
     plane = arrange([found.geometry for found in everything], tolerance)
-    layout = Layout(problem, regions, terminals, plane, levels, layers, landings, notches, chords)
-    if not any(part._faceting.turn for part in parts):  # a drawing's own rounding leaves such gaps
-        _warn_of_closed_gap(layout, gaps)
+    layout = Layout(
+        problem, regions, terminals, plane, levels, layers, landings, notches, chords, resolution
+    )
+    if not any(part._faceting.turn for part in parts):  # a drawing's own rounding leaves slits
+        _warn_of_closed_slit(layout, slits)
     _paint(layout, cores)
     layout.vias = Vias.on(plane, vias, landings, layout.nominal[0] > 0)
     layout.nominal[:, layout.vias.landing != NONE] = np.inf
@@ -88,8 +88,10 @@ def _laid_out(problem: Problem, layers: Layers, notches: Sequence[Footprint] = (
             "in an axisymmetric problem x is the radius, so the conductor needs x >= 0"
         )
     place_terminals(layout)
-    if problem.kind == "axisymmetric" and not notches and (found := axis_notches(layout)):
-        return _laid_out(problem, layers, found)
+    if problem.kind == "axisymmetric" and not notches:
+        notches = axis_notches(layout)
+        if notches:
+            return _laid_out(problem, layers, notches)
     place_films(layout)
     if problem.probes:
         points = np.array([probe.point for probe in problem.probes])
@@ -97,8 +99,9 @@ def _laid_out(problem: Problem, layers: Layers, notches: Sequence[Footprint] = (
     return without_floating_pieces(layout)
 
 
-def _warn_of_closed_gap(layout: Layout, gaps: list[tuple[complex, float]]) -> None:
-    point, width = max(gaps, key=lambda gap: gap[1], default=(0j, 0.0))
+def _warn_of_closed_slit(layout: Layout, slits: list[tuple[complex, float]]) -> None:
+    """Warn of the widest slit that snapping has closed, unless round-off explains it."""
+    point, width = max(slits, key=lambda slit: slit[1], default=(0j, 0.0))
     if width > _ROUNDINGS * np.spacing(np.abs(layout.plane.vertices).max()):
         layout.warnings.append(
             f"a gap of {width:.1g} near {layout.layers.place((point.real, point.imag))} is taken "
@@ -115,8 +118,8 @@ def _require_resolvable(shapes: list[Footprint], names: list[str], tolerance: fl
             )
 
 
-def _core(problem: Problem, index: int, footprint: Footprint, dimensions: int) -> Footprint:
-    """The part of a region that can conduct: an array may have a blank margin."""
+def _trimmed(problem: Problem, index: int, footprint: Footprint, dimensions: int) -> Footprint:
+    """Trim a region's footprint to the part that can conduct: a map may have a blank margin."""
     region = problem.regions[index]
     if not isinstance(region.quantity, np.ndarray) or not footprint.is_exact:
         return footprint
@@ -125,6 +128,7 @@ def _core(problem: Problem, index: int, footprint: Footprint, dimensions: int) -
 
 
 def _paint(layout: Layout, cores: list[Footprint]) -> None:
+    """Fill in the layout's `painted` and `nominal` tables, each region over the earlier ones."""
     shape = (len(layout.levels) - 1, layout.plane.face_count)
     layout.painted, layout.nominal = np.full(shape, NONE, dtype=np.int32), np.zeros(shape)
     for index, (footprint, core) in enumerate(zip(layout.regions, cores, strict=True)):
@@ -133,7 +137,9 @@ def _paint(layout: Layout, cores: list[Footprint]) -> None:
         if footprint.is_exact:
             layout.painted[inside], layout.nominal[inside] = index, 0.0
         inside &= layout.nominal == 0
-        layout.nominal[inside if core is footprint else inside & layout.covers(core)] = typical
+        if core is not footprint:
+            inside &= layout.covers(core)
+        layout.nominal[inside] = typical
     for inside in map(layout.covers, layout.notches):
         layout.painted[inside], layout.nominal[inside] = NONE, 0.0
     if not layout.nominal.any():
@@ -141,6 +147,7 @@ def _paint(layout: Layout, cores: list[Footprint]) -> None:
 
 
 def _typical_conductivity(layout: Layout, index: int, inside: Bools) -> float:
+    """Give one conductivity for a region: a map's median, or a function's greatest sample."""
     region = layout.problem.regions[index]
     if not callable(region.quantity):
         values = region.to_conductivity(region.quantity, layout.metres)

@@ -1,4 +1,9 @@
-"""The shapes' outlines as chords, each with the circle or free curve that it stands for."""
+"""The shapes' outlines as chords, each with the circle or free curve that it approximates.
+
+A drawing gives only vertices, so its arcs are recovered: a run of equal chords that turn one way is
+fitted with a circle by algebraic least squares (Kåsa's fit). A chord of length L on a circle of
+radius r lies within its sagitta, L²/(8r), of the arc.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -11,16 +16,20 @@ from netgen.geometry.footprints import Footprint
 from netgen.support.arrays import NONE, Bools, Floats, Ints, Points, xy
 
 _FEWEST_CHORDS = 4  # any two chords lie on some circle
-# Readers cut an arc into equal chords, and a free curve into ones that change slowly.
+# Readers cut an arc into equal chords, and a free curve into ones that change slowly. These are
+# the relative difference, and the ratio, that are accepted between the lengths of neighbours.
 _EQUAL, _ALIKE = 1e-3, 3.0
 
 
 class Curves(NamedTuple):
-    """For each of some segments: the curve that it is a chord of.
+    """The curve that each of some segments is a chord of.
 
-    `curve` numbers the curves, and is NONE for a straight edge. A free curve has `radius` 0.
-    `sagitta` is how far the segment may be from its curve, and `doubt` how far that curve may
-    be from the one that was drawn, as when a circle was found from rounded vertices.
+    Attributes
+    ----------
+    curve : numbers the curves, and is NONE for a straight edge.
+    centre, radius : of a circle. A free curve, such as a spline, has radius 0.
+    sagitta : how far the segment may be from its curve.
+    doubt : the uncertainty in that curve's position, as when it was fitted to rounded vertices.
     """
 
     curve: Ints
@@ -31,6 +40,7 @@ class Curves(NamedTuple):
 
     @classmethod
     def straight(cls, count: int) -> "Curves":
+        """Describe this many segments that approximate no curve."""
         return cls(np.full(count, NONE), np.zeros(count, complex), *np.zeros((3, count)))
 
 
@@ -47,7 +57,7 @@ class Chords(NamedTuple):
 
     @classmethod
     def of(cls, shapes: Sequence[Footprint], tolerance: float) -> "Chords":
-        """All their segments; or none, if no footprint stands for a curve."""
+        """List the footprints' segments; or none, if no footprint approximates a curve."""
         if not any(found.chord_turn for found in shapes):
             none = np.empty(0, dtype=int)
             return cls(np.empty((0, 2), complex), none, none, Curves.straight(0))
@@ -57,16 +67,17 @@ class Chords(NamedTuple):
         each = [_on_curves(points, shapes[index], tolerance) for index, points in lines]
         curves = Curves(*map(np.concatenate, zip(*each, strict=True)))
         line = np.repeat(np.arange(len(lines)), counts)
-        curves.curve[:] += np.searchsorted(line, line) * (curves.curve != NONE)
+        is_curved = curves.curve != NONE
+        curves.curve[is_curved] += np.searchsorted(line, line[is_curved])
         return cls(ends, line, np.repeat([index for index, _ in lines], counts), curves)
 
     def take(self, index: Ints | Bools) -> "Chords":
-        """A copy of some of the chords."""
+        """Copy some of the chords."""
         curves = Curves._make(part[index] for part in self.curves)
         return Chords(self.ends[index], self.line[index], self.owner[index], curves)
 
     def redrawn(self, owner: int, geometry: BaseGeometry) -> BaseGeometry:
-        """The geometry that one footprint's chords came from, with their present vertices."""
+        """Rebuild one footprint's geometry from the present vertices of its chords."""
         own = self.take(self.owner == owner)
         lines = np.split(own.ends, np.flatnonzero(np.diff(own.line)) + 1)
         found = _with_vertices(geometry, (xy(np.append(e[:, 0], e[-1, 1])) for e in lines))
@@ -76,6 +87,7 @@ class Chords(NamedTuple):
 
 
 def _polylines(geometry: BaseGeometry) -> Iterator[Points]:
+    """Yield the vertices of each ring and line of a geometry."""
     if isinstance(geometry, shapely.LineString):
         if geometry.length:
             yield shapely.get_coordinates(shapely.remove_repeated_points(geometry)) @ [1, 1j]
@@ -88,7 +100,7 @@ def _polylines(geometry: BaseGeometry) -> Iterator[Points]:
 
 
 def _with_vertices(geometry: BaseGeometry, lines: Iterator[Floats]) -> BaseGeometry:
-    """Replace its rings and lines, in the order of `_polylines`."""
+    """Replace a geometry's rings and lines, in the order of `_polylines`."""
     if not geometry.length:
         return geometry
     if isinstance(geometry, shapely.LineString):
@@ -101,7 +113,7 @@ def _with_vertices(geometry: BaseGeometry, lines: Iterator[Floats]) -> BaseGeome
 
 
 def _on_curves(points: Points, footprint: Footprint, tolerance: float) -> Curves:
-    """For each chord of one line. A curve's number is that of one of its chords."""
+    """Find the curve of each chord of one line. A curve's number is that of one of its chords."""
     found, steps = Curves.straight(len(points) - 1), np.diff(points)
     if footprint.circle:
         found.curve[:], found.sagitta[:] = 0, footprint.sagitta
@@ -116,7 +128,8 @@ def _on_curves(points: Points, footprint: Footprint, tolerance: float) -> Curves
     is_gentle[0] &= points[0] == points[-1]
     is_smooth = is_gentle & (ratio < _ALIKE) & (ratio > 1 / _ALIKE)
     is_smooth &= np.roll(is_smooth, 1) | np.roll(is_smooth, -1)
-    bend = np.maximum(np.abs(turns) * is_smooth, np.roll(np.abs(turns) * is_smooth, -1))
+    at_start = np.where(is_smooth, np.abs(turns), 0.0)
+    bend = np.maximum(at_start, np.roll(at_start, -1))
     found.curve[bend > 0], found.sagitta[:] = 0, lengths * bend / 8
     is_even = is_gentle & (np.abs(lengths - np.roll(lengths, 1)) < _EQUAL * lengths + 2 * tolerance)
     for run in _runs(is_even, np.sign(turns)):
@@ -125,7 +138,7 @@ def _on_curves(points: Points, footprint: Footprint, tolerance: float) -> Curves
 
 
 def _runs(is_even: Bools, signs: Floats) -> list[Ints]:
-    """Chords in a row that are alike in length and turn one way, round the end of a ring too."""
+    """Group successive chords of equal length that turn one way, across a ring's end too."""
     joins = is_even & ((signs == np.roll(signs, 1)) | ~np.roll(is_even, 1))
     starts = np.flatnonzero(~joins) if not joins.all() else np.zeros(1, dtype=int)
     counts = np.diff(starts, append=starts[0] + len(joins))
@@ -137,7 +150,7 @@ def _runs(is_even: Bools, signs: Floats) -> list[Ints]:
 
 
 def _mark_circle(points: Points, run: Ints, is_gentle: Bools, slack: float, found: Curves) -> None:
-    """If the run's vertices lie on one circle, to within rounding."""
+    """Fit a circle to a run, and record it in `found` if every vertex is on it within rounding."""
     vertices = points[np.append(run, run[-1] + 1)]
     middle, size = vertices.mean(), np.abs(vertices - vertices[0]).max()
     local = (vertices - middle) / size
@@ -145,7 +158,8 @@ def _mark_circle(points: Points, run: Ints, is_gentle: Bools, slack: float, foun
     centre = middle + size * complex(*np.linalg.lstsq(terms, np.abs(local) ** 2)[0][:2])
     distances = np.abs(vertices - centre)
     radius, length = distances.mean(), abs(vertices[1] - vertices[0])
-    if (scatter := np.abs(distances - radius).max()) > slack / 2:
+    scatter = np.abs(distances - radius).max()
+    if scatter > slack / 2:
         return
     sagitta, chords = length**2 / (8 * radius), list(run)
     # Another shape may have cut the chord at either end short.

@@ -27,27 +27,32 @@ _MOST_ROUNDS = 50
 def conforming(
     shapes: Sequence[Footprint], chords: Chords, tolerance: float
 ) -> tuple[list[Footprint], Chords, list[tuple[complex, float]]]:
-    """The footprints and their chords, refined; and each gap within tolerance, with its width."""
-    gaps: list[tuple[complex, float]] = []
+    """Refine the footprints' chords until they have the topology of their circles.
+
+    Returns the new footprints and chords, and the place and width of each slit between two curves
+    that is within tolerance and so is closed.
+    """
+    slits: list[tuple[complex, float]] = []
     changed: set[int] = set()
     if chords.curves.radius.any():
         _share_circles(chords, tolerance)
     for attempt in range(_MOST_ROUNDS):
-        if not (is_arc := _is_arc(chords, tolerance)).any():
+        is_arc = _is_arc(chords, tolerance)
+        if not is_arc.any():
             break
         arc, other = _close_chords(chords, is_arc, tolerance)
         if not len(arc):
             break
         # The vertices within an arc may yet be cleared, so at first only the others count.
         is_corner = ~_are_within_arcs(chords, is_arc)
-        counts = is_corner | (attempt > 0)
+        is_counted = is_corner | (attempt > 0)
         points, clearances, closed = _contacts(chords, is_arc, is_corner, arc, other, tolerance)
-        feet, radii = _projections(chords, arc, other, counts, tolerance)
+        feet, radii = _projections(chords, arc, other, is_counted, tolerance)
         points = np.append(points, feet)
-        clearances = np.append(clearances, _parting(0.0, 1 / radii, _APART * tolerance))
+        clearances = np.append(clearances, _separation_distance(0.0, 1 / radii, _APART * tolerance))
         if attempt == 0:
-            gaps = closed
-            is_cleared = _near(chords, ~is_corner[:, 0], points, clearances, tolerance)
+            slits = closed
+            is_cleared = _too_near(chords, ~is_corner[:, 0], points, clearances, tolerance)
             changed.update(chords.owner[is_cleared].tolist())
             chords = _without_vertices(chords, is_cleared)
         chords, owners = _with_vertices(chords, points, tolerance)
@@ -61,11 +66,11 @@ def conforming(
         if found.circle:
             sagitta = _sagittas(chords.take(chords.owner == index)).max()
             result[index] = replace(result[index], sagitta=float(sagitta))
-    return result, chords, gaps
+    return result, chords, slits
 
 
 def _share_circles(chords: Chords, tolerance: float) -> None:
-    """In place. A segment that repeats a circle's chord must follow it when that is refined."""
+    """Give a circle, in place, to each segment that repeats one of its chords."""
     pairs = close_pairs(xy(chords.ends.mean(axis=1)), tolerance)
     source, target = np.concatenate([pairs, pairs[:, ::-1]]).T
     steps = np.diff(chords.ends)[:, 0]
@@ -77,17 +82,18 @@ def _share_circles(chords: Chords, tolerance: float) -> None:
 
 
 def _depths(chords: Chords, chord: Ints, points: Points) -> Floats:
-    """How far each point is inside its chord's circle."""
+    """Measure how far each point is inside its chord's circle."""
     return np.asarray(chords.curves.radius[chord] - np.abs(points - chords.curves.centre[chord]))
 
 
 def _local(chords: Chords, chord: Ints, points: Points) -> Points:
-    """Each point from its chord's start, in that chord's lengths: along it, and to its left."""
+    """Map each point to its chord's frame, where that chord runs from 0 to 1 on the real axis."""
     start, end = chords.ends[chord, 0], chords.ends[chord, 1]
     return np.asarray((points - start) / (end - start))
 
 
 def _onto_circles(chords: Chords, chord: Ints, points: Points) -> Points:
+    """Project each point radially onto its chord's circle."""
     centre = chords.curves.centre[chord]
     return np.asarray(centre + chords.curves.radius[chord] * np.exp(1j * np.angle(points - centre)))
 
@@ -102,28 +108,28 @@ def _sagittas(chords: Chords) -> Floats:
 
 
 def _is_arc(chords: Chords, tolerance: float) -> Bools:
-    """The chords with both ends on a circle that is large enough to resolve."""
+    """Mark the chords with both ends on a circle that is large enough to resolve."""
     depths = _depths(chords, np.arange(len(chords.ends))[:, None], chords.ends)
     is_resolved = chords.curves.radius * _MOST_CLEARED**2 > tolerance
     return np.asarray(is_resolved & (np.abs(depths) <= tolerance).all(axis=1))
 
 
 def _following(chords: Chords) -> Ints:
-    """The next chord along each one's ring or line; NONE at the end of a line."""
+    """Give the next chord along each one's ring or line; NONE at the end of a line."""
     first = np.searchsorted(chords.line, chords.line)
     wrapped = np.where(chords.ends[first, 0] == chords.ends[:, 1], first, NONE)
     return np.where(np.diff(chords.line, append=NONE) != 0, wrapped, np.arange(len(first)) + 1)
 
 
 def _are_within_arcs(chords: Chords, is_arc: Bools) -> Bools:
-    """(n, 2): the ends at which a chord's own circle goes on."""
+    """Mark the ends, (n, 2), at which a chord's own circle continues."""
     after, curve = _following(chords), chords.curves.curve
     goes_on = (after != NONE) & is_arc & is_arc[after] & (curve == curve[after])
     return np.column_stack([np.isin(np.arange(len(after)), after[goes_on]), goes_on])
 
 
 def _close_chords(chords: Chords, is_arc: Bools, tolerance: float) -> tuple[Ints, Ints]:
-    """Each arc's chord, with each chord of anything else that the arc may come close to."""
+    """Pair each arc's chord with every chord of another curve that the arc may come close to."""
     arcs, straight = np.flatnonzero(is_arc), np.flatnonzero(~is_arc)
     reach = _sagittas(chords)[arcs] + _APART * tolerance
     corners = np.sort(xy(chords.ends[arcs]), axis=1) + np.multiply.outer(reach, [[-1], [1]])
@@ -146,18 +152,18 @@ def _close_chords(chords: Chords, is_arc: Bools, tolerance: float) -> tuple[Ints
     return arc[is_kept], other[is_kept]
 
 
-def _parting(angle: Floats | float, curvature: Floats, width: float) -> Floats:
-    """The distance in which curves that meet at this angle and relative curvature part so far."""
+def _separation_distance(angle: Floats | float, curvature: Floats, width: float) -> Floats:
+    """Solve angle·s + curvature·s²/2 = width: how far two meeting curves run to part so far."""
     return np.asarray(2 * width / (angle + np.sqrt(angle**2 + 2 * curvature * width) + 1e-300))
 
 
 def _contacts(
     chords: Chords, is_arc: Bools, is_corner: Bools, arc: Ints, other: Ints, tolerance: float
 ) -> tuple[Points, Floats, list[tuple[complex, float]]]:
-    """The points where arcs cross, or come closest to, the curves of the other chords.
+    """Find the points where arcs cross, or come closest to, the curves of the other chords.
 
-    With them come the distance from each within which the two curves are too close to tell apart,
-    and the gaps that are within tolerance.
+    Also returns the distance from each point within which the two curves are too close to tell
+    apart, and the slits that are within tolerance.
     """
     centre, radius = chords.curves.centre, chords.curves.radius
     is_kept = ~is_arc[other] | (np.abs(centre[other] - centre[arc]) > tolerance)
@@ -169,34 +175,35 @@ def _contacts(
     radical = (apart**2 + (own - radius[other]) * (own + radius[other])) / (2 * apart)
     offset = np.where(is_round, radical, ((start - centre[arc]) / normal).real)
     closest = centre[arc] + normal * np.copysign(own, offset)
-    gap = np.abs(np.where(is_round, _depths(chords, other, closest), np.abs(offset) - own))
+    distance = np.abs(np.where(is_round, _depths(chords, other, closest), np.abs(offset) - own))
     half = np.sqrt(((own - offset) * (own + offset)).clip(min=0))
-    crosses = (half > 0) & (gap > tolerance) & (~is_round | (arc < other))
+    crosses = (half > 0) & (distance > tolerance) & (~is_round | (arc < other))
     points = np.array([closest, *(centre[arc] + normal * (offset + s * half) for s in (1j, -1j))])
     theirs = np.where(is_round, points - centre[other], normal)
     turn = np.exp(1j * np.angle(theirs * (points - centre[arc]).conj()))
     bend = np.divide(np.sign(turn.real), radius[other], out=np.zeros(turn.shape), where=is_round)
     angle, curvature = np.abs(turn.imag), np.abs(1 / own - bend)
     is_found = np.array([np.ones_like(crosses), crosses, crosses])
+    unresolved = _separation_distance(angle, curvature, tolerance)
     for chord in (arc, other):
         # An arc's ends are slanted to its chord, hence the margin.
-        is_found &= np.abs(_local(chords, chord, points) - 0.5) <= 0.5 + 0.01 * is_arc[chord]
+        reach = np.where(is_arc[chord], 0.51, 0.5)
+        is_found &= np.abs(_local(chords, chord, points) - 0.5) <= reach
         # A corner that is on both curves, as far as can be told, is the contact.
         for side in (0, 1):
-            is_same = np.abs(points - chords.ends[chord, side]) < _parting(
-                angle, curvature, tolerance
-            )
+            is_same = np.abs(points - chords.ends[chord, side]) < unresolved
             is_found &= ~(is_same & is_corner[chord, side])
-    is_closed = is_found[0] & (half == 0) & (gap <= tolerance)
-    closed = list(zip(closest[is_closed].tolist(), gap[is_closed].tolist(), strict=True))
-    return points[is_found], _parting(angle, curvature, _APART * tolerance)[is_found], closed
+    is_closed = is_found[0] & (half == 0) & (distance <= tolerance)
+    closed = list(zip(closest[is_closed].tolist(), distance[is_closed].tolist(), strict=True))
+    clearances = _separation_distance(angle, curvature, _APART * tolerance)
+    return points[is_found], clearances[is_found], closed
 
 
 def _projections(
-    chords: Chords, arc: Ints, other: Ints, counts: Bools, tolerance: float
+    chords: Chords, arc: Ints, other: Ints, is_counted: Bools, tolerance: float
 ) -> tuple[Points, Floats]:
-    """The points of arcs opposite the vertices that their chords would cut off, and their radii."""
-    pair, side = np.nonzero(counts[other])
+    """Project onto arcs the vertices that their chords would cut off. Also give the radii."""
+    pair, side = np.nonzero(is_counted[other])
     arc, vertex = arc[pair], chords.ends[other[pair], side]
     depth, foot = _depths(chords, arc, vertex), _onto_circles(chords, arc, vertex)
     is_found = (depth >= -tolerance) & (depth <= _sagittas(chords)[arc] + _APART * tolerance)
@@ -204,10 +211,10 @@ def _projections(
     return foot[is_found], chords.curves.radius[arc[is_found]]
 
 
-def _near(
+def _too_near(
     chords: Chords, chosen: Bools, points: Points, clearances: Floats, tolerance: float
 ) -> Bools:
-    """The chosen chords that start too near one of the points on their circle.
+    """Mark the chosen chords that start too near one of the points on their circle.
 
     Snapping would join such a vertex to the other curve, and turn a point of contact into a line.
     """
@@ -224,7 +231,7 @@ def _near(
 
 
 def _without_vertices(chords: Chords, is_dropped: Bools) -> Chords:
-    """Without the starts of some chords, each of which the chord before it takes over."""
+    """Remove the starting vertices of some chords, by extending the chord before each."""
     after = _following(chords)
     last = np.flatnonzero(~is_dropped)
     while (moves := (after[last] != NONE) & is_dropped[after[last]]).any():
@@ -235,7 +242,7 @@ def _without_vertices(chords: Chords, is_dropped: Bools) -> Chords:
 
 
 def _with_vertices(chords: Chords, points: Points, tolerance: float) -> tuple[Chords, Ints]:
-    """With each arc cut at the points that lie on it; and the owners of those that were cut."""
+    """Split each arc at the points that lie on it. Also give the owners of the split arcs."""
     arcs = np.flatnonzero(_is_arc(chords, tolerance))
     start, end = chords.ends[arcs].T
     near, point = in_boxes(xy(points), start, end, _sagittas(chords).max() + tolerance)

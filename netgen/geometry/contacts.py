@@ -1,4 +1,4 @@
-"""Where each terminal truly meets the conductor."""
+"""The faces, segments and plates of the conductor that each terminal lies on."""
 
 from collections.abc import Sequence
 
@@ -14,12 +14,15 @@ from netgen.model.shapes import Side, Sphere
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.errors import InputError, blame
 
-# A line this near the conductor, against its own length, was probably meant to lie on it.
+# A line within this fraction of its length from the conductor was probably meant to lie on it.
 _NEAR_MISS = 2e-3
 
 
 def place_terminals(layout: Layout) -> None:
-    """Fill in the layout's terminals, the later over the earlier; refuse stray ones."""
+    """Fill in the layout's tables of terminals, each over the earlier, and refuse stray ones.
+
+    Terminals with a contact resistance are placed afterwards, by `place_films`.
+    """
     plane = layout.plane
     layout.owner = np.full(layout.nominal.shape, NONE, dtype=np.int32)
     layout.contact = np.full((len(layout.nominal), len(plane.segments)), NONE, dtype=np.int32)
@@ -31,14 +34,14 @@ def place_terminals(layout: Layout) -> None:
             continue
         with blame(f"terminal {entry.name!r}"):
             if is_pin(layout, index):
-                _place_pin(layout, index)
+                _place_point_contact(layout, index)
                 continue
-            faces, segments, plates = meeting(layout, index)
+            faces, segments, plates = contact_of(layout, index)
         layout.owner[faces], layout.contact[segments], layout.plate[plates] = index, index, index
-        reached.setdefault(entry.name, set()).update(
-            vertices_reached(layout, segments, plates).tolist()
-        )
-    if names := list(dict.fromkeys(repr(layout.problem.terminals[i].name) for i in layout.pins)):
+        vertices = vertices_reached(layout, segments, plates)
+        reached.setdefault(entry.name, set()).update(vertices.tolist())
+    names = list(dict.fromkeys(repr(layout.problem.terminals[i].name) for i in layout.pins))
+    if names:
         which = f"terminal {names[0]}" if len(names) == 1 else f"each of {', '.join(names)}"
         layout.warnings.append(
             f"{which} is a contact of no size, whose resistance grows without limit as the step "
@@ -48,8 +51,8 @@ def place_terminals(layout: Layout) -> None:
     require_uncovered(layout)
 
 
-def meeting(layout: Layout, index: int) -> tuple[Bools, Bools, Bools]:
-    """The conductor's faces, segments and plates that a terminal entry lies on."""
+def contact_of(layout: Layout, index: int) -> tuple[Bools, Bools, Bools]:
+    """Mark the conductor's faces, segments and plates that a terminal entry lies on."""
     entry = layout.problem.terminals[index]
     if isinstance(entry.shape, Side):
         found = _on_side(layout, entry.shape, entry.on)
@@ -64,18 +67,22 @@ def meeting(layout: Layout, index: int) -> tuple[Bools, Bools, Bools]:
 
 
 def pin_points(layout: Layout, index: int, spacing: float) -> Floats:
+    """Sample a point contact, which in a solid may be a line, at about this spacing."""
     footprint = layout.pins[index]
     flat = shapely.get_coordinates(shapely.segmentize(footprint.geometry, spacing))
     if layout.dimensions == 2:
         return flat
-    heights = np.linspace(
-        footprint.z0, footprint.z1, int((footprint.z1 - footprint.z0) / spacing) + 2
-    )
+    count = int((footprint.z1 - footprint.z0) / spacing) + 2
+    heights = np.linspace(footprint.z0, footprint.z1, count)
     return np.column_stack([flat.repeat(len(heights), axis=0), np.tile(heights, len(flat))])
 
 
 def contact_centre(layout: Layout, name: str) -> Floats:
-    """Half way along a line, else the centroid; on the axis for a contact that reaches it."""
+    """Find the point where a uniform contact's voltage is read.
+
+    That is half way along a line, or else the centroid; and on the axis for a contact that reaches
+    it.
+    """
     plane = layout.plane
     entries = [i for i, entry in enumerate(layout.problem.terminals) if entry.name == name]
     if any(i in layout.pins or not layout.terminals[i].is_exact for i in entries):
@@ -105,13 +112,16 @@ def contact_centre(layout: Layout, name: str) -> Floats:
 
 
 def require_on_conductor(layout: Layout, points: Floats, names: Sequence[str]) -> None:
+    """Raise InputError, by its name, for the first point that is off the conductor."""
     is_on = on_conductor(layout, points)
-    for point, name in zip(points[~is_on], np.array(names)[~is_on], strict=True):
-        where = layout.layers.place(point)
+    if not is_on.all():
+        first = int(is_on.argmin())
+        name, where = names[first], layout.layers.place(points[first])
         raise InputError(f"{name} at {where} is not on the conductor; move it onto it")
 
 
 def on_conductor(layout: Layout, points: Floats) -> Bools:
+    """Tell which points lie in the conductor or on its boundary."""
     is_on = lie_on(layout, points, layout.nominal > 0)
     if layout.maps or layout.spheres:  # their holes are not in the arrangement
         is_on &= conducts_near(layout, points)
@@ -119,27 +129,26 @@ def on_conductor(layout: Layout, points: Floats) -> Bools:
 
 
 def lie_on(layout: Layout, points: Floats, chosen: Bools) -> Bools:
-    """Whether points lie on the `chosen` (slabs, faces), or on their edges."""
+    """Tell which points lie on the `chosen` (slabs, faces), or on their edges."""
     reach = layout.slack
-    point, face = layout.plane.face_tree.query(
-        shapely.points(points[:, :2]), "dwithin", distance=reach
-    )
+    in_plan = shapely.points(points[:, :2])
+    point, face = layout.plane.face_tree.query(in_plan, "dwithin", distance=reach)
     conducts = chosen[:, face]
     if layout.dimensions == 3:
         height = points[point, 2]
-        conducts &= (height >= layout.levels[:-1, None] - reach) & (
-            height <= layout.levels[1:, None] + reach
-        )
+        conducts &= height >= layout.levels[:-1, None] - reach
+        conducts &= height <= layout.levels[1:, None] + reach
     return np.isin(np.arange(len(points)), point[conducts.any(axis=0)])
 
 
 def is_pin(layout: Layout, index: int) -> bool:
+    """Tell whether a terminal entry is a point contact: a point, or a line in a solid."""
     found = layout.terminals[index]
     has_no_size = found.geometry.length == 0 or (found.geometry.area == 0 and found.z0 == found.z1)
     return has_no_size and not isinstance(layout.problem.terminals[index].shape, Side)
 
 
-def _place_pin(layout: Layout, index: int) -> None:
+def _place_point_contact(layout: Layout, index: int) -> None:
     layout.pins[index] = layout.terminals[index]
     points = pin_points(layout, index, np.ptp(layout.bounds) / 100)
     if not on_conductor(layout, points).all():
@@ -147,12 +156,13 @@ def _place_pin(layout: Layout, index: int) -> None:
 
 
 def between_slabs(values: Bools) -> tuple[Bools, Bools]:
-    """For each level, the values in the slabs below and above it."""
+    """Give, for each level, the values in the slab below it and in the slab above it."""
     padded = np.pad(values, ((1, 1), (0, 0)))
     return padded[:-1], padded[1:]
 
 
 def _on_side(layout: Layout, side: Side, on: str | None) -> tuple[Bools, Bools, Bools]:
+    """Mark what a terminal on a side of the conductor's bounding box lies on."""
     axis, position = side_position(layout, side, on)
     conducts = (layout.nominal > 0) & layout.on_layer(on)
     for region, footprint in zip(layout.problem.regions, layout.regions, strict=True):
@@ -169,6 +179,7 @@ def _on_side(layout: Layout, side: Side, on: str | None) -> tuple[Bools, Bools, 
 
 
 def _on_shape(layout: Layout, footprint: Footprint, name: str) -> tuple[Bools, Bools, Bools]:
+    """Mark what a terminal with a footprint lies on."""
     plane, conducts = layout.plane, layout.nominal > 0
     along = plane.segments_on(footprint.geometry) & layout.slabs_in(footprint)[:, None]
     segments, near = along.copy(), np.flatnonzero(along.any(axis=0))
@@ -180,13 +191,13 @@ def _on_shape(layout: Layout, footprint: Footprint, name: str) -> tuple[Bools, B
         plates = np.outer(at_end, plane.faces_in(footprint.geometry))
         plates &= np.logical_or(*between_slabs(conducts))
     if footprint.geometry.area == 0 and segments.any():
-        _warn_of_near_miss(
-            layout, name, np.asarray(along.any(axis=0) & ~segments.any(axis=0)), footprint
-        )
+        is_off = np.asarray(along.any(axis=0) & ~segments.any(axis=0))
+        _warn_of_near_miss(layout, name, is_off, footprint)
     return layout.covers(footprint) & conducts, off_axis(layout, segments), plates
 
 
 def off_axis(layout: Layout, segments: Bools) -> Bools:
+    """Drop the segments on the axis of symmetry, which have no area; refuse if none is left."""
     if layout.problem.kind != "axisymmetric":
         return segments
     plane = layout.plane
@@ -202,16 +213,16 @@ def _warn_of_near_miss(layout: Layout, name: str, off: Bools, footprint: Footpri
         midpoints = plane.vertices[plane.segments[off]].mean(axis=1)
         conductor = shapely.STRtree(plane.faces_of(layout.nominal > 0))
         near = conductor.query(shapely.points(midpoints), "dwithin", distance=_NEAR_MISS * length)
-        share = plane.lengths[off][np.unique(near[0])].sum() / length
-        if share > 10 * _NEAR_MISS:
+        fraction = plane.lengths[off][np.unique(near[0])].sum() / length
+        if fraction > 10 * _NEAR_MISS:
             layout.warnings.append(
-                f"{share:.0%} of terminal {name!r} runs just outside the conductor and makes "
+                f"{fraction:.0%} of terminal {name!r} runs just outside the conductor and makes "
                 "no contact; if it is meant to lie on the edge, give it the edge's coordinates"
             )
 
 
 def vertices_reached(layout: Layout, segments: Bools, plates: Bools) -> Ints:
-    """A number for each vertex, at each level, that a contact reaches."""
+    """List the vertices that a contact reaches, numbered separately at each level."""
     plane = layout.plane
     reach = np.logical_or(*between_slabs(segments))
     if plates.any():

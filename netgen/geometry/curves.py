@@ -15,7 +15,7 @@ _SNAPPED = 3.0
 
 
 def curves_of(layout: Layout) -> Curves:
-    """The curve of each segment of the layout's arrangement."""
+    """Find the curve that each segment of the layout's arrangement is a chord of."""
     plane, result = layout.plane, Curves.straight(len(layout.plane.segments))
     chords = layout.chords.take(layout.chords.curves.curve != NONE)
     chord, segment = plane.segments_along(chords.ends)
@@ -29,7 +29,7 @@ def curves_of(layout: Layout) -> Curves:
     for notch in layout.notches:
         result.doubt[plane.segments_on(notch.geometry)] = notch.sagitta
     if layout.resolution:  # rounding can make shapes cross that were meant to touch
-        crowded = _crowded(plane, result.sagitta * (result.radius > 0))
+        crowded = _crowded(plane, np.where(result.radius > 0, result.sagitta, 0.0))
         result.curve[crowded] = len(layout.chords.ends) + np.arange(len(crowded))
         result.radius[crowded], result.doubt[crowded] = 0.0, 0.0
     is_snapped = (plane.lengths <= _SNAPPED * plane.tolerance) & (result.radius == 0)
@@ -38,7 +38,7 @@ def curves_of(layout: Layout) -> Curves:
 
 
 def _crowded(plane: Arrangement, sagitta: Floats) -> Ints:
-    """The chords so near another outline that their arcs might cross it, which stay straight."""
+    """Find the chords whose arcs might cross a nearby outline, and so must stay straight."""
     if not sagitta.any():
         return np.empty(0, dtype=int)
     points, reach = plane.vertices @ [1, 1j], np.zeros(len(plane.vertices))

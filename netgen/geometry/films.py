@@ -1,8 +1,12 @@
-"""Where each contact resistance lies. It covers the conductor, and replaces none of it."""
+"""The placing of contact resistances, which are Robin boundaries: J·n = h·(u - U).
+
+Here h is the contact's conductance for a unit of area, and U the terminal's voltage. Such a contact
+covers the conductor, and replaces none of it.
+"""
 
 import numpy as np
 
-from netgen.geometry.contacts import between_slabs, is_pin, meeting, off_axis, vertices_reached
+from netgen.geometry.contacts import between_slabs, contact_of, is_pin, off_axis, vertices_reached
 from netgen.geometry.layout import Film, Layout
 from netgen.model.parts import contact_resistance
 from netgen.support.arrays import NONE, Bools, Ints
@@ -10,48 +14,56 @@ from netgen.support.errors import InputError, blame
 
 
 def place_films(layout: Layout) -> None:
-    """An edge, or a face of a solid, has one terminal: an ideal one, or else the latest."""
-    is_held = layout.is_ideal[layout.owner]
-    is_open = (layout.nominal > 0) & ~is_held
+    """Fill in the layout's Robin contacts.
+
+    An edge, or a face of a solid, has only one terminal: an ideal one, or else the latest.
+    """
+    is_ideal = layout.is_ideal[layout.owner]
+    is_open = (layout.nominal > 0) & ~is_ideal
     free_segments = (layout.contact == NONE) & is_open[:, layout.plane.beside].any(axis=2)
     free_plates = (layout.plate == NONE) & np.logical_or(*between_slabs(is_open))
     surfaces: dict[int, Ints] = {}
     for index, entry in enumerate(layout.problem.terminals):
-        if not (resistance := contact_resistance(entry)):
+        resistance = contact_resistance(entry)
+        if not resistance:
             continue
         with blame(f"terminal {entry.name!r}"):
             if is_pin(layout, index):
                 raise InputError("a contact resistance is spread over an area, so give it a size")
-            siemens, footprint = layout.metres**2 / resistance, layout.terminals[index]
+            conductance, footprint = layout.metres**2 / resistance, layout.terminals[index]
             if layout.problem.kind == "planar" and footprint.geometry.area:
                 faces = (
-                    meeting(layout, index)[0] if footprint.is_exact else layout.covers(footprint)
+                    contact_of(layout, index)[0] if footprint.is_exact else layout.covers(footprint)
                 )
                 if faces.any():
-                    layout.films[index] = Film(siemens, faces[0] & (layout.nominal[0] > 0))
+                    layout.films[index] = Film(conductance, faces[0] & (layout.nominal[0] > 0))
                     continue
             segments, plates = _surface(layout, index)
             segments, plates = segments & free_segments, plates & free_plates
             layout.contact[segments], layout.plate[plates] = index, index
             surfaces[index] = np.flatnonzero(np.append(segments, plates))
             if layout.problem.kind == "planar":
-                siemens *= _thickness(layout, segments[0], entry.on)
-            layout.films[index] = Film(siemens)
+                conductance *= _thickness(layout, segments[0], entry.on)
+            layout.films[index] = Film(conductance)
     _require_uncovered(layout)
     layout.warnings += _covered_warnings(layout, surfaces)
 
 
 def transfer_length(layout: Layout, index: int) -> float:
-    """The least distance over which the current crosses a contact resistance."""
-    film, sigmas = layout.films[index], layout.in_siemens(layout.nominal, layout.owner)
-    if film.faces is None:
-        return (
-            float(sigmas[sigmas > 0].min(initial=np.inf) / film.siemens) if film.siemens else np.inf
-        )
-    return float(np.sqrt(sigmas[(sigmas > 0) & film.faces].min(initial=np.inf) / film.siemens))
+    """Give the least distance over which the current crosses a contact resistance.
+
+    That is √(σ/h) on a sheet's area, with σ the sheet conductance, and σ/h on a boundary.
+    """
+    robin, sigmas = layout.films[index], layout.in_siemens(layout.nominal, layout.owner)
+    if robin.faces is not None:
+        least = sigmas[(sigmas > 0) & robin.faces].min(initial=np.inf)
+        return float(np.sqrt(least / robin.siemens))
+    least = sigmas[sigmas > 0].min(initial=np.inf)
+    return float(least / robin.siemens) if robin.siemens else np.inf
 
 
 def meets_another(layout: Layout, index: int) -> bool:
+    """Tell whether a terminal entry shares a vertex with a terminal of another name."""
     entries = layout.problem.terminals
     others = [i for i, entry in enumerate(entries) if entry.name != entries[index].name]
     own, theirs = (
@@ -62,10 +74,10 @@ def meets_another(layout: Layout, index: int) -> bool:
 
 
 def _surface(layout: Layout, index: int) -> tuple[Bools, Bools]:
-    """The segments and plates that a line or face lies on, or that are exposed within a bulk."""
+    """Mark the segments and plates that a line or face lies on, or a volume's exposed ones."""
     if not layout.terminals[index].is_exact:
         raise InputError("a mask or sphere can have a contact resistance only on a sheet's area")
-    faces, segments, plates = meeting(layout, index)
+    faces, segments, plates = contact_of(layout, index)
     if not faces.any():
         return segments, plates
     if layout.maps or layout.spheres:
@@ -87,7 +99,7 @@ def _surface(layout: Layout, index: int) -> tuple[Bools, Bools]:
 
 
 def _thickness(layout: Layout, segments: Bools, on: str | None) -> float:
-    """Of a sheet along some of its edges, in the problem's units."""
+    """Give a sheet's thickness along some of its edges, in the problem's units."""
     regions, faces = layout.problem.regions, layout.plane.beside[segments].ravel()
     beside = set(layout.painted[0, faces[layout.nominal[0, faces] > 0]].tolist()) - {NONE}
     beside |= {
@@ -108,22 +120,24 @@ def _thickness(layout: Layout, segments: Bools, on: str | None) -> float:
 
 
 def _require_uncovered(layout: Layout) -> None:
+    """Refuse a terminal whose Robin contacts are all hidden by other terminals."""
     entries = layout.problem.terminals
-    shown = {*np.unique(layout.contact), *np.unique(layout.plate)}
-    shown |= {
-        i for i in range(len(entries)) if i not in layout.films or layout.films[i].faces is not None
-    }
-    for name in {entry.name for entry in entries} - {entries[i].name for i in shown - {NONE}}:
+    on_boundary = {index for index, robin in layout.films.items() if robin.faces is None}
+    hidden = on_boundary - {*np.unique(layout.contact), *np.unique(layout.plate)}
+    visible = {entry.name for index, entry in enumerate(entries) if index not in hidden}
+    name = next((entry.name for entry in entries if entry.name not in visible), None)
+    if name is not None:
         raise InputError(
             f"other terminals cover all of terminal {name!r}; move it, or give them one name"
         )
 
 
 def _covered_warnings(layout: Layout, surfaces: dict[int, Ints]) -> list[str]:
-    """`surfaces` has each entry's place among the segments and then the plates.
+    """Warn of Robin contacts that other terminals cover, wholly or in part.
 
-    A later entry that lies wholly within an earlier one is the usual way to make an exception to
-    it, so that gets no warning while some of the earlier one is left.
+    `surfaces` has each entry's indices among the segments and then the plates. A later entry that
+    lies wholly within an earlier one is the usual way to make an exception to it, so that gets no
+    warning while some of the earlier one is left.
     """
     entries, owners = layout.problem.terminals, np.append(layout.contact, layout.plate)
     kinds = [(entry.name, contact_resistance(entry)) for entry in entries]

@@ -1,4 +1,7 @@
-"""Dropping the pieces of conductor that touch no terminal, such as lettering on a board."""
+"""Removal of floating pieces of conductor, such as a board's lettering, which touch no terminal.
+
+The pieces are the connected components of the conducting faces, joined by shared sides and vias.
+"""
 
 from dataclasses import replace
 
@@ -11,10 +14,13 @@ from netgen.support.connectivity import connected_components
 
 
 def without_floating_pieces(layout: Layout) -> Layout:
-    """They carry no current, so they must neither shape a grid nor get one refused."""
+    """Return the layout with its floating pieces moved out of the tables and into `floating`.
+
+    They carry no current, so they must neither shape a grid nor get one refused.
+    """
     conducts, piece = layout.nominal > 0, _components(layout)
     is_dropped = conducts & ~np.isin(piece, piece[conducts & _may_reach_a_terminal(layout)])
-    layout.warnings += _dead_ends(layout, is_dropped[0])
+    layout.warnings += _dead_end_warnings(layout, is_dropped[0])
     if not is_dropped.any():
         return layout
     slab, face = np.nonzero(is_dropped)
@@ -25,9 +31,8 @@ def without_floating_pieces(layout: Layout) -> Layout:
         for probe in layout.problem.probes
         if not lie_on(layout, np.array([probe.point]), conducts & ~is_dropped)[0]
     ]
-    floating = Floating(
-        list(points[:, : layout.dimensions]), list(layout.plane.faces_of(is_dropped)), probes
-    )
+    polygons = list(layout.plane.faces_of(is_dropped))
+    floating = Floating(list(points[:, : layout.dimensions]), polygons, probes)
     painted = np.where(is_dropped, NONE, layout.painted)
     nominal = np.where(is_dropped, 0.0, layout.nominal)
     # A level that only a dropped piece needed goes with it.
@@ -35,10 +40,8 @@ def without_floating_pieces(layout: Layout) -> Layout:
     is_level[[0, -1]] = True
     for table in (np.where(nominal > 0, painted, NONE), layout.owner, layout.contact):
         is_level[1:-1] |= (table[1:] != table[:-1]).any(axis=1)
-    kept, is_slab = (
-        replace(layout, levels=layout.levels[is_level], floating=floating),
-        is_level[:-1],
-    )
+    kept = replace(layout, levels=layout.levels[is_level], floating=floating)
+    is_slab = is_level[:-1]
     kept.painted, kept.nominal = painted[is_slab], nominal[is_slab]
     kept.owner, kept.contact = layout.owner[is_slab], layout.contact[is_slab]
     kept.plate, kept.vias = layout.plate[is_level], layout.vias.without(is_dropped[0])
@@ -46,25 +49,22 @@ def without_floating_pieces(layout: Layout) -> Layout:
 
 
 def has_no_field(layout: Layout) -> bool:
-    """Whether a flat layout is all ideal conductor, or joins no two of its terminals."""
+    """Tell whether a flat layout is all perfect conductor, or joins no two of its terminals."""
     conducts = layout.nominal[0] > 0
     if np.isinf(layout.effective[0, conducts]).all():
         return True
-    held = np.flatnonzero(layout.contact[0] != NONE)
-    face = np.append(np.arange(len(conducts)), layout.plane.beside[held])
-    entry = np.append(layout.owner[0], layout.contact[0, held].repeat(2))
-    names = np.unique(
-        [terminal.name for terminal in layout.problem.terminals], return_inverse=True
-    )[1]
+    on_contact = np.flatnonzero(layout.contact[0] != NONE)
+    face = np.append(np.arange(len(conducts)), layout.plane.beside[on_contact])
+    entry = np.append(layout.owner[0], layout.contact[0, on_contact].repeat(2))
+    _, terminal = np.unique([t.name for t in layout.problem.terminals], return_inverse=True)
     is_met = conducts[face] & (entry != NONE)
-    meetings = np.unique(
-        np.column_stack([_components(layout)[0, face[is_met]], names[entry[is_met]]]), axis=0
-    )
-    return len(np.unique(meetings[:, 0])) == len(meetings)
+    piece = _components(layout)[0, face[is_met]]
+    meetings = np.unique(np.column_stack([piece, terminal[entry[is_met]]]), axis=0)
+    return len(np.unique(piece)) == len(meetings)
 
 
 def _components(layout: Layout) -> Ints:
-    """(slabs, faces): equal where conducting faces are joined through their sides."""
+    """Label the connected pieces of conductor, as (slabs, faces)."""
     conducts = layout.nominal > 0
     number = np.arange(conducts.size).reshape(conducts.shape)
     beside = layout.plane.beside
@@ -74,29 +74,29 @@ def _components(layout: Layout) -> Ints:
     return connected_components(links, conducts.size).reshape(conducts.shape)
 
 
-def _dead_ends(layout: Layout, is_dropped: Bools) -> list[str]:
-    """A via that meets nothing on one of its layers was probably meant to."""
+def _dead_end_warnings(layout: Layout, is_dropped: Bools) -> list[str]:
+    """Warn of a via that meets nothing on one of its layers, which is probably a mistake."""
     vias, beside = layout.vias, layout.plane.beside
     is_sheet = (layout.nominal[0] > 0) & ~vias.is_bare
     meets = is_sheet | is_dropped
     meets[beside[is_sheet[beside].any(axis=1) | (layout.contact[0] != NONE)]] = True
     is_lone = np.bincount(vias.ends.ravel())[vias.ends] == 1
     via, end = np.nonzero(is_lone & ~np.isin(vias.ends, vias.landing[meets]))
-    others = f"; the same holds for {len(via) - 1} more vias" * (len(via) > 1)
-    return [
-        f"{vias.names[first]!r} meets no conductor at "
-        f"{layout.layers.place(vias.points[first, end[0]])}, so carries no current{others}"
-        for first in via[:1]
-    ]
+    if not len(via):
+        return []
+    name, where = vias.names[via[0]], layout.layers.place(vias.points[via[0], end[0]])
+    others = f"; the same holds for {len(via) - 1} more vias" if len(via) > 1 else ""
+    return [f"{name!r} meets no conductor at {where}, so carries no current{others}"]
 
 
 def _may_reach_a_terminal(layout: Layout) -> Bools:
-    """(slabs, faces). Maps and spheres are known here by their boxes alone, so get the doubt."""
+    """Mark the (slabs, faces) that may touch a terminal, and all in a map's or sphere's box."""
     reaches = (layout.owner != NONE) | (layout.plate[:-1] != NONE) | (layout.plate[1:] != NONE)
     slab, segment = np.nonzero(layout.contact != NONE)
     reaches[slab[:, None], layout.plane.beside[segment]] = True
-    for film in layout.films.values():
-        reaches |= False if film.faces is None else film.faces
+    for robin in layout.films.values():
+        if robin.faces is not None:
+            reaches |= robin.faces
     inexact = [found for found in (*layout.regions, *layout.terminals) if not found.is_exact]
     reach = layout.slack
     for found in (*inexact, *layout.pins.values()):

@@ -8,31 +8,27 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from netgen.model.shapes import (
-    Arc,
-    Circle,
-    Extrusion,
-    Mask,
-    Shape,
-    Side,
-    Sphere,
-    as_extrusion,
-)
+from netgen.model.shapes import Arc, Circle, Extrusion, Mask, Shape, Side, Sphere, as_extrusion
 from netgen.support.arrays import Floats, xy
 
-# Coordinates this close, against the size of the problem, are the same point.
+# Coordinates within this fraction of the problem's size are the same point.
 SAME_POINT = 1e-9
+# A circle's polygon is within 3e-7 radii of it. Many circles share a budget of segments, which
+# trades that accuracy for the time that the arrangement takes.
 _CIRCLE_SEGMENTS, _FEWEST_SEGMENTS, _SEGMENT_BUDGET = 4096, 256, 200_000
-# Against the same size. Snapping would bend shorter chords off their circle.
+# As a fraction of the problem's size. Snapping would bend shorter chords off their circle.
 _SHORTEST_CHORD = 64 * SAME_POINT
 _FEWEST_GENTLE_SEGMENTS = 64  # with fewer, a tiny circle's vertices would be taken for corners
-# An arc this near an outline, against its radius, is meant to lie on it.
+# An arc within this fraction of its radius from an outline is meant to lie on it.
 _ARC_REACH = 2e-3
 
 
 @dataclass(frozen=True)
 class Footprint:
-    """A mask or a sphere has its bounding box here, and `is_exact` false."""
+    """A shape in plan, between the heights `z0` and `z1`.
+
+    A mask or a sphere has only its bounding box here, and `is_exact` is false.
+    """
 
     geometry: BaseGeometry
     z0: float = 0.0
@@ -44,16 +40,18 @@ class Footprint:
 
     @classmethod
     def around(cls, bounds: Floats, is_exact: bool = False) -> "Footprint":
+        """Make the footprint of a box, from its least and greatest corner."""
         z0, z1 = bounds[:, 2] if bounds.shape[1] == 3 else (0.0, 1.0)
         return cls(shapely.box(*bounds[:, :2].ravel()), z0, z1, is_exact)
 
     def bounds(self, dimensions: int) -> Floats:
+        """Give the least and greatest corner of the bounding box, as (2, dimensions)."""
         x0, y0, x1, y1 = self.geometry.bounds
         return np.array([[x0, y0, self.z0], [x1, y1, self.z1]])[:, :dimensions]
 
 
 def footprints(shapes: Sequence[Shape]) -> list[Footprint]:
-    """The footprint of each shape. A circle is a regular polygon, and an arc is part of one."""
+    """Make each shape's footprint. A circle is a regular polygon, and an arc is part of one."""
     solids = [as_extrusion(shape) for shape in shapes]
     flats = [solid.shape if isinstance(solid, Extrusion) else solid for solid in solids]
     rounds = {i: flat for i, flat in enumerate(flats) if isinstance(flat, Circle | Arc)}
@@ -74,14 +72,14 @@ def footprints(shapes: Sequence[Shape]) -> list[Footprint]:
 
 
 def flat_bounds(shape: Shape) -> Floats:
-    """The least and greatest corner of a flat shape, with the whole circle of an arc."""
+    """Give the least and greatest corner of a flat shape, with the whole circle of an arc."""
     if isinstance(shape, Circle | Arc):
         return np.add.outer([-shape.radius, shape.radius], shape.center)
     return shape.bounds if isinstance(shape, Mask) else _straight(shape).bounds(2)
 
 
 def segments_of(geometries: Sequence[BaseGeometry]) -> tuple[Floats, np.ndarray]:
-    """All straight pieces of the outlines and lines, (n, 2, 2), and whose each one is."""
+    """List the segments of outlines and lines, (n, 2, 2), and the geometry that each is from."""
     parts, owner = shapely.get_parts(geometries, return_index=True)
     while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
         parts, inner = shapely.get_parts(parts, return_index=True)
@@ -95,6 +93,7 @@ def segments_of(geometries: Sequence[BaseGeometry]) -> tuple[Floats, np.ndarray]
 
 
 def _straight(shape: Shape) -> Footprint:
+    """Make the footprint of any shape but a circle or an arc."""
     if isinstance(shape, Mask):
         return Footprint.around(occupied_bounds(shape.array, shape.bounds))
     if isinstance(shape, Sphere):
@@ -107,30 +106,30 @@ def _straight(shape: Shape) -> Footprint:
 
 
 def by_coordinate(array: np.ndarray) -> np.ndarray:
-    """A map, first row on top, indexed [x, y] or [x, y, z]."""
+    """View a map, whose first row is on top, as indexed by [x, y] or [x, y, z]."""
     return array.T[:, ::-1]
 
 
 def occupied_bounds(mask: np.ndarray, bounds: Floats) -> Floats:
-    """The bounding box of the true cells of a map that spans `bounds`."""
+    """Give the bounding box of the true pixels of a mask that spans `bounds`."""
     cells = by_coordinate(mask)
     result = bounds.copy()
     for axis, count in enumerate(cells.shape):
         used = np.flatnonzero(cells.any(axis=tuple(set(range(cells.ndim)) - {axis})))
         if len(used):
-            result[:, axis] = np.linspace(bounds[0, axis], bounds[1, axis], count + 1)[
-                [used[0], used[-1] + 1]
-            ]
+            edges = np.linspace(bounds[0, axis], bounds[1, axis], count + 1)
+            result[:, axis] = edges[used[0]], edges[used[-1] + 1]
     return result
 
 
 def _round(shape: Circle | Arc, segments: int, drawn: Sequence[BaseGeometry]) -> Footprint:
+    """Inscribe a polygon in a circle or arc. An arc along a `drawn` outline takes its vertices."""
     centre, radius = complex(*shape.center), shape.radius
     start, sweep = (shape.start / 360, shape.sweep / 360) if isinstance(shape, Arc) else (0, 1)
     turns = np.sort((np.arange(segments) / segments - start) % 1)
     turns = turns[(turns > 1e-10) & (turns < sweep - 1e-10)]
-    rim = centre + radius * np.exp(2j * np.pi * (start + np.concatenate([[0], turns, [sweep]])))
-    points = xy(rim)
+    turns = start + np.concatenate([[0], turns, [sweep]])
+    points = xy(centre + radius * np.exp(2j * np.pi * turns))
     curved = partial(
         Footprint,
         sagitta=radius * (1 - np.cos(np.pi / segments)),

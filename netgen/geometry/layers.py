@@ -35,46 +35,53 @@ class Layers:
 
     @classmethod
     def of(cls, problem: Problem) -> "Layers":
-        if len(names := layers_of(problem)) < 2:
+        """Choose the offsets that keep a problem's layers apart, along its shorter side."""
+        names = layers_of(problem)
+        if len(names) < 2:
             return cls()
         parts: list[Any] = [*problem.regions, *problem.terminals, *problem.vias]
         drawn = [flat_bounds(p.shape) for p in parts if not isinstance(p.shape, shapes.Side)]
         corners = np.concatenate([*drawn, *([probe.point] for probe in problem.probes)])
         low, high = corners.min(axis=0), corners.max(axis=0)
-        axis = int(np.diff(high - low)[0] <= 0)
+        width, height = high - low
+        axis = 1 if height <= width else 0
         pitch = 2.0 ** np.ceil(np.log2(_PITCH * (high - low)[axis]))  # a round number, in binary
         return cls(tuple(names), axis, float(pitch), float(low[axis] + high[axis]) / 2)
 
     @property
     def count(self) -> int:
+        """The number of layers, which is 1 for a single sheet or a solid."""
         return max(len(self.names), 1)
 
     def number(self, on: str | None) -> int:
+        """Give the index of the layer with this name; 0 if there is no name or no layers."""
         return self.names.index(on) if on and self.names else 0
 
     def shift(self, layer: Ints | int) -> Floats:
+        """Give the offset in x and y by which each layer is moved."""
         return np.asarray(np.multiply.outer(layer, self.pitch * np.eye(2)[self.axis]))
 
     def along(self, coordinates: Floats) -> Ints:
-        """The layer at each coordinate along the axis."""
+        """Give the layer at each coordinate along the axis."""
         nearest = np.round((coordinates - self.middle) / self.pitch)
         return np.asarray(nearest.clip(0, self.count - 1), dtype=np.int32)
 
     def at(self, points: Floats) -> Ints:
+        """Give the layer at each point of the plane."""
         return self.along(points[..., self.axis])
 
     def stacked(self, points: Floats) -> Floats:
-        """The points where they truly are."""
+        """Move points back to their true positions, with the layers one over another."""
         return points - self.shift(self.at(points)) if self.names else points
 
     def place(self, point: ArrayLike) -> str:
-        """A point, for a message."""
+        """Word a point's true position and its layer, for a message."""
         at = np.asarray(point, dtype=float)
         layer = f" on layer {self.names[self.at(at)]!r}" if self.names else ""
         return place(self.stacked(at)) + layer
 
     def side_by_side(self, problem: Problem) -> Problem:
-        """With its regions, terminals and probes moved. A via is on two layers, so stays."""
+        """Move the regions, terminals and probes. A via is on two layers, so it stays."""
         if not self.names:
             return problem
 
@@ -90,6 +97,7 @@ class Layers:
 
 
 def moved(shape: shapes.Shape, by: Floats) -> shapes.Shape:
+    """Translate a flat shape. A `Side` has no position, and is returned as it is."""
     match shape:
         case BaseGeometry():
             return shapely.transform(shape, partial(np.add, by))
@@ -116,4 +124,5 @@ def _moved_region(region: Region, by: Floats) -> Region:
 
 
 def _read_back(function: Callable[..., ArrayLike], by: Floats, x: Floats, y: Floats) -> ArrayLike:
+    """Evaluate a moved region's material function at the true coordinates."""
     return function(x - by[0], y - by[1])

@@ -32,10 +32,11 @@ class Floating:
 
 @dataclass(frozen=True, eq=False)
 class Film:
-    """A terminal entry's contact resistance.
+    """A terminal entry's contact resistance (a Robin boundary).
 
-    On a sheet's area it lies over `faces`, whatever else does. Elsewhere it has none, and is in
-    the layout's tables of contacts. `siemens` is for each unit of its length or area.
+    On a sheet's area it lies over `faces`, whatever else lies there. Elsewhere `faces` is None, and
+    its place is in the layout's `contact` and `plate` tables. `siemens` is its conductance for a
+    unit of length or area.
     """
 
     siemens: float
@@ -51,16 +52,20 @@ class Layout:
 
     Attributes
     ----------
+    regions, terminals : their footprints, in the problem's order.
+    plane, levels : the arrangement, and the heights between which the slabs lie.
     landings : the footprints of the vias' ends, which conduct perfectly whatever is painted there.
-    notches : insulating squares that part equipotentials which meet in a point on the axis.
+    notches : insulating squares that separate equipotentials which meet in a point on the axis.
     chords : the footprints' segments, with the curves that they stand for.
+    resolution : the coarsest rounding in the board files that its parts came from, or else 0.
     painted : (slabs, faces) the top region with an exact footprint.
     nominal : (slabs, faces) conductivity; a typical one where it varies.
     owner : (slabs, faces) the terminal that covers the face.
     contact : (slabs, segments) the terminal along the segment.
     plate : (levels, faces) the terminal on the face where two slabs meet.
-    pins : for terminals too thin to have a face, their points.
-    films : for terminals with a contact resistance.
+    pins : the footprints of the point contacts, by entry.
+    films : the Robin contacts, by entry.
+    touching : the names of each pair of terminals that touch.
     floating : the pieces that touch no terminal, which have been taken out of the arrays.
     """
 
@@ -73,6 +78,7 @@ class Layout:
     landings: list[Footprint]
     notches: Sequence[Footprint]
     chords: Chords
+    resolution: float
     vias: Vias = field(init=False)
     painted: Ints = field(init=False)
     nominal: Floats = field(init=False)
@@ -87,20 +93,22 @@ class Layout:
 
     @property
     def dimensions(self) -> int:
+        """3 for a solid, and 2 for a planar or axisymmetric problem."""
         return 3 if self.problem.kind == "solid" else 2
 
     @property
     def metres(self) -> float:
+        """The length in metres of the problem's unit."""
         return METRES_PER[self.problem.units]
 
     @property
     def probes(self) -> list[Probe]:
-        """Those that are not on a floating piece."""
+        """The probes that are not on a floating piece."""
         return [probe for probe in self.problem.probes if probe.name not in self.floating.probes]
 
     @cached_property
     def bounds(self) -> Floats:
-        """The conductor's least and greatest corner."""
+        """The conductor's least and greatest corner, with any layers side by side."""
         conducts = self.nominal > 0
         corners = shapely.total_bounds(self.plane.faces_of(conducts)).reshape(2, 2)
         slabs = np.flatnonzero(conducts.any(axis=1))
@@ -109,12 +117,11 @@ class Layout:
 
     @cached_property
     def box(self) -> Floats:
-        """The same, with the layers one over another."""
+        """The conductor's least and greatest corner, with any layers one over another."""
         if not self.layers.names:
             return self.bounds
-        corners = self.layers.stacked(
-            shapely.bounds(self.plane.faces_of(self.nominal > 0)).reshape(-1, 2)
-        )
+        polygons = self.plane.faces_of(self.nominal > 0)
+        corners = self.layers.stacked(shapely.bounds(polygons).reshape(-1, 2))
         return np.array([corners.min(axis=0), corners.max(axis=0)])
 
     @property
@@ -124,15 +131,16 @@ class Layout:
 
     @property
     def footprints(self) -> list[Footprint]:
+        """Those of the terminals, regions, vias and notches together."""
         return [*self.terminals, *self.regions, *self.landings, *self.notches]
 
     def on_layer(self, on: str | None) -> Bools:
-        """The faces that lie on a layer."""
+        """Mark the faces that lie on the layer with this name."""
         return np.append(self.layers.at(self.plane.face_points) == self.layers.number(on), False)
 
     @property
     def thickness(self) -> float | None:
-        """In metres, if the whole of a planar conductor has one; 1 for the other kinds."""
+        """A planar conductor's thickness in metres, or None unless it has just one; else 1."""
         if self.problem.kind != "planar":
             return 1.0
         resistive = [r for r in self.problem.regions if r.material not in ("insulator", "perfect")]
@@ -147,11 +155,9 @@ class Layout:
 
     @cached_property
     def is_ideal(self) -> Bools:
-        """For each terminal entry, and last for NONE."""
-        return np.array(
-            [t.contact == "ideal" and not contact_resistance(t) for t in self.problem.terminals]
-            + [False]
-        )
+        """Whether each terminal entry is an equipotential; and last, False for NONE."""
+        each = [t.contact == "ideal" and not contact_resistance(t) for t in self.problem.terminals]
+        return np.array([*each, False])
 
     @cached_property
     def anisotropy(self) -> Floats:
@@ -160,11 +166,12 @@ class Layout:
 
     @property
     def is_anisotropic(self) -> bool:
+        """Whether any region's conductivity depends on the direction."""
         return bool((self.anisotropy != 1).any())
 
     @cached_property
     def stretch(self) -> Floats:
-        """For each face: divide x and multiply y by this, and it conducts alike along both.
+        """For each face, the factor s such that it is isotropic in the coordinates (x/s, y·s).
 
         It is NaN where the slabs of a solid differ in that.
         """
@@ -176,7 +183,7 @@ class Layout:
 
     @cached_property
     def storage(self) -> Floats:
-        """For each region and NONE: its capacitance for a unit of area or volume."""
+        """Each region's capacitance for a unit of area or volume; and last, 0 for NONE."""
         each = [storage(region, self.metres) for region in self.problem.regions]
         unit = self.metres ** (2 if self.problem.kind == "planar" else 3)
         return np.asarray(np.array([*each, 0.0]) * unit)
@@ -198,7 +205,7 @@ class Layout:
         beside = self.plane.beside
         changes: list[np.ndarray] = [self.borders, np.diff(self.plate[:, beside])[..., 0] != 0]
         tables: list[np.ndarray] = [self.vias.landing[None], self.storage[self.painted]]
-        tables += [film.faces[None] for film in self.films.values() if film.faces is not None]
+        tables += [robin.faces[None] for robin in self.films.values() if robin.faces is not None]
         tables += [along[self.painted] for along in self.anisotropy.T[::2]]
         changes += [table[:, beside[:, 0]] != table[:, beside[:, 1]] for table in tables]
         for index, region in enumerate(self.problem.regions):
@@ -227,51 +234,53 @@ class Layout:
         found = [(s.array, s.bounds) for s in shapes_of(self.problem) if isinstance(s, Mask)]
         for index, region in enumerate(self.problem.regions):
             if isinstance(region.quantity, np.ndarray):
-                found.append(
-                    (region.to_conductivity(region.quantity, self.metres), self.span(index))
-                )
+                values = region.to_conductivity(region.quantity, self.metres)
+                found.append((values, self.span(index)))
         return found
 
     @property
     def spheres(self) -> list[Sphere]:
+        """The shapes of regions and terminals that are spheres."""
         return [shape for shape in shapes_of(self.problem) if isinstance(shape, Sphere)]
 
     @property
-    def resolution(self) -> float:
-        """Of the files that its regions came from; 0 unless they are a board's."""
-        return max(region._faceting.resolution for region in self.problem.regions)
-
-    @property
     def varies_smoothly(self) -> bool:
+        """Whether any region's conductivity is a function of position."""
         return any(callable(region.quantity) for region in self.problem.regions)
 
     @property
     def terminals_touch(self) -> bool:
+        """Whether two terminals of different names touch, with no resistance between them."""
         return any(len(names) == 2 for names in self.touching)
 
     def in_siemens(self, conductivity: Floats, owner: Ints) -> Floats:
-        """Of resistive cells, in S for each unit of section over length; 0 for the rest."""
+        """Scale conductivities so that a conductance is that times section over length.
+
+        Lengths are in the problem's units. The result is 0 for a perfect conductor, and under an
+        ideal terminal.
+        """
         scale = 1.0 if self.problem.kind == "planar" else self.metres
         resistive = np.isfinite(conductivity) & ~self.is_ideal[owner]
         return np.where(resistive, conductivity * scale, 0.0)
 
     def span(self, index: int) -> Floats:
-        """The box that a region's array spans."""
+        """Give the box that a region's array spans, as its least and greatest corner."""
         shape = self.problem.regions[index].shape
-        return (
-            shape.bounds if isinstance(shape, Mask) else self.regions[index].bounds(self.dimensions)
-        )
+        if isinstance(shape, Mask):
+            return shape.bounds
+        return self.regions[index].bounds(self.dimensions)
 
     def covers(self, footprint: Footprint) -> Bools:
-        """(slabs, faces) inside a footprint."""
+        """Mark the (slabs, faces) inside a footprint."""
         return np.outer(self.slabs_in(footprint), self.plane.faces_in(footprint.geometry))
 
     def slabs_in(self, footprint: Footprint) -> Bools:
+        """Mark the slabs within a footprint's range of heights."""
         middles = (self.levels[:-1] + self.levels[1:]) / 2
         return (middles > footprint.z0) & (middles < footprint.z1)
 
     def conductivity(self, index: int, points: Floats) -> Floats:
-        """Of one region, at points in the problem's units."""
+        """Evaluate one region's conductivity at points in the problem's units."""
         region = self.problem.regions[index]
         quantity = region.quantity
         if isinstance(quantity, np.ndarray):
@@ -283,18 +292,20 @@ class Layout:
 
 
 def shapes_of(problem: Problem) -> list[Shape]:
+    """List the shapes of the regions, and then those of the terminals."""
     return [region.shape for region in problem.regions] + [t.shape for t in problem.terminals]
 
 
 def sample_map(array: np.ndarray, bounds: Floats, points: Floats) -> np.ndarray:
+    """Read the pixel under each point, of a map that spans `bounds`; off it, the nearest pixel."""
     counts = np.array(array.shape[::-1])
-    index = (
-        ((points - bounds[0]) / (bounds[1] - bounds[0]) * counts).astype(int).clip(0, counts - 1)
-    )
+    fractions = (points - bounds[0]) / (bounds[1] - bounds[0])
+    index = (fractions * counts).astype(int).clip(0, counts - 1)
     return np.asarray(np.flip(array, axis=-2)[tuple(index.T[::-1])])
 
 
 def _sample_function(result: object, points: Floats) -> Floats:
+    """Check what a user's material function returned, and give one value for each point."""
     values = np.asarray(result)
     if values.shape not in ((), (len(points),)) or values.dtype.kind not in "iuf":
         raise InputError("the material's function must return one real number for each point")
@@ -304,11 +315,14 @@ def _sample_function(result: object, points: Floats) -> Floats:
 
 
 def side_position(layout: Layout, side: Side, on: str | None) -> tuple[int, float]:
-    """Of the bounding box of the conductor or, where there are layers, of that on one layer."""
+    """Give the normal axis and the coordinate of a side of the conductor's bounding box.
+
+    Where there are layers, that is the box of the conductor on the layer `on`.
+    """
     (axis, upper), bounds = SOLID_SIDES[side.name], layout.bounds
     if layout.layers.names:
         conducts = (layout.nominal > 0) & layout.on_layer(on) & ~layout.vias.is_bare
         if not conducts.any():
             raise InputError(f"nothing conducts on layer {on!r}")
         bounds = shapely.total_bounds(layout.plane.faces_of(conducts)).reshape(2, 2)
-    return axis, float(bounds[int(upper), axis])
+    return axis, float(bounds[1 if upper else 0, axis])

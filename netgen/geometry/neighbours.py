@@ -1,20 +1,21 @@
-"""Which points lie near which, without the import time of scipy.spatial."""
+"""Fixed-radius neighbour searches and range queries, without the import time of scipy.spatial."""
 
 import numpy as np
 import shapely
 
 from netgen.support.arrays import Floats, Ints
 
-# Sorting along a slant parts points that share an x or a y.
+# Sorting along a slant separates points that share an x or a y.
 _SLANT = np.array([0.6, 0.8]) + 1e-3 * np.pi
 
 
 def close_pairs(points: Floats, reach: float) -> Ints:
-    """(n, 2) pairs of points within a very small `reach` of each other."""
+    """Find the (n, 2) pairs of points within a very small `reach`, by sort and sweep."""
     along = points @ _SLANT
     order = np.argsort(along)
     found, first, apart = [np.empty((0, 2), dtype=np.intp)], np.arange(len(points) - 1), 1
-    while len(first := first[along[order[first + apart]] - along[order[first]] <= 2 * reach]):
+    while len(first):
+        first = first[along[order[first + apart]] - along[order[first]] <= 2 * reach]
         pairs = order[np.column_stack([first, first + apart])]
         found.append(pairs[np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T) <= reach])
         apart += 1
@@ -23,7 +24,7 @@ def close_pairs(points: Floats, reach: float) -> Ints:
 
 
 def cluster_leaders(points: Floats, priority: Floats, reach: float) -> Ints:
-    """For each point, the one within `reach` that stands for it. No two of those are so close.
+    """Give each point a representative within `reach`, such that no two of those are so close.
 
     They are a maximal independent set, taken greedily by priority. So a chain of close points is
     thinned out, and does not collapse into one.
@@ -43,7 +44,10 @@ def cluster_leaders(points: Floats, priority: Floats, reach: float) -> Ints:
 def in_boxes(
     points: Floats, start: np.ndarray, end: np.ndarray, margin: float
 ) -> tuple[Ints, Ints]:
-    """Each box, between two complex corners, with each point that is in it."""
+    """Pair boxes with the points inside them, as two arrays of indices.
+
+    A box has the complex corners `start` and `end`, and is grown by `margin`.
+    """
     x, y = np.array([start.real, end.real]), np.array([start.imag, end.imag])
     low, high = np.array([x.min(0), y.min(0)]) - margin, np.array([x.max(0), y.max(0)]) + margin
     near = np.flatnonzero(((points >= low.min(axis=1)) & (points <= high.max(axis=1))).all(axis=1))

@@ -1,4 +1,7 @@
-"""Segments strung into chains between junctions, and into smooth sides between corners."""
+"""Boundary tracing: segments joined into chains, and chains cut into smooth sides at corners.
+
+A chain runs between vertices where other than two segments meet, or is a closed ring.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -33,27 +36,32 @@ class Outline:
 
     @property
     def side_ends(self) -> Ints:
-        return np.column_stack(
-            [self.ends[self.side_first[:-1], 0], self.ends[self.side_first[1:] - 1, 1]]
-        )
+        """The first and last vertex of each side."""
+        first, last = self.side_first[:-1], self.side_first[1:] - 1
+        return np.column_stack([self.ends[first, 0], self.ends[last, 1]])
 
     @cached_property
     def side_span(self) -> Floats:
+        """The distance travelled to the start and to the end of each side."""
         return np.column_stack([self.along[self.side_first[:-1]], self.along[self.side_first[1:]]])
 
     @cached_property
     def directions(self) -> np.ndarray:
-        """Of each segment, as a complex number."""
+        """The vector along each segment, as a complex number."""
         return np.diff((self.vertices @ [1, 1j])[self.ends], axis=1)[:, 0]
 
     def with_sides_from(self, opens: Bools) -> "Outline":
-        """With further sides that start at the chosen segments."""
+        """Split the sides further, so that a new one starts at each marked segment."""
         first = np.union1d(self.side_first, np.flatnonzero(opens))
         return replace(self, side=expand(np.diff(first))[0], side_first=first)
 
 
 def trace(plane: Arrangement, chosen: Bools, labels: Ints, corner_degrees: float) -> Outline:
-    """A side ends at a junction, at a sharper turn than given, and where `labels` changes."""
+    """Join the chosen segments into an outline.
+
+    A side ends with its chain, at a turn of over `corner_degrees`, and where the segments' `labels`
+    change.
+    """
     segment = np.flatnonzero(chosen)
     # Vertex numbers stand in for coordinates, so that the merged chains give them back exactly.
     numbered = np.stack([plane.segments[segment]] * 2, axis=-1).astype(float)

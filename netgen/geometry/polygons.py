@@ -1,4 +1,4 @@
-"""A problem's masks and arrays as polygons, where they have few enough corners."""
+"""Vectorisation of a problem's masks and arrays into polygons, so that they can be meshed."""
 
 from dataclasses import replace
 
@@ -18,18 +18,23 @@ _MOST_CORNERS, _MOST_MIXED_CORNERS = 20_000, 1_500
 
 
 def with_polygons(layout: Layout) -> Layout | None:
-    """None if a map is too busy, changes from slice to slice, or fills any shape but a box."""
+    """Lay the problem out again with its maps as polygons.
+
+    Returns None if a map has too many corners, changes from slice to slice, or fills any shape but
+    a box.
+    """
     problem, arrays = layout.problem, [array for array, _ in layout.maps]
     if any(array.ndim == 3 and (array != array[0]).any() for array in arrays):
         return None
     regions = problem.regions
     values = np.concatenate([np.unique(r.to_conductivity(r.quantity, 1.0)) for r in regions])  # type: ignore[arg-type]
     is_mixed = len(np.unique(values[(values > 0) & np.isfinite(values)])) > 1
-    if sum(map(_corners, arrays)) > (_MOST_MIXED_CORNERS if is_mixed else _MOST_CORNERS):
+    if sum(map(_corner_count, arrays)) > (_MOST_MIXED_CORNERS if is_mixed else _MOST_CORNERS):
         return None
     drawn: list[Region] = []
     for index, region in enumerate(regions):
-        if not isinstance(quantity := region.quantity, np.ndarray):
+        quantity = region.quantity
+        if not isinstance(quantity, np.ndarray):
             drawn.append(replace(region, shape=_outlined(region.shape)))
             continue
         if not isinstance(region.shape, Rectangle | Box):
@@ -37,24 +42,27 @@ def with_polygons(layout: Layout) -> Layout | None:
         key = next(key for key in QUANTITIES if getattr(region, key) is not None)
         drawn.append(Region(region.shape, material="insulator", on=region.on))
         for value in np.unique(quantity[region.to_conductivity(quantity, 1.0) > 0]).tolist():
-            shape = _cells(quantity == value, layout.span(index))
+            shape = _polygon_of_pixels(quantity == value, layout.span(index))
             given = {key: value} if np.isfinite(value) else {key: None, "material": "perfect"}
             drawn.append(replace(region, shape=shape, **given))
     terminals = [replace(entry, shape=_outlined(entry.shape)) for entry in problem.terminals]
     return laid_out_again(layout, regions=drawn, terminals=terminals)
 
 
-def _corners(array: np.ndarray) -> int:
+def _corner_count(array: np.ndarray) -> int:
+    """Count the pixel corners where the outline between a map's values turns or branches."""
     cells = np.pad(array if array.ndim == 2 else array[0], 1)
     a, b, c, d = cells[:-1, :-1], cells[:-1, 1:], cells[1:, :-1], cells[1:, 1:]
-    return int((~(((a == b) & (c == d)) | ((a == c) & (b == d)))).sum())
+    is_straight = ((a == b) & (c == d)) | ((a == c) & (b == d))
+    return int((~is_straight).sum())
 
 
 def _outlined(shape: Shape) -> Shape:
-    return _cells(shape.array, shape.bounds) if isinstance(shape, Mask) else shape
+    return _polygon_of_pixels(shape.array, shape.bounds) if isinstance(shape, Mask) else shape
 
 
-def _cells(chosen: Bools, bounds: Floats) -> BaseGeometry | Extrusion:
+def _polygon_of_pixels(chosen: Bools, bounds: Floats) -> BaseGeometry | Extrusion:
+    """Unite the chosen pixels, from their runs along each row; in a solid, extrude the result."""
     cells = by_coordinate(chosen if chosen.ndim == 2 else chosen[0])
     row, edge = np.nonzero(np.diff(cells.T, axis=1, prepend=False, append=False))
     runs = shapely.box(edge[::2], row[::2], edge[1::2], row[::2] + 1)

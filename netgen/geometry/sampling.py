@@ -1,4 +1,4 @@
-"""What lies at single points, where masks, spheres and arrays are concerned."""
+"""Point queries of masks, spheres and arrays, whose outlines are not in the arrangement."""
 
 from itertools import product
 
@@ -10,21 +10,22 @@ from netgen.support.arrays import NONE, Bools, Floats
 
 
 def holds(shape: Mask | Sphere, points: Floats) -> Bools:
+    """Tell which points lie in a mask or sphere."""
     if isinstance(shape, Sphere):
-        return np.asarray(
-            np.linalg.norm(points - shape.center, axis=1) <= shape.radius * (1 + 1e-12)
-        )
+        distances = np.linalg.norm(points - shape.center, axis=1)
+        return np.asarray(distances <= shape.radius * (1 + 1e-12))
     is_within = ((points >= shape.bounds[0]) & (points <= shape.bounds[1])).all(axis=1)
     return np.asarray(is_within & sample_map(shape.array, shape.bounds, points))
 
 
 def around(layout: Layout, points: Floats) -> Floats:
-    """For each point in turn, one just beside it in each diagonal direction."""
+    """Give, for each point in turn, one just beside it in each diagonal direction."""
     offsets = np.array(list(product((-1, 1), repeat=layout.dimensions))) * 5e-7 * layout.longest
     return np.asarray((points[:, None] + offsets).reshape(-1, layout.dimensions))
 
 
 def conducts_near(layout: Layout, points: Floats) -> Bools:
+    """Tell which points have conductor just beside them, so that a boundary counts as on it."""
     samples = around(layout, points)
     heights = samples[:, 2] if layout.dimensions == 3 else np.full(len(samples), 0.5)
     painted = np.pad(layout.painted, ((1, 1), (0, 0)), constant_values=NONE)

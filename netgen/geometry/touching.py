@@ -1,4 +1,4 @@
-"""Terminals that touch each other, or that lie one over another."""
+"""Detection of terminals that touch each other, or that lie one over another."""
 
 from dataclasses import replace
 from itertools import combinations, permutations
@@ -36,7 +36,7 @@ def require_uncovered(layout: Layout) -> None:
         *layout.plate[layout.plate >= np.maximum(stacked[:-1], stacked[1:])],
         *(index for index, found in enumerate(layout.terminals) if not found.is_exact),
         *(index for index, entry in enumerate(entries) if contact_resistance(entry)),
-        *(index for index in layout.pins if not _hides_pin(layout, index)),
+        *(index for index in layout.pins if not _is_point_contact_hidden(layout, index)),
     }
     visible = {entries[index].name for index in shown - {NONE}}
     for index, entry in enumerate(entries):
@@ -44,7 +44,7 @@ def require_uncovered(layout: Layout) -> None:
             over = dict.fromkeys(
                 repr(other.name)
                 for later, other in enumerate(entries[index + 1 :], index + 1)
-                if other.name != entry.name and _gap(layout, index, later) <= layout.slack
+                if other.name != entry.name and _distance(layout, index, later) <= layout.slack
             )
             raise InputError(
                 f"terminals {entry.name!r} and {', '.join(over)} overlap, so that nothing is left "
@@ -52,8 +52,9 @@ def require_uncovered(layout: Layout) -> None:
             )
 
 
-def _hides_pin(layout: Layout, index: int) -> bool:
-    pin, entries = layout.pins[index], layout.problem.terminals
+def _is_point_contact_hidden(layout: Layout, index: int) -> bool:
+    """Tell whether a later ideal terminal of another name covers a point contact."""
+    contact, entries = layout.pins[index], layout.problem.terminals
     later = [
         _extent(layout, other)
         for other in range(index + 1, len(entries))
@@ -61,19 +62,20 @@ def _hides_pin(layout: Layout, index: int) -> bool:
     ]
     return any(
         found.is_exact
-        and found.z0 <= pin.z0 <= pin.z1 <= found.z1
-        and found.geometry.buffer(layout.slack).covers(pin.geometry)
+        and found.z0 <= contact.z0 <= contact.z1 <= found.z1
+        and found.geometry.buffer(layout.slack).covers(contact.geometry)
         for found in later
     )
 
 
-def _gap(layout: Layout, first: int, second: int) -> float:
+def _distance(layout: Layout, first: int, second: int) -> float:
+    """Give the larger of two terminal entries' distances apart in plan and in height."""
     one, other = _extent(layout, first), _extent(layout, second)
     return max(one.geometry.distance(other.geometry), one.z0 - other.z1, other.z0 - one.z1)
 
 
 def may_touch(layout: Layout, first: str, second: str) -> bool:
-    """Whether two terminals touch in the shape itself, and not just on a grid."""
+    """Tell whether two terminals may touch in the shape itself, and not just on a grid."""
     if frozenset((first, second)) in layout.touching:
         return True
     entries = _bare_entries(layout)
@@ -84,17 +86,18 @@ def may_touch(layout: Layout, first: str, second: str) -> bool:
             is_placed = all(isinstance(shape, Mask | Side) for shape in shapes) or (
                 one.is_exact and other.is_exact and not {a, b} & layout.pins.keys()
             )
-            if not is_placed and _gap(layout, a, b) <= layout.plane.tolerance:
+            if not is_placed and _distance(layout, a, b) <= layout.plane.tolerance:
                 return True
     return False
 
 
 def _bare_entries(layout: Layout) -> list[tuple[int, Terminal]]:
-    """A contact resistance parts a terminal from any that it touches."""
+    """List the entries with no contact resistance, since one separates terminals that touch."""
     return [(i, t) for i, t in enumerate(layout.problem.terminals) if not contact_resistance(t)]
 
 
 def _extent(layout: Layout, index: int) -> Footprint:
+    """Give a terminal entry's footprint; for a `Side`, that side of the bounding box."""
     entry = layout.problem.terminals[index]
     if not isinstance(entry.shape, Side):
         return layout.terminals[index]
@@ -107,7 +110,7 @@ def _extent(layout: Layout, index: int) -> Footprint:
 
 
 def _add_nested(layout: Layout) -> None:
-    """A terminal wholly within another touches it, though their outlines never meet."""
+    """Record the terminals that lie wholly within another, whose outlines never meet."""
     names = [entry.name for entry in layout.problem.terminals]
     owners = layout.owner[:, layout.plane.beside]
     pairs = np.stack(np.broadcast_arrays(layout.contact[..., None], owners), axis=-1).reshape(-1, 2)
@@ -116,7 +119,7 @@ def _add_nested(layout: Layout) -> None:
 
 
 def _conducts_at(layout: Layout, vertices: list[int]) -> bool:
-    """The arrangement holds only a map's bounding box, whose corners may be blank."""
+    """Tell whether any of these vertices conducts: a corner of a map's box may be blank."""
     if not layout.maps:
         return True
     level, vertex = np.divmod(vertices, len(layout.plane.vertices))
@@ -125,28 +128,27 @@ def _conducts_at(layout: Layout, vertices: list[int]) -> bool:
 
 
 def _add_masks(layout: Layout) -> None:
-    """A mask touches a terminal that reaches a corner of one of its outer cells."""
+    """Record the terminals that reach a corner of a pixel on a mask terminal's boundary."""
     entries = _bare_entries(layout)
-    rims = {i: _rim_points(t.shape) for i, t in entries if isinstance(t.shape, Mask)}
+    boundaries = {i: _boundary_points(t.shape) for i, t in entries if isinstance(t.shape, Mask)}
     for (first, one), (second, other) in permutations(entries, 2):
-        if first in rims and one.name != other.name:
+        if first in boundaries and one.name != other.name:
             extent, reach = _extent(layout, second), 4 * layout.plane.tolerance
             low, high = extent.bounds(layout.dimensions)
-            points = rims[first][
-                ((rims[first] >= low - reach) & (rims[first] <= high + reach)).all(1)
-            ]
+            points = boundaries[first]
+            points = points[((points >= low - reach) & (points <= high + reach)).all(axis=1)]
             if isinstance(other.shape, Mask | Sphere):
                 inside = holds(other.shape, around(layout, points))
                 points = points[inside.reshape(-1, 2**layout.dimensions).any(axis=1)]
             elif not isinstance(other.shape, Side):
-                points = points[
-                    shapely.dwithin(extent.geometry, shapely.points(points[:, :2]), reach)
-                ]
+                is_near = shapely.dwithin(extent.geometry, shapely.points(points[:, :2]), reach)
+                points = points[is_near]
             if len(points) and conducts_near(layout, points).any():
                 layout.touching.add(frozenset((one.name, other.name)))
 
 
-def _rim_points(mask: Mask) -> Floats:
+def _boundary_points(mask: Mask) -> Floats:
+    """Give the pixel corners that have both set and clear pixels around them."""
     some = every = np.pad(by_coordinate(mask.array), 1)
     for axis in range(some.ndim):
         some = np.delete(some, 0, axis) | np.delete(some, -1, axis)

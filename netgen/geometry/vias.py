@@ -19,13 +19,17 @@ from netgen.support.connectivity import connected_components
 
 @dataclass(frozen=True, eq=False)
 class Vias:
-    """Footprints that overlap on a layer are one landing.
+    """The vias of a layout. A landing is the equipotential at a via's end.
+
+    Footprints that overlap on a layer are one landing.
 
     Attributes
     ----------
-    points : (vias, 2, 2) the middle of each end, in the layout's plane.
-    ends : (vias, 2) landings. landing : each face's, or NONE.
+    landing : each face's landing, or NONE.
     is_bare : the faces that conduct only because a via lands there.
+    points : (vias, 2, 2) the middle of each end, in the layout's plane.
+    ohms : each via's resistance.
+    ends : (vias, 2) the landings that each via joins.
     """
 
     landing: Ints
@@ -39,14 +43,13 @@ class Vias:
     def on(
         cls, plane: Arrangement, parts: list[Via], found: list[Footprint], conducts: Bools
     ) -> "Vias":
-        """`found` holds the two footprints of each of the `parts` in turn."""
+        """Find the vias' landings. `found` holds the two footprints of each of `parts` in turn."""
         landing = np.full(plane.face_count, NONE)
         if not parts:
             return cls(landing, landing != NONE)
         end, face = plane.faces_within([footprint.geometry for footprint in found])
-        label = connected_components(
-            np.column_stack([end, len(found) + face]), len(found) + len(landing)
-        )
+        links = np.column_stack([end, len(found) + face])
+        label = connected_components(links, len(found) + len(landing))
         landing[face] = label[end]
         points = np.array([footprint.bounds(2).mean(axis=0) for footprint in found])
         return cls(
@@ -62,7 +65,7 @@ class Vias:
         return len(self.names)
 
     def without(self, faces: Bools) -> "Vias":
-        """Less those that land on some faces."""
+        """Drop the vias that land on the marked faces."""
         kept = ~np.isin(self.ends[:, 0], self.landing[faces])
         return Vias(
             np.where(faces, NONE, self.landing),
@@ -74,8 +77,10 @@ class Vias:
         )
 
     def among(self, face: Ints, points: Ints) -> tuple[Ints, Ints]:
-        """For cells on these faces, with these (cells, n) points: a point at each end of each via,
-        or NONE if it has no cell; and pairs of points that make each landing one.
+        """Connect the vias to cells that lie on these faces and have these (cells, n) points.
+
+        Returns a point at each end of each via, or NONE if it has no cell there; and the pairs of
+        points to short together so that each landing is an equipotential.
         """
         cells = np.flatnonzero(self.landing[face] != NONE)
         landing, points = self.landing[face[cells]], points[cells]
@@ -86,7 +91,7 @@ class Vias:
 
 
 def single_vias(problem: Problem) -> Iterator[Via]:
-    """One for each separate shape, and each with a name."""
+    """Split vias of several separate shapes into one for each, and give every via a name."""
     for number, via in enumerate(problem.vias, 1):
         name, parts = via.name or f"via {number}", [via.shape]
         if isinstance(via.shape, BaseGeometry):
@@ -97,4 +102,5 @@ def single_vias(problem: Problem) -> Iterator[Via]:
 
 
 def end_shapes(via: Via, layers: Layers) -> list[Shape]:
+    """Give a via's shape on each of its two layers, as those lie side by side."""
     return [moved(via.shape, layers.shift(layers.number(on))) for on in via.between]

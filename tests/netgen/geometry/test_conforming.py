@@ -89,12 +89,12 @@ def test_a_gap_within_the_tolerance_is_closed_with_a_warning():
 
 
 def test_a_drawings_circles_keep_a_gap_that_their_chords_would_close(tmp_path):
-    """By bipolar coordinates. The rim is given as the film's own chords, so must follow them."""
+    """By bipolar coordinates. The edge is given as the sheet's own chords, so must follow them."""
     gap, (x, y) = 3e-8, at(0.5 - 3e-8, 0.7)
-    page = f'<svg><circle r="1" id="film"/><circle cx="{x}" cy="{y}" r="0.5" id="core"/></svg>'
+    page = f'<svg><circle r="1" id="sheet"/><circle cx="{x}" cy="{y}" r="0.5" id="core"/></svg>'
     (path := tmp_path / "gap.svg").write_text(page)
     drawing = netgen.read_drawing(path)
-    film = drawing.region("film", sheet_resistance=1)
-    ends = [*drawing.terminals("core"), Terminal("rim", film.shape.boundary)]
-    found = Problem([film], ends).solve(tol=1e-3)
+    sheet = drawing.region("sheet", sheet_resistance=1)
+    ends = [*drawing.terminals("core"), Terminal("edge", sheet.shape.boundary)]
+    found = Problem([sheet], ends).solve(tol=1e-3)
     assert found.proved and found.lower < math.acosh(1 + gap) / math.tau < found.upper

@@ -26,14 +26,14 @@ def chequerboard_exponent(contrast):
 
 
 @pytest.mark.parametrize("degrees", [60, 100, 150, 225, 270, 350])
-@pytest.mark.parametrize("held", [0, 1, 2])
-def test_a_wedge_has_pi_over_its_angle_or_half_that_with_one_side_held(degrees, held):
+@pytest.mark.parametrize("contacts", [0, 1, 2])
+def test_a_wedge_has_pi_over_its_angle_or_half_that_with_a_contact_on_one_side(degrees, contacts):
     turns = np.radians(np.linspace(0, degrees, 6))
-    rim = np.column_stack([np.cos(turns), np.sin(turns)])
-    lines = [rim[2:4], [(0, 0), rim[0]], [(0, 0), rim[-1]]][: 1 + held]
-    wedge = Region(Polygon([(0, 0), *rim]), sheet_resistance=1)
+    arc = np.column_stack([np.cos(turns), np.sin(turns)])
+    lines = [arc[2:4], [(0, 0), arc[0]], [(0, 0), arc[-1]]][: 1 + contacts]
+    wedge = Region(Polygon([(0, 0), *arc]), sheet_resistance=1)
     problem = Problem([wedge], [Terminal("a", Line(line)) for line in lines])
-    expected = min(1, (90 if held == 1 else 180) / degrees)
+    expected = min(1, (90 if contacts == 1 else 180) / degrees)
     assert exponent_at_origin(problem) == approx(expected, abs=RESOLUTION)
 
 
@@ -53,8 +53,8 @@ def test_a_chequerboards_eigenfunction_has_its_exact_exponent(contrast):
 
 
 def test_the_potential_at_the_end_of_a_contact_is_the_imaginary_part_of_a_square_root():
-    bearings, sigmas, held = np.array([[0, np.pi]]), np.array([[1.0, 0]]), np.array([[True, False]])
-    modes = CornerEigenfunctions.of(bearings, sigmas, held)
+    bearings, sigmas = np.array([[0, np.pi]]), np.array([[1.0, 0]])
+    modes = CornerEigenfunctions.of(bearings, sigmas, np.array([[True, False]]))
     points = np.random.default_rng(0).uniform((-1, 0), (1, 1), (20, 2))
     radial, angular = modes.potential(modes.exponents_below(0.7), np.zeros(20, dtype=int), points)
     assert radial * angular == approx(np.sqrt(points @ [1, 1j]).imag)
