@@ -1,1 +1,1 @@
-"""The array records that all else passes through: a network, its cells and its solution."""
+"""The immutable records that the packages exchange: a network, its cells and its solution."""

@@ -1,4 +1,4 @@
-"""What a network remembers of the cells that it was made from."""
+"""The cells that a network was made from, which give its solution a field to read and draw."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -11,13 +11,15 @@ from netgen.support.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Tiles:
-    """Every conducting cell by its corner points, for drawing.
+    """Every conducting cell as a list of its corner points, for drawing and point location.
 
     Attributes
     ----------
-    positions, node : of each point, in the problem's units; -1 on a piece that was dropped.
-    corners : (cells, corners) points. edges : pairs of a cell's corners.
-    conductivity : inf for a perfect conductor.
+    positions : of each point, in the problem's units.
+    node : each point's node in the network; -1 on a floating piece that was dropped.
+    corners : (cells, corners) the points of each cell.
+    edges : the pairs of a cell's corners that its edges join.
+    conductivity : of each cell; inf for a perfect conductor.
     """
 
     positions: Floats
@@ -28,14 +30,18 @@ class Tiles:
 
     @property
     def is_live(self) -> Bools:
-        """Which have a place in a solution's arrays by cell."""
+        """Which cells have a row in a solution's fields: those neither perfect nor dropped."""
         return np.asarray(np.isfinite(self.conductivity) & (self.node[self.corners[:, 0]] >= 0))
 
 
 @dataclass(frozen=True, eq=False)
 class CornerCells:
-    """The cells at corners that were given a resistance of their own, by their place in a
-    solution's arrays; and the share of each one's drop in voltage that is not across that.
+    """The cells at singular corners, where the singularity correction added a series resistor.
+
+    Attributes
+    ----------
+    cells : their rows in a solution's fields.
+    shares : the fraction of each one's voltage drop that is across the cell and not that resistor.
     """
 
     cells: Ints
@@ -43,33 +49,35 @@ class CornerCells:
 
 
 class Cells(Protocol):
-    """The conducting cells that a network was made from, in SI units."""
+    """The conducting cells of a grid or mesh, in SI units. Each kind of cell implements this."""
 
     @property
-    def layout(self) -> Layout: ...
+    def layout(self) -> Layout:
+        """The geometry that was discretised."""
 
-    def tiles(self) -> Tiles: ...
+    def tiles(self) -> Tiles:
+        """Return the cells by their corner points."""
 
     def at_points(self, node_values: Floats) -> Floats:
-        """The values at the points of the tiles; NaN on a piece that was dropped."""
+        """Return nodal values at the points of the tiles, with NaN on a dropped piece."""
 
     def grid_keys(self, nodes: int) -> Ints | None:
-        """On a grid, where each node is (see `network.grid_keys`); it makes a large solve quick."""
+        """Return each node's key for multigrid (see `network.grid_keys`), or None for a mesh."""
 
     @property
     def centres(self) -> Floats:
-        """With the layers side by side."""
+        """The centre of each cell, with the layers laid side by side."""
 
     @property
     def conductivity(self) -> Floats:
-        """S/m, or S a square where the layout has no one thickness."""
+        """Each cell's conductivity in S/m, or in S a square if the layout has no one thickness."""
 
     @property
     def regions(self) -> Ints:
         """The region that each cell is made of."""
 
     def gradient(self, node_values: Floats) -> Floats:
-        """The gradient at each cell's centre."""
+        """Return the gradient of nodal values at each cell's centre."""
 
     def node_names(self, positions: Floats, layers: Ints | None = None) -> list[str] | None:
-        """Names that show where on the grid each node is, if the cells form one."""
+        """Return names that show each node's place on the grid, or None for a mesh."""

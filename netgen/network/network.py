@@ -25,35 +25,41 @@ class Place(IntEnum):
     OUTER_CORNER = 2  # 4R: along a solid's convex edge
     INNER_CORNER = 3  # 4R/3: along a solid's concave edge
     INTERFACE = 4  # between materials: the mean conductance
-    LUMPED = 5  # a via, or a share of a contact resistance
+    LUMPED = 5  # a via, or one node's part of a contact resistance
 
 
 @dataclass(frozen=True, eq=False)
 class Stencil:
-    """A place on or between nodes: weights, which sum to 1, on a few of them."""
+    """Weights on a few nodes, which interpolate a voltage or distribute a current.
+
+    In a network they sum to 1. Before one is built, they may be areas or conductances.
+    """
 
     nodes: Ints
     weights: Floats
 
     @classmethod
     def at(cls, node: int) -> Stencil:
+        """Make the stencil of a single node."""
         return cls(np.array([node]), np.ones(1))
 
     @classmethod
     def merged(cls, parts: Sequence[Stencil]) -> Stencil:
-        nodes, weights = ([getattr(part, key) for part in parts] for key in ("nodes", "weights"))
-        return cls(np.concatenate(nodes), np.concatenate(weights))
+        """Concatenate stencils. Repeated nodes are kept, and the weights are not rescaled."""
+        nodes = np.concatenate([part.nodes for part in parts])
+        return cls(nodes, np.concatenate([part.weights for part in parts]))
 
     @property
     def nearest(self) -> int:
+        """The node with the greatest weight."""
         return int(self.nodes[np.argmax(self.weights)])
 
 
 @dataclass(frozen=True, eq=False)
 class Port:
-    """A terminal of a network, with its drive.
+    """A terminal of a network, with its prescribed voltage or current. With neither, it is open.
 
-    An ideal contact is the one node `centre`. A uniform contact shares its current among the
+    An ideal contact is the one node `centre`. A uniform contact distributes its current over the
     nodes of `spread`, and its voltage is read at `centre`.
     """
 
@@ -71,7 +77,7 @@ class Port:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """The arrays; `netgen.api.network` documents them and adds the methods."""
+    """The arrays of a network. `netgen.api.network` documents them and adds the analyses."""
 
     ends: Ints
     conductances: Floats
@@ -94,8 +100,10 @@ class Network:
     physics: str = "electrical"
     layers: Sequence[str] = ()
     node_layers: Ints | None = None
-    _via_resistors: Ints | None = None  # of the layout's vias, counted back from -1; 0 for none
-    _contact_resistors: range = range(0)  # counted likewise; the second end is the terminal
+    # The index of each via's resistor, counted back from the last at -1; 0 if it has none.
+    _via_resistors: Ints | None = None
+    # Those of the contact resistances, counted likewise. The second end of each is the terminal.
+    _contact_resistors: range = range(0)
     _corner_cells: CornerCells | None = None
     _storage_warnings: Sequence[str] = ()  # they matter only where the capacitors are used
     _source_files: Sequence[Path] = ()  # that it was read from, which no export may replace
@@ -188,6 +196,7 @@ class Network:
 
 
 def _with_default_drive(ports: Sequence[Port]) -> tuple[Port, ...]:
+    """Put two terminals at 1 V and 0 V if neither has a voltage or a current."""
     if len(ports) == 2 and all(port.voltage is None and port.current is None for port in ports):
         return replace(ports[0], voltage=1.0), replace(ports[1], voltage=0.0)
     return tuple(ports)

@@ -1,4 +1,13 @@
-"""All that a conductor's terminals show: its resistance matrix, and bounds on that."""
+"""The resistance matrix seen at a conductor's terminals, and two-sided bounds on it.
+
+The load cases are unit currents along the links of a spanning forest of the terminals. In that
+basis the resistance matrix R is symmetric and positive definite, and currents x dissipate the power
+xᵀRx. Bounds are matrices with
+
+    xᵀ·R_lower·x ≤ xᵀ·R·x ≤ xᵀ·R_upper·x    for every x,
+
+from Dirichlet's principle and Thomson's. They bound every two- and four-terminal resistance.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,15 +20,15 @@ from netgen.support.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Drives:
-    """A basis of drives: the voltage across each link of a forest that joins the terminals.
+    """A basis of load cases, with one for each link of a spanning forest of the terminals.
 
-    The links join near terminals first, so its matrices keep their digits at any contrast.
+    The links join the best coupled terminals first, so that R stays accurate at any contrast.
 
     Attributes
     ----------
-    links : (drives, terminals) the amperes into the terminals, for one ampere along each link.
-    paths : (terminals, drives) the terminals' volts, for one volt across each link.
-    component : for each terminal; equal where there is a path between two.
+    links : (load cases, terminals) the currents into the terminals, for 1 A along each link.
+    paths : (terminals, load cases) the terminals' voltages, for 1 V across each link.
+    component : a label for each terminal, equal where a conducting path joins two.
     """
 
     links: Floats
@@ -28,116 +37,139 @@ class Drives:
 
     @classmethod
     def joining(cls, nearness: Floats) -> "Drives":
-        """Prim's forest, for a matrix that is positive between terminals that are neighbours."""
+        """Build the maximum spanning forest by Prim's algorithm.
+
+        `nearness` is positive between neighbouring terminals, as their couplings are.
+        """
         count = len(nearness)
         links, paths = np.zeros((count, count)), np.zeros((count, count))
-        component, parent, pull = np.zeros(count, int), np.zeros(count, int), np.zeros(count)
+        component, parent, best_nearness = (
+            np.zeros(count, int),
+            np.zeros(count, int),
+            np.zeros(count),
+        )
         is_waiting = np.ones(count, dtype=bool)
         for _ in range(count):
-            child = int(np.where(is_waiting, pull, -1).argmax())
-            is_waiting[child], component[child] = False, child
-            if pull[child] > 0:
-                component[child], paths[child] = component[parent[child]], paths[parent[child]]
-                links[child, child], links[child, parent[child]], paths[child, child] = 1, -1, 1
-            is_nearer = is_waiting & (nearness[child] > pull)
-            pull[is_nearer], parent[is_nearer] = nearness[child, is_nearer], child
+            child = int(np.where(is_waiting, best_nearness, -1).argmax())
+            is_waiting[child] = False
+            component[child] = child
+            if best_nearness[child] > 0:
+                above = parent[child]
+                component[child], paths[child] = component[above], paths[above]
+                paths[child, child] = 1
+                links[child, [child, above]] = 1, -1
+            is_nearer = is_waiting & (nearness[child] > best_nearness)
+            best_nearness[is_nearer], parent[is_nearer] = nearness[child, is_nearer], child
         used = links.any(axis=1)
         return cls(links[used], paths[:, used], component)
 
     def mixed(self, mixing: Floats) -> "Drives":
-        """The basis whose currents are these (drives, new drives) sums of the present ones."""
+        """Change the basis: each column of `mixing` combines these load cases into a new one."""
         return Drives(mixing.T @ self.links, self.paths @ np.linalg.inv(mixing).T, self.component)
 
 
 @dataclass(frozen=True, eq=False)
 class Transfer:
-    """`ohms` gives the voltages across the drives from the currents along them."""
+    """The resistance matrix R, which gives the links' voltages from their currents."""
 
     drives: Drives
     ohms: Floats
 
     @classmethod
     def of_couplings(cls, drives: Drives, couplings: Floats) -> "Transfer":
-        """Of a network with these siemens between each two terminals."""
+        """Find R for a network with these conductances between each two terminals."""
         first, second = np.nonzero(np.triu(couplings, 1))
         across = drives.paths[first] - drives.paths[second]
         return cls(drives, inverse(across.T @ (couplings[first, second, None] * across)))
 
     @classmethod
     def of_pairwise(cls, drives: Drives, table: Floats) -> "Transfer":
+        """Find R from the resistance between each two terminals, by the polarisation identity."""
         finite = np.where(np.isfinite(table), table, 0.0)
         return cls(drives, -drives.links @ finite @ drives.links.T / 2)
 
     @cached_property
     def siemens(self) -> Floats:
+        """The conductance matrix R⁻¹."""
         return inverse(self.ohms)
 
     def pairwise(self) -> Floats:
+        """Return the resistance between each two terminals with the rest open; inf if no path."""
         paths, component = self.drives.paths, self.drives.component
         table = np.array([(((paths - row) @ self.ohms) * (paths - row)).sum(1) for row in paths])
         return np.where(component[:, None] == component, table, np.inf)
 
     def four_terminal(self, source: int, sink: int, plus: int, minus: int) -> float:
+        """Return the voltage from `plus` to `minus`, for 1 A in at `source` and out at `sink`."""
         paths = self.drives.paths
         return float((paths[plus] - paths[minus]) @ self.ohms @ (paths[source] - paths[sink]))
 
     def couplings(self) -> Floats:
-        """The siemens of a network of positive resistors between each two terminals.
+        """Return the equivalent network's conductance between each two terminals.
 
-        The true ones are positive, so a negative one is error alone, and is left out.
+        The true ones are never negative, so a negative one is discretisation error and becomes 0.
         """
         found = -self.drives.links.T @ self.siemens @ self.drives.links
-        return np.asarray(((found + found.T) / 2).clip(min=0) * ~np.eye(len(found), dtype=bool))
+        np.fill_diagonal(found, 0.0)
+        return np.asarray(((found + found.T) / 2).clip(min=0))
 
     def distance(self, other: "Transfer") -> float:
-        """The greatest share by which the two differ, under any drive."""
+        """Return the greatest relative difference between the two in power, over all load cases."""
         least, most = self.ratios(other)
         return max(1 / least, most) - 1 if least > 0 else np.inf
 
     def ratios(self, other: "Transfer") -> tuple[float, float]:
-        """The least and greatest that this one's resistance is of the other's, under any drive."""
-        scale = np.outer(*[np.diag(other.ohms) ** -0.5] * 2)
+        """Return the least and greatest ratio of this one's power to the other's.
+
+        Over all currents, those are the extreme generalised eigenvalues of the two matrices.
+        """
+        weights = np.diag(other.ohms) ** -0.5  # to a unit diagonal, against high contrast
+        scale = np.outer(weights, weights)
         values = eigvalsh(self.ohms * scale, other.ohms * scale)
         return float(values[0]), float(values[-1])
 
 
 @dataclass(frozen=True, eq=False)
 class Bracket:
-    """Under every drive of currents, the true power lies between that of these two."""
+    """Bounds on R: for any currents, the true power lies between that of `lower` and `upper`."""
 
     lower: Transfer
     upper: Transfer
 
     @classmethod
     def between(cls, drives: Drives, lower: Floats, upper: Floats, margin: float) -> "Bracket":
-        """`margin` is the share by which each is widened, for the rounding in it."""
+        """Symmetrise two resistance matrices, and widen them by the relative rounding `margin`."""
         lower, upper = (lower + lower.T) / 2 * (1 - margin), (upper + upper.T) / 2 * (1 + margin)
         return cls(Transfer(drives, lower), Transfer(drives, upper))
 
     @cached_property
     def middle(self) -> Transfer:
+        """The mean of the bounds, which is the value that is reported."""
         return Transfer(self.lower.drives, (self.lower.ohms + self.upper.ohms) / 2)
 
     def error_of(self, claimed: Transfer) -> float:
-        """The greatest share by which a resistance or a conductance of it may be wrong."""
+        """Bound the relative error of any two-terminal resistance or conductance of `claimed`."""
         return max(claimed.ratios(self.lower)[1], self.upper.ratios(claimed)[1]) - 1
 
     def four_terminal(self, source: int, sink: int, plus: int, minus: int) -> tuple[float, float]:
-        """Its bounds, by the Cauchy-Schwarz inequality for the gap."""
+        """Return the lower and upper bound on a four-terminal resistance.
+
+        With H half the difference of the bounds, the Cauchy-Schwarz inequality gives |yᵀ(R −
+        middle)x| ≤ √(xᵀHx·yᵀHy).
+        """
         half = Transfer(self.lower.drives, (self.upper.ohms - self.lower.ohms) / 2)
-        gaps = [half.four_terminal(*pair, *pair) for pair in ((source, sink), (plus, minus))]
-        value, error = (
-            self.middle.four_terminal(source, sink, plus, minus),
-            abs(gaps[0] * gaps[1]) ** 0.5,
-        )
+        of_source = half.four_terminal(source, sink, source, sink)
+        of_meter = half.four_terminal(plus, minus, plus, minus)
+        value = self.middle.four_terminal(source, sink, plus, minus)
+        error = abs(of_source * of_meter) ** 0.5
         return value - error, value + error
 
 
 def inverse(matrix: Floats) -> Floats:
-    """Of a positive definite matrix. Cholesky's method does not mind how its rows are scaled."""
+    """Invert a positive definite matrix by Cholesky's method, which scaling does not harm."""
     return np.asarray(cho_solve(cho_factor(matrix), np.eye(len(matrix))))
 
 
 def unit_power_mixing(matrix: Floats) -> Floats:
-    """Columns that mix a positive definite matrix's drives into independent ones of unit power."""
+    """Return M with Mᵀ·matrix·M = I: load cases that are orthonormal in power, as columns."""
     return np.asarray(np.linalg.inv(np.linalg.cholesky(matrix)).T)

@@ -1,11 +1,14 @@
-"""Multigrid for grids, by merging each block of neighbouring nodes into one.
+"""Aggregation multigrid with a K-cycle: the preconditioner for networks on a grid.
 
-Each coarser level is again a resistor network on a grid, so it is cheap to make and to keep.
+Each block of 2 × 2 (× 2) nodes is merged into one aggregate, or into several where weak resistors
+divide it. With piecewise constant interpolation P, the coarse matrix PᵀGP is again that of a
+resistor network on a grid, so it is cheap to build and to store. The smoother is red-black
+Gauss-Seidel. In a K-cycle each coarse system gets two steps of conjugate gradients.
 
 References
 ----------
-Y. Notay and P. S. Vassilevski, Recursive Krylov-based multigrid cycles, Numer. Linear Algebra
-Appl. 15 (2008).
+Y. Notay and P. S. Vassilevski, Recursive Krylov-based multigrid cycles, Numer. Linear Algebra Appl.
+15 (2008).
 """
 
 from functools import partial
@@ -14,86 +17,101 @@ import numpy as np
 
 from netgen.network.grid_keys import blocks
 from netgen.solvers.conjugate_gradients import two_steps
-from netgen.solvers.inverses import Inverse, factorise, multigrid
-from netgen.solvers.red_black import Grid, RedBlackSchur
+from netgen.solvers.inverses import Preconditioner, factorise, multigrid
+from netgen.solvers.red_black import GridNetwork, RedBlackSchur
 from netgen.support.arrays import Floats, Ints
 from netgen.support.connectivity import connected_components, merge_parallel
 from netgen.support.threads import as_done, chunks, in_chunks, stacked
 
+# A level this small is factorised. A larger limit saves levels, but costs more to set up.
 _COARSEST = 2500
-_STRONG = 0.1  # of all the siemens at a node; a uniform solid's links have a sixth each
-# A merged block is stiffer than what it stands for. This makes up for some of that.
+# A resistor is strong for a node if it has this fraction of the conductance there. It must be under
+# a sixth, which is what each has in a uniform solid.
+_STRONG = 0.1
+# Constant interpolation makes the coarse matrix too stiff (twice, on a uniform grid), so the coarse
+# correction is scaled up by this empirical factor.
 _OVER_CORRECTION = 1.6
 # A level is visited twice for each visit to the one above, so it must have under half its nodes.
 _LEAST_SHRINKAGE = 2.0
 
 
-def aggregation(grid: Grid, schur: RedBlackSchur, shrinkage: float) -> Inverse:
-    """One K-cycle for the light nodes.
+def aggregation(grid: GridNetwork, schur: RedBlackSchur, shrinkage: float) -> Preconditioner:
+    """Return a preconditioner for `schur`, which applies one K-cycle.
 
-    Where merging does not shrink the grid by that factor, its good conductors are too ragged, or
-    run one way only. Ruge-Stuben multigrid is then the quicker, and takes over.
+    If aggregation does not divide the node count by `shrinkage`, the good conductors are too ragged
+    or too anisotropic for it. Ruge-Stuben multigrid is then faster, and is returned instead.
     """
-    if len(schur.light) <= _COARSEST:
+    if len(schur.red) <= _COARSEST:
         return factorise(schur.matrix())
-    merged, block = _aggregates(grid)
-    if (merged.max() + 1) * shrinkage > len(merged):
+    aggregate, block = _aggregates(grid)
+    if (aggregate.max() + 1) * shrinkage > len(aggregate):
         return multigrid(schur.matrix())
-    coarse = _coarser(grid, merged, block)
-    below = RedBlackSchur(coarse)
-    inverse = aggregation(coarse, below, _LEAST_SHRINKAGE)
-    lights, count = len(below.light), len(below.light) + len(below.dark)
-    if lights > _COARSEST:
-        inverse = partial(two_steps, below, inverse)
+    coarse = _coarse_grid(grid, aggregate, block)
+    coarse_schur = RedBlackSchur(coarse)
+    preconditioner = aggregation(coarse, coarse_schur, _LEAST_SHRINKAGE)
+    red_count, count = len(coarse_schur.red), len(coarse_schur.red) + len(coarse_schur.black)
+    if red_count > _COARSEST:
+        preconditioner = partial(two_steps, coarse_schur, preconditioner)
     order = np.zeros(len(coarse.free), dtype=np.intp)
-    order[np.append(below.light, below.dark)] = np.arange(count)
-    parent = order[merged[schur.light]]
+    order[np.append(coarse_schur.red, coarse_schur.black)] = np.arange(count)
+    parent = order[aggregate[schur.red]]
 
     def cycle(residual: Floats) -> Floats:
         guess = residual / schur.diagonal
-        left = schur.gathered(guess, parent, count)  # the residual that the guess leaves
-        left *= _OVER_CORRECTION
-        found = inverse(below.reduced(left[:lights], left[lights:]))
-        guess += np.append(found, below.dark_voltages(found, left[lights:])).take(parent)
+        coarse_residual = schur.gathered(guess, parent, count)  # what the Jacobi step leaves
+        coarse_residual *= _OVER_CORRECTION
+        found = preconditioner(
+            coarse_schur.reduced(coarse_residual[:red_count], coarse_residual[red_count:])
+        )
+        guess += np.append(
+            found, coarse_schur.black_voltages(found, coarse_residual[red_count:])
+        ).take(parent)
         return schur.relaxed(guess, residual)
 
     return cycle
 
 
-def _aggregates(grid: Grid) -> tuple[Ints, Ints]:
-    """Each node's aggregate and block.
+def _aggregates(grid: GridNetwork) -> tuple[Ints, Ints]:
+    """Return each node's aggregate, and the key of its block (-1 for a fixed node).
 
-    Within a block, a link merges its ends if it is strong for both. A node that is left alone
+    Within a block, a resistor merges its ends if it is strong for both. A node that is left alone
     joins one neighbour that is strong for it. So a poor conductor never joins two good ones.
     """
     block = np.where(grid.free, blocks(grid.keys), -1)
-    least = grid.degrees * _STRONG
+    threshold = grid.degrees * _STRONG
 
     def strong_links(part: slice) -> tuple[Ints, Ints]:
         pairs = block.take(grid.ends[part])
         inner = np.flatnonzero(pairs[:, 0] == pairs[:, 1])
-        pairs, siemens = grid.ends[part].take(inner, axis=0), grid.conductances[part].take(inner)
-        for_first, for_second = (siemens >= wanted for wanted in least.take(pairs).T)
-        one_way = pairs[for_first > for_second], pairs[for_second > for_first, ::-1]
+        pairs, conductances = (
+            grid.ends[part].take(inner, axis=0),
+            grid.conductances[part].take(inner),
+        )
+        for_first, for_second = conductances >= threshold.take(pairs).T
+        one_way = pairs[for_first & ~for_second], pairs[for_second & ~for_first, ::-1]
         return pairs.compress(for_first & for_second, axis=0), np.concatenate(one_way)
 
-    links, leaning = map(np.concatenate, zip(*in_chunks(strong_links, len(grid.ends)), strict=True))
-    if len(leaning):
+    links, one_way_links = map(
+        np.concatenate, zip(*in_chunks(strong_links, len(grid.ends)), strict=True)
+    )
+    if len(one_way_links):
         is_alone = np.ones(len(block), dtype=bool)
         is_alone[links.ravel()] = False
-        leaning = leaning[is_alone[leaning[:, 0]]]
-        links = np.concatenate([links, leaning[np.unique(leaning[:, 0], return_index=True)[1]]])
+        one_way_links = one_way_links[is_alone[one_way_links[:, 0]]]
+        links = np.concatenate(
+            [links, one_way_links[np.unique(one_way_links[:, 0], return_index=True)[1]]]
+        )
     return connected_components(links, len(block)), block
 
 
-def _coarser(grid: Grid, merged: Ints, block: Ints) -> Grid:
-    keys = np.empty(merged.max() + 1, dtype=np.int32)
-    keys[merged] = block
+def _coarse_grid(grid: GridNetwork, aggregate: Ints, block: Ints) -> GridNetwork:
+    keys = np.empty(aggregate.max() + 1, dtype=np.int32)
+    keys[aggregate] = block
 
     def between_aggregates(part: slice) -> tuple[Ints, Floats]:
         # Parallel links in different chunks stay apart, which does no harm.
-        return merge_parallel(merged.take(grid.ends[part]), grid.conductances[part])
+        return merge_parallel(aggregate.take(grid.ends[part]), grid.conductances[part])
 
     parts = as_done(between_aggregates, chunks(len(grid.ends)))
     ends, conductances = stacked(parts, len(grid.ends) // 2)
-    return Grid(ends, conductances, keys >= 0, keys)
+    return GridNetwork(ends, conductances, keys >= 0, keys)

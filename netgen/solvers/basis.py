@@ -1,8 +1,11 @@
-"""Unknowns that keep their digits at any contrast of conductivity.
+"""A hierarchical basis for the node voltages, which stays accurate at any contrast.
 
-A good conductor among poor ones is a cluster of nodes whose links to the rest vanish in the
-rounding of its own matrix rows. So one node leads the cluster and carries its voltage, and the
-unknown at each other node is the offset from that leader. Clusters nest.
+A good conductor among poor ones is a cluster of nodes whose conductances to the rest are lost in
+the rounding of its own matrix rows. So one node, the leader, carries the cluster's voltage, and the
+unknown at each other node is its offset from the leader. Clusters can nest.
+
+With v = T·x, the system G·v = i becomes (AT)ᵀ·diag(g)·(AT)·x = Tᵀi, where A is the incidence matrix
+and g holds the conductances. AT has integer entries, so the large terms cancel exactly.
 """
 
 from dataclasses import dataclass
@@ -13,14 +16,22 @@ from scipy import sparse
 from netgen.support.arrays import Bools, Floats, Ints
 from netgen.support.connectivity import connected_components
 
-# A cluster gets a leader when its links outward are this much weaker than those within.
-ISOLATION = 1e-9
+# A cluster gets a leader when its conductance outward is this fraction of that within, or less.
+# Short of that, a plain solve keeps about 7 of 16 digits, and iterative refinement finds the rest.
+_ISOLATION = 1e-9
+# Clusters are sought at thresholds of conductance this far apart. Each costs a search of the graph.
 _THRESHOLD_RATIO = 1e3
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
-    """`lineage[d][i]` is the unknown at depth d that adds to node i's voltage, or -1."""
+class ClusterBasis:
+    """The map T from the unknowns, one for each node, to the node voltages.
+
+    Attributes
+    ----------
+    lineage : `lineage[d][i]` is the unknown at depth d that adds to node i's voltage, or -1.
+    depth : how many leaders each node has above it.
+    """
 
     lineage: tuple[Ints, ...]
     depth: Ints
@@ -31,13 +42,18 @@ class Basis:
         return len(self.lineage) == 1
 
     def terms(self, unknowns: Floats) -> tuple[Floats, ...]:
+        """Return T·x as one array of node voltages for each depth, as `Potential` holds it."""
         if self.is_plain:
             return (unknowns,)
         padded = np.append(unknowns, 0.0)
         return tuple(padded[ancestors] for ancestors in self.lineage)
 
     def imbalance(self, ends: Ints, currents: Floats, injected: Floats) -> Floats:
-        """The net current into the nodes under each unknown, summed over their border only."""
+        """Return the residual Tᵀ(i − G·v): the net current into each unknown's cluster.
+
+        Only the `currents` that cross a cluster's boundary are summed, so the large ones within it
+        add no rounding error.
+        """
         size = len(injected) + 1
         total = np.zeros(size)
         for ancestors in self.lineage:
@@ -48,7 +64,7 @@ class Basis:
         return total[1:]
 
     def incidence(self, ends: Ints) -> sparse.csr_array:
-        """Each resistor's drop in terms of the unknowns; shared leaders cancel exactly."""
+        """Return AT, which gives each resistor's voltage drop from the unknowns."""
         stack = np.array(self.lineage)
         depth, node = np.nonzero(stack >= 0)
         shape = (stack.shape[1],) * 2
@@ -56,31 +72,36 @@ class Basis:
         return sparse.csr_array(to_nodes[ends[:, 0]] - to_nodes[ends[:, 1]])
 
 
-def cluster_basis(ends: Ints, conductances: Floats, is_fixed: Bools) -> Basis:
+def cluster_basis(ends: Ints, conductances: Floats, is_fixed: Bools) -> ClusterBasis:
+    """Find the weakly connected clusters and return their basis, which is plain if none are."""
     nodes = len(is_fixed)
     parent = np.arange(nodes, dtype=np.int32)
-    if len(conductances) and conductances.min() < ISOLATION * conductances.sum():
+    if len(conductances) and conductances.min() < _ISOLATION * conductances.sum():
         _elect_leaders(parent, ends, conductances, is_fixed)
     chain = [np.arange(nodes, dtype=np.int32)]
     depth = np.zeros(nodes, dtype=np.int8)
-    while (climbs := parent[chain[-1]] != chain[-1]).any():
-        depth += climbs
+    while True:
+        has_leader = parent[chain[-1]] != chain[-1]
+        if not has_leader.any():
+            break
+        depth += has_leader
         chain.append(parent[chain[-1]])
     if len(chain) == 1:
-        return Basis((chain[0],), depth)
+        return ClusterBasis((chain[0],), depth)
     lineage = np.full((len(chain), nodes), -1, dtype=np.int32)
     for ancestors in chain:
         lineage[depth[ancestors], chain[0]] = ancestors
-    return Basis(tuple(lineage), depth)
+    return ClusterBasis(tuple(lineage), depth)
 
 
 def _elect_leaders(parent: Ints, ends: Ints, conductances: Floats, is_fixed: Bools) -> None:
-    """Fill in `parent`, going from the strongest links to the weakest."""
+    """Set `parent` to each node's leader, going from the strongest resistors to the weakest."""
     nodes = len(parent)
     ceiling = conductances.max()
-    while len(conductances) and conductances.min() < (floor := ceiling / _THRESHOLD_RATIO):
+    while len(conductances) and conductances.min() < ceiling / _THRESHOLD_RATIO:
+        floor = ceiling / _THRESHOLD_RATIO
         ceiling = conductances[conductances < floor].max()
-        if conductances.min() >= ISOLATION * conductances.sum():
+        if conductances.min() >= _ISOLATION * conductances.sum():
             return
         cluster = connected_components(ends[conductances >= floor], nodes)
         first, second = cluster[ends.T]
@@ -88,7 +109,8 @@ def _elect_leaders(parent: Ints, ends: Ints, conductances: Floats, is_fixed: Boo
         inner = np.bincount(first[within], conductances[within], nodes)
         outer = np.bincount(first[~within], conductances[~within], nodes)
         outer = outer + np.bincount(second[~within], conductances[~within], nodes)
-        members = np.flatnonzero(((outer > 0) & (outer < ISOLATION * inner))[cluster])
+        is_isolated = (outer > 0) & (outer < _ISOLATION * inner)
+        members = np.flatnonzero(is_isolated[cluster])
         if not len(members):
             continue
         # A fixed node leads where there is one; else the best connected does.

@@ -1,4 +1,9 @@
-"""Flexible conjugate gradients, which allow an approximate inverse that is not quite linear."""
+"""Flexible preconditioned conjugate gradients, for A·x = b with A symmetric positive definite.
+
+A K-cycle is not quite a linear operator, so each search direction is made A-orthogonal to the one
+before it explicitly. This is FCG(1) in Y. Notay, Flexible conjugate gradients, SIAM J. Sci. Comput.
+22 (2000).
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
@@ -6,53 +11,63 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.linalg.blas import daxpy
 
-from netgen.solvers.inverses import Inverse
+from netgen.solvers.inverses import Preconditioner
 from netgen.support.arrays import Floats
 
 
 class Matrix(Protocol):
+    """Anything that multiplies a vector: a sparse matrix, or a Schur complement never formed."""
+
     def __matmul__(self, vector: Floats, /) -> Floats: ...
 
 
 class Iterate(NamedTuple):
-    """`estimate` is what the solution still lacks, and `gain` the power that the step took off."""
+    """The state after one step.
+
+    Attributes
+    ----------
+    estimate : the preconditioned residual, which estimates the error of `solution`.
+    energy_drop : how far this step lowered xᵀAx − 2bᵀx, in watts.
+    """
 
     solution: Floats
     residual: Floats
     estimate: Floats
-    gain: float
+    energy_drop: float
 
 
 def iterates(
-    matrix: Matrix, inverse: Inverse, residual: Floats, estimate: Floats
+    matrix: Matrix, preconditioner: Preconditioner, residual: Floats, estimate: Floats
 ) -> Iterator[Iterate]:
-    """From 0, until rounding ends them. `estimate` is the inverse of `residual`.
+    """Yield the iterates from x = 0, until rounding breaks the iteration down.
 
-    Each step overwrites the arrays of the one before.
+    `residual` is b, and `estimate` is `preconditioner(b)`. Each step overwrites the arrays of the
+    one before.
     """
     solution, residual, direction = np.zeros(len(residual)), residual.copy(), estimate.copy()
     while True:
-        response = matrix @ direction
-        curvature, slope = direction @ response, direction @ residual
+        product = matrix @ direction
+        curvature, slope = direction @ product, direction @ residual
         if not (curvature > 0 and slope > 0):
             return
         step = float(slope / curvature)
-        solution, residual = daxpy(direction, solution, a=step), daxpy(response, residual, a=-step)
-        estimate = inverse(residual)
+        solution, residual = daxpy(direction, solution, a=step), daxpy(product, residual, a=-step)
+        estimate = preconditioner(residual)
         yield Iterate(solution, residual, estimate, float(step * slope))
-        direction = daxpy(direction, estimate, a=-(estimate @ response) / curvature)
+        direction = daxpy(direction, estimate, a=-(estimate @ product) / curvature)
 
 
-def two_steps(matrix: Matrix, inverse: Inverse, residual: Floats) -> Floats:
-    """The second iterate, without the work that only a third would need."""
-    first = inverse(residual)
-    response = matrix @ first
-    if not (curvature := first @ response) > 0:
+def two_steps(matrix: Matrix, preconditioner: Preconditioner, residual: Floats) -> Floats:
+    """Return the second iterate, without the work that only a third would need."""
+    first = preconditioner(residual)
+    product = matrix @ first
+    curvature = first @ product
+    if not curvature > 0:
         return first
     step = first @ residual / curvature
-    residual = daxpy(response, residual.copy(), a=-step)
-    second = inverse(residual)
-    second = daxpy(first, second, a=-(second @ response) / curvature)
+    residual = daxpy(product, residual.copy(), a=-step)
+    second = preconditioner(residual)
+    second = daxpy(first, second, a=-(second @ product) / curvature)
     curvature = second @ (matrix @ second)
     first *= step
     return daxpy(second, first, a=second @ residual / curvature) if curvature > 0 else first

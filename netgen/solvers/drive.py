@@ -1,4 +1,9 @@
-"""What the terminals' drive fixes in each piece of a network, and what it leaves open."""
+"""Boundary conditions from the terminals' prescribed voltages and currents.
+
+A piece is a connected component of the network, and `piece` labels each node with its own. A piece
+with no prescribed voltage is a pure Neumann problem: its currents must sum to 0, and its voltages
+are defined only up to a constant. So one of its nodes, the anchor, is fixed.
+"""
 
 import math
 from collections.abc import Sequence
@@ -10,23 +15,28 @@ from netgen.network.network import Port
 from netgen.support.arrays import Ints
 from netgen.support.errors import InputError
 
-_BALANCE = 1e-12
+# Currents sum to 0 if the sum is under this fraction of the largest: 0.1 + 0.2 − 0.3 must pass.
+BALANCE_TOLERANCE = 1e-12
 
 
-def anchored(held: Sequence[int], piece: Ints, preferred: Sequence[int] = ()) -> Ints:
-    """`held`, then one node of each piece that holds none, so that no piece floats."""
+def anchored(fixed: Sequence[int], piece: Ints, preferred: Sequence[int] = ()) -> Ints:
+    """Return the Dirichlet nodes: `fixed`, then an anchor for each piece that has none of those.
+
+    The anchor is a `preferred` node where the piece has one.
+    """
     anchors = np.zeros(piece.max(initial=-1) + 1, dtype=np.intp)
     anchors[piece] = np.arange(len(piece))
     anchors[piece[list(preferred)]] = preferred
-    return np.concatenate([held, np.delete(anchors, piece[list(held)])]).astype(np.intp)
+    return np.concatenate([fixed, np.delete(anchors, piece[list(fixed)])]).astype(np.intp)
 
 
 def _is_balanced(ports: Sequence[Port]) -> bool:
     currents = [port.current or 0.0 for port in ports]
-    return abs(math.fsum(currents)) <= _BALANCE * max(map(abs, currents), default=0.0)
+    return abs(math.fsum(currents)) <= BALANCE_TOLERANCE * max(map(abs, currents), default=0.0)
 
 
 def by_piece(ports: Sequence[Port], piece: Ints) -> list[list[Port]]:
+    """Group the terminals by the piece that they are on, keeping their order."""
     groups: dict[int, list[Port]] = {}
     for port in ports:
         groups.setdefault(int(piece[port.node]), []).append(port)
@@ -34,29 +44,39 @@ def by_piece(ports: Sequence[Port], piece: Ints) -> list[list[Port]]:
 
 
 def reference_of(group: Sequence[Port]) -> Port | None:
-    """The terminal that sets a piece's voltage: one held, else the last of balanced currents."""
-    held = [port for port in group if port.voltage is not None]
-    fed = [port for port in group if port.current is not None]
-    return held[-1] if held else fed[-1] if len(fed) > 1 and _is_balanced(group) else None
+    """Return the terminal that sets the voltage level of one piece, or None if none does.
+
+    It is the last with a prescribed voltage. Failing that, if the prescribed currents balance, it
+    is the last of those, and is taken as 0 V.
+    """
+    dirichlet = [port for port in group if port.voltage is not None]
+    if dirichlet:
+        return dirichlet[-1]
+    neumann = [port for port in group if port.current is not None]
+    return neumann[-1] if len(neumann) > 1 and _is_balanced(group) else None
 
 
 def supply_voltages(ports: Sequence[Port], piece: Ints) -> dict[str, float]:
-    """For each terminal that is joined to a supply and a load: the voltage that it would have if
-    the conductor were perfect. Of several supplies, that is the furthest from the loads."""
+    """Return, by terminal, the voltage from which its IR drop is measured.
+
+    That is the voltage it would have if the conductor were perfect. Only pieces with both a supply
+    and a load have one. Of several supplies, the furthest in voltage from the loads counts.
+    """
     found: dict[str, float] = {}
     for group in by_piece(ports, piece):
-        held = [port.voltage for port in group if port.voltage is not None]
-        if held and any(port.current for port in group):
+        supplies = [port.voltage for port in group if port.voltage is not None]
+        if supplies and any(port.current for port in group):
             is_drawn = math.fsum(port.current or 0.0 for port in group) <= 0
-            found |= dict.fromkeys((p.name for p in group), max(held) if is_drawn else min(held))
+            supply = max(supplies) if is_drawn else min(supplies)
+            found |= {port.name: supply for port in group}
     return found
 
 
 def _carries_current(group: Sequence[Port]) -> bool:
     """Whether the terminals of one piece make a complete circuit by themselves."""
     voltages = {port.voltage for port in group if port.voltage is not None}
-    is_fed = any(port.current for port in group) and reference_of(group) is not None
-    return is_fed or len(voltages) > 1
+    has_current_source = any(port.current for port in group) and reference_of(group) is not None
+    return has_current_source or len(voltages) > 1
 
 
 def _open_circuit_warnings(groups: Sequence[Sequence[Port]]) -> list[str]:
@@ -73,7 +93,10 @@ def _open_circuit_warnings(groups: Sequence[Sequence[Port]]) -> list[str]:
 
 
 def drive_warnings(ports: Sequence[Port], piece: Ints, physics: str = "electrical") -> list[str]:
-    """Warn of open circuits and undefined voltages, and refuse a drive with no return path."""
+    """Return warnings of open circuits and undefined voltages.
+
+    Raises InputError if the prescribed currents have no return path.
+    """
     words = PHYSICS[physics]
     level, flow, zero = words.potential, words.flow, f"0 {words.potential_unit}"
     flows = "flows of heat" if physics == "thermal" else "currents"
@@ -89,8 +112,8 @@ def drive_warnings(ports: Sequence[Port], piece: Ints, physics: str = "electrica
     for group in groups:
         reference = reference_of(group)
         if reference is None and any(port.current for port in group):
-            fed = ", ".join(repr(port.name) for port in group if port.current)
-            warnings.append(f"the {flow} into {fed} meets an open circuit, so none flows")
+            names = ", ".join(repr(port.name) for port in group if port.current)
+            warnings.append(f"the {flow} into {names} meets an open circuit, so none flows")
         elif reference is not None and reference.voltage is None:
             warnings.append(
                 f"no {level} is given, so terminal {reference.name!r} is taken as {zero}"

@@ -1,4 +1,12 @@
-"""Approximate inverses of the nodal matrix, one for each solver."""
+"""Preconditioners for the conductance matrix: sparse LU, and classical algebraic multigrid.
+
+Each is a function from a residual (currents) to a correction (voltages). LU is exact but for
+rounding, so with it conjugate gradients end after a step or two.
+
+References
+----------
+J. W. Ruge and K. Stüben, Algebraic multigrid, in Multigrid Methods, SIAM (1987).
+"""
 
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -13,25 +21,32 @@ from netgen.support.aside import Aside, killable
 from netgen.support.errors import SolveError
 from netgen.support.memory import is_out_of_memory
 
-Inverse = Callable[[Floats], Floats]
+Preconditioner = Callable[[Floats], Floats]
 
+# A level this small is factorised. A larger limit saves levels, but costs more to set up.
 _COARSEST = 1000
-# From this many unknowns, and this many entries, one call can take a good part of a second.
+# From this many unknowns, and this many entries, one call can take a good part of a second. It is
+# then run so that Ctrl-C still works.
 _SLOW_TO_FACTORISE, _SLOW_TO_COARSEN = 10_000, 10_000_000
-# The second pass saves iterations, but in a solid its coarse levels grow too dense.
+# The second pass of the coarse/fine splitting saves iterations, but makes a solid's coarse levels
+# too dense. It runs only where rows have fewer entries than this, on average.
 _SPARSE_ROW = 17
-_STRONG = 0.25  # of the strongest link at a node
+# A connection is strong if it has this fraction of its row's largest: Ruge and Stüben's value.
+_STRONG = 0.25
 
 
-def factorise(matrix: sparse.csr_array) -> Inverse:
-    """Sparse LU. The matrix is positive definite, so it needs no pivoting."""
+def factorise(matrix: sparse.csr_array) -> Preconditioner:
+    """Factorise a positive definite matrix by sparse LU, and return the function that solves it.
+
+    Such a matrix needs no pivoting. Raises SolveError if it is singular.
+    """
     if matrix.shape[0] < _SLOW_TO_FACTORISE:
         return _factors(matrix)
     factors = Aside(partial(_factors, matrix))
     return lambda residual: factors.value(residual)
 
 
-def _factors(matrix: sparse.csr_array) -> Inverse:
+def _factors(matrix: sparse.csr_array) -> Preconditioner:
     panel = 1 if matrix.shape[0] < 5000 else 4  # a third faster on grids than the default
     try:
         factors = splu(
@@ -50,10 +65,13 @@ def _factors(matrix: sparse.csr_array) -> Inverse:
     return factors.solve
 
 
-def multigrid(matrix: sparse.csr_array, depth: Ints | None = None) -> Inverse:
-    """One V-cycle of Ruge-Stuben multigrid, on the links between unknowns of equal `depth`.
+def multigrid(matrix: sparse.csr_array, depth: Ints | None = None) -> Preconditioner:
+    """Return a preconditioner that applies one V-cycle of Ruge-Stuben multigrid.
 
-    Those links form an ordinary resistor network, which is what the method is good at.
+    The smoother is Gauss-Seidel, forward and then backward, so the cycle is symmetric. In a cluster
+    basis, entries between unknowns of different `depth` are left out. The rest form an ordinary
+    resistor network (an M-matrix), which is what the method needs.
+
     pyamg's kernels are called directly: its own set-up copies each matrix several times.
     """
     from pyamg.relaxation.relaxation import gauss_seidel
@@ -68,24 +86,24 @@ def multigrid(matrix: sparse.csr_array, depth: Ints | None = None) -> Inverse:
     levels = []
     while matrix.shape[0] > _COARSEST:
         with killable() if matrix.nnz > _SLOW_TO_COARSEN else nullcontext():
-            spread = _interpolation(matrix)
-        if not 0 < spread.shape[1] < matrix.shape[0]:
+            interpolation = _interpolation(matrix)
+        if not 0 < interpolation.shape[1] < matrix.shape[0]:
             break
-        levels.append((matrix, spread))
-        matrix = sparse.csr_array(spread.T.tocsr() @ (matrix @ spread))
+        levels.append((matrix, interpolation))
+        matrix = sparse.csr_array(interpolation.T.tocsr() @ (matrix @ interpolation))
     coarsest = factorise(matrix)
 
     def cycle(residual: Floats) -> Floats:
         stack = []
-        for fine, spread in levels:
+        for fine, interpolation in levels:
             guess = np.zeros_like(residual)
             gauss_seidel(fine, guess, residual, sweep="forward")
-            stack.append((fine, spread, guess, residual))
-            left = fine @ guess
-            residual = spread.T @ np.subtract(residual, left, out=left)
+            stack.append((fine, interpolation, guess, residual))
+            product = fine @ guess
+            residual = interpolation.T @ np.subtract(residual, product, out=product)
         correction = coarsest(residual)
-        for fine, spread, guess, residual in reversed(stack):
-            guess += spread @ correction
+        for fine, interpolation, guess, residual in reversed(stack):
+            guess += interpolation @ correction
             gauss_seidel(fine, guess, residual, sweep="backward")
             correction = guess
         return correction
@@ -94,7 +112,7 @@ def multigrid(matrix: sparse.csr_array, depth: Ints | None = None) -> Inverse:
 
 
 def _interpolation(matrix: sparse.csr_array) -> sparse.csr_array:
-    """Choose the coarse unknowns, and give each other one as a mean of its strong coarse links."""
+    """Split the unknowns into coarse and fine, and return the matrix of direct interpolation."""
     from pyamg import amg_core
 
     size, arrays = matrix.shape[0], (matrix.indptr, matrix.indices, matrix.data)
@@ -104,12 +122,13 @@ def _interpolation(matrix: sparse.csr_array) -> sparse.csr_array:
     np.minimum(strong.data, 0, out=strong.data)  # the diagonal is no link
     strong.eliminate_zeros()
     pattern = (strong.indptr, strong.indices)
-    turned = sparse.csr_array(
-        (np.ones(strong.nnz, dtype=bool), *pattern[::-1]), matrix.shape
-    ).tocsc()
+    ones = np.ones(strong.nnz, dtype=bool)
+    transpose = sparse.csr_array((ones, strong.indices, strong.indptr), matrix.shape).tocsc()
     is_coarse, influence = np.empty(size, dtype=np.int32), np.zeros(size, dtype=np.int32)
-    amg_core.rs_cf_splitting(size, *pattern, turned.indptr, turned.indices, influence, is_coarse)
-    del turned
+    amg_core.rs_cf_splitting(
+        size, *pattern, transpose.indptr, transpose.indices, influence, is_coarse
+    )
+    del ones, transpose
     if matrix.nnz < _SPARSE_ROW * size:
         amg_core.rs_cf_splitting_pass2(size, *pattern, is_coarse)
     rows = np.empty_like(starts)

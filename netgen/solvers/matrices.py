@@ -1,4 +1,7 @@
-"""The nodal matrix of a network."""
+"""The conductance matrix G of a network, which is its weighted graph Laplacian.
+
+G[i, j] is minus the conductance between nodes i and j, and each row sums to 0.
+"""
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +13,7 @@ from netgen.support.connectivity import merge_parallel
 
 
 def grounded_laplacian(network: Network, free: Bools) -> sparse.csr_array:
+    """Assemble G for the `free` nodes alone, with the others grounded."""
     ends, size = network.ends, int(free.sum())
     kept = free[ends[:, 0]] & free[ends[:, 1]] & (ends[:, 0] != ends[:, 1])
     first, second = (np.cumsum(free, dtype=np.int32) - 1)[ends[kept].T]
@@ -21,6 +25,7 @@ def grounded_laplacian(network: Network, free: Bools) -> sparse.csr_array:
 
 
 def networkx_laplacian(network: Network) -> sparse.csr_array:
+    """Have networkx assemble the whole of G, for `--solver networkx`."""
     import networkx as nx
 
     graph: nx.Graph[int] = nx.empty_graph(network.nodes)
@@ -30,8 +35,9 @@ def networkx_laplacian(network: Network) -> sparse.csr_array:
 
 
 def degrees_of(ends: Ints, conductances: Floats, nodes: int) -> Floats:
-    """The siemens from each node to all others."""
-    if (loops := ends[:, 0] == ends[:, 1]).any():
+    """Return the diagonal of G: the total conductance from each node to the others."""
+    loops = ends[:, 0] == ends[:, 1]
+    if loops.any():
         conductances = np.where(loops, 0.0, conductances)
     first, second = sums_at_ends(ends, conductances, nodes)
     return np.add(first, second, out=first)

@@ -1,11 +1,11 @@
-"""Node voltages from the real ngspice."""
+"""Solving a network with the ngspice program, for `--solver ngspice`."""
 
 from itertools import chain
 
 import numpy as np
 
 from netgen.network.network import Network
-from netgen.network.potential import Drive
+from netgen.network.potential import BoundaryConditions
 from netgen.support.arrays import Floats
 from netgen.support.errors import SolveError
 from spice_decks import NgspiceError, operating_point
@@ -13,12 +13,13 @@ from spice_decks.values import LEAST_OHMS
 from spice_decks.writer import Source, element_lines, pivot_option
 
 
-def ngspice_voltages(network: Network, drive: Drive, time_limit: float) -> Floats:
+def ngspice_voltages(network: Network, drive: BoundaryConditions, time_limit: float) -> Floats:
+    """Return the node voltages of ngspice's operating point, found within `time_limit` seconds."""
     names = [f"n{node}" for node in range(network.nodes)]
     # Some versions raise tiny resistors. Scaling ohms up and amperes down keeps the voltages.
     scale = max(1.0, 2 * LEAST_OHMS * network.conductances.max(initial=0.0))
-    held = zip(drive.fixed, drive.voltages, strict=True)
-    sources = [Source(f"V{node}", names[node], voltage) for node, voltage in held]
+    prescribed = zip(drive.fixed, drive.voltages, strict=True)
+    sources = [Source(f"V{node}", names[node], voltage) for node, voltage in prescribed]
     sources += [
         Source(f"I{n}", names[n], drive.injected[n] / scale) for n in np.flatnonzero(drive.injected)
     ]

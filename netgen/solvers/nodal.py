@@ -1,4 +1,10 @@
-"""Kirchhoff's equations for a network, solved and checked."""
+"""Nodal analysis: solving G·v = i for the node voltages, with some of them prescribed.
+
+G is the conductance matrix and i the injected currents. The method is iterative refinement. Each
+pass finds the residual i − G·v from the current in each resistor, which stays accurate where the
+rows of G would cancel, and solves for a correction by preconditioned conjugate gradients. The
+"direct" and "amg" solvers differ only in the preconditioner.
+"""
 
 from typing import Any
 
@@ -8,37 +14,45 @@ from scipy import sparse
 from netgen.model.checks import choice
 from netgen.model.options import SOLVERS
 from netgen.network.network import Network
-from netgen.network.potential import Drive, Potential, outflow
+from netgen.network.potential import BoundaryConditions, Potential, outflow
 from netgen.solvers.basis import cluster_basis
 from netgen.solvers.conjugate_gradients import Iterate
-from netgen.solvers.equations import Equations, IsClose
+from netgen.solvers.equations import LinearSystem, StoppingTest
 from netgen.solvers.inverses import factorise, multigrid
 from netgen.solvers.matrices import grounded_laplacian, networkx_laplacian
 from netgen.solvers.policy import chosen_solver
-from netgen.solvers.red_black import Grid
+from netgen.solvers.red_black import GridNetwork
 from netgen.support.arrays import Floats, Ints
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import SolveError
 from netgen.support.later import Later
 from netgen.support.threads import one_blas_thread
 
-# Every solve must meet both: the voltage still to be corrected, against the span of voltages,
-# and the current unaccounted for at any node and in total, against the current that flows.
+# Every solve must meet both: the estimated voltage error, relative to the span of voltages; and the
+# residual at any node and in total, relative to the largest current that enters the network.
 VOLTAGE_TOLERANCE = 1e-10
 CURRENT_TOLERANCE = 1e-9
-NGSPICE_TOLERANCE = 1e-8
-# A solve for the power alone must meet this: the power of that correction, against the whole.
-POWER_TOLERANCE = 1e-13
+# ngspice must agree with the checked solution to this, which leaves room for that one's own error.
+_NGSPICE_TOLERANCE = 1e-8
+# A solve for the power alone must meet this relative error. The bounds allow 1e-12 for it.
+_POWER_TOLERANCE = 1e-13
 
-# At the contrasts that need no cluster basis, one solve keeps about this many digits.
+# At the contrasts that need no cluster basis, an unchecked solve is about this accurate.
 _LEAST_UNCHECKED = 1e-8
+# A pass that works gains three digits or more, so this many mean that refinement has stalled.
 _MOST_PASSES = 12
 
 
 class NodalSystem:
-    """A network with some nodes fixed, set up once to be solved under many drives.
+    """A network with Dirichlet nodes, set up once and then solved for many load cases.
 
-    `strictness` divides the tolerances. `solver` is afterwards the one that was used.
+    Parameters
+    ----------
+    fixed : the nodes whose voltages are prescribed. Each connected piece must have one.
+    solver : one of `SOLVERS`. The attribute of this name is the one that was actually used.
+    time_limit : in seconds, for ngspice.
+    strictness : divides the tolerances on voltage and current.
+    piece : each node's connected component, if the caller has that already.
     """
 
     def __init__(
@@ -63,57 +77,61 @@ class NodalSystem:
             self.solver, self._may_fall_back = chosen_solver(network)
         if self.solver == "networkx" and not self._basis.is_plain:
             self.solver = "direct"  # a Laplacian cannot hold such a contrast
-        self._equations: Equations | None = self._set_up()
+        self._equations: LinearSystem | None = self._set_up()
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_equations": None}
 
     def solve(self, voltages: Floats, injected: Floats | None = None) -> Potential:
-        """The potential with `voltages` at the fixed nodes and amperes `injected` at each node."""
-        drive = self._drive(voltages, injected)
-        potential = self._checked(drive, self._start(drive))
+        """Solve with `voltages` at the fixed nodes and currents `injected` into each node.
+
+        Raises SolveError if the result does not meet the tolerances.
+        """
+        drive = self._conditions(voltages, injected)
+        potential = self._solve_or_fall_back(drive, self._initial_guess(drive))
         return self._by_ngspice(drive, potential) if self.solver == "ngspice" else potential
 
     def solve_for_power(self, voltages: Floats) -> tuple[Potential, Later[Potential] | None]:
-        """A potential whose power is right and, unless that is all of `solve`, the rest of it.
+        """Solve only until the dissipated power has converged, which takes fewer iterations.
 
-        Power is least at the solution, so it has twice the digits of the voltages.
+        Power is least at the solution, so it has twice the digits of the voltages. Returns that
+        potential and a lazy value that finishes the solve, or None if it is already finished.
         """
         if self.solver != "amg" or not self._basis.is_plain:
             return self.solve(voltages), None
-        drive = self._drive(voltages)
-        rough = self._checked(drive, self._start(drive), is_for_power=True)
-        return rough, Later(self._checked, drive, rough)
+        drive = self._conditions(voltages)
+        rough = self._solve_or_fall_back(drive, self._initial_guess(drive), is_for_power=True)
+        return rough, Later(self._solve_or_fall_back, drive, rough)
 
     def approximate(self, injected: Floats, accuracy: float) -> Floats:
-        """Voltages to about this share of the largest, with 0 V at the fixed nodes.
+        """Return the node voltages to about this relative accuracy, with 0 V at the fixed nodes.
 
-        It skips the checks that double the cost, so it is for a caller that judges its own result.
+        It skips the checks, which double the cost, so the caller must estimate its own error.
         """
         if self._basis.is_plain and accuracy >= _LEAST_UNCHECKED and injected[self._free].any():
-            equations = self._ready()
+            equations = self._linear_system()
             with one_blas_thread():
-                reduced = equations.reduced(injected)
-                found, has_converged = equations.inverse(reduced), True
+                rhs = equations.right_hand_side(injected)
+                found, has_converged = equations.preconditioner(rhs), True
                 if self.solver == "amg":
                     goal = accuracy * _largest(found)
-                    is_close = _within_volts(goal, reduced, found, accuracy**0.5)
-                    found, has_converged = equations.iterated(reduced, found, is_close)
+                    should_stop = _voltage_test(goal, rhs, found, accuracy**0.5)
+                    found, has_converged = equations.iterate(rhs, found, should_stop)
             if has_converged:
-                return equations.whole(found, injected)
+                return equations.node_voltages(found, injected)
         return self.solve(np.zeros(len(self.fixed)), injected * self._free).voltages()
 
-    def _ready(self) -> Equations:
+    def _linear_system(self) -> LinearSystem:
         self._equations = self._equations or self._set_up()
         return self._equations
 
-    def _set_up(self) -> Equations:
+    def _set_up(self) -> LinearSystem:
         network, free, basis = self.network, self._free, self._basis
         if self.solver == "amg" and basis.is_plain and network.cells:
             keys = network.cells.grid_keys(network.nodes)
             if keys is not None:
-                grid = Grid(network.ends, network.conductances, free, keys)
-                return Equations.of_grid(grid, network.positions.shape[1])
+                grid = GridNetwork(network.ends, network.conductances, free, keys)
+                return LinearSystem.of_grid(grid, network.positions.shape[1])
         if self.solver == "networkx":
             matrix = sparse.csr_array(networkx_laplacian(network)[free][:, free])
         elif basis.is_plain:
@@ -123,24 +141,26 @@ class NodalSystem:
             weighted = sparse.diags_array(network.conductances) @ incidence
             matrix = sparse.csr_array(incidence.T @ weighted)
         if not matrix.shape[0]:
-            return Equations(matrix, np.copy, free)
+            return LinearSystem(matrix, np.copy, free)
         is_direct = self.solver != "amg"
-        inverse = factorise(matrix) if is_direct else multigrid(matrix, basis.depth[free])
-        return Equations(matrix, inverse, free)
+        preconditioner = factorise(matrix) if is_direct else multigrid(matrix, basis.depth[free])
+        return LinearSystem(matrix, preconditioner, free)
 
-    def _drive(self, voltages: Floats, injected: Floats | None = None) -> Drive:
+    def _conditions(self, voltages: Floats, injected: Floats | None = None) -> BoundaryConditions:
         injected = np.broadcast_to(0.0, self.network.nodes) if injected is None else injected
-        return Drive(self.fixed, np.asarray(voltages, dtype=float), injected)
+        return BoundaryConditions(self.fixed, np.asarray(voltages, dtype=float), injected)
 
-    def _start(self, drive: Drive) -> Potential:
-        """Each piece at its lowest fixed voltage, and each cluster at its fixed leader's."""
+    def _initial_guess(self, drive: BoundaryConditions) -> Potential:
+        """Put each piece at its lowest fixed voltage, and each cluster at its fixed leader's."""
         lowest = np.full(self._piece.max(initial=0) + 1, np.inf)
         np.minimum.at(lowest, self._piece[self.fixed], drive.voltages)
         start = lowest.take(self._piece)
         start[self.fixed] = drive.voltages
         return Potential((start if self._basis.is_plain else start[self._basis.lineage[0]],))
 
-    def _checked(self, drive: Drive, start: Potential, is_for_power: bool = False) -> Potential:
+    def _solve_or_fall_back(
+        self, drive: BoundaryConditions, start: Potential, is_for_power: bool = False
+    ) -> Potential:
         with one_blas_thread():  # NumPy's and SciPy's each spin on the cores that the other needs
             potential = self._refine(drive, start, is_for_power)
         if potential is None and self._may_fall_back:
@@ -151,40 +171,47 @@ class NodalSystem:
             raise SolveError(f"the {self.solver} solve did not converge, so has no answer{cure}")
         return potential
 
-    def _refine(self, drive: Drive, potential: Potential, is_for_power: bool) -> Potential | None:
-        """Correct the potential until Kirchhoff's law holds, summed resistor by resistor."""
-        network, equations = self.network, self._ready()
+    def _refine(
+        self, drive: BoundaryConditions, potential: Potential, is_for_power: bool
+    ) -> Potential | None:
+        """Correct the potential by iterative refinement. Return None if that does not converge."""
+        network, equations = self.network, self._linear_system()
         for _ in range(_MOST_PASSES):
-            residual, flow, leak = self._imbalance(drive, potential)
+            residual, flow, worst = self._residual(drive, potential)
             if not residual.any():
                 return potential
-            if not np.isfinite(leak):
+            if not np.isfinite(worst):
                 break
-            reduced = equations.reduced(residual)
-            estimate = equations.inverse(reduced)
+            rhs = equations.right_hand_side(residual)
+            estimate = equations.preconditioner(rhs)
             span = float(np.ptp(potential.voltages()))
-            correction = equations.whole(estimate, residual)
+            correction = equations.node_voltages(estimate, residual)
             span = max(span, _largest(correction))
             voltage_goal = VOLTAGE_TOLERANCE * span / self._strictness
             current_goal = CURRENT_TOLERANCE * flow / self._strictness
-            if _largest(correction) <= voltage_goal and leak <= current_goal:
+            if _largest(correction) <= voltage_goal and worst <= current_goal:
                 return potential
-            is_close = _within_volts(voltage_goal, reduced, estimate)
+            should_stop = _voltage_test(voltage_goal, rhs, estimate)
             if is_for_power:
                 power = potential.power(network.ends, network.conductances)
                 excess = float(correction @ residual)
-                if abs(excess) <= POWER_TOLERANCE * power:
+                if abs(excess) <= _POWER_TOLERANCE * power:
                     return potential
-                is_close = _within_watts(power - excess + float(estimate @ reduced), is_close)
+                should_stop = _power_test(power - excess + float(estimate @ rhs), should_stop)
             del correction
-            found, _ = equations.iterated(reduced, estimate, is_close)
-            added = self._basis.terms(equations.whole(found, residual))
+            found, _ = equations.iterate(rhs, estimate, should_stop)
+            added = self._basis.terms(equations.node_voltages(found, residual))
             potential = Potential(potential.terms + added)
-            del residual, reduced, estimate, found  # the next check is the peak of memory
+            del residual, rhs, estimate, found  # the next check is the peak of memory
         return None
 
-    def _imbalance(self, drive: Drive, potential: Potential) -> tuple[Floats, float, float]:
-        """The amperes unaccounted for at each unknown; those that flow; and the worst leak."""
+    def _residual(
+        self, drive: BoundaryConditions, potential: Potential
+    ) -> tuple[Floats, float, float]:
+        """Return the residual of each unknown, and two currents by which to judge it.
+
+        They are the largest that enters the network, and the worst residual at a node or in total.
+        """
         ends, conductances = self.network.ends, self.network.conductances
         residual = potential.outflow(ends, conductances)
         np.subtract(drive.injected, residual, out=residual)
@@ -197,19 +224,20 @@ class NodalSystem:
             residual[self.fixed] = 0.0
         return residual, flow, max(_largest(residual), total)
 
-    def _by_ngspice(self, drive: Drive, checked: Potential) -> Potential:
-        """ngspice's own answer, once it is seen to agree with the checked one."""
+    def _by_ngspice(self, drive: BoundaryConditions, checked: Potential) -> Potential:
+        """Return ngspice's own solution, after comparing it with the `checked` one."""
         from netgen.solvers.ngspice import ngspice_voltages
 
         network = self.network
         theirs = Potential((ngspice_voltages(network, drive, self._time_limit),))
-        found, wanted = (
-            (p.voltages(), network.conductances * p.drops(network.ends)) for p in (theirs, checked)
-        )
-        flow = _largest(outflow(network.ends, wanted[1], network.nodes))
-        misses = (found[0] - wanted[0], outflow(network.ends, found[1] - wanted[1], network.nodes))
-        for miss, scale in zip(misses, (_largest(wanted[0]), flow), strict=True):
-            if scale and not _largest(miss) <= NGSPICE_TOLERANCE * scale:
+        currents = network.conductances * checked.drops(network.ends)
+        current_error = network.conductances * theirs.drops(network.ends) - currents
+        flow = _largest(outflow(network.ends, currents, network.nodes))
+        for miss, scale in (
+            (theirs.voltages() - checked.voltages(), _largest(checked.voltages())),
+            (outflow(network.ends, current_error, network.nodes), flow),
+        ):
+            if scale and not _largest(miss) <= _NGSPICE_TOLERANCE * scale:
                 raise SolveError(
                     f"ngspice's answer is off by {_largest(miss) / scale:.1e} of the drive: the "
                     "resistors differ too much in size for it; use --solver auto"
@@ -217,24 +245,29 @@ class NodalSystem:
         return theirs
 
 
-def _within_volts(goal: float, residual: Floats, estimate: Floats, share: float = 1e-3) -> IsClose:
-    """Stops on the voltage still to be corrected: a residual norm hides poor conductors.
+def _voltage_test(
+    goal: float, residual: Floats, estimate: Floats, reduction: float = 1e-3
+) -> StoppingTest:
+    """Stop when the estimated voltage error is within `goal`: a residual hides poor conductors.
 
-    Both must also fall to this `share` of what they were.
+    That estimate and the residual must also fall to `reduction` times their first values.
     """
-    volts, amperes = min(goal / 2, _largest(estimate) * share), _largest(residual) * share
+    volts, amperes = min(goal / 2, _largest(estimate) * reduction), _largest(residual) * reduction
     return lambda now: _largest(now.estimate) <= volts and _largest(now.residual) <= amperes
 
 
-def _within_watts(power: float, otherwise: IsClose) -> IsClose:
-    """Stops on the power still to be lost, against what is left of `power`."""
+def _power_test(power: float, otherwise: StoppingTest) -> StoppingTest:
+    """Stop when the power has converged from its first value `power`, or when `otherwise` does.
 
-    def is_close(now: Iterate) -> bool:
+    The error of the power is about the residual times the estimated voltage error.
+    """
+
+    def should_stop(now: Iterate) -> bool:
         nonlocal power
-        power -= now.gain
-        return bool(now.estimate @ now.residual <= POWER_TOLERANCE / 2 * power) or otherwise(now)
+        power -= now.energy_drop
+        return bool(now.estimate @ now.residual <= _POWER_TOLERANCE / 2 * power) or otherwise(now)
 
-    return is_close
+    return should_stop
 
 
 def _largest(values: Floats) -> float:

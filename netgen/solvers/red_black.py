@@ -1,4 +1,17 @@
-"""A grid's equations with half of their unknowns eliminated."""
+"""Red-black elimination, which halves the unknowns of a network on a grid.
+
+The nodes are coloured like a chessboard, so that a black one has only red neighbours. With D the
+diagonal of the conductance matrix and W the conductances from black nodes to red ones,
+
+    [ D_r  −Wᵀ ] [v_r]   [i_r]
+    [ −W   D_b ] [v_b] = [i_b]
+
+Eliminating v_b leaves the Schur complement system, where B = D_b^(−1/2)·W:
+
+    (D_r − BᵀB)·v_r = i_r + Wᵀ·D_b⁻¹·i_b
+
+See Y. Saad, Iterative Methods for Sparse Linear Systems, 2nd edition, SIAM (2003).
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -9,18 +22,20 @@ from operator import add, iadd
 import numpy as np
 from scipy import sparse
 
-from netgen.network.grid_keys import is_dark
+from netgen.network.grid_keys import is_black
 from netgen.solvers.matrices import degrees_of
 from netgen.support.arrays import Bools, Floats, Ints
 from netgen.support.threads import Result, as_done, chunks, in_chunks, in_parallel
 
-# A second thread pays from this many rows. A band may span every column, so they are few.
-_PARALLEL_ROWS, _ROWS_OF_A_PAIR = 35_000, 1_000_000
+# A second thread pays from this many rows of B.
+_PARALLEL_ROWS = 35_000
+# B has two bands for this many rows. Each may span every column, so more would cost memory.
+_ROWS_OF_A_PAIR = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
-    """Resistors between nodes that have grid keys. Those that are not `free` are at 0 V."""
+class GridNetwork:
+    """Resistors between nodes that have grid keys. Nodes that are not `free` are at 0 V."""
 
     ends: Ints
     conductances: Floats
@@ -29,12 +44,13 @@ class Grid:
 
     @cached_property
     def degrees(self) -> Floats:
+        """The diagonal of the conductance matrix."""
         return degrees_of(self.ends, self.conductances, len(self.free))
 
 
 @dataclass(frozen=True, eq=False)
 class _Band:
-    """Some rows of a matrix, cut to the columns that they use."""
+    """Consecutive rows of B, cut to the columns that they use."""
 
     rows: slice
     columns: slice
@@ -53,42 +69,49 @@ class _Band:
         matrix = sparse.csr_array((values, columns - low, starts - starts[0]), shape)
         return cls(rows, slice(low, high), matrix, matrix.T)
 
-    def through_dark(self, voltages: Floats) -> Floats:
-        """Its part of GᵀG·v: what the light nodes' voltages drive through the dark ones."""
+    def through_black(self, voltages: Floats) -> Floats:
+        """Return this band's part of BᵀB·v."""
         return np.asarray(self.transpose @ (self.matrix @ voltages[self.columns]))
 
 
 class RedBlackSchur:
-    """The nodes are coloured like a chessboard, so that a dark one has only light neighbours.
+    """The operator D_r − BᵀB, applied without being formed. Threads share B's bands of rows.
 
-    Eliminating the dark ones leaves the matrix `diagonal` - GᵀG on the light ones. G holds the
-    siemens between the two, over the root of the dark node's sum of them. A resistor between two
-    light nodes is given a dark node at its middle. G is kept in bands, one for each thread.
+    A resistor between two red nodes is treated as two in series, with a black node between them.
+
+    Attributes
+    ----------
+    red, black : the free nodes of each colour.
+    diagonal : D_r.
     """
 
-    def __init__(self, grid: Grid) -> None:
-        dark = _independent(grid.ends, is_dark(grid.keys) & grid.free)
-        light = grid.free & ~dark
-        self.dark, self.light = (np.flatnonzero(one).astype(np.int32) for one in (dark, light))
-        self.diagonal, self._scale = grid.degrees[self.light], grid.degrees[self.dark] ** -0.5
-        links, direct, siemens = self._links(grid)
-        count = len(self.dark)
+    def __init__(self, grid: GridNetwork) -> None:
+        black = _independent(grid.ends, is_black(grid.keys) & grid.free)
+        red = grid.free & ~black
+        self.black, self.red = (np.flatnonzero(one).astype(np.int32) for one in (black, red))
+        self.diagonal, self._scale = grid.degrees[self.red], grid.degrees[self.black] ** -0.5
+        links, direct, direct_conductances = self._links(grid)
+        count = len(self.black)
         bands = 1 if count < _PARALLEL_ROWS else 2 * math.ceil(count / _ROWS_OF_A_PAIR)
         rows = chunks(count, count // bands + 1)
         self._bands = in_parallel(lambda part: _Band.of(links, part, self._scale), rows)
         self._all_bands = self._bands
         if len(direct):
-            np.add.at(self.diagonal, direct.ravel(), siemens.repeat(2))
+            np.add.at(self.diagonal, direct.ravel(), direct_conductances.repeat(2))
             starts = 2 * np.arange(len(direct) + 1, dtype=np.int32)
             halves = sparse.csr_array((np.ones(direct.size), direct.ravel(), starts))
-            self._all_bands = [*self._bands, _Band.of(halves, slice(0, len(direct)), siemens**0.5)]
+            self._all_bands = [
+                *self._bands,
+                _Band.of(halves, slice(0, len(direct)), direct_conductances**0.5),
+            ]
 
-    def _links(self, grid: Grid) -> tuple[sparse.csr_array, Ints, Floats]:
-        """Siemens from dark to light nodes, with a last row to ignore; and the light pairs."""
-        count, ends = len(self.dark), grid.ends
+    def _links(self, grid: GridNetwork) -> tuple[sparse.csr_array, Ints, Floats]:
+        """Return W with a last row to ignore, then the ends and conductances of red-red pairs."""
+        count, ends = len(self.black), grid.ends
+        # Black nodes count down from -1, red ones up from 1, and fixed ones are 0.
         code = np.zeros(len(grid.free), dtype=np.int32)
-        code[self.dark] = -1 - np.arange(count, dtype=np.int32)
-        code[self.light] = 1 + np.arange(len(self.light), dtype=np.int32)
+        code[self.black] = -1 - np.arange(count, dtype=np.int32)
+        code[self.red] = 1 + np.arange(len(self.red), dtype=np.int32)
         rows, columns = np.empty((2, len(ends)), dtype=np.int32)
 
         def sort(part: slice) -> Ints:
@@ -100,42 +123,43 @@ class RedBlackSchur:
             return np.asarray(part.start + other[(low[other] > 0) & (low[other] != high[other])])
 
         direct = np.concatenate(in_chunks(sort, len(ends)))
-        shape = count + 1, max(len(self.light), 1)
+        shape = count + 1, max(len(self.red), 1)
         links = sparse.coo_array((grid.conductances, (rows, columns)), shape)
         links.has_canonical_format = True  # products need neither order nor merged entries
         return links.tocsr(), code[ends[direct]] - 1, grid.conductances[direct]
 
     def relaxed(self, voltages: Floats, currents: Floats) -> Floats:
-        """The light nodes' voltages after a sweep over the dark ones and one over themselves."""
+        """Return the red voltages after one Gauss-Seidel sweep, black nodes first."""
         total = currents.copy()
-        for band, part in self._through_dark(voltages):
+        for band, part in self._through_black(voltages):
             total[band.columns] += part
         return np.divide(total, self.diagonal, out=total)
 
     def gathered(self, voltages: Floats, group: Ints, groups: int) -> Floats:
-        """GᵀG·v, summed over each group of light nodes."""
+        """Return BᵀB·v, summed over each group of red nodes."""
 
         def gather(band: _Band) -> Floats:
-            sums = np.bincount(group[band.columns], band.through_dark(voltages), groups)
+            sums = np.bincount(group[band.columns], band.through_black(voltages), groups)
             return sums.astype(float, copy=False)
 
         return reduce(iadd, self._each_band(gather))
 
     def __matmul__(self, voltages: Floats) -> Floats:
         currents = self.diagonal * voltages
-        for band, part in self._through_dark(voltages):
+        for band, part in self._through_black(voltages):
             currents[band.columns] -= part
         return currents
 
-    def _through_dark(self, voltages: Floats) -> Iterable[tuple[_Band, Floats]]:
-        return self._each_band(lambda band: (band, band.through_dark(voltages)))
+    def _through_black(self, voltages: Floats) -> Iterable[tuple[_Band, Floats]]:
+        return self._each_band(lambda band: (band, band.through_black(voltages)))
 
     def _each_band(self, work: Callable[[_Band], Result]) -> Iterable[Result]:
         bands = self._all_bands
         return as_done(work, bands) if len(self._bands) > 1 else map(work, bands)
 
     def matrix(self) -> sparse.csr_array:
-        size = len(self.light)
+        """Form the Schur complement as a sparse matrix."""
+        size = len(self.red)
 
         def product(band: _Band) -> sparse.csr_array:
             part = band.transpose.tocsr() @ band.matrix
@@ -148,30 +172,31 @@ class RedBlackSchur:
             total = total - reduce(add, in_parallel(product, self._all_bands[pair]))
         return sparse.csr_array(total)
 
-    def reduced(self, at_light: Floats, at_dark: Floats) -> Floats:
-        """The currents into the light nodes, once the dark ones have passed theirs on."""
-        fed, total = at_dark * self._scale, at_light.copy()
-        parts = in_parallel(lambda band: band.transpose @ fed[band.rows], self._bands)
+    def reduced(self, at_red: Floats, at_black: Floats) -> Floats:
+        """Return the Schur system's right-hand side, from the currents into each colour."""
+        scaled, total = at_black * self._scale, at_red.copy()
+        parts = in_parallel(lambda band: band.transpose @ scaled[band.rows], self._bands)
         for band, part in zip(self._bands, parts, strict=True):
             total[band.columns] += part
         return total
 
-    def dark_voltages(self, light_voltages: Floats, at_dark: Floats) -> Floats:
-        found = at_dark * self._scale
+    def black_voltages(self, red_voltages: Floats, at_black: Floats) -> Floats:
+        """Back-substitute: v_b = D_b⁻¹·(i_b + W·v_r)."""
+        found = at_black * self._scale
 
         def fill(band: _Band) -> None:
-            found[band.rows] += band.matrix @ light_voltages[band.columns]
+            found[band.rows] += band.matrix @ red_voltages[band.columns]
 
         in_parallel(fill, self._bands)
         return np.multiply(found, self._scale, out=found)
 
 
-def _independent(ends: Ints, dark: Bools) -> Bools:
-    """Where nodes have been merged, two dark ones may be neighbours; one is then made light."""
+def _independent(ends: Ints, black: Bools) -> Bools:
+    """Make one of any two neighbouring black nodes red. Merging nodes can create such pairs."""
 
     def clashing(part: slice) -> Ints:
-        pairs = dark.take(ends[part])
+        pairs = black.take(ends[part])
         return np.asarray(ends[part, 0][pairs[:, 0] & pairs[:, 1]])
 
-    dark[np.concatenate(in_chunks(clashing, len(ends)))] = False
-    return dark
+    black[np.concatenate(in_chunks(clashing, len(ends)))] = False
+    return black

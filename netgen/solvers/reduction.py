@@ -1,4 +1,14 @@
-"""The exact equivalent of a network between its terminals (Kron reduction)."""
+"""Kron reduction: the exact equivalent of a network between its terminals.
+
+With the pins p (the terminals, and any probes that are kept) and the other nodes n, the conductance
+matrix between the pins is the Schur complement
+
+    G_pp − G_pn·G_nn⁻¹·G_np
+
+It is found by one solve for each pin. Its off-diagonal entries, negated, are the couplings: the
+conductances of the equivalent network. See F. Dörfler and F. Bullo, Kron reduction of graphs with
+applications to electrical networks, IEEE Trans. Circuits Syst. I 60 (2013).
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -15,12 +25,13 @@ from netgen.support.arrays import Floats, Ints
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import InputError, unknown
 
-# Weak couplings are small differences of the drive, so they need more digits than a resistance.
+# A weak coupling is a small fraction of the current that flows, so solves need three more digits.
 _STRICTNESS = 1e3
 _ROUNDING = float(np.finfo(float).eps)
 
 
 def reduce_network(network: Network, keep: Sequence[str] = (), solver: str = "auto") -> Network:
+    """Return the equivalent network between the terminals and the probes named in `keep`."""
     pins, warnings = pins_of(network, keep)
     if network.capacitances is not None and network.capacitances.any():
         warnings.append(storage_left_out(network.physics))
@@ -34,11 +45,13 @@ def reduce_network(network: Network, keep: Sequence[str] = (), solver: str = "au
 
 
 def storage_left_out(physics: str) -> str:
+    """Word the warning that a reduced network has no capacitors."""
     return f"the {PHYSICS[physics].storage} is left out, so this holds only at DC; --fmax keeps it"
 
 
 def network_of_pins(network: Network, pins: Sequence[Port], couplings: Floats) -> Network:
-    """The network of these siemens between the pins, without those that are lost in rounding."""
+    """Build the network of these couplings, without those too weak to change any result."""
+    # The floor keeps each resistance, 1/g, finite.
     ends = np.argwhere(np.triu(sparsified(couplings, _ROUNDING)) > 1e-300)
     ports = [
         Port(pin.name, Stencil.at(index), voltage=pin.voltage, current=pin.current)
@@ -59,9 +72,9 @@ def network_of_pins(network: Network, pins: Sequence[Port], couplings: Floats) -
 
 
 def sparsified(couplings: Floats, tol: float) -> Floats:
-    """Leave out the weakest couplings, so that no resistance rises by more than the share `tol`.
+    """Leave out the weakest couplings, so that no resistance rises by a fraction over `tol`.
 
-    Under any drive, a coupling takes at most the share g·R of the power, where R is the effective
+    Under any drive, a coupling takes at most g·R of the power, where R is the effective
     resistance between its ends. That is its leverage score. So without a set whose scores sum to
     s, the conductance matrix lies between (1 − s)·G and G. A coupling that is the only path has a
     score of 1, and always stays.
@@ -76,11 +89,13 @@ def sparsified(couplings: Floats, tol: float) -> Floats:
 
 
 def conductance_matrix(network: Network) -> Floats:
+    """Return the matrix that gives the terminals' currents from their voltages."""
     couplings = couplings_of(network, network.terminals, "auto")
     return np.asarray(np.diag(couplings.sum(axis=1)) - couplings)
 
 
 def pairwise_resistances(network: Network) -> Floats:
+    """Return the resistance between each two terminals with the rest open; inf if no path."""
     ports = network.terminals
     if any(port.spread for port in ports):
         return _pairwise_by_injection(network)
@@ -90,20 +105,21 @@ def pairwise_resistances(network: Network) -> Floats:
 def four_terminal_resistance(
     network: Network, source: str, sink: str, plus: str, minus: str
 ) -> float:
+    """Return the voltage from `plus` to `minus`, for 1 A in at `source` and out at `sink`."""
     ports, piece = network.terminals, connected_components(network.ends, network.nodes)
     names, components = [port.name for port in ports], piece[[port.node for port in ports]]
-    fed, drained, high, low = two_pairs(names, components, source, sink, plus, minus)
-    fixed = anchored([ports[drained].node], piece)
+    inlet, outlet, high, low = two_pairs(names, components, source, sink, plus, minus)
+    fixed = anchored([ports[outlet].node], piece)
     system = NodalSystem(network, fixed, strictness=_STRICTNESS, piece=piece)
     unit = np.eye(len(ports))
-    potential = system.solve(np.zeros(len(fixed)), injection(network, unit[fed] - unit[drained]))
+    potential = system.solve(np.zeros(len(fixed)), injection(network, unit[inlet] - unit[outlet]))
     return voltage_between(potential, ports[high].centre, ports[low].centre)
 
 
 def two_pairs(
     names: list[str], components: Ints, source: str, sink: str, plus: str, minus: str
 ) -> list[int]:
-    """The places of the four among the terminals' `names`, if each pair has a path."""
+    """Return the indices in `names` of the four terminals, checking that each pair is connected."""
     if source == sink:
         raise InputError("the current must go in and come out at different terminals")
     for name in (source, sink, plus, minus):
@@ -116,6 +132,7 @@ def two_pairs(
 
 
 def pins_of(network: Network, keep: Sequence[str]) -> tuple[list[Port], list[str]]:
+    """Return the terminals and then the kept probes as pins, with warnings of any that moved."""
     pins, warnings = list(network.terminals), []
     for name in dict.fromkeys([keep] if isinstance(keep, str) else keep):
         if name not in network.probes:
@@ -136,7 +153,9 @@ def pins_of(network: Network, keep: Sequence[str]) -> tuple[list[Port], list[str
 
 
 def require_ideal(uniform: Iterable[str]) -> None:
-    for name in uniform:
+    """Raise InputError if `uniform`, the names of the uniform contacts, is not empty."""
+    name = next(iter(uniform), None)
+    if name is not None:
         raise InputError(
             f"terminal {name!r} is a uniform contact, which no network of resistors "
             'can stand for; use contact = "ideal"'
@@ -144,7 +163,10 @@ def require_ideal(uniform: Iterable[str]) -> None:
 
 
 def couplings_of(network: Network, pins: Sequence[Port], solver: str = "auto") -> Floats:
-    """Siemens between each two pins: the current out of one when the other alone is at 1 V."""
+    """Return the conductance between each two pins, with a diagonal of 0.
+
+    It is the current out of one pin when the other is at 1 V and all the rest are at 0 V.
+    """
     require_ideal(pin.name for pin in pins if pin.spread)
     nodes = [pin.node for pin in pins]
     piece = connected_components(network.ends, network.nodes)
@@ -161,35 +183,43 @@ def couplings_of(network: Network, pins: Sequence[Port], solver: str = "auto") -
         currents[index] = np.bincount(pin_at[inward[:, 1]], flows, len(pins))
     # Each coupling is found twice. The solve with the smaller current has the smaller error.
     rank = np.argsort(np.argsort(-np.diag(currents)))
-    return np.maximum(np.where(rank[:, None] < rank, currents, currents.T), 0) * ~np.eye(
-        len(pins), dtype=bool
-    )
+    couplings = np.maximum(np.where(rank[:, None] < rank, currents, currents.T), 0)
+    np.fill_diagonal(couplings, 0.0)
+    return couplings
 
 
 def _pairwise_of_couplings(couplings: Floats) -> Floats:
-    """Each terminal is taken out by a star-mesh step, and then put back in reverse order.
+    """Return the effective resistance between each two pins. It overwrites `couplings`.
 
-    The steps only add. Putting one back subtracts no more than a few times its least resistance,
-    so any contrast keeps its digits.
+    Each pin is eliminated by a star-mesh transform, and then put back in reverse order. Elimination
+    only adds. Putting a pin back subtracts no more than a few times its least resistance, so the
+    result is accurate at any contrast.
     """
     count = len(couplings)
     component = connected_components(np.argwhere(couplings > 0), count)
-    stars, table = np.zeros(count), np.zeros((count, count))
+    star_resistance, table = np.zeros(count), np.zeros((count, count))
     for index in range(count):
         links = couplings[index, index + 1 :]
-        if total := links.sum():
+        total = links.sum()
+        if total:
             couplings[index + 1 :, index + 1 :] += np.outer(links / total, links)
-            stars[index] = 1 / total
-    for index in np.flatnonzero(stars)[::-1]:
+            star_resistance[index] = 1 / total
+    for index in np.flatnonzero(star_resistance)[::-1]:
         later = slice(index + 1, None)
-        shares = couplings[index, later] * stars[index]
-        means = table[later, later] @ shares
-        table[index, later] = table[later, index] = stars[index] + means - means @ shares / 2
+        weights = couplings[index, later] * star_resistance[index]
+        means = table[later, later] @ weights
+        table[index, later] = table[later, index] = (
+            star_resistance[index] + means - means @ weights / 2
+        )
     return np.where(component[:, None] == component, table, np.inf)
 
 
 def _pairwise_by_injection(network: Network) -> Floats:
-    """From a solve for each terminal, against one other. Pairs too near for that get their own."""
+    """Return the pairwise resistances by superposition, as uniform contacts require.
+
+    Each terminal is solved against the first on its piece. A pair whose resistance would lose its
+    digits in the subtraction gets a solve of its own.
+    """
     ports = network.terminals
     piece = connected_components(network.ends, network.nodes)
     fixed = anchored([], piece, [port.node for port in ports])
@@ -207,7 +237,8 @@ def _pairwise_by_injection(network: Network) -> Floats:
             volts[source] = [port.centre.weights @ voltages[port.centre.nodes] for port in ports]
     across, sizes = volts.diagonal()[:, None] - volts, np.abs(volts).max(axis=1)
     table = np.where(is_joined, across + across.T, np.inf)
-    for first, second in np.argwhere(np.triu(table * _STRICTNESS < sizes[:, None] + sizes, 1)):
+    is_cancelled = table * _STRICTNESS < sizes[:, None] + sizes
+    for first, second in np.argwhere(np.triu(is_cancelled, 1)):
         table[first, second] = table[second, first] = voltage_between(
             potential(first, second), ports[first].centre, ports[second].centre
         )

@@ -1,4 +1,9 @@
-"""From the drive at the terminals to the readings there."""
+"""The DC solution of a network, from its terminals' prescribed voltages and currents.
+
+An ideal terminal with a voltage is a Dirichlet node, and a prescribed current is a Neumann load. A
+uniform contact always takes a current; if its voltage is prescribed, superposition finds the
+current that gives it. Two connected terminals need one unit solve, which is then scaled.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -20,8 +25,8 @@ from netgen.support.later import Later
 SetUp = Callable[[Ints], NodalSystem]
 
 
-class _Found(NamedTuple):
-    """With a `field` to come, `potential` is right only at the terminals."""
+class _TerminalSolution(NamedTuple):
+    """The result of a solve. If there is a lazy `field`, `potential` holds only at terminals."""
 
     solver: str
     potential: Potential
@@ -32,6 +37,7 @@ class _Found(NamedTuple):
 
 
 def solve_network(network: Network, solver: str = "auto", time_limit: float = 600.0) -> Solution:
+    """Solve a network under its terminals' drive, and read its terminals, probes and vias."""
     ports = network.terminals
     piece = connected_components(network.ends, network.nodes)
     set_up = partial(NodalSystem, network, solver=solver, time_limit=time_limit, piece=piece)
@@ -49,11 +55,11 @@ def solve_network(network: Network, solver: str = "auto", time_limit: float = 60
     readings = {
         port.name: Reading(
             _voltage(potential, port.centre) if port.voltage is None else port.voltage,
-            current + 0.0,
+            current + 0.0,  # turns -0.0 into 0.0
         )
         for port, current in zip(ports, found.currents, strict=True)
     }
-    probes = {name: _voltage(potential, spot) for name, spot in network.probes.items()}
+    probes = {name: _voltage(potential, stencil) for name, stencil in network.probes.items()}
     return Solution(
         network,
         cast(Potential, found.field or potential),
@@ -79,27 +85,29 @@ def _vias(network: Network, potential: Potential) -> Sequence[ViaReading]:
 
 
 def injection(network: Network, currents: Sequence[float] | Floats) -> Floats:
-    """Amperes into each node, for these into the terminals."""
+    """Return the current into each node, given that into each terminal."""
     injected = np.zeros(network.nodes)
     for port, current in zip(network.terminals, currents, strict=True):
-        spot = port.spread or port.centre
-        np.add.at(injected, spot.nodes, current * spot.weights)
+        stencil = port.spread or port.centre
+        np.add.at(injected, stencil.nodes, current * stencil.weights)
     return injected
 
 
 def voltage_between(potential: Potential, plus: Stencil, minus: Stencil) -> float:
-    """The difference of two readings, without the rounding of either."""
+    """Return the voltage from `plus` to `minus`, from drops, so that no digits cancel."""
     pairs = np.stack(np.meshgrid(plus.nodes, minus.nodes, indexing="ij"), axis=-1).reshape(-1, 2)
     return float(np.outer(plus.weights, minus.weights).ravel() @ potential.drops(pairs))
 
 
-def _voltage(potential: Potential, spot: Stencil | None) -> float | None:
-    value = math.nan if spot is None else float(spot.weights @ potential.voltages(spot.nodes))
+def _voltage(potential: Potential, stencil: Stencil | None) -> float | None:
+    value = (
+        math.nan if stencil is None else float(stencil.weights @ potential.voltages(stencil.nodes))
+    )
     return None if math.isnan(value) else value
 
 
-def _solve_pair(network: Network, piece: Ints, set_up: SetUp) -> _Found:
-    """One unit solve gives the resistance; any drive of two terminals is a multiple of it."""
+def _solve_pair(network: Network, piece: Ints, set_up: SetUp) -> _TerminalSolution:
+    """Solve two connected terminals at 1 V or 1 A, and scale the result to their drive."""
     (first, second), rest = network.terminals, None
     if first.spread is None and second.spread is None:
         system = set_up(anchored([first.node, second.node], piece))
@@ -122,15 +130,17 @@ def _solve_pair(network: Network, piece: Ints, set_up: SetUp) -> _Found:
         current = first.current or -(second.current or 0.0)
     scale, reference = current / unit_current, reference_of(network.terminals) or second
     drive = scale, reference, piece != piece[first.node]
-    field = rest and Later(_scaled, rest, *drive)
+    field = None if rest is None else Later(_scaled, rest, *drive)
     currents, power = [current, -current], scale * (scale * unit_power)
-    return _Found(system.solver, _scaled(unit, *drive), currents, power, resistance, field)
+    return _TerminalSolution(
+        system.solver, _scaled(unit, *drive), currents, power, resistance, field
+    )
 
 
 def _scaled(
     unit: Potential | Later[Potential], scale: float, reference: Port, unfixed: Bools
 ) -> Potential:
-    """A multiple of the unit potential, raised to the reference's voltage."""
+    """Scale the unit potential, and shift it so that `reference` has its prescribed voltage."""
     terms = (unit() if isinstance(unit, Later) else unit).terms
     terms = terms if scale == 1 else tuple(scale * term for term in terms)
     offset = (reference.voltage or 0.0) - (_voltage(Potential(terms), reference.centre) or 0.0)
@@ -139,51 +149,63 @@ def _scaled(
     return Potential(terms, unfixed)
 
 
-def _solve_many(network: Network, piece: Ints, set_up: SetUp) -> _Found:
+def _solve_many(network: Network, piece: Ints, set_up: SetUp) -> _TerminalSolution:
+    """Solve any number of terminals, on any number of pieces."""
     ports = network.terminals
-    references = [port for group in by_piece(ports, piece) if (port := reference_of(group))]
-    is_set = np.isin(piece, [piece[port.node] for port in references])
-    held = [port for port in ports if port.voltage is not None and port.spread is None]
-    system = set_up(anchored([port.node for port in held], piece, [p.node for p in references]))
+    references = list(filter(None, map(reference_of, by_piece(ports, piece))))
+    has_reference = np.isin(piece, [piece[port.node] for port in references])
+    dirichlet = [port for port in ports if port.voltage is not None and port.spread is None]
+    system = set_up(
+        anchored([port.node for port in dirichlet], piece, [p.node for p in references])
+    )
     voltages = np.zeros(len(system.fixed))
-    voltages[: len(held)] = [port.voltage for port in held]
-    currents = np.array([(port.current or 0.0) * is_set[port.node] for port in ports])
+    voltages[: len(dirichlet)] = [port.voltage for port in dirichlet]
+    # A piece with no reference is an open circuit, so no current enters it.
+    currents = np.array([(p.current or 0.0) if has_reference[p.node] else 0.0 for p in ports])
     sensed = [p for p in ports if p.spread and (p.voltage is not None or p in references)]
     if sensed:
-        _meet_sensed_voltages(system, sensed, len(held), piece, voltages, currents)
+        _meet_sensed_voltages(system, sensed, len(dirichlet), piece, voltages, currents)
     injected = injection(network, currents)
     potential = system.solve(voltages, injected)
     supplied = potential.outflow(network.ends, network.conductances) - injected
-    currents = np.where([p in held for p in ports], supplied[[p.node for p in ports]], currents)
+    currents = np.where(
+        [p in dirichlet for p in ports], supplied[[p.node for p in ports]], currents
+    )
     power = potential.power(network.ends, network.conductances)
-    return _Found(system.solver, Potential(potential.terms, ~is_set), currents.tolist(), power)
+    return _TerminalSolution(
+        system.solver, Potential(potential.terms, ~has_reference), currents.tolist(), power
+    )
 
 
 def _meet_sensed_voltages(
     system: NodalSystem,
     sensed: Sequence[Port],
-    held_count: int,
+    dirichlet_count: int,
     piece: Ints,
     voltages: Floats,
     currents: Floats,
 ) -> None:
-    """Fill in the currents and anchor voltages that put uniform contacts at their voltages."""
+    """Set `currents` and the anchors' `voltages` so that uniform contacts read their voltages.
+
+    The readings are linear in both, so one solve for each unknown current gives a small dense
+    system.
+    """
     network = system.network
     ports = list(network.terminals)
     port_piece = piece[[port.node for port in ports]]
     sensed_piece = piece[[port.node for port in sensed]]
     adjustable = [ports.index(port) for port in sensed if port.voltage is not None]
     anchors = [
-        i for i in range(held_count, len(voltages)) if piece[system.fixed[i]] in sensed_piece
+        i for i in range(dirichlet_count, len(voltages)) if piece[system.fixed[i]] in sensed_piece
     ]
 
-    def readings(at_fixed: Floats, fed: Floats) -> Floats:
-        potential = system.solve(at_fixed, injection(network, fed))
+    def readings(at_fixed: Floats, at_terminals: Floats) -> Floats:
+        potential = system.solve(at_fixed, injection(network, at_terminals))
         return np.array([_voltage(potential, port.centre) for port in sensed])
 
     # One row for each sensed voltage, and one for each piece whose currents must sum to 0.
-    responses = [readings(0 * voltages, np.eye(len(ports))[index]) for index in adjustable]
-    responses += [1.0 * (sensed_piece == piece[system.fixed[anchor]]) for anchor in anchors]
+    responses = [readings(np.zeros_like(voltages), unit) for unit in np.eye(len(ports))[adjustable]]
+    responses += [(sensed_piece == piece[system.fixed[anchor]]).astype(float) for anchor in anchors]
     rows = list(np.transpose(responses))
     wanted = list([port.voltage or 0.0 for port in sensed] - readings(voltages, currents))
     for anchor in anchors:
