@@ -1,18 +1,25 @@
-"""The ways in which cells can misrepresent a shape."""
+"""The errors for a grid that misrepresents its shape."""
 
 from netgen.support.errors import GridError
 
 
 class Misfit(GridError):
-    """What a grid does wrong, before a better step has been sought."""
+    """A grid that misrepresents the shape. The caller may catch it and look for a step that works.
 
-    def __init__(self, fault: str, doubt: str = "") -> None:
-        super().__init__(f"this grid would {fault}{doubt}")
+    `fault` completes the sentence "this grid would ...".
+    """
+
+    def __init__(self, fault: str, caveat: str = "") -> None:
+        super().__init__(f"this grid would {fault}{caveat}")
         self.fault = fault
 
 
 class LostTerminal(Misfit):
-    """Among maps and spheres, only a grid shows that a terminal misses the conductor."""
+    """A terminal that has no point on the grid.
+
+    The grid may be too coarse, or the terminal may miss the conductor: with maps and spheres, only
+    a grid can show that. `advice` is the message for the second case.
+    """
 
     def __init__(self, name: str) -> None:
         self.advice = (

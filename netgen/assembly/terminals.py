@@ -1,4 +1,15 @@
-"""Attaching terminals, probes, vias and capacitance to the points of any grid or mesh."""
+"""Attaching terminals, probes, vias and capacitance to the points of any grid or mesh.
+
+A terminal entry is one item of `problem.terminals`; entries of one name make one terminal. Each
+kind of contact is a boundary condition:
+
+    ideal                Dirichlet: its points become one node.
+    uniform              Neumann: its current is distributed over its points by area.
+    contact resistance   Robin: each point is joined to the terminal by the conductance
+                         area/ρc, where ρc is the specific contact resistance.
+
+Capacitance is lumped: each cell's is divided among its points.
+"""
 
 from functools import cache
 from typing import NamedTuple, Protocol
@@ -16,9 +27,14 @@ from netgen.support.arrays import NONE, Floats, Ints
 
 
 class Lumps(NamedTuple):
-    """The conducting cells, each shared among its (cells, n) `points` in these `sizes`.
+    """The conducting cells, each divided among its points, as in mass lumping.
 
-    Sizes are areas or, unless the problem is planar, volumes; they are in its units.
+    Attributes
+    ----------
+    points : (cells, n) the points of each cell.
+    sizes : (cells, n) the part of the cell that each gets, in the problem's units. It is an area in
+        a planar problem, and otherwise a volume.
+    face, region, centres : each cell's face of the layout, its region and its centre.
     """
 
     points: Ints
@@ -29,44 +45,54 @@ class Lumps(NamedTuple):
 
 
 class Contacts(Protocol):
-    """Which points of a grid or mesh each terminal entry has."""
+    """What a grid or mesh must provide for terminals to be attached to it."""
 
-    def lumps(self) -> Lumps: ...
+    def lumps(self) -> Lumps:
+        """Return the conducting cells, divided among their points."""
 
     def under(self, entry: int) -> Stencil:
-        """The points of the cells that a terminal entry covers, weighted by volume."""
+        """Return the points of the cells that a terminal entry covers, weighted by volume."""
 
     def along(self, entry: int) -> Stencil:
-        """The points of the cells' sides that lie on a terminal entry, weighted by area.
+        """Return the points of the cell sides that lie on a terminal entry, weighted by area.
 
         For a contact resistance the weights are the true lengths or areas, in the problem's units.
         """
 
 
 class Sites(Contacts, Protocol):
-    """That, and where any point falls. `what` names the point in a refusal."""
+    """`Contacts` with point location, which probes and point contacts need.
+
+    `what` names the point in the error that is raised if no conducting cell holds it.
+    """
 
     @property
     def spacing(self) -> float:
-        """How closely a contact of no width is sampled along its length."""
+        """The distance between samples along a contact that has no width."""
 
-    def locate(self, point: Floats, what: str) -> Stencil: ...
+    def locate(self, point: Floats, what: str) -> Stencil:
+        """Return the weights that interpolate a voltage at `point`."""
 
-    def nearest(self, point: Floats, what: str) -> int: ...
+    def nearest(self, point: Floats, what: str) -> int:
+        """Return the index of the grid or mesh point nearest to `point`."""
 
 
 def attach(layout: Layout, sites: Sites, wiring: Wiring) -> None:
-    """Fill in the wiring's terminals and probes. Raises Misfit where one is lost."""
+    """Add the terminals, probes, vias and capacitances to `wiring`.
+
+    Raises Misfit if the grid loses any of them.
+    """
     spreads: dict[str, list[Stencil]] = {}
-    _attach_lumps(layout, sites, wiring)
+    _attach_lumped_elements(layout, sites, wiring)
     for index, entry in enumerate(layout.problem.terminals):
         if index in layout.films:
             continue
         parts = [sites.under(index)]
         if entry.contact == "ideal" or not len(parts[0].nodes):
             parts.append(sites.along(index))
-        for point in pin_points(layout, index, sites.spacing) if index in layout.pins else ():
-            parts.append(Stencil.at(sites.nearest(point, f"terminal {entry.name!r}")))
+        if index in layout.pins:
+            for point in pin_points(layout, index, sites.spacing):
+                parts.append(Stencil.at(sites.nearest(point, f"terminal {entry.name!r}")))
         contact = Stencil.merged(parts)
         if not len(contact.nodes) and _is_visible(layout, index):
             raise LostTerminal(entry.name)
@@ -83,44 +109,50 @@ def attach(layout: Layout, sites: Sites, wiring: Wiring) -> None:
 
 
 def bounding_wiring(layout: Layout, sites: Contacts, wiring: Wiring) -> Wiring:
-    """A bound needs no probes, and has no uniform contacts. Part of a terminal may be lost."""
-    _attach_lumps(layout, sites, wiring)
+    """Do as `attach` does, for a network that serves only as a bound on the resistance.
+
+    It needs no probes and has no uniform contacts, and some entries of a terminal may be lost.
+    """
+    _attach_lumped_elements(layout, sites, wiring)
     for index in set(range(len(layout.terminals))) - layout.films.keys():
         wiring.held[index] = np.append(sites.under(index).nodes, sites.along(index).nodes)
     return wiring
 
 
 def bounding_network(layout: Layout, sites: Contacts, wiring: Wiring) -> Network:
+    """Attach the terminals as `bounding_wiring` does, and build the network."""
     return connect(layout, bounding_wiring(layout, sites, wiring))[0]
 
 
-def _attach_lumps(layout: Layout, sites: Contacts, wiring: Wiring) -> None:
-    """Fill in the contact resistances, the vias and the capacitances."""
+def _attach_lumped_elements(layout: Layout, sites: Contacts, wiring: Wiring) -> None:
+    """Add the contact resistances, the vias and the capacitances to `wiring`."""
     lumps = cache(sites.lumps)
-    for index, film in layout.films.items():
+    for index, robin in layout.films.items():
         entry = layout.problem.terminals[index]
-        if film.faces is None:
+        if robin.faces is None:
             spread = sites.along(index)
         else:
-            covered = film.faces[lumps().face]
+            covered = robin.faces[lumps().face]
             if isinstance(entry.shape, Mask):
                 covered &= holds(entry.shape, lumps().centres)
             spread = Stencil(lumps().points[covered].ravel(), lumps().sizes[covered].ravel())
         if len(spread.nodes):
-            wiring.films[index] = Stencil(spread.nodes, film.siemens * spread.weights)
-        elif film.faces is not None or _is_visible(layout, index):
+            wiring.robin[index] = Stencil(spread.nodes, robin.siemens * spread.weights)
+        elif robin.faces is not None or _is_visible(layout, index):
             raise LostTerminal(entry.name)
-    if vias := layout.vias:
+    vias = layout.vias
+    if vias:
         wiring.vias, joined = vias.among(lumps().face, lumps().points)
         wiring.shorts = np.concatenate([wiring.shorts, joined])
-        for via, end in np.argwhere(wiring.vias == NONE)[:1]:
+        if (wiring.vias == NONE).any():
+            via, end = np.argwhere(wiring.vias == NONE)[0]
             raise Misfit(
                 f"lose {vias.names[via]!r} at {layout.layers.place(vias.points[via, end])}"
             )
     if layout.storage.any():
-        shares = lumps().sizes * layout.storage[lumps().region, None]
+        capacitances = lumps().sizes * layout.storage[lumps().region, None]
         wiring.capacitances = np.bincount(
-            lumps().points.ravel(), shares.ravel(), len(wiring.positions)
+            lumps().points.ravel(), capacitances.ravel(), len(wiring.positions)
         ).astype(float)
 
 

@@ -1,4 +1,10 @@
-"""From resistors between grid points to a network: terminals joined, floating pieces dropped."""
+"""Building a `Network` from resistors between the points of a grid or mesh.
+
+Points that an ideal terminal or a perfect conductor joins become one node, and the resistors
+between them vanish. Connected pieces that reach no terminal are dropped, since they would make the
+conductance matrix singular. The resistors keep this order: those of the cells, those of the contact
+resistances, and those of the vias.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,17 +26,20 @@ from netgen.support.threads import selected, taken
 
 @dataclass(eq=False)
 class Wiring:
-    """Resistors between points, before any two points are made one node.
+    """Resistors between points, before any two points are merged into one node.
 
     Attributes
     ----------
-    positions : in the problem's units.
+    positions : of the points, in the problem's units.
+    ends, conductances : the two points of each resistor, and its value in siemens.
     shorts : pairs of points that a perfect conductor joins.
-    held : the points of each ideal terminal entry.
-    uniform : for each uniform terminal, where it is read and how its current spreads.
+    held : the Dirichlet points of each ideal terminal entry.
+    uniform : for each uniform terminal, where its voltage is read and how its current is spread.
     probes : where each is read; None for one on a floating piece.
-    films : for each terminal entry with a contact resistance, the siemens to its points.
-    vias : (vias, 2) a point at each end. capacitances : of each point.
+    places : the `Place` of each resistor, on an equal-resistor grid.
+    robin : for each terminal entry with a contact resistance, the conductance to each point.
+    vias : (vias, 2) the point at each end.
+    capacitances : from each point to ground.
     """
 
     positions: Floats
@@ -41,44 +50,49 @@ class Wiring:
     uniform: dict[str, tuple[Stencil, Stencil]] = field(default_factory=dict)
     probes: dict[str, Stencil | None] = field(default_factory=dict)
     places: Ints | None = None
-    films: dict[int, Stencil] = field(default_factory=dict)
+    robin: dict[int, Stencil] = field(default_factory=dict)
     vias: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int32))
     capacitances: Floats | None = None
 
 
 def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
-    """The network, and each point's node in it (NONE where it was dropped)."""
+    """Build the network, and return it with each point's node (NONE where it was dropped).
+
+    Raises InputError if terminals are shorted, and Misfit if the grid joins or loses them.
+    """
     terminals, points = distinct_terminals(layout.problem), len(wiring.positions)
-    within = len(wiring.ends)
-    wiring, layers = _with_lumps(layout, wiring), layout.layers
+    cell_resistors = len(wiring.ends)
+    wiring, layers = _with_lumped_resistors(layout, wiring), layout.layers
     warnings = [*layout.problem.warnings, *layout.warnings]
-    holder, touching = _holders(layout, wiring)
+    entry_at, touching = _terminal_entries(layout, wiring)
     warnings += [
         f"terminals {other!r} and {name!r} touch; {name!r} takes the shared node, and "
         f"the {PHYSICS[layout.problem.physics].flow} between them grows without limit "
         "as the step shrinks"
         for other, name in touching
     ]
-    group, anchors = _join(layout, wiring, holder)
-    ends = taken(group, wiring.ends)
-    spots = [Stencil.at(point) for point in anchors.values()] + [
-        s for _, s in wiring.uniform.values()
-    ]
-    piece = connected_components(ends, len(group))
+    leader, anchors = _join(layout, wiring, entry_at)
+    ends = taken(leader, wiring.ends)
+    contacts = [Stencil.at(point) for point in anchors.values()]
+    contacts += [spread for _, spread in wiring.uniform.values()]
+    piece = connected_components(ends, len(leader))
     for other, name in touching:
-        if piece[group[anchors[other]]] != piece[group[anchors[name]]]:
+        if piece[leader[anchors[other]]] != piece[leader[anchors[name]]]:
             raise InputError(
                 f"terminals {other!r} and {name!r} touch, with nothing resistive between them, "
                 "so they are shorted; move them apart, or give them one name"
             )
-    is_live = np.zeros(len(group), dtype=bool)
-    is_live[piece[group[np.concatenate([spot.nodes for spot in spots])]]] = True
-    is_node = group == np.arange(len(group), dtype=np.int32)
+    # Drop the pieces that touch no terminal, and number the nodes that are left.
+    is_live = np.zeros(len(leader), dtype=bool)
+    is_live[piece[leader[np.concatenate([stencil.nodes for stencil in contacts])]]] = True
+    is_node = leader == np.arange(len(leader), dtype=np.int32)
     floating = np.flatnonzero(is_node & ~taken(is_live, piece))
     first = floating[np.sort(np.unique(piece[floating], return_index=True)[1])]
-    warnings += _dropped(layout, [*layout.floating.points, *wiring.positions[first]])
+    warnings += _floating_piece_warnings(
+        layout, [*layout.floating.points, *wiring.positions[first]]
+    )
     is_node[floating] = False
-    node = taken(np.cumsum(is_node, dtype=np.int32) * is_node - 1, group)  # NONE where dropped
+    node = taken(np.where(is_node, np.cumsum(is_node, dtype=np.int32) - 1, NONE), leader)
     ends = taken(node, ends)
     kept = ends[:, 0] != ends[:, 1]
     ends = selected(ends, kept)
@@ -86,25 +100,24 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
     positions *= layout.metres
     ports = []
     for terminal in terminals:
-        centre, spread = wiring.uniform.get(terminal.name) or (
-            Stencil.at(anchors[terminal.name]),
-            None,
-        )
-        if spread is not None and np.ptp(piece[group[np.append(spread.nodes, centre.nodes)]]):
-            raise InputError(f"terminal {terminal.name!r}: a uniform contact must lie on one piece")
-        spread = _renumbered(spread, node) if spread else None
-        ports.append(
-            Port(
-                terminal.name, _renumbered(centre, node), spread, terminal.voltage, terminal.current
-            )
-        )
+        if terminal.name in wiring.uniform:
+            centre, spread = wiring.uniform[terminal.name]
+            if np.ptp(piece[leader[np.append(spread.nodes, centre.nodes)]]):
+                raise InputError(
+                    f"terminal {terminal.name!r}: a uniform contact must lie on one piece"
+                )
+            port = Port(terminal.name, _renumbered(centre, node), _renumbered(spread, node))
+        else:
+            port = Port(terminal.name, Stencil.at(int(node[anchors[terminal.name]])))
+        ports.append(replace(port, voltage=terminal.voltage, current=terminal.current))
     probes: dict[str, Stencil | None] = {
-        name: _renumbered(spot, node) if spot and node[spot.nearest] != NONE else None
-        for name, spot in wiring.probes.items()
+        name: _renumbered(stencil, node) if stencil and node[stencil.nearest] != NONE else None
+        for name, stencil in wiring.probes.items()
     }
-    warnings += _stranded(name for name, stencil in probes.items() if not stencil)
+    warnings += _floating_probe_warnings(name for name, stencil in probes.items() if not stencil)
     capacitances: np.ndarray | None = None
     if wiring.capacitances is not None:
+        # Bin 0 takes the dropped points.
         capacitances = np.bincount(node[:points] + 1, wiring.capacitances, is_node.sum() + 1)[1:]
     first_via = len(kept) - np.count_nonzero(layout.vias.ohms)
     network = Network(
@@ -123,26 +136,26 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
         layers=layers.names,
         node_layers=layers.at(wiring.positions[is_node]) if layers.names else None,
         _via_resistors=_via_resistors(layout.vias.ohms, kept) if layers.names else None,
-        _contact_resistors=range(-kept[within:].sum(), -kept[first_via:].sum()),
+        _contact_resistors=range(-kept[cell_resistors:].sum(), -kept[first_via:].sum()),
     )
     return network, node[:points]
 
 
-def _with_lumps(layout: Layout, wiring: Wiring) -> Wiring:
-    """With a point and resistors for each contact resistance, and last the vias' resistors."""
-    if not (wiring.films or len(wiring.vias)):
+def _with_lumped_resistors(layout: Layout, wiring: Wiring) -> Wiring:
+    """Add the resistors of each contact resistance, to a new point, and then those of the vias."""
+    if not (wiring.robin or len(wiring.vias)):
         return wiring
     positions, held = [wiring.positions], dict(wiring.held)
-    ends, siemens = [wiring.ends], [wiring.conductances]
-    for point, (index, film) in enumerate(wiring.films.items(), len(wiring.positions)):
+    ends, parts = [wiring.ends], [wiring.conductances]
+    for point, (index, contact) in enumerate(wiring.robin.items(), len(wiring.positions)):
         held[index] = np.array([point])
-        positions.append(wiring.positions[film.nodes].mean(axis=0, keepdims=True))
-        pairs = np.column_stack([film.nodes, np.full(len(film.nodes), point)])
-        pairs, shares = merge_parallel(pairs, film.weights)
-        ends.append(pairs[shares > 0])
-        siemens.append(shares[shares > 0])
+        positions.append(wiring.positions[contact.nodes].mean(axis=0, keepdims=True))
+        pairs = np.column_stack([contact.nodes, np.full(len(contact.nodes), point)])
+        pairs, merged = merge_parallel(pairs, contact.weights)
+        ends.append(pairs[merged > 0])
+        parts.append(merged[merged > 0])
     ohms = layout.vias.ohms
-    conductances, places = np.concatenate([*siemens, 1 / ohms[ohms > 0]]), wiring.places
+    conductances, places = np.concatenate([*parts, 1 / ohms[ohms > 0]]), wiring.places
     if places is not None:
         places = np.pad(places, (0, len(conductances) - len(places)), constant_values=Place.LUMPED)
     return replace(
@@ -157,14 +170,17 @@ def _with_lumps(layout: Layout, wiring: Wiring) -> Wiring:
 
 
 def _via_resistors(ohms: Floats, kept: Bools) -> Ints:
-    """Counted from the network's last resistor, at -1; 0 for a via that has none."""
+    """Index each via's resistor back from the network's last, at -1; 0 if it has none."""
     has_one = np.zeros(len(ohms), dtype=bool)
     has_one[ohms > 0] = kept[len(kept) - np.count_nonzero(ohms) :]
     return np.where(has_one, np.cumsum(has_one) - 1 - has_one.sum(), 0)
 
 
 def bare_terminals(layout: Layout) -> Network:
-    """The terminals with no resistors, each on the node of its place, and the layout's notes."""
+    """Make a network of the terminals alone, with the layout's warnings and no resistors.
+
+    Terminal k is node k. It carries a result that was found without a grid.
+    """
     terminals, floating = distinct_terminals(layout.problem), layout.floating
     ports = [
         Port(t.name, Stencil.at(i), None, t.voltage, t.current) for i, t in enumerate(terminals)
@@ -175,36 +191,43 @@ def bare_terminals(layout: Layout) -> Network:
         np.empty(0),
         np.empty((len(ports), 0)),
         ports,
-        warnings=(*notes, *_dropped(layout, floating.points), *_stranded(floating.probes)),
+        warnings=(
+            *notes,
+            *_floating_piece_warnings(layout, floating.points),
+            *_floating_probe_warnings(floating.probes),
+        ),
         title=layout.problem.title,
         units=layout.problem.units,
         physics=layout.problem.physics,
     )
 
 
-def _dropped(layout: Layout, points: Sequence[Floats]) -> list[str]:
+def _floating_piece_warnings(layout: Layout, points: Sequence[Floats]) -> list[str]:
+    if len(points) == 0:
+        return []
+    pieces = "piece" if len(points) == 1 else "pieces"
     return [
-        f"dropped {len(points)} floating piece{'s' * (len(points) > 1)} with no path to a "
-        f"terminal, the first near {layout.layers.place(first)}"
-        for first in points[:1]
+        f"dropped {len(points)} floating {pieces} with no path to a terminal, "
+        f"the first near {layout.layers.place(points[0])}"
     ]
 
 
-def _stranded(probes: Iterable[str]) -> list[str]:
+def _floating_probe_warnings(probes: Iterable[str]) -> list[str]:
     return [f"probe {name!r} is on a floating piece, which no terminal reaches" for name in probes]
 
 
-def _renumbered(spot: Stencil, node: Ints) -> Stencil:
-    if len(spot.nodes) == 1:
-        return Stencil.at(int(node[spot.nodes[0]]))
-    nodes, which = np.unique(node[spot.nodes], return_inverse=True)
-    weights = np.bincount(which, spot.weights) / spot.weights.sum()
-    used = weights > 1e-12
+def _renumbered(stencil: Stencil, node: Ints) -> Stencil:
+    """Move a stencil from points to nodes, and scale its weights to sum to 1."""
+    if len(stencil.nodes) == 1:
+        return Stencil.at(int(node[stencil.nodes[0]]))
+    nodes, which = np.unique(node[stencil.nodes], return_inverse=True)
+    weights = np.bincount(which, stencil.weights) / stencil.weights.sum()
+    used = weights > 1e-12  # less is the rounding of a point that lies on a node or an edge
     return Stencil(nodes[used], weights[used] / weights[used].sum())
 
 
 def _mean_positions(positions: Floats, node: Ints, is_node: Bools) -> Floats:
-    """Of each node's points."""
+    """Place each node at the mean of the points that were merged into it."""
     joined = np.flatnonzero(~is_node & (node != NONE))
     leaders, which, counts = np.unique(node[joined], return_inverse=True, return_counts=True)
     result = selected(positions, is_node)
@@ -214,49 +237,58 @@ def _mean_positions(positions: Floats, node: Ints, is_node: Bools) -> Floats:
     return result
 
 
-def _holders(layout: Layout, wiring: Wiring) -> tuple[Ints, list[tuple[str, str]]]:
-    """The terminal entry at each point, and the names that share one; the later takes it."""
+def _terminal_entries(layout: Layout, wiring: Wiring) -> tuple[Ints, list[tuple[str, str]]]:
+    """Return the ideal terminal entry at each point, and the pairs of terminals that share one.
+
+    The later entry takes a shared point.
+    """
     entries, touching = layout.problem.terminals, []
-    holder = np.full(len(wiring.positions), NONE, dtype=np.int32)
+    entry_at = np.full(len(wiring.positions), NONE, dtype=np.int32)
     for index, points in sorted(wiring.held.items()):
         name = entries[index].name
-        for earlier in np.unique(holder[points]):
-            if earlier == NONE or (other := entries[earlier].name) == name:
+        for earlier in np.unique(entry_at[points]):
+            if earlier == NONE or entries[earlier].name == name:
                 continue
+            other = entries[earlier].name
             if not may_touch(layout, other, name):
                 where = layout.layers.place(
-                    wiring.positions[points[np.argmax(holder[points] == earlier)]]
+                    wiring.positions[points[np.argmax(entry_at[points] == earlier)]]
                 )
                 raise Misfit(f"join the separate terminals {other!r} and {name!r} near {where}")
             touching.append((other, name))
-        holder[points] = index
-    return holder, list(dict.fromkeys(touching))
+        entry_at[points] = index
+    return entry_at, list(dict.fromkeys(touching))
 
 
-def _join(layout: Layout, wiring: Wiring, holder: Ints) -> tuple[Ints, dict[str, int]]:
-    """The point that stands for each point, and the one for each ideal terminal."""
+def _join(layout: Layout, wiring: Wiring, entry_at: Ints) -> tuple[Ints, dict[str, int]]:
+    """Merge the points that are at one voltage.
+
+    Returns the leader that stands for each point, and one point of each ideal terminal.
+    """
     names = np.array([entry.name for entry in layout.problem.terminals], dtype=object)
-    held = np.flatnonzero(holder != NONE)
+    dirichlet = np.flatnonzero(entry_at != NONE)
     anchors, links = {}, [wiring.shorts]
     for terminal in distinct_terminals(layout.problem):
         if terminal.contact == "ideal":
-            points = held[(names == terminal.name)[holder[held]]]
+            points = dirichlet[(names == terminal.name)[entry_at[dirichlet]]]
+
             if not len(points):
                 raise LostTerminal(terminal.name)
             anchors[terminal.name] = int(points[0])
             links.append(np.column_stack([points, np.full(len(points), points[0])]))
-    group, pairs = np.arange(len(holder), dtype=np.int32), np.concatenate(links)
+    leader, pairs = np.arange(len(entry_at), dtype=np.int32), np.concatenate(links)
     if len(wiring.shorts):
         joined, pairs = np.unique(pairs, return_inverse=True)
         cluster = connected_components(pairs.reshape(-1, 2), len(joined))
-        group[joined] = joined[np.unique(cluster, return_index=True)[1]][cluster]
+        leader[joined] = joined[np.unique(cluster, return_index=True)[1]][cluster]
     else:
-        group[pairs[:, 0]] = pairs[:, 1]
+        leader[pairs[:, 0]] = pairs[:, 1]
     owners: dict[int, str] = {}
     for name, point in anchors.items():
-        if (other := owners.setdefault(int(group[point]), name)) != name:
+        other = owners.setdefault(int(leader[point]), name)
+        if other != name:
             raise InputError(
                 f"a perfect conductor shorts terminals {other!r} and {name!r}; "
                 "give them one name, or give the conductor a resistance"
             )
-    return group, anchors
+    return leader, anchors

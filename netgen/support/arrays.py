@@ -18,24 +18,28 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 def read_only(array: NDArray[Scalar]) -> NDArray[Scalar]:
-    """A view of `array` that cannot be written through."""
+    """Return a view of `array` that cannot be written through."""
     view = array.view()
     view.flags.writeable = False
     return view
 
 
 def xy(points: Points) -> Floats:
-    """The points with x and y along a new last axis."""
+    """Turn complex points into real ones, with x and y along a new last axis."""
     return np.stack([points.real, points.imag], axis=-1)
 
 
 @cache
 def corner_offsets(dimensions: int) -> Ints:
-    """(corners, dimensions) of 0 and 1."""
+    """Return the corners of the unit square or cube, as (corners, dimensions) of 0 and 1."""
     return read_only(np.array(list(product((0, 1), repeat=dimensions))))
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:
-    """Each index repeated by its count, and a counter that runs within each."""
+    """Return each index repeated by its count, and a counter that restarts at each index.
+
+    >>> expand(np.array([2, 0, 1]))
+    (array([0, 0, 2]), array([0, 1, 0]))
+    """
     index = np.repeat(np.arange(len(counts)), counts)
     return index, np.arange(len(index)) - (np.cumsum(counts) - counts)[index]

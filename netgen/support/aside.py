@@ -1,4 +1,4 @@
-"""Heeding Ctrl-C during one long call into a library."""
+"""Keeping Ctrl-C working during one long call into a compiled library."""
 
 import atexit
 import signal
@@ -18,10 +18,10 @@ _keepers: weakref.WeakKeyDictionary[threading.Thread, threading.Event] = weakref
 
 
 class Aside(Generic[Value]):
-    """The result of a call that is made in another thread. At Ctrl-C it is left to end unheeded.
+    """A call that runs in another thread while this one waits, so that Ctrl-C ends the wait.
 
-    SuperLU frees its memory only in the thread that took it. So that thread keeps the value, and
-    drops it when this object goes.
+    SuperLU frees its memory only in the thread that allocated it. So that thread keeps the result,
+    and drops it when this object is collected.
     """
 
     def __init__(self, make: Callable[[], Value]) -> None:
@@ -48,11 +48,12 @@ class Aside(Generic[Value]):
 
     @property
     def value(self) -> Value:
+        """What the call returned."""
         return self._made[0]
 
 
 def is_any_left() -> bool:
-    """Whether Python would have to wait for such a thread before it could exit."""
+    """Return whether Python would have to wait for such a thread before it could exit."""
     return any(keeper.is_alive() for keeper in list(_keepers))
 
 
@@ -67,9 +68,9 @@ def _finish() -> None:
 
 @contextmanager
 def killable() -> Iterator[None]:
-    """For a call that lets no other thread run, and leaves nothing to clear away.
+    """Let Ctrl-C kill the command at once, during a call that holds the interpreter lock.
 
-    In the command, Ctrl-C then ends the process without waiting for Python to notice.
+    The call must leave nothing to clean up. Outside the command line this does nothing.
     """
     is_main = threading.current_thread() is threading.main_thread()
     if not (is_main and CTRL_C_EXITS.get() and callable(signal.getsignal(signal.SIGINT))):

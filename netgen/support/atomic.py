@@ -39,7 +39,7 @@ def write_text(path: StrPath, chunks: Iterable[str]) -> None:
 
 
 def write_records(path: StrPath, rows: Sequence[Mapping[str, object]]) -> None:
-    """As CSV, with the first one's keys as its header."""
+    """Write rows as CSV, atomically, with the first one's keys as the header."""
     with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]) if rows else [])
         writer.writeheader()

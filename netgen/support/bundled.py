@@ -7,6 +7,7 @@ from netgen.support.errors import unknown
 
 
 def example_files() -> list[Path]:
+    """List the bundled problem files and lessons, in order of name."""
     package = Path(__file__).parents[1]
     # A wheel carries them inside the package; a checkout has them beside it.
     inside = package / "bundled_examples"
@@ -17,6 +18,7 @@ def example_files() -> list[Path]:
 
 
 def example_path(name: str) -> Path:
+    """Find an example by its file name, with or without the extension."""
     files = example_files()
     for path in files:
         if name in (path.name, path.stem):
@@ -25,6 +27,6 @@ def example_path(name: str) -> Path:
 
 
 def summary(path: Path) -> str:
-    """The comment or docstring that an example opens with."""
+    """Return the first line of the comment or docstring that an example opens with."""
     lines = path.read_text(encoding="utf-8").splitlines()
     return next(line for line in lines if "%%" not in line).strip('#" ')

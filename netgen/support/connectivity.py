@@ -1,4 +1,4 @@
-"""Which nodes hang together."""
+"""Graph algorithms on edge lists. `ends` is (edges, 2), with the two nodes of each edge."""
 
 import numpy as np
 from scipy import sparse
@@ -7,13 +7,16 @@ from scipy.sparse import csgraph
 from netgen.support.arrays import Floats, Ints
 from netgen.support.threads import chunks, in_chunks, taken
 
-_MANY_LINKS, _RUN = 100_000, 1 << 14
+# From this many edges, contracting the graph first is quicker than SciPy's search of all of it.
+_MANY_LINKS = 100_000
+# Pointer jumping takes this many nodes at a time. Longer runs need more passes, but fewer calls.
+_RUN = 1 << 14
 
 
 def connected_components(ends: Ints, nodes: int) -> Ints:
-    """A label for each node, equal where a path of `ends` joins two nodes.
+    """Label each node with its connected component.
 
-    They count from 0, in the order of each component's lowest node.
+    The labels count from 0, in the order of each component's lowest node.
     """
     if len(ends) < _MANY_LINKS:
         return _searched_components(ends, nodes)
@@ -43,7 +46,7 @@ def _searched_components(ends: Ints, nodes: int) -> Ints:
 
 
 def merge_parallel(ends: Ints, conductances: Floats) -> tuple[Ints, Floats]:
-    """One resistor for each pair of nodes, lower node first; none from a node to itself."""
+    """Sum parallel resistors into one, with its lower node first, and drop self-loops."""
     apart = np.flatnonzero(ends[:, 0] != ends[:, 1])
     first, second = ends.take(apart, axis=0).T
     rows, columns = np.minimum(first, second), np.maximum(first, second)
@@ -55,7 +58,7 @@ def merge_parallel(ends: Ints, conductances: Floats) -> tuple[Ints, Floats]:
 
 
 def spanning_forest(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
-    """Each node's parent, breadth first, and the row of `ends` between them.
+    """Return each node's parent in a breadth-first forest, and the row of `ends` between them.
 
     The lowest node of each component is a root: its own parent, with a row of -1.
     """
@@ -71,11 +74,17 @@ def spanning_forest(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
     return parent, row
 
 
-def to_roots(parent: Ints, fed: sparse.csr_array) -> sparse.csr_array:
-    """For each row of currents fed to a forest's nodes: what each passes on toward its root."""
+def to_roots(parent: Ints, currents: sparse.csr_array) -> sparse.csr_array:
+    """Return the current that each node of a forest passes toward its root.
+
+    Each row of `currents` is one load case of currents into the nodes. The result sums it over each
+    node's subtree, by pointer jumping.
+    """
     count = len(parent)
     onward = np.append(np.where(parent == np.arange(count), count, parent), count)
-    total = sparse.csr_array((fed.data, fed.indices, fed.indptr), (fed.shape[0], count + 1))
+    total = sparse.csr_array(
+        (currents.data, currents.indices, currents.indptr), (currents.shape[0], count + 1)
+    )
     while (onward[total.indices] < count).any():  # each pass doubles the distance covered
         total = total + sparse.coo_array(
             (total.data, (total.tocoo().row, onward[total.indices])), total.shape

@@ -53,7 +53,7 @@ def blame(place: object) -> Iterator[None]:
 
 
 def import_extra(module: str, extra: str) -> Any:
-    """A library that only an extra installs."""
+    """Import an optional library, or raise InputError with the command that installs it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
@@ -66,7 +66,7 @@ def import_extra(module: str, extra: str) -> Any:
 
 
 def unknown(what: str, word: object, known: Iterable[str]) -> InputError:
-    """The error for a word that is not among the known ones, with the nearest as a hint."""
+    """Make the error for a word that is not among the known ones, with the nearest as a hint."""
     choices = list(known)
     near = difflib.get_close_matches(str(word), choices, n=1)
     cure = f"did you mean '{near[0]}'?" if near else f"use one of: {', '.join(choices)}"
@@ -74,5 +74,5 @@ def unknown(what: str, word: object, known: Iterable[str]) -> InputError:
 
 
 def place(point: Iterable[float]) -> str:
-    """A point, for a message."""
+    """Format a point's coordinates for a message."""
     return f"({', '.join(f'{round(value, 12) + 0.0:.4g}' for value in point)})"

@@ -16,7 +16,7 @@ _CONTEXT = Context(prec=2 * _FLOAT_DIGITS, rounding=ROUND_CEILING)
 
 
 def with_error(value: float, error: float | None, unit: str = "") -> str:
-    """A value and its error, or the value alone if it has none.
+    """Format a value and its error, or the value alone if it has none.
 
     >>> with_error(2.58805436312, 2.14e-10, "Ω")
     '2.58805436312 Ω ± 220 pΩ'
@@ -26,17 +26,17 @@ def with_error(value: float, error: float | None, unit: str = "") -> str:
 
 
 def plus_or_minus(error: float, unit: str = "") -> str:
-    """The same as `error_text`, after a ± sign."""
+    """Format an error as `error_text` does, after a ± sign."""
     return f"± {error_text(error, unit)}"
 
 
 def error_text(error: float, unit: str = "") -> str:
-    """An error that also covers the rounding of any value that `value_text` prints with it."""
+    """Format an error, widened to cover the rounding of any value that `value_text` prints."""
     return _text(_widened(error) if 0 < error < math.inf else _decimal(error), unit)
 
 
 def value_text(value: float, error: float | None, unit: str = "") -> str:
-    """A value to the last digit of its printed error, or to seven digits if it has no error."""
+    """Format a value to the last digit of its printed error, or to seven digits if it has none."""
     if not (error and error < math.inf and math.isfinite(value)):
         return _text(_significant(value, _PLAIN_DIGITS, ROUND_HALF_EVEN), unit)
     exact = _decimal(value)
@@ -45,17 +45,17 @@ def value_text(value: float, error: float | None, unit: str = "") -> str:
 
 
 def lower_text(bound: float, unit: str = "", digits: int = _PLAIN_DIGITS) -> str:
-    """A lower bound, rounded down."""
+    """Format a lower bound, rounded down."""
     return _text(_significant(bound, digits, ROUND_FLOOR), unit)
 
 
 def upper_text(bound: float, unit: str = "", digits: int = _PLAIN_DIGITS) -> str:
-    """An upper bound, rounded up."""
+    """Format an upper bound, rounded up."""
     return _text(_significant(bound, digits, ROUND_CEILING), unit)
 
 
 def bounds_text(lower: float, upper: float, unit: str = "") -> tuple[str, str]:
-    """Two bounds, rounded outward, with enough digits to show two of the gap between them.
+    """Format two bounds, rounded outward, with enough digits to show two of their difference.
 
     >>> bounds_text(2.58805436, 2.58805439, "Ω")
     ('2.58805436 Ω', '2.58805439 Ω')
@@ -76,6 +76,7 @@ def _significant(number: float, digits: int, rounding: str) -> Decimal:
 
 
 def _widened(error: float) -> Decimal:
+    """Add half a unit of the error's second digit, and round up to two digits."""
     exact = _decimal(error)
     place = exact.adjusted() - 1
     while True:  # rounding 99.7 up gives a third digit, and so moves the place

@@ -1,4 +1,4 @@
-"""Values that are worked out when they are first used."""
+"""Lazy values, which are computed when they are first used."""
 
 import copy
 from collections.abc import Callable
@@ -8,14 +8,19 @@ Value = TypeVar("Value")
 
 
 class Later(Generic[Value]):
-    """A call that is made once at most. It pickles if its function and arguments do."""
+    """A lazy value: calling it gives `make(*arguments)`, which is computed at most once.
+
+    It can be pickled if its function and arguments can.
+    """
 
     def __init__(self, make: Callable[..., Value], *arguments: object) -> None:
         self._call: tuple[Callable[..., Value], tuple[object, ...]] | None = make, arguments
 
     def __call__(self) -> Value:
-        if call := self._call:
-            self._value, self._call = call[0](*call[1]), None
+        call = self._call
+        if call is not None:
+            make, arguments = call
+            self._value, self._call = make(*arguments), None
         return self._value
 
 
@@ -24,8 +29,8 @@ def may_be_later(*names: str) -> Callable[[type[Value]], type[Value]]:
 
     def field(name: str) -> property:
         def read(self: object) -> object:
-            held = vars(self)[name]
-            return held() if isinstance(held, Later) else held
+            stored = vars(self)[name]
+            return stored() if isinstance(stored, Later) else stored
 
         return property(read, lambda self, value: vars(self).update({name: value}))
 
@@ -38,7 +43,10 @@ def may_be_later(*names: str) -> Callable[[type[Value]], type[Value]]:
 
 
 def changed(record: Value, **changes: object) -> Value:
-    """As `dataclasses.replace`, but with no checks, and what was left for later stays so."""
+    """Copy a record with changes, as `dataclasses.replace` does, but leave lazy fields lazy.
+
+    The record's own checks are not run.
+    """
     result = copy.copy(record)
     vars(result).update(changes)
     return result

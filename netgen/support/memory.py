@@ -20,7 +20,7 @@ _REPORTS = re.compile(
 
 
 def is_out_of_memory(error: BaseException) -> bool:
-    """Whether an exception, or one that it was raised from, reports a lack of memory."""
+    """Return whether an exception, or one that it was raised from, reports a lack of memory."""
     if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
         return True
     may_quote_user = isinstance(error, ValueError) or getattr(error, "filename", None)

@@ -10,7 +10,7 @@ from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError
 
 DECK_SUFFIXES = (".cir", ".ckt", ".sp", ".spice", ".net", ".spok", ".lib", ".sub", ".inc")
-_HEAD_BYTES = 2**16
+_HEAD_BYTES = 2**16  # a file is recognised by its start, so that a huge one is never read whole
 # A whole line that is none of those that any version has put in a deck.
 _FOREIGN_LINE = (
     rb"\n(?![*+\r\n]|[RCVI]\w* \S+ \S+|(set|op|let|print|alter|echo|quit)\b"
@@ -20,7 +20,7 @@ _FOREIGN_LINE = (
 
 @dataclass(frozen=True)
 class Kind:
-    """`mark` finds a file of this kind that this program wrote, by its content."""
+    """A kind of output file. The regular expression `mark` matches one that this program wrote."""
 
     name: str
     suffixes: tuple[str, ...]

@@ -35,19 +35,19 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 
 def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """NumPy and SciPy let other threads run while they loop over an array."""
+    """Map `work` over `items` in threads. NumPy and SciPy release the interpreter lock to loop."""
     return list(as_done(work, items))
 
 
 def as_done(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-    """The same results in the same order, each as soon as it is ready."""
+    """Yield the results of `in_parallel` in order, each as soon as it is ready."""
     if len(items) < 2 or threading.current_thread().name.startswith(_WORKER):
         return map(work, items)
     return _a_few_ahead(work, items)
 
 
 def _a_few_ahead(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-    """So that results do not pile up, and little is left to do after Ctrl-C."""
+    """Submit only a few items ahead, so that results do not pile up and Ctrl-C is prompt."""
     pool, waiting = _pool(os.getpid()), deque[Future[Result]]()
     for item in items:
         waiting.append(pool.submit(work, item))
@@ -58,16 +58,17 @@ def _a_few_ahead(work: Callable[[Item], Result], items: Sequence[Item]) -> Itera
 
 
 def chunks(count: int, size: int = CHUNK) -> list[slice]:
-    """Slices that cover so many rows; at least one. They are the same on every machine."""
+    """Cut `count` rows into slices, at least one. The cuts do not depend on the machine."""
     return [slice(start, min(start + size, count)) for start in range(0, max(count, 1), size)]
 
 
 def in_chunks(work: Callable[[slice], Result], count: int) -> list[Result]:
+    """Call `work` in threads on each slice of `count` rows, and return the results in order."""
     return in_parallel(work, chunks(count))
 
 
 def stacked(parts: Iterable[Sequence[NDArray[Any]]], about: int) -> list[NDArray[Any]]:
-    """Each column of the parts, end to end, without holding all parts at once.
+    """Concatenate the first arrays of all parts, then the second and so on, one part at a time.
 
     Room for `about` rows is taken at the start; what is never filled costs no memory.
     """
@@ -87,14 +88,14 @@ def stacked(parts: Iterable[Sequence[NDArray[Any]]], about: int) -> list[NDArray
 
 
 def taken(values: NDArray[Scalar], indices: NDArray[np.integer[Any]]) -> NDArray[Scalar]:
-    """`values[indices]`, for a great many indices."""
+    """Return `values[indices]`, using threads for a great many indices."""
     result = np.empty((*indices.shape, *values.shape[1:]), dtype=values.dtype)
     in_chunks(lambda part: np.copyto(result[part], values.take(indices[part], 0)), len(indices))
     return result
 
 
 def selected(values: NDArray[Scalar], chosen: Bools) -> NDArray[Scalar]:
-    """`values[chosen]`, for a great many rows."""
+    """Return `values[chosen]`, using threads for a great many rows."""
     parts = chunks(len(chosen))
     starts = np.cumsum([0] + [np.count_nonzero(chosen[part]) for part in parts])
     result = np.empty((starts[-1], *values.shape[1:]), dtype=values.dtype)
@@ -109,7 +110,7 @@ def selected(values: NDArray[Scalar], chosen: Bools) -> NDArray[Scalar]:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """On a busy machine, BLAS's threads make many small products several times slower.
+    """Limit BLAS to one thread: on a busy machine, more make small products several times slower.
 
     The limit holds for the whole process, so the last of several threads to leave lifts it.
     """

@@ -20,7 +20,7 @@ _UNPREFIXED = ("°C", "")
 
 
 def length_unit(name: object) -> str:
-    """The key in METRES_PER for a unit as someone typed it."""
+    """Return the key in METRES_PER for a unit as someone typed it."""
     unit = unicodedata.normalize("NFKC", str(name)).strip().lower().replace("μ", "u")
     if unit not in METRES_PER:
         raise unknown("units", name, METRES_PER)
@@ -28,7 +28,7 @@ def length_unit(name: object) -> str:
 
 
 def prefix_of(power: int, unit: str) -> tuple[int, str]:
-    """The exponent of the SI prefix for numbers near 10**power, and the unit with it."""
+    """Return the exponent of the SI prefix for numbers near 10**power, and the prefixed unit."""
     exponent = power // 3 * 3
     if exponent not in _PREFIXES or unit in _UNPREFIXED:
         return 0, unit
@@ -36,7 +36,7 @@ def prefix_of(power: int, unit: str) -> tuple[int, str]:
 
 
 def prefixed(value: float, unit: str) -> tuple[float, str]:
-    """The multiple of a unit that suits a value, and its name.
+    """Return the multiple of a unit that suits a value, and its name.
 
     >>> prefixed(0.02, "V")
     (0.001, 'mV')
@@ -47,7 +47,7 @@ def prefixed(value: float, unit: str) -> tuple[float, str]:
 
 
 def engineering(value: float, unit: str, digits: int = 7) -> str:
-    """A value with an SI prefix.
+    """Format a value with an SI prefix.
 
     >>> engineering(0.002463054, "Ω", 4)
     '2.463 mΩ'
@@ -62,7 +62,7 @@ def engineering(value: float, unit: str, digits: int = 7) -> str:
 
 
 def rounded_up(error: float) -> float:
-    """To two digits, so that printing never makes an error smaller.
+    """Round an error up to two digits, so that printing never makes it smaller.
 
     >>> rounded_up(0.01234)
     0.013
@@ -71,7 +71,7 @@ def rounded_up(error: float) -> float:
 
 
 def rounded_step(step: float) -> str:
-    """In full if that is short, and else to three digits.
+    """Format a grid step in full if that is short, and else to three digits.
 
     >>> rounded_step(1 / 64), rounded_step(1 / 12)
     ('0.015625', '0.0833')

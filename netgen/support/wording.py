@@ -9,7 +9,7 @@ _NAMES_FLAGS = ContextVar("_NAMES_FLAGS", default=False)
 
 @contextmanager
 def naming_flags() -> Iterator[None]:
-    """Messages that are made inside are about settings that were given as flags."""
+    """Make the messages that are worded inside this block name flags instead of keys."""
     token = _NAMES_FLAGS.set(True)
     try:
         yield
@@ -18,12 +18,12 @@ def naming_flags() -> Iterator[None]:
 
 
 def worded(*, keys: str, flags: str) -> str:
-    """The text for a problem file or Python, or within `naming_flags` that for the command line."""
+    """Return `flags` within `naming_flags`, and otherwise `keys`, which suits files and Python."""
     return flags if _NAMES_FLAGS.get() else keys
 
 
 def setting(key: str, value: str | None = None) -> str:
-    """A key, or the flag of the same name, with any value.
+    """Word a key, or the flag of the same name, with any value.
 
     >>> with naming_flags():
     ...     setting("sheet_resistance", "2")
@@ -36,5 +36,5 @@ def setting(key: str, value: str | None = None) -> str:
 
 
 def a_legend() -> str:
-    """A legend has no flag, so the command line needs a problem file for one."""
+    """Word where a legend is given. It has no flag, so the command line needs a problem file."""
     return worded(keys="a legend", flags="a problem file's legend")
