@@ -1,4 +1,4 @@
-"""The matrix C of a network's capacitors."""
+"""The capacitance matrix C = Aᵀ·diag(c)·A of a network, where A is the incidence matrix."""
 
 import numpy as np
 from scipy import sparse
@@ -10,12 +10,13 @@ from netgen.support.arrays import Floats, Ints
 from netgen.support.errors import InputError
 from netgen.support.memory import is_out_of_memory
 
-# A matrix within this share of a passive one is taken to be that one, rounded.
+# C counts as positive semidefinite if raising its diagonal by this fraction makes it definite.
+# A singular C, once rounded, may have an eigenvalue just below 0.
 _ROUNDING = 1e-12
 
 
 def capacitances_of(network: Network) -> Floats:
-    """To ground, at each node."""
+    """Return each node's capacitance to ground. Raises InputError if there are no capacitors."""
     if network.capacitances is None or not (network.capacitances.any() or network.couplings):
         words = PHYSICS[network.physics]
         raise InputError(
@@ -26,15 +27,21 @@ def capacitances_of(network: Network) -> Floats:
 
 
 def incidence(ends: Ints, nodes: int) -> sparse.csr_array:
-    """From the nodes' voltages to the drop across each branch."""
+    """Return the matrix that gives each branch's voltage drop from the node voltages."""
     signs, starts = np.tile([1.0, -1.0], len(ends)), 2 * np.arange(len(ends) + 1)
     return sparse.csr_array((signs, ends.ravel(), starts), (len(ends), nodes))
 
 
 class Capacitors:
-    """`farads` has those that are `grounded`, one at each node, and then those between `ends`.
+    """A network's capacitors and their matrix. Raises InputError if they are not passive.
 
-    `root` is a matrix B with BᵀB = C. There is none if a capacitor is negative.
+    Attributes
+    ----------
+    grounded : the capacitance from each node to ground.
+    ends : the two nodes of each coupling capacitor.
+    farads : the values of the grounded capacitors, and then of the coupling ones.
+    matrix : C.
+    root : a matrix B with BᵀB = C, or None if a capacitor is negative.
     """
 
     def __init__(self, network: Network) -> None:
@@ -55,14 +62,15 @@ class Capacitors:
             )
 
     def charges(self, voltages: Floats) -> Floats:
-        """C·v, for one pattern of voltages or for each row."""
+        """Return C·v, for one vector of node voltages or for each row of a matrix."""
         return np.asarray(self.matrix @ voltages.T).T
 
 
 def _is_passive(matrix: sparse.csr_array) -> bool:
-    """By Sylvester's law of inertia, from the signs of the pivots."""
+    """Test that C is positive semidefinite by its pivots' signs (Sylvester's law of inertia)."""
     sizes = abs(matrix).sum(axis=1)
-    raised = sparse.csc_array(matrix + sparse.diags_array(_ROUNDING * sizes + (sizes == 0)))
+    shift = np.where(sizes == 0, 1.0, _ROUNDING * sizes)  # an empty row needs a pivot too
+    raised = sparse.csc_array(matrix + sparse.diags_array(shift))
     try:
         factors = splu(raised, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
     except RuntimeError as error:

@@ -1,4 +1,14 @@
-"""A compact model: a small circuit of resistors and capacitors that stands for a network."""
+"""A compact model: a small circuit of resistors and capacitors that stands for a network.
+
+It realises an `Admittance`. Resistors between the pins give G. Each mode is an inner node, with a
+resistor and a capacitor to the common node, and capacitors to the pins. With the node's scale a,
+its conductance is a², and the circuit's capacitance matrix is
+
+    [ C      a·q  ]
+    [ a·qᵀ   a²·τ ]
+
+Eliminating the node gives the mode's term −s²·q·qᵀ/(1 + s·τ), whatever a is.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,8 +29,9 @@ from netgen.solvers.reduction import network_of_pins, pins_of
 from netgen.support.atomic import StrPath
 from netgen.support.units import rounded_up
 
-# Each pin's capacitance is raised by this share, so that rounding cannot make the part active.
+# Each pin's capacitance is raised by this fraction, lest rounding make the part active.
 _MARGIN = 1e-12
+# A capacitor under this fraction of its nodes' own capacitance is only rounding error.
 _ROUNDING = 1e-15
 # A mode's node swings this many times less than its pin. Its rounding error then leaves the voltage
 # of a biased capacitor unchanged between ngspice's Newton iterations. Otherwise the current of a
@@ -30,7 +41,7 @@ _MODE_ATTENUATION = 100.0
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """What every small part says about how well it stands for its network."""
+    """How well a compact model or a ladder stands for its network."""
 
     fmax: float
     relative_error: float
@@ -58,6 +69,7 @@ class Fit:
 
 
 def fit_of(found: Reduced) -> dict[str, Any]:
+    """Return the fields of `Fit` for a reduction, as keyword arguments."""
     return {
         "fmax": found.fmax,
         "relative_error": found.relative_error,
@@ -69,7 +81,7 @@ def fit_of(found: Reduced) -> dict[str, Any]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CompactModel(Fit):
-    """The record; `netgen.api.dynamics` documents it."""
+    """The data of a compact model. `netgen.api.dynamics` documents it."""
 
     _static: Network
     _admittance: Admittance
@@ -152,17 +164,17 @@ class CompactModel(Fit):
         return write_spice(self._static, path, subckt=subckt, control=control, branches=branches)
 
     def _branches(self) -> Branches:
-        """Each mode is a node, scaled by the pin that most drives it."""
+        """List the capacitors and the modes' resistors. Each mode is scaled by its largest q."""
         part = self._admittance
-        stored, taus, charges = part.stored, part.taus, part.charges
-        modes, pins = np.arange(len(taus)), len(stored)
+        capacitance, taus, charges = part.capacitance, part.taus, part.charges
+        modes, pins = np.arange(len(taus)), len(capacitance)
         scales = -_MODE_ATTENUATION * charges[modes, np.abs(charges).argmax(axis=1)] / taus
         links = scales[:, None] * charges
         # Rounding may leave the pins with a little less capacitance than the modes draw on.
-        rest, own = stored - (charges.T / taus) @ charges, np.diag(stored)
+        remainder, own = capacitance - (charges.T / taus) @ charges, np.diag(capacitance)
         weights = np.where(own > 0, own, 1.0) ** -0.5
-        lack = max(-np.linalg.eigvalsh(rest * np.outer(weights, weights))[0], 0.0)
-        raised = stored + np.diag((lack + _MARGIN) * own)
+        deficit = max(-np.linalg.eigvalsh(remainder * np.outer(weights, weights))[0], 0.0)
+        raised = capacitance + np.diag((deficit + _MARGIN) * own)
         matrix = np.block([[raised, links.T], [links, np.diag(scales**2 * taus)]])
         sizes = np.sqrt(np.diag(matrix))
         ends = np.argwhere(np.triu(np.abs(matrix) > _ROUNDING * np.outer(sizes, sizes), 1))
@@ -180,6 +192,10 @@ class CompactModel(Fit):
 def compact_model(
     source: Network | Problem, fmax: float, tol: float | None, keep: Sequence[str], options: Options
 ) -> CompactModel:
+    """Reduce a network or problem to a circuit that is within `tol` up to `fmax` hertz.
+
+    Its pins are the terminals, and then the probes named in `keep`.
+    """
     warnings: tuple[str, ...] = ()
     if keep and isinstance(source, Problem):  # a probe has no size, so its impedance has no limit
         first = reduced(source, lambda one: (one.terminals, ()), fmax, tol, options, False)

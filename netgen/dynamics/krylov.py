@@ -17,29 +17,35 @@ from netgen.support.arrays import Floats
 
 Result = TypeVar("Result")
 
-# One shift serves rates within this ratio of each other.
+# One shift serves rates within this ratio of each other. A narrower band needs fewer rounds, but
+# each further shift needs its own factorisation.
 _BAND = 100.0
+# Limits on time and on memory (2 GB of vectors). At either, the error reached so far is reported.
 _MOST_ROUNDS, _MOST_NUMBERS = 80, 250_000_000
-# Each solve is this much more accurate than the result is to be.
+# Each solve is this much more accurate than the result is to be, since their errors add up.
 SOLVE_MARGIN = 30.0
-# What is left of a vector that the space already holds, as a share of its length.
+# A vector is linearly dependent if orthogonalisation leaves less than this fraction of its norm.
 _DEPENDENT = 1e-11
-# Gram-Schmidt is repeated until a pass takes off less than this share of the power.
+# Gram-Schmidt is repeated until a pass takes off less than this fraction of the squared norm.
 _ORTHOGONAL, _MOST_PASSES = 1e-4, 4
-# A voltage's last digits make a false drop across a good conductor, of about this share of it.
+# The relative rounding error of a voltage, which makes a false drop across a good conductor.
 _ROUNDING = 5e-16
 # Past this ratio of time scales, forming VᵀCV would round away the fast modes.
 _STIFF = 1e6
-# One change can be small by chance, so this share of the one before it counts too.
+# One change can be small by chance, so this fraction of the one before it counts too.
 _EARLIER_CHANGE = 0.15
-# Where a round gains little, what is left is several times the last change.
+# A safety factor: where a round gains little, the error is several times the last change.
 _SAFETY = 3.0
 
 
 class Modes(NamedTuple):
-    """Voltage patterns y with yᵀGy = 1 and yᵀCy = τ. `mixing` gives them from the space's vectors.
+    """The Ritz vectors y of the space, scaled so that yᵀGy = 1 and yᵀCy = τ.
 
-    `charges` is yᵀCφ, (modes, lifts), for each DC pattern φ of the held terminals.
+    Attributes
+    ----------
+    time_constants : τ of each mode.
+    mixing : (vectors, modes) each mode's coefficients in the space's vectors.
+    charges : (modes, lifts) yᵀCφ, for the lift φ of each Dirichlet terminal.
     """
 
     time_constants: Floats
@@ -47,18 +53,23 @@ class Modes(NamedTuple):
     charges: Floats
 
 
-class Space:
-    """Vectors that are orthonormal in dissipated power, with their products by C."""
+class KrylovSpace:
+    """A growing basis V with VᵀGV = I, and the projected capacitance matrix VᵀCV.
+
+    `lifts` are rows of `Equations.statics`. `fastest_rate`, in 1/s, is the fastest that the modes
+    must resolve.
+    """
 
     def __init__(self, equations: Equations, lifts: Floats, fastest_rate: float = 0.0) -> None:
         self._equations, self._lifts, self._fastest_rate = equations, lifts, fastest_rate
         self._rows = np.empty((0, equations.network.nodes))
-        self._stored, self._charges = np.empty((0, 0)), np.empty((0, len(lifts)))
+        self._capacitance, self._charges = np.empty((0, 0)), np.empty((0, len(lifts)))
         self._rounding = 0.0
 
     @property
     def vectors(self) -> Floats:
-        return self._rows[: len(self._stored)]
+        """The basis, as (vectors, nodes)."""
+        return self._rows[: len(self._capacitance)]
 
     def settle(
         self,
@@ -69,10 +80,14 @@ class Space:
         accuracy: float,
         is_stationary: bool = False,
     ) -> tuple[Result, float]:
-        """Add a vector for each source and shift in each round, until the result stops changing.
+        """Grow the space by the rational Arnoldi method until `measure()` stops changing.
 
-        Gives that result, and an estimate of its relative error that claims no more than was asked.
-        A result that `is_stationary`, as an eigenvalue is, has twice the digits of the vectors.
+        Each round adds a vector for each shift and each row of currents in `sources`. `distance`
+        gives the relative change between two results. A result that `is_stationary`, as an
+        eigenvalue is, has twice the digits of the vectors.
+
+        Returns the last result and an estimate of its relative error. That is never under
+        `accuracy`, unless the space has become invariant.
         """
         equations, finest = self._equations, accuracy / SOLVE_MARGIN
         chains = [(shift, source) for shift in shifts for source in sources if source.any()]
@@ -83,8 +98,8 @@ class Space:
             size = len(self.vectors)
             for index, (shift, injected) in enumerate(chains):
                 # A late vector adds little to the result, so it need not be so exact.
-                loose = finest / min(max(change, accuracy), 1.0)
-                found = equations.solve(shift, injected, loose**0.5 if is_stationary else loose)
+                relaxed = finest / min(max(change, accuracy), 1.0)
+                found = equations.solve(shift, injected, relaxed**0.5 if is_stationary else relaxed)
                 chains[index] = shift, equations.capacitors.charges(self._add(found))
             results.append(measure())
             if len(self.vectors) == size:
@@ -92,67 +107,78 @@ class Space:
             elif len(results) > 1:
                 change, earlier = distance(results[-1], results[-2]), change
                 error = _SAFETY * max(change, _EARLIER_CHANGE * earlier)
-        return results[-1], max(error, accuracy if error else finest, self._rounding)
+        least_error = accuracy if error else finest
+        return results[-1], max(error, least_error, self._rounding)
 
     def modes(self) -> Modes:
-        values, mixing = np.linalg.eigh(self._stored)
-        weights = self._equations.capacitors.root
-        if weights is None or values.max(initial=0.0) * self._fastest_rate <= _STIFF:
+        """Diagonalise VᵀCV. If it is stiff, take the singular values of its square root instead."""
+        values, mixing = np.linalg.eigh(self._capacitance)
+        factor = self._equations.capacitors.root
+        if factor is None or values.max(initial=0.0) * self._fastest_rate <= _STIFF:
             return Modes(values.clip(min=0), mixing, mixing.T @ self._charges)
         size = len(values)
-        (root,) = qr(weights @ np.concatenate([self.vectors, self._lifts]).T, mode="r")
-        left, roots, right = np.linalg.svd(root[:size, :size])
-        return Modes(roots**2, right.T, roots[:, None] * (left.T @ root[:size, size:]))
+        (root,) = qr(factor @ np.concatenate([self.vectors, self._lifts]).T, mode="r")
+        remaining, roots, right = np.linalg.svd(root[:size, :size])
+        return Modes(roots**2, right.T, roots[:, None] * (remaining.T @ root[:size, size:]))
 
     def _add(self, vector: Floats) -> Floats:
-        """The new unit vector; or, if the space holds this one, the same one rescaled."""
+        """Orthonormalise a vector against the basis, append it and return it.
+
+        If it is linearly dependent, return it normalised and leave the basis as it is.
+        """
         equations, known = self._equations, self.vectors
         flows = equations.outflow(vector)
-        if not (length := abs(float(vector @ flows)) ** 0.5):
+        length = abs(float(vector @ flows)) ** 0.5
+        if not length:
             return np.zeros(len(vector))
-        fresh, left = vector, length
+        fresh, remaining = vector, length
         for _ in range(_MOST_PASSES):
-            shares = known @ flows
-            fresh = equations.without_mean(fresh - shares @ known)
-            if (overlap := float(shares @ shares)) <= _ORTHOGONAL * left**2:
-                left = (left**2 - overlap) ** 0.5
+            coefficients = known @ flows
+            fresh = equations.without_mean(fresh - coefficients @ known)
+            overlap = float(coefficients @ coefficients)
+            if overlap <= _ORTHOGONAL * remaining**2:
+                remaining = (remaining**2 - overlap) ** 0.5
                 break
             flows = equations.outflow(fresh)
-            left = abs(float(fresh @ flows)) ** 0.5
+            remaining = abs(float(fresh @ flows)) ** 0.5
         else:
-            left = 0.0
-        if left <= max(_DEPENDENT * length, self._noise(vector)):
+            remaining = 0.0
+        if remaining <= max(_DEPENDENT * length, self._noise(vector)):
             return np.asarray(vector / length)
-        size, fresh = len(known), fresh / left
+        size, fresh = len(known), fresh / remaining
         self._rounding = max(self._rounding, self._noise(fresh))
         if size == len(self._rows):
             self._rows = np.empty((2 * size + 32, len(fresh)))
             self._rows[:size] = known
         self._rows[size], charge = fresh, equations.capacitors.charges(fresh)
-        self._stored = np.pad(self._stored, (0, 1))
-        self._stored[size] = self._stored[:, size] = self.vectors @ charge
+        self._capacitance = np.pad(self._capacitance, (0, 1))
+        self._capacitance[size] = self._capacitance[:, size] = self.vectors @ charge
         self._charges = np.vstack([self._charges, self._lifts @ charge])
         return np.asarray(fresh)
 
     def _noise(self, vector: Floats) -> float:
+        """Estimate the G-norm of the vector's rounding error."""
         return _ROUNDING * float(np.sqrt(self._equations.degrees @ vector**2))
 
 
 def shifts_for(rates: Floats, time_constant: float) -> list[float]:
-    """0, which serves the slowest rates, and the middle of each band of the others."""
-    shifts, left = [0.0], rates[rates * time_constant > _BAND]
-    while len(left):
-        is_served = left * _BAND >= left.max()
-        shifts.append(float(np.sqrt(left.max() * left[is_served].min())))
-        left = left[~is_served]
+    """Choose shifts for these rates: 0 for the slow ones, and the middle of each faster band.
+
+    `time_constant` is the network's slowest, and the middle is the geometric mean.
+    """
+    shifts, remaining = [0.0], rates[rates * time_constant > _BAND]
+    while len(remaining):
+        is_served = remaining * _BAND >= remaining.max()
+        shifts.append(float(np.sqrt(remaining.max() * remaining[is_served].min())))
+        remaining = remaining[~is_served]
     return shifts
 
 
 def slowest_time_constant(equations: Equations, accuracy: float) -> float:
-    """Of all the modes that decay, whether or not a drive excites them; 0 if there are none."""
+    """Return the longest time constant of any decaying mode, excited or not; 0 if there is none."""
     nodes = equations.network.nodes
-    space = Space(equations, np.empty((0, nodes)))
-    # Where a terminal is held the slowest mode has one sign, so a positive start is near it.
+    space = KrylovSpace(equations, np.empty((0, nodes)))
+    # With a Dirichlet terminal the slowest mode has one sign, so a positive start is near it.
     start = equations.capacitors.charges(np.random.default_rng(0).uniform(0.5, 1.5, nodes))
     return space.settle(
         start[None],

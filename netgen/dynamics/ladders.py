@@ -1,4 +1,11 @@
-"""The Foster and Cauer ladders of one heat source, as data sheets give them."""
+"""The Foster and Cauer ladders of one heat source, as data sheets give them.
+
+Both realise the impedance from the source to the terminals at a prescribed potential. Foster's is
+its expansion in partial fractions, and Cauer's its continued fraction:
+
+    Z(s) = Σ R_k/(1 + s·R_k·C_k)
+    Z(s) = 1/(s·C_1 + 1/(R_1 + 1/(s·C_2 + ...)))
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,13 +32,13 @@ from netgen.support.errors import InputError
 from netgen.support.outputs import LADDER_TABLE, require_writable
 
 FORMS = ("foster", "cauer")
-# A stage that changes the impedance by less than this share at fmax is left out.
+# A stage that changes the impedance by less than this fraction at fmax is rounding error.
 _NEGLIGIBLE = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ladders(Fit):
-    """The record; `netgen.api.dynamics` documents it."""
+    """The data of the two ladders. `netgen.api.dynamics` documents it."""
 
     source: str
     foster: Floats
@@ -127,10 +134,12 @@ class Ladders(Fit):
 
 
 def ladders(source: Network | Problem, fmax: float, tol: float | None, options: Options) -> Ladders:
+    """Reduce a network or problem to two ladders that are within `tol` up to `fmax` hertz."""
     found = reduced(source, _source_and_ambient, fmax, tol, options)
-    network, ((fed,), held) = found.network, _source_and_ambient(found.network)
-    words, ambient = PHYSICS[network.physics], held[0].voltage
-    ambient_name = "+".join(port.name for port in held)
+    network = found.network
+    (driven,), ambients = _source_and_ambient(network)
+    words, ambient = PHYSICS[network.physics], ambients[0].voltage
+    ambient_name = "+".join(port.name for port in ambients)
     load = "a heat sink" if network.physics == "thermal" else "a load"
     warnings = (
         *found.warnings,
@@ -138,14 +147,14 @@ def ladders(source: Network | Problem, fmax: float, tol: float | None, options: 
         f"{words.potential}, so it is wrong with {load} attached there; for that, leave out "
         "--ladder, which gives a compact model",
     )
-    if len({port.voltage for port in held}) > 1:
+    if len({port.voltage for port in ambients}) > 1:
         warnings += (
             f"the held terminals differ in {words.potential}, so the ladder gives only the rise "
-            f"that {fed.name!r} causes",
+            f"that {driven.name!r} causes",
         )
         ambient = 0.0
     ports = [
-        replace(fed, centre=Stencil.at(0)),
+        replace(driven, centre=Stencil.at(0)),
         Port(ambient_name, Stencil.at(1), voltage=ambient),
     ]
     like = Network(
@@ -161,7 +170,7 @@ def ladders(source: Network | Problem, fmax: float, tol: float | None, options: 
     foster = foster_stages(found.admittance, 2 * np.pi * fmax)
     return Ladders(
         **fit_of(found._replace(warnings=warnings)),
-        source=fed.name,
+        source=driven.name,
         foster=read_only(foster),
         cauer=read_only(cauer_stages(foster)),
         _like=like,
@@ -169,10 +178,15 @@ def ladders(source: Network | Problem, fmax: float, tol: float | None, options: 
 
 
 def foster_stages(admittance: Admittance, highest: float) -> Floats:
-    """Rows of R and C, fastest first: the modes of the one pin when it is left open."""
+    """Return rows of R and C, fastest first, from the modes of the one pin when it is open.
+
+    Stages that are negligible up to the angular frequency `highest` are left out.
+    """
     root = np.sqrt(admittance.leaks.item())
     links = admittance.charges / root
-    matrix = np.block([[admittance.stored / root**2, links.T], [links, np.diag(admittance.taus)]])
+    matrix = np.block(
+        [[admittance.capacitance / root**2, links.T], [links, np.diag(admittance.taus)]]
+    )
     # The singular values of a Cholesky factor keep the digits of the fast modes.
     factor = np.linalg.cholesky(matrix + _NEGLIGIBLE * np.diag(np.diag(matrix) + 1 / highest))
     modes, roots, _ = np.linalg.svd(factor)
@@ -183,24 +197,30 @@ def foster_stages(admittance: Admittance, highest: float) -> Floats:
 
 
 def cauer_stages(foster: Floats) -> Floats:
-    """Rows of R and C, from the source on. The continued fraction is taken in exact arithmetic,
-    since in floating point it loses a digit or more at every stage.
+    """Return rows of R and C from the source on, by expanding Z(s) as a continued fraction.
+
+    The arithmetic is exact, since floating point loses a digit or more at every stage.
     """
-    upper, lower = list[Fraction](), [Fraction(1)]  # Z is their ratio, in rising powers of s
+    # Z is the ratio of these polynomials, in rising powers of s. A leading 0 multiplies one by s.
+    numerator, denominator = list[Fraction](), [Fraction(1)]
     for ohms, farads in (map(Fraction, row) for row in foster.tolist()):
-        upper = _plus(_plus(upper, ohms * farads, [Fraction(0), *upper]), ohms, lower)
-        lower = _plus(lower, ohms * farads, [Fraction(0), *lower])
+        numerator = _plus(numerator, ohms * farads, [Fraction(0), *numerator])
+        numerator = _plus(numerator, ohms, denominator)
+        denominator = _plus(denominator, ohms * farads, [Fraction(0), *denominator])
     stages = []
-    while upper:
-        farads = lower[-1] / upper[-1] if len(lower) > len(upper) else Fraction(0)
-        lower = _plus(lower, -farads, [Fraction(0), *upper])
-        ohms = upper[-1] / lower[-1]
-        upper = _plus(upper, -ohms, lower)
+    while numerator:
+        farads = (
+            denominator[-1] / numerator[-1] if len(denominator) > len(numerator) else Fraction(0)
+        )
+        denominator = _plus(denominator, -farads, [Fraction(0), *numerator])
+        ohms = numerator[-1] / denominator[-1]
+        numerator = _plus(numerator, -ohms, denominator)
         stages.append((float(ohms), float(farads)))
     return np.array(stages)
 
 
 def _plus(first: list[Fraction], weight: Fraction, second: list[Fraction]) -> list[Fraction]:
+    """Return the polynomial first + weight·second, without zeros at its high end."""
     total = [a + weight * b for a, b in zip_longest(first, second, fillvalue=Fraction(0))]
     while total and not total[-1]:
         total.pop()
@@ -208,20 +228,21 @@ def _plus(first: list[Fraction], weight: Fraction, second: list[Fraction]) -> li
 
 
 def _source_and_ambient(network: Network) -> tuple[Sequence[Port], Sequence[Port]]:
+    """Return the one terminal with a current, and those on its piece with a prescribed voltage."""
     words, piece = PHYSICS[network.physics], connected_components(network.ends, network.nodes)
-    fed = [port for port in network.terminals if port.current]
-    if len(fed) != 1:
+    driven = [port for port in network.terminals if port.current]
+    if len(driven) != 1:
         raise InputError(
             f"a ladder needs exactly one terminal that is driven by its {words.flow}, "
-            f"not {len(fed)}; without --ladder, the part may have any number of pins"
+            f"not {len(driven)}; without --ladder, the part may have any number of pins"
         )
-    held = [
+    ambients = [
         port
         for port in network.terminals
-        if port.voltage is not None and piece[port.node] == piece[fed[0].node]
+        if port.voltage is not None and piece[port.node] == piece[driven[0].node]
     ]
-    if not held:
+    if not ambients:
         raise InputError(
-            f"a ladder needs a path from {fed[0].name!r} to a terminal with a {words.potential}"
+            f"a ladder needs a path from {driven[0].name!r} to a terminal with a {words.potential}"
         )
-    return fed, held
+    return driven, ambients

@@ -1,4 +1,4 @@
-"""What is asked in time or frequency, and one network's answer."""
+"""The request for a transient or AC analysis, and one network's response to it."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,20 +13,31 @@ from netgen.network.network import Network
 from netgen.support.arrays import Floats, read_only
 from netgen.support.errors import InputError
 
+# Every point is evaluated in each round of the projection, so their number is limited.
 _MOST_POINTS = 10_000
+# Seconds or hertz within this range keep products of rates and time constants from overflowing.
 _RANGE = 1e-30, 1e30
+# The R10 series of preferred numbers, rounded.
 _PREFERRED = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8)
-# The chosen times run from this share of the shortest delay to this many time constants.
+# The default times run from this fraction of the shortest Elmore delay to this many of the slowest
+# time constant, when all but 0.25% of that mode has decayed.
 _EARLIEST, _LATEST = 1 / 300, 6.0
+# A coarse grid puts off the first time, but not past this fraction of the shortest delay.
 _LATEST_START = 1 / 10
+# Nor is it under this fraction of the slowest time constant, which keeps the table short.
 _WIDEST = 1e-8
 
 
 @dataclass(frozen=True)
 class Question:
-    """Seconds after a step or, if `is_periodic`, hertz. With no `points`, they are chosen.
+    """A transient or AC analysis to be run.
 
-    `tol` covers the grid too, unless the options fix that.
+    Attributes
+    ----------
+    points : seconds after the step or, if `is_periodic`, hertz. If None, they are chosen.
+    start : the voltage of every node before the step.
+    drive : the terminal that an AC analysis excites; by default, that of `first_driven`.
+    tol : the relative tolerance. It covers the grid too, unless the options fix that.
     """
 
     points: Floats | None
@@ -37,35 +48,38 @@ class Question:
 
     @classmethod
     def in_time(cls, times: ArrayLike | None, start: float, tol: float | None) -> "Question":
+        """Check the arguments of a step response, and make its analysis."""
         return cls(_checked("time", times), False, start=number("start", start), tol=tol)
 
     @classmethod
     def in_frequency(
         cls, frequencies: ArrayLike | None, drive: str | None, tol: float | None
     ) -> "Question":
+        """Check the arguments of a frequency response, and make its analysis."""
         return cls(_checked("frequency", frequencies), True, drive=drive, tol=tol)
 
     def driven(self, network: Network, solver: str, accuracy: float) -> Driven:
+        """Apply the excitation: the network's own drive for a step, or one unit source for AC."""
         if self.is_periodic:
             network = with_unit_drive(network, first_driven(network, self.drive).name)
         return Driven(network, self.start, solver, accuracy)
 
     def points_for(self, driven: Driven, shortest: float = 0.0) -> Floats:
-        """Round numbers, ten to a decade, that span the response unless the caller gave some.
+        """Return the caller's points, or else round numbers, ten a decade, that span the response.
 
-        They keep to times over `shortest`, unless the response would then be lost.
+        Chosen times start at `shortest` or later, unless that would miss the response.
         """
         if self.points is not None:
             return self.points
-        if not (slowest := driven.time_constant):
+        slowest = driven.time_constant
+        if not slowest:
             raise InputError(
                 "it has no time constant from which to choose times or frequencies; give --at"
             )
         delays = driven.delays
         quickest = delays[delays > 0].min(initial=slowest)
-        first = max(
-            quickest * _EARLIEST, slowest * _WIDEST, min(shortest, quickest * _LATEST_START)
-        )
+        resolved = min(shortest, quickest * _LATEST_START)
+        first = max(quickest * _EARLIEST, slowest * _WIDEST, resolved)
         low, high = first, slowest * _LATEST
         if self.is_periodic:
             low, high = 0.01 / slowest, 1 / (2 * np.pi * first)
@@ -74,16 +88,20 @@ class Question:
         return np.asarray(points[(points >= low) & (points <= high)])
 
     def fastest_rate(self, points: Floats) -> float:
+        """Return the highest angular frequency, or the reciprocal of the earliest time after 0."""
         if self.is_periodic:
             return float(2 * np.pi * points.max())
         return float(1 / points[points > 0].min(initial=np.inf))
 
     def answered(self, driven: Driven, points: Floats) -> "Answer":
-        trace, error = (driven.in_frequency if self.is_periodic else driven.in_time)(points)
+        """Compute one network's response at these times or frequencies."""
+        trace, error = driven.in_frequency(points) if self.is_periodic else driven.in_time(points)
         return Answer(driven.network, points, trace, error, driven.time_constant, driven.is_defined)
 
 
 class Errors(NamedTuple):
+    """The estimated errors of a response, grid included. All but `relative` are absolute."""
+
     relative: float
     voltages: Floats
     currents: Floats
@@ -92,6 +110,16 @@ class Errors(NamedTuple):
 
 
 class Answer(NamedTuple):
+    """A response as arrays, before it is arranged by name.
+
+    Attributes
+    ----------
+    integration_error : the relative error of the Krylov projection alone.
+    time_constant : the network's slowest.
+    is_defined : for each terminal and probe, whether anything fixes its voltage.
+    errors : None unless a grid sequence has estimated them.
+    """
+
     network: Network
     points: Floats
     trace: Trace
@@ -103,7 +131,9 @@ class Answer(NamedTuple):
 
 
 def checked_point(name: str, value: object) -> float:
-    if not _RANGE[0] <= (point := positive(name, value)) <= _RANGE[1]:
+    """Return a time or frequency as a float, checking that it is positive and in range."""
+    point = positive(name, value)
+    if not _RANGE[0] <= point <= _RANGE[1]:
         raise InputError(f"{name} must be from {_RANGE[0]:g} to {_RANGE[1]:g}, not {point:g}")
     return point
 
@@ -117,4 +147,5 @@ def _checked(name: str, values: ArrayLike | None) -> Floats | None:
     points = [number(f"each {name}", value) for value in given]
     if min(points) < 0:
         raise InputError(f"a {name} cannot be negative, but one is {min(points):g}")
-    return read_only(np.array([one and checked_point(f"each {name}", one) for one in points]))
+    checked = [checked_point(f"each {name}", one) if one else one for one in points]
+    return read_only(np.array(checked))

@@ -1,4 +1,12 @@
-"""What a network's terminals and probes read after a step, or under a sine wave."""
+"""The step and frequency responses at a network's terminals and probes, by modal superposition.
+
+The voltages are v = Σ u·φ + Σ a·y, where each Dirichlet terminal has the voltage u and the lift φ,
+and y are the modes of `krylov`. The amplitude a of a mode with time constant τ obeys
+
+    τ·da/dt + a = yᵀi − Σ (yᵀCφ)·du/dt,
+
+which is solved in closed form for a step and for a sine wave. A floating piece adds a ramp.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -10,24 +18,30 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from netgen.dynamics.equations import Equations, Numbers
-from netgen.dynamics.krylov import SOLVE_MARGIN, Space, shifts_for, slowest_time_constant
+from netgen.dynamics.krylov import SOLVE_MARGIN, KrylovSpace, shifts_for, slowest_time_constant
 from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port
+from netgen.solvers.drive import BALANCE_TOLERANCE
 from netgen.solvers.terminals import injection
 from netgen.support.arrays import Floats
 from netgen.support.errors import InputError, unknown
 
 # The shift that best serves a time t is about this over t.
 _RATE_BY_TIME = 8.0
-# A reading that moves by less than this share of the most that any does has no delay.
+# A reading that moves by less than this fraction of the most that any does is given no delay,
+# which would be a ratio of two errors.
 _LEAST_SWING = 1e-6
-_BALANCE = 1e-12
 
 
 class Trace(NamedTuple):
-    """A row for each time or frequency. `voltages` has the terminals' columns, then the probes'.
+    """The readings of a response, with a row for each time or frequency.
 
-    Errors are judged against `voltage_scale` and `current_scale`, which are columns.
+    Attributes
+    ----------
+    voltages : a column for each terminal, and then for each probe.
+    currents : into each terminal.
+    voltage_scale, current_scale : one column each, to which errors are relative.
+    delays : the Elmore delay of each column of `voltages`.
     """
 
     voltages: Numbers
@@ -37,31 +51,41 @@ class Trace(NamedTuple):
     delays: Floats
 
     def relative(self, voltage_error: Floats, current_error: Floats) -> float:
-        pairs = (voltage_error, self.voltage_scale), (current_error, self.current_scale)
-        shares = (error / np.where(scale > 0, scale, np.inf) for error, scale in pairs)
-        return float(max(share.max() for share in shares))
+        """Return the greatest of these absolute errors, relative to the scale of its row."""
+        voltage = voltage_error / np.where(self.voltage_scale > 0, self.voltage_scale, np.inf)
+        current = current_error / np.where(self.current_scale > 0, self.current_scale, np.inf)
+        return float(max(voltage.max(), current.max()))
 
     def distance(self, other: "Trace") -> float:
+        """Return the greatest relative difference from another trace."""
         return self.relative(
             np.abs(self.voltages - other.voltages), np.abs(self.currents - other.currents)
         )
 
 
 class _Expansion(NamedTuple):
-    """Each mode's time constant, its readings and its charge at each held terminal; then how
-    strongly the currents and the held voltages drive it.
+    """The modes, as the terminals and probes see them. Each array has a row for each mode.
+
+    Attributes
+    ----------
+    readings : its voltage at each terminal and probe.
+    charges : yᵀCφ, for each Dirichlet terminal.
+    forced, coupled : its excitation by the currents, yᵀi, and by the voltages, Σ (yᵀCφ)·u.
     """
 
     taus: Floats
     readings: Floats
     charges: Floats
-    fed: Floats
-    pulled: Floats
+    forced: Floats
+    coupled: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Driven:
-    """A network at rest at the voltage `start`, until its terminals' drive is switched on."""
+    """A network at rest at the voltage `start`, until its terminals' drive is switched on.
+
+    `accuracy` is the relative error that the projection aims for.
+    """
 
     network: Network
     start: float
@@ -70,6 +94,7 @@ class Driven:
 
     @cached_property
     def equations(self) -> Equations:
+        """The network's system. Raises InputError if the drive has no response to compute."""
         ports, words = self.network.terminals, PHYSICS[self.network.physics]
         equations = Equations(
             self.network, [p for p in ports if p.voltage is not None], self.solver
@@ -86,7 +111,7 @@ class Driven:
                     f"{words.potential} in time; drive it by its {words.flow}, "
                     'or use contact = "ideal"'
                 )
-            if port.current and equations.is_loose[port.node]:
+            if port.current and equations.is_undefined[port.node]:
                 raise InputError(
                     f"terminal {port.name!r} is on a piece with no {words.storage} and no held "
                     f"terminal, so nothing fixes its {words.potential}"
@@ -95,60 +120,66 @@ class Driven:
 
     @cached_property
     def time_constant(self) -> float:
+        """The slowest time constant, in seconds."""
         return slowest_time_constant(self.equations, self.accuracy)
 
     @cached_property
     def is_defined(self) -> NDArray[np.bool_]:
         """For each terminal and probe, whether anything fixes its voltage."""
-        return np.asarray(self._reader @ ~self.equations.is_loose > 0.5)
+        return np.asarray(self._output_matrix @ ~self.equations.is_undefined > 0.5)
 
     @cached_property
     def delays(self) -> Floats:
-        """Elmore's: the area between each reading and its final value, over its whole change.
+        """The Elmore delay of each reading: the area between it and its final value, over its
+        swing.
 
-        It is NaN where a reading is held, ends where it began, or never settles.
+        It is NaN where a reading is prescribed, ends where it began, or never settles. See W. C.
+        Elmore, J. Appl. Phys. 19 (1948).
         """
         equations = self.equations
-        fed = equations.solve(0.0, self._injected, self.accuracy / SOLVE_MARGIN)
-        final = self._steps @ equations.statics[0] + fed
-        swing = self._reader @ final
-        if len(swing) == len(equations.held):
+        forced = equations.solve(0.0, self._injected, self.accuracy / SOLVE_MARGIN)
+        final = self._steps @ equations.statics[0] + forced
+        swing = self._output_matrix @ final
+        if len(swing) == len(equations.dirichlet):
             return np.full(len(swing), np.nan)
         area = equations.solve(
             0.0, equations.capacitors.charges(final), self.accuracy / SOLVE_MARGIN
         )
         settles = (np.abs(swing) > _LEAST_SWING * np.abs(swing).max()) & (self._drift == 0)
-        settles[: len(self.network.terminals)] &= [
-            p.voltage is None for p in self.network.terminals
-        ]
+        ports = self.network.terminals
+        settles[: len(ports)] &= [port.voltage is None for port in ports]
         none = np.full(len(swing), np.nan)
-        return np.asarray(np.divide(self._reader @ area, swing, out=none, where=settles))
+        return np.asarray(np.divide(self._output_matrix @ area, swing, out=none, where=settles))
 
     def in_time(self, times: Floats) -> tuple[Trace, float]:
-        """The readings at these times, and the relative error of the projection.
+        """Return the readings at these times, and the relative error of the projection.
 
         Those at 0 s are from just before the switch, since just after it a current may be infinite.
         """
         is_on = times[:, None] > 0
+        # Any positive time stands in for 0 s, whose row is cleared afterwards.
         t = np.where(is_on, times[:, None], times.max() or 1.0)
 
         def trace(modes: _Expansion) -> Trace:
             taus = modes.taus.clip(min=1e-30 * t.min())
             decay, risen = np.exp(-t / taus), -np.expm1(-t / taus)
-            amounts = modes.fed * risen - modes.pulled / taus * decay
-            rates = (modes.fed + modes.pulled / taus) / taus * decay
-            rise = self._held_readings + t * self._drift + amounts @ modes.readings
+            amplitudes = modes.forced * risen - modes.coupled / taus * decay
+            rates = (modes.forced + modes.coupled / taus) / taus * decay
+            rise = self._lift_readings + t * self._drift + amplitudes @ modes.readings
             currents = self._currents(rates @ modes.charges)
             # A current may die away, so its error is set against its mean since the start too.
-            means = self._currents((self._held_charges + amounts @ modes.charges) / t)
+            means = self._currents((self._lift_charges + amplitudes @ modes.charges) / t)
             scale = np.maximum(_largest(currents), _largest(means))
-            rise, currents, scale = rise * is_on, currents * is_on, scale * is_on
+            rise, currents, scale = (np.where(is_on, one, 0.0) for one in (rise, currents, scale))
             return Trace(self.start + rise, currents, _largest(rise), scale, self.delays)
 
         return self._projected(_RATE_BY_TIME / t[:, 0], trace)
 
     def in_frequency(self, frequencies: Floats) -> tuple[Trace, float]:
-        """The phasors, where each terminal's drive is the amplitude of a cosine."""
+        """Return the phasors at these frequencies, and the relative error of the projection.
+
+        Each terminal's drive is the amplitude of a cosine.
+        """
         s = 2j * np.pi * frequencies[:, None]
         if not s.all() and self._drift.any():
             raise InputError(
@@ -158,9 +189,9 @@ class Driven:
         ramps = self._drift / np.where(s == 0, 1, s)
 
         def trace(modes: _Expansion) -> Trace:
-            amounts = (modes.fed - s * modes.pulled) / (1 + s * modes.taus)
-            voltages = self._held_readings + ramps + amounts @ modes.readings
-            currents = self._currents(s * (self._held_charges + amounts @ modes.charges))
+            amplitudes = (modes.forced - s * modes.coupled) / (1 + s * modes.taus)
+            voltages = self._lift_readings + ramps + amplitudes @ modes.readings
+            currents = self._currents(s * (self._lift_charges + amplitudes @ modes.charges))
             scales = _largest(voltages), _largest(currents)
             return Trace(voltages, currents, *scales, self.delays)
 
@@ -169,21 +200,22 @@ class Driven:
     def _projected(
         self, rates: Floats, trace: Callable[[_Expansion], Trace]
     ) -> tuple[Trace, float]:
-        equations, (lifts, _) = self.equations, self.equations.statics
-        space = Space(equations, lifts, float(rates.max()))
+        """Grow a Krylov space for these rates until `trace` of its modes has converged."""
+        equations, lifts = self.equations, self.equations.statics[0]
+        space = KrylovSpace(equations, lifts, float(rates.max()))
 
         def measure() -> Trace:
             taus, mixing, charges = space.modes()
             readings = mixing.T @ (space.vectors[:, self._read_nodes] @ self._read_weights)
-            fed = mixing.T @ (space.vectors @ self._injected)
-            return trace(_Expansion(taus, readings, charges, fed, charges @ self._steps))
+            forced = mixing.T @ (space.vectors @ self._injected)
+            return trace(_Expansion(taus, readings, charges, forced, charges @ self._steps))
 
         sources = np.array([self._injected, equations.capacitors.charges(self._steps @ lifts)])
         shifts = shifts_for(rates, self.time_constant)
         return space.settle(sources, shifts, measure, Trace.distance, self.accuracy)
 
     def _currents(self, charging: Numbers) -> Numbers:
-        """Into each terminal, given the held ones' shares of the current into the capacitors."""
+        """Return the terminals' currents, given the capacitive part at the Dirichlet ones."""
         ports = self.network.terminals
         currents = np.zeros((len(charging), len(ports)), charging.dtype)
         currents += [port.current or 0.0 for port in ports]
@@ -192,7 +224,8 @@ class Driven:
 
     @cached_property
     def _steps(self) -> Floats:
-        return np.array([(port.voltage or 0.0) - self.start for port in self.equations.held])
+        """The step in voltage at each Dirichlet terminal."""
+        return np.array([(port.voltage or 0.0) - self.start for port in self.equations.dirichlet])
 
     @cached_property
     def _injected(self) -> Floats:
@@ -200,48 +233,55 @@ class Driven:
 
     @cached_property
     def _drift(self) -> Floats:
-        net, gross = (self.equations.drift(fed) for fed in (self._injected, np.abs(self._injected)))
-        return np.asarray(self._reader @ (net * (np.abs(net) > _BALANCE * gross)))
+        """The rate at which each reading ramps; 0 where the currents into its piece balance."""
+        net = self.equations.drift(self._injected)
+        is_balanced = np.abs(net) <= BALANCE_TOLERANCE * self.equations.drift(abs(self._injected))
+        return np.asarray(self._output_matrix @ np.where(is_balanced, 0.0, net))
 
     @cached_property
-    def _held_readings(self) -> Floats:
-        return np.asarray(self._reader @ (self._steps @ self.equations.statics[0]))
+    def _lift_readings(self) -> Floats:
+        return np.asarray(self._output_matrix @ (self._steps @ self.equations.statics[0]))
 
     @cached_property
-    def _held_charges(self) -> Floats:
+    def _lift_charges(self) -> Floats:
         lifts = self.equations.statics[0]
         return np.asarray(lifts @ self.equations.capacitors.charges(self._steps @ lifts))
 
     @cached_property
     def _final_currents(self) -> Floats:
+        """The steady current into each Dirichlet terminal."""
         lifts, couplings = self.equations.statics
         between = (couplings * np.subtract.outer(self._steps, self._steps)).sum(axis=1)
         return np.asarray(between - lifts @ self._injected)
 
     @cached_property
-    def _reader(self) -> sparse.csr_array:
-        """(terminals and probes, nodes)."""
+    def _output_matrix(self) -> sparse.csr_array:
+        """The matrix that gives the terminals' and probes' voltages from those of the nodes."""
         network = self.network
-        spots = [*(port.centre for port in network.terminals), *network.probes.values()]
-        starts = np.cumsum([0, *(len(spot.nodes) if spot else 0 for spot in spots)])
-        weights = np.concatenate([spot.weights for spot in spots if spot])
-        nodes = np.concatenate([spot.nodes for spot in spots if spot])
-        return sparse.csr_array((weights, nodes, starts), (len(spots), network.nodes))
+        stencils = [*(port.centre for port in network.terminals), *network.probes.values()]
+        starts = np.cumsum([0, *(len(stencil.nodes) if stencil else 0 for stencil in stencils)])
+        weights = np.concatenate([stencil.weights for stencil in stencils if stencil])
+        nodes = np.concatenate([stencil.nodes for stencil in stencils if stencil])
+        return sparse.csr_array((weights, nodes, starts), (len(stencils), network.nodes))
 
     @cached_property
     def _read_nodes(self) -> NDArray[Any]:
-        return np.unique(self._reader.indices)
+        return np.unique(self._output_matrix.indices)
 
     @cached_property
     def _read_weights(self) -> Floats:
-        return np.asarray(self._reader[:, self._read_nodes].toarray().T)
+        return np.asarray(self._output_matrix[:, self._read_nodes].toarray().T)
 
 
 def first_driven(network: Network, name: str | None = None) -> Port:
-    """A held temperature is rarely a signal, so in a thermal network a heat source comes first."""
+    """Return the terminal that an AC analysis excites: the one named, or else the first source.
+
+    A prescribed temperature is rarely a signal, so in a thermal network a heat source comes first.
+    """
     ports: Sequence[Port] = network.terminals
     if name is not None:
-        if name not in (names := [port.name for port in ports]):
+        names = [port.name for port in ports]
+        if name not in names:
             raise unknown("terminal", name, names)
         return ports[names.index(name)]
     sources = [port for port in ports if port.current and network.physics == "thermal"]
@@ -256,7 +296,7 @@ def first_driven(network: Network, name: str | None = None) -> Port:
 
 
 def with_unit_drive(network: Network, name: str) -> Network:
-    """One volt or one ampere at this terminal, and every other source at 0."""
+    """Return the network with 1 V or 1 A at this terminal, and every other source at 0."""
     ports = [
         replace(port, current=float(port.name == name))
         if port.voltage is None

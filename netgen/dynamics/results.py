@@ -27,15 +27,25 @@ class Waveform:
 
     @property
     def temperature(self) -> Numbers | None:
+        """The same as `voltage`, in a thermal network."""
         return self.voltage
 
     @property
     def heat(self) -> Numbers:
+        """The same as `current`, in a thermal network."""
         return self.current
 
 
 class Column(NamedTuple):
-    """`key` is its path in the JSON. `is_given` if the drive sets it."""
+    """One series of a response, for a table or a plot.
+
+    Attributes
+    ----------
+    key : its path in the JSON.
+    name : of its terminal or probe.
+    is_flow : whether it is a current, and not a voltage.
+    is_given : whether the drive prescribes it.
+    """
 
     key: str
     name: str
@@ -46,7 +56,7 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Response:
-    """What the two share; `netgen.api.dynamics` documents it."""
+    """What a transient and a frequency response share. `netgen.api.dynamics` documents it."""
 
     network: Network
     terminals: Mapping[str, Waveform]
@@ -83,16 +93,19 @@ class Response:
         raise NotImplementedError
 
     def _noise(self, is_flow: bool) -> Floats:
-        """At each point, the error of any current or voltage: the network's own, if no other."""
-        stated = self.current_error if is_flow else self.voltage_error
-        return self._own_errors[is_flow] if stated is None else stated
+        """Return each point's error in current or voltage: the projection's, if none is stated."""
+        own_voltage_error, own_current_error = self._own_errors
+        if is_flow:
+            return own_current_error if self.current_error is None else self.current_error
+        return own_voltage_error if self.voltage_error is None else self.voltage_error
 
     def _columns(self) -> Iterator[Column]:
+        """Yield each terminal's voltage and current, then each probe's voltage, where defined."""
         for port, (name, wave) in zip(self.network.terminals, self.terminals.items(), strict=True):
-            is_held, stem = port.voltage is not None, f"terminals.{name}."
+            is_dirichlet, stem = port.voltage is not None, f"terminals.{name}."
             if wave.voltage is not None:
-                yield Column(stem + self._words.potential, name, False, is_held, wave.voltage)
-            yield Column(stem + self._words.flow, name, True, not is_held, wave.current)
+                yield Column(stem + self._words.potential, name, False, is_dirichlet, wave.voltage)
+            yield Column(stem + self._words.flow, name, True, not is_dirichlet, wave.current)
         for name, values in self.probes.items():
             if values is not None:
                 yield Column(f"probes.{name}", name, False, False, values)
@@ -162,6 +175,8 @@ class Response:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Transient(Response):
+    """The data of a step response. `netgen.api.dynamics` documents it."""
+
     times: Floats
     start: float
 
@@ -175,6 +190,8 @@ class Transient(Response):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FrequencyResponse(Response):
+    """The data of a frequency response. `netgen.api.dynamics` documents it."""
+
     frequencies: Floats
     driven: str
     impedance: Numbers
@@ -197,6 +214,7 @@ class FrequencyResponse(Response):
 
 
 def _plain(values: Numbers | None) -> Any:
+    """Turn an array into lists for JSON, with -0.0 as 0.0."""
     if values is not None and np.iscomplexobj(values):
         return {"real": _plain(values.real), "imag": _plain(values.imag)}
     return None if values is None else (values + 0.0).tolist()
