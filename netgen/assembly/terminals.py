@@ -146,14 +146,12 @@ def _attach_lumped_elements(layout: Layout, sites: Contacts, wiring: Wiring) -> 
         wiring.shorts = np.concatenate([wiring.shorts, joined])
         if (wiring.vias == NONE).any():
             via, end = np.argwhere(wiring.vias == NONE)[0]
-            raise Misfit(
-                f"lose {vias.names[via]!r} at {layout.layers.place(vias.points[via, end])}"
-            )
+            where = layout.layers.place(vias.points[via, end])
+            raise Misfit(f"lose {vias.names[via]!r} at {where}")
     if layout.storage.any():
         capacitances = lumps().sizes * layout.storage[lumps().region, None]
-        wiring.capacitances = np.bincount(
-            lumps().points.ravel(), capacitances.ravel(), len(wiring.positions)
-        ).astype(float)
+        summed = np.bincount(lumps().points.ravel(), capacitances.ravel(), len(wiring.positions))
+        wiring.capacitances = summed.astype(float)
 
 
 def _is_visible(layout: Layout, index: int) -> bool:

@@ -88,9 +88,7 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
     is_node = leader == np.arange(len(leader), dtype=np.int32)
     floating = np.flatnonzero(is_node & ~taken(is_live, piece))
     first = floating[np.sort(np.unique(piece[floating], return_index=True)[1])]
-    warnings += _floating_piece_warnings(
-        layout, [*layout.floating.points, *wiring.positions[first]]
-    )
+    warnings += _floating_warnings(layout, [*layout.floating.points, *wiring.positions[first]])
     is_node[floating] = False
     node = taken(np.where(is_node, np.cumsum(is_node, dtype=np.int32) - 1, NONE), leader)
     ends = taken(node, ends)
@@ -100,21 +98,20 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
     positions *= layout.metres
     ports = []
     for terminal in terminals:
-        if terminal.name in wiring.uniform:
-            centre, spread = wiring.uniform[terminal.name]
+        name, spread = terminal.name, None
+        if name in wiring.uniform:
+            centre, spread = wiring.uniform[name]
             if np.ptp(piece[leader[np.append(spread.nodes, centre.nodes)]]):
-                raise InputError(
-                    f"terminal {terminal.name!r}: a uniform contact must lie on one piece"
-                )
-            port = Port(terminal.name, _renumbered(centre, node), _renumbered(spread, node))
+                raise InputError(f"terminal {name!r}: a uniform contact must lie on one piece")
+            centre, spread = _renumbered(centre, node), _renumbered(spread, node)
         else:
-            port = Port(terminal.name, Stencil.at(int(node[anchors[terminal.name]])))
-        ports.append(replace(port, voltage=terminal.voltage, current=terminal.current))
+            centre = Stencil.at(int(node[anchors[name]]))
+        ports.append(Port(name, centre, spread, terminal.voltage, terminal.current))
     probes: dict[str, Stencil | None] = {
         name: _renumbered(stencil, node) if stencil and node[stencil.nearest] != NONE else None
         for name, stencil in wiring.probes.items()
     }
-    warnings += _floating_probe_warnings(name for name, stencil in probes.items() if not stencil)
+    warnings += _probe_warnings(name for name, stencil in probes.items() if not stencil)
     capacitances: np.ndarray | None = None
     if wiring.capacitances is not None:
         # Bin 0 takes the dropped points.
@@ -185,24 +182,21 @@ def bare_terminals(layout: Layout) -> Network:
     ports = [
         Port(t.name, Stencil.at(i), None, t.voltage, t.current) for i, t in enumerate(terminals)
     ]
-    notes = *layout.problem.warnings, *layout.warnings
+    warnings = [*layout.problem.warnings, *layout.warnings]
+    warnings += _floating_warnings(layout, floating.points) + _probe_warnings(floating.probes)
     return Network(
         np.empty((0, 2), dtype=int),
         np.empty(0),
         np.empty((len(ports), 0)),
         ports,
-        warnings=(
-            *notes,
-            *_floating_piece_warnings(layout, floating.points),
-            *_floating_probe_warnings(floating.probes),
-        ),
+        warnings=warnings,
         title=layout.problem.title,
         units=layout.problem.units,
         physics=layout.problem.physics,
     )
 
 
-def _floating_piece_warnings(layout: Layout, points: Sequence[Floats]) -> list[str]:
+def _floating_warnings(layout: Layout, points: Sequence[Floats]) -> list[str]:
     if len(points) == 0:
         return []
     pieces = "piece" if len(points) == 1 else "pieces"
@@ -212,7 +206,7 @@ def _floating_piece_warnings(layout: Layout, points: Sequence[Floats]) -> list[s
     ]
 
 
-def _floating_probe_warnings(probes: Iterable[str]) -> list[str]:
+def _probe_warnings(probes: Iterable[str]) -> list[str]:
     return [f"probe {name!r} is on a floating piece, which no terminal reaches" for name in probes]
 
 
@@ -251,9 +245,8 @@ def _terminal_entries(layout: Layout, wiring: Wiring) -> tuple[Ints, list[tuple[
                 continue
             other = entries[earlier].name
             if not may_touch(layout, other, name):
-                where = layout.layers.place(
-                    wiring.positions[points[np.argmax(entry_at[points] == earlier)]]
-                )
+                shared = points[entry_at[points] == earlier]
+                where = layout.layers.place(wiring.positions[shared[0]])
                 raise Misfit(f"join the separate terminals {other!r} and {name!r} near {where}")
             touching.append((other, name))
         entry_at[points] = index

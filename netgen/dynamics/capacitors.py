@@ -49,9 +49,8 @@ class Capacitors:
         ends, between = network.couplings or (np.empty((0, 2), np.intp), np.empty(0))
         self.ends: Ints = ends
         self.farads = farads = np.append(self.grounded, between)
-        across = sparse.vstack(
-            [sparse.eye_array(network.nodes), incidence(self.ends, network.nodes)], format="csr"
-        )
+        branches = [sparse.eye_array(network.nodes), incidence(self.ends, network.nodes)]
+        across = sparse.vstack(branches, format="csr")
         self.matrix = sparse.csr_array(across.T @ sparse.diags_array(farads) @ across)
         self.root = None
         if (farads >= 0).all():

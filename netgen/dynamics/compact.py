@@ -52,10 +52,8 @@ class Fit:
     @property
     def _accuracy(self) -> str:
         whose = "conductor's" if self.covers_grid else "network's"
-        return (
-            f"within {rounded_up(self.relative_error):.1e} of the {whose} own impedance "
-            f"up to {self.fmax:.6g} Hz (an estimate)"
-        )
+        error, band = f"{rounded_up(self.relative_error):.1e}", f"up to {self.fmax:.6g} Hz"
+        return f"within {error} of the {whose} own impedance {band} (an estimate)"
 
     def _fit(self) -> dict[str, Any]:
         return {

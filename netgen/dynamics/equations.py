@@ -62,9 +62,8 @@ class Equations:
             self._require_paths_to_ground()
         pieces, row = np.unique(piece[self.drifts], return_inverse=True)
         # A row for each drifting piece, which sums over its nodes.
-        self._sums = sparse.csr_array(
-            (np.ones(len(row)), (row, np.flatnonzero(self.drifts))), (len(pieces), network.nodes)
-        )
+        places = row, np.flatnonzero(self.drifts)
+        self._sums = sparse.csr_array((np.ones(len(row)), places), (len(pieces), network.nodes))
 
     def outflow(self, voltages: Floats) -> Floats:
         """Return G·v from the drop across each resistor, which is accurate at any contrast."""

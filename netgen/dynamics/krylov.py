@@ -180,11 +180,11 @@ def slowest_time_constant(equations: Equations, accuracy: float) -> float:
     space = KrylovSpace(equations, np.empty((0, nodes)))
     # With a Dirichlet terminal the slowest mode has one sign, so a positive start is near it.
     start = equations.capacitors.charges(np.random.default_rng(0).uniform(0.5, 1.5, nodes))
-    return space.settle(
-        start[None],
-        [0.0],
-        lambda: float(space.modes().time_constants.max(initial=0.0)),
-        lambda new, old: abs(new - old) / (new or 1.0),
-        accuracy,
-        is_stationary=True,
-    )[0]
+
+    def slowest() -> float:
+        return float(space.modes().time_constants.max(initial=0.0))
+
+    def change(new: float, old: float) -> float:
+        return abs(new - old) / (new or 1.0)
+
+    return space.settle(start[None], [0.0], slowest, change, accuracy, is_stationary=True)[0]

@@ -108,14 +108,11 @@ class Ladders(Fit):
             positions=np.empty((len(nodes), 0)),
             terminals=[source, replace(ambient, centre=Stencil.at(len(ohms)))],
         )
-        branches = Branches.to_common(farads)
-        notes = [
-            f"Accuracy: with the ambient pin steady, {self._accuracy}",
-            f"{form.title()} ladder",
-        ]
+        branches, kind = Branches.to_common(farads), "Cauer ladder"
         if form == "foster":
             branches = Branches(ends[farads > 0], farads[farads > 0])
-            notes[-1] += ": its inner nodes have no physical meaning"
+            kind = "Foster ladder: its inner nodes have no physical meaning"
+        notes = [f"Accuracy: with the ambient pin steady, {self._accuracy}", kind]
         branches = replace(branches, notes=notes, use_multipliers=control)
         return write_spice(network, path, subckt=subckt, control=control, branches=branches)
 
@@ -126,11 +123,11 @@ class Ladders(Fit):
     def _stages(self, form: str) -> list[dict[str, float]]:
         form = choice("ladder", form, FORMS)
         storage = PHYSICS[self._like.physics].storage_key
-        return [
-            {"resistance": ohms, storage: farads}
-            | ({"time_constant": ohms * farads} if form == "foster" else {})
-            for ohms, farads in getattr(self, form).tolist()
-        ]
+        stages = [{"resistance": r, storage: c} for r, c in getattr(self, form).tolist()]
+        if form == "foster":
+            for stage in stages:
+                stage["time_constant"] = stage["resistance"] * stage[storage]
+        return stages
 
 
 def ladders(source: Network | Problem, fmax: float, tol: float | None, options: Options) -> Ladders:
@@ -153,15 +150,12 @@ def ladders(source: Network | Problem, fmax: float, tol: float | None, options: 
             f"that {driven.name!r} causes",
         )
         ambient = 0.0
-    ports = [
-        replace(driven, centre=Stencil.at(0)),
-        Port(ambient_name, Stencil.at(1), voltage=ambient),
-    ]
+    ambient_port = Port(ambient_name, Stencil.at(1), voltage=ambient)
     like = Network(
         np.empty((0, 2), int),
         np.empty(0),
         np.empty((2, 0)),
-        ports,
+        [replace(driven, centre=Stencil.at(0)), ambient_port],
         warnings=warnings,
         title=network.title,
         physics=network.physics,
@@ -183,10 +177,8 @@ def foster_stages(admittance: Admittance, highest: float) -> Floats:
     Stages that are negligible up to the angular frequency `highest` are left out.
     """
     root = np.sqrt(admittance.leaks.item())
-    links = admittance.charges / root
-    matrix = np.block(
-        [[admittance.capacitance / root**2, links.T], [links, np.diag(admittance.taus)]]
-    )
+    own, links = admittance.capacitance / root**2, admittance.charges / root
+    matrix = np.block([[own, links.T], [links, np.diag(admittance.taus)]])
     # The singular values of a Cholesky factor keep the digits of the fast modes.
     factor = np.linalg.cholesky(matrix + _NEGLIGIBLE * np.diag(np.diag(matrix) + 1 / highest))
     modes, roots, _ = np.linalg.svd(factor)
@@ -201,20 +193,18 @@ def cauer_stages(foster: Floats) -> Floats:
 
     The arithmetic is exact, since floating point loses a digit or more at every stage.
     """
-    # Z is the ratio of these polynomials, in rising powers of s. A leading 0 multiplies one by s.
-    numerator, denominator = list[Fraction](), [Fraction(1)]
+    # Z = top/bottom, two polynomials in rising powers of s. A leading 0 multiplies one by s.
+    top, bottom = list[Fraction](), [Fraction(1)]
     for ohms, farads in (map(Fraction, row) for row in foster.tolist()):
-        numerator = _plus(numerator, ohms * farads, [Fraction(0), *numerator])
-        numerator = _plus(numerator, ohms, denominator)
-        denominator = _plus(denominator, ohms * farads, [Fraction(0), *denominator])
+        top = _plus(top, ohms * farads, [Fraction(0), *top])
+        top = _plus(top, ohms, bottom)
+        bottom = _plus(bottom, ohms * farads, [Fraction(0), *bottom])
     stages = []
-    while numerator:
-        farads = (
-            denominator[-1] / numerator[-1] if len(denominator) > len(numerator) else Fraction(0)
-        )
-        denominator = _plus(denominator, -farads, [Fraction(0), *numerator])
-        ohms = numerator[-1] / denominator[-1]
-        numerator = _plus(numerator, -ohms, denominator)
+    while top:
+        farads = bottom[-1] / top[-1] if len(bottom) > len(top) else Fraction(0)
+        bottom = _plus(bottom, -farads, [Fraction(0), *top])
+        ohms = top[-1] / bottom[-1]
+        top = _plus(top, -ohms, bottom)
         stages.append((float(ohms), float(farads)))
     return np.array(stages)
 
@@ -236,11 +226,8 @@ def _source_and_ambient(network: Network) -> tuple[Sequence[Port], Sequence[Port
             f"a ladder needs exactly one terminal that is driven by its {words.flow}, "
             f"not {len(driven)}; without --ladder, the part may have any number of pins"
         )
-    ambients = [
-        port
-        for port in network.terminals
-        if port.voltage is not None and piece[port.node] == piece[driven[0].node]
-    ]
+    connected = [port for port in network.terminals if piece[port.node] == piece[driven[0].node]]
+    ambients = [port for port in connected if port.voltage is not None]
     if not ambients:
         raise InputError(
             f"a ladder needs a path from {driven[0].name!r} to a terminal with a {words.potential}"

@@ -11,10 +11,9 @@ which is solved in closed form for a step and for a sine wave. A floating piece 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from netgen.dynamics.equations import Equations, Numbers
@@ -23,7 +22,7 @@ from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port
 from netgen.solvers.drive import BALANCE_TOLERANCE
 from netgen.solvers.terminals import injection
-from netgen.support.arrays import Floats
+from netgen.support.arrays import Bools, Floats
 from netgen.support.errors import InputError, unknown
 
 # The shift that best serves a time t is about this over t.
@@ -58,9 +57,8 @@ class Trace(NamedTuple):
 
     def distance(self, other: "Trace") -> float:
         """Return the greatest relative difference from another trace."""
-        return self.relative(
-            np.abs(self.voltages - other.voltages), np.abs(self.currents - other.currents)
-        )
+        voltages, currents = self.voltages - other.voltages, self.currents - other.currents
+        return self.relative(np.abs(voltages), np.abs(currents))
 
 
 class _Expansion(NamedTuple):
@@ -96,9 +94,8 @@ class Driven:
     def equations(self) -> Equations:
         """The network's system. Raises InputError if the drive has no response to compute."""
         ports, words = self.network.terminals, PHYSICS[self.network.physics]
-        equations = Equations(
-            self.network, [p for p in ports if p.voltage is not None], self.solver
-        )
+        dirichlet = [port for port in ports if port.voltage is not None]
+        equations = Equations(self.network, dirichlet, self.solver)
         if all(port.voltage in (None, self.start) and not port.current for port in ports):
             raise InputError(
                 f"no terminal has a {words.flow}, or a {words.potential} other than the start of "
@@ -124,7 +121,7 @@ class Driven:
         return slowest_time_constant(self.equations, self.accuracy)
 
     @cached_property
-    def is_defined(self) -> NDArray[np.bool_]:
+    def is_defined(self) -> Bools:
         """For each terminal and probe, whether anything fixes its voltage."""
         return np.asarray(self._output_matrix @ ~self.equations.is_undefined > 0.5)
 
@@ -136,19 +133,16 @@ class Driven:
         It is NaN where a reading is prescribed, ends where it began, or never settles. See W. C.
         Elmore, J. Appl. Phys. 19 (1948).
         """
-        equations = self.equations
-        forced = equations.solve(0.0, self._injected, self.accuracy / SOLVE_MARGIN)
-        final = self._steps @ equations.statics[0] + forced
+        equations, accuracy = self.equations, self.accuracy / SOLVE_MARGIN
+        final = self._steps @ equations.statics[0] + equations.solve(0.0, self._injected, accuracy)
         swing = self._output_matrix @ final
+        none = np.full(len(swing), np.nan)
         if len(swing) == len(equations.dirichlet):
-            return np.full(len(swing), np.nan)
-        area = equations.solve(
-            0.0, equations.capacitors.charges(final), self.accuracy / SOLVE_MARGIN
-        )
+            return none
+        area = equations.solve(0.0, equations.capacitors.charges(final), accuracy)
         settles = (np.abs(swing) > _LEAST_SWING * np.abs(swing).max()) & (self._drift == 0)
         ports = self.network.terminals
         settles[: len(ports)] &= [port.voltage is None for port in ports]
-        none = np.full(len(swing), np.nan)
         return np.asarray(np.divide(self._output_matrix @ area, swing, out=none, where=settles))
 
     def in_time(self, times: Floats) -> tuple[Trace, float]:
@@ -203,10 +197,12 @@ class Driven:
         """Grow a Krylov space for these rates until `trace` of its modes has converged."""
         equations, lifts = self.equations, self.equations.statics[0]
         space = KrylovSpace(equations, lifts, float(rates.max()))
+        read_nodes = np.unique(self._output_matrix.indices)
+        read_weights = self._output_matrix[:, read_nodes].toarray().T
 
         def measure() -> Trace:
             taus, mixing, charges = space.modes()
-            readings = mixing.T @ (space.vectors[:, self._read_nodes] @ self._read_weights)
+            readings = mixing.T @ (space.vectors[:, read_nodes] @ read_weights)
             forced = mixing.T @ (space.vectors @ self._injected)
             return trace(_Expansion(taus, readings, charges, forced, charges @ self._steps))
 
@@ -264,14 +260,6 @@ class Driven:
         nodes = np.concatenate([stencil.nodes for stencil in stencils if stencil])
         return sparse.csr_array((weights, nodes, starts), (len(stencils), network.nodes))
 
-    @cached_property
-    def _read_nodes(self) -> NDArray[Any]:
-        return np.unique(self._output_matrix.indices)
-
-    @cached_property
-    def _read_weights(self) -> Floats:
-        return np.asarray(self._output_matrix[:, self._read_nodes].toarray().T)
-
 
 def first_driven(network: Network, name: str | None = None) -> Port:
     """Return the terminal that an AC analysis excites: the one named, or else the first source.
@@ -297,12 +285,11 @@ def first_driven(network: Network, name: str | None = None) -> Port:
 
 def with_unit_drive(network: Network, name: str) -> Network:
     """Return the network with 1 V or 1 A at this terminal, and every other source at 0."""
-    ports = [
-        replace(port, current=float(port.name == name))
-        if port.voltage is None
-        else replace(port, voltage=float(port.name == name))
-        for port in network.terminals
-    ]
+    ports = []
+    for port in network.terminals:
+        value = 1.0 if port.name == name else 0.0
+        is_neumann = port.voltage is None
+        ports.append(replace(port, current=value) if is_neumann else replace(port, voltage=value))
     return replace(network, terminals=ports)
 
 

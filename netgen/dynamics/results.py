@@ -74,10 +74,8 @@ class Response:
     _own_errors: tuple[Floats, Floats]
 
     def __repr__(self) -> str:
-        return (
-            f"<{type(self).__name__}: {len(self._axis[1])} points, {self.network.nodes} nodes, "
-            f"warnings: {len(self.warnings)}>"
-        )
+        size = f"{len(self._axis[1])} points, {self.network.nodes} nodes"
+        return f"<{type(self).__name__}: {size}, warnings: {len(self.warnings)}>"
 
     @property
     def _words(self) -> Physics:
@@ -155,10 +153,8 @@ class Response:
         """
         require_writable(path, RESPONSE_TABLE)
         table = dict[str, Numbers]([self._axis])
-        errors = {
-            f"{self._words.potential}_error": self.voltage_error,
-            f"{self._words.flow}_error": self.current_error,
-        }
+        potential, flow = self._words.potential, self._words.flow
+        errors = {f"{potential}_error": self.voltage_error, f"{flow}_error": self.current_error}
         for key, values in (self._series() | errors).items():
             if values is not None and np.iscomplexobj(values):
                 table |= {f"{key}.real": values.real, f"{key}.imag": values.imag}

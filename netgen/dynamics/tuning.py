@@ -72,9 +72,8 @@ def _tuned(part: Admittance, full: Admittance, rates: Floats) -> Admittance:
         taus, q = unpacked(x)
         rows = frames @ q.T
         missed = ((rows * (s / (1 + s * taus))[:, None]) @ rows.mT - wanted)[:, *pairs].ravel()
-        return np.concatenate(
-            [missed.real, missed.imag, _PENALTY_WEIGHT * (q.T @ q - identity)[upper]]
-        )
+        penalty = _PENALTY_WEIGHT * (q.T @ q - identity)[upper]
+        return np.concatenate([missed.real, missed.imag, penalty])
 
     def jacobian(x: Floats) -> Floats:
         taus, q = unpacked(x)

@@ -17,10 +17,8 @@ OFF_GRID = 1 << 3 * _BITS  # a node that is merged from several points, or added
 
 def keys_of_grid(shape: tuple[int, ...]) -> Ints:
     """Return the key of every point of a grid, as an array of this shape."""
-    along = [
-        (np.arange(size, dtype=np.int32) % (1 << _BITS)) << (_BITS * axis)
-        for axis, size in enumerate(shape)
-    ]
+    indices = [np.arange(size, dtype=np.int32) % (1 << _BITS) for size in shape]
+    along = [index << (_BITS * axis) for axis, index in enumerate(indices)]
     return reduce(np.bitwise_or.outer, along)
 
 

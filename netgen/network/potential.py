@@ -13,7 +13,7 @@ from netgen.support.threads import as_done, chunks, in_chunks, in_parallel
 
 
 @dataclass(frozen=True, eq=False)
-class BoundaryConditions:
+class LoadCase:
     """Dirichlet `voltages` at the nodes `fixed`, and the current `injected` into every node.
 
     Each connected piece of the network must have a fixed node.

@@ -43,23 +43,19 @@ class Drives:
         """
         count = len(nearness)
         links, paths = np.zeros((count, count)), np.zeros((count, count))
-        component, parent, best_nearness = (
-            np.zeros(count, int),
-            np.zeros(count, int),
-            np.zeros(count),
-        )
+        component, parent, nearest = np.zeros(count, int), np.zeros(count, int), np.zeros(count)
         is_waiting = np.ones(count, dtype=bool)
         for _ in range(count):
-            child = int(np.where(is_waiting, best_nearness, -1).argmax())
+            child = int(np.where(is_waiting, nearest, -1).argmax())
             is_waiting[child] = False
             component[child] = child
-            if best_nearness[child] > 0:
+            if nearest[child] > 0:
                 above = parent[child]
                 component[child], paths[child] = component[above], paths[above]
                 paths[child, child] = 1
                 links[child, [child, above]] = 1, -1
-            is_nearer = is_waiting & (nearness[child] > best_nearness)
-            best_nearness[is_nearer], parent[is_nearer] = nearness[child, is_nearer], child
+            is_nearer = is_waiting & (nearness[child] > nearest)
+            nearest[is_nearer], parent[is_nearer] = nearness[child, is_nearer], child
         used = links.any(axis=1)
         return cls(links[used], paths[:, used], component)
 

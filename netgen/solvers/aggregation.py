@@ -49,23 +49,21 @@ def aggregation(grid: GridNetwork, schur: RedBlackSchur, shrinkage: float) -> Pr
     coarse = _coarse_grid(grid, aggregate, block)
     coarse_schur = RedBlackSchur(coarse)
     preconditioner = aggregation(coarse, coarse_schur, _LEAST_SHRINKAGE)
-    red_count, count = len(coarse_schur.red), len(coarse_schur.red) + len(coarse_schur.black)
+    red_count, unknowns = len(coarse_schur.red), np.append(coarse_schur.red, coarse_schur.black)
     if red_count > _COARSEST:
         preconditioner = partial(two_steps, coarse_schur, preconditioner)
     order = np.zeros(len(coarse.free), dtype=np.intp)
-    order[np.append(coarse_schur.red, coarse_schur.black)] = np.arange(count)
+    order[unknowns] = np.arange(len(unknowns))
     parent = order[aggregate[schur.red]]
 
     def cycle(residual: Floats) -> Floats:
         guess = residual / schur.diagonal
-        coarse_residual = schur.gathered(guess, parent, count)  # what the Jacobi step leaves
-        coarse_residual *= _OVER_CORRECTION
-        found = preconditioner(
-            coarse_schur.reduced(coarse_residual[:red_count], coarse_residual[red_count:])
-        )
-        guess += np.append(
-            found, coarse_schur.black_voltages(found, coarse_residual[red_count:])
-        ).take(parent)
+        # Restrict the residual of that Jacobi step, solve the coarse grid, and interpolate.
+        restricted = schur.gathered(guess, parent, len(unknowns))
+        restricted *= _OVER_CORRECTION
+        at_red, at_black = restricted[:red_count], restricted[red_count:]
+        red = preconditioner(coarse_schur.reduced(at_red, at_black))
+        guess += np.append(red, coarse_schur.black_voltages(red, at_black)).take(parent)
         return schur.relaxed(guess, residual)
 
     return cycle
@@ -83,24 +81,17 @@ def _aggregates(grid: GridNetwork) -> tuple[Ints, Ints]:
     def strong_links(part: slice) -> tuple[Ints, Ints]:
         pairs = block.take(grid.ends[part])
         inner = np.flatnonzero(pairs[:, 0] == pairs[:, 1])
-        pairs, conductances = (
-            grid.ends[part].take(inner, axis=0),
-            grid.conductances[part].take(inner),
-        )
-        for_first, for_second = conductances >= threshold.take(pairs).T
+        pairs = grid.ends[part].take(inner, axis=0)
+        for_first, for_second = grid.conductances[part].take(inner) >= threshold.take(pairs).T
         one_way = pairs[for_first & ~for_second], pairs[for_second & ~for_first, ::-1]
         return pairs.compress(for_first & for_second, axis=0), np.concatenate(one_way)
 
-    links, one_way_links = map(
-        np.concatenate, zip(*in_chunks(strong_links, len(grid.ends)), strict=True)
-    )
-    if len(one_way_links):
+    links, one_way = map(np.concatenate, zip(*in_chunks(strong_links, len(grid.ends)), strict=True))
+    if len(one_way):
         is_alone = np.ones(len(block), dtype=bool)
         is_alone[links.ravel()] = False
-        one_way_links = one_way_links[is_alone[one_way_links[:, 0]]]
-        links = np.concatenate(
-            [links, one_way_links[np.unique(one_way_links[:, 0], return_index=True)[1]]]
-        )
+        one_way = one_way[is_alone[one_way[:, 0]]]
+        links = np.concatenate([links, one_way[np.unique(one_way[:, 0], return_index=True)[1]]])
     return connected_components(links, len(block)), block
 
 

@@ -80,10 +80,7 @@ def cluster_basis(ends: Ints, conductances: Floats, is_fixed: Bools) -> ClusterB
         _elect_leaders(parent, ends, conductances, is_fixed)
     chain = [np.arange(nodes, dtype=np.int32)]
     depth = np.zeros(nodes, dtype=np.int8)
-    while True:
-        has_leader = parent[chain[-1]] != chain[-1]
-        if not has_leader.any():
-            break
+    while (has_leader := parent[chain[-1]] != chain[-1]).any():
         depth += has_leader
         chain.append(parent[chain[-1]])
     if len(chain) == 1:

@@ -115,7 +115,6 @@ def drive_warnings(ports: Sequence[Port], piece: Ints, physics: str = "electrica
             names = ", ".join(repr(port.name) for port in group if port.current)
             warnings.append(f"the {flow} into {names} meets an open circuit, so none flows")
         elif reference is not None and reference.voltage is None:
-            warnings.append(
-                f"no {level} is given, so terminal {reference.name!r} is taken as {zero}"
-            )
+            name = reference.name
+            warnings.append(f"no {level} is given, so terminal {name!r} is taken as {zero}")
     return warnings

@@ -55,17 +55,15 @@ class LinearSystem:
             voltages[self.free] = unknowns
         return voltages
 
-    def iterate(
-        self, rhs: Floats, estimate: Floats, should_stop: StoppingTest
-    ) -> tuple[Floats, bool]:
-        """Run conjugate gradients, and return the solution and whether `should_stop` was met.
+    def iterate(self, rhs: Floats, estimate: Floats, stop: StoppingTest) -> tuple[Floats, bool]:
+        """Run conjugate gradients, and return the solution and whether `stop` was met.
 
         `estimate` is the preconditioner applied to `rhs`.
         """
         solution = np.zeros(len(rhs))
         steps = iterates(self.matrix, self.preconditioner, rhs, estimate)
         for now in islice(steps, _MOST_ITERATIONS):
-            if should_stop(now):
+            if stop(now):
                 return now.solution, True
             solution = now.solution
         return solution, False

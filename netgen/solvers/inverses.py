@@ -122,13 +122,11 @@ def _interpolation(matrix: sparse.csr_array) -> sparse.csr_array:
     np.minimum(strong.data, 0, out=strong.data)  # the diagonal is no link
     strong.eliminate_zeros()
     pattern = (strong.indptr, strong.indices)
-    ones = np.ones(strong.nnz, dtype=bool)
-    transpose = sparse.csr_array((ones, strong.indices, strong.indptr), matrix.shape).tocsc()
+    by_column = strong.astype(bool).tocsc()
+    transpose = (by_column.indptr, by_column.indices)
     is_coarse, influence = np.empty(size, dtype=np.int32), np.zeros(size, dtype=np.int32)
-    amg_core.rs_cf_splitting(
-        size, *pattern, transpose.indptr, transpose.indices, influence, is_coarse
-    )
-    del ones, transpose
+    amg_core.rs_cf_splitting(size, *pattern, *transpose, influence, is_coarse)
+    del by_column, transpose
     if matrix.nnz < _SPARSE_ROW * size:
         amg_core.rs_cf_splitting_pass2(size, *pattern, is_coarse)
     rows = np.empty_like(starts)

@@ -5,7 +5,7 @@ from itertools import chain
 import numpy as np
 
 from netgen.network.network import Network
-from netgen.network.potential import BoundaryConditions
+from netgen.network.potential import LoadCase
 from netgen.support.arrays import Floats
 from netgen.support.errors import SolveError
 from spice_decks import NgspiceError, operating_point
@@ -13,16 +13,15 @@ from spice_decks.values import LEAST_OHMS
 from spice_decks.writer import Source, element_lines, pivot_option
 
 
-def ngspice_voltages(network: Network, drive: BoundaryConditions, time_limit: float) -> Floats:
+def ngspice_voltages(network: Network, load: LoadCase, time_limit: float) -> Floats:
     """Return the node voltages of ngspice's operating point, found within `time_limit` seconds."""
     names = [f"n{node}" for node in range(network.nodes)]
     # Some versions raise tiny resistors. Scaling ohms up and amperes down keeps the voltages.
     scale = max(1.0, 2 * LEAST_OHMS * network.conductances.max(initial=0.0))
-    prescribed = zip(drive.fixed, drive.voltages, strict=True)
+    prescribed = zip(load.fixed, load.voltages, strict=True)
     sources = [Source(f"V{node}", names[node], voltage) for node, voltage in prescribed]
-    sources += [
-        Source(f"I{n}", names[n], drive.injected[n] / scale) for n in np.flatnonzero(drive.injected)
-    ]
+    for node in np.flatnonzero(load.injected):
+        sources.append(Source(f"I{node}", names[node], load.injected[node] / scale))
     deck = chain(
         ["network\n"],
         element_lines("R", names, network.ends, scale / network.conductances),

@@ -14,7 +14,7 @@ from scipy import sparse
 from netgen.model.checks import choice
 from netgen.model.options import SOLVERS
 from netgen.network.network import Network
-from netgen.network.potential import BoundaryConditions, Potential, outflow
+from netgen.network.potential import LoadCase, Potential, outflow
 from netgen.solvers.basis import cluster_basis
 from netgen.solvers.conjugate_gradients import Iterate
 from netgen.solvers.equations import LinearSystem, StoppingTest
@@ -77,19 +77,19 @@ class NodalSystem:
             self.solver, self._may_fall_back = chosen_solver(network)
         if self.solver == "networkx" and not self._basis.is_plain:
             self.solver = "direct"  # a Laplacian cannot hold such a contrast
-        self._equations: LinearSystem | None = self._set_up()
+        self._system: LinearSystem | None = self._set_up()
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_equations": None}
+        return vars(self) | {"_system": None}  # factors cannot be pickled, so a copy makes its own
 
     def solve(self, voltages: Floats, injected: Floats | None = None) -> Potential:
         """Solve with `voltages` at the fixed nodes and currents `injected` into each node.
 
         Raises SolveError if the result does not meet the tolerances.
         """
-        drive = self._conditions(voltages, injected)
-        potential = self._solve_or_fall_back(drive, self._initial_guess(drive))
-        return self._by_ngspice(drive, potential) if self.solver == "ngspice" else potential
+        load = self._load_case(voltages, injected)
+        potential = self._solve_or_fall_back(load, self._initial_guess(load))
+        return self._by_ngspice(load, potential) if self.solver == "ngspice" else potential
 
     def solve_for_power(self, voltages: Floats) -> tuple[Potential, Later[Potential] | None]:
         """Solve only until the dissipated power has converged, which takes fewer iterations.
@@ -99,9 +99,9 @@ class NodalSystem:
         """
         if self.solver != "amg" or not self._basis.is_plain:
             return self.solve(voltages), None
-        drive = self._conditions(voltages)
-        rough = self._solve_or_fall_back(drive, self._initial_guess(drive), is_for_power=True)
-        return rough, Later(self._solve_or_fall_back, drive, rough)
+        load = self._load_case(voltages)
+        rough = self._solve_or_fall_back(load, self._initial_guess(load), is_for_power=True)
+        return rough, Later(self._solve_or_fall_back, load, rough)
 
     def approximate(self, injected: Floats, accuracy: float) -> Floats:
         """Return the node voltages to about this relative accuracy, with 0 V at the fixed nodes.
@@ -109,21 +109,20 @@ class NodalSystem:
         It skips the checks, which double the cost, so the caller must estimate its own error.
         """
         if self._basis.is_plain and accuracy >= _LEAST_UNCHECKED and injected[self._free].any():
-            equations = self._linear_system()
+            system = self._linear_system()
             with one_blas_thread():
-                rhs = equations.right_hand_side(injected)
-                found, has_converged = equations.preconditioner(rhs), True
+                rhs = system.right_hand_side(injected)
+                found, has_converged = system.preconditioner(rhs), True
                 if self.solver == "amg":
-                    goal = accuracy * _largest(found)
-                    should_stop = _voltage_test(goal, rhs, found, accuracy**0.5)
-                    found, has_converged = equations.iterate(rhs, found, should_stop)
+                    stop = _voltage_test(accuracy * _largest(found), rhs, found, accuracy**0.5)
+                    found, has_converged = system.iterate(rhs, found, stop)
             if has_converged:
-                return equations.node_voltages(found, injected)
+                return system.node_voltages(found, injected)
         return self.solve(np.zeros(len(self.fixed)), injected * self._free).voltages()
 
     def _linear_system(self) -> LinearSystem:
-        self._equations = self._equations or self._set_up()
-        return self._equations
+        self._system = self._system or self._set_up()
+        return self._system
 
     def _set_up(self) -> LinearSystem:
         network, free, basis = self.network, self._free, self._basis
@@ -142,52 +141,49 @@ class NodalSystem:
             matrix = sparse.csr_array(incidence.T @ weighted)
         if not matrix.shape[0]:
             return LinearSystem(matrix, np.copy, free)
-        is_direct = self.solver != "amg"
-        preconditioner = factorise(matrix) if is_direct else multigrid(matrix, basis.depth[free])
-        return LinearSystem(matrix, preconditioner, free)
+        if self.solver == "amg":
+            return LinearSystem(matrix, multigrid(matrix, basis.depth[free]), free)
+        return LinearSystem(matrix, factorise(matrix), free)
 
-    def _conditions(self, voltages: Floats, injected: Floats | None = None) -> BoundaryConditions:
+    def _load_case(self, voltages: Floats, injected: Floats | None = None) -> LoadCase:
         injected = np.broadcast_to(0.0, self.network.nodes) if injected is None else injected
-        return BoundaryConditions(self.fixed, np.asarray(voltages, dtype=float), injected)
+        return LoadCase(self.fixed, np.asarray(voltages, dtype=float), injected)
 
-    def _initial_guess(self, drive: BoundaryConditions) -> Potential:
+    def _initial_guess(self, load: LoadCase) -> Potential:
         """Put each piece at its lowest fixed voltage, and each cluster at its fixed leader's."""
         lowest = np.full(self._piece.max(initial=0) + 1, np.inf)
-        np.minimum.at(lowest, self._piece[self.fixed], drive.voltages)
+        np.minimum.at(lowest, self._piece[self.fixed], load.voltages)
         start = lowest.take(self._piece)
-        start[self.fixed] = drive.voltages
+        start[self.fixed] = load.voltages
         return Potential((start if self._basis.is_plain else start[self._basis.lineage[0]],))
 
     def _solve_or_fall_back(
-        self, drive: BoundaryConditions, start: Potential, is_for_power: bool = False
+        self, load: LoadCase, start: Potential, is_for_power: bool = False
     ) -> Potential:
         with one_blas_thread():  # NumPy's and SciPy's each spin on the cores that the other needs
-            potential = self._refine(drive, start, is_for_power)
+            potential = self._refine(load, start, is_for_power)
         if potential is None and self._may_fall_back:
-            self.solver, self._may_fall_back, self._equations = "direct", False, None
-            potential = self._refine(drive, start, is_for_power)
+            self.solver, self._may_fall_back, self._system = "direct", False, None
+            potential = self._refine(load, start, is_for_power)
         if potential is None:
             cure = "; try --solver direct" if self.solver == "amg" else ""
             raise SolveError(f"the {self.solver} solve did not converge, so has no answer{cure}")
         return potential
 
-    def _refine(
-        self, drive: BoundaryConditions, potential: Potential, is_for_power: bool
-    ) -> Potential | None:
+    def _refine(self, load: LoadCase, potential: Potential, is_for_power: bool) -> Potential | None:
         """Correct the potential by iterative refinement. Return None if that does not converge."""
-        network, equations = self.network, self._linear_system()
+        network, system = self.network, self._linear_system()
         for _ in range(_MOST_PASSES):
-            residual, flow, worst = self._residual(drive, potential)
+            residual, flow, worst = self._residual(load, potential)
             if not residual.any():
                 return potential
             if not np.isfinite(worst):
                 break
-            rhs = equations.right_hand_side(residual)
-            estimate = equations.preconditioner(rhs)
+            rhs = system.right_hand_side(residual)
+            estimate = system.preconditioner(rhs)
             span = float(np.ptp(potential.voltages()))
-            correction = equations.node_voltages(estimate, residual)
-            span = max(span, _largest(correction))
-            voltage_goal = VOLTAGE_TOLERANCE * span / self._strictness
+            correction = system.node_voltages(estimate, residual)
+            voltage_goal = VOLTAGE_TOLERANCE * max(span, _largest(correction)) / self._strictness
             current_goal = CURRENT_TOLERANCE * flow / self._strictness
             if _largest(correction) <= voltage_goal and worst <= current_goal:
                 return potential
@@ -199,37 +195,35 @@ class NodalSystem:
                     return potential
                 should_stop = _power_test(power - excess + float(estimate @ rhs), should_stop)
             del correction
-            found, _ = equations.iterate(rhs, estimate, should_stop)
-            added = self._basis.terms(equations.node_voltages(found, residual))
+            found, _ = system.iterate(rhs, estimate, should_stop)
+            added = self._basis.terms(system.node_voltages(found, residual))
             potential = Potential(potential.terms + added)
             del residual, rhs, estimate, found  # the next check is the peak of memory
         return None
 
-    def _residual(
-        self, drive: BoundaryConditions, potential: Potential
-    ) -> tuple[Floats, float, float]:
+    def _residual(self, load: LoadCase, potential: Potential) -> tuple[Floats, float, float]:
         """Return the residual of each unknown, and two currents by which to judge it.
 
         They are the largest that enters the network, and the worst residual at a node or in total.
         """
         ends, conductances = self.network.ends, self.network.conductances
         residual = potential.outflow(ends, conductances)
-        np.subtract(drive.injected, residual, out=residual)
-        flow = max(_largest(residual[self.fixed]), _largest(drive.injected))
+        np.subtract(load.injected, residual, out=residual)
+        flow = max(_largest(residual[self.fixed]), _largest(load.injected))
         residual[self.fixed] = 0.0
         total = abs(float(residual.sum()))
         if not self._basis.is_plain:
             currents = conductances * potential.drops(ends)
-            residual = self._basis.imbalance(ends, currents, drive.injected)
+            residual = self._basis.imbalance(ends, currents, load.injected)
             residual[self.fixed] = 0.0
         return residual, flow, max(_largest(residual), total)
 
-    def _by_ngspice(self, drive: BoundaryConditions, checked: Potential) -> Potential:
+    def _by_ngspice(self, load: LoadCase, checked: Potential) -> Potential:
         """Return ngspice's own solution, after comparing it with the `checked` one."""
         from netgen.solvers.ngspice import ngspice_voltages
 
         network = self.network
-        theirs = Potential((ngspice_voltages(network, drive, self._time_limit),))
+        theirs = Potential((ngspice_voltages(network, load, self._time_limit),))
         currents = network.conductances * checked.drops(network.ends)
         current_error = network.conductances * theirs.drops(network.ends) - currents
         flow = _largest(outflow(network.ends, currents, network.nodes))
@@ -245,14 +239,12 @@ class NodalSystem:
         return theirs
 
 
-def _voltage_test(
-    goal: float, residual: Floats, estimate: Floats, reduction: float = 1e-3
-) -> StoppingTest:
+def _voltage_test(goal: float, rhs: Floats, estimate: Floats, factor: float = 1e-3) -> StoppingTest:
     """Stop when the estimated voltage error is within `goal`: a residual hides poor conductors.
 
-    That estimate and the residual must also fall to `reduction` times their first values.
+    That estimate and the residual must also fall to `factor` times their first values.
     """
-    volts, amperes = min(goal / 2, _largest(estimate) * reduction), _largest(residual) * reduction
+    volts, amperes = min(goal / 2, _largest(estimate) * factor), _largest(rhs) * factor
     return lambda now: _largest(now.estimate) <= volts and _largest(now.residual) <= amperes
 
 

@@ -90,20 +90,18 @@ class RedBlackSchur:
         red = grid.free & ~black
         self.black, self.red = (np.flatnonzero(one).astype(np.int32) for one in (black, red))
         self.diagonal, self._scale = grid.degrees[self.red], grid.degrees[self.black] ** -0.5
-        links, direct, direct_conductances = self._links(grid)
+        links, red_pairs, conductances = self._links(grid)
         count = len(self.black)
         bands = 1 if count < _PARALLEL_ROWS else 2 * math.ceil(count / _ROWS_OF_A_PAIR)
         rows = chunks(count, count // bands + 1)
         self._bands = in_parallel(lambda part: _Band.of(links, part, self._scale), rows)
         self._all_bands = self._bands
-        if len(direct):
-            np.add.at(self.diagonal, direct.ravel(), direct_conductances.repeat(2))
-            starts = 2 * np.arange(len(direct) + 1, dtype=np.int32)
-            halves = sparse.csr_array((np.ones(direct.size), direct.ravel(), starts))
-            self._all_bands = [
-                *self._bands,
-                _Band.of(halves, slice(0, len(direct)), direct_conductances**0.5),
-            ]
+        if len(red_pairs):
+            np.add.at(self.diagonal, red_pairs.ravel(), conductances.repeat(2))
+            starts = 2 * np.arange(len(red_pairs) + 1, dtype=np.int32)
+            halves = sparse.csr_array((np.ones(red_pairs.size), red_pairs.ravel(), starts))
+            extra = _Band.of(halves, slice(0, len(red_pairs)), conductances**0.5)
+            self._all_bands = [*self._bands, extra]
 
     def _links(self, grid: GridNetwork) -> tuple[sparse.csr_array, Ints, Floats]:
         """Return W with a last row to ignore, then the ends and conductances of red-red pairs."""
@@ -122,11 +120,11 @@ class RedBlackSchur:
             rows[part][other], columns[part][other] = count, 0
             return np.asarray(part.start + other[(low[other] > 0) & (low[other] != high[other])])
 
-        direct = np.concatenate(in_chunks(sort, len(ends)))
+        red_pairs = np.concatenate(in_chunks(sort, len(ends)))
         shape = count + 1, max(len(self.red), 1)
         links = sparse.coo_array((grid.conductances, (rows, columns)), shape)
         links.has_canonical_format = True  # products need neither order nor merged entries
-        return links.tocsr(), code[ends[direct]] - 1, grid.conductances[direct]
+        return links.tocsr(), code[ends[red_pairs]] - 1, grid.conductances[red_pairs]
 
     def relaxed(self, voltages: Floats, currents: Floats) -> Floats:
         """Return the red voltages after one Gauss-Seidel sweep, black nodes first."""

@@ -53,10 +53,7 @@ def network_of_pins(network: Network, pins: Sequence[Port], couplings: Floats) -
     """Build the network of these couplings, without those too weak to change any result."""
     # The floor keeps each resistance, 1/g, finite.
     ends = np.argwhere(np.triu(sparsified(couplings, _ROUNDING)) > 1e-300)
-    ports = [
-        Port(pin.name, Stencil.at(index), voltage=pin.voltage, current=pin.current)
-        for index, pin in enumerate(pins)
-    ]
+    ports = [replace(pin, centre=Stencil.at(index), spread=None) for index, pin in enumerate(pins)]
     return Network(
         ends,
         couplings[ends[:, 0], ends[:, 1]],
@@ -197,20 +194,17 @@ def _pairwise_of_couplings(couplings: Floats) -> Floats:
     """
     count = len(couplings)
     component = connected_components(np.argwhere(couplings > 0), count)
-    star_resistance, table = np.zeros(count), np.zeros((count, count))
+    star_ohms, table = np.zeros(count), np.zeros((count, count))
     for index in range(count):
         links = couplings[index, index + 1 :]
-        total = links.sum()
-        if total:
-            couplings[index + 1 :, index + 1 :] += np.outer(links / total, links)
-            star_resistance[index] = 1 / total
-    for index in np.flatnonzero(star_resistance)[::-1]:
+        if links.any():
+            couplings[index + 1 :, index + 1 :] += np.outer(links / links.sum(), links)
+            star_ohms[index] = 1 / links.sum()
+    for index in np.flatnonzero(star_ohms)[::-1]:
         later = slice(index + 1, None)
-        weights = couplings[index, later] * star_resistance[index]
+        weights = couplings[index, later] * star_ohms[index]
         means = table[later, later] @ weights
-        table[index, later] = table[later, index] = (
-            star_resistance[index] + means - means @ weights / 2
-        )
+        table[index, later] = table[later, index] = star_ohms[index] + means - means @ weights / 2
     return np.where(component[:, None] == component, table, np.inf)
 
 
@@ -239,7 +233,7 @@ def _pairwise_by_injection(network: Network) -> Floats:
     table = np.where(is_joined, across + across.T, np.inf)
     is_cancelled = table * _STRICTNESS < sizes[:, None] + sizes
     for first, second in np.argwhere(np.triu(is_cancelled, 1)):
-        table[first, second] = table[second, first] = voltage_between(
-            potential(first, second), ports[first].centre, ports[second].centre
-        )
+        plus, minus = ports[first].centre, ports[second].centre
+        resistance = voltage_between(potential(first, second), plus, minus)
+        table[first, second] = table[second, first] = resistance
     return table

@@ -25,7 +25,7 @@ from netgen.support.later import Later
 SetUp = Callable[[Ints], NodalSystem]
 
 
-class _TerminalSolution(NamedTuple):
+class _Result(NamedTuple):
     """The result of a solve. If there is a lazy `field`, `potential` holds only at terminals."""
 
     solver: str
@@ -52,13 +52,10 @@ def solve_network(network: Network, solver: str = "auto", time_limit: float = 60
             "the conductances differ too much in size for networkx's Laplacian matrix, "
             "so the direct solver was used in place of networkx"
         )
-    readings = {
-        port.name: Reading(
-            _voltage(potential, port.centre) if port.voltage is None else port.voltage,
-            current + 0.0,  # turns -0.0 into 0.0
-        )
-        for port, current in zip(ports, found.currents, strict=True)
-    }
+    readings = {}
+    for port, current in zip(ports, found.currents, strict=True):
+        voltage = _voltage(potential, port.centre) if port.voltage is None else port.voltage
+        readings[port.name] = Reading(voltage, current + 0.0)  # which turns -0.0 into 0.0
     probes = {name: _voltage(potential, stencil) for name, stencil in network.probes.items()}
     return Solution(
         network,
@@ -106,7 +103,7 @@ def _voltage(potential: Potential, stencil: Stencil | None) -> float | None:
     return None if math.isnan(value) else value
 
 
-def _solve_pair(network: Network, piece: Ints, set_up: SetUp) -> _TerminalSolution:
+def _solve_pair(network: Network, piece: Ints, set_up: SetUp) -> _Result:
     """Solve two connected terminals at 1 V or 1 A, and scale the result to their drive."""
     (first, second), rest = network.terminals, None
     if first.spread is None and second.spread is None:
@@ -132,9 +129,7 @@ def _solve_pair(network: Network, piece: Ints, set_up: SetUp) -> _TerminalSoluti
     drive = scale, reference, piece != piece[first.node]
     field = None if rest is None else Later(_scaled, rest, *drive)
     currents, power = [current, -current], scale * (scale * unit_power)
-    return _TerminalSolution(
-        system.solver, _scaled(unit, *drive), currents, power, resistance, field
-    )
+    return _Result(system.solver, _scaled(unit, *drive), currents, power, resistance, field)
 
 
 def _scaled(
@@ -149,38 +144,33 @@ def _scaled(
     return Potential(terms, unfixed)
 
 
-def _solve_many(network: Network, piece: Ints, set_up: SetUp) -> _TerminalSolution:
+def _solve_many(network: Network, piece: Ints, set_up: SetUp) -> _Result:
     """Solve any number of terminals, on any number of pieces."""
     ports = network.terminals
     references = list(filter(None, map(reference_of, by_piece(ports, piece))))
-    has_reference = np.isin(piece, [piece[port.node] for port in references])
+    is_defined = np.isin(piece, [piece[port.node] for port in references])
     dirichlet = [port for port in ports if port.voltage is not None and port.spread is None]
-    system = set_up(
-        anchored([port.node for port in dirichlet], piece, [p.node for p in references])
-    )
+    nodes = [port.node for port in dirichlet]
+    system = set_up(anchored(nodes, piece, [port.node for port in references]))
     voltages = np.zeros(len(system.fixed))
-    voltages[: len(dirichlet)] = [port.voltage for port in dirichlet]
+    voltages[: len(nodes)] = [port.voltage for port in dirichlet]
     # A piece with no reference is an open circuit, so no current enters it.
-    currents = np.array([(p.current or 0.0) if has_reference[p.node] else 0.0 for p in ports])
+    currents = np.array([(p.current or 0.0) if is_defined[p.node] else 0.0 for p in ports])
     sensed = [p for p in ports if p.spread and (p.voltage is not None or p in references)]
     if sensed:
-        _meet_sensed_voltages(system, sensed, len(dirichlet), piece, voltages, currents)
+        _meet_sensed_voltages(system, sensed, len(nodes), piece, voltages, currents)
     injected = injection(network, currents)
     potential = system.solve(voltages, injected)
     supplied = potential.outflow(network.ends, network.conductances) - injected
-    currents = np.where(
-        [p in dirichlet for p in ports], supplied[[p.node for p in ports]], currents
-    )
+    currents[[port in dirichlet for port in ports]] = supplied[nodes]
     power = potential.power(network.ends, network.conductances)
-    return _TerminalSolution(
-        system.solver, Potential(potential.terms, ~has_reference), currents.tolist(), power
-    )
+    return _Result(system.solver, Potential(potential.terms, ~is_defined), currents.tolist(), power)
 
 
 def _meet_sensed_voltages(
     system: NodalSystem,
     sensed: Sequence[Port],
-    dirichlet_count: int,
+    first_anchor: int,
     piece: Ints,
     voltages: Floats,
     currents: Floats,
@@ -190,14 +180,12 @@ def _meet_sensed_voltages(
     The readings are linear in both, so one solve for each unknown current gives a small dense
     system.
     """
-    network = system.network
-    ports = list(network.terminals)
+    network, ports = system.network, list(system.network.terminals)
     port_piece = piece[[port.node for port in ports]]
     sensed_piece = piece[[port.node for port in sensed]]
     adjustable = [ports.index(port) for port in sensed if port.voltage is not None]
-    anchors = [
-        i for i in range(dirichlet_count, len(voltages)) if piece[system.fixed[i]] in sensed_piece
-    ]
+    is_sensed = np.isin(piece[system.fixed[first_anchor:]], sensed_piece)
+    anchors = first_anchor + np.flatnonzero(is_sensed)
 
     def readings(at_fixed: Floats, at_terminals: Floats) -> Floats:
         potential = system.solve(at_fixed, injection(network, at_terminals))
@@ -213,6 +201,5 @@ def _meet_sensed_voltages(
         if inside[adjustable].any():
             rows.append(np.concatenate([inside[adjustable], np.zeros(len(anchors))]))
             wanted.append(-currents[inside].sum())
-    currents[adjustable], voltages[anchors] = np.split(
-        np.linalg.solve(rows, wanted), [len(adjustable)]
-    )
+    unknowns = np.linalg.solve(rows, wanted)
+    currents[adjustable], voltages[anchors] = np.split(unknowns, [len(adjustable)])

@@ -74,20 +74,17 @@ def spanning_forest(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
     return parent, row
 
 
-def to_roots(parent: Ints, currents: sparse.csr_array) -> sparse.csr_array:
+def to_roots(parent: Ints, loads: sparse.csr_array) -> sparse.csr_array:
     """Return the current that each node of a forest passes toward its root.
 
-    Each row of `currents` is one load case of currents into the nodes. The result sums it over each
+    Each row of `loads` is one load case of currents into the nodes. The result sums it over each
     node's subtree, by pointer jumping.
     """
     count = len(parent)
     onward = np.append(np.where(parent == np.arange(count), count, parent), count)
-    total = sparse.csr_array(
-        (currents.data, currents.indices, currents.indptr), (currents.shape[0], count + 1)
-    )
+    total = sparse.csr_array((loads.data, loads.indices, loads.indptr), (loads.shape[0], count + 1))
     while (onward[total.indices] < count).any():  # each pass doubles the distance covered
-        total = total + sparse.coo_array(
-            (total.data, (total.tocoo().row, onward[total.indices])), total.shape
-        )
+        places = total.tocoo().row, onward[total.indices]
+        total = total + sparse.coo_array((total.data, places), total.shape)
         onward = onward[onward]
     return total[:, :count]

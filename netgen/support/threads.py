@@ -23,7 +23,7 @@ _MOST_THREADS = 4  # more would only wait for memory
 _WORKER = "netgen-worker"
 
 _lock, _limit = threading.Lock(), ExitStack()
-_users: list[None] = []
+_users: list[None] = []  # an entry for each thread that is within `one_blas_thread`
 _controller = cache(ThreadpoolController)
 
 
