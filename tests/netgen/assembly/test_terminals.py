@@ -75,3 +75,13 @@ def test_a_point_takes_the_nearest_node():
 def test_a_terminal_with_no_points_is_lost():
     with pytest.raises(LostTerminal, match="'end'"):
         solved(Chain(), Terminal("end", Side("right")))
+
+
+def test_each_cell_gives_its_own_regions_capacitance_to_its_corners(bar):
+    squares = [
+        Region(Rectangle(x, 0, x + 1, 1), sheet_resistance=1, capacitance=farads)
+        for x, farads in enumerate((4, 12))
+    ]
+    network = bar(*squares).network(1)
+    by_x = np.bincount(network.positions[:, 0].round().astype(int), network.capacitances)
+    assert by_x == approx([4 / 2, 4 / 2 + 12 / 2, 12 / 2])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from netgen import InputError, Rectangle, Region
+from netgen import InputError, Problem, Rectangle, Region, Terminal, Via
 from netgen.assembly.misfits import LostTerminal, Misfit
 from netgen.assembly.wiring import Wiring, connect
 from netgen.geometry.build import lay_out
@@ -67,3 +67,20 @@ def test_a_floating_piece_is_dropped_and_named_with_its_probe(chain):
 def test_wiring_that_misrepresents_the_terminals_is_refused(chain, keys, error, message):
     with pytest.raises(error, match=message):
         chain(**keys)
+
+
+def test_merged_points_add_their_capacitance_and_dropped_ones_take_theirs_away(chain):
+    network, _ = chain(left=[0, 1], points=8, capacitances=2.0 ** np.arange(8))
+    assert network.capacitances.tolist() == [1 + 2, 4, 8, 16]
+
+
+def test_each_via_reads_its_own_resistor_though_some_have_none():
+    """Terminals cover both sheets, so the vias between them are in parallel across 1 V."""
+    strip = Rectangle(0, 0, 8, 2)
+    sheets = [Region(strip, sheet_resistance=1, on=on) for on in "abc"]
+    vias = [
+        Via(Rectangle(x, 0.5, x + 1, 1.5), between=list(layers), resistance=ohms)
+        for x, layers, ohms in ((1, "ab", 2), (3, "bc", 0), (5, "ab", 5))
+    ]
+    found = Problem(sheets, [Terminal(on, strip, on=on) for on in "ab"], vias=vias).solve(0.5)
+    assert {via.point[0] // 2: via.current for via in found.vias} == approx({0: 1 / 2, 2: 1 / 5})

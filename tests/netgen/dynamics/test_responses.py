@@ -206,3 +206,12 @@ def test_a_piece_that_the_drive_does_not_reach_stays_at_rest():
     ends = [Terminal(side, Side(side)) for side in ("left", "right")]
     found = Problem(pieces, ends, [Probe("apart", (2.5, 0.5))]).ac(step=0.25)
     assert not found.probes["apart"].any() and "<table" in found._repr_html_()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_voltage_source_supplies_the_current_of_every_capacitor(seed, random_network, laplacian):
+    network, frequencies = random_network(seed, DRIVES[0], nodes=30), [1e-3, 0.1, 10]
+    found = network.ac(frequencies)
+    for frequency, impedance in zip(frequencies, found.impedance, strict=True):
+        matrix = laplacian(network) + np.diag(2j * np.pi * frequency * network.capacitances)
+        assert impedance == approx(np.linalg.inv(matrix)[0, 0], rel=1e-6)

@@ -1,8 +1,11 @@
-"""Models that would mislead: a forgotten heat capacity, and a ladder on a heat sink."""
+"""Models that would mislead: no heat capacity, a ladder on a heat sink, a missed tolerance."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+import analytic
 from netgen import Mask, Problem, Rectangle, Region, Side, Terminal
 
 BASE = Rectangle(0, 0, 4, 4)
@@ -54,3 +57,20 @@ def test_a_ladder_says_that_a_heat_sink_makes_it_wrong(form, tmp_path):
     assert "wrong with a heat sink" in warning and ladders.warnings == (warning,)
     assert warning in path.read_text().replace("\n* ", " ")
     assert not network.compact_model(1).warnings
+
+
+@pytest.mark.parametrize("analysis", ["ladders", "compact_model"])
+def test_a_part_that_misses_its_tolerance_says_so_and_in_its_file(analysis, example, tmp_path):
+    ends = [Terminal("in", Side("left"), current=1), Terminal("out", Side("right"), voltage=0)]
+    line = replace(example("rc_line"), terminals=ends)
+    part = getattr(line, analysis)(1e9, tol=1e-7, max_nodes=300)
+    if analysis == "ladders":
+        impedance = sum(ohms / (1 + 2e9j * np.pi * ohms * farads) for ohms, farads in part.foster)
+    else:
+        impedance = 1 / part.admittance([1e9])[0, 0, 0]
+    (exact,) = analytic.rc_line_impedance(np.array([1e9]), 1e3, 1e-9)
+    assert 1e-7 < abs(impedance / exact - 1) <= part.relative_error
+    (warning,) = [one for one in part.warnings if "tolerance 1e-07 was not reached" in one]
+    assert warning in part.to_dict()["warnings"]
+    assert warning in part.to_spice(path := tmp_path / "a.lib", subckt="a")
+    assert warning in path.read_text().replace("\n* ", " ")

@@ -48,3 +48,12 @@ def test_a_piece_in_which_no_current_can_flow_is_named(ends):
     assert strips(SUPPLY, ends).solve(step=1).warnings[0] == f"{start} 'a0', 'b0' and 'a1', 'b1'"
     warning = strips(SUPPLY, GROUND, ends).solve(step=1).warnings[0]
     assert warning == f"{start} 'a2', 'b2' and the other terminals"
+
+
+@pytest.mark.parametrize(("current", "drop"), [(-1, 5 - 3.5), (1, 4 - 5.5)])
+def test_of_two_supplies_the_drop_is_from_the_one_further_from_the_load(current, drop):
+    """The load sees 4.5 V behind two resistors of 2 ohms in parallel."""
+    strip = strips(({"voltage": 5}, {"voltage": 4}))
+    load = Terminal("load", Line([(2, 0), (2, 1)]), current=current)
+    solution = Problem(strip.regions, [*strip.terminals, load]).solve(1)
+    assert solution.drops["load"] == approx(drop)

@@ -91,3 +91,9 @@ def test_an_exact_reduction_leaves_out_what_rounds_away_but_never_an_only_path()
     reduced = Network(ends, [1, 1, 1e-30, 1e-30], np.empty((4, 0)), ports).reduce()
     assert reduced.ends.tolist() == [[0, 1], [1, 2], [2, 3]]
     assert reduced.pairwise_resistances()[0].tolist() == approx([0, 1, 2, 1e30])
+
+
+@pytest.mark.parametrize(("tol", "resistors"), [(0.7, 3), (1.9, 3), (2.1, 2)])
+def test_a_triangle_loses_a_side_only_if_a_resistance_may_treble(tol, resistors):
+    """Across a side that is left out, 2/3 Ω becomes 2 Ω."""
+    assert np.count_nonzero(reduction.sparsified(1 - np.eye(3), tol)) == 2 * resistors

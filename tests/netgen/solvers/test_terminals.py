@@ -87,3 +87,13 @@ def test_reduction_is_exact_and_positive(example):
 def test_a_probe_can_be_kept_as_a_pin(example):
     reduced = example("l_bend").network(1).reduce(["v18"])
     assert reduced.solve().terminals["v18"].voltage == approx(0.1980, abs=5e-5)
+
+
+def test_a_uniform_contact_at_a_voltage_supplies_every_load():
+    terminals = [
+        Terminal("supply", Side("left"), voltage=10, contact="uniform"),
+        Terminal("near", Line([[1, 0], [1, 1]]), current=-0.1),
+        Terminal("far", Side("right"), current=-0.2),
+    ]
+    supply, near, far = Problem([BAR], terminals).solve(0.5).terminals.values()
+    assert (supply.current, near.voltage, far.voltage) == approx((0.3, 10 - 3, 10 - 3 - 6))
