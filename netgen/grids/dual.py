@@ -155,7 +155,7 @@ class LatticeDual:
         """Weight the points on a terminal entry's sides by area.
 
         Adjacent cells under an earlier ideal terminal are included with no weight, so that two
-        terminals which meet there share a point and the short circuit is noticed.
+        terminals which meet there share a point.
         """
         sides = np.flatnonzero(self.contacts.entry == entry)
         cells = self._covered[self.entry[self._covered] < entry]

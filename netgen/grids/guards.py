@@ -28,6 +28,8 @@ _CONTRAST = 2.0
 _CORNER_STEPS, _WEDGE_FRACTION = 2.0, 0.1
 # More of a wedge may go where that changes no path: a dead end, or a slit that is reopened.
 _IDLE_WEDGE_FRACTION = 0.5
+# In degrees. A side of the outline continues through any gentler turn, as along a curve's chords.
+_TURN = 20
 
 
 def guard(raster: Raster) -> None:
@@ -50,7 +52,7 @@ def guard(raster: Raster) -> None:
             first, is_neck = _unsampled_features(layout, slab, crossings, conductivity, cells)
             if len(first):
                 labels = layout.contact[slab]
-                outline = outline or trace(layout.plane, layout.borders[slab], labels, 20)
+                outline = outline or trace(layout.plane, layout.borders[slab], labels, _TURN)
                 _check_lost_features(raster, slab, outline, crossings, first, is_neck, cells[first])
 
 

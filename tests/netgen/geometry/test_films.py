@@ -1,9 +1,13 @@
-"""Convection entries that cover one another."""
+"""Robin contacts: their transfer lengths, and entries that cover one another."""
+
+import math
 
 import pytest
 from pytest import approx
 
-from netgen import Box, Problem, Region, Side, Terminal
+from netgen import Box, Problem, Rectangle, Region, Side, Terminal
+from netgen.geometry.build import lay_out
+from netgen.geometry.films import transfer_length
 
 BACK, ALL, HALF = Side("back"), Box(-1, -1, -1, 3, 3, 2), Box(-1, -1, -1, 1, 3, 0.5)
 
@@ -32,3 +36,18 @@ def test_a_covered_entry_is_warned_of(entries, watts_per_kelvin, said):
     assert 1 / solution.terminals["hot"].temperature == approx(watts_per_kelvin, rel=1e-4)
     found = [warning for warning in solution.warnings if "heat_transfer" in warning]
     assert [said in warning for warning in found] == ([True] if said else [])
+
+
+@pytest.mark.parametrize(
+    ("shape", "metres"),
+    [
+        # The transmission-line model's √(ρc/Rs); on an edge, the sheet that has as much resistance.
+        (Rectangle(0, 0, 5, 2), math.sqrt(4e-10 / 50)),
+        (Side("left"), 4e-10 / (50 * 0.5e-6)),
+    ],
+)
+def test_the_transfer_length_on_a_sheet_and_on_its_edge(shape, metres):
+    sheet = Region(Rectangle(0, 0, 20, 2), sheet_resistance=50, thickness=0.5)
+    terminals = [Terminal("a", shape, contact_resistance=4e-10), Terminal("b", Side("right"))]
+    layout = lay_out(Problem([sheet], terminals, units="um"))
+    assert transfer_length(layout, 0) == approx(metres * 1e6)

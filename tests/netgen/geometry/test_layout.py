@@ -23,6 +23,7 @@ from netgen import (
 )
 from netgen.geometry.build import lay_out
 from netgen.geometry.contacts import contact_centre, on_conductor
+from netgen.model.parts import Faceting
 
 STRIP = Region(Rectangle(0, 0, 4, 2), sheet_resistance=1)
 HOLE = Region(Circle((1, 1), 0.5), material="insulator")
@@ -115,3 +116,9 @@ def test_an_array_has_its_first_row_on_top(bar):
 def test_what_misses_the_conductor_is_refused(shapes, keys, message):
     with pytest.raises(InputError, match=message):
         with_terminals(*shapes, **keys)
+
+
+def test_the_resolution_that_sets_the_tolerance_counts_the_terminals_too():
+    pad = Terminal("a", Rectangle(0, 0, 1, 2), _faceting=Faceting(resolution=1e-5))
+    layout = lay_out(Problem([STRIP], [pad, Terminal("b", Side("right"))]))
+    assert layout.resolution == layout.plane.tolerance == 1e-5

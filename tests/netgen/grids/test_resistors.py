@@ -135,3 +135,10 @@ def test_oblique_regions_that_share_an_edge_conduct_across_it():
     terminals = [Terminal(str(x), turned(Line([[x, 0], [x, 1]]).to_shapely())) for x in (0, 4)]
     problem = Problem([Region(turned(box), sheet_resistance=1) for box in boxes], terminals)
     assert problem.solve(0.01).resistance == approx(4, rel=0.01)
+
+
+def test_a_rings_axial_conductance_is_divided_as_linear_interpolation_divides_it():
+    ends = [Terminal(side, Side(side)) for side in ("bottom", "top")]
+    tube = Problem([Region(Rectangle(1, 0, 2, 1), conductivity=1)], ends, kind="axisymmetric")
+    # The integrals of 2πr(2 - r) and 2πr(r - 1) from 1 to 2.
+    assert np.sort(tube.network(1).conductances) == approx([4 * np.pi / 3, 5 * np.pi / 3])
