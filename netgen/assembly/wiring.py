@@ -279,6 +279,8 @@ def _join(layout: Layout, wiring: Wiring, entry_at: Ints) -> tuple[Ints, dict[st
     owners: dict[int, str] = {}
     for name, point in anchors.items():
         other = owners.setdefault(int(leader[point]), name)
+        if other != name and layout.notches:  # a tip on the axis is no short, but its node is
+            raise Misfit(f"join terminals {other!r} and {name!r} through a point on the axis")
         if other != name:
             raise InputError(
                 f"a perfect conductor shorts terminals {other!r} and {name!r}; "

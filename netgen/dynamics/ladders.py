@@ -137,11 +137,10 @@ def ladders(source: Network | Problem, fmax: float, tol: float | None, options: 
     (driven,), ambients = _source_and_ambient(network)
     words, ambient = PHYSICS[network.physics], ambients[0].voltage
     ambient_name = "+".join(port.name for port in ambients)
-    load = "a heat sink" if network.physics == "thermal" else "a load"
     warnings = (
         *found.warnings,
         f"a Cauer or Foster ladder holds only while pin {ambient_name!r} is at a steady "
-        f"{words.potential}, so it is wrong with {load} attached there; for that, leave out "
+        f"{words.potential}, so it is wrong with {words.load} attached there; for that, leave out "
         "--ladder, which gives a compact model",
     )
     if len({port.voltage for port in ambients}) > 1:

@@ -272,7 +272,8 @@ def first_driven(network: Network, name: str | None = None) -> Port:
         if name not in names:
             raise unknown("terminal", name, names)
         return ports[names.index(name)]
-    sources = [port for port in ports if port.current and network.physics == "thermal"]
+    prefers_flow = PHYSICS[network.physics].prefers_flow_drive
+    sources = [port for port in ports if port.current and prefers_flow]
     sources += [port for port in ports if port.voltage or port.current]
     sources += [port for port in ports if port.voltage is not None]
     if not sources:

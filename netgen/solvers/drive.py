@@ -99,10 +99,9 @@ def drive_warnings(ports: Sequence[Port], piece: Ints, physics: str = "electrica
     """
     words = PHYSICS[physics]
     level, flow, zero = words.potential, words.flow, f"0 {words.potential_unit}"
-    flows = "flows of heat" if physics == "thermal" else "currents"
     if all(port.voltage is None for port in ports) and not _is_balanced(ports):
         raise InputError(
-            f"the {flows} into the terminals do not sum to 0, so there is no return path; "
+            f"the {words.flows} into the terminals do not sum to 0, so there is no return path; "
             f"give one terminal a {level}, such as {level} = 0"
         )
     groups = by_piece(ports, piece)

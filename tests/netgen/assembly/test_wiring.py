@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from netgen import InputError, Problem, Rectangle, Region, Terminal, Via
+from netgen import InputError, Polygon, Problem, Rectangle, Region, Side, Terminal, Via
 from netgen.assembly.misfits import LostTerminal, Misfit
 from netgen.assembly.wiring import Wiring, connect
 from netgen.geometry.build import lay_out
@@ -84,3 +84,11 @@ def test_each_via_reads_its_own_resistor_though_some_have_none():
     ]
     found = Problem(sheets, [Terminal(on, strip, on=on) for on in "ab"], vias=vias).solve(0.5)
     assert {via.point[0] // 2: via.current for via in found.vias} == approx({0: 1 / 2, 2: 1 / 5})
+
+
+def test_a_cone_that_touches_a_terminal_with_its_tip_is_no_short():
+    cone = Region(Polygon([(0, 0), (0.5, 1), (0, 1)]), material="perfect")
+    rod = Region(Rectangle(0, 0, 1, 1), conductivity=1)
+    ends = [Terminal(side, Side(side)) for side in ("top", "bottom")]
+    found = Problem([rod, cone], ends, kind="axisymmetric").solve()
+    assert found.resistance == approx((found.lower + found.upper) / 2, rel=0.05)
