@@ -100,8 +100,8 @@ class Grading:
     def _mapping(self, x: Floats, foci: Floats) -> Floats:
         """Evaluate s(x), given the focus below and above each x."""
         focus, reach, root, weight = foci
-        crowding = weight * np.log1p((np.abs(x - focus) / reach) ** root)
-        return np.asarray(x / self._longest + crowding[0] - crowding[1])
+        terms = weight * np.log1p((np.abs(x - focus) / reach) ** root)
+        return np.asarray(x / self._longest + terms[0] - terms[1])
 
 
 def _find_foci(features: Features, axis: int, wanted: Floats) -> tuple[Floats, Floats, Floats]:
