@@ -101,7 +101,8 @@ def cells_within(shape: Shape, lattice: Lattice) -> tuple[tuple[slice, ...], Boo
         bounds = shape.bounds
     else:
         bounds = np.add.outer([-shape.radius, shape.radius], shape.center)
-    window = tuple(slice(*ends) for ends in map(np.searchsorted, lattice.centres, bounds.T))
+    spans = zip(lattice.centres, bounds.T, strict=True)
+    window = tuple(slice(*np.searchsorted(centres, span)) for centres, span in spans)
     along = [c[w] for c, w in zip(lattice.centres, window, strict=True)]
     if isinstance(shape, Mask):
         return window, _resampled(shape.array, bounds, along)

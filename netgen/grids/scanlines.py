@@ -64,7 +64,7 @@ def scan(plane: Arrangement, lattice: Lattice, axis: int) -> Crossings:
     cosine = np.abs(direction[:, 1 - axis]) / np.hypot(*direction.T)
     link = np.searchsorted(lattice.centres[axis], position)
     order = np.lexsort((position, line))
-    columns = line, link, position, segment, fraction, faces, cosine
+    columns: list[np.ndarray] = [line, link, position, segment, fraction, faces, cosine]
     return Crossings(*(column[order] for column in columns))
 
 
