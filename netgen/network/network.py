@@ -89,6 +89,7 @@ class Network:
     method: str = "a given network of resistors"
     relative_error: float | None = None
     proved: bool = False
+    not_proved_because: str | None = None
     capacitances: Floats | None = None
     couplings: tuple[Ints, Floats] | None = None
     physics: str = "electrical"
