@@ -1,1 +1,5 @@
-"""How wrong a grid is: bounds, convergence studies, and solving to a tolerance."""
+"""The discretisation error: bounds on it, convergence studies, and solving to a tolerance.
+
+`tolerance.choose_method` is the place to start. It proves a result by adaptive finite elements
+(`adaptive`, `proved`), or else estimates it from a grid sequence (`dc_estimates`, `extrapolation`).
+"""

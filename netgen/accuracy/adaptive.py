@@ -1,7 +1,8 @@
-"""The adaptive loop: solve for a potential and a conserved current, and refine where they differ.
+"""The adaptive loop: solve for a potential and an equilibrated flux, and refine where they differ.
 
-Any potential overestimates the conductance matrix (Dirichlet), and any conserved current
-underestimates it (Thomson). So every step gives bounds, whatever its cells.
+Any potential u overestimates the conductance matrix (Dirichlet), and any conserved current J
+underestimates it (Thomson). So every step gives bounds, whatever its cells. Their distance is the
+duality gap, ∫ |σ∇u + J|²/σ (Prager and Synge), and each cell's part of it is its error indicator.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,32 +10,43 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netgen.accuracy.driven import Driven, driven
 from netgen.accuracy.probes import read_probes
+from netgen.accuracy.stopping import Stalled, cause_of
+from netgen.accuracy.terminal_readings import TerminalReadings, terminal_readings
+from netgen.assembly.wiring import bare_terminals
 from netgen.elements.adaptation import Adaptation
 from netgen.elements.fields import Fields
 from netgen.model.options import Options
 from netgen.network.network import Port
 from netgen.network.transfer import Bracket, Drives, inverse, unit_power_mixing
 from netgen.support.arrays import Floats
+from netgen.support.errors import GridError, SolveError, TooManyNodes
 from netgen.support.threads import one_blas_thread
 
 # Covers the rounding of the energies' sums.
 _MARGIN = 1e-12
-# The loop gives up unless the error falls by a tenth within so many steps, and such a growth.
-_PATIENT_STEPS, _PATIENT_GROWTH = 8, 6
+# The loop gives up unless the error falls by a tenth within so many steps, and within such a
+# growth of the unknowns. Growth is counted from at least a mesh that costs next to nothing.
+_PROGRESS, _PATIENT_STEPS, _PATIENT_GROWTH, _CHEAP_UNKNOWNS = 0.9, 8, 6, 1000
+# Each step aims to divide the error by at least this, so that it counts as progress.
+_LEAST_GAIN = 1.2
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
-    """One pass. `error` is its worst relative error; `gaps` and `allowances` share it by cell.
+class AdaptiveStep:
+    """The solution on one mesh, with its bounds.
 
-    `via_currents` are those of the potential and of the current, for each unit drive.
+    Attributes
+    ----------
+    error : the worst relative error, of the resistance matrix, the terminals and the probes.
+    gaps, allowances : each cell's part of `error`: from the duality gap, and from edges that are
+        off their curves.
+    via_currents : those of the potential and of the flux, for each unit drive.
     """
 
     adaptation: Adaptation
     bracket: Bracket
-    driven: Driven
+    readings: TerminalReadings
     probes: Mapping[str, float | None]
     probe_error: float
     error: float
@@ -48,68 +60,82 @@ class Step:
         return bool(self.allowances.sum() > self.gaps.sum())
 
 
-def steps(
-    adaptation: Adaptation | None, ports: Sequence[Port], tol: float, options: Options
-) -> Iterator[Step]:
-    """Ever finer, aiming at `tol`, until the limit of size is met or refining no longer helps."""
-    drives, best, waited, size = None, np.inf, 0, 0
-    while adaptation and adaptation.unknowns <= options.node_limit:
-        with one_blas_thread():
-            drives = drives or _drives(adaptation.fields)
-            step = _solved(adaptation, drives, ports)
-        yield step
-        if step.error < 0.9 * best:
-            best, waited, size = step.error, 0, max(adaptation.unknowns, 1000)
-        elif (
-            waited := waited + 1
-        ) >= _PATIENT_STEPS or adaptation.unknowns > _PATIENT_GROWTH * size:
-            return
-        options.tell(f"error {step.error:.1e} with {adaptation.unknowns:,} unknowns; refining")
-        aim = min(tol, step.error / 1.2)
-        adaptation = adaptation.refined(step.gaps / aim, step.allowances / aim, options)
+def adaptive_steps(adaptation: Adaptation, tol: float, options: Options) -> Iterator[AdaptiveStep]:
+    """Solve, estimate, mark and refine, aiming at `tol`, for as long as the caller asks.
+
+    It ends by raising TooManyNodes or Stalled. The bounds of the steps so far still hold.
+    """
+    ports = bare_terminals(adaptation.conductor.sheet.layout).terminals
+    drives, best, waited, most_unknowns = None, np.inf, 0, 0
+    try:
+        while True:
+            options.require_within_limit(adaptation.unknowns)
+            with one_blas_thread():
+                drives = drives or _drives(adaptation.fields)
+                step = _solve(adaptation, drives, ports)
+            yield step
+            waited += 1
+            if step.error < _PROGRESS * best:
+                best, waited = step.error, 0
+                most_unknowns = _PATIENT_GROWTH * max(adaptation.unknowns, _CHEAP_UNKNOWNS)
+            if waited >= _PATIENT_STEPS or adaptation.unknowns > most_unknowns:
+                break
+            options.tell(f"error {step.error:.1e} with {adaptation.unknowns:,} unknowns; refining")
+            aim = min(tol, step.error / _LEAST_GAIN)
+            finer = adaptation.refined(step.gaps / aim, step.allowances / aim, options)
+            if finer is None:
+                break
+            adaptation = finer
+    except np.linalg.LinAlgError:
+        raise Stalled("the contrast of conductivity is too high for the elements") from None
+    except TooManyNodes:
+        raise
+    except (GridError, SolveError) as failure:
+        raise Stalled(f"the adaptive elements failed: {cause_of(failure)}") from None
+    raise Stalled("refining the mesh no longer lowers the error")
 
 
 def _drives(fields: Fields) -> Drives:
+    """A basis of load cases that joins the most strongly coupled terminals first."""
     conductor = fields.cells.conductor
     count = conductor.sheet.terminals
     component, couplings = conductor.components[:count], np.zeros((count, count))
     if count > 2:
         couplings = -fields.potential.gram(fields.potential.solve(np.eye(count)))
-    return Drives.joining(couplings.clip(min=1e-300) * (component[:, None] == component))
+    return Drives.joining(np.where(component[:, None] == component, couplings.clip(min=1e-300), 0))
 
 
-def _solved(adaptation: Adaptation, drives: Drives, ports: Sequence[Port]) -> Step:
+def _solve(adaptation: Adaptation, drives: Drives, ports: Sequence[Port]) -> AdaptiveStep:
+    """Both fields on one mesh, the bounds from their energies, and the error indicators."""
     fields = adaptation.fields
     potentials, currents = fields.solve(drives.paths, drives.links.T)
-    # Drives of unit power that do not interact, each paired with the current that suits it.
+    # Load cases of unit power that do not interact, each paired with the flux that suits it.
     volts = unit_power_mixing(fields.potential.gram(potentials))
-    rough = inverse(fields.current.gram(currents))
-    amperes = rough @ volts
+    amperes = inverse(fields.current.gram(currents)) @ volts
     vias = fields.via_currents(potentials, currents)
-    potentials = _mixed(potentials, volts)
-    currents = _mixed(currents, amperes)
+    potentials, currents = _mixed(potentials, volts), _mixed(currents, amperes)
     found = fields.measure(potentials, currents)
     unmixed = np.linalg.inv(amperes)
     lower, upper = volts @ inverse(found.potentials) @ volts.T, unmixed.T @ found.currents @ unmixed
-    bracket = Bracket.between(drives, lower, upper, _MARGIN)
-    readings = driven(bracket, ports)
-    error = max(bracket.error_of(bracket.middle), readings.relative_error)
-    error = error if np.isfinite(error) else bracket.error_of(bracket.middle)
+    bounds = Bracket.between(drives, lower, upper, _MARGIN)
+    readings, error = terminal_readings(bounds, ports), bounds.error_of(bounds.middle)
+    if np.isfinite(readings.relative_error):
+        error = max(error, readings.relative_error)
     gaps, allowances = found.gaps.sum(axis=0), found.allowances.sum(axis=0)
     scale = error / max(gaps.sum() + allowances.sum(), 1e-300)
     gaps, allowances = gaps * scale, allowances * scale
-    probes: dict[str, float | None] = {}
-    probe_error = 0.0
+    probes, probe_error = dict[str, float | None](), 0.0
     if adaptation.degree > 1 and fields.cells.conductor.sheet.layout.probes:
         mixing = np.asarray(np.linalg.solve(volts, readings.across[:, None]), dtype=float)
         own = _mixed(potentials, mixing), _mixed(currents, mixing)
-        probes, probe_error, blame = read_probes(fields, own, readings, drives)
+        probes, probe_error, indicators = read_probes(fields, own, readings, drives)
         if readings.span and (relative := probe_error / readings.span) > error:
-            error, gaps = relative, gaps + blame * (relative - error)
-    return Step(
-        adaptation, bracket, readings, probes, probe_error, float(error), gaps, allowances, vias
+            error, gaps = relative, gaps + indicators * (relative - error)
+    return AdaptiveStep(
+        adaptation, bounds, readings, probes, probe_error, float(error), gaps, allowances, vias
     )
 
 
 def _mixed(coefficients: Floats, mixing: Floats) -> Floats:
+    """The fields of new load cases, each of which is a column of weights on the old ones."""
     return np.asarray(np.tensordot(mixing, coefficients, (0, 0)))

@@ -1,8 +1,12 @@
-"""Bounds from two networks: one that conducts too well under every drive, and one too poorly."""
+"""Bounds from two networks: one that conducts too well under every drive, and one too poorly.
+
+The network with nodes at the cells' corners gives a lower bound on the resistance (Dirichlet's
+principle), and its dual, with nodes at their centres, gives an upper bound (Thomson's principle).
+"""
 
 import numpy as np
 
-from netgen.accuracy.driven import driven
+from netgen.accuracy.terminal_readings import terminal_readings
 from netgen.assembly.wiring import bare_terminals
 from netgen.discretise.schemes import Discretisation, why_no_bounds
 from netgen.geometry.layout import Layout
@@ -25,7 +29,7 @@ _APART = "cells wholly inside the shape do not join the terminals at this step"
 def with_bounds(
     layout: Layout, found: Discretisation, solution: Solution, options: Options
 ) -> Solution:
-    """Raises InputError with the reason, where none can be proved."""
+    """The solution with the bounds of its grid; or else InputError, with the reason for none."""
     if found.bounding is None:
         raise InputError(why_no_bounds(layout))
     if len(solution.terminals) > 2:
@@ -51,13 +55,12 @@ def bounded(
     try:
         return with_bounds(layout, found, solution, options)
     except InputError as reason:
-        return changed(
-            solution, warnings=(*solution.warnings, f"no bounds can be proved: {reason}")
-        )
+        warning = f"no bounds can be proved: {reason}"
+    return changed(solution, warnings=(*solution.warnings, warning))
 
 
 def with_bracket(layout: Layout, solution: Solution, bracket: Bracket) -> Solution:
-    """With a warning, if it is a network's own solution and lies outside."""
+    """The solution with these bounds, and a warning if it is a network's own and lies outside."""
     ports, warnings = bare_terminals(layout).terminals, solution.warnings
     lower = upper = None
     if (own := solution.resistance) is not None:
@@ -67,23 +70,18 @@ def with_bracket(layout: Layout, solution: Solution, bracket: Bracket) -> Soluti
                 f"this network's resistance is at least {lower_text(100 * miss / upper, '', 2)}% "
                 "from the true resistance, which lies between the bounds",
             )
-    bounds = driven(bracket, ports).bounds(ports)
-    return changed(
-        solution,
-        lower=lower,
-        upper=upper,
-        warnings=warnings,
-        terminal_bounds=bounds,
-        _bracket=bracket,
-    )
+    bounds = terminal_readings(bracket, ports).bounds(ports)
+    solution = changed(solution, lower=lower, upper=upper, warnings=warnings)
+    return changed(solution, terminal_bounds=bounds, _bracket=bracket)
 
 
 def _of_matrices(lower: Network, upper: Network) -> Bracket:
+    """Bounds on the resistance matrix of many terminals, from the two bounding networks."""
     couplings = [couplings_of(network, network.terminals) for network in (lower, upper)]
     drives = Drives.joining(couplings[0])
     if not len(drives.links):
         raise InputError("the circuit is open")
     if len(Drives.joining(couplings[1]).links) != len(drives.links):
         raise InputError(_APART)
-    ohms = (Transfer.of_couplings(drives, one).ohms for one in couplings)
-    return Bracket.between(drives, next(ohms), next(ohms), _MATRIX_MARGIN)
+    least, most = (Transfer.of_couplings(drives, one).ohms for one in couplings)
+    return Bracket.between(drives, least, most, _MATRIX_MARGIN)

@@ -1,22 +1,25 @@
-"""The current density at the probes of the adaptive loop, with an estimate of its error."""
+"""The current density at the probes of the adaptive loop, with an estimate of its error.
+
+It is J = -σ∇u, where σ may differ along x and y, from a central difference of the potential.
+"""
 
 import numpy as np
 
-from netgen.accuracy.adaptive import Step
+from netgen.accuracy.adaptive import AdaptiveStep
 from netgen.elements.fields import without_constant
 from netgen.support.arrays import Floats, xy
 
 _NUDGE = 1e-5  # in the reference triangle, for a central difference
 
 
-def probe_densities(step: Step) -> tuple[Floats, Floats]:
+def probe_densities(step: AdaptiveStep) -> tuple[Floats, Floats]:
     """(probes, 2) along x and y, in A/m for a sheet and else in A/m²; and the size of each error.
 
-    That is judged by how far the potential and the conserved current differ in the probe's cell.
+    That is judged by how far the potential and the equilibrated flux differ in the probe's cell.
     At a corner of it, a polynomial of degree p may be (p + 1)(p + 2)/2 times its root mean square.
     Errors elsewhere add a smooth part, which is at most the voltage's error across the cell.
     """
-    fields, bracket, across = step.adaptation.fields, step.bracket, step.driven.across[:, None]
+    fields, bracket, across = step.adaptation.fields, step.bracket, step.readings.across[:, None]
     cells, drives, conductor = fields.cells, bracket.lower.drives, step.adaptation.conductor
     potential = fields.potential.solve(drives.paths @ across)
     current = fields.current.solve(drives.links.T @ bracket.middle.siemens @ across)
@@ -24,9 +27,10 @@ def probe_densities(step: Step) -> tuple[Floats, Floats]:
     middles, *legs = cells.mapped(np.arange(len(gaps)), np.array([1 + 1j]) / 3)
     areas = (legs[0].conj() * legs[1]).imag[:, 0] / 2
     weights = fields.conductance[: len(gaps)] * areas
-    weights *= middles[:, 0].real if conductor.sheet.is_axisymmetric else 1.0
-    misses = (fields.degree + 1) * (fields.degree + 2) / 2 * np.sqrt(gaps / weights)
-    misses += step.probe_error / np.sqrt(areas)
+    if conductor.sheet.is_axisymmetric:
+        weights *= middles[:, 0].real
+    field_errors = (fields.degree + 1) * (fields.degree + 2) / 2 * np.sqrt(gaps / weights)
+    field_errors += step.probe_error / np.sqrt(areas)
     slab, relative = int(layout.nominal.any(axis=1).argmax()), without_constant(potential)[0]
     densities, errors = np.zeros((len(layout.probes), 2)), np.zeros(len(layout.probes))
     for index, probe in enumerate(layout.probes):
@@ -37,8 +41,8 @@ def probe_densities(step: Step) -> tuple[Floats, Floats]:
         ]
         jacobian = xy(np.ravel(cells.mapped(np.array([cell]), np.array([at]))[1:]))
         face = conductor.mesh.face[conductor.triangle[cells.parent[cell]]]
-        along = layout.anisotropy[layout.painted[slab, face], :2]
+        anisotropy = layout.anisotropy[layout.painted[slab, face], :2]
         sigma = layout.nominal[slab, face] / layout.metres
-        densities[index] = -sigma * along * np.linalg.solve(jacobian, rises) / (2 * _NUDGE)
-        errors[index] = sigma * np.sqrt(along.max()) * misses[cell]
+        densities[index] = -sigma * anisotropy * np.linalg.solve(jacobian, rises) / (2 * _NUDGE)
+        errors[index] = sigma * np.sqrt(anisotropy.max()) * field_errors[cell]
     return densities, errors + step.error * np.hypot(*densities.T)

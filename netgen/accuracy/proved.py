@@ -1,19 +1,29 @@
-"""What the adaptive loop gives: a solution between its bounds, and networks of resistors."""
+"""What the adaptive loop gives: a solution between its bounds, and networks of resistors.
+
+The solution is the middle of the bounds, so its error is half of their distance. At degree 1 the
+potential is that of a network of resistors, so the same loop also adapts networks.
+"""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import accumulate
+from operator import attrgetter
 from typing import cast
 
 import numpy as np
 
-from netgen.accuracy.adaptive import Step, steps
+from netgen.accuracy.adaptive import AdaptiveStep, adaptive_steps
+from netgen.accuracy.dc_estimates import estimate_within
+from netgen.accuracy.readings import relative_error, voltage_span, with_transfer
+from netgen.accuracy.stopping import Refined, Stalled, cause_of, first_within
 from netgen.assembly.wiring import bare_terminals
 from netgen.discretise.adapted import adapted_network, first_adaptation
 from netgen.elements.adaptation import Adaptation
 from netgen.elements.conductor import Conductor, Sheet
+from netgen.geometry.layout import Layout
 from netgen.meshes.delaunay import triangulate
-from netgen.meshes.refinement import is_intricate, stout_edges
+from netgen.meshes.refinement import first_mesh, is_intricate, stout_edges
 from netgen.model.options import Options
 from netgen.network.network import Network
 from netgen.network.potential import Potential
@@ -21,10 +31,11 @@ from netgen.network.solution import Solution
 from netgen.network.transfer import Transfer
 from netgen.network.vias import ViaReading, via_readings
 from netgen.solvers.drive import drive_warnings, supply_voltages
+from netgen.solvers.nodal import VOLTAGE_TOLERANCE
 from netgen.solvers.reduction import couplings_of
 from netgen.solvers.terminals import solve_network
-from netgen.support.errors import GridError, SolveError
-from netgen.support.later import Later
+from netgen.support.errors import GridError, SolveError, TooManyNodes
+from netgen.support.later import Later, changed
 from netgen.support.threads import one_blas_thread
 
 # Unless more are asked for. With this many unknowns a step takes about ten seconds; and
@@ -34,62 +45,69 @@ _MOST_UNKNOWNS, _MOST_VALUES = 600_000, 40_000_000
 _SHOWN_ERROR, _SHOWN_NODES = 1e-3, 20_000
 _SHOWN_SLACK = 10  # a network as good as a loose tolerance would cost more than its proof
 _FEWEST_SHOWN = 300  # triangles, so that a picture is smooth
+# A junction is shown on a grid with its singularity correction, as good as a picture needs.
+_SHOWN_JUNCTION_ERROR, _SHOWN_JUNCTION_NODES = 1e-2, 100_000
 # From this many nodes on, a network's error is taken to fall as one over their number.
 _STEADY_NODES = 50_000
 _SHARPENED_VIAS = 16  # each costs two solves; the rest keep a wider bound
 _REACH = 2.0  # a network that is off by this many tolerances may meet one, once it is centred
+_OFF_CURVE = "the outline's curves are not known precisely enough for a smaller error"
 
 
 def _limited(sheet: Sheet, options: Options, most: int) -> Options:
-    return (
-        options if options.max_nodes else options.within(min(most, _MOST_VALUES // sheet.terminals))
-    )
+    """With at most so many unknowns as fit in memory, unless the caller set a limit."""
+    if options.max_nodes:
+        return options
+    return options.within(min(most, _MOST_VALUES // sheet.terminals))
 
 
-def lowest_steps(conductor: Conductor, tol: float, options: Options) -> Iterator[Step]:
-    """At degree 1, where the potential is that of a network of resistors."""
+def linear_steps(conductor: Conductor, tol: float, options: Options) -> Iterator[AdaptiveStep]:
+    """The adaptive loop at degree 1, where the potential is that of a network of resistors."""
     options = _limited(conductor.sheet, options, options.node_limit)
-    return _steps(Adaptation.first(conductor, 1, tol, options), tol, options)
+    return adaptive_steps(Adaptation.first(conductor, 1, tol, options), tol, options)
 
 
-def _steps(first: Adaptation, tol: float, options: Options) -> Iterator[Step]:
-    """Raises GridError or SolveError only if there is not even a first step."""
-    options.require_within_limit(first.unknowns)
-    found = steps(first, bare_terminals(first.conductor.sheet.layout).terminals, tol, options)
-    try:
-        yield next(found)
-    except np.linalg.LinAlgError:
-        raise SolveError("the contrast of conductivity is too high for these elements") from None
-    with suppress(GridError, SolveError, np.linalg.LinAlgError):  # the bounds so far still hold
-        yield from found
+def best_step(sheet: Sheet, tol: float, options: Options) -> Refined[AdaptiveStep]:
+    """The adaptive loop's first step within `tol`, or else that of the least error."""
+    options = _limited(sheet, options, _MOST_UNKNOWNS)
+    steps = adaptive_steps(first_adaptation(sheet, tol, options), tol, options)
+    best_so_far: Iterator[AdaptiveStep] = accumulate(steps, partial(min, key=attrgetter("error")))
+    found = first_within(((step.error, step) for step in best_so_far), tol)
+    if found.stopped_by and found.result.is_off_curve:
+        return found._replace(stopped_by=_OFF_CURVE)
+    return found
 
 
-def best_step(sheet: Sheet, tol: float, options: Options) -> Step:
-    best, options = None, _limited(sheet, options, _MOST_UNKNOWNS)
-    for step in _steps(first_adaptation(sheet, tol, options), tol, options):
-        best = min(best or step, step, key=lambda one: one.error)
-        if step.error <= tol:
-            break
-    assert best
-    return best
+def exact_solution(sheet: Sheet, options: Options) -> Refined[Solution]:
+    """For layers in which no current spreads, as between two nets. Only the solve has an error."""
+    network, error = adapted_network(sheet, first_mesh(sheet.layout, options)), VOLTAGE_TOLERANCE
+    found = solve_network(replace(network, relative_error=error, proved=True), options.solver)
+    if ohms := found.resistance:
+        miss = error * ohms
+        found = changed(found, lower=ohms - miss, upper=ohms + miss, error=miss)
+    amperes = max(abs(reading.current) for reading in found.terminals.values())
+    found = changed(found, voltage_error=error * voltage_span(found), current_error=error * amperes)
+    method = "a mesh that is exact, since no current spreads in the layers"
+    return Refined(error, changed(found, proved=True, method=method))
 
 
-def solution_of(step: Step, shown: Later[Network], warnings: Sequence[str]) -> Solution:
-    """`shown` is the network for node voltages and fields, which is built only if it is used."""
-    layout, bracket, readings = step.adaptation.conductor.sheet.layout, step.bracket, step.driven
-    bare, component = bare_terminals(layout), bracket.lower.drives.component
+def proved_solution(layout: Layout, step: AdaptiveStep, tol: float) -> Solution:
+    """The middle of a step's bounds. Its network, for fields, is built only if it is used."""
+    conductor, bounds, readings = step.adaptation.conductor, step.bracket, step.readings
+    shown: Later[Network] = Later(_shown, layout, conductor, step.adaptation.has_junction, tol)
+    bare, component = bare_terminals(conductor.sheet.layout), bounds.lower.drives.component
     ports, lower, upper = bare.terminals, None, None
     if len(ports) == 2:
-        lower, upper = bracket.lower.ohms.item(), bracket.upper.ohms.item()
+        lower, upper = bounds.lower.ohms.item(), bounds.upper.ohms.item()
     return Solution(
         cast(Network, shown),
         cast(Potential, Later(_potential, shown)),
         "direct",
-        bracket.middle.ohms.item() if lower else None,
+        bounds.middle.ohms.item() if lower else None,
         readings.power,
-        readings.readings(ports),
+        readings.by_name(ports),
         {probe.name: step.probes.get(probe.name) for probe in layout.problem.probes},
-        (*bare.warnings, *drive_warnings(ports, component, bare.physics), *warnings),
+        (*bare.warnings, *drive_warnings(ports, component, bare.physics)),
         lower,
         upper,
         (upper - lower) / 2 if lower and upper else None,
@@ -99,23 +117,26 @@ def solution_of(step: Step, shown: Later[Network], warnings: Sequence[str]) -> S
         proved=True,
         probe_error=step.probe_error if step.probes else None,
         terminal_bounds=readings.bounds(ports),
-        _transfer=bracket.middle,
-        relative_error=bracket.error_of(bracket.middle),
-        _bracket=bracket,
+        _transfer=bounds.middle,
+        relative_error=bounds.error_of(bounds.middle),
+        _bracket=bounds,
         vias=_vias(step),
         _supplies=supply_voltages(ports, component),
     )
 
 
-def _vias(step: Step) -> Sequence[ViaReading]:
-    """The mean of the two fields is off by half their distance, in energy (Prager and Synge)."""
-    conductor, bracket, volts = step.adaptation.conductor, step.bracket, step.driven.across
-    layout, amperes = conductor.sheet.layout, bracket.middle.siemens @ volts
+def _vias(step: AdaptiveStep) -> Sequence[ViaReading]:
+    """Each via's current, as the mean of the two fields', with a bound on its error.
+
+    In the energy norm, that mean is off by half of the fields' distance (Prager and Synge).
+    """
+    conductor, bounds, volts = step.adaptation.conductor, step.bracket, step.readings.across
+    layout, amperes = conductor.sheet.layout, bounds.middle.siemens @ volts
     currents = (volts @ step.via_currents[0] + amperes @ step.via_currents[1]) / 2
-    gap = volts @ bracket.lower.siemens @ volts + amperes @ bracket.upper.ohms @ amperes
-    power, error = volts @ amperes, bracket.error_of(bracket.middle)
+    energies = volts @ bounds.lower.siemens @ volts + amperes @ bounds.upper.ohms @ amperes
+    power, error = volts @ amperes, bounds.error_of(bounds.middle)
     # The second term is for the error of the drive itself.
-    distance = np.sqrt(abs(gap - 2 * power)) / 2 + error * np.sqrt(abs(power))
+    distance = np.sqrt(abs(energies - 2 * power)) / 2 + error * np.sqrt(abs(power))
     exposure, busiest = np.ones(len(currents)), np.argsort(-np.abs(currents))[:_SHARPENED_VIAS]
     if len(busiest) and power:
         with one_blas_thread():  # `error` stands in for edges that are off their curves
@@ -128,42 +149,76 @@ def _potential(shown: Later[Network]) -> Potential:
     return solve_network(shown())._potential
 
 
-def shown_network(conductor: Conductor, tol: float) -> Network:
+def _shown(layout: Layout, conductor: Conductor, has_junction: bool, tol: float) -> Network:
+    """The network for a proved solution's fields and pictures. Its warnings say what failed."""
     sheet, mesh, tol = conductor.sheet, conductor.mesh, max(_SHOWN_SLACK * tol, _SHOWN_ERROR)
+    warnings = []
+    if has_junction:
+        options = Options(max_nodes=_SHOWN_JUNCTION_NODES)
+        try:
+            return estimate_within(layout, _SHOWN_JUNCTION_ERROR, options, True).result.network
+        except GridError as failure:
+            warnings.append(f"its junctions are not corrected, since {cause_of(failure)}")
     if len(mesh.skeleton.points) < _SHOWN_NODES / 2 and not is_intricate(mesh.skeleton.boundary):
-        with suppress(GridError, SolveError):
+        try:
             while len(mesh.face) < _FEWEST_SHOWN:
                 mesh = triangulate(sheet.layout, mesh.split(stout_edges(mesh)))
-            start = Conductor.of(sheet, mesh)
-            for step in lowest_steps(start, tol, Options(max_nodes=_SHOWN_NODES)):
+            steps = linear_steps(Conductor.of(sheet, mesh), tol, Options(max_nodes=_SHOWN_NODES))
+            for step in steps:
                 mesh = step.adaptation.mesh
                 if step.error <= tol:
                     break
-    return adapted_network(sheet, mesh)
+        except (GridError, SolveError) as failure:
+            if not isinstance(failure, TooManyNodes):  # that limit is the intended end
+                warnings.append(f"its mesh is no finer, since {cause_of(failure)}")
+    network = adapted_network(sheet, mesh)
+    return replace(network, warnings=(*network.warnings, *warnings))
 
 
-def candidate_networks(reference: Step, tol: float, options: Options) -> Iterator[Network]:
-    """Ever finer, from the first that may meet the tolerance; or else the finest alone.
+def proved_network(
+    layout: Layout, reference: Refined[AdaptiveStep], tol: float, options: Options
+) -> Refined[Solution]:
+    """The solution of the first adapted network that is proved within `tol` of the conductor.
+
+    The network's distance from the `reference`, and that one's own error, make up its error.
+    """
+    if reference.result.adaptation.has_junction:
+        raise GridError("good conductors meet in a point, which no adapted network can follow")
+    true = proved_solution(layout, reference.result, tol)
+    networks = _candidate_networks(reference.result, tol, options)
+    solved = (with_transfer(layout, solve_network(network), true) for network in networks)
+    judged = ((relative_error(layout, true, own), own) for own in solved)
+    error, own, stopped_by = first_within(judged, tol)
+    if reference.error > tol:
+        stopped_by = reference.stopped_by
+    return Refined(error, changed(own, proved=True), stopped_by)
+
+
+def _candidate_networks(reference: AdaptiveStep, tol: float, options: Options) -> Iterator[Network]:
+    """Ever finer networks, from the first that may meet the tolerance; or else the finest alone.
 
     Such a network conducts too well under every drive. So its resistors are raised by the middle of
     that error, up to the tolerance, which halves the nodes that it needs.
     """
     conductor, true = reference.adaptation.conductor, reference.bracket.middle
 
-    def centred(step: Step) -> Network:
+    def centred(step: AdaptiveStep) -> Network:
         network = adapted_network(conductor.sheet, step.adaptation.mesh)
         own = Transfer.of_couplings(true.drives, couplings_of(network, network.terminals))
         factor = np.clip(np.mean(true.ratios(own)), 1, 1 + tol)
         return replace(network, conductances=network.conductances / factor)
 
-    waiting = None
-    for step in lowest_steps(conductor, _REACH * tol, options):
-        waiting, nodes = step, step.adaptation.unknowns
-        miss = true.distance(Transfer.of_pairwise(true.drives, step.bracket.lower.pairwise()))
-        if nodes > _STEADY_NODES and nodes * miss / (_REACH * tol) > options.node_limit:
-            break
-        if miss <= _REACH * tol:
-            yield centred(step)
-            waiting = None
-    if waiting:
-        yield centred(waiting)
+    untried = None
+    try:
+        for step in linear_steps(conductor, _REACH * tol, options):
+            untried, nodes = step, step.adaptation.unknowns
+            miss = true.distance(Transfer.of_pairwise(true.drives, step.bracket.lower.pairwise()))
+            if nodes > _STEADY_NODES:
+                options.require_within_limit(nodes * miss / (_REACH * tol))
+            if miss <= _REACH * tol:
+                untried = None
+                yield centred(step)
+    except (TooManyNodes, Stalled):
+        if untried:
+            yield centred(untried)
+        raise

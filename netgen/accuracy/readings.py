@@ -1,6 +1,6 @@
-"""A solution's readings by name, to extrapolate; and back, with their errors."""
+"""A solution's readings as arrays, to extrapolate; and back, with their errors."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,11 +13,11 @@ from netgen.solvers.reduction import pairwise_resistances
 from netgen.support.arrays import Floats
 
 # No error is claimed below what the solver itself is checked to.
-FLOOR = 1e-10
+_FLOOR = 1e-10
 
 
 class Readings(NamedTuple):
-    """Each is a 1-D array, with 0 for a reading that is undefined."""
+    """Each is a 1-D array, with 0 for an undefined reading. `transfer` is the resistance matrix."""
 
     resistance: Floats
     power: Floats
@@ -28,28 +28,31 @@ class Readings(NamedTuple):
 
     @classmethod
     def of(cls, solution: Solution) -> "Readings":
+        """The readings of a solution."""
         terminals = solution.terminals.values()
-        parts: list[Iterable[float | None]] = [
+        currents, voltages = [r.current for r in terminals], [r.voltage for r in terminals]
+        parts = (
             [solution.resistance],
             [solution.power],
-            [reading.current for reading in terminals],
-            [reading.voltage for reading in terminals],
+            currents,
+            voltages,
             solution.probes.values(),
-        ]
+        )
         found = [np.array([value or 0.0 for value in part]) for part in parts]
         matrix = solution._transfer.ohms.ravel() if solution._transfer else np.empty(0)
         return cls._make([*found, matrix])
 
 
 def with_transfer(layout: Layout, own: Solution, like: Solution | None) -> Solution:
-    """With its resistance matrix, where that has a limit, in the same drives as another's.
+    """The solution with its resistance matrix, where that has a limit, in the basis of `like`.
 
-    The first is given drives of unit power that do not interact, so that errors in the matrix's
-    entries are relative ones.
+    With nothing to be like, the basis is of load cases of unit power that do not interact, so that
+    errors in the matrix's entries are relative ones.
     """
     if layout.pins or layout.terminals_touch or len(own.terminals) < 2:
         return own
-    table = (1 - np.eye(2)) * (own.resistance or 0.0)
+    ohms = own.resistance or 0.0
+    table = np.array([[0, ohms], [ohms, 0]])
     if len(own.terminals) > 2:
         table = pairwise_resistances(own.network)
     if like and like._transfer:
@@ -69,16 +72,15 @@ def each(combine: Callable[..., Floats], *readings: Readings) -> Readings:
 def with_limits(own: Solution, values: Readings, errors: Readings, how: str) -> Solution:
     """The solution with other readings, their errors, and `how` those were found."""
     if own.resistance is not None:
-        errors = errors._replace(
-            resistance=np.maximum(errors.resistance, FLOOR * values.resistance)
-        )
+        floor = _FLOOR * values.resistance
+        errors = errors._replace(resistance=np.maximum(errors.resistance, floor))
         values, errors = _following_resistance(own, values, errors)
     transfer, transfer_error = own._transfer, None
     if transfer:
         shape = transfer.ohms.shape
         transfer = Transfer(transfer.drives, values.transfer.reshape(shape))
         least = np.linalg.eigvalsh(transfer.ohms)[0]
-        spread = max(np.linalg.norm(errors.transfer.reshape(shape), 2), FLOOR)
+        spread = max(np.linalg.norm(errors.transfer.reshape(shape), 2), _FLOOR)
         transfer_error = float(spread / least) if least > 0 else np.inf
     readings = zip(values.voltages.tolist(), values.currents.tolist(), strict=True)
     return replace(
@@ -95,9 +97,9 @@ def with_limits(own: Solution, values: Readings, errors: Readings, how: str) -> 
             for (name, old), new in zip(own.probes.items(), values.probes.tolist(), strict=True)
         },
         current_error=float(errors.currents.max()),
-        voltage_error=float(max(*errors.voltages, *errors.probes, FLOOR * voltage_span(own))),
+        voltage_error=float(max(*errors.voltages, *errors.probes, _FLOOR * voltage_span(own))),
         method=f"{own.method}, refined and {how}",
-        probe_error=float(max(*errors.probes, FLOOR * voltage_span(own))) if own.probes else None,
+        probe_error=float(max(*errors.probes, _FLOOR * voltage_span(own))) if own.probes else None,
         _transfer=transfer,
         relative_error=transfer_error,
     )
@@ -113,19 +115,16 @@ def _following_resistance(
     errors = errors._replace(transfer=values.transfer * relative)
     if all(port.voltage is not None for port in ports):
         currents = old.currents / ratio
-        return (
-            values._replace(power=old.power / ratio, currents=currents, voltages=old.voltages),
-            errors._replace(currents=relative * np.abs(currents), voltages=none),
-        )
+        values = values._replace(power=old.power / ratio, currents=currents, voltages=old.voltages)
+        return values, errors._replace(currents=relative * np.abs(currents), voltages=none)
     reference = old.voltages[0 if ports[0].voltage is not None else 1]
     voltages = reference + (old.voltages - reference) * ratio
-    return (
-        values._replace(power=old.power * ratio, currents=old.currents, voltages=voltages),
-        errors._replace(currents=none, voltages=relative * np.abs(old.voltages - reference)),
-    )
+    values = values._replace(power=old.power * ratio, currents=old.currents, voltages=voltages)
+    return values, errors._replace(currents=none, voltages=relative * abs(old.voltages - reference))
 
 
 def voltage_span(solution: Solution) -> float:
+    """From the least of the terminals' voltages to the greatest: the scale of a voltage's error."""
     voltages = [r.voltage for r in solution.terminals.values() if r.voltage is not None]
     return max(voltages, default=0.0) - min(voltages, default=0.0)
 

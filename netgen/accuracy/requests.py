@@ -1,9 +1,9 @@
 """From a caller's options to the network or solution that they ask for."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 from netgen.accuracy.bounds import bounded, with_bounds, with_bracket
+from netgen.accuracy.stopping import cause_of
 from netgen.discretise.choice import discretise
 from netgen.discretise.schemes import Discretisation, why_no_bounds
 from netgen.geometry.build import lay_out
@@ -21,7 +21,7 @@ from netgen.support.later import changed
 
 # By dimensions: up to this many nodes, bounds add about a second at most, and come unasked.
 _CHEAP_NODES = {2: 150_000, 3: 100_000}
-_CHEAP_TOLERANCE = 1e-3
+_CHEAP_TOLERANCE = 1e-3  # of such bounds: well within the error of a grid that does not fit
 
 
 def requested_part(problem: Problem, options: Options, bound: str | None) -> Network:
@@ -35,6 +35,7 @@ def requested_part(problem: Problem, options: Options, bound: str | None) -> Net
 
 
 def requested_network(problem: Problem, options: Options, bound: str | None = None) -> Network:
+    """The network at a step or to a tolerance; or that of the "lower" or "upper" `bound`."""
     which = None if bound is None else choice("bound", bound, ("lower", "upper"))
     if which and options.tol:
         raise InputError(f"tol chooses its own grids, so it does not go with bound = {bound}")
@@ -49,16 +50,19 @@ def requested_network(problem: Problem, options: Options, bound: str | None = No
         return found.network
     if found.bounding is None:
         raise InputError(f"no bounds can be proved: {why_no_bounds(layout)}")
-    network = found.bounding(options)[which == "upper"]
+    lower, upper = found.bounding(options)
+    network = lower if which == "lower" else upper
     return replace(network, step=found.network.step, method=f"the network of the {which} bound")
 
 
 def requested_solution(problem: Problem, options: Options) -> Solution:
+    """The problem solved at a step or to a tolerance."""
     layout = lay_out(problem)
     return changed(_solution(layout, options.for_problem(problem)), _sample=sample_of(layout))
 
 
 def _solution(layout: Layout, options: Options) -> Solution:
+    """With no tolerance: one grid's solution, with bounds if they are asked for or cheap."""
     if options.tol is not None:
         from netgen.accuracy.tolerance import solve_to_tolerance
 
@@ -71,14 +75,17 @@ def _solution(layout: Layout, options: Options) -> Solution:
     cheap = options.within(_CHEAP_NODES[layout.dimensions])
     work = found.network.nodes * max(len(solution.terminals) - 1, 1)
     if options.bounds is None and options.step is None and work <= cheap.node_limit:
-        with suppress(NetgenError):  # nobody asked, so their absence needs no warning
+        try:
             return _with_cheap_bounds(layout, found, solution, cheap)
+        except NetgenError as failure:  # nobody asked, so their absence needs no warning
+            options.tell(f"no bounds, since {cause_of(failure)}")
     return solution
 
 
 def _with_cheap_bounds(
     layout: Layout, found: Discretisation, solution: Solution, options: Options
 ) -> Solution:
+    """A grid that does not fit the shape takes the adaptive loop's bounds, which cost less."""
     if not found.fits:
         from netgen.accuracy.tolerance import proof
 

@@ -1,10 +1,11 @@
 """What a grid misses of a conductivity that is a function: its jumps, kinks and narrow features.
 
-Refinement does not show these, since grid after grid may sample a feature alike, or not at all.
+Refinement does not show these, since grid after grid may sample a feature alike, or not at all. So
+the problem is solved with the conductivity as poor, and as good, as it may be within the cells. By
+Rayleigh's monotonicity law, the resistance lies between the two results.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,7 +27,7 @@ from netgen.solvers.terminals import solve_network
 from netgen.support.arrays import Floats
 from netgen.support.errors import InputError
 
-_SAMPLES = {2: 1024, 3: 128}  # along each axis of a region
+_SAMPLES = {2: 1024, 3: 128}  # along each axis of a region: a million or two in all
 _LOG_RANGE = 160.0  # stands for an insulator or a perfect conductor
 
 
@@ -66,6 +67,8 @@ class Survey:
         return total
 
     def _region(self, sign: int, roughness: Floats, extremes: Floats) -> Region:
+        """The region with ln σ moved down or up by its roughness, up to the nearby extremes."""
+
         def conductivity(*coordinates: Floats) -> Floats:
             own = self.layout.conductivity(self.index, np.column_stack(coordinates))
             sample = cell_index(self.lattice, coordinates)
@@ -73,13 +76,16 @@ class Survey:
             moved = np.where(room < _LOG_RANGE, sign * own * np.exp(sign * room), np.inf)
             return np.abs(np.minimum(moved, np.maximum(extremes[sample], sign * own)))
 
-        region = self.layout.problem.regions[self.index]
+        @np.errstate(divide="ignore")
+        def resistivity(*coordinates: Floats) -> Floats:
+            return 1 / conductivity(*coordinates)
+
         given: dict[str, Any] = dict.fromkeys(QUANTITIES)
         if self.layout.problem.kind == "planar":
-            given["sheet_resistance"] = _inverse(conductivity)
+            given["sheet_resistance"] = resistivity
         else:
             given["conductivity"] = conductivity
-        return replace(region, **given)
+        return replace(self.layout.problem.regions[self.index], **given)
 
 
 class SamplingError:
@@ -88,28 +94,25 @@ class SamplingError:
     def __init__(self, layout: Layout, options: Options) -> None:
         self._surveys, self._options = _survey(layout), options
 
-    def error(self, fineness: int, own: Solution) -> Readings:
-        """Infinite where it could open or short the circuit."""
-        readings = Readings.of(own)
-        with suppress(InputError):
-            found = [
-                with_transfer(
-                    layout,
-                    solve_network(plan(layout, self._options).scheme.build(fineness).network),
-                    own,
-                )
-                for layout in _extreme_layouts(self._surveys, own.network)
-            ]
-            if all((one.resistance is None) == (own.resistance is None) for one in found):
-                return each(
-                    lambda middle, *ends: np.abs(ends - middle).max(axis=0),
-                    readings,
-                    *map(Readings.of, found),
-                )
-        return each(lambda values: np.full(values.shape, np.inf), readings)
+    def error(self, factor: int, own: Solution) -> Readings:
+        """Each reading's error at this refinement factor; infinite if it may open or short."""
+        middle, extremes = Readings.of(own), []
+        unbounded = each(lambda values: np.full(values.shape, np.inf), middle)
+        try:
+            for layout in _extreme_layouts(self._surveys, own.network):
+                network = plan(layout, self._options).scheme.build(factor).network
+                extremes.append(with_transfer(layout, solve_network(network), own))
+        except InputError as failure:
+            self._options.tell(f"no estimate on this grid, since at an extreme {failure}")
+            return unbounded
+        if any((one.resistance is None) != (own.resistance is None) for one in extremes):
+            return unbounded
+        poor, good = map(Readings.of, extremes)
+        return each(lambda mid, *ends: np.abs(ends - mid).max(axis=0), middle, poor, good)
 
 
 def _survey(layout: Layout) -> list[Survey]:
+    """Sample each region whose material is a function."""
     found = []
     for index, region in enumerate(layout.problem.regions):
         if callable(region.quantity):
@@ -131,11 +134,3 @@ def _extreme_layouts(surveys: list[Survey], network: Network) -> Iterator[Layout
         regions = dict(enumerate(problem.regions))
         regions.update(zip((one.index for one in surveys), changed, strict=True))
         yield laid_out_again(surveys[0].layout, regions=list(regions.values()))
-
-
-def _inverse(function: Callable[..., Floats]) -> Callable[..., Floats]:
-    def inverse(*coordinates: Floats) -> Floats:
-        with np.errstate(divide="ignore"):
-            return 1 / function(*coordinates)
-
-    return inverse

@@ -12,8 +12,8 @@ from netgen.support.outputs import STUDY_TABLE, require_writable
 
 
 @dataclass(frozen=True)
-class Rung:
-    """One grid. The mappings are by quantity: "resistance", "probes.NAME", "terminals.NAME.…"."""
+class StudyLevel:
+    """One refinement level. The mappings' keys: "resistance", "probes.NAME", "terminals.NAME.…"."""
 
     boundary: str
     step: float
@@ -28,9 +28,9 @@ class Rung:
 
 @dataclass(frozen=True)
 class Study:
-    """A ladder of grids for each boundary scheme. `corner` names what limits the order."""
+    """A grid sequence for each boundary scheme. `corner` names what limits the order."""
 
-    rungs: tuple[Rung, ...]
+    rungs: tuple[StudyLevel, ...]
     units: str
     exact: float | None
     corner: str | None
@@ -47,25 +47,24 @@ class Study:
             `upper`, `order`, `extrapolated`, `true_error` and `seconds`. Values are in ohms, volts
             or amperes, and None where they do not apply.
         """
+        exact = {} if self.exact is None else {"resistance": self.exact}
         return [
             {
                 "quantity": name,
-                "boundary": rung.boundary,
-                "step": rung.step,
-                "nodes": rung.nodes,
+                "boundary": level.boundary,
+                "step": level.step,
+                "nodes": level.nodes,
                 "value": value,
-                "lower": rung.lower if name == "resistance" else None,
-                "upper": rung.upper if name == "resistance" else None,
-                "order": rung.orders.get(name),
-                "extrapolated": rung.extrapolated.get(name),
-                "true_error": value - self.exact
-                if name == "resistance" and self.exact is not None
-                else None,
-                "seconds": rung.seconds,
+                "lower": level.lower if name == "resistance" else None,
+                "upper": level.upper if name == "resistance" else None,
+                "order": level.orders.get(name),
+                "extrapolated": level.extrapolated.get(name),
+                "true_error": value - exact[name] if name in exact else None,
+                "seconds": level.seconds,
             }
             for name in self.rungs[0].values
-            for rung in self.rungs
-            if (value := rung.values.get(name)) is not None
+            for level in self.rungs
+            if (value := level.values.get(name)) is not None
         ]
 
     def to_dict(self) -> dict[str, Any]:
@@ -96,6 +95,7 @@ class Study:
 
 
 def unit_of(study: Study, quantity: str) -> str:
+    """The unit of one of the study's quantities, which its name tells."""
     words = PHYSICS[study.physics]
     if quantity == "resistance" or quantity.endswith((": impedance.real", ": impedance.imag")):
         return words.resistance_unit

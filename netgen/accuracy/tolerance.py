@@ -1,120 +1,122 @@
-"""Reaching a requested accuracy: by the adaptive loop's proof, or else by the ladder's estimate."""
+"""Reaching a tolerance at DC. `choose_method` tries these in turn, and records why it went on.
 
-from contextlib import suppress
-from dataclasses import replace
+1. One mesh, if no current spreads in the layers, so that any mesh is exact.
+2. Adaptive finite elements, whose error is proved by the Prager-Synge identity.
+3. A grid sequence with Richardson extrapolation, whose error is an estimate.
+"""
 
-from netgen.accuracy.adaptive import Step
+from netgen.accuracy.adaptive import AdaptiveStep
 from netgen.accuracy.bounds import bounded, with_bounds, with_bracket
-from netgen.accuracy.ladder import estimates, first_within
-from netgen.accuracy.proved import best_step, shown_network, solution_of
-from netgen.accuracy.readings import relative_error, voltage_span
-from netgen.discretise.adapted import exact_network, sheet_of
+from netgen.accuracy.dc_estimates import estimate_within
+from netgen.accuracy.proved import best_step, exact_solution, proved_network, proved_solution
+from netgen.accuracy.stopping import Refined, cause_of, missed_tolerance
+from netgen.discretise.adapted import sheet_of
 from netgen.discretise.schemes import with_spare_bounds
-from netgen.elements.conductor import Conductor
+from netgen.geometry.floating import has_no_field
 from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.model.problem import distinct_terminals
-from netgen.network.network import Network
 from netgen.network.solution import Solution
-from netgen.network.transfer import Bracket
-from netgen.solvers.terminals import solve_network
-from netgen.support.errors import GridError, InputError, NetgenError, SolveError
-from netgen.support.later import Later, changed
+from netgen.support.errors import GridError, InputError, NetgenError, SolveError, TooManyNodes
+from netgen.support.later import changed
 from netgen.support.units import rounded_up
 
-_SHOWN_JUNCTION = Options(tol=1e-2, max_nodes=100_000)
+# An exported network is checked against a reference, whose own error takes this part of `tol`.
+_REFERENCE_FRACTION = 1 / 20
+# A network that falls short with fewer nodes than this was stopped by a corner, not by its size.
+_STALLED_NODES = 50_000
+# Bounds that nobody asked for get half of the estimate's nodes, or this many, which cost little.
+_CHEAP_NODES = 20_000
+
+
+def choose_method(
+    layout: Layout, tol: float, options: Options, *, is_export: bool = False
+) -> Refined[Solution]:
+    """Reach `tol` with a proof if possible; an estimate says why not in `not_proved_because`.
+
+    The error is that of the solution's values or, if `is_export`, that of its network itself.
+    """
+    require_reachable(layout)
+    proved = None
+    try:
+        sheet = sheet_of(layout, options.boundary)
+        if layout.layers.names and has_no_field(sheet.layout):
+            return exact_solution(sheet, options)
+        aim = max(_REFERENCE_FRACTION * tol, 1e-9) if is_export else tol
+        adapted = best_step(sheet, aim, options)
+        step = adapted.result
+        if is_export:
+            proved = proved_network(layout, adapted, tol, options)
+        else:
+            proved = Refined(step.error, proved_solution(layout, step, tol), adapted.stopped_by)
+    except TooManyNodes:
+        reason = "even the coarsest mesh for a proof is past the limit of nodes"
+    except (GridError, SolveError) as failure:
+        reason = cause_of(failure)
+    if proved is None:
+        return _estimate(layout, tol, options, is_export, reason)
+
+    is_large = is_export and proved.result.network.nodes >= _STALLED_NODES
+    if proved.error <= tol or is_large or not _grids_may_do_better(step):
+        return proved
+    reached, cause = rounded_up(proved.error), cause_of(proved.stopped_by)
+    reason = f"the proof stopped at a relative error of {reached:.1e}, where {cause}"
+    try:
+        estimate = _estimate(layout, tol, options, is_export, reason)
+    except GridError as failure:
+        return proved._replace(stopped_by=f"{proved.stopped_by}; grids failed too, as {failure}")
+    if estimate.error >= proved.error:
+        return proved
+    both = estimate.result._bracket or step.bracket, step.bracket
+    narrower = min(both, key=lambda bounds: bounds.error_of(bounds.middle))
+    return estimate._replace(result=with_bracket(layout, estimate.result, narrower))
 
 
 def solve_to_tolerance(layout: Layout, tol: float, options: Options) -> Solution:
-    require_reachable(layout)
-    if network := exact_network(layout, options):
-        return _exact(network, options)
-    step = proof(layout, tol, options)
-    if step is None:
-        return _estimated(layout, tol, options)
-    if step.error > tol and may_suit_ladder(step):
-        with suppress(GridError):
-            estimate = _estimated(layout, tol, options)
-            if relative_error(layout, estimate) < step.error:
-                return with_bracket(layout, estimate, _narrower(estimate._bracket, step.bracket))
-    return proved_solution(layout, step, tol)
+    """The conductor's own values, with a warning if their error misses `tol`."""
+    error, solution, stopped_by = choose_method(layout, tol, options)
+    warnings = (*solution.warnings, *missed_tolerance(tol, error, stopped_by))
+    return changed(solution, warnings=warnings)
 
 
-def _exact(network: Network, options: Options) -> Solution:
-    found, share = solve_network(network, options.solver), network.relative_error or 0.0
-    if ohms := found.resistance:
-        found = changed(
-            found, lower=ohms * (1 - share), upper=ohms * (1 + share), error=ohms * share
-        )
-    amperes = max(abs(reading.current) for reading in found.terminals.values())
-    return changed(
-        found,
-        voltage_error=share * voltage_span(found),
-        current_error=share * amperes,
-        proved=True,
-        method="a mesh that is exact, since no current spreads in the layers",
-    )
+def proof(layout: Layout, tol: float, options: Options) -> AdaptiveStep | None:
+    """The adaptive loop's best step, for a caller that can do without; progress says why not."""
+    try:
+        return best_step(sheet_of(layout, options.boundary), tol, options).result
+    except (GridError, SolveError) as failure:
+        options.tell(f"no proof, since {cause_of(failure)}")
+        return None
 
 
-def proof(layout: Layout, tol: float, options: Options) -> Step | None:
-    if options.boundary != "staircase":
-        with suppress(GridError, SolveError):
-            return best_step(sheet_of(layout), tol, options)
-    return None
-
-
-def may_suit_ladder(step: Step) -> bool:
+def _grids_may_do_better(step: AdaptiveStep) -> bool:
     """Graded grids do better than triangles at some junctions, and along some thin wires."""
     sheet = step.adaptation.conductor.sheet
     return (sheet.contrast > 1 or sheet.is_axisymmetric) and not step.is_off_curve
 
 
-def proved_solution(layout: Layout, step: Step, tol: float) -> Solution:
-    shown = Later(_shown, layout, step.adaptation.conductor, step.adaptation.has_junction, tol)
-    warning = shortfall(layout, tol, step.error, step.is_off_curve)
-    return solution_of(step, shown, [warning] * (step.error > tol))
-
-
-def _narrower(first: Bracket | None, second: Bracket) -> Bracket:
-    return min(first or second, second, key=lambda one: one.error_of(one.middle))
-
-
-def _shown(layout: Layout, conductor: Conductor, has_junction: bool, tol: float) -> Network:
-    if has_junction:
-        with suppress(GridError):
-            return first_within(layout, 1e-2, estimates(layout, _SHOWN_JUNCTION), True).own.network
-    return shown_network(conductor, tol)
-
-
-def _estimated(layout: Layout, tol: float, options: Options) -> Solution:
-    error, estimate, _ = first_within(layout, tol, estimates(layout, options, tol), False)
-    if error > tol:
-        warnings = (*estimate.warnings, shortfall(layout, tol, error))
-        estimate = replace(estimate, warnings=warnings)
-    if estimate._bracket is None and options.bounds:
-        return bounded(
-            layout, with_spare_bounds(layout, estimate.network, options), estimate, options
-        )
-    if estimate._bracket is None and options.bounds is None:
-        cheap = options.within(max(estimate.network.nodes // 2, 20_000))
-        with suppress(NetgenError):
-            return with_bounds(
-                layout, with_spare_bounds(layout, estimate.network, cheap), estimate, options
-            )
-    return estimate
-
-
-def shortfall(layout: Layout, tol: float, reached: float, is_off_curve: bool = False) -> str:
-    cure = "raise --max-nodes to go on"
-    if layout.varies_smoothly:
-        cure += ", or give each smooth part of a material's function its own region"
-    if is_off_curve:
-        cure = "the outline's curves are not known precisely enough for a smaller error"
-    reached = rounded_up(reached)
-    return f"the tolerance {tol:g} was not reached: the relative error may be {reached:.1e}; {cure}"
+def _estimate(
+    layout: Layout, tol: float, options: Options, is_export: bool, reason: str
+) -> Refined[Solution]:
+    """The grid sequence's result, with `reason` as why it is not proved, and with any bounds."""
+    error, solution, stopped_by = estimate_within(layout, tol, options, is_export)
+    solution = changed(solution, not_proved_because=f"The result is an estimate because {reason}.")
+    if stopped_by and layout.varies_smoothly:
+        stopped_by += ", or give each smooth part of a material's function its own region"
+    network, lacks_bounds = solution.network, solution._bracket is None and not is_export
+    if lacks_bounds and options.bounds:
+        solution = bounded(layout, with_spare_bounds(layout, network, options), solution, options)
+    elif lacks_bounds and options.bounds is None:
+        cheap = options.within(max(network.nodes // 2, _CHEAP_NODES))
+        try:
+            spare = with_spare_bounds(layout, network, cheap)
+            solution = with_bounds(layout, spare, solution, options)
+        except NetgenError as failure:  # nobody asked, so their absence needs no warning
+            options.tell(f"no bounds, since {cause_of(failure)}")
+    return Refined(error, solution, stopped_by)
 
 
 def require_reachable(layout: Layout) -> None:
+    """Refuse a problem with no limit to converge to: a driven point contact, or a short."""
     terminals = distinct_terminals(layout.problem)
     driven = {
         t.name for t in terminals if len(terminals) == 2 or t.voltage is not None or t.current
@@ -124,11 +126,9 @@ def require_reachable(layout: Layout) -> None:
             raise InputError(
                 f"terminal {name!r} has no size, so no result converges; give it a width"
             )
-    for names in layout.touching if layout.problem._is_board else ():
-        if len(names) == 2:
-            raise InputError(
-                "pads {!r} and {!r} touch, so name only one of them".format(*sorted(names))
-            )
+    pairs = [sorted(names) for names in layout.touching if len(names) == 2]
+    if pairs and layout.problem._is_board:
+        raise InputError("pads {!r} and {!r} touch, so name only one of them".format(*pairs[0]))
     has_probes_to_find = layout.problem.probes and all(t.current is None for t in terminals)
     if len(terminals) == 2 and layout.terminals_touch and not has_probes_to_find:
         raise InputError("the two terminals touch, so the true resistance is 0; move them apart")

@@ -1,7 +1,10 @@
-"""Which problems the adaptive elements take, at what degree; and their network of resistors."""
+"""Which problems the adaptive elements take, at what degree; and their network of resistors.
+
+The network is that of linear finite elements: each edge of a triangle conducts σt·cot(θ)/2, where θ
+is the angle that faces it.
+"""
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +12,6 @@ import numpy as np
 from netgen.discretise.schemes import why_no_bounds
 from netgen.elements.adaptation import Adaptation
 from netgen.elements.conductor import Conductor, Sheet
-from netgen.geometry.floating import has_no_field
 from netgen.geometry.layout import Layout
 from netgen.geometry.polygons import with_polygons
 from netgen.meshes.delaunay import Delaunay
@@ -18,7 +20,6 @@ from netgen.meshes.networks import corner_network
 from netgen.meshes.refinement import first_mesh, with_nodes_at, without_obtuse_rim
 from netgen.model.options import Options
 from netgen.network.network import Network
-from netgen.solvers.nodal import VOLTAGE_TOLERANCE
 from netgen.support.errors import GridError
 
 ADAPTED = "an adapted mesh of triangles"
@@ -28,22 +29,26 @@ _COMFORTABLE = 60_000
 _RIGHT_ANGLE = 1e-7
 
 
-def sheet_of(layout: Layout) -> Sheet:
-    """Raises GridError, with the reason, for a problem that the adaptive elements do not take."""
-    reason = why_no_bounds(layout) or ("it has a sphere" if layout.spheres else None)
-    reason = reason or ("it has a contact resistance" if layout.films else None)
-    if reason is None and layout.maps:
-        if drawn := with_polygons(layout):
-            layout = drawn
-        else:
-            reason = "its map has too many corners, or is not flat"
-    if reason is None and (sheet := Sheet.of(layout)):
-        return sheet
-    raise GridError(reason or "it is a solid that changes with height")
+def sheet_of(layout: Layout, boundary: str | None = None) -> Sheet:
+    """The problem as the adaptive elements take it; or else GridError, with the reason."""
+    if reason := why_no_bounds(layout):
+        raise GridError(reason)
+    if boundary == "staircase":
+        raise GridError("the staircase boundary was asked for")
+    if layout.spheres:
+        raise GridError("the problem has a sphere")
+    if layout.films:
+        raise GridError("a terminal has a contact resistance or a heat transfer coefficient")
+    drawn = with_polygons(layout) if layout.maps else layout
+    if drawn is None:
+        raise GridError("the map has too many corners, or is not flat")
+    if (sheet := Sheet.of(drawn)) is None:
+        raise GridError("the solid changes with height")
+    return sheet
 
 
 def first_adaptation(sheet: Sheet, tol: float, options: Options) -> Adaptation:
-    """Each degree gains about a digit, so the degree goes with the tolerance."""
+    """The adaptive loop's first mesh. Each degree gains about a digit, so it goes with `tol`."""
     conductor = first_conductor(sheet, options)
     degree = max(3, min(round(1 - math.log10(tol)), 9))
     # Many drives refine everywhere, where a higher degree saves both steps and memory.
@@ -58,23 +63,13 @@ def first_adaptation(sheet: Sheet, tol: float, options: Options) -> Adaptation:
 
 
 def first_conductor(sheet: Sheet, options: Options) -> Conductor:
+    """The conductor on its coarsest mesh. Raises GridError if no current can flow in it."""
     mesh = first_mesh(sheet.layout, options)
     if np.isfinite(sheet.conductance[mesh.face]).any():
         conductor = Conductor.of(sheet, mesh)
         if len(np.unique(conductor.components[: sheet.terminals])) < sheet.terminals:
             return conductor
-    raise GridError("no current can pass between its terminals")
-
-
-def exact_network(layout: Layout, options: Options) -> Network | None:
-    """For layers in which no current spreads, as between two nets, where any mesh is exact."""
-    if layout.layers.names and options.boundary != "staircase":
-        with suppress(GridError):
-            sheet = sheet_of(layout)
-            if has_no_field(sheet.layout):
-                network = adapted_network(sheet, first_mesh(sheet.layout, options))
-                return replace(network, relative_error=VOLTAGE_TOLERANCE, proved=True)
-    return None
+    raise GridError("no path joins the terminals")
 
 
 def adapted_network(sheet: Sheet, mesh: Delaunay) -> Network:
@@ -82,7 +77,6 @@ def adapted_network(sheet: Sheet, mesh: Delaunay) -> Network:
     layout = sheet.layout
     probes = np.array([complex(*probe.point[:2]) for probe in layout.probes])
     mesh = without_obtuse_rim(layout, with_nodes_at(layout, mesh, probes))
-    network = corner_network(
-        Mesh.of(layout, mesh.straightened(), layout.levels), least=_RIGHT_ANGLE
-    )
+    straight = Mesh.of(layout, mesh.straightened(), layout.levels)
+    network = corner_network(straight, least=_RIGHT_ANGLE)
     return replace(network, step=float(f"{mesh.lengths.max():.3g}"), method=ADAPTED)

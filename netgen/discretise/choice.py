@@ -11,11 +11,12 @@ from netgen.grids.lattice import grid_points
 from netgen.model.options import Options
 from netgen.support.errors import GridError, InputError, TooManyNodes
 
+# By dimensions: a study's first grid has at most so many points, so that its last is still quick.
 _COARSEST_POINTS = {2: 3_000, 3: 1_000}
 
 
 def discretise(layout: Layout, options: Options) -> Discretisation:
-    """The staircase unless a fitted network is asked for, or nothing is and no staircase fits."""
+    """A staircase network; or a fitted one if that is asked for, or if no staircase fits."""
     if options.boundary == "fitted":
         return _fitted(layout, options)
     try:
@@ -30,24 +31,30 @@ def discretise(layout: Layout, options: Options) -> Discretisation:
 
 
 def _with_cure(refusal: NoStaircase, layout: Layout, options: Options) -> GridError:
+    """The refusal of a staircase, with what the user can do instead."""
     if not can_fit(layout):
         return GridError(f"{refusal}; raise --max-nodes to have finer steps tried")
-    nodes = ", with nodes at corners" * options.is_cell_centred
+    nodes = ", with nodes at corners" if options.is_cell_centred else ""
     return GridError(f"{refusal}; use --boundary fitted or --tol{nodes}, to follow the true shape")
 
 
 def _fitted(layout: Layout, options: Options) -> Discretisation:
+    """A fitted network, whose refusals name their cure."""
     try:
         return on_fitted_cells(layout, options.step, options)
     except LostTerminal as lost:
         raise InputError(lost.advice) from None
     except TooManyNodes as refusal:
-        is_coarsest = options.step is None or options.step >= layout.longest
-        raise TooManyNodes(f"{refusal}{', or use a larger step' * (not is_coarsest)}") from None
+        if options.step is None or options.step >= layout.longest:
+            raise
+        raise TooManyNodes(f"{refusal}, or use a larger step") from None
 
 
 def coarsest(layout: Layout, options: Options, warnings: list[str]) -> Options:
-    """With a step and a boundary: the fitted one, if none was asked for and no staircase fits."""
+    """The options of a study's first grid, with a step and a boundary.
+
+    If none was asked for and no staircase fits, the boundary is fitted, and `warnings` says so.
+    """
     if options.step is None and options.boundary != "fitted":
         try:
             options = replace(options, step=first_step(layout, options))

@@ -1,4 +1,7 @@
-"""The resistors round each junction of a network, with the exact potential at their ends."""
+"""The resistors round each junction of a network, with the exact potential at their ends.
+
+The singularity correction is fitted on these patches, to the corner's mode r^λ·f(angle).
+"""
 
 from dataclasses import dataclass
 
@@ -10,7 +13,7 @@ from netgen.network.network import Network
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 
 _RADIUS = 0.49  # of a junction's reach, so that no two patches overlap
-# The chosen side of a junction is where its potential is over this share of the greatest.
+# The chosen side of a junction is where its potential is over this fraction of the greatest.
 _CHOSEN = 0.5
 
 
@@ -48,7 +51,8 @@ def patches_of(network: Network, junctions: Junctions) -> Patches | None:
     tiles = network.cells.tiles()
     hub = KDTree(tiles.positions).query(junctions.points)[1]
     points, reaches, is_live = tiles.positions[hub], junctions.reaches, tiles.node != NONE
-    if is_round := network.cells.layout.problem.kind == "axisymmetric":
+    is_round = network.cells.layout.problem.kind == "axisymmetric"
+    if is_round:
         reaches = np.minimum(reaches, points[:, 0])
     point_distance, point_junction = map(np.asarray, KDTree(points).query(tiles.positions))
     point = np.zeros(network.nodes, dtype=int)
@@ -100,6 +104,7 @@ def _peaks(junction: Ints, values: Floats, count: int) -> Floats:
 def _touching_cells(
     tiles: Tiles, junctions: Junctions, at_junction: Ints, peaks: Floats
 ) -> tuple[Ints, Ints]:
+    """The cells with a corner on a junction; and that junction, or NONE off its chosen side."""
     corners = tiles.corners[tiles.is_live]
     cells, corner = np.nonzero(at_junction[corners] != NONE)
     hub = corners[cells, corner]

@@ -1,4 +1,8 @@
-"""Which networks to refine on the way to a tolerance."""
+"""Which networks the grid sequence refines, and the order at which their error falls.
+
+Where the potential goes as r^λ at a corner, an even grid converges at the order 2λ. A grid whose
+lines crowd toward the corner by the power g converges at 2λg, up to 2.
+"""
 
 import math
 from typing import NamedTuple
@@ -14,46 +18,44 @@ from netgen.meshes.cusps import unresolved_cusps
 from netgen.model.options import Options
 from netgen.support.errors import GridError
 
-_JUDGED_FINENESS = 8  # of the fourth even grid that is sure to be fine enough to calibrate
-# A junction gets the crowding of a terminal's end: once calibrated it needs no more, and in a solid
+# The refinement factor of the fourth even grid that is sure to be fine enough to correct.
+_FOURTH_CORRECTED_FACTOR = 8
+# A junction gets the crowding of a terminal's end: once corrected it needs no more, and in a solid
 # multigrid would stall on more.
 _JUNCTION_EXPONENT = 0.5
 _LEAST_GRADING = 2.4  # the power by which lines then crowd, unless there are too many
 
 
-class Plan(NamedTuple):
-    """The scheme's order is that of its networks before their junctions are calibrated."""
+class GridPlan(NamedTuple):
+    """The networks to refine, and any junctions. The order is that without their correction."""
 
     scheme: Scheme
     junctions: Junctions | None = None
 
 
-def plan(layout: Layout, options: Options, skin: float = math.inf) -> Plan:
-    """Cells are crowded within `skin` of the terminals, in the layout's units."""
+def plan(layout: Layout, options: Options, skin: float = math.inf) -> GridPlan:
+    """Choose an even, graded or meshed scheme. Cells crowd within `skin` units of the terminals."""
     boundary = options.boundary
-    for cusp in unresolved_cusps(layout)[:1]:
+    if len(cusps := unresolved_cusps(layout)):
         raise GridError(
             f"materials of high contrast touch in a cusp at "
-            f"{layout.layers.place((cusp.real, cusp.imag))}, where no grid can estimate the error; "
-            "part the curves there, or let them overlap"
+            f"{layout.layers.place((cusps[0].real, cusps[0].imag))}, where no grid can estimate "
+            "the error; part the curves there, or let them overlap"
         )
-    if (
-        layout.maps
-        and math.prod(2 * len(at) - 1 for at in wanted_lines(layout)) > options.node_limit
-    ):
+    # A map's second grid has a node in the middle of each cell, as well as on its corners.
+    second = math.prod(2 * len(at) - 1 for at in wanted_lines(layout)) if layout.maps else 0
+    if second > options.node_limit:
         raise too_few_grids(options)
     features = Features(layout, skin=skin)
     if boundary == "staircase" or (boundary is None and not can_fit(layout)):
         step = _even(layout, None, options).network.step or 0.0
         # A staircase's error is of the order of its step, and less than steady.
         order = min(0.6, 2 * least_grid_exponent(layout), 2 * float(features.exponents.min()))
-        return Plan(
-            Scheme(
-                lambda n: Discretisation(_even(layout, step / n, options).network, None),
-                order,
-                False,
-            )
-        )
+
+        def build(factor: int) -> Discretisation:
+            return Discretisation(_even(layout, step / factor, options).network, None)
+
+        return GridPlan(Scheme(build, order, False))
     is_busy_map = bool(layout.maps) and is_crowded(layout)
     junctions = None
     if can_fit(layout) and not is_busy_map:
@@ -64,29 +66,31 @@ def plan(layout: Layout, options: Options, skin: float = math.inf) -> Plan:
     graded = Features(layout, _JUNCTION_EXPONENT, skin) if least < 1 else features
     scheme = fitted_scheme(graded, options)
     order = 2 * least * (1 if is_crowded(layout) else _LEAST_GRADING)
-    return Plan(scheme if order >= scheme.order else Scheme(scheme.build, order, False), junctions)
+    if order < scheme.order:
+        scheme = Scheme(scheme.build, order, False)
+    return GridPlan(scheme, junctions)
 
 
 def too_few_grids(options: Options) -> GridError:
-    return GridError(
-        f"too few grids fit within {options.node_limit:,} nodes to judge the error; "
-        "raise --max-nodes"
-    )
+    """The refusal when the limit of nodes comes before there are enough levels to extrapolate."""
+    limit = f"{options.node_limit:,} nodes"
+    return GridError(f"too few grids fit within {limit} to judge the error; raise --max-nodes")
 
 
-def _even_plan(features: Features, options: Options) -> Plan | None:
-    """With every sharp corner calibrated, an even grid is far closer than a graded one."""
+def _even_plan(features: Features, options: Options) -> GridPlan | None:
+    """With every sharp corner corrected, an even grid is far closer than a graded one."""
     layout = features.layout
     step = fitting_step(layout) if is_rectilinear(layout) else None
-    if step is None or grid_points(layout, step / _JUDGED_FINENESS) > options.node_limit:
+    if step is None or grid_points(layout, step / _FOURTH_CORRECTED_FACTOR) > options.node_limit:
         return None
     if (junctions := find_junctions(features, is_even=True)) is None:
         return None
     order = min(1.0, 2 * float(junctions.exponents.min()))
-    return Plan(Scheme(lambda n: _even(layout, step / n, options), order, False), junctions)
+    return GridPlan(Scheme(lambda n: _even(layout, step / n, options), order, False), junctions)
 
 
 def _even(layout: Layout, step: float | None, options: Options) -> Discretisation:
-    if step:  # the end of the ladder needs no search for a step that works
+    """An even grid of this step, or with None of the default one."""
+    if step:  # the end of the sequence needs no search for a step that works
         options.require_within_limit(grid_points(layout, step))
     return on_even_grid(layout, Options(step=step, max_nodes=options.node_limit))

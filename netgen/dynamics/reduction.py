@@ -1,7 +1,10 @@
-"""From a network or a problem to a small admittance that meets a tolerance up to a frequency."""
+"""From a network or a problem to a small admittance that meets a tolerance up to a frequency.
+
+The tolerance is shared between the grid, whose admittance matrix Y(jω) is extrapolated along a grid
+sequence, and the model order reduction, which keeps as few modes as the rest of it allows.
+"""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -43,20 +46,22 @@ from netgen.support.errors import NetgenError
 from netgen.support.threads import one_blas_thread
 
 # For a network: its pins, then the terminals that are grounded.
-Choice = Callable[[Network], tuple[Sequence[Port], Sequence[Port]]]
+PinChoice = Callable[[Network], tuple[Sequence[Port], Sequence[Port]]]
 
+# By dimensions. In a solid each further digit costs far more nodes.
 _DEFAULT_TOLERANCES = {2: 1e-3, 3: 1e-2}
-# What the grid leaves of the tolerance sets the size of the part, but at least this share does.
-_LEAST_SHARE = 0.3
-# A finer grid leaves more to the reduction, so a small one is refined until it takes this share.
-_CHEAP_NODES, _CHEAP_SHARE = 5000, 0.25
+# What the grid leaves of the tolerance sets the size of the part, but at least this much does.
+_LEAST_FRACTION = 0.3
+# A finer grid leaves more to the reduction, so a small one is refined until it takes only this.
+_CHEAP_NODES, _CHEAP_FRACTION = 5000, 0.25
 # The error peaks between the samples of frequency by less than this factor.
 _BETWEEN_SAMPLES = 1.02
+# The DC values are asked for far better than any grid gives them, as long as that is cheap.
 _DC_TOLERANCE, _DC_NODES = 1e-7, 30_000
 
 
 class Reduced(NamedTuple):
-    """`covers_grid` if the error is from the conductor's own admittance, and not the network's."""
+    """A small model. It `covers_grid` if its error is from the conductor, and not the network."""
 
     network: Network
     admittance: Admittance
@@ -67,6 +72,8 @@ class Reduced(NamedTuple):
 
 
 class _Measured(NamedTuple):
+    """A network's full admittance, with its relative error."""
+
     network: Network
     admittance: Admittance
     error: float
@@ -85,15 +92,16 @@ class _Reducible(NamedTuple):
 
 def reduced(
     source: Network | Problem,
-    choose: Choice,
+    choose: PinChoice,
     fmax: float,
     tol: float | None,
     options: Options,
     may_extrapolate: bool = True,
 ) -> Reduced:
-    """With a step, the tolerance is for the reduction alone.
+    """A passive model of few modes whose admittance is within `tol` up to `fmax`.
 
-    Unless it `may_extrapolate`, the last network itself meets the tolerance.
+    With a step, the tolerance is for the reduction alone. Unless it `may_extrapolate`, the last
+    network itself meets the tolerance.
     """
     fmax, tol = checked_point("fmax", fmax), Options(tol=tol).tol
     highest, layout = 2 * np.pi * fmax, None
@@ -115,8 +123,8 @@ def reduced(
             found = _reducible(_measured(equations, choose, rates, aim), rates, aim)
             warnings = coarse_grid_warnings(source, highest)
         else:
-            skin = diffusion_length(source, highest)
-            found = _refined(layout, choose, rates, aim, skin, options, may_extrapolate)
+            skin_depth = diffusion_length(source, highest)
+            found = _refined(layout, choose, rates, aim, skin_depth, options, may_extrapolate)
             warnings = []
         full = found.full
         goal = max((aim - full.error) / _BETWEEN_SAMPLES, found.parts[-1][1])
@@ -128,31 +136,33 @@ def reduced(
     return Reduced(full.network, part, fmax, error, layout is not None, tuple(warnings))
 
 
-def _equations(network: Network, choose: Choice, options: Options) -> Equations:
+def _equations(network: Network, choose: PinChoice, options: Options) -> Equations:
     pins, grounded = choose(network)
     require_ideal(port.name for port in (*pins, *grounded) if port.spread)
     return Equations(network, [*pins, *grounded], options.solver)
 
 
-def _measured(equations: Equations, choose: Choice, rates: Floats, tol: float) -> _Measured:
+def _measured(equations: Equations, choose: PinChoice, rates: Floats, tol: float) -> _Measured:
     network, accuracy = equations.network, max(tol * PROJECTION_SHARE, 1e-10)
     return _Measured(network, *admittance_of(equations, choose(network)[0], rates, accuracy))
 
 
 def _reducible(full: _Measured, rates: Floats, tol: float) -> _Reducible:
-    goal = max(tol - full.error, _LEAST_SHARE * tol, full.error / 10) / _BETWEEN_SAMPLES
+    """Reduce an admittance as far as its own error leaves room for within `tol`."""
+    goal = max(tol - full.error, _LEAST_FRACTION * tol, full.error / 10) / _BETWEEN_SAMPLES
     return _Reducible(full, growing_parts(full.admittance, rates, goal))
 
 
 def _refined(
     layout: Layout,
-    choose: Choice,
+    choose: PinChoice,
     rates: Floats,
     tol: float,
-    skin: float,
+    skin_depth: float,
     options: Options,
     may_extrapolate: bool,
 ) -> _Reducible:
+    """Refine the grid until its error and that of the reduction together are within `tol`."""
     static = _best_static_part(layout, choose, tol, options)
 
     def judge(grids: list[_Measured], limit: Limit) -> tuple[float, _Reducible]:
@@ -160,45 +170,49 @@ def _refined(
         drives = own.drives
         mixing = unit_mixing(own.at(rates, drives))
         series = [in_units(mixing, one.admittance.at(rates, drives)) for one in grids]
-        best, doubt = limit(series)
+        best, best_error = limit(series)
 
         def part_of(full: Admittance, error: float) -> _Reducible:
             if static:
                 full = replace(full, links=static[0], leaks=static[1])
             missed = in_units(mixing, full.at(rates, drives)) - best
-            error += float((norms(missed) + norms(doubt)).max())
+            error += float((norms(missed) + norms(best_error)).max())
             return _reducible(_Measured(network, full, error), rates, tol)
 
         parts = [part_of(own, own_error)]
-        # The share of the last change that is still to come, by least squares.
+        # The fraction of the last change that is still to come, by least squares.
         change = series[-1] - series[-2]
-        weight = float(
-            np.vdot(change, best - series[-1]).real / (np.vdot(change, change).real or 1)
-        )
+        remainder = best - series[-1]
+        weight = float(np.vdot(change, remainder).real / (np.vdot(change, change).real or 1))
         if may_extrapolate and weight > 0:
             further = own.extrapolated(grids[-2].admittance, weight)
-            with suppress(
-                np.linalg.LinAlgError
-            ):  # grids far from their limit may give an active one
+            try:
                 parts.append(part_of(further, own_error + weight * (own_error + grids[-2].error)))
+            except np.linalg.LinAlgError:  # as happens while the grids are far from their limit
+                options.tell("the extrapolated admittance is not passive; using the grid's own")
         part = min(parts, key=lambda one: (max(one.error, tol), len(one.parts)))
-        is_worth_refining = network.nodes < _CHEAP_NODES and part.full.error > _CHEAP_SHARE * tol
-        return max(part.error, np.nextafter(tol, 1) * is_worth_refining), part
+        is_worth_refining = network.nodes < _CHEAP_NODES and part.full.error > _CHEAP_FRACTION * tol
+        if is_worth_refining:  # an error just over the tolerance asks for the next grid
+            return max(part.error, np.nextafter(tol, 1)), part
+        return part.error, part
 
     def measure(network: Network) -> _Measured:
         return _measured(_equations(network, choose, options), choose, rates, tol)
 
-    return refined(layout, options, tol, skin, measure, judge)[1]
+    return refined(layout, options, tol, skin_depth, measure, judge)[1]
 
 
 def _best_static_part(
-    layout: Layout, choose: Choice, tol: float, options: Options
+    layout: Layout, choose: PinChoice, tol: float, options: Options
 ) -> tuple[Floats, Floats] | None:
     """In the plane, the conductor's own DC values are cheap, and far closer than any grid's."""
-    if layout.dimensions == 2 and options.boundary != "staircase":
-        with suppress(NetgenError):
-            part = part_to_tolerance(layout, _DC_TOLERANCE, options.within(_DC_NODES))
-            if part.relative_error is not None and part.relative_error < tol / 10:
-                part = replace(part, capacitances=np.ones(part.nodes))  # DC does not use them
-                return static_part(_equations(part, choose, options), choose(part)[0])
+    if layout.dimensions == 3 or options.boundary == "staircase":
+        return None
+    try:
+        part = part_to_tolerance(layout, _DC_TOLERANCE, options.within(_DC_NODES))
+        if part.relative_error is not None and part.relative_error < tol / 10:
+            part = replace(part, capacitances=np.ones(part.nodes))  # DC does not use them
+            return static_part(_equations(part, choose, options), choose(part)[0])
+    except NetgenError as failure:
+        options.tell(f"using the grid's own DC values, since {failure}")
     return None

@@ -1,18 +1,19 @@
-"""Refining a layout's network until a result in time or frequency meets a tolerance."""
+"""The grid sequence for a result in time or frequency.
+
+A change of rate ω reaches only the skin depth, √(D/ω), into a material of diffusivity D. So the
+cells are crowded within that depth, and the results are extrapolated as they are at DC.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
-from netgen.accuracy.estimates import FEWEST_LEVELS, limit
-from netgen.accuracy.ladder import ever_finer, is_hopeless
+from netgen.accuracy.ladder import Best, GridSequence, Measured, refine_grids, refinement_levels
+from netgen.accuracy.stopping import first_within, missed_tolerance
 from netgen.accuracy.tolerance import require_reachable
-from netgen.discretise.calibration import calibrated
-from netgen.discretise.plan import plan, too_few_grids
-from netgen.discretise.schemes import Scheme
+from netgen.discretise.plan import GridPlan, plan, too_few_grids
+from netgen.discretise.schemes import Discretisation
 from netgen.dynamics.capacitors import capacitances_of
 from netgen.dynamics.equations import Numbers
 from netgen.geometry.layout import Layout
@@ -21,23 +22,23 @@ from netgen.network.network import Network
 from netgen.solvers.matrices import degrees_of
 from netgen.support.arrays import Floats
 from netgen.support.errors import InputError
-from netgen.support.units import engineering, rounded_up
+from netgen.support.units import engineering
 
-Measured = TypeVar("Measured")
-Best = TypeVar("Best")
 # From an array for each grid: the best value of each entry, and its error.
 Limit = Callable[[list[Numbers]], tuple[Numbers, Floats]]
 
-# Extrapolation magnifies each grid's own error, so that gets only this share of a tolerance.
+# Extrapolation magnifies each grid's own error, so that gets only this fraction of a tolerance.
 PROJECTION_SHARE = 0.01
 # A grid follows changes that take this many of its cells' own time constants to about 1%.
 _CELL_TIMES = 30.0
 # A reading's error changes sign along a response, so on uneven grids it is often small by chance.
 _IRREGULAR_SAFETY = 2.0
-# Meshes converge steadily enough to extrapolate, if this share of the correction counts as error.
-_MESH_DOUBT = 0.2
+# Meshes converge steadily enough to extrapolate, with this fraction of the correction as error.
+_MESH_SAFETY = 0.2
 # Of the largest coordinate. Lines much closer than this merge, and then every grid agrees.
 _THINNEST_SKIN = 1e-8
+# Time scales are needed only roughly, so they come from this refinement factor, or so many nodes.
+_TRIAL_FACTOR, _TRIAL_NODES = 4, 2000
 _UNSEEN = (
     "a material is a function, and the error does not cover any jump or narrow feature of it "
     "that the grids miss; give each smooth part its own region"
@@ -45,11 +46,11 @@ _UNSEEN = (
 
 
 def coarsest_network(layout: Layout, options: Options) -> Network:
-    """Fine enough to show the time scales."""
+    """A cheap network of the layout, which is fine enough to show its time scales."""
     require_reachable(layout)
     found = None
-    for fineness, found in ever_finer(plan(layout, options).scheme):
-        if fineness >= 4 or found.network.nodes > 2000:
+    for factor, found in refinement_levels(plan(layout, options).scheme):
+        if factor >= _TRIAL_FACTOR or found.network.nodes > _TRIAL_NODES:
             break
     if found is None:
         raise too_few_grids(options)
@@ -57,15 +58,14 @@ def coarsest_network(layout: Layout, options: Options) -> Network:
 
 
 def diffusion_length(network: Network, rate: float) -> float:
-    """In metres, how far a change of this rate spreads through the slowest material."""
+    """The skin depth in metres: how far a change of this rate gets in the slowest material."""
     is_inner = np.ones(network.nodes, dtype=bool)
     is_inner[[port.node for port in network.terminals]] = False
     inner = is_inner[network.ends].all(axis=1)
     ends, capacitances = network.ends[inner], capacitances_of(network)
     spans = (np.diff(network.positions[ends], axis=1) ** 2).sum(axis=(1, 2))
-    spread = np.bincount(
-        ends.ravel(), (network.conductances[inner] * spans).repeat(2), network.nodes
-    )
+    moments = (network.conductances[inner] * spans).repeat(2)
+    spread = np.bincount(ends.ravel(), moments, network.nodes)
     known = (spread > 0) & (capacitances > 0)
     diffusivities = spread[known] / capacitances[known] / (2 * network.positions.shape[1])
     return float(np.sqrt(diffusivities.min(initial=np.inf) / rate)) if rate else np.inf
@@ -75,49 +75,44 @@ def refined(
     layout: Layout,
     options: Options,
     tol: float,
-    skin: float,
+    skin_depth: float,
     measure: Callable[[Network], Measured],
     judge: Callable[[list[Measured], Limit], tuple[float, Best]],
 ) -> tuple[float, Best]:
-    """The first judgement whose relative error is within `tol`, or else the last.
+    """The first estimate whose relative error is within `tol`, or else the last; with that error.
 
-    The cells are crowded within `skin` metres of the terminals and the changes of material.
+    Parameters
+    ----------
+    skin_depth : in metres. The cells crowd within it of the terminals and the changes of material.
+    measure : solves one network.
+    judge : from the measurements so far and a way to extrapolate them, gives an error and estimate.
     """
-    if skin < _THINNEST_SKIN * np.abs(layout.bounds).max() * layout.metres:
+    if skin_depth < _THINNEST_SKIN * np.abs(layout.bounds).max() * layout.metres:
         raise InputError(
-            f"so fast a change reaches only {skin:.1e} m into the conductor, which no grid can "
-            "resolve; ask for later times or lower frequencies"
+            f"so fast a change reaches only {skin_depth:.1e} m into the conductor, which no grid "
+            "can resolve; ask for later times or lower frequencies"
         )
-    scheme, junctions = plan(layout, options, skin / layout.metres)
+    scheme, junctions = plan(layout, options, skin_depth / layout.metres)
     if scheme.order == 2 and not scheme.is_regular:
-        scheme = replace(scheme, doubt=scheme.doubt or _MESH_DOUBT)
-    plain, corrected = dict[int, Measured](), dict[int, Measured]()
-    best, history = None, list[tuple[int, float]]()
-    for fineness, found in ever_finer(scheme):
-        if junctions and (network := calibrated(found.network, junctions)):
-            corrected[fineness] = measure(network)
-        if len(corrected) >= FEWEST_LEVELS:
-            rows, kind = corrected, Scheme(scheme.build, 1.0, False)
-        else:
-            plain[fineness] = measure(found.network)
-            rows, kind = plain, scheme
-        if len(rows) < FEWEST_LEVELS:
-            continue
-        best = judge(list(rows.values()), partial(_limit, kind, np.array(list(rows), float)))
-        history.append((found.network.nodes, best[0]))
-        awaits_calibration = junctions is not None and rows is plain
-        if best[0] <= tol or (
-            not awaits_calibration and is_hopeless(history, tol, layout, options)
-        ):
-            break
-        options.tell(f"error {best[0]:.1e} at {found.network.nodes:,} nodes; refining")
-    if best is None:
-        raise too_few_grids(options)
-    return best
+        scheme = replace(scheme, doubt=scheme.doubt or _MESH_SAFETY)
+
+    def estimate(sequence: GridSequence[Measured]) -> tuple[float, Best] | None:
+        def limit(arrays: list[Numbers]) -> tuple[Numbers, Floats]:
+            value, error = sequence.limit(arrays)
+            return value, error if sequence.scheme.is_regular else _IRREGULAR_SAFETY * error
+
+        return judge(sequence.results, limit) if sequence.is_long_enough else None
+
+    def measure_grid(found: Discretisation, _: object) -> Measured:
+        return measure(found.network)
+
+    grids = GridPlan(scheme, junctions)
+    levels = refine_grids(layout, options, tol, grids, measure_grid, estimate, keeps_plain=False)
+    return first_within(levels, tol)[:2]
 
 
 def shortest_time(network: Network) -> float:
-    """That a grid can follow, judged beside the terminals, where a fast change stays."""
+    """The shortest time that a grid follows, judged by the terminals, where fast changes stay."""
     if network.step is None:
         return 0.0
     is_terminal = np.zeros(network.nodes, dtype=bool)
@@ -130,28 +125,20 @@ def shortest_time(network: Network) -> float:
 
 
 def coarse_grid_warnings(network: Network, rate: float) -> list[str]:
+    """A warning if the grid cannot follow changes of this rate, in 1/s."""
     shortest = shortest_time(network)
-    said = (
+    if rate * shortest <= 1:
+        return []
+    return [
         f"this grid is too coarse for times under {engineering(shortest, 's', 2)}, or frequencies "
-        f"over {engineering(1 / (2 * np.pi * shortest or 1), 'Hz', 2)}; use a smaller step or --tol"
-    )
-    return [said] * (rate * shortest > 1)
+        f"over {engineering(1 / (2 * np.pi * shortest), 'Hz', 2)}; use a smaller step or --tol"
+    ]
 
 
 def tolerance_warnings(layout: Layout | None, tol: float, error: float) -> list[str]:
-    cure = "; raise --max-nodes, or ask for later times or lower frequencies"
+    """Warn of a missed tolerance, and of what the error leaves out. A fixed grid has no layout."""
     if layout is None:
-        cure = "; its values span too wide a range for that many digits"
-    shown = rounded_up(error)
-    missed = f"the tolerance {tol:g} was not reached: the relative error may be {shown:.1e}{cure}"
-    return [missed] * (error > tol) + [_UNSEEN] * bool(layout and layout.varies_smoothly)
-
-
-def _limit(scheme: Scheme, fineness: Floats, arrays: list[Numbers]) -> tuple[Numbers, Floats]:
-    series, shape = np.reshape(arrays, (len(arrays), -1)), arrays[-1].shape
-    value, error = limit(scheme, fineness, series.real)
-    if np.iscomplexobj(series):
-        imaginary, its_error = limit(scheme, fineness, series.imag)
-        value, error = value + 1j * imaginary, np.hypot(error, its_error)
-    safety = 1.0 if scheme.is_regular else _IRREGULAR_SAFETY
-    return value.reshape(shape), safety * error.reshape(shape)
+        return missed_tolerance(tol, error, "its values span too wide a range for that many digits")
+    cure = "raise --max-nodes, or ask for later times or lower frequencies"
+    warnings = missed_tolerance(tol, error, cure)
+    return [*warnings, _UNSEEN] if layout.varies_smoothly else warnings

@@ -1,4 +1,8 @@
-"""From a network or a problem, and a caller's options, to its response in time or frequency."""
+"""From a network or a problem, and a caller's options, to its response in time or frequency.
+
+Each network's C dv/dt + G v = i is solved by rational Krylov projection. With a tolerance, the
+responses of a grid sequence are extrapolated.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -38,17 +42,19 @@ from netgen.support.units import engineering
 _OWN_ACCURACY, _LARGE_ACCURACY, _LARGE = 1e-6, 1e-4, 50_000
 # A study shows the differences between grids, which may be small.
 _STUDY_ACCURACY = 1e-9
-# A grid whose scale of current differs from the last one's by this share has not found the skin.
+# A grid whose scale of current differs from the last one's by this fraction misses the skin depth.
 _UNSETTLED = 0.1
 
 
 def transient(source: Network | Problem, question: Question, options: Options) -> Transient:
-    answer = _answer(source, question, options)
-    return Transient(times=answer.points, start=question.start, **_shared(answer))
+    """The response to a step of the drive."""
+    answer = _response(source, question, options)
+    return Transient(times=answer.points, start=question.start, **_result_fields(answer))
 
 
 def ac(source: Network | Problem, question: Question, options: Options) -> FrequencyResponse:
-    answer = _answer(source, question, options)
+    """The response to a sinusoidal drive at one terminal, and the impedance there."""
+    answer = _response(source, question, options)
     ports, trace, errors = answer.network.terminals, answer.trace, answer.errors
     index = next(index for index, port in enumerate(ports) if port.voltage or port.current)
     voltage, current = trace.voltages[:, index], trace.currents[:, index]
@@ -65,11 +71,12 @@ def ac(source: Network | Problem, question: Question, options: Options) -> Frequ
         driven=ports[index].name,
         impedance=read_only(impedance),
         impedance_error=error,
-        **_shared(answer),
+        **_result_fields(answer),
     )
 
 
 def study_measure(times: ArrayLike | None, start: float, frequencies: ArrayLike | None) -> Measure:
+    """What a study measures on each grid, at these times and frequencies."""
     if times is None and start:
         raise InputError("start applies only to a study of the step response; give --time as well")
     questions = [
@@ -84,11 +91,8 @@ def _studied(questions: Sequence[Question], network: Network) -> dict[str, float
     values, options = dict[str, float](), Options()
     for question in questions:
         if question.is_periodic:
-            found = ac(network, question, options)
-            series = {
-                "impedance.real": found.impedance.real,
-                "impedance.imag": found.impedance.imag,
-            }
+            ohms = ac(network, question, options).impedance
+            series = {"impedance.real": ohms.real, "impedance.imag": ohms.imag}
         else:
             columns = transient(network, question, options)._columns()
             series = {column.key: column.values for column in columns if not column.is_given}
@@ -99,7 +103,8 @@ def _studied(questions: Sequence[Question], network: Network) -> dict[str, float
     return values
 
 
-def _answer(source: Network | Problem, question: Question, options: Options) -> Answer:
+def _response(source: Network | Problem, question: Question, options: Options) -> Answer:
+    """The response of one network or, for a problem with a tolerance, of the conductor itself."""
     tol = Options(tol=question.tol).tol
     with one_blas_thread():
         if isinstance(source, Problem):
@@ -114,12 +119,13 @@ def _answer(source: Network | Problem, question: Question, options: Options) -> 
         driven = question.driven(source, options.solver, tol)
         answer = question.answered(driven, question.points_for(driven, shortest_time(source)))
     warnings = coarse_grid_warnings(source, question.fastest_rate(answer.points))
-    return answer._replace(
-        warnings=(*warnings, *tolerance_warnings(None, tol, answer.integration_error))
-    )
+    warnings += tolerance_warnings(None, tol, answer.integration_error)
+    return answer._replace(warnings=tuple(warnings))
 
 
 def _to_tolerance(layout: Layout, question: Question, tol: float, options: Options) -> Answer:
+    """Find the times or frequencies and the skin depth on a coarse grid, and then refine."""
+
     def driven(network: Network) -> Driven:
         return question.driven(network, options.solver, max(tol * PROJECTION_SHARE, 1e-10))
 
@@ -127,12 +133,19 @@ def _to_tolerance(layout: Layout, question: Question, tol: float, options: Optio
     points = question.points_for(driven(first))
     skin = diffusion_length(first, question.fastest_rate(points))
     error, answer = refined(
-        layout, options, tol, skin, lambda one: question.answered(driven(one), points), _judged
+        layout,
+        options,
+        tol,
+        skin,
+        lambda one: question.answered(driven(one), points),
+        _extrapolated,
     )
     return answer._replace(warnings=tuple(tolerance_warnings(layout, tol, error)))
 
 
-def _judged(answers: list[Answer], limit: Limit) -> tuple[float, Answer]:
+def _extrapolated(answers: list[Answer], limit: Limit) -> tuple[float, Answer]:
+    """The best response from those of a grid sequence, with its relative error."""
+
     def best(part: Callable[[Answer], ArrayLike]) -> tuple[Numbers, Floats]:
         return limit([np.asarray(part(answer)) for answer in answers])
 
@@ -141,11 +154,11 @@ def _judged(answers: list[Answer], limit: Limit) -> tuple[float, Answer]:
     currents, current_errors = best(lambda one: one.trace.currents)
     delays, delay_errors = best(lambda one: np.nan_to_num(one.trace.delays))
     slowest, its_error = map(float, best(lambda one: one.time_constant))
-    # Cells far thicker than the skin take their whole charge at once, and their currents may then
+    # Cells far thicker than the skin depth take their whole charge at once, and their currents may
     # agree by chance. That charge is in the scale, so it shows there.
     scale = last.trace.current_scale
     is_unresolved = np.abs(answers[-2].trace.current_scale - scale) > _UNSETTLED * scale
-    current_errors = np.maximum(current_errors, scale * is_unresolved)
+    current_errors = np.maximum(current_errors, np.where(is_unresolved, scale, 0))
     own = last.integration_error
     voltage_errors += own * last.trace.voltage_scale
     current_errors += own * scale
@@ -154,14 +167,14 @@ def _judged(answers: list[Answer], limit: Limit) -> tuple[float, Answer]:
     delays = np.where(has_delay, delays, np.nan)
     relative = last.trace.relative(voltage_errors, current_errors)
     delay_errors += own * (np.abs(delays) + slowest)
-    errors = Errors(
-        relative, voltage_errors, current_errors, its_error + own * slowest, delay_errors
-    )
+    its_error += own * slowest
+    errors = Errors(relative, voltage_errors, current_errors, its_error, delay_errors)
     trace = last.trace._replace(voltages=voltages, currents=currents, delays=delays)
     return relative, last._replace(trace=trace, time_constant=slowest, errors=errors)
 
 
-def _shared(answer: Answer) -> dict[str, Any]:
+def _result_fields(answer: Answer) -> dict[str, Any]:
+    """The fields that a result in time and one in frequency have in common."""
     network, trace, errors = answer.network, answer.trace, answer.errors
     names, count = [port.name for port in network.terminals], len(network.terminals)
     voltages = [
@@ -176,12 +189,11 @@ def _shared(answer: Answer) -> dict[str, Any]:
             "probes": dict(zip(network.probes, found[count:], strict=True)),
         }
 
-    refinement = ", with the error estimated from successive refinements" * bool(errors)
+    refinement = ", with the error estimated from successive refinements" if errors else ""
+    waveforms = map(Waveform, voltages, read_only(trace.currents.T))
     return {
         "network": network,
-        "terminals": dict(
-            zip(names, map(Waveform, voltages, read_only(trace.currents.T)), strict=True)
-        ),
+        "terminals": dict(zip(names, waveforms, strict=True)),
         "probes": dict(zip(network.probes, voltages[count:], strict=True)),
         "time_constant": answer.time_constant,
         "elmore_delays": by_name(trace.delays),

@@ -1,4 +1,4 @@
-"""The answer: what a solved network says about its terminals, nodes and cells."""
+"""The solution: what a solved network says about its terminals, nodes and cells."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -64,6 +64,7 @@ class Solution:
     terminal_bounds: Mapping[str, tuple[Reading, Reading]] | None = None
     relative_error: float | None = None
     vias: Sequence[ViaReading] = ()
+    not_proved_because: str | None = None
     _transfer: Transfer | None = None  # with a tolerance, the best value of the resistance matrix
     _bracket: Bracket | None = None
     _sample: Sample | None = None
@@ -108,7 +109,7 @@ class Solution:
 
     @property
     def conducting_fraction(self) -> float | None:
-        """For such a map: the share of its cells that conduct, whether or not they are reached."""
+        """For such a map: the fraction of its cells that conduct, reached or not."""
         return self._sample.conducting_fraction if self._sample else None
 
     @property
@@ -191,6 +192,7 @@ class Solution:
             "error": self.error,
             "relative_error": self.relative_error,
             "proved": self.proved,
+            "not_proved_because": self.not_proved_because,
             f"{level}_error": self.voltage_error,
             f"{flow}_error": self.current_error,
             "probe_error": self.probe_error,
@@ -232,7 +234,7 @@ class Solution:
         }
 
     def _pairwise_tables(self) -> dict[str, Any]:
-        """Those that are known with no further solve."""
+        """The pairwise resistances and their bounds, if they are known with no further solve."""
         known = {"pairwise": self._transfer}
         if self._bracket:
             known |= {"pairwise_lower": self._bracket.lower, "pairwise_upper": self._bracket.upper}

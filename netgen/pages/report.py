@@ -13,12 +13,11 @@ import shapely
 from netgen.accuracy.convergence import run_study
 from netgen.accuracy.requests import requested_solution
 from netgen.accuracy.study import Study
-from netgen.discretise.adapted import ADAPTED, sheet_of
+from netgen.discretise.adapted import ADAPTED
 from netgen.exchange.spice import write_spice
 from netgen.fields.words import axis_names
 from netgen.geometry.build import lay_out
 from netgen.geometry.layout import Layout
-from netgen.grids.fit import is_rectilinear
 from netgen.model.options import TOLERANCE_NODES, Options
 from netgen.model.problem import Problem
 from netgen.network.solution import Solution
@@ -29,7 +28,7 @@ from netgen.plot.schematic import schematic_of
 from netgen.plot.section import length_symbol
 from netgen.solvers.reduction import reduce_network
 from netgen.support.atomic import StrPath, write_text
-from netgen.support.errors import GridError, InputError
+from netgen.support.errors import InputError
 from netgen.support.outputs import PAGE, require_writable
 from netgen.support.units import rounded_step
 
@@ -71,8 +70,7 @@ def write_report(
         work *= _ADAPTED_COST if solution.method == ADAPTED else 1
         return levels is not None or work <= _MOST_WORK * (_SECOND_GRID if len(grids) == 1 else 1)
 
-    boundary = boundary or _own_boundary(layout, options)
-    study = run_study(problem, options, levels, boundary, None, wants_finer=wants_finer)
+    study = run_study(problem, options, levels, boundary, None, None, wants_finer, follows_tol=True)
     panels = []
     for number, solution in enumerate(grids, 1):
         options.tell(f"pictures of grid {number} of {len(grids)}")
@@ -94,7 +92,7 @@ def write_report(
         warnings=markup.warning_list(warnings),
         problem=markup.table(_dimensions(layout), has_heading=False)
         + markup.problem_tables(problem),
-        first=len(panels) - 1 if boundary == "adapted" else 0,
+        first=len(panels) - 1 if study.rungs[0].boundary == "adapted" else 0,
         last=len(panels) - 1,
         panels="\n".join(panels),
         fields=_pictures(grids[-1], "current", "power", "squares"),
@@ -105,19 +103,6 @@ def write_report(
     )
     write_text(path, [page])
     return tuple(dict.fromkeys((*warnings, *study.warnings)))
-
-
-def _own_boundary(layout: Layout, options: Options) -> str | None:
-    """Layers or curves that come with a tolerance, as a board does, get adapted meshes."""
-    if (
-        layout.problem.tol
-        and not options.step
-        and (layout.layers.names or not is_rectilinear(layout))
-    ):
-        with suppress(GridError):
-            sheet_of(layout)
-            return "adapted"
-    return None
 
 
 def _dimensions(layout: Layout) -> Rows:

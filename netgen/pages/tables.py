@@ -29,6 +29,7 @@ Pairwise = dict[str, dict[str, float | None]]
 
 GRID_VALUE = "these are the grid's values, which depend on the step; --tol finds the true ones"
 
+_PROVED = "the errors are proved"
 _MOST_VIAS, _MOST_TABULATED_TERMINALS = 10, 12
 _GIVEN_DIGITS = 15  # every number that was typed with no more is printed as typed
 _STUDY_FORMATS: dict[str, Callable[[float], str]] = {
@@ -67,7 +68,7 @@ def bounds_of(solution: Solution) -> tuple[str, str] | None:
 def summary(solution: Solution) -> Rows:
     """Names and values, with no heading."""
     words = solution._words
-    rows: Rows = [("resistance", resistance_of(solution))] * (len(solution.terminals) == 2)
+    rows: Rows = [("resistance", resistance_of(solution))] if len(solution.terminals) == 2 else []
     if bounds := bounds_of(solution):
         rows.append(("bounds", " to ".join(bounds)))
     rows += effective_rows(solution)
@@ -84,26 +85,18 @@ def summary(solution: Solution) -> Rows:
     ):
         if error:
             rows.append((f"{name} error", plus_or_minus(error, unit)))
-    if solution.voltage_error is not None:
-        probes = ", except at the probes, where they are estimates" * (
-            solution.probe_error is not None
-        )
-        rows.append(
-            (
-                "accuracy",
-                f"the errors are proved{probes}" if solution.proved else "the errors are estimates",
-            )
-        )
-    if solution.network.step is not None and solution.voltage_error is None:
+    if solution.proved and solution.probe_error is not None:
+        rows.append(("accuracy", f"{_PROVED}, except at the probes, where they are estimates"))
+    elif solution.voltage_error is not None:
+        rows.append(("accuracy", _PROVED if solution.proved else "the errors are estimates"))
+    elif solution.network.step is not None:
         rows.append(("accuracy", GRID_VALUE))
+    if solution.not_proved_because:
+        rows.append(("not proved", solution.not_proved_because))
     if not solution._is_thermal:
         rows.append(("power", engineering(solution.power, "W")))
-    return [
-        *rows,
-        ("network", size_of(solution.network)),
-        ("method", solution.method),
-        ("solver", solution.solver),
-    ]
+    rows += [("network", size_of(solution.network)), ("method", solution.method)]
+    return [*rows, ("solver", solution.solver)]
 
 
 def _drops(solution: Solution) -> dict[str, float]:

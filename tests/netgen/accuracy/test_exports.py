@@ -54,7 +54,7 @@ def test_its_probes_meet_it_and_have_nodes_of_their_own(example):
     assert not network.reduce(keep=list(exact)).warnings
 
 
-def test_a_junction_gets_the_calibrated_network(bar):
+def test_a_junction_gets_the_corrected_network(bar):
     board = Region(Rectangle(0, 0, 2, 2), sheet_resistance=np.array([[1, 400], [400, 1]]))
     network = bar(board).network(tol=1e-2)
     assert not network.proved and network.solve().resistance == approx(20, rel=1e-2)

@@ -1,4 +1,4 @@
-"""Each safety factor of the ladder has a case whose true error is covered only because of it."""
+"""Each safety factor of the grid sequence has a case whose true error only it covers."""
 
 import math
 from dataclasses import replace
@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from netgen import Arc, Box, Circle, Extrusion, Probe, Problem, Rectangle, Region, Side, Terminal
-from netgen.accuracy import estimates, ladder
+from netgen.accuracy import dc_estimates, extrapolation, ladder
 from netgen.geometry.build import lay_out
 from netgen.model.options import Options
 from netgen.solvers.terminals import solve_network
@@ -15,14 +15,16 @@ from netgen.solvers.terminals import solve_network
 ENDS = [Terminal(side, Side(side)) for side in ("left", "right")]
 
 
-def climbed(problem, max_nodes):
+def estimates(problem, max_nodes):
     options = Options(tol=1e-6, max_nodes=max_nodes)
-    return [estimate for estimate, _ in ladder.estimates(lay_out(problem), options)]
+    return [best for _, (best, _) in dc_estimates.dc_estimates(lay_out(problem), options)]
 
 
 def resistance_shortfall(problem, exact, max_nodes):
     """The largest ratio of the true error to the reported one."""
-    return max(abs(found.resistance - exact) / found.error for found in climbed(problem, max_nodes))
+    return max(
+        abs(found.resistance - exact) / found.error for found in estimates(problem, max_nodes)
+    )
 
 
 def split_rim_shortfall(point, max_nodes):
@@ -42,7 +44,7 @@ def split_rim_shortfall(point, max_nodes):
     exact = 0.5 + math.atan2(2 * y, 1 - x**2 - y**2) / math.pi
     return max(
         abs(found.probes["p"] - exact) / found.voltage_error
-        for found in climbed(problem, max_nodes)
+        for found in estimates(problem, max_nodes)
     )
 
 
@@ -65,35 +67,43 @@ def solid_chequerboard_in_series(_):
     return resistance_shortfall(problem, 51, 20_000)
 
 
-def calibrated_grids_that_agree_by_chance(monkeypatch):
+def corrected_grids_that_agree_by_chance(monkeypatch):
     """This sequence is synthetic, since no real problem is known to need the factor.
 
-    The calibrated networks of a 1 ohm chequerboard are scaled so that the first four nearly agree
+    The corrected networks of a 1 ohm chequerboard are scaled so that the first four nearly agree
     on a wrong value. After that their error falls in proportion to the step.
     """
-    errors, calibrated = iter([3.4e-3, 3.2e-3, 3.1e-3, 2.8e-3, 1.87e-3, 1.4e-3]), ladder.calibrated
+    errors, corrected = (
+        iter([3.4e-3, 3.2e-3, 3.1e-3, 2.8e-3, 1.87e-3, 1.4e-3]),
+        ladder.corrected_network,
+    )
 
     def with_the_next_error(network, junctions):
-        if (network := calibrated(network, junctions)) is None:
+        if (network := corrected(network, junctions)) is None:
             return None
         scale = solve_network(network).resistance / (1 + next(errors))
         return replace(network, conductances=network.conductances * scale)
 
     board = Region(Rectangle(0, 0, 2, 2), sheet_resistance=np.array([[1e3, 1e-3], [1e-3, 1e3]]))
     with monkeypatch.context() as patch:
-        patch.setattr(ladder, "calibrated", with_the_next_error)
+        patch.setattr(ladder, "corrected_network", with_the_next_error)
         return resistance_shortfall(Problem([board], ENDS), 1, 1_200)
 
 
 @pytest.mark.parametrize(
     ("shortfall", "module", "factor", "weakened"),
     [
-        (calibrated_grids_that_agree_by_chance, ladder, "_FIRST_SAFETY", 1.0),
-        (probe_in_a_disk, ladder, "_PROBE_SAFETY", 1.0),
-        (probe_near_the_rim_of_a_cylinder, estimates, "_CHANGE_WEIGHT", 1.0),
-        (solid_chequerboard_in_series, estimates, "_JUNCTION_GAP_SHARE", estimates._GAP_SHARE),
+        (corrected_grids_that_agree_by_chance, dc_estimates, "_FIRST_SAFETY", 1.0),
+        (probe_in_a_disk, dc_estimates, "_PROBE_SAFETY", 1.0),
+        (probe_near_the_rim_of_a_cylinder, extrapolation, "_CHANGE_WEIGHT", 1.0),
+        (
+            solid_chequerboard_in_series,
+            extrapolation,
+            "_JUNCTION_GAP_SAFETY",
+            extrapolation._GAP_SAFETY,
+        ),
     ],
-    ids=["first safety", "probe safety", "change weight", "junction gap share"],
+    ids=["first safety", "probe safety", "change weight", "junction gap safety"],
 )
 def test_the_error_holds_and_would_not_without_the_factor(
     monkeypatch, shortfall, module, factor, weakened

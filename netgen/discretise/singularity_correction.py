@@ -1,7 +1,8 @@
-"""Giving each junction of a network the resistance that its cells are too large to hold.
+"""The singularity correction: giving a junction the resistance that its cells are too large for.
 
 A grid's node shorts the good conductors that meet there. So a resistor is put in series with one
-of them, of the value that makes the patch round the junction follow the exact r^λ·f(angle).
+of them, of the value that makes the patch round the junction follow the exact r^λ·f(angle). The
+star-mesh transform then removes the node that the resistor would add.
 """
 
 from dataclasses import replace
@@ -20,8 +21,8 @@ from netgen.support.arrays import Floats
 _LEAST_RATIO = 1e-9  # stands for no resistor at all
 
 
-def calibrated(network: Network, junctions: Junctions) -> Network | None:
-    """The network with its junctions calibrated; None if a junction has too few cells round it."""
+def corrected_network(network: Network, junctions: Junctions) -> Network | None:
+    """The network with its junctions corrected; None if a junction has too few cells round it."""
     patches = patches_of(network, junctions)
     if patches is None or (found := _series_ratios(patches)) is None:
         return None
@@ -30,7 +31,7 @@ def calibrated(network: Network, junctions: Junctions) -> Network | None:
     return replace(
         _in_series(network, patches, found),
         warnings=[said for said in network.warnings if not isinstance(said, PointContactWarning)],
-        method=f"{network.method} with calibrated junctions",
+        method=f"{network.method} with a singularity correction at its junctions",
         _corner_cells=CornerCells(patches.cells, 1 / (1 + ratios[patches.cell_junction])),
     )
 
@@ -45,10 +46,11 @@ def _series_ratios(patches: Patches) -> Floats | None:
     solve = factorise(sparse.csr_array(sparse.diags_array(np.bincount(row, links)) - between))
 
     def over_patch(values: Floats) -> Floats:
+        """At each link, the sum of these values over its junction's patch."""
         return np.asarray(np.bincount(patches.junction, values)[patches.junction], dtype=float)
 
-    # With its rim held at the exact potential: how far the patch is from that, and how it moves
-    # for each volt across the new resistor.
+    # With its boundary fixed at the exact potential: how far the patch is from that, and how it
+    # moves for each volt across the new resistor.
     miss = solve(np.bincount(row, links * (exact_far - exact)).astype(float))
     shift = solve(
         np.bincount(row, chosen) - np.bincount(column, chosen * inner, size).astype(float)

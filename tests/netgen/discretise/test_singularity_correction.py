@@ -66,7 +66,7 @@ def test_a_probe_on_the_junction_is_not_read_from_one_side():
 
 
 @pytest.mark.needs("ngspice")
-def test_the_calibrated_network_exports(simulate, tmp_path):
+def test_the_corrected_network_exports(simulate, tmp_path):
     board(1e4).network(tol=1e-2).to_spice(tmp_path / "board.cir")
     assert simulate(tmp_path / "board.cir")["resistance"] == approx(100, rel=1e-2)
 
