@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netgen.accuracy.densities import probe_densities
-from netgen.accuracy.tolerance import proof, proved_solution, require_reachable, solve_to_tolerance
+from netgen.accuracy.proved import proved_solution
+from netgen.accuracy.tolerance import proof, require_reachable, solve_to_tolerance
 from netgen.fields.points import cells_of
 from netgen.geometry.build import laid_out_again
 from netgen.model.options import Options
