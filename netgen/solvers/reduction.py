@@ -30,6 +30,7 @@ def reduce_network(network: Network, keep: Sequence[str] = (), solver: str = "au
         # A probe is a contact of no size, so an error holds only for the terminals.
         relative_error=None if keep else network.relative_error,
         proved=network.proved and not keep,
+        not_proved_because=None if keep else network.not_proved_because,
     )
 
 
