@@ -63,6 +63,8 @@ class Network(NetworkResistances, NetworkResponses, NetworkExports):
         conductor's, under any drive.
     proved : bool
         Whether that error follows from bounds, and is not an estimate.
+    not_proved_because : str or None
+        If that error is an estimate, one sentence on why.
     capacitances : ndarray, (nodes,), or None
         From each node to ground, in farads; or its heat capacity, in J/K.
     couplings : (ndarray of int, ndarray) or None
@@ -190,6 +192,8 @@ class Solution(SolutionResistances, SolutionFields):
         be wrong.
     proved : bool
         Whether the errors of the resistances and of the terminals' readings follow from bounds.
+    not_proved_because : str or None
+        With `tol`, one sentence on why the result is an estimate; None if it is proved.
     voltage_error, current_error : float or None
         With `tol`, the error of any terminal or probe, in volts and amperes. Node voltages and
         fields are those of `network`, and carry no such promise.
