@@ -192,6 +192,8 @@ def _preamble(network: Network, names: Sequence[str], branches: Branches) -> Ite
             f"Accuracy: under any drive, within {rounded_up(network.relative_error):.1e} of the "
             f"conductor's own resistance ({how})"
         )
+        if network.not_proved_because:
+            yield comment(network.not_proved_because)
         if len(branches.farads):
             yield comment("That is at DC; --reduce --fmax states an accuracy up to a frequency")
     elif network.step is not None and not branches.notes:
