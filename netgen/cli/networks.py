@@ -42,10 +42,12 @@ def write_network(
         warnings = network.export(output, subckt=subckt, control=control)
     if as_json:
         keys = "nodes", "resistors", "step", "method", "relative_error", "proved"
-        found = {key: getattr(network, key) for key in keys}
+        found = {key: getattr(network, key) for key in (*keys, "not_proved_because")}
         return print_json({"output": str(output), **found, "warnings": warnings})
     print(f"wrote {printable(str(output))}: {size_of(network)}")
     if network.relative_error is not None:
         how = "proved" if network.proved else "an estimate"
         print(f"relative error under any drive: {rounded_up(network.relative_error):.1e} ({how})")
+    if network.not_proved_because:
+        print(printable(network.not_proved_because))
     print_warnings(warnings)
