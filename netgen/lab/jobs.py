@@ -125,7 +125,8 @@ class Jobs:
         solution = bench.sharp_truth if request.get("sharp") else bench.rough_truth
         found = quantities(bench.layout, solution)
         known = {label: one for label, one in found.items() if "error" in one}
-        return {"quantities": known, "proved": solution.proved}
+        because = solution.not_proved_because
+        return {"quantities": known, "proved": solution.proved, "not_proved_because": because}
 
     def equation(self, request: Table) -> Table:
         """Kirchhoff's current law at a node, in symbols and then in numbers."""

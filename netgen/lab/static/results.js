@@ -48,9 +48,11 @@ const showValues = whenChanged((answer, study, label) => {
   const lacks = own && study.truth && !study.truth.quantities;
   const unknown = lacks ? study.truth.notes.map((note) => `there is no true value: ${note}`) : [];
   const warnings = new Set([...(answer?.warnings ?? []), ...(rung?.notes ?? []), ...unknown]);
+  const notes = [...warnings].map(sentence);
+  if (truth && study.truth.not_proved_because) notes.push(study.truth.not_proved_because);
   fill(
     $("warnings"),
-    [...warnings].map((warning) => html("li", {}, sentence(warning))),
+    notes.map((note) => html("li", {}, note)),
   );
   plotConvergence(own ? label : null);
 });

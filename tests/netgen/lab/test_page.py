@@ -279,3 +279,12 @@ def test_a_board_is_viewed_from_the_command_s_flags(student, start_lab):
         expect(student.page.locator("#download-toml")).to_be_disabled()
         resistors = re.findall(r"(?m)^R", student.download("netlist").read_text("utf-8"))
         student.sees(f" {len(resistors):,} resistors", "#size")
+
+
+def test_an_estimated_true_value_says_why_it_is_not_proved(student):
+    student.page.select_option("#examples", "box")
+    student.sees("Estimated", "#bounds")
+    student.sees("The result is an estimate because terminals touch.", "#warnings")
+    student.choose("l_bend", "2.4911 Ω")
+    student.sees("2.588", "#bounds")
+    expect(student.page.locator("#warnings")).not_to_contain_text("estimate")
