@@ -125,3 +125,16 @@ def test_the_earliest_times_are_right_or_refused(example):
     assert found.terminals["in"].current[0] == approx(exact, abs=found.current_error[0])
     with pytest.raises(InputError, match="no grid can resolve"):
         example("rc_line").transient([1e-30], tol=1e-2)
+
+
+@pytest.mark.parametrize(("units", "side"), [("mm", 1e3), ("um", 1e6)])
+def test_the_skin_depth_is_followed_in_any_unit_of_length(units, side):
+    """Each is the same square metre, so it takes the same grids."""
+    ends = [Terminal(t.name, t.shape) for t in ENDS]
+    found, in_metres = (
+        Problem([sheet(Rectangle(0, 0, size, size))], ends, units=unit).ac([1e5], tol=1e-3)
+        for unit, size in ((units, side), ("m", 1))
+    )
+    exact = analytic.rc_line_impedance(1e5, 1, 1)
+    assert abs(found.impedance[0] - exact) <= found.impedance_error[0] <= 1e-3 * abs(exact)
+    assert found.network.nodes == in_metres.network.nodes
