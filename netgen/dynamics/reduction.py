@@ -26,7 +26,7 @@ from netgen.dynamics.equations import Equations
 from netgen.dynamics.krylov import slowest_time_constant
 from netgen.dynamics.questions import checked_point
 from netgen.dynamics.refinement import (
-    PROJECTION_SHARE,
+    PROJECTION_FRACTION,
     Limit,
     coarse_grid_warnings,
     coarsest_network,
@@ -71,7 +71,7 @@ class Reduced(NamedTuple):
     warnings: tuple[str, ...]
 
 
-class _Measured(NamedTuple):
+class _FullModel(NamedTuple):
     """A network's full admittance, with its relative error."""
 
     network: Network
@@ -82,7 +82,7 @@ class _Measured(NamedTuple):
 class _Reducible(NamedTuple):
     """An admittance, and ever larger passive parts of it, each with its error from that."""
 
-    full: _Measured
+    full: _FullModel
     parts: list[tuple[Admittance, float]]
 
     @property
@@ -142,12 +142,12 @@ def _equations(network: Network, choose: PinChoice, options: Options) -> Equatio
     return Equations(network, [*pins, *grounded], options.solver)
 
 
-def _measured(equations: Equations, choose: PinChoice, rates: Floats, tol: float) -> _Measured:
-    network, accuracy = equations.network, max(tol * PROJECTION_SHARE, 1e-10)
-    return _Measured(network, *admittance_of(equations, choose(network)[0], rates, accuracy))
+def _measured(equations: Equations, choose: PinChoice, rates: Floats, tol: float) -> _FullModel:
+    network, accuracy = equations.network, max(tol * PROJECTION_FRACTION, 1e-10)
+    return _FullModel(network, *admittance_of(equations, choose(network)[0], rates, accuracy))
 
 
-def _reducible(full: _Measured, rates: Floats, tol: float) -> _Reducible:
+def _reducible(full: _FullModel, rates: Floats, tol: float) -> _Reducible:
     """Reduce an admittance as far as its own error leaves room for within `tol`."""
     goal = max(tol - full.error, _LEAST_FRACTION * tol, full.error / 10) / _BETWEEN_SAMPLES
     return _Reducible(full, growing_parts(full.admittance, rates, goal))
@@ -165,7 +165,7 @@ def _refined(
     """Refine the grid until its error and that of the reduction together are within `tol`."""
     static = _best_static_part(layout, choose, tol, options)
 
-    def judge(grids: list[_Measured], limit: Limit) -> tuple[float, _Reducible]:
+    def judge(grids: list[_FullModel], limit: Limit) -> tuple[float, _Reducible]:
         network, own, own_error = grids[-1]
         drives = own.drives
         mixing = unit_mixing(own.at(rates, drives))
@@ -177,7 +177,7 @@ def _refined(
                 full = replace(full, links=static[0], leaks=static[1])
             missed = in_units(mixing, full.at(rates, drives)) - best
             error += float((norms(missed) + norms(best_error)).max())
-            return _reducible(_Measured(network, full, error), rates, tol)
+            return _reducible(_FullModel(network, full, error), rates, tol)
 
         parts = [part_of(own, own_error)]
         # The fraction of the last change that is still to come, by least squares.
@@ -196,7 +196,7 @@ def _refined(
             return max(part.error, np.nextafter(tol, 1)), part
         return part.error, part
 
-    def measure(network: Network) -> _Measured:
+    def measure(network: Network) -> _FullModel:
         return _measured(_equations(network, choose, options), choose, rates, tol)
 
     return refined(layout, options, tol, skin_depth, measure, judge)[1]

@@ -28,7 +28,7 @@ from netgen.support.units import engineering
 Limit = Callable[[list[Numbers]], tuple[Numbers, Floats]]
 
 # Extrapolation magnifies each grid's own error, so that gets only this fraction of a tolerance.
-PROJECTION_SHARE = 0.01
+PROJECTION_FRACTION = 0.01
 # A grid follows changes that take this many of its cells' own time constants to about 1%.
 _CELL_TIMES = 30.0
 # A reading's error changes sign along a response, so on uneven grids it is often small by chance.

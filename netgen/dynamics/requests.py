@@ -17,7 +17,7 @@ from netgen.discretise.choice import discretise
 from netgen.dynamics.equations import Numbers
 from netgen.dynamics.questions import Answer, Errors, Question
 from netgen.dynamics.refinement import (
-    PROJECTION_SHARE,
+    PROJECTION_FRACTION,
     Limit,
     coarse_grid_warnings,
     coarsest_network,
@@ -127,7 +127,7 @@ def _to_tolerance(layout: Layout, question: Question, tol: float, options: Optio
     """Find the times or frequencies and the skin depth on a coarse grid, and then refine."""
 
     def driven(network: Network) -> Driven:
-        return question.driven(network, options.solver, max(tol * PROJECTION_SHARE, 1e-10))
+        return question.driven(network, options.solver, max(tol * PROJECTION_FRACTION, 1e-10))
 
     first = coarsest_network(layout, options)
     points = question.points_for(driven(first))

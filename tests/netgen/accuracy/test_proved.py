@@ -255,7 +255,7 @@ def test_taps_along_a_strip_under_a_mixed_drive_at_high_contrast():
     assert found.power == approx(5)
 
 
-def test_the_ladder_judges_every_drive_and_not_only_the_files():
+def test_the_grid_sequence_judges_every_drive_and_not_only_the_files():
     """The file's drive, end to end, is exact on any grid; that between the taps is not."""
     taps = [Terminal(name, Line([[x, 0], [x + 0.2, 0]])) for name, x in (("b", 0.4), ("c", 1.4))]
     ends = [
