@@ -1,4 +1,14 @@
-"""Where the cells go: a mesh, with rings round its singular corners, and how both are refined."""
+"""Adaptive refinement of an hp mesh: triangles of one degree, graded toward singular corners.
+
+Where the potential goes as r^λ, each geometric level with grading factor q cuts the corner's error
+in energy by q^(2λ). So λ gives the first number of levels. After each solve, Dörfler marking
+chooses the largest error indicators, and each is cured in its own way: by more levels at a corner,
+or by splitting edges. The constants here steer the work. None of them can make a bound wrong.
+
+References
+----------
+W. Dörfler, A convergent adaptive algorithm for Poisson's equation, SIAM J. Numer. Anal. 33 (1996).
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,7 +16,7 @@ from itertools import count
 
 import numpy as np
 
-from netgen.elements.cells import CORE, RING_RATIO, Cells
+from netgen.elements.cells import GRADING_FACTOR, INNERMOST, Elements
 from netgen.elements.conductor import Conductor
 from netgen.elements.fields import Fields
 from netgen.geometry.singularities import JUNCTION_EXPONENT
@@ -23,163 +33,188 @@ from netgen.meshes.triangles import EDGES
 from netgen.model.options import Options
 from netgen.support.arrays import Bools, Floats, Ints
 
-# These numbers steer the work. None of them can make a bound wrong.
-MOST_RINGS = 290  # deeper ones would be too small for floating point
-_DECAY = -2 * np.log(RING_RATIO)  # each ring cuts a corner's error by e to the λ times this
-_CORNER_SHARE = 0.05  # of the energy: about what a strong corner with no rings gets wrong
+_MOST_LEVELS = 290  # the area of a deeper one would underflow
+_DECAY = -2 * np.log(GRADING_FACTOR)  # each level cuts a corner's error by exp(λ times this)
+_CORNER_ERROR = 0.05  # of the energy: about what a strong corner with no levels gets wrong
+_ARC_STRENGTH = 0.01  # of that: a jump in curvature is a weak singularity, even where λ is whole
 _FIRST_GUESS = 0.5  # of λ where materials meet, until it has been observed
-# At a corner with so many rings, a triangle may be this wide, and its legs this unequal.
-_DEEP, _WIDEST_SECTOR, _MOST_UNEVEN = 3, np.radians(93), 2.3
-_TIDYING_ROUNDS = 6
-_LEFT_ALONE = 0.4  # of the tolerance: the error in the cells that are not refined
-_POLLUTION = 0.02  # of the error; among many corners, so much goes when the worst are refined
-_BULK = 0.75  # of the error: the most that one step at degree 1 refines
-_AIM = 0.9  # of the tolerance: where a step at degree 1 tries to land
+# All the levels at a corner repeat their parent's shape. So from this many levels on, the parent's
+# angle there, and the ratio of its two sides, are limited; for at most so many rounds of splitting.
+_DEEP, _WIDEST_ANGLE, _MOST_UNEVEN, _SHAPING_ROUNDS = 3, np.radians(93), 2.3, 6
+# The error that is left in unmarked elements, as a fraction of the tolerance. The rest of the
+# tolerance is for what the marked elements still have after refinement.
+_UNMARKED = 0.4
+# Among many corners, this fraction of the error is pollution, which goes with the worst elements.
+_POLLUTION = 0.02
+_NEGLIGIBLE = 1e-4  # of the largest indicator; a smaller one may be no more than its pollution
+_BULK = 0.75  # Dörfler's parameter at degree 1: the most of the error that one step marks
+_AIM = 0.9  # of the tolerance: the target of a step at degree 1, so that it does not just miss
 
 
 @dataclass(frozen=True, eq=False)
-class Adaptation:
-    """At degree 1 the edges are straight and there are no rings, as in a network of resistors.
+class HpMesh:
+    """A mesh with its polynomial degree, and the geometric refinement of its singular corners.
+
+    At degree 1 the edges are straight and no corner has levels, as in a network of resistors.
 
     Attributes
     ----------
-    depths : at each corner of the boundary, its number of rings; -1 if it is not singular.
-    exponents : λ at each, as known or as last observed. is_observed : where it is not known.
-    previous : each one's depth and error before the last step.
+    levels : the number of geometric levels at each corner of the boundary; -1 if it is not
+        singular.
+    exponents : λ at each corner, as it is known or was last observed.
+    is_observed : the corners whose λ is not known, and is found from how their error falls.
+    previous : each corner's levels and error before the last refinement.
     """
 
     conductor: Conductor
     degree: int
-    depths: Ints
+    levels: Ints
     exponents: Floats
     is_observed: Bools
     previous: tuple[Ints, Floats] | None = None
 
     @classmethod
-    def first(cls, conductor: Conductor, degree: int, tol: float, options: Options) -> "Adaptation":
-        """With as many rings as each corner's exponent suggests for the tolerance."""
+    def first(cls, conductor: Conductor, degree: int, tol: float, options: Options) -> "HpMesh":
+        """The first mesh, with as many levels as each corner's exponent suggests for `tol`."""
         mesh = conductor.mesh
         boundary = mesh.skeleton.boundary
         exponents = conductor.exponents[: len(boundary.corners)]
         is_observed = np.isnan(exponents)
         exponents = np.where(is_observed, _FIRST_GUESS, exponents).clip(max=2 * degree + 2)
-        # A whole λ is no singularity, unless an arc ends there.
-        strength = (2 * (exponents - exponents.round())) ** 2
-        strength[boundary.ends[boundary.sweep != 0]] += 0.01
-        strength *= _CORNER_SHARE * RING_RATIO ** (2 * (exponents - 0.5).clip(min=0))
-        depths = np.ceil(np.log(strength.clip(min=1e-30) / tol) / (_DECAY * exponents)).astype(int)
-        is_singular = ((depths > 0) | is_observed) & (degree > 1)
-        # Rings would follow the singularity of a straight wedge, which the true cusp does not have.
+        # For a whole λ, r^λ cos λθ is a polynomial, and no singularity.
+        error = (2 * (exponents - exponents.round())) ** 2
+        error[boundary.ends[boundary.sweep != 0]] += _ARC_STRENGTH
+        error *= _CORNER_ERROR * GRADING_FACTOR ** (2 * (exponents - 0.5).clip(min=0))
+        levels = np.ceil(np.log(error.clip(min=1e-30) / tol) / (_DECAY * exponents)).astype(int)
+        is_singular = ((levels > 0) | is_observed) & (degree > 1)
+        # Levels would follow the singularity of a straight wedge, which a true cusp does not have.
         tips = mesh.corners[conductor.triangle][mesh.is_cusp_tip[conductor.triangle]]
-        is_singular &= ~(is_observed & np.isin(np.arange(len(depths)), tips))
-        start = cls(
-            conductor, degree, np.where(is_singular, depths.clip(min=1), -1), exponents, is_observed
-        )
-        return start._on(mesh, options)
+        is_singular &= ~(is_observed & np.isin(np.arange(len(levels)), tips))
+        levels = np.where(is_singular, levels.clip(min=1), -1)
+        return cls(conductor, degree, levels, exponents, is_observed)._with_mesh(mesh, options)
 
     @property
     def mesh(self) -> Delaunay:
+        """The triangulation, whose resistive triangles are the parents of the elements."""
         return self.conductor.mesh
 
     @property
     def has_junction(self) -> bool:
-        """Whether materials meet where no network of plain resistors can follow the potential."""
+        """Whether materials meet in a corner whose λ is too small for any network of resistors."""
         return bool((self.exponents[self.is_observed] < JUNCTION_EXPONENT).any())
 
     @property
     def unknowns(self) -> int:
-        """About how many each field has, once the bubbles are eliminated."""
-        rings = self._all_depths(self.mesh)[self.mesh.corners[self.conductor.triangle]].clip(min=0)
-        return int((len(rings) + 2 * rings.sum()) * (3 * self.degree - 2) / 2)
+        """About how many unknowns each field has, after static condensation."""
+        corners = self.mesh.corners[self.conductor.triangle]
+        elements = len(corners) + 2 * self._levels_at_points(self.mesh)[corners].clip(min=0).sum()
+        # A triangulation has about half a vertex and one and a half edges for each triangle.
+        return int(elements * (3 * self.degree - 2) / 2)
 
     @cached_property
     def fields(self) -> Fields:
+        """The finite element problems on this mesh."""
         mesh = self.mesh
         arcs = mesh.followed_arcs if self.degree > 1 else mesh.arcs.straightened(True, mesh.lengths)
-        return Fields(Cells.of(self.conductor, self._all_depths(mesh), arcs), self.degree)
+        return Fields(Elements.of(self.conductor, self._levels_at_points(mesh), arcs), self.degree)
 
-    def refined(self, gaps: Floats, allowances: Floats, options: Options) -> "Adaptation | None":
-        """For each cell's two errors, in units of the tolerance. None if no step would help."""
-        cells, mesh, triangle = self.fields.cells, self.mesh, self.conductor.triangle
-        parents, depth = (
-            cells.parents,
-            self._all_depths(mesh)[cells.parents.vertex[cells.parent, 0]],
-        )
-        # Where λ is small, the error of stopping short is spread over many of the last rings.
-        is_core = (cells.ring == CORE) | (cells.ring > np.maximum(depth / 2, _DEEP))
-        cores = np.bincount(
-            parents.vertex[cells.parent[is_core], 0], gaps[is_core], len(self.depths)
-        )
-        outer, inner = (
-            np.bincount(cells.parent[chosen], gaps[chosen], len(triangle))
-            for chosen in (cells.ring == 0, (cells.ring > 0) & ~is_core)
-        )
-        slivers = self.fields.slivers
-        by_edge = np.bincount(cells.parent, allowances)[:, None] * _ratio(
-            slivers, slivers.sum(1, keepdims=True)
-        )
-        by_edge *= _ratio(parents.arcs.curable, parents.arcs.deviation)
-        curable: Floats = np.concatenate(
-            [cores * (self.depths < MOST_RINGS), outer, inner, by_edge.ravel()]
-        )
-        stuck = gaps.sum() + allowances.sum() - curable.sum()
-        if cores[self.depths == MOST_RINGS].sum() > 1 or (stuck > 1 and curable.sum() < stuck / 2):
+    def refined(self, gaps: Floats, allowances: Floats, options: Options) -> "HpMesh | None":
+        """The next mesh, or None if no refinement would reach the tolerance.
+
+        `gaps` and `allowances` are each element's two error indicators, in units of the tolerance.
+        """
+        at_corners, outermost, graded, at_edges = self._errors_by_cure(gaps, allowances)
+        can_deepen = self.levels < _MOST_LEVELS
+        curable = np.concatenate([at_corners * can_deepen, outermost, graded, at_edges.ravel()])
+        incurable = gaps.sum() + allowances.sum() - curable.sum()
+        if at_corners[~can_deepen].sum() > 1 or (incurable > 1 and curable.sum() < incurable / 2):
             return None
-        least = self._threshold(curable, max(_LEFT_ALONE * (1 - stuck), stuck / 10))
+        least = self._marking_threshold(curable, max(_UNMARKED * (1 - incurable), incurable / 10))
+        mesh, triangle, edge = self.mesh, self.conductor.triangle, self.fields.elements.parents.edge
         marked = np.zeros(mesh.corners.shape, dtype=bool)
-        marked[triangle[:, None], parents.edge] = by_edge >= least
-        # The error in rings is that of their angle, which only a further spoke cuts.
-        marked[triangle[inner >= least], parents.edge[inner >= least, 0]] = True
-        marked |= longest_edges(mesh, triangle[outer >= least])
-        is_far_off = triangle[outer >= least * 2 ** (self.degree + 2)]
-        marked[is_far_off] |= stout_edges(mesh)[is_far_off]
+        marked[triangle[:, None], edge] = at_edges >= least
+        # The error within the levels is angular, so the edge opposite their corner is split.
+        marked[triangle[graded >= least], edge[graded >= least, 0]] = True
+        marked |= longest_edges(mesh, triangle[outermost >= least])
+        # Where one bisection cannot be enough, the other long edges are split too.
+        far_off = triangle[outermost >= least * 2 ** (self.degree + 2)]
+        marked[far_off] |= stout_edges(mesh)[far_off]
         marked &= can_split(mesh)
-        deeper = self._deepened(cores.astype(float), cores >= least)
+        deeper = self._with_more_levels(at_corners, at_corners >= least)
         if marked.any():
-            return deeper._on(triangulate(self.conductor.sheet.layout, mesh.split(marked)), options)
-        return deeper if (deeper.depths > self.depths).any() else None
+            finer = triangulate(self.conductor.sheet.layout, mesh.split(marked))
+            return deeper._with_mesh(finer, options)
+        return deeper if (deeper.levels > self.levels).any() else None
 
-    def _threshold(self, errors: Floats, left: float) -> float:
-        """The least error that is refined."""
+    def _errors_by_cure(
+        self, gaps: Floats, allowances: Floats
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """Sum the elements' indicators by what would reduce them.
+
+        The sums are for each corner's innermost levels, each parent's outermost level, each
+        parent's levels between those, and each edge of a parent that is off its curve.
+        """
+        elements, parents = self.fields.elements, self.fields.elements.parents
+        parent, level, count = elements.parent, elements.level, len(self.conductor.triangle)
+        corner = parents.vertex[parent, 0]
+        # Where λ is small, the error of stopping short is spread over many of the last levels.
+        is_inner = level > np.maximum(self._levels_at_points(self.mesh)[corner] / 2, _DEEP)
+        is_inner |= level == INNERMOST
+        is_between = (level > 0) & ~is_inner
+        slivers = self.fields.slivers
+        fractions = _ratio(slivers, slivers.sum(1, keepdims=True))
+        at_edges = np.bincount(parent, allowances)[:, None] * fractions
+        return (
+            np.asarray(np.bincount(corner[is_inner], gaps[is_inner], len(self.levels)), float),
+            np.asarray(np.bincount(parent[level == 0], gaps[level == 0], count), float),
+            np.asarray(np.bincount(parent[is_between], gaps[is_between], count), float),
+            at_edges * _ratio(parents.arcs.curable, parents.arcs.deviation),
+        )
+
+    def _marking_threshold(self, errors: Floats, unmarked: float) -> float:
+        """Dörfler marking: the least indicator to refine, so that the others sum to `unmarked`."""
         ranked = np.sort(errors)
         running = np.cumsum(ranked)
-        if self.degree == 1:  # halving a cell halves its error, and no more
-            left = max(2 * _AIM - running[-1], (1 - _BULK) * running[-1])
+        if self.degree == 1:  # halving an element halves its error, and no more
+            unmarked = max(2 * _AIM - running[-1], (1 - _BULK) * running[-1])
         elif is_intricate(self.mesh.skeleton.boundary):
-            left = max(left, _POLLUTION * running[-1])
-        first = min(int(np.searchsorted(running, left)), len(ranked) - 1)
-        # Far below the worst, an error may be no more than the worst cells' pollution.
-        return float(max(ranked[first], 1e-4 * ranked[-1]))
+            unmarked = max(unmarked, _POLLUTION * running[-1])
+        first = min(int(np.searchsorted(running, unmarked)), len(ranked) - 1)
+        return float(max(ranked[first], _NEGLIGIBLE * ranked[-1]))
 
-    def _deepened(self, errors: Floats, chosen: Bools) -> "Adaptation":
+    def _with_more_levels(self, errors: Floats, is_marked: Bools) -> "HpMesh":
+        """Add the levels that should remove the marked corners' errors, and update observed λ."""
         exponents = self.exponents.clip(max=self.degree)
         if self.previous:
-            depths, before = self.previous
-            seen = np.flatnonzero(self.is_observed & (self.depths > depths) & (errors * before > 0))
-            rate = np.log(before[seen] / errors[seen]) / (_DECAY * (self.depths - depths)[seen])
+            levels, before = self.previous
+            seen = np.flatnonzero(self.is_observed & (self.levels > levels) & (errors * before > 0))
+            rate = np.log(before[seen] / errors[seen]) / (_DECAY * (self.levels - levels)[seen])
+            # One poor observation must not ask for a huge number of levels.
             exponents[seen] = rate.clip(exponents[seen] / 8, 1)
-        allowed = _LEFT_ALONE / 2 / max(chosen.sum(), 1)
-        more = np.ceil(np.log(errors.clip(min=allowed) / allowed) / (_DECAY * exponents)).clip(
-            min=1
-        )
-        depths = (self.depths + more * chosen).clip(max=MOST_RINGS).astype(int)
-        return replace(self, depths=depths, exponents=exponents, previous=(self.depths, errors))
+        allowed = _UNMARKED / 2 / max(is_marked.sum(), 1)
+        needed = np.ceil(np.log(errors.clip(min=allowed) / allowed) / (_DECAY * exponents))
+        added = np.where(is_marked, needed.clip(min=1), 0)
+        levels = (self.levels + added).clip(max=_MOST_LEVELS).astype(int)
+        return replace(self, levels=levels, exponents=exponents, previous=(self.levels, errors))
 
-    def _all_depths(self, mesh: Delaunay) -> Ints:
-        return np.pad(
-            self.depths, (0, len(mesh.skeleton.points) - len(self.depths)), constant_values=-1
-        )
+    def _levels_at_points(self, mesh: Delaunay) -> Ints:
+        """`levels` for all of a mesh's points, of which the boundary's corners are the first."""
+        others = len(mesh.skeleton.points) - len(self.levels)
+        return np.pad(self.levels, (0, others), constant_values=-1)
 
-    def _on(self, mesh: Delaunay, options: Options) -> "Adaptation":
-        """On that mesh, once it is sound and no triangle has two singular corners or a wide one."""
+    def _with_mesh(self, mesh: Delaunay, options: Options) -> "HpMesh":
+        """Move to a mesh, after splitting it until it can take the geometric refinement.
+
+        No triangle may have two singular corners, and few should be badly shaped at one.
+        """
         sheet = self.conductor.sheet
         for attempt in count():
             mesh = well_shaped(sheet.layout, mesh, options)
-            depths = self._all_depths(mesh)[mesh.corners]
-            marked = (depths >= 0)[:, EDGES].all(axis=2)
-            lopsided = _lopsided(mesh, depths >= _DEEP) & can_split(mesh)
-            if attempt < _TIDYING_ROUNDS and (marked.any() or is_worth_a_round(lopsided)):
-                marked |= lopsided
+            levels = self._levels_at_points(mesh)[mesh.corners]
+            marked = (levels >= 0)[:, EDGES].all(axis=2)
+            misshapen = _misshapen_edges(mesh, levels >= _DEEP) & can_split(mesh)
+            if attempt < _SHAPING_ROUNDS and (marked.any() or is_worth_a_round(misshapen)):
+                marked |= misshapen
             marked &= np.isfinite(sheet.conductance[mesh.face])[:, None]
             if not marked.any():
                 break
@@ -187,16 +222,17 @@ class Adaptation:
         return self if mesh is self.mesh else replace(self, conductor=Conductor.of(sheet, mesh))
 
 
-def _lopsided(mesh: Delaunay, is_deep: Bools) -> Bools:
-    """The edges to split where a corner's triangle is wide or uneven, as all its rings would be."""
+def _misshapen_edges(mesh: Delaunay, is_deep: Bools) -> Bools:
+    """The edges to split where a triangle is too wide or too uneven at a deeply refined corner."""
     mesh = mesh.isotropic
-    legs = mesh.lengths[:, EDGES]
-    is_uneven = (legs > _MOST_UNEVEN * legs[..., ::-1]) & is_deep[..., None]
+    sides = mesh.lengths[:, EDGES]
+    is_uneven = (sides > _MOST_UNEVEN * sides[..., ::-1]) & is_deep[..., None]
     marked = np.zeros(is_deep.shape, dtype=bool)
-    cell, corner, leg = np.nonzero(is_uneven)
-    marked[cell, EDGES[corner, leg]] = True
-    return np.asarray(marked | (is_deep & (mesh.angles > _WIDEST_SECTOR) & ~is_uneven.any(axis=2)))
+    triangle, corner, side = np.nonzero(is_uneven)
+    marked[triangle, EDGES[corner, side]] = True
+    return np.asarray(marked | (is_deep & (mesh.angles > _WIDEST_ANGLE) & ~is_uneven.any(axis=2)))
 
 
 def _ratio(part: Floats, whole: Floats) -> Floats:
+    """The quotient, or 0 where `whole` is 0."""
     return np.divide(part, whole, out=np.zeros(part.shape), where=whole > 0)

@@ -1,11 +1,17 @@
-"""The cells that carry polynomials: a conductor's triangles, cut into rings round its corners.
+"""The finite elements: a conductor's triangles, refined geometrically toward singular corners.
 
-Each cell is a straight triangle in the reference triangle of its parent, whose map follows the arcs
-exactly. A corner with rings is that triangle's origin, so rings keep their digits at any depth.
+A triangle of the mesh is a *parent*. The blending-function method maps the reference triangle onto
+it, and follows its arcs exactly. Each element is a straight triangle within that reference
+triangle.
+
+A parent with a singular corner is cut into levels that shrink toward it by a constant factor, with
+two elements in each, and one innermost element at the corner. That corner is the reference
+triangle's origin, so the coordinates of the levels keep their digits however small they are.
 
 References
 ----------
 W. J. Gordon and C. A. Hall, Transfinite element methods, Numer. Math. 21 (1973).
+B. Guo and I. Babuška, The h-p version of the finite element method, Comput. Mech. 1 (1986).
 """
 
 import math
@@ -19,33 +25,50 @@ from netgen.meshes.boundary import Arcs
 from netgen.meshes.triangles import EDGES, reference_coordinates
 from netgen.support.arrays import Bools, Floats, Ints, Points, expand
 
-RING_RATIO = 0.3  # of each ring's radius to the last
-CORE = -1
+# Each geometric level's size over that of the one before. A smaller factor needs fewer levels, but
+# makes the elements more oblong, which needs a higher degree.
+GRADING_FACTOR = 0.3
+INNERMOST = -1
 # Over a triangle at the tip, the mean of 1/t is 2/t at its far edge. This doubles that, since a
 # polynomial's energy may crowd toward the tip.
 _TIP_DISTANCE = 0.25
+# Point location tries so many of the nearest parents, with so many steps of Newton's method each.
+# An arc bulges little from its chord, so the straight triangles give a close start.
+_CANDIDATES, _NEWTON_STEPS = 8, 8
 _TERMS = 14  # of an arc's Taylor series, which is then exact to rounding
-# A ring's two triangles, for each choice of its diagonal: their corners, and their edges' sides.
+# A level is a quadrilateral. These are its two triangles for each choice of the diagonal: which of
+# its corners they have, and which of its sides each of their edges lies on.
 _HALVES = np.array([[[0, 1, 2], [0, 1, 3]], [[0, 2, 3], [1, 2, 3]]])
 _HALF_EDGES = np.array([[[1, 3, 0], [3, 3, 0]], [[2, 3, 3], [2, 3, 1]]])
-_SLOPES = np.array([[-1, -1], [1, 0], [0, 1]])  # of each corner's share, along x and y
+_GRADIENTS = np.array([[-1, -1], [1, 0], [0, 1]])  # the gradients of the barycentric coordinates
 
 
 @dataclass(frozen=True, eq=False)
-class Parents:
-    """The conductor's triangles, each turned so that any corner with rings comes first."""
+class ParentTriangles:
+    """The conductor's triangles, each renumbered so that any singular corner is its corner 0.
+
+    Attributes
+    ----------
+    vertex, positions : (triangles, 3) each corner's number in the mesh, and its position.
+    arcs : the curvature of each edge.
+    edge : (triangles, 3) the number that each edge has in the mesh's own triangle.
+    """
 
     vertex: Ints
     positions: Points
     arcs: Arcs
-    edge: Ints  # each edge's place in the mesh's triangle
+    edge: Ints
 
     @cached_property
     def is_curved(self) -> Bools:
+        """Whether each triangle has an edge that is an arc."""
         return np.asarray(self.arcs.sweep.any(axis=1))
 
     def mapped(self, parent: Ints, at: Points) -> tuple[Points, Points, Points]:
-        """The position at (cells, points) of reference triangles, and its two derivatives."""
+        """Map reference points `at`, as (elements, points), into the plane.
+
+        Give their positions, and the two columns of the Jacobian there.
+        """
         origin, legs = (
             self.positions[parent, :1],
             self.positions[parent, 1:] - self.positions[parent, :1],
@@ -53,20 +76,30 @@ class Parents:
         along = [np.repeat(legs[:, [axis]], at.shape[1], axis=1) for axis in (0, 1)]
         offset = along[0] * at.real + along[1] * at.imag
         for edge, (first, second) in enumerate(EDGES):
-            if not len(cell := np.flatnonzero(sweep := self.arcs.sweep[parent, edge])):
+            sweep = self.arcs.sweep[parent, edge]
+            element = np.flatnonzero(sweep)
+            if not len(element):
                 continue
-            shares = 1 - at[cell].real - at[cell].imag, at[cell].real, at[cell].imag
-            a, b = shares[first], shares[second]
-            ends = self.positions[parent[cell]]
-            bulge, slope = _bulge(sweep[cell] / 2, 2 * (ends[:, second] - ends[:, first]), b - a)
-            offset[cell] += a * b * bulge
-            for axis, (da, db) in enumerate(_SLOPES[[first, second]].T):
-                along[axis][cell] += (da * b + a * db) * bulge + a * b * (db - da) * slope
+            barycentric = (
+                1 - at[element].real - at[element].imag,
+                at[element].real,
+                at[element].imag,
+            )
+            a, b = barycentric[first], barycentric[second]
+            ends = self.positions[parent[element]]
+            bulge, slope = _bulge(sweep[element] / 2, 2 * (ends[:, second] - ends[:, first]), b - a)
+            offset[element] += a * b * bulge
+            for axis, (da, db) in enumerate(_GRADIENTS[[first, second]].T):
+                along[axis][element] += (da * b + a * db) * bulge + a * b * (db - da) * slope
         return origin + offset, along[0], along[1]
 
 
 def _bulge(angle: Floats, scale: Points, t: Floats) -> tuple[Points, Points]:
-    """An arc's offset from its chord over 1 - t², for t from -1 to 1; and its derivative."""
+    """An arc's offset from its chord, divided by 1 - t², and the derivative of that by t.
+
+    The parameter t runs from -1 to 1 along an arc that turns through twice `angle`. A power series
+    avoids the 0/0 at the ends.
+    """
     powers = np.arange(2, _TERMS + 2)
     series = (1j * angle[:, None]) ** (powers - 1) / [math.factorial(k) for k in powers]
     series *= -(scale * angle / np.sin(angle))[:, None]
@@ -79,51 +112,58 @@ def _bulge(angle: Floats, scale: Points, t: Floats) -> tuple[Points, Points]:
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
-    """Anticlockwise triangles. Edge k is opposite corner k.
+class Elements:
+    """The elements of a conductor, as anticlockwise triangles. Edge k is opposite corner k.
 
     Attributes
     ----------
-    parent : each cell's triangle in the conductor. ring : from 0 inward; CORE at a ringed corner.
-    at : (cells, 3) its corners in the parent's reference triangle.
-    points, borders : as the conductor's, with further points along the rings.
+    parent : the index of each element's parent triangle.
+    level : its geometric level, from 0 at the outside; or INNERMOST at a singular corner.
+    at : (elements, 3) its corners in the parent's reference triangle.
+    vertices, edge_labels : as in `Conductor`, with further vertices between the levels.
     """
 
     conductor: Conductor
-    parents: Parents
+    parents: ParentTriangles
     parent: Ints
-    ring: Ints
+    level: Ints
     at: Points
-    points: Ints
-    borders: Ints
+    vertices: Ints
+    edge_labels: Ints
 
     @classmethod
-    def of(cls, conductor: Conductor, depths: Ints, arcs: Arcs) -> "Cells":
-        """`depths` is the number of rings at each of the mesh's points, or -1 if it has no core.
+    def of(cls, conductor: Conductor, levels: Ints, arcs: Arcs) -> "Elements":
+        """Cut a conductor's triangles into elements, whose edges follow `arcs`.
 
-        No triangle may have two corners with cores.
+        `levels` is the number of geometric levels at each of the mesh's points, or -1 where it is
+        not singular. No triangle may have two singular corners.
         """
         mesh, triangle = conductor.mesh, conductor.triangle[:, None]
-        turn = (depths[mesh.corners[conductor.triangle]].argmax(axis=1)[:, None] + [0, 1, 2]) % 3
+        turn = (levels[mesh.corners[conductor.triangle]].argmax(axis=1)[:, None] + [0, 1, 2]) % 3
         vertex, own = mesh.corners[triangle, turn], np.arange(len(turn))[:, None]
         turned = Arcs(*(part[triangle, turn] for part in arcs))
-        parents = Parents(vertex, mesh.skeleton.points[vertex], turned, turn)
-        found = _ringed(
-            parents, conductor.points[own, turn], conductor.borders[own, turn], depths[vertex[:, 0]]
+        parents = ParentTriangles(vertex, mesh.skeleton.points[vertex], turned, turn)
+        found = _refined_geometrically(
+            parents,
+            conductor.vertices[own, turn],
+            conductor.edge_labels[own, turn],
+            levels[vertex[:, 0]],
         )
-        cells = cls(conductor, parents, *found)
-        return cells._turned_to_axis() if conductor.sheet.is_axisymmetric else cells
+        elements = cls(conductor, parents, *found)
+        return elements._turned_to_axis() if conductor.sheet.is_axisymmetric else elements
 
     @cached_property
     def on_axis(self) -> Bools:
-        """(cells, 3) corners."""
-        shares = np.stack([1 - self.at.real - self.at.imag, self.at.real, self.at.imag], axis=2)
+        """Whether each corner of each element lies on the axis of symmetry, x = 0."""
+        barycentric = np.stack(
+            [1 - self.at.real - self.at.imag, self.at.real, self.at.imag], axis=2
+        )
         is_off = self.parents.positions.real[self.parent] > 0
-        return np.asarray(~((shares > 0) & is_off[:, None]).any(axis=2))
+        return np.asarray(~((barycentric > 0) & is_off[:, None]).any(axis=2))
 
     @property
     def narrowing(self) -> Floats:
-        """How many times thinner than each cell the conductor that it stands for may be.
+        """How many times thinner than each element the true conductor may be, at a cusp.
 
         The tip of a cusp is meshed as a straight wedge, whose width goes as the distance t from
         the tip where the true width goes as t². Squeezing a field into the true cusp multiplies
@@ -138,89 +178,103 @@ class Cells:
         distance, opening = np.where(near > 0, near, _TIP_DISTANCE * far), openings[self.parent]
         return np.asarray((1 / (opening + (1 - opening) * distance)).prod(axis=1))
 
-    def _turned_to_axis(self) -> "Cells":
-        """Corner 0 becomes the one that is alone on the axis, or alone off it."""
+    def _turned_to_axis(self) -> "Elements":
+        """Renumber the corners so that corner 0 is alone on the axis, or alone off it.
+
+        The quadrature collapses onto corner 0, and has its edge points on edge 0.
+        """
         first = (self.on_axis == (self.on_axis.sum(axis=1, keepdims=True) == 1)).argmax(axis=1)
         turn = np.arange(len(first))[:, None], (first[:, None] + [0, 1, 2]) % 3
-        return replace(self, at=self.at[turn], points=self.points[turn], borders=self.borders[turn])
+        return replace(
+            self, at=self.at[turn], vertices=self.vertices[turn], edge_labels=self.edge_labels[turn]
+        )
 
-    def mapped(self, cell: Ints, at: Points) -> tuple[Points, Points, Points]:
-        """The position at reference points of some cells, and its two derivatives."""
-        origin, first, second = (self.at[cell, corner, None] for corner in range(3))
+    def mapped(self, element: Ints, at: Points) -> tuple[Points, Points, Points]:
+        """Map reference points into some elements, as `ParentTriangles.mapped` does."""
+        origin, first, second = (self.at[element, corner, None] for corner in range(3))
         legs = first - origin, second - origin
         inside = origin + legs[0] * at.real + legs[1] * at.imag
-        position, along_x, along_y = self.parents.mapped(self.parent[cell], inside)
+        position, along_x, along_y = self.parents.mapped(self.parent[element], inside)
         x, y = (along_x * leg.real + along_y * leg.imag for leg in legs)
         return position, x, y
 
     def locate(self, point: complex) -> tuple[int, complex, float]:
-        """The nearest cell, the place in its reference triangle, and the distance from there."""
+        """Find a point's nearest element, its reference coordinates there, and its distance."""
         corners = self.parents.positions
         legs = corners[:, 1:] - corners[:, :1]
         at = reference_coordinates(legs[:, 0], legs[:, 1], point - corners[:, 0])
-        near = np.argsort(_outside(at))[:8]
+        near = np.argsort(_outside(at))[:_CANDIDATES]
         at = at[near, None]
-        for _ in range(8 * self.parents.is_curved[near].any()):
-            position, along_x, along_y = self.parents.mapped(near, at := _clamped(at, 0.2))
-            at = at + reference_coordinates(along_x, along_y, point - position)
+        if self.parents.is_curved[near].any():
+            for _ in range(_NEWTON_STEPS):
+                at = _clamped(at, 0.2)  # the map may fold far outside its triangle
+                position, along_x, along_y = self.parents.mapped(near, at)
+                at = at + reference_coordinates(along_x, along_y, point - position)
         at = _clamped(at, 0.0)
         distances = np.abs(self.parents.mapped(near, at)[0][:, 0] - point)
         best = int(distances.argmin())
-        cells = np.flatnonzero(self.parent == near[best])
-        legs = self.at[cells, 1:] - self.at[cells, :1]
-        within = reference_coordinates(legs[:, 0], legs[:, 1], at[best] - self.at[cells, 0])
-        cell = int(_outside(within).argmin())
-        return int(cells[cell]), complex(within[cell]), float(distances[best])
+        elements = np.flatnonzero(self.parent == near[best])
+        legs = self.at[elements, 1:] - self.at[elements, :1]
+        within = reference_coordinates(legs[:, 0], legs[:, 1], at[best] - self.at[elements, 0])
+        element = int(_outside(within).argmin())
+        return int(elements[element]), complex(within[element]), float(distances[best])
 
 
 def _outside(at: Points) -> Floats:
+    """How far points are outside the reference triangle: minus the least barycentric value."""
     return np.asarray(np.max([at.real + at.imag - 1, -at.real, -at.imag], axis=0))
 
 
 def _clamped(at: Points, margin: float) -> Points:
+    """Move points into the reference triangle, grown by a margin."""
     at = at.real.clip(min=-margin) + 1j * at.imag.clip(min=-margin)
     return np.asarray(at / ((at.real + at.imag) / (1 + margin)).clip(min=1))
 
 
-def _ringed(
-    parents: Parents, points: Ints, borders: Ints, depth: Ints
+def _refined_geometrically(
+    parents: ParentTriangles, vertices: Ints, edge_labels: Ints, levels: Ints
 ) -> tuple[Ints, Ints, Points, Ints, Ints]:
-    has_core, depth = depth >= 0, depth.clip(min=0)
+    """Cut each parent into `levels` levels. Give the fields of `Elements`, from `parent` on.
+
+    A *spoke* is an edge that ends at the singular corner. Two parents share its new vertices.
+    """
+    is_singular, levels = levels >= 0, levels.clip(min=0)
     spokes, spoke = np.unique(
-        points[:, :1] * np.int64(points.size) + points[:, 1:], return_inverse=True
+        vertices[:, :1] * np.int64(vertices.size) + vertices[:, 1:], return_inverse=True
     )
     spoke, counts = spoke.reshape(-1, 2), np.zeros(len(spokes), dtype=int)
-    counts[spoke] = depth[:, None]
-    first = points.max() + np.cumsum(counts) - counts
+    counts[spoke] = levels[:, None]
+    first = vertices.max() + np.cumsum(counts) - counts
 
-    def along_spokes(parent: Ints, ring: Ints) -> tuple[Ints, Points]:
-        ring = ring[:, None]
-        number = np.where(ring > 0, first[spoke[parent]] + ring, points[parent, 1:])
-        return number, RING_RATIO**ring * np.array([1, 1j])
+    def along_spokes(parent: Ints, level: Ints) -> tuple[Ints, Points]:
+        """The two vertices at the outside of each level: their numbers and reference points."""
+        level = level[:, None]
+        number = np.where(level > 0, first[spoke[parent]] + level, vertices[parent, 1:])
+        return number, GRADING_FACTOR**level * np.array([1, 1j])
 
-    own = np.arange(len(depth))
-    number, at = along_spokes(own, depth)
-    core_borders = borders.copy()
-    core_borders[depth > 0, 0] = INTERIOR
+    own = np.arange(len(levels))
+    number, at = along_spokes(own, levels)
+    innermost_labels = edge_labels.copy()
+    innermost_labels[levels > 0, 0] = INTERIOR
     parts = [
         (
             own,
-            np.where(has_core, CORE, 0),
+            np.where(is_singular, INNERMOST, 0),
             np.pad(at, ((0, 0), (1, 0))),
-            np.column_stack([points[:, 0], number]),
-            core_borders,
+            np.column_stack([vertices[:, 0], number]),
+            innermost_labels,
         )
     ]
-    parent, ring = expand(depth)
-    # A ring's corners: inner and outer on the first spoke, then outer and inner on the second.
-    inner, outer = along_spokes(parent, ring + 1), along_spokes(parent, ring)
+    parent, level = expand(levels)
+    # A level's corners: inner and outer on the first spoke, then outer and inner on the second.
+    inner, outer = along_spokes(parent, level + 1), along_spokes(parent, level)
     number, at = (np.hstack(pair)[:, [0, 2, 3, 1]] for pair in zip(inner, outer, strict=True))
-    sides = np.full((len(ring), 4), INTERIOR)  # the first spoke, the outside, the second, the rest
-    sides[:, 0], sides[:, 2] = borders[parent, 2], borders[parent, 1]
-    sides[ring == 0, 1] = borders[parent[ring == 0], 0]
+    sides = np.full((len(level), 4), INTERIOR)  # the first spoke, the outside, the second, the rest
+    sides[:, 0], sides[:, 2] = edge_labels[parent, 2], edge_labels[parent, 1]
+    sides[level == 0, 1] = edge_labels[parent[level == 0], 0]
     legs = np.abs(parents.positions[parent, 1:] - parents.positions[parent, :1])
-    diagonal, row = (legs[:, 0] < legs[:, 1]).astype(int), np.arange(len(ring))[:, None]
+    diagonal, row = (legs[:, 0] < legs[:, 1]).astype(int), np.arange(len(level))[:, None]
     for corners, edges in zip(_HALVES, _HALF_EDGES, strict=True):
         chosen = row, corners[diagonal]
-        parts.append((parent, ring, at[chosen], number[chosen], sides[row, edges[diagonal]]))
+        parts.append((parent, level, at[chosen], number[chosen], sides[row, edges[diagonal]]))
     return tuple(map(np.concatenate, zip(*parts, strict=True)))  # type: ignore[return-value]

@@ -1,4 +1,9 @@
-"""A mesh's resistive triangles, with the equipotentials that bound them."""
+"""The domain and the boundary conditions of the problem ∇·(σ∇u) = 0 on a mesh.
+
+The domain is the mesh's resistive triangles. Each edge of its boundary is insulated (a homogeneous
+Neumann condition), or lies on an equipotential (a Dirichlet condition): a terminal, a perfect
+conductor or the end of a via.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,18 +18,20 @@ from netgen.support.arrays import NONE, Floats, Ints
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import GridError
 
+# The labels of edges that lie on no equipotential.
 INSULATED, INTERIOR = -1, -2
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A layout that is flat, or is a flat one extruded, by its faces and segments.
+    """A layout as a problem in two dimensions: planar, axisymmetric, or a solid of even section.
 
     Attributes
     ----------
     conductance : of each face, in siemens for a square; in an axisymmetric problem, for a square
         at unit radius. It is infinite for an equipotential.
-    owner, contact : the terminal on each face and segment, by its place among the distinct ones.
+    owner, contact : the number of the terminal on each face, and on each segment; or NONE.
+    terminals : how many there are. Those of one name count once.
     """
 
     layout: Layout
@@ -35,7 +42,7 @@ class Sheet:
 
     @classmethod
     def of(cls, layout: Layout) -> "Sheet | None":
-        """None for a solid that changes with height."""
+        """Reduce a layout to two dimensions. Give None for a solid that changes with height."""
         slabs = np.flatnonzero((layout.nominal > 0).any(axis=1))
         tables = (
             layout.effective,
@@ -61,23 +68,29 @@ class Sheet:
 
     @property
     def is_axisymmetric(self) -> bool:
+        """Whether x is a radius, so that every integral has the weight x."""
         return self.layout.problem.kind == "axisymmetric"
 
     @property
     def contrast(self) -> float:
+        """The ratio of the highest finite conductance to the lowest that is not 0."""
         values = self.conductance[(self.conductance > 0) & np.isfinite(self.conductance)]
         return float(values.max() / values.min()) if len(values) else 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Conductor:
-    """Nodes are the equipotentials: the terminals first, then the perfect conductors.
+    """The resistive triangles of a mesh, with the condition on each of their edges.
+
+    A *node* is an equipotential, as in a circuit. The terminals come first, then the other perfect
+    conductors.
 
     Attributes
     ----------
     triangle : each resistive triangle's number in the mesh.
-    points : (triangles, 3), equal only where a chain of interior edges joins two corners.
-    borders : (triangles, 3) the node on each edge, or INSULATED, or INTERIOR.
+    vertices : (triangles, 3) vertex numbers. Triangles that only touch in a point, or lie on the
+        two sides of a slit, do not share a vertex, since no current passes there.
+    edge_labels : (triangles, 3) the node that each edge lies on, or INSULATED, or INTERIOR.
     node_of : for each triangle of the mesh, its node if it is an equipotential.
     vias : (vias, 2) the nodes at their ends.
     """
@@ -85,13 +98,14 @@ class Conductor:
     sheet: Sheet
     mesh: Delaunay
     triangle: Ints
-    points: Ints
-    borders: Ints
+    vertices: Ints
+    edge_labels: Ints
     node_of: Ints
     vias: Ints
 
     @classmethod
     def of(cls, sheet: Sheet, mesh: Delaunay) -> "Conductor":
+        """Label a mesh of the sheet. Raises GridError if two terminals are short-circuited."""
         is_perfect = np.isinf(sheet.conductance[mesh.face])
         triangle = np.flatnonzero(~is_perfect)
         contact = np.append(sheet.contact, NONE)[mesh.segment]
@@ -99,85 +113,104 @@ class Conductor:
         own = np.append(
             np.where(is_perfect, sheet.terminals + np.cumsum(is_perfect) - 1, NONE), NONE
         )
-        borders = np.where(contact != NONE, contact, own[mesh.across])
-        borders[(borders == NONE) & (mesh.across != NONE)] = INTERIOR
-        points = mesh.wedges(triangle, borders[triangle] == INTERIOR)
+        edge_labels = np.where(contact != NONE, contact, own[mesh.across])
+        edge_labels[(edge_labels == NONE) & (mesh.across != NONE)] = INTERIOR
+        vertices = mesh.wedges(triangle, edge_labels[triangle] == INTERIOR)
         perfect = np.flatnonzero(is_perfect)
         beside = np.column_stack(
-            [borders[perfect], own[mesh.across[perfect]], sheet.owner[mesh.face[perfect]]]
+            [edge_labels[perfect], own[mesh.across[perfect]], sheet.owner[mesh.face[perfect]]]
         )
         cell, slot = np.nonzero(beside >= 0)
         vias, landings = sheet.layout.vias.among(mesh.face, own[:-1, None])
         shorts = vias[sheet.layout.vias.ohms == 0]
         links = np.column_stack([own[perfect[cell]], beside[cell, slot]])
-        borders = borders[triangle]
-        node = _merged(sheet, len(perfect), points, borders, np.vstack([links, landings, shorts]))
-        borders[borders >= 0] = node[borders[borders >= 0]]
+        edge_labels = edge_labels[triangle]
+        node = _merged_nodes(
+            sheet, len(perfect), vertices, edge_labels, np.vstack([links, landings, shorts])
+        )
+        edge_labels[edge_labels >= 0] = node[edge_labels[edge_labels >= 0]]
         node_of = np.append(node, NONE)[own[:-1]]
-        return cls(sheet, mesh, triangle, points, borders, node_of, node[vias])
+        return cls(sheet, mesh, triangle, vertices, edge_labels, node_of, node[vias])
 
     @cached_property
     def live_vias(self) -> Ints:
-        """Those that join two different nodes."""
+        """The indices of the vias that join two different nodes, and so can carry a current."""
         return np.flatnonzero(self.vias[:, 0] != self.vias[:, 1])
 
     @property
     def stretch(self) -> Floats:
+        """For each triangle, the scaling of the axes that makes its material isotropic."""
         return self.mesh.stretch[self.triangle]
 
     @cached_property
     def conductance(self) -> Floats:
+        """The sheet conductance of each triangle."""
         return self.sheet.conductance[self.mesh.face[self.triangle]]
 
     @cached_property
     def nodes(self) -> int:
-        return max(self.sheet.terminals, int(self.borders.max()) + 1, int(self.node_of.max()) + 1)
+        """The number of equipotentials."""
+        return max(
+            self.sheet.terminals, int(self.edge_labels.max()) + 1, int(self.node_of.max()) + 1
+        )
 
     @cached_property
     def components(self) -> Ints:
-        """For each node, and then each point: equal where current can pass between two."""
-        cell, edge = np.nonzero(self.borders >= 0)
-        points = self.nodes + self.points
-        held = np.column_stack([self.borders[cell, edge], points[cell, EDGES[edge, 0]]])
-        links = np.concatenate([held, points[:, :2], points[:, 1:], self.vias])
-        return connected_components(links, int(points.max()) + 1)
+        """The label of the connected component of each node, and then of each vertex."""
+        cell, edge = np.nonzero(self.edge_labels >= 0)
+        vertices = self.nodes + self.vertices
+        to_nodes = np.column_stack([self.edge_labels[cell, edge], vertices[cell, EDGES[edge, 0]]])
+        links = np.concatenate([to_nodes, vertices[:, :2], vertices[:, 1:], self.vias])
+        return connected_components(links, int(vertices.max()) + 1)
 
     @cached_property
     def exponents(self) -> Floats:
-        """At each of the mesh's points, λ of the potential's r^λ there; NaN where materials meet.
+        """The singularity exponent λ at each of the mesh's points; NaN where materials meet.
 
-        Where several wedges of conductor meet in a point, it is the least of theirs.
+        The potential goes as r^λ. In a wedge of angle θ, λ is π/θ between like conditions, and half
+        of that between a Dirichlet and a Neumann edge. An interior point has λ = 1. Where several
+        wedges meet in a point, it is the least of theirs.
         """
-        mesh, count = self.mesh, self.points.max() + 1
+        mesh, count = self.mesh, self.vertices.max() + 1
         bend = mesh.followed_arcs.sweep[self.triangle][:, EDGES].sum(axis=2) / 2
         angle = np.bincount(
-            self.points.ravel(), (mesh.isotropic.angles[self.triangle] + bend).ravel()
+            self.vertices.ravel(), (mesh.isotropic.angles[self.triangle] + bend).ravel()
         )
-        ends, kinds = self.points[:, EDGES], (self.borders >= 0, self.borders == INSULATED)
-        held, free = (np.bincount(ends[kind].ravel(), minlength=count) > 0 for kind in kinds)
-        own = np.pi / angle / np.where(held & free, 2, 1) * np.where(held | free, 1, 2)
+        ends, kinds = (
+            self.vertices[:, EDGES],
+            (self.edge_labels >= 0, self.edge_labels == INSULATED),
+        )
+        dirichlet, neumann = (np.bincount(ends[k].ravel(), minlength=count) > 0 for k in kinds)
+        is_mixed, is_boundary = dirichlet & neumann, dirichlet | neumann
+        own = np.pi / angle / np.where(is_mixed, 2, 1) * np.where(is_boundary, 1, 2)
         material = np.unique(self.conductance + 1j * self.stretch, return_inverse=True)[1]
         least, most = np.full(count, len(material)), np.zeros(count, dtype=int)
-        np.minimum.at(least, self.points, material[:, None])
-        np.maximum.at(most, self.points, material[:, None])
+        np.minimum.at(least, self.vertices, material[:, None])
+        np.maximum.at(most, self.vertices, material[:, None])
         result = np.full(len(mesh.skeleton.points), np.inf)
         with np.errstate(invalid="ignore"):
             np.minimum.at(
                 result,
                 mesh.corners[self.triangle],
-                np.where(least < most, np.nan, own)[self.points],
+                np.where(least < most, np.nan, own)[self.vertices],
             )
         return result
 
 
-def _merged(sheet: Sheet, perfect: int, points: Ints, borders: Ints, links: Ints) -> Ints:
-    """Equipotentials that share an edge are one. So are two with a wedge of conductor between."""
+def _merged_nodes(
+    sheet: Sheet, perfect: int, vertices: Ints, edge_labels: Ints, links: Ints
+) -> Ints:
+    """The node of each terminal and each perfect triangle, once those that are joined are merged.
+
+    `links` are joined outright. So are two that share a vertex, since the wedge of conductor
+    between them has an infinite conductance.
+    """
     count = sheet.terminals + perfect
-    cell, edge = np.nonzero(borders >= 0)
-    at_points = np.column_stack(
-        [borders[cell, edge].repeat(2), count + points[cell[:, None], EDGES[edge]].ravel()]
+    cell, edge = np.nonzero(edge_labels >= 0)
+    at_vertices = np.column_stack(
+        [edge_labels[cell, edge].repeat(2), count + vertices[cell[:, None], EDGES[edge]].ravel()]
     )
-    label = connected_components(np.concatenate([links, at_points]), count + points.max() + 1)
+    label = connected_components(np.concatenate([links, at_vertices]), count + vertices.max() + 1)
     # Labels are given in order of first appearance, so the terminals keep their numbers.
     if (label[: sheet.terminals] != np.arange(sheet.terminals)).any():
         raise GridError("two terminals touch, or a perfect conductor joins them")

@@ -1,4 +1,9 @@
-"""The energy of a field on each cell: as matrices to minimise it, and as sums of squares."""
+"""Element integrals: stiffness matrices, their static condensation, and gradients at Gauss points.
+
+At a conductance of 1, the potential has the energy ∫ w |∇u|², and the flux has ∫ |∇ψ|²/w. The
+weight w is 1 in a sheet, and the radius r in an axisymmetric problem. The argument `field` is
+POTENTIAL or FLUX. Anisotropy is removed by scaling the axes of each element.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,164 +11,194 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.elements.cells import Cells
-from netgen.elements.reference import Rule, outer_count, products, rule
+from netgen.elements.cells import Elements
+from netgen.elements.reference import Quadrature, boundary_dofs, gradient_products, quadrature
 from netgen.meshes.triangles import stretched
 from netgen.support.arrays import Floats, Ints, Points
 from netgen.support.errors import GridError
 
-# Off straight planar cells the integrand is not a polynomial, so it gets further points each way.
+POTENTIAL, FLUX = 0, 1
+
+# On a curved or axisymmetric element the integrand is not of the degree that the plain rule is
+# exact for. Too few points would underestimate an energy, and so break a bound.
 _EXTRA_POINTS = 3
-# A current is cut off within e to the minus this of the axis, where its energy would diverge.
+# ∫ |∇ψ|²/r diverges at the axis unless ∇ψ vanishes there. So the flux is cut off within e to the
+# minus this of an element's size, which is below rounding, and the integral is finite.
 _AXIS_LOGARITHM = 40.0
-_BATCH_VALUES = 1_000_000
+# Across an element whose radii differ by less than this ratio, the rule integrates 1/r closely.
+_WIDE_RADII = 1.5
+_BATCH_VALUES = 1_000_000  # in one temporary array, to bound the memory
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
-    """Cells that share a quadrature rule. The arrays are (cells, points), or (cells, 1) if even.
+class ElementBatch:
+    """Elements that share a quadrature rule, and are integrated together.
+
+    The arrays are (elements, points), or (elements, 1) where the Jacobian is constant.
 
     Attributes
     ----------
-    normal_x, normal_y : the gradients of the reference coordinates, times the root of the area.
-    measures : what multiplies the squares of those, for a potential and for a stream function.
-    defects : the share by which the rule falls short of each cell's ∫ 1/r, if that is its weight.
+    element : the indices of the elements.
+    products : the `gradient_products` of the rule.
+    grad_x, grad_y : the gradients of the reference coordinates, times the root of det J.
+    weights : the quadrature weights of each field, with the factor r or 1/r if there is one.
+    quadrature_errors : the fraction by which the rule falls short of each element's ∫ 1/r.
     """
 
-    cell: Ints
-    rule: Rule
+    element: Ints
+    rule: Quadrature
     products: Floats
-    normal_x: Points
-    normal_y: Points
-    measures: tuple[Floats, Floats]
-    defects: Floats
+    grad_x: Points
+    grad_y: Points
+    weights: tuple[Floats, Floats]
+    quadrature_errors: Floats
 
     def stiffness(self, field: int) -> Floats:
-        x, y = self.normal_x, self.normal_y
+        """The stiffness matrix of each element, flattened to one row."""
+        x, y = self.grad_x, self.grad_y
         metric = np.stack([np.abs(x) ** 2, (x * y.conj()).real, np.abs(y) ** 2], axis=1)
         if x.shape[1] == 1:
             summed = self.rule.weights @ self.products.reshape(3, len(self.rule.weights), -1)
             return np.asarray(metric[..., 0] @ summed)
-        return np.asarray(
-            (metric * self.measures[field][..., None, :]).reshape(len(x), -1) @ self.products
-        )
+        weighted = metric * self.weights[field][..., None, :]
+        return np.asarray(weighted.reshape(len(x), -1) @ self.products)
 
     def gradients(self, field: int, coefficients: Floats) -> Points:
-        """(drives, cells, points), scaled so that their squares sum to the energy."""
-        root = np.sqrt(self.measures[field])
+        """A field's gradients at the quadrature points, scaled so that Σ|g|² is its energy.
+
+        `coefficients` is (drives, elements, functions), and the result (drives, elements, points).
+        """
+        root = np.sqrt(self.weights[field])
         rows, shape = coefficients.reshape(-1, coefficients.shape[2]), (*coefficients.shape[:2], -1)
-        along_x, along_y = (
-            (rows @ s).reshape(shape) for s in (self.rule.along_x, self.rule.along_y)
-        )
-        return np.asarray(along_x * (root * self.normal_x) + along_y * (root * self.normal_y))
+        along_x = (rows @ self.rule.along_x).reshape(shape)
+        along_y = (rows @ self.rule.along_y).reshape(shape)
+        return np.asarray(along_x * (root * self.grad_x) + along_y * (root * self.grad_y))
 
 
 @dataclass(frozen=True, eq=False)
-class Condensed:
-    """Each cell's stiffness with its bubbles eliminated, and their coefficients from the rest."""
+class CondensedElements:
+    """The element matrices after static condensation of the interior dofs i onto the boundary b.
+
+    Attributes
+    ----------
+    stiffness : each element's Schur complement, K_bb - K_bi K_ii⁻¹ K_ib.
+    interior : each element's -K_ii⁻¹ K_ib, which gives its interior dofs from its boundary dofs.
+    """
 
     stiffness: Floats
-    bubbles: Floats
+    interior: Floats
 
-    def whole(self, cell: Ints, outer: Floats) -> Floats:
-        """All the coefficients from the outer ones; both are (drives, cells, functions)."""
-        inner = (self.bubbles[cell] @ outer.transpose(1, 2, 0)).transpose(2, 0, 1)
-        return np.concatenate([outer, inner], axis=2)
+    def expanded(self, element: Ints, boundary: Floats) -> Floats:
+        """Append the interior dofs to the boundary dofs. Both are (drives, elements, functions)."""
+        interior = (self.interior[element] @ boundary.transpose(1, 2, 0)).transpose(2, 0, 1)
+        return np.concatenate([boundary, interior], axis=2)
 
 
 @dataclass(frozen=True, eq=False)
-class Energies:
-    """Field 0 is the potential, and field 1 the stream function; both at a conductance of 1."""
+class ElementIntegrals:
+    """The integrals over all the elements, at a conductance of 1. `drives` sizes the batches."""
 
-    cells: Cells
+    elements: Elements
     degree: int
     drives: int
 
     @cached_property
-    def batches(self) -> list[Batch]:
+    def batches(self) -> list[ElementBatch]:
+        """All the elements, in batches. Raises GridError if a curved one is inverted."""
         return list(self._batches())
 
     @cached_property
-    def condensed(self) -> tuple[Condensed, Condensed]:
-        first = self._condensed(0)
-        return first, self._condensed(1) if self.cells.conductor.sheet.is_axisymmetric else first
+    def condensed(self) -> tuple[CondensedElements, CondensedElements]:
+        """The condensed matrices of the potential and of the flux, which are equal in a sheet."""
+        potential = self._condensed(POTENTIAL)
+        if self.elements.conductor.sheet.is_axisymmetric:
+            return potential, self._condensed(FLUX)
+        return potential, potential
 
-    def _condensed(self, field: int) -> Condensed:
-        outer, count = outer_count(self.degree), (self.degree + 1) * (self.degree + 2) // 2
-        cells = len(self.cells.parent)
-        found = Condensed(np.empty((cells, outer, outer)), np.empty((cells, count - outer, outer)))
+    def _condensed(self, field: int) -> CondensedElements:
+        b, functions = boundary_dofs(self.degree), (self.degree + 1) * (self.degree + 2) // 2
+        count = len(self.elements.parent)
+        found = CondensedElements(np.empty((count, b, b)), np.empty((count, functions - b, b)))
         for batch in self.batches:
-            whole = batch.stiffness(field).reshape(-1, count, count)
-            bubbles = -np.linalg.solve(whole[:, outer:, outer:], whole[:, outer:, :outer])
-            found.stiffness[batch.cell] = (
-                whole[:, :outer, :outer] + whole[:, :outer, outer:] @ bubbles
-            )
-            found.bubbles[batch.cell] = bubbles
+            whole = batch.stiffness(field).reshape(-1, functions, functions)
+            interior = -np.linalg.solve(whole[:, b:, b:], whole[:, b:, :b])
+            found.stiffness[batch.element] = whole[:, :b, :b] + whole[:, :b, b:] @ interior
+            found.interior[batch.element] = interior
         return found
 
-    def _batches(self) -> Iterator[Batch]:
-        cells, is_round = self.cells, self.cells.conductor.sheet.is_axisymmetric
-        is_even = ~cells.parents.is_curved[cells.parent] & (not is_round)
-        for even, extra in ((True, 0), (False, _EXTRA_POINTS)):
-            if not len(chosen := np.flatnonzero(is_even == even)):
+    def _batches(self) -> Iterator[ElementBatch]:
+        elements, is_axisymmetric = self.elements, self.elements.conductor.sheet.is_axisymmetric
+        # On a straight element of a sheet the Jacobian is constant, and the integrand a polynomial.
+        is_affine = ~elements.parents.is_curved[elements.parent] & (not is_axisymmetric)
+        for affine, extra in ((True, 0), (False, _EXTRA_POINTS)):
+            chosen = np.flatnonzero(is_affine == affine)
+            if not len(chosen):
                 continue
-            key = self.degree, self.degree + extra, is_round
-            found = rule(*key)
-            size = max(_BATCH_VALUES // (len(found.points) * max(self.drives, 8)), 16)
+            key = self.degree, self.degree + extra, is_axisymmetric
+            rule = quadrature(*key)
+            size = max(_BATCH_VALUES // (len(rule.points) * max(self.drives, 8)), 16)
             for start in range(0, len(chosen), size):
-                cell = chosen[start : start + size]
-                position, x, y = cells.mapped(cell, found.points[: 1 if even else None])
-                slope, stretch = x.real, cells.conductor.stretch[cells.parent[cell], None]
+                element = chosen[start : start + size]
+                position, x, y = elements.mapped(element, rule.points[: 1 if affine else None])
+                slope, stretch = x.real, elements.conductor.stretch[elements.parent[element], None]
                 x, y = stretched(x, stretch), stretched(y, stretch)
-                # Scaled first, since the area of a deep ring is too small for floating point.
+                # Scaled first, since the area of a deep level is too small for floating point.
                 scale = np.abs(x[:, :1]) + np.abs(y[:, :1])
-                area = ((x / scale).conj() * (y / scale)).imag
-                if not (area > 0).all():
+                determinant = ((x / scale).conj() * (y / scale)).imag
+                if not (determinant > 0).all():
                     raise GridError("a curved triangle is folded")
-                measures, defects = (found.weights,) * 2, np.zeros(len(cell))
-                if is_round:
-                    measures = _round_measures(cells, cell, found, position.real, slope)
-                    defects = _defects(cells, cell, found)
-                root = scale * np.sqrt(area)
-                yield Batch(
-                    cell, found, products(*key), -1j * y / root, 1j * x / root, measures, defects
+                weights, errors = (rule.weights, rule.weights), np.zeros(len(element))
+                if is_axisymmetric:
+                    weights = _radial_weights(elements, element, rule, position.real, slope)
+                    errors = _quadrature_errors(elements, element, rule)
+                root = scale * np.sqrt(determinant)
+                products = gradient_products(*key)
+                yield ElementBatch(
+                    element, rule, products, -1j * y / root, 1j * x / root, weights, errors
                 )
 
 
-def _round_measures(
-    cells: Cells, cell: Ints, found: Rule, radius: Floats, slope: Floats
+def _radial_weights(
+    elements: Elements, element: Ints, rule: Quadrature, radius: Floats, slope: Floats
 ) -> tuple[Floats, Floats]:
-    """Weights of r and 1/r.
+    """The quadrature weights times r for the potential, and times 1/r for the flux.
 
-    On a cell with an edge along the axis, ∫ f/r from the cut-off is Gauss's sum, which misses only
-    the part that f on the axis gives. The rim's points make that up.
+    On an element with an edge along the axis, ∫ f/r from the cut-off has a logarithmic term from
+    the values of f on the axis, of which Gauss's rule sees only a part. The rule's edge points get
+    the weights that supply the rest. `slope` is ∂r/∂x, for the reference coordinate x.
     """
-    inner = len(found.points) - len(found.rim_weights)
+    inner = len(rule.points) - len(rule.edge_weights)
     inverse = np.zeros(radius.shape)
-    inverse[:, :inner] = found.weights[:inner] / radius[:, :inner]
-    seen = (found.weights[:inner] / (1 - found.depth[:inner]) / found.depth[:inner]).sum()
-    along_axis = cells.on_axis[cell, 1:].all(axis=1)
-    missed = (_AXIS_LOGARITHM - seen) * found.rim_weights
+    inverse[:, :inner] = rule.weights[:inner] / radius[:, :inner]
+    seen = (rule.weights[:inner] / (1 - rule.height[:inner]) / rule.height[:inner]).sum()
+    along_axis = elements.on_axis[element, 1:].all(axis=1)
+    missed = (_AXIS_LOGARITHM - seen) * rule.edge_weights
     inverse[along_axis, inner:] = missed / -slope[along_axis, inner:]
-    return found.weights * radius.clip(min=0), inverse
+    return rule.weights * radius.clip(min=0), inverse
 
 
-def _defects(cells: Cells, cell: Ints, found: Rule) -> Floats:
-    """They are large where a cell reaches from near the axis to far from it."""
-    radii = cells.mapped(cell, np.array([0, 1, 1j]))[0].real * ~cells.on_axis[cell]
+def _quadrature_errors(elements: Elements, element: Ints, rule: Quadrature) -> Floats:
+    """The fraction by which the rule falls short of each element's exact ∫ 1/r.
+
+    It is large where an element reaches from near the axis to far from it. The flux's energy is
+    raised by it, so that the bound holds.
+    """
+    radii = elements.mapped(element, np.array([0, 1, 1j]))[0].real * ~elements.on_axis[element]
     low, middle, high = np.sort(radii).T
-    wide = np.flatnonzero((middle > 0) & (high > 1.5 * np.asarray(np.where(low > 0, low, middle))))
-    inner = found.weights > 0
-    x, y = found.points[inner].real, found.points[inner].imag
-    summed = (1 / (radii[wide] @ np.array([1 - x - y, x, y]))) @ found.weights[inner]
+    least = np.asarray(np.where(low > 0, low, middle))
+    wide = np.flatnonzero((middle > 0) & (high > _WIDE_RADII * least))
+    inner = rule.weights > 0
+    x, y = rule.points[inner].real, rule.points[inner].imag
+    summed = (1 / (radii[wide] @ np.array([1 - x - y, x, y]))) @ rule.weights[inner]
 
-    def slope(near: Floats, far: Floats) -> Floats:
-        """The divided difference of r ln r, whose second one is that integral."""
+    def difference(near: Floats, far: Floats) -> Floats:
+        """The first divided difference of r ln r. The second is the exact integral."""
         growth = ((far - near) / near.clip(min=1e-200 * far)).clip(min=1e-200)
         return np.asarray(np.log(far) + np.log1p(growth) / growth)
 
     low, middle, high = (values[wide] / high[wide] for values in (low, middle, high))
-    exact = (slope(middle, high) - slope(low, middle)) / (high - low) / radii[wide].max(axis=1)
-    result = np.zeros(len(cell))
+    second = (difference(middle, high) - difference(low, middle)) / (high - low)
+    exact = second / radii[wide].max(axis=1)
+    result = np.zeros(len(element))
     result[wide] = (exact / summed - 1).clip(min=0)
     return result

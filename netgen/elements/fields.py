@@ -1,4 +1,14 @@
-"""The best potential and the best current on some cells, and how far apart they are.
+"""The potential and the equilibrated flux on one set of elements, and the error between them.
+
+For any admissible potential u and any flux J with ∇·J = 0, the Prager-Synge identity says
+
+    ∫ σ|∇(u - u*)|² + ∫ |J - J*|²/σ = ∫ |σ∇u + J|²/σ,
+
+where u* and J* are exact. The right side is the duality gap. It can be computed, and its part on
+each element is the error indicator that steers refinement.
+
+Where an element's edge departs from the true curve, the sliver between them gets an allowance,
+which is added to the energies of both fields.
 
 References
 ----------
@@ -12,248 +22,189 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from netgen.elements.cells import Cells
-from netgen.elements.energy import Batch, Condensed, Energies
-from netgen.elements.reference import basis, outer_count, top_degree
-from netgen.elements.spaces import Space, Spaces
-from netgen.solvers.inverses import factorise
+from netgen.elements.cells import Elements
+from netgen.elements.energy import FLUX, POTENTIAL, ElementBatch, ElementIntegrals
+from netgen.elements.reference import boundary_dofs, hierarchical_surplus, shape_functions
+from netgen.elements.spaces import Spaces
+from netgen.elements.system import CondensedSystem, without_constant
 from netgen.support.arrays import Floats, Ints, Points
-from netgen.support.threads import as_done, chunks, in_parallel
+from netgen.support.threads import as_done, in_parallel
 
-_MOST_CORRECTIONS, _FEW_DRIVES = 6, 3
-_DRIVES_AT_ONCE, _CELLS_AT_ONCE = 13, 2048  # to keep the temporary arrays small
-_SIDE_BY_SIDE = 15_000  # cells times their edges' functions; fewer do not pay for a thread
-_SLIGHT = 1e-11  # a sliver that rounding alone leaves, which is not worth measuring closely
-_SETTLED = 1e-12  # of the energy; a correction that gains less is the last
-
-
-class Minimiser:
-    """Finds the field of least energy in a space. Coefficients are (drives, cells, functions)."""
-
-    def __init__(self, space: Space, condensed: Condensed, weights: Floats) -> None:
-        """`weights` are those of the triangles, and then of the vias."""
-        self.space, self.condensed = space, condensed
-        vias = np.zeros((len(weights) - len(condensed.stiffness), *condensed.stiffness.shape[1:]))
-        vias[:, :2, :2] = [[1, -1], [-1, 1]]
-        self._stiffness = np.concatenate([condensed.stiffness, vias])
-        self._stiffness *= weights[:, None, None]
-        cells, width = self._stiffness.shape[:2]
-        columns = np.arange(cells * width, dtype=np.int32).reshape(cells, 1, width).repeat(width, 1)
-        starts = np.arange(0, columns.size + 1, width)
-        blocks = sparse.csr_array((self._stiffness.ravel(), columns.ravel(), starts))
-        self._gather = space.free.T.tocsr()
-        self.unknowns = space.free.shape[1]
-        self._inverse = (
-            factorise(self._gather @ (blocks @ space.free)) if self.unknowns else np.copy
-        )
-
-    def solve(self, drives: Floats, loads: Floats | float = 0.0) -> Floats:
-        """The outer coefficients, for (terminals, drives), and any (coefficients, 1) load."""
-        found = np.empty((*self._stiffness.shape[:2], drives.shape[1]))
-
-        def fill(some: slice) -> None:
-            found[..., some] = self._solved(drives[:, some], loads).reshape(*found.shape[:2], -1)
-
-        in_parallel(fill, chunks(drives.shape[1], _DRIVES_AT_ONCE))
-        return found.transpose(2, 0, 1)
-
-    def _solved(self, drives: Floats, loads: Floats | float) -> Floats:
-        given, unknowns = self.space.driven @ drives, np.zeros((self.unknowns, drives.shape[1]))
-        outer = given
-        for _ in range(_MOST_CORRECTIONS):
-            correction, is_settled = self._correction(outer, loads)
-            unknowns += correction
-            outer = given + self.space.free @ unknowns
-            # A few of many drives show whether a further pass would gain anything.
-            if not is_settled and drives.shape[1] > _FEW_DRIVES:
-                sample = outer[:, :: drives.shape[1] // _FEW_DRIVES]
-                is_settled = self._correction(sample, loads)[1]
-            if is_settled:
-                break
-        return np.asarray(outer)
-
-    def _correction(self, outer: Floats, loads: Floats | float) -> tuple[Floats, bool]:
-        relative = outer.reshape(*self._stiffness.shape[:2], -1).copy()
-        relative[:, :3] -= relative[:, :1]
-        forces = self._stiffness @ relative
-        residual = self._gather @ (loads - forces.reshape(outer.shape))
-        correction = self._inverse(residual)
-        gain, energy = (
-            (correction * residual).sum(axis=0),
-            np.einsum("cfd,cfd->d", forces, relative),
-        )
-        return correction, bool((np.abs(gain) <= _SETTLED * energy).all())
-
-    def gram(self, outer: Floats) -> Floats:
-        """The energies of fields and their products, with the rounding of the matrices."""
-
-        def part(cells: slice) -> Floats:
-            relative = without_constant(outer[:, cells]).transpose(1, 2, 0)
-            rows = relative.reshape(-1, len(outer))
-            return np.asarray(rows.T @ (self._stiffness[cells] @ relative).reshape(rows.shape))
-
-        return np.asarray(sum(in_parallel(part, chunks(outer.shape[1], _CELLS_AT_ONCE))))
-
-    def shares(self, vias: Ints) -> Floats:
-        """Of a field that is all in one via, the part of its energy that lies in this space."""
-        rows = vias * self._stiffness.shape[1]
-        loads = (self.space.free[rows] - self.space.free[rows + 1]).T.toarray()
-        return np.asarray(self._stiffness[vias, 0, 0] * (loads * self._inverse(loads)).sum(axis=0))
+_WORTH_A_THREAD = 15_000  # elements times the functions of an edge; fewer solve quicker in turn
+_ROUNDING_SLIVER = 1e-11  # one so thin comes from rounding alone, and needs no close allowance
+# The energy density in a sliver is taken as at most this times the greatest at a quadrature point,
+# since the points do not reach the edge.
+_PEAK_SAFETY = 2
 
 
-def without_constant(outer: Floats) -> Floats:
-    """Less each cell's value at its first corner, which would swamp a small gradient's digits."""
-    relative = outer.copy(order="K")
-    relative[..., :3] -= outer[..., :1]
-    return relative
+class Energies(NamedTuple):
+    """The energies of some potentials and fluxes, with one of each for each drive.
 
-
-class Measured(NamedTuple):
-    """The energy matrices of some potentials and of some currents, and their parts by cell.
-
-    `gaps` is the squared distance between each potential and its current, (drives, cells).
-    `allowances` is what each cell adds to both energies for edges that are off their curves.
+    Attributes
+    ----------
+    potentials, fluxes : the (drives, drives) energy matrices, with the allowances included.
+    gaps : (drives, elements) the duality gap between each potential and its flux.
+    allowances : (drives, elements) what was added to the two energies for slivers.
     """
 
     potentials: Floats
-    currents: Floats
+    fluxes: Floats
     gaps: Floats
     allowances: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    cells: Cells
+    """The two finite element problems on some elements. Each is assembled when it is first used.
+
+    A field is given by its boundary dofs, as (drives, elements and then vias, functions).
+    """
+
+    elements: Elements
     degree: int
 
     @cached_property
     def conductance(self) -> Floats:
-        """Of each cell, and then of each via."""
-        conductor = self.cells.conductor
+        """The sheet conductance of each element, and then the conductance of each via."""
+        conductor = self.elements.conductor
         ohms = conductor.sheet.layout.vias.ohms[conductor.live_vias]
-        return np.append(conductor.conductance[self.cells.parent], 1 / ohms)
+        return np.append(conductor.conductance[self.elements.parent], 1 / ohms)
 
     @cached_property
-    def _energies(self) -> Energies:
-        return Energies(self.cells, self.degree, self.cells.conductor.sheet.terminals)
+    def _integrals(self) -> ElementIntegrals:
+        return ElementIntegrals(self.elements, self.degree, self.elements.conductor.sheet.terminals)
 
     @cached_property
     def _spaces(self) -> Spaces:
-        return Spaces(self.cells, self.degree)
+        return Spaces(self.elements, self.degree)
 
     @cached_property
-    def potential(self) -> Minimiser:
-        return Minimiser(self._spaces.potential(), self._energies.condensed[0], self.conductance)
+    def potential(self) -> CondensedSystem:
+        """The equations of the potential, whose energy bounds the conductance from above."""
+        condensed = self._integrals.condensed[POTENTIAL]
+        return CondensedSystem(self._spaces.potential(), condensed, self.conductance)
 
     @cached_property
-    def current(self) -> Minimiser:
-        return Minimiser(self._spaces.current(), self._energies.condensed[1], 1 / self.conductance)
+    def flux(self) -> CondensedSystem:
+        """The equations of the stream function, whose energy bounds the resistance from above."""
+        condensed = self._integrals.condensed[FLUX]
+        return CondensedSystem(self._spaces.flux(), condensed, 1 / self.conductance)
 
     def solve(self, volts: Floats, amperes: Floats) -> list[Floats]:
-        """The potentials and the currents for (terminals, drives); large ones side by side."""
+        """Solve for both fields. The voltages and the currents are (terminals, drives)."""
         jobs: list[Callable[[], Floats]] = [
             lambda: self.potential.solve(volts),
-            lambda: self.current.solve(amperes),
+            lambda: self.flux.solve(amperes),
         ]
-        if len(self.cells.parent) * (self.degree - 1) < _SIDE_BY_SIDE:
+        if len(self.elements.parent) * (self.degree - 1) < _WORTH_A_THREAD:
             return [job() for job in jobs]
-        _ = self._energies.condensed, self._spaces  # shared, so made first
+        _ = self._integrals.condensed, self._spaces  # both threads use these, so they come first
         return in_parallel(lambda job: job(), jobs)
 
     @cached_property
     def slivers(self) -> Floats:
-        """(parents, 3): the area between each edge and its true curve, over the triangle's."""
-        conductor, arcs = self.cells.conductor, self.cells.parents.arcs
+        """For each edge of each parent, the area between it and its curve, over the parent's."""
+        conductor, parents = self.elements.conductor, self.elements.parents
         mesh, triangle = conductor.mesh, conductor.triangle[:, None]
-        areas = arcs.deviation * mesh.lengths[triangle, self.cells.parents.edge]
+        areas = parents.arcs.deviation * mesh.lengths[triangle, parents.edge]
         return np.asarray(areas / mesh.areas[triangle])
 
-    def measure(self, potentials: Floats, currents: Floats) -> Measured:
-        """As sums of squares, so that no error in the solves can spoil a bound."""
-        count, cells = len(potentials), len(self.cells.parent)
-        vias = self.via_currents(potentials, currents) / np.sqrt(self.conductance[cells:])
-        grams = vias @ vias.transpose(0, 2, 1)
-        found = Measured(*grams, *np.zeros((2, count, cells)))
-        slivers = self.slivers.sum(axis=1)[self.cells.parent] + (self.cells.narrowing - 1)
-        condensed, conductance = self._energies.condensed, self.conductance
+    def energies(self, potentials: Floats, fluxes: Floats) -> Energies:
+        """Integrate the energies and the duality gap of any fields.
 
-        def measured(batch: Batch) -> Floats:
-            cell, scaled, parts = batch.cell, [], []
-            for field, outer in enumerate((potentials, currents)):
-                whole = condensed[field].whole(cell, without_constant(outer[:, cell]))
-                whole *= (conductance[cell] ** (0.5 - field))[:, None]
-                scaled.append(gradients := batch.gradients(field, whole))
-                shares = slivers[cell], field * batch.defects
-                is_far_off = np.max(shares) > _SLIGHT
-                crowding = self._crowding(gradients, batch.rule.weights) if is_far_off else 2
-                energies = _squares(gradients) * crowding
-                found.allowances[:, cell] += energies * shares[0]
-                found.gaps[:, cell] += energies * shares[1]
-                widened = gradients * np.sqrt(1 + crowding * (shares[0] + shares[1]))[:, None]
-                rows = widened.view(float).reshape(count, -1)
+        They are sums of squares at the quadrature points, so an inexact solve cannot spoil a bound.
+        """
+        drives, count = len(potentials), len(self.elements.parent)
+        vias = self.via_currents(potentials, fluxes) / np.sqrt(self.conductance[count:])
+        matrices = vias @ vias.transpose(0, 2, 1)
+        found = Energies(*matrices, *np.zeros((2, drives, count)))
+        slivers = self.slivers.sum(axis=1)[self.elements.parent] + (self.elements.narrowing - 1)
+        condensed, conductance = self._integrals.condensed, self.conductance
+
+        def integrate(batch: ElementBatch) -> Floats:
+            """Fill in a batch's gaps and allowances, and give its part of the two matrices."""
+            element, scaled, parts = batch.element, [], []
+            for field, dofs, power in ((POTENTIAL, potentials, 0.5), (FLUX, fluxes, -0.5)):
+                whole = condensed[field].expanded(element, without_constant(dofs[:, element]))
+                whole *= (conductance[element] ** power)[:, None]
+                gradients = batch.gradients(field, whole)
+                scaled.append(gradients)
+                sliver = slivers[element]
+                shortfall = batch.quadrature_errors if field == FLUX else np.zeros(len(element))
+                peak: Floats | int = _PEAK_SAFETY
+                if max(sliver.max(), shortfall.max()) > _ROUNDING_SLIVER:
+                    peak = self._peak_density(gradients, batch.rule.weights)
+                at_peak = _sums_of_squares(gradients) * peak
+                found.allowances[:, element] += at_peak * sliver
+                found.gaps[:, element] += at_peak * shortfall
+                widened = gradients * np.sqrt(1 + peak * (sliver + shortfall))[:, None]
+                rows = widened.view(float).reshape(drives, -1)
                 parts.append(rows @ rows.T)
-            # The current is the stream function's gradient turned clockwise, and runs downhill.
-            found.gaps[:, cell] += _squares(scaled[0] - 1j * scaled[1])
+            # J is the stream function's gradient turned clockwise, which is a factor of -i.
+            found.gaps[:, element] += _sums_of_squares(scaled[POTENTIAL] - 1j * scaled[FLUX])
             return np.array(parts)
 
-        for part in as_done(measured, self._energies.batches):
-            grams += part
+        for part in as_done(integrate, self._integrals.batches):
+            matrices += part
         return found
 
-    def via_currents(self, potentials: Floats, currents: Floats) -> Floats:
-        """(2, drives, vias): from their first ends to their second, by each of the two fields."""
-        first = len(self.cells.parent)
+    def via_currents(self, potentials: Floats, fluxes: Floats) -> Floats:
+        """The current from each via's first end to its second, as (field, drives, vias)."""
+        first = len(self.elements.parent)
         drops = potentials[:, first:, 0] - potentials[:, first:, 1]
-        return np.array([drops * self.conductance[first:], currents[:, first:, 1]])
+        return np.array([drops * self.conductance[first:], fluxes[:, first:, 1]])
 
-    def via_exposure(self, vias: Ints) -> Floats:
-        """The share of the fields' error, in energy, that can lie in each of some live vias.
+    def via_error_fractions(self, vias: Ints) -> Floats:
+        """The largest fraction of the fields' error, in energy, that can lie in each of some vias.
 
-        That error is orthogonal to both spaces, so only what neither holds of a via is exposed.
+        By Galerkin orthogonality the error has no part in either space. So it can hold only that
+        part of a via's own field which lies in neither. `vias` index the conductor's `live_vias`.
         """
-        cells = len(self.cells.parent) + vias
-        return np.asarray(1 - self.potential.shares(cells) - self.current.shares(cells)).clip(0, 1)
+        element = len(self.elements.parent) + vias
+        rest = 1 - self.potential.via_projections(element) - self.flux.via_projections(element)
+        return np.asarray(rest).clip(0, 1)
 
-    def _crowding(self, gradients: Points, weights: Floats) -> Floats:
-        """How many times the mean of each cell's energy density may lie in a sliver beside it.
+    def _peak_density(self, gradients: Points, weights: Floats) -> Floats:
+        """The ratio of the energy density at each element's edge to its mean, estimated from above.
 
-        Moving an edge changes the energy by that in the sliver, to first order. This is twice the
-        greatest density that was sampled, or the trace inequality's bound if that is less.
+        Moving an edge changes the energy by that in the sliver, to first order. The ratio is from
+        the greatest density that was sampled, or from the inverse trace inequality if that is less.
         """
         energies = (np.abs(gradients[..., weights > 0]) ** 2).sum(axis=0)
         greatest = (energies / weights[weights > 0]).max(axis=1) * weights.sum()
         ratio = greatest / energies.sum(axis=1).clip(min=1e-300)
-        return np.asarray((2 * ratio).clip(max=self.degree * (self.degree + 1) / 2))
+        return np.asarray((_PEAK_SAFETY * ratio).clip(max=self.degree * (self.degree + 1) / 2))
 
-    def reader(self, cell: int, at: complex) -> Floats:
-        """The weights on a cell's outer coefficients that give the potential at a place in it."""
-        values = basis(self.degree, np.array([at.real]), np.array([at.imag]))[:, 0]
-        outer = outer_count(self.degree)
-        return np.asarray(values[:outer] + values[outer:] @ self.potential.condensed.bubbles[cell])
+    def point_weights(self, element: int, at: complex) -> Floats:
+        """The weights on an element's boundary dofs that give the potential at a point in it."""
+        values = shape_functions(self.degree, np.array([at.real]), np.array([at.imag]))[:, 0]
+        b, interior = boundary_dofs(self.degree), self.potential.condensed.interior[element]
+        return np.asarray(values[:b] + values[b:] @ interior)
 
-    def influence(self, cell: int, at: complex) -> Floats:
-        """The volts by which a unit of each cell's error in energy may move the potential there.
+    def adjoint_errors(self, element: int, at: complex) -> Floats:
+        """Estimate the error of a point's Green's function on each element, in the energy norm.
 
-        That is the error of the place's Green's function, judged by its terms of the top degree.
+        Times the potential's own error there, it gives that element's effect on the potential at
+        the point, as in the dual-weighted residual method. It is judged by the highest degree.
         """
-        cells, outer = len(self.cells.parent), outer_count(self.degree)
-        load = np.zeros((len(self.conductance), outer))
-        load[cell] = self.reader(cell, at)
-        terminals = np.zeros((self.cells.conductor.sheet.terminals, 1))
-        green = without_constant(self.potential.solve(terminals, load.reshape(-1, 1)))
-        top = self.potential.condensed.whole(np.arange(cells), green[:, :cells])[0] @ top_degree(
-            self.degree
-        )
-        weight = self.conductance[:cells].copy()
-        if self.cells.conductor.sheet.is_axisymmetric:
-            weight *= self.cells.mapped(np.arange(cells), np.array([1 + 1j]) / 3)[0][:, 0].real
-        errors = np.sqrt(weight) * np.linalg.norm(top, axis=1)
-        errors[cell] += weight[cell] ** -0.5  # there the function is infinite
+        count, sheet = len(self.elements.parent), self.elements.conductor.sheet
+        load = np.zeros((len(self.conductance), boundary_dofs(self.degree)))
+        load[element] = self.point_weights(element, at)
+        grounded, every = np.zeros((sheet.terminals, 1)), np.arange(count)
+        green = without_constant(self.potential.solve(grounded, load.reshape(-1, 1)))
+        coefficients = self.potential.condensed.expanded(every, green[:, :count])[0]
+        weight = self.conductance[:count].copy()
+        if sheet.is_axisymmetric:  # by the radius of each element's centroid
+            weight *= self.elements.mapped(every, np.array([1 + 1j]) / 3)[0][:, 0].real
+        surplus = coefficients @ hierarchical_surplus(self.degree)
+        errors = np.sqrt(weight) * np.linalg.norm(surplus, axis=1)
+        # The true function is infinite at the point, which no polynomial's highest degree shows.
+        errors[element] += weight[element] ** -0.5
         return np.asarray(errors)
 
 
-def _squares(gradients: np.ndarray) -> Floats:
+def _sums_of_squares(gradients: np.ndarray) -> Floats:
+    """Σ|g|² over the quadrature points of each drive and element."""
     parts = gradients.view(float)
     return np.asarray(np.einsum("dcq,dcq->dc", parts, parts))

@@ -1,10 +1,14 @@
-"""The two families of fields: continuous potentials, and currents that are conserved exactly.
+"""The numbering of the degrees of freedom (dofs), for the potential and for the flux.
 
-A current is the curl of a stream function that is constant along each insulated edge. Cell by cell
-that function may be shifted, which lets current circle a hole or pass from terminal to terminal.
-Those flows come from a spanning tree of the cells, so no cut has to be chosen.
+The potential u is continuous, and constant on each equipotential. The flux is J = curl ψ, for a
+stream function ψ that is constant along each insulated edge. So ∇·J = 0 exactly, and J·n = 0 there.
 
-Each via counts as one more cell, after the triangles, with only its first two corners in use. They
+A single continuous ψ cannot carry a net current round a hole, or from one terminal to another.
+Those flows are added as functions ψ that jump by a constant between elements. They come from a
+tree-cotree decomposition: a spanning tree of the vertices, and one of the elements across the other
+edges.
+
+Each via counts as one more element, after the triangles, with only its first two dofs in use. They
 hold the potentials of its ends, or a stream function that rises by its current.
 
 References
@@ -18,7 +22,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from netgen.elements.cells import Cells
+from netgen.elements.cells import Elements
 from netgen.elements.conductor import INSULATED, INTERIOR
 from netgen.meshes.triangles import EDGES
 from netgen.support.arrays import NONE, Bools, Ints
@@ -26,97 +30,114 @@ from netgen.support.connectivity import connected_components, spanning_forest, t
 
 
 @dataclass(frozen=True, eq=False)
-class Space:
-    """The cells' outer coefficients, in one column, are `free` @ unknowns + `driven` @ a drive.
+class DofMap:
+    """From the global unknowns to the boundary dofs of every element, stacked in one column.
 
-    A potential's drive is the terminals' voltages, and a current's is the amperes into them.
+    That column is `free` @ unknowns + `lifting` @ drive. The drive is the terminals' voltages for a
+    potential, and the currents into them for a flux.
     """
 
     free: sparse.csr_array
-    driven: sparse.csr_array
+    lifting: sparse.csr_array
 
 
 @dataclass(frozen=True, eq=False)
 class Spaces:
-    cells: Cells
+    """Builds the `DofMap` of each of the two fields, at one polynomial degree."""
+
+    elements: Elements
     degree: int
 
     @cached_property
     def _ends(self) -> Ints:
-        return self.cells.points[:, EDGES]
+        """The two vertices of each edge of each element."""
+        return self.elements.vertices[:, EDGES]
 
     @cached_property
     def _edge(self) -> Ints:
-        """(cells, 3), equal for the two sides of an interior edge."""
+        """The global number of each edge of each element."""
         low, high = self._ends.min(axis=2).astype(np.int64), self._ends.max(axis=2)
         keys = low * (high.max() + 1) + high
-        keys[self.cells.borders != INTERIOR] = -1 - np.arange(
-            (self.cells.borders != INTERIOR).sum()
-        )
+        is_boundary = self.elements.edge_labels != INTERIOR
+        keys[is_boundary] = -1 - np.arange(is_boundary.sum())
         return np.unique(keys, return_inverse=True)[1].reshape(-1, 3)
 
     @cached_property
     def _vias(self) -> Ints:
-        return self.cells.conductor.vias[self.cells.conductor.live_vias]
+        """The nodes at the ends of the vias that can carry a current."""
+        return self.elements.conductor.vias[self.elements.conductor.live_vias]
 
-    def potential(self) -> Space:
-        cells, conductor = self.cells, self.cells.conductor
-        is_held = cells.borders >= 0
-        number = conductor.nodes + np.arange(cells.points.max() + 1)
-        number[self._ends[is_held]] = cells.borders[is_held][:, None]
+    def potential(self) -> DofMap:
+        """The dofs of the potential. Each equipotential that is no terminal is one unknown."""
+        elements, conductor = self.elements, self.elements.conductor
+        is_dirichlet = elements.edge_labels >= 0
+        number = conductor.nodes + np.arange(elements.vertices.max() + 1)
+        number[self._ends[is_dirichlet]] = elements.edge_labels[is_dirichlet][:, None]
         ends = np.pad(self._vias, ((0, 0), (0, 1)), constant_values=NONE)
-        corner, terminals = np.vstack([number[cells.points], ends]), conductor.sheet.terminals
-        cell, slot = np.nonzero((corner < terminals) & (corner != NONE))
-        driven = self._at_corners(cell, slot, np.ones(len(cell)), corner[cell, slot], terminals)
-        return Space(self._numbered(np.where(corner < terminals, NONE, corner), ~is_held), driven)
+        corner, terminals = np.vstack([number[elements.vertices], ends]), conductor.sheet.terminals
+        element, slot = np.nonzero((corner < terminals) & (corner != NONE))
+        lifting = self._at_corners(
+            element, slot, np.ones(len(element)), corner[element, slot], terminals
+        )
+        return DofMap(
+            self._free_matrix(np.where(corner < terminals, NONE, corner), ~is_dirichlet), lifting
+        )
 
-    def current(self) -> Space:
-        group = self._stream_groups()[self.cells.points]
-        is_open = self.cells.borders != INSULATED
+    def flux(self) -> DofMap:
+        """The dofs of the stream function, and then one for the current round each closed loop."""
+        group = self._tied_vertices()[self.elements.vertices]
+        is_open = self.elements.edge_labels != INSULATED
         first = np.unique(self._edge[is_open], return_index=True)[1]
         slots = np.flatnonzero(is_open)[first]
         parent, link = spanning_forest(group[:, EDGES].reshape(-1, 2)[slots], group.max() + 1)
-        # A stream function can cancel any flow on that forest's edges, so others need cross none.
-        loops, driven = self._flows(np.delete(slots, link[link != NONE]))
+        # A continuous ψ can give any flow across the tree's edges, so the loops use the cotree.
+        loops, lifting = self._unit_flows(np.delete(slots, link[link != NONE]))
         corner = np.where(parent[group] == group, NONE, group)
-        free = self._numbered(np.vstack([corner, np.full((len(self._vias), 3), NONE)]), is_open)
-        return Space(sparse.hstack([free, loops], format="csr") if loops.nnz else free, driven)
+        free = self._free_matrix(np.vstack([corner, np.full((len(self._vias), 3), NONE)]), is_open)
+        return DofMap(sparse.hstack([free, loops], format="csr") if loops.nnz else free, lifting)
 
-    def _stream_groups(self) -> Ints:
-        """Round each loop of the rim, every point but those within one node's stretch is one."""
-        borders, count = self.cells.borders, self.cells.points.max() + 1
-        ends, labels = self._ends[borders != INTERIOR], borders[borders != INTERIOR]
+    def _tied_vertices(self) -> Ints:
+        """Number the vertices so that those at which the stream function is tied are equal.
+
+        It is constant along an insulated boundary. All the insulated parts of one closed boundary,
+        and the ends of its equipotentials, share one dof; `_unit_flows` gives the jumps between.
+        """
+        edge_labels, count = self.elements.edge_labels, self.elements.vertices.max() + 1
+        ends, labels = self._ends[edge_labels != INTERIOR], edge_labels[edge_labels != INTERIOR]
         loop = connected_components(ends, count)
         leaving, arriving = np.full((2, count), INTERIOR)
         leaving[ends[:, 0]], arriving[ends[:, 1]] = labels, labels
         is_shared = (leaving != arriving) | (leaving == INSULATED)
-        return np.unique(np.where(is_shared, count + loop, np.arange(count)), return_inverse=True)[
-            1
-        ]
+        group = np.where(is_shared, count + loop, np.arange(count))
+        return np.unique(group, return_inverse=True)[1]
 
-    def _flows(self, slots: Ints) -> tuple[sparse.csr_array, sparse.csr_array]:
-        """Unit flows across some edges: round each loop, and from each terminal to a root."""
-        cells, nodes = self.cells, self.cells.conductor.nodes
-        borders, own = cells.borders.ravel(), np.arange(cells.borders.size)
+    def _unit_flows(self, slots: Ints) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """The stream functions of 1 A round each closed loop, and from each terminal to a root.
+
+        The flows cross only the edges in `slots`, each given as 3 * element + edge. They follow a
+        spanning tree of the graph of elements and nodes, and each link outside it closes a loop.
+        """
+        elements, nodes = self.elements, self.elements.conductor.nodes
+        edge_labels, own = elements.edge_labels.ravel(), np.arange(elements.edge_labels.size)
         sums = np.bincount(self._edge.ravel(), own).astype(int)
-        facing = np.where(borders == INTERIOR, sums[self._edge.ravel()] - own, NONE)[slots]
-        # Each link leaves a cell, for another or for a node.
+        facing = np.where(edge_labels == INTERIOR, sums[self._edge.ravel()] - own, NONE)[slots]
+        # Each link leaves a element, for another or for a node.
         links = np.column_stack(
-            [nodes + slots // 3, np.where(facing == NONE, borders[slots], nodes + facing // 3)]
+            [nodes + slots // 3, np.where(facing == NONE, edge_labels[slots], nodes + facing // 3)]
         )
         links = np.vstack([links, self._vias])
         slots = np.append(slots, own.size + 3 * np.arange(len(self._vias)) + 2)
         facing = np.append(facing, np.full(len(self._vias), NONE))
-        parent, link = spanning_forest(links, nodes + len(cells.parent))
+        parent, link = spanning_forest(links, nodes + len(elements.parent))
         chords = np.delete(np.arange(len(links)), link[link != NONE])
-        terminals = cells.conductor.sheet.terminals
+        terminals = elements.conductor.sheet.terminals
         flow = np.concatenate(
             [np.arange(terminals), np.tile(terminals + np.arange(len(chords)), 2)]
         )
-        fed = np.concatenate([np.arange(terminals), links[chords, 1], links[chords, 0]])
+        source = np.concatenate([np.arange(terminals), links[chords, 1], links[chords, 0]])
         amperes = np.repeat([1.0, 1.0, -1.0], [terminals, len(chords), len(chords)])
         shape = terminals + len(chords), len(parent)
-        upward = to_roots(parent, sparse.csr_array((amperes, (flow, fed)), shape)).tocoo()
+        upward = to_roots(parent, sparse.csr_array((amperes, (flow, source)), shape)).tocoo()
         flow, child = (index[link[upward.col] != NONE] for index in upward.coords)
         amperes = upward.data[link[upward.col] != NONE] * np.where(
             links[link[child], 0] == child, 1, -1
@@ -128,21 +149,25 @@ class Spaces:
         outward, flow = np.append(amperes, -amperes[is_inner]), np.append(flow, flow[is_inner])
         # Along an edge the stream function rises by the current that leaves across it. It is 0 at
         # corner 0, so edge 2 fixes corner 1, and edge 1 fixes corner 2.
-        cell, edge = np.divmod(slot, 3)
+        element, edge = np.divmod(slot, 3)
         used = edge > 0
         rises = np.where(edge == 2, outward, -outward)[used]
-        found = self._at_corners(cell[used], 3 - edge[used], rises, flow[used], shape[0])
+        found = self._at_corners(element[used], 3 - edge[used], rises, flow[used], shape[0])
         return found[:, terminals:], found[:, :terminals]
 
     def _at_corners(
-        self, cell: Ints, corner: Ints, values: np.ndarray, column: Ints, columns: int
+        self, element: Ints, corner: Ints, values: np.ndarray, column: Ints, columns: int
     ) -> sparse.csr_array:
+        """A matrix with a row for each boundary dof, and these values at some vertex dofs."""
         width = 3 * self.degree
-        shape = width * (len(self.cells.parent) + len(self._vias)), columns
-        return sparse.csr_array((values, (width * cell + corner, column)), shape)
+        shape = width * (len(self.elements.parent) + len(self._vias)), columns
+        return sparse.csr_array((values, (width * element + corner, column)), shape)
 
-    def _numbered(self, corner: Ints, is_free: Bools) -> sparse.csr_array:
-        """An unknown for each number in `corner`, and for each function of a free edge."""
+    def _free_matrix(self, corner: Ints, is_free: Bools) -> sparse.csr_array:
+        """The `free` matrix, with an unknown for each number in `corner` and each edge function.
+
+        Vertices that are NONE, and edges that are not free, get no unknown.
+        """
         modes = np.arange(self.degree - 1)
         along = corner.max() + 1 + self._edge[..., None] * len(modes) + modes
         along[~is_free] = NONE

@@ -8,8 +8,8 @@ from pytest import approx
 
 from netgen import Circle, Line, Problem, Rectangle, Region, Side, Terminal
 from netgen.discretise.adapted import first_conductor, sheet_of
-from netgen.elements.adaptation import Adaptation
-from netgen.elements.reference import rule
+from netgen.elements.adaptation import HpMesh
+from netgen.elements.reference import quadrature
 from netgen.geometry.build import lay_out
 from netgen.model.options import Options
 
@@ -37,7 +37,7 @@ def random_plate(seed, kind="planar"):
 
 def fields_of(problem, degree):
     conductor = first_conductor(sheet_of(lay_out(problem)), Options())
-    return Adaptation.first(conductor, degree, 1e-3, Options()).fields
+    return HpMesh.first(conductor, degree, 1e-3, Options()).fields
 
 
 @pytest.mark.parametrize("kind", ["planar", "axisymmetric"])
@@ -46,11 +46,11 @@ def test_any_two_fields_obey_prager_and_synge(seed, kind):
     """Their distance is their energies less twice the power, only if the current is conserved."""
     fields, rng = fields_of(random_plate(seed, kind), 4), np.random.default_rng(seed)
     found = []
-    for space, drive in ((fields.potential.space, [2, 0]), (fields.current.space, [3, -3])):
-        column = space.driven @ drive + space.free @ rng.normal(size=space.free.shape[1]) * 1e-2
-        found.append(column.reshape(1, len(fields.cells.parent), -1))
-    measured = fields.measure(*found)
-    energies = measured.potentials.item() + measured.currents.item() - measured.allowances.sum()
+    for space, drive in ((fields.potential.dofs, [2, 0]), (fields.flux.dofs, [3, -3])):
+        column = space.lifting @ drive + space.free @ rng.normal(size=space.free.shape[1]) * 1e-2
+        found.append(column.reshape(1, len(fields.elements.parent), -1))
+    measured = fields.energies(*found)
+    energies = measured.potentials.item() + measured.fluxes.item() - measured.allowances.sum()
     assert energies - measured.gaps.sum() == approx(2 * 2 * 3, rel=1e-7)
 
 
@@ -67,7 +67,7 @@ def test_curved_cells_cover_their_area_exactly():
         Region(Circle((1, 0), 0.5), material="insulator"),
     ]
     pads = [Terminal(str(y), Circle((-0.5, y), 0.25)) for y in (-1, 1)]
-    cells, gauss = fields_of(Problem(regions, pads), 3).cells, rule(3, 8)
+    cells, gauss = fields_of(Problem(regions, pads), 3).elements, quadrature(3, 8)
     _, along_x, along_y = cells.mapped(np.arange(len(cells.parent)), gauss.points)
     area = ((along_x.conj() * along_y).imag @ gauss.weights).sum()
     assert area == approx(math.pi * (4 - 0.25 - 0.125), rel=1e-12)
@@ -75,7 +75,7 @@ def test_curved_cells_cover_their_area_exactly():
 
 @pytest.mark.parametrize(("x", "y"), [(0, 0), (3, 1), (2, 4)])
 def test_the_quadrature_is_exact_for_polynomials(x, y):
-    gauss = rule(4, 4)
+    gauss = quadrature(4, 4)
     exact = math.factorial(x) * math.factorial(y) / math.factorial(x + y + 2)
     assert gauss.weights @ (gauss.points.real**x * gauss.points.imag**y) == approx(exact)
 
@@ -85,6 +85,8 @@ def test_a_current_that_crosses_the_axis_pays_for_its_cut_off():
     ends = [Terminal(side, Side(side)) for side in ("top", "bottom")]
     rod = Problem([Region(Rectangle(0, 0, 1, 1), conductivity=1)], ends, kind="axisymmetric")
     fields = fields_of(rod, 2)
-    radii = fields.cells.mapped(np.arange(len(fields.cells.parent)), np.array([0, 1, 1j]))[0].real
+    radii = fields.elements.mapped(np.arange(len(fields.elements.parent)), np.array([0, 1, 1j]))[
+        0
+    ].real
     stream = np.pad(radii, ((0, 0), (0, 3)))[None]
-    assert 30 < fields.measure(0 * stream, stream).currents.item() * 2 * np.pi <= 40.001
+    assert 30 < fields.energies(0 * stream, stream).fluxes.item() * 2 * np.pi <= 40.001
