@@ -14,7 +14,7 @@ from netgen.accuracy.probes import read_probes
 from netgen.accuracy.stopping import Stalled, cause_of
 from netgen.accuracy.terminal_readings import TerminalReadings, terminal_readings
 from netgen.assembly.wiring import bare_terminals
-from netgen.elements.adaptation import Adaptation
+from netgen.elements.adaptation import HpMesh
 from netgen.elements.fields import Fields
 from netgen.model.options import Options
 from netgen.network.network import Port
@@ -44,7 +44,7 @@ class AdaptiveStep:
     via_currents : those of the potential and of the flux, for each unit drive.
     """
 
-    adaptation: Adaptation
+    hp_mesh: HpMesh
     bracket: Bracket
     readings: TerminalReadings
     probes: Mapping[str, float | None]
@@ -60,32 +60,32 @@ class AdaptiveStep:
         return bool(self.allowances.sum() > self.gaps.sum())
 
 
-def adaptive_steps(adaptation: Adaptation, tol: float, options: Options) -> Iterator[AdaptiveStep]:
+def adaptive_steps(hp_mesh: HpMesh, tol: float, options: Options) -> Iterator[AdaptiveStep]:
     """Solve, estimate, mark and refine, aiming at `tol`, for as long as the caller asks.
 
     It ends by raising TooManyNodes or Stalled. The bounds of the steps so far still hold.
     """
-    ports = bare_terminals(adaptation.conductor.sheet.layout).terminals
+    ports = bare_terminals(hp_mesh.conductor.sheet.layout).terminals
     drives, best, waited, most_unknowns = None, np.inf, 0, 0
     try:
         while True:
-            options.require_within_limit(adaptation.unknowns)
+            options.require_within_limit(hp_mesh.unknowns)
             with one_blas_thread():
-                drives = drives or _drives(adaptation.fields)
-                step = _solve(adaptation, drives, ports)
+                drives = drives or _drives(hp_mesh.fields)
+                step = _solve(hp_mesh, drives, ports)
             yield step
             waited += 1
             if step.error < _PROGRESS * best:
                 best, waited = step.error, 0
-                most_unknowns = _PATIENT_GROWTH * max(adaptation.unknowns, _CHEAP_UNKNOWNS)
-            if waited >= _PATIENT_STEPS or adaptation.unknowns > most_unknowns:
+                most_unknowns = _PATIENT_GROWTH * max(hp_mesh.unknowns, _CHEAP_UNKNOWNS)
+            if waited >= _PATIENT_STEPS or hp_mesh.unknowns > most_unknowns:
                 break
-            options.tell(f"error {step.error:.1e} with {adaptation.unknowns:,} unknowns; refining")
+            options.tell(f"error {step.error:.1e} with {hp_mesh.unknowns:,} unknowns; refining")
             aim = min(tol, step.error / _LEAST_GAIN)
-            finer = adaptation.refined(step.gaps / aim, step.allowances / aim, options)
+            finer = hp_mesh.refined(step.gaps / aim, step.allowances / aim, options)
             if finer is None:
                 break
-            adaptation = finer
+            hp_mesh = finer
     except np.linalg.LinAlgError:
         raise Stalled("the contrast of conductivity is too high for the elements") from None
     except TooManyNodes:
@@ -97,26 +97,26 @@ def adaptive_steps(adaptation: Adaptation, tol: float, options: Options) -> Iter
 
 def _drives(fields: Fields) -> Drives:
     """A basis of load cases that joins the most strongly coupled terminals first."""
-    conductor = fields.cells.conductor
+    conductor = fields.elements.conductor
     count = conductor.sheet.terminals
     component, couplings = conductor.components[:count], np.zeros((count, count))
     if count > 2:
-        couplings = -fields.potential.gram(fields.potential.solve(np.eye(count)))
+        couplings = -fields.potential.energy_matrix(fields.potential.solve(np.eye(count)))
     return Drives.joining(np.where(component[:, None] == component, couplings.clip(min=1e-300), 0))
 
 
-def _solve(adaptation: Adaptation, drives: Drives, ports: Sequence[Port]) -> AdaptiveStep:
+def _solve(hp_mesh: HpMesh, drives: Drives, ports: Sequence[Port]) -> AdaptiveStep:
     """Both fields on one mesh, the bounds from their energies, and the error indicators."""
-    fields = adaptation.fields
+    fields = hp_mesh.fields
     potentials, currents = fields.solve(drives.paths, drives.links.T)
     # Load cases of unit power that do not interact, each paired with the flux that suits it.
-    volts = unit_power_mixing(fields.potential.gram(potentials))
-    amperes = inverse(fields.current.gram(currents)) @ volts
+    volts = unit_power_mixing(fields.potential.energy_matrix(potentials))
+    amperes = inverse(fields.flux.energy_matrix(currents)) @ volts
     vias = fields.via_currents(potentials, currents)
     potentials, currents = _mixed(potentials, volts), _mixed(currents, amperes)
-    found = fields.measure(potentials, currents)
+    found = fields.energies(potentials, currents)
     unmixed = np.linalg.inv(amperes)
-    lower, upper = volts @ inverse(found.potentials) @ volts.T, unmixed.T @ found.currents @ unmixed
+    lower, upper = volts @ inverse(found.potentials) @ volts.T, unmixed.T @ found.fluxes @ unmixed
     bounds = Bracket.between(drives, lower, upper, _MARGIN)
     readings, error = terminal_readings(bounds, ports), bounds.error_of(bounds.middle)
     if np.isfinite(readings.relative_error):
@@ -125,14 +125,14 @@ def _solve(adaptation: Adaptation, drives: Drives, ports: Sequence[Port]) -> Ada
     scale = error / max(gaps.sum() + allowances.sum(), 1e-300)
     gaps, allowances = gaps * scale, allowances * scale
     probes, probe_error = dict[str, float | None](), 0.0
-    if adaptation.degree > 1 and fields.cells.conductor.sheet.layout.probes:
+    if hp_mesh.degree > 1 and fields.elements.conductor.sheet.layout.probes:
         mixing = np.asarray(np.linalg.solve(volts, readings.across[:, None]), dtype=float)
         own = _mixed(potentials, mixing), _mixed(currents, mixing)
         probes, probe_error, indicators = read_probes(fields, own, readings, drives)
         if readings.span and (relative := probe_error / readings.span) > error:
             error, gaps = relative, gaps + indicators * (relative - error)
     return AdaptiveStep(
-        adaptation, bounds, readings, probes, probe_error, float(error), gaps, allowances, vias
+        hp_mesh, bounds, readings, probes, probe_error, float(error), gaps, allowances, vias
     )
 
 

@@ -161,9 +161,9 @@ def _adapted(
     try:
         for step in linear_steps(first_conductor(sheet, options), _ROUNDING, options):
             is_exact = step.error <= _ROUNDING
-            if step.adaptation.unknowns < wanted and not is_exact:
+            if step.hp_mesh.unknowns < wanted and not is_exact:
                 continue
-            network = adapted_network(sheet, step.adaptation.mesh)
+            network = adapted_network(sheet, step.hp_mesh.mesh)
             found = with_bracket(sheet.layout, solve_network(network), step.bracket)
             orders: dict[str, float] = {}
             if last and found.resistance and not is_exact:  # in the mean size of the cells
@@ -172,7 +172,7 @@ def _adapted(
             grid, seconds = (network.step or 0.0, network.nodes), time.perf_counter() - start
             values, lower, upper = _values(found), found.lower, found.upper
             yield StudyLevel("adapted", *grid, values, lower, upper, seconds, orders)
-            wanted, last = _ADAPTED_GROWTH * step.adaptation.unknowns, (network.nodes, step.error)
+            wanted, last = _ADAPTED_GROWTH * step.hp_mesh.unknowns, (network.nodes, step.error)
             levels -= 1
             if not wants_finer(found) or not levels or is_exact:
                 warnings += found.warnings

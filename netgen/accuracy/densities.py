@@ -6,7 +6,7 @@ It is J = -σ∇u, where σ may differ along x and y, from a central difference 
 import numpy as np
 
 from netgen.accuracy.adaptive import AdaptiveStep
-from netgen.elements.fields import without_constant
+from netgen.elements.system import without_constant
 from netgen.support.arrays import Floats, xy
 
 _NUDGE = 1e-5  # in the reference triangle, for a central difference
@@ -19,11 +19,11 @@ def probe_densities(step: AdaptiveStep) -> tuple[Floats, Floats]:
     At a corner of it, a polynomial of degree p may be (p + 1)(p + 2)/2 times its root mean square.
     Errors elsewhere add a smooth part, which is at most the voltage's error across the cell.
     """
-    fields, bracket, across = step.adaptation.fields, step.bracket, step.readings.across[:, None]
-    cells, drives, conductor = fields.cells, bracket.lower.drives, step.adaptation.conductor
+    fields, bracket, across = step.hp_mesh.fields, step.bracket, step.readings.across[:, None]
+    cells, drives, conductor = fields.elements, bracket.lower.drives, step.hp_mesh.conductor
     potential = fields.potential.solve(drives.paths @ across)
-    current = fields.current.solve(drives.links.T @ bracket.middle.siemens @ across)
-    gaps, layout = fields.measure(potential, current).gaps[0], conductor.sheet.layout
+    current = fields.flux.solve(drives.links.T @ bracket.middle.siemens @ across)
+    gaps, layout = fields.energies(potential, current).gaps[0], conductor.sheet.layout
     middles, *legs = cells.mapped(np.arange(len(gaps)), np.array([1 + 1j]) / 3)
     areas = (legs[0].conj() * legs[1]).imag[:, 0] / 2
     weights = fields.conductance[: len(gaps)] * areas
@@ -36,7 +36,8 @@ def probe_densities(step: AdaptiveStep) -> tuple[Floats, Floats]:
     for index, probe in enumerate(layout.probes):
         cell, at, _ = cells.locate(complex(*probe.point[:2]))
         rises = [
-            (fields.reader(cell, at + way) - fields.reader(cell, at - way)) @ relative[cell]
+            (fields.point_weights(cell, at + way) - fields.point_weights(cell, at - way))
+            @ relative[cell]
             for way in (_NUDGE, _NUDGE * 1j)
         ]
         jacobian = xy(np.ravel(cells.mapped(np.array([cell]), np.array([at]))[1:]))

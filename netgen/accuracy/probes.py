@@ -21,7 +21,7 @@ def read_probes(
 
     `own` holds the potential and the flux under the problem's drive.
     """
-    conductor, measured = fields.cells.conductor, fields.measure(*own)
+    conductor, measured = fields.elements.conductor, fields.energies(*own)
     layout, count = conductor.sheet.layout, conductor.sheet.terminals
     cell_errors = np.sqrt(measured.gaps[0])
     # The potential is 0 at the root of each tree of drives.
@@ -29,20 +29,20 @@ def read_probes(
     offsets[conductor.components[:count]] = readings.voltages - drives.paths @ readings.across
     values, indicators, worst = dict[str, float | None](), np.zeros(len(cell_errors)), 0.0
     for probe in layout.probes:
-        cell, at, distance = fields.cells.locate(point := complex(*probe.point[:2]))
+        cell, at, distance = fields.elements.locate(point := complex(*probe.point[:2]))
         if distance > layout.slack and (node := _node_at(conductor, point)) is not None:
             if node < count:
                 values[probe.name] = _defined(readings.voltages[node])
                 continue
-            cell, edge = np.argwhere(fields.cells.borders == node)[0].tolist()
+            cell, edge = np.argwhere(fields.elements.edge_labels == node)[0].tolist()
             at = (0, 1, 1j)[EDGES[edge, 0]]
         component = conductor.components[
-            conductor.nodes + conductor.points[fields.cells.parent[cell], 0]
+            conductor.nodes + conductor.vertices[fields.elements.parent[cell], 0]
         ]
         values[probe.name] = _defined(
-            offsets[component] + fields.reader(cell, at) @ own[0][0, cell]
+            offsets[component] + fields.point_weights(cell, at) @ own[0][0, cell]
         )
-        products = cell_errors * fields.influence(cell, at)
+        products = cell_errors * fields.adjoint_errors(cell, at)
         indicators, worst = np.maximum(indicators, products), max(worst, float(products.sum()))
     # An edge that is off its curve moves every voltage by about its fraction of the power.
     off_curve = measured.allowances.sum() / (readings.power or 1.0) * readings.span

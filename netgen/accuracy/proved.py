@@ -18,8 +18,8 @@ from netgen.accuracy.dc_estimates import estimate_within
 from netgen.accuracy.readings import relative_error, voltage_span, with_transfer
 from netgen.accuracy.stopping import Refined, Stalled, cause_of, first_within
 from netgen.assembly.wiring import bare_terminals
-from netgen.discretise.adapted import adapted_network, first_adaptation
-from netgen.elements.adaptation import Adaptation
+from netgen.discretise.adapted import adapted_network, first_hp_mesh
+from netgen.elements.adaptation import HpMesh
 from netgen.elements.conductor import Conductor, Sheet
 from netgen.geometry.layout import Layout
 from netgen.meshes.delaunay import triangulate
@@ -64,13 +64,13 @@ def _limited(sheet: Sheet, options: Options, most: int) -> Options:
 def linear_steps(conductor: Conductor, tol: float, options: Options) -> Iterator[AdaptiveStep]:
     """The adaptive loop at degree 1, where the potential is that of a network of resistors."""
     options = _limited(conductor.sheet, options, options.node_limit)
-    return adaptive_steps(Adaptation.first(conductor, 1, tol, options), tol, options)
+    return adaptive_steps(HpMesh.first(conductor, 1, tol, options), tol, options)
 
 
 def best_step(sheet: Sheet, tol: float, options: Options) -> Refined[AdaptiveStep]:
     """The adaptive loop's first step within `tol`, or else that of the least error."""
     options = _limited(sheet, options, _MOST_UNKNOWNS)
-    steps = adaptive_steps(first_adaptation(sheet, tol, options), tol, options)
+    steps = adaptive_steps(first_hp_mesh(sheet, tol, options), tol, options)
     best_so_far: Iterator[AdaptiveStep] = accumulate(steps, partial(min, key=attrgetter("error")))
     found = first_within(((step.error, step) for step in best_so_far), tol)
     if found.stopped_by and found.result.is_off_curve:
@@ -93,8 +93,8 @@ def exact_solution(sheet: Sheet, options: Options) -> Refined[Solution]:
 
 def proved_solution(layout: Layout, step: AdaptiveStep, tol: float) -> Solution:
     """The middle of a step's bounds. Its network, for fields, is built only if it is used."""
-    conductor, bounds, readings = step.adaptation.conductor, step.bracket, step.readings
-    shown: Later[Network] = Later(_shown, layout, conductor, step.adaptation.has_junction, tol)
+    conductor, bounds, readings = step.hp_mesh.conductor, step.bracket, step.readings
+    shown: Later[Network] = Later(_shown, layout, conductor, step.hp_mesh.has_junction, tol)
     bare, component = bare_terminals(conductor.sheet.layout), bounds.lower.drives.component
     ports, lower, upper = bare.terminals, None, None
     if len(ports) == 2:
@@ -113,7 +113,7 @@ def proved_solution(layout: Layout, step: AdaptiveStep, tol: float) -> Solution:
         (upper - lower) / 2 if lower and upper else None,
         max(float(readings.voltage_errors.max()), step.probe_error),
         float(readings.current_errors.max()),
-        method=f"adaptive finite elements of degree {step.adaptation.degree}, between two bounds",
+        method=f"adaptive finite elements of degree {step.hp_mesh.degree}, between two bounds",
         proved=True,
         probe_error=step.probe_error if step.probes else None,
         terminal_bounds=readings.bounds(ports),
@@ -130,7 +130,7 @@ def _vias(step: AdaptiveStep) -> Sequence[ViaReading]:
 
     In the energy norm, that mean is off by half of the fields' distance (Prager and Synge).
     """
-    conductor, bounds, volts = step.adaptation.conductor, step.bracket, step.readings.across
+    conductor, bounds, volts = step.hp_mesh.conductor, step.bracket, step.readings.across
     layout, amperes = conductor.sheet.layout, bounds.middle.siemens @ volts
     currents = (volts @ step.via_currents[0] + amperes @ step.via_currents[1]) / 2
     energies = volts @ bounds.lower.siemens @ volts + amperes @ bounds.upper.ohms @ amperes
@@ -140,7 +140,7 @@ def _vias(step: AdaptiveStep) -> Sequence[ViaReading]:
     exposure, busiest = np.ones(len(currents)), np.argsort(-np.abs(currents))[:_SHARPENED_VIAS]
     if len(busiest) and power:
         with one_blas_thread():  # `error` stands in for edges that are off their curves
-            exposure[busiest] = step.adaptation.fields.via_exposure(busiest) + error
+            exposure[busiest] = step.hp_mesh.fields.via_error_fractions(busiest) + error
     errors = distance * np.sqrt(exposure / layout.vias.ohms[conductor.live_vias])
     return via_readings(layout, conductor.live_vias, currents, errors)
 
@@ -165,7 +165,7 @@ def _shown(layout: Layout, conductor: Conductor, has_junction: bool, tol: float)
                 mesh = triangulate(sheet.layout, mesh.split(stout_edges(mesh)))
             steps = linear_steps(Conductor.of(sheet, mesh), tol, Options(max_nodes=_SHOWN_NODES))
             for step in steps:
-                mesh = step.adaptation.mesh
+                mesh = step.hp_mesh.mesh
                 if step.error <= tol:
                     break
         except (GridError, SolveError) as failure:
@@ -182,7 +182,7 @@ def proved_network(
 
     The network's distance from the `reference`, and that one's own error, make up its error.
     """
-    if reference.result.adaptation.has_junction:
+    if reference.result.hp_mesh.has_junction:
         raise GridError("good conductors meet in a point, which no adapted network can follow")
     true = proved_solution(layout, reference.result, tol)
     networks = _candidate_networks(reference.result, tol, options)
@@ -200,10 +200,10 @@ def _candidate_networks(reference: AdaptiveStep, tol: float, options: Options) -
     Such a network conducts too well under every drive. So its resistors are raised by the middle of
     that error, up to the tolerance, which halves the nodes that it needs.
     """
-    conductor, true = reference.adaptation.conductor, reference.bracket.middle
+    conductor, true = reference.hp_mesh.conductor, reference.bracket.middle
 
     def centred(step: AdaptiveStep) -> Network:
-        network = adapted_network(conductor.sheet, step.adaptation.mesh)
+        network = adapted_network(conductor.sheet, step.hp_mesh.mesh)
         own = Transfer.of_couplings(true.drives, couplings_of(network, network.terminals))
         factor = np.clip(np.mean(true.ratios(own)), 1, 1 + tol)
         return replace(network, conductances=network.conductances / factor)
@@ -211,7 +211,7 @@ def _candidate_networks(reference: AdaptiveStep, tol: float, options: Options) -
     untried = None
     try:
         for step in linear_steps(conductor, _REACH * tol, options):
-            untried, nodes = step, step.adaptation.unknowns
+            untried, nodes = step, step.hp_mesh.unknowns
             miss = true.distance(Transfer.of_pairwise(true.drives, step.bracket.lower.pairwise()))
             if nodes > _STEADY_NODES:
                 options.require_within_limit(nodes * miss / (_REACH * tol))

@@ -90,7 +90,7 @@ def proof(layout: Layout, tol: float, options: Options) -> AdaptiveStep | None:
 
 def _grids_may_do_better(step: AdaptiveStep) -> bool:
     """Graded grids do better than triangles at some junctions, and along some thin wires."""
-    sheet = step.adaptation.conductor.sheet
+    sheet = step.hp_mesh.conductor.sheet
     return (sheet.contrast > 1 or sheet.is_axisymmetric) and not step.is_off_curve
 
 

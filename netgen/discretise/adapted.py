@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from netgen.discretise.schemes import why_no_bounds
-from netgen.elements.adaptation import Adaptation
+from netgen.elements.adaptation import HpMesh
 from netgen.elements.conductor import Conductor, Sheet
 from netgen.geometry.layout import Layout
 from netgen.geometry.polygons import with_polygons
@@ -47,7 +47,7 @@ def sheet_of(layout: Layout, boundary: str | None = None) -> Sheet:
     return sheet
 
 
-def first_adaptation(sheet: Sheet, tol: float, options: Options) -> Adaptation:
+def first_hp_mesh(sheet: Sheet, tol: float, options: Options) -> HpMesh:
     """The adaptive loop's first mesh. Each degree gains about a digit, so it goes with `tol`."""
     conductor = first_conductor(sheet, options)
     degree = max(3, min(round(1 - math.log10(tol)), 9))
@@ -55,10 +55,10 @@ def first_adaptation(sheet: Sheet, tol: float, options: Options) -> Adaptation:
     least = max((degree + 1) // 2, 3 if sheet.terminals > 2 else 2)
     while degree > least and len(conductor.triangle) * 3 * degree > _COMFORTABLE:
         degree -= 1
-    found = Adaptation.first(conductor, degree, tol, options)
+    found = HpMesh.first(conductor, degree, tol, options)
     while found.unknowns > options.node_limit and degree > 2:  # a looser answer is still one
         degree, tol = degree - 1, min(10 * tol, 0.1)
-        found = Adaptation.first(conductor, degree, tol, options)
+        found = HpMesh.first(conductor, degree, tol, options)
     return found
 
 

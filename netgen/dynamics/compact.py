@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike
 from netgen.dynamics.admittance import Admittance
 from netgen.dynamics.equations import Numbers
 from netgen.dynamics.reduction import Reduced, reduced
+from netgen.dynamics.results import NOT_PROVED
 from netgen.exchange.branches import COMMON, Branches
 from netgen.exchange.spice import write_spice
 from netgen.model.options import Options
@@ -60,6 +61,7 @@ class Fit:
             "fmax": self.fmax,
             "relative_error": self.relative_error,
             "proved": False,
+            "not_proved_because": NOT_PROVED,
             "covers_grid": self.covers_grid,
             "method": self.method,
             "warnings": list(self.warnings),

@@ -13,13 +13,11 @@ from netgen.geometry.layout import Layout
 from netgen.grids.fit import is_rectilinear, wanted_lines
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import rasterise
+from netgen.model.physics import PHYSICS
 from netgen.model.shapes import SOLID_SIDES, Side
 from netgen.network.sample import Sample
 from netgen.readers.limits import CELLS
 from netgen.support.threads import CHUNK, chunks, in_parallel
-
-# By physics: of a material, and of a sheet whose thickness is not known.
-_UNITS = {"electrical": ("S/m", "S"), "thermal": ("W/(m·K)", "W/K")}
 
 
 def sample_of(layout: Layout) -> Sample | None:
@@ -48,7 +46,8 @@ def sample_of(layout: Layout) -> Sample | None:
     fraction, mean = np.sum(in_parallel(sums, slabs), axis=0) / sides.prod()
     depth = layout.thickness or 1.0
     slenderness = sides[axis] ** 2 / sides.prod() / (depth if len(sides) == 2 else layout.metres)
-    unit = _UNITS[layout.problem.physics][layout.thickness is None]
+    words = PHYSICS[layout.problem.physics]
+    unit = words.conductance_unit if layout.thickness is None else words.conductivity_unit
     return Sample(float(slenderness), min(float(fraction), 1.0), float(mean / depth), unit)
 
 

@@ -73,7 +73,7 @@ class Solution:
     def __repr__(self) -> str:
         unit = self._words.resistance_unit
         value = "none" if self.resistance is None else with_error(self.resistance, self.error, unit)
-        power = "" if self._is_thermal else f"power {engineering(self.power, 'W')}, "
+        power = f"power {engineering(self.power, 'W')}, " if self._words.has_power else ""
         return (
             f"<Solution: resistance {value}, {power}"
             f"{self.network.nodes} nodes, warnings: {len(self.warnings)}>"
@@ -82,10 +82,6 @@ class Solution:
     @property
     def _words(self) -> Physics:
         return PHYSICS[self.network.physics]
-
-    @property
-    def _is_thermal(self) -> bool:
-        return self.network.physics == "thermal"
 
     @property
     def drops(self) -> dict[str, float]:
@@ -196,7 +192,7 @@ class Solution:
             f"{level}_error": self.voltage_error,
             f"{flow}_error": self.current_error,
             "probe_error": self.probe_error,
-            **({} if self._is_thermal else {"power": self.power}),
+            **({"power": self.power} if self._words.has_power else {}),
             "nodes": self.network.nodes,
             "resistors": self.network.resistors,
             "step": self.network.step,
@@ -217,7 +213,7 @@ class Solution:
             },
             "probes": dict(self.probes),
             **({"vias": [_worded(via, flow) for via in self.vias]} if self.vias else {}),
-            **({"drops": self.drops} if self._supplies and not self._is_thermal else {}),
+            **({"drops": self.drops} if self._supplies and self._words.has_power else {}),
             "warnings": list(self.warnings),
             **self._pairwise_tables(),
             **self._effective_values(),

@@ -93,7 +93,7 @@ def summary(solution: Solution) -> Rows:
         rows.append(("accuracy", GRID_VALUE))
     if solution.not_proved_because:
         rows.append(("not proved", solution.not_proved_because))
-    if not solution._is_thermal:
+    if solution._words.has_power:
         rows.append(("power", engineering(solution.power, "W")))
     rows += [("network", size_of(solution.network)), ("method", solution.method)]
     return [*rows, ("solver", solution.solver)]

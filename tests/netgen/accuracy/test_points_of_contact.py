@@ -8,7 +8,7 @@ from pytest import approx
 
 from netgen import Circle, Polygon, Problem, Rectangle, Region, Side, Terminal
 from netgen.discretise.adapted import first_conductor, sheet_of
-from netgen.elements.adaptation import Adaptation
+from netgen.elements.adaptation import HpMesh
 from netgen.geometry import curves
 from netgen.geometry.build import lay_out
 from netgen.meshes import boundary, refinement
@@ -56,10 +56,10 @@ def test_if_its_tip_were_taken_for_a_straight_wedge_the_bounds_would_miss(monkey
 def test_the_allowance_covers_squeezing_a_field_across_the_tip():
     """Where the width falls from t to t², an even gradient across it gains the mean of 1/t: 2."""
     conductor = first_conductor(sheet_of(lay_out(tangent_discs(10))), Options())
-    fields = Adaptation.first(conductor, 1, 1e-2, Options()).fields
-    positions = fields.cells.parents.positions
+    fields = HpMesh.first(conductor, 1, 1e-2, Options()).fields
+    positions = fields.elements.parents.positions
     potential = positions.real[None]
-    allowances = fields.measure(potential, 0 * potential).allowances[0]
+    allowances = fields.energies(potential, 0 * potential).allowances[0]
     energies = conductor.conductance * conductor.mesh.areas[conductor.triangle]
     is_tip = (np.abs(positions) < 1e-12).any(axis=1) & (conductor.conductance < 1)
     assert is_tip.any() and (1 + allowances / energies)[is_tip].min() >= 2
