@@ -177,16 +177,15 @@ def _on_cut_cells(layout: Layout, options: Options, fineness: int) -> Discretisa
 def _mesh_scheme(features: Features, options: Options) -> Scheme:
     from netgen.discretise.upper import dual_network
     from netgen.meshes.cusps import unresolved_cusps
+    from netgen.meshes.fitted import FittedMesher
     from netgen.meshes.mesh import Mesh
     from netgen.meshes.networks import corner_network
-    from netgen.meshes.sizing import sizing
-    from netgen.meshes.triangulation import triangulate
 
-    layout, sizes = features.layout, sizing(features)
+    layout, mesher = features.layout, FittedMesher(features)
     has_bounds = not why_no_bounds(layout) and not len(unresolved_cusps(layout))
 
-    def mesh_at(fineness: int, options: Options, has_skin: bool) -> Mesh:
-        triangles = triangulate(features, sizes, fineness, options, has_skin)
+    def mesh_at(fineness: int, options: Options, has_layer: bool) -> Mesh:
+        triangles = mesher.triangles(fineness, options, has_layer)
         heights = layout.levels
         if layout.dimensions == 3:
             heights = Grading(features, 2, _TIER_DENSITY).lines(fineness)
@@ -194,13 +193,13 @@ def _mesh_scheme(features: Features, options: Options) -> Scheme:
         return Mesh.of(layout, triangles, heights)
 
     def build(fineness: int) -> Discretisation:
-        mesh = mesh_at(fineness, options, has_skin=True)
+        mesh = mesh_at(fineness, options, has_layer=layout.dimensions == 3)
         method = f"a fitted mesh of {'prisms' if mesh.is_solid else 'triangles'}"
         network = replace(corner_network(mesh), step=layout.longest / fineness, method=method)
 
         def bounding(options: Options) -> Pair:
             # A solid's thin rows along a curve could not be bent onto it.
-            stout = mesh_at(fineness, options, has_skin=False) if mesh.is_solid else mesh
+            stout = mesh_at(fineness, options, has_layer=False) if mesh.is_solid else mesh
             return corner_network(stout, as_lower_bound=True), dual_network(stout)
 
         return Discretisation(network, bounding if has_bounds else None)

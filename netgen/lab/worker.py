@@ -15,7 +15,7 @@ if sys.platform == "win32":
 else:
     _PROCESSES = multiprocessing.get_context("forkserver")
 # Loaded once, so that a new worker is ready in milliseconds and not in seconds.
-_PRELOADED = ["netgen.lab.jobs", "netgen.meshes.networks", "netgen.meshes.triangulation"]
+_PRELOADED = ["netgen.lab.jobs", "netgen.meshes.networks", "netgen.meshes.fitted"]
 
 
 class Worker:

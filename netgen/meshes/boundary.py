@@ -60,9 +60,10 @@ class Boundary:
     misses: Floats
 
     @classmethod
-    def of(cls, layout: Layout) -> "Boundary":
+    def of(cls, layout: Layout, smooth: bool = False) -> "Boundary":
+        """With `smooth`, every run of gentle corners is one free side, however few they are."""
         plane, curves = layout.plane, curves_of(layout)
-        outline = _trace(layout, curves)
+        outline = _trace(layout, curves, smooth)
         curves, first = (
             Curves._make(part[outline.segment] for part in curves),
             outline.side_first[:-1],
@@ -151,6 +152,18 @@ class Boundary:
                 part[free] = values
         return found
 
+    def bends(self, side: Ints, spans: Floats, ends: Points) -> Floats:
+        """The greatest angle between each span and its chord, which joins its (n, 2) `ends`."""
+        result = np.abs(self.sweep[side]) * (spans[:, 1] - spans[:, 0]) / 2
+        if len(free := np.flatnonzero(self.is_free[side])):
+            first, last = self._covered(side[free], spans[free])
+            edge, offset = expand(last - first + 1)
+            chords = ends[free, 1] - ends[free, 0]
+            chords[chords == 0] = 1.0  # a whole loop, which points every way
+            angles = np.angle(self.outline.directions[first[edge] + offset] / chords[edge])
+            result[free] = np.maximum.reduceat(np.abs(angles), np.flatnonzero(offset == 0))
+        return np.asarray(result)
+
     def _fitted(self, side: Ints, spans: Floats, ends: Points) -> Arcs:
         outline, (first, last) = self.outline, self._covered(side, spans)
         edge, offset = expand(last - first + 1)
@@ -191,12 +204,12 @@ class Boundary:
         return first, np.maximum(first, last)
 
 
-def _trace(layout: Layout, curves: Curves) -> Outline:
+def _trace(layout: Layout, curves: Curves, smooth: bool) -> Outline:
     contact = np.unique(layout.contact, axis=1, return_inverse=True)[1].ravel()
     labels = contact + (contact.max() + 1) * (curves.curve + 1)
     outline = trace(layout.plane, layout.outlined, labels, _GENTLE_DEGREES)
     is_corner = (_turns(outline) > 1e-9) & (curves.curve[outline.segment] == NONE)
-    if is_corner.sum() > _MOST_GENTLE_CORNERS:
+    if smooth or is_corner.sum() > _MOST_GENTLE_CORNERS:
         return outline
     return outline.with_sides_from(is_corner)
 

@@ -64,9 +64,17 @@ class Skeleton:
             part[halves] = values
         return replace(grown, ends=ends, side=side, spans=spans, arcs=arcs)
 
-    def with_points(self, points: Points, parents: Ints) -> "Skeleton":
-        """Each new point's size grows with its distance from its (n, 2) `parents`."""
-        sizes = (self.sizes[parents] + np.abs(points[:, None] - self.points[parents])).min(axis=1)
+    @property
+    def bends(self) -> Floats:
+        """The greatest angle between each constrained edge and the boundary that it spans."""
+        return self.boundary.bends(self.side, self.spans, self.points[self.ends])
+
+    def with_points(self, points: Points, parents: Ints | None = None) -> "Skeleton":
+        """Add free points. Each one's size grows with its distance from its (n, 2) `parents`."""
+        sizes = np.full(len(points), np.inf)
+        if parents is not None:
+            distances = np.abs(points[:, None] - self.points[parents])
+            sizes = (self.sizes[parents] + distances).min(axis=1)
         return replace(
             self, points=np.append(self.points, points), sizes=np.append(self.sizes, sizes)
         )
@@ -188,8 +196,8 @@ class Delaunay:
         return skeleton.split(edges, share).with_points(skeleton.points[inner].mean(axis=1), inner)
 
     def straightened(self) -> Triangles:
-        points = self.skeleton.points
-        vertices, bends = xy(points), np.abs(self.arcs.sweep) / 2
+        """The triangles with straight edges, from which networks are made."""
+        vertices, bends = xy(self.skeleton.points), np.append(self.skeleton.bends, 0.0)[self.kept]
         return Triangles(
             vertices, self.corners, self.face, self.across, self.segment, bends, self.stretch
         )

@@ -28,6 +28,7 @@ _GROWTH = 3.0  # an edge may be so many times the size of the features at its en
 _WORTH_A_ROUND = 0.002  # of the triangles; fewer poor edges than this are left to the solution
 _RIM_WEIGHT = 1.9
 _OBTUSE = np.radians(130)
+_NEARLY_RIGHT = np.pi / 2 + 0.02
 _SHORTEST = 1e3  # in units of a coordinate's rounding
 _MOST_ROUNDS, _FRONT_ROUNDS, _FRONT_ATTEMPTS = 200, 20, 3
 _INTRICATE_CORNERS = 1000
@@ -134,10 +135,10 @@ def is_worth_a_round(misshapen: Bools) -> bool:
     return bool(misshapen.sum() > _WORTH_A_ROUND * len(misshapen))
 
 
-def without_obtuse_rim(layout: Layout, mesh: Delaunay) -> Delaunay:
+def without_obtuse_rim(layout: Layout, mesh: Delaunay, widest: float = _NEARLY_RIGHT) -> Delaunay:
     """An obtuse angle opposite the outline would give that edge a negative resistor."""
     for _ in range(12):
-        is_cap = (mesh.kept != NONE) & (mesh.isotropic.angles > np.pi / 2 + 0.02) & can_split(mesh)
+        is_cap = (mesh.kept != NONE) & (mesh.isotropic.angles > widest) & can_split(mesh)
         is_cap &= _is_resistive(layout, mesh)[:, None]
         # Deep in a cusp, rounding could put the new point across the other side.
         rounding = np.spacing(np.abs(mesh.positions).max())

@@ -18,7 +18,7 @@ _MOST_SKIN_POINTS = 300
 
 
 @dataclass(frozen=True, eq=False)
-class Sizing:
+class SizeFunction:
     """Around each focus, size = floor + weight·max(r, r^(1 - power)·reach^power)."""
 
     longest: float
@@ -33,7 +33,7 @@ class Sizing:
         return np.asarray(relative.clip(min=SMALLEST_SIZE * self.longest))
 
 
-def sizing(features: Features) -> Sizing:
+def size_function(features: Features) -> SizeFunction:
     layout = features.layout
     longest = float(np.ptp(layout.box[:, :2], axis=0).max())
     exponent = features.exponents
@@ -65,7 +65,7 @@ def sizing(features: Features) -> Sizing:
     )
     smooth_laws = np.column_stack([floors, np.tile([1.0, 1.0, 0.0], (len(floors), 1))])
     points = np.concatenate([features.points, curves, skins, readings])
-    return Sizing(longest, KDTree(points), np.concatenate([corner_laws, smooth_laws]))
+    return SizeFunction(longest, KDTree(points), np.concatenate([corner_laws, smooth_laws]))
 
 
 def _skins(features: Features) -> tuple[Floats, Floats]:

@@ -50,9 +50,8 @@ def test_neighbours_share_an_edge_whose_opposite_angles_are_delaunays(star):
     assert (ends[mine, side] == ends[other, facing, ::-1]).all()
     angles = np.arctan2(1, triangles.cotangents)
     assert angles.sum(axis=1) == approx(math.pi)
-    # The points are shaken by 1e-5 of their spacing, which can turn a tie either way.
-    assert (angles[mine, side] + angles[other, facing]).max() < math.pi + 1e-4
-    assert angles[triangles.across == NONE].max() < math.pi / 2 + 1e-4
+    assert (angles[mine, side] + angles[other, facing]).max() < math.pi + 1e-7
+    assert angles[triangles.across == NONE].max() < math.pi / 2 + 1e-7
 
 
 def test_no_triangle_crosses_from_one_material_to_another(bar, mesh_of):
