@@ -1,4 +1,9 @@
-"""The ways to make a network of a layout, each at any fineness."""
+"""The ways to make a network of a layout: even grids, graded grids, cut cells and fitted meshes.
+
+A `Scheme` builds one kind at any refinement factor n, which is about the number of its largest
+cells across the conductor. Each network comes with the means to bound the true resistance, from
+below by Dirichlet's principle and from above by Thomson's.
+"""
 
 import math
 from collections.abc import Callable
@@ -23,12 +28,12 @@ from netgen.model.problem import distinct_terminals
 from netgen.network.network import Network
 from netgen.support.errors import InputError, TooManyNodes
 
-Pair = tuple[Network, Network]
-_DEFAULT_FINENESS = 6
-_SPARE_NODES = 150_000
+NetworkPair = tuple[Network, Network]  # whose resistances are a lower and an upper bound
+_DEFAULT_FACTOR = 6  # a few thousand nodes, which ngspice solves in seconds; halved in a solid
+_SPARE_NODES = 150_000  # for bounds that were not the aim, and so must stay quick
 _TIER_DENSITY = 1.4  # with this, the tiers of prisms err about as much as their triangles
 # Fitted networks finer than this would cost far more than the staircase that they bound.
-_BOUNDING_FINENESS = {2: 40, 3: 6}
+_BOUNDING_FACTOR = {2: 40, 3: 6}
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ class Discretisation:
     """
 
     network: Network
-    bounding: Callable[[Options], Pair] | None
+    bounding: Callable[[Options], NetworkPair] | None
     fits: bool = True
 
 
@@ -47,8 +52,8 @@ class Discretisation:
 class Scheme:
     """The error of `build(n)` falls as n to the power -`order`; `is_regular` if smoothly so.
 
-    With a `doubt`, the order is observed from each grid to one twice as fine. It may yet drift,
-    so that share of the correction is counted as error.
+    With a safety factor, `doubt`, the order is observed from each grid to one twice as fine. It may
+    yet drift, so that fraction of the extrapolation's correction is counted as error.
     """
 
     build: Callable[[int], Discretisation]
@@ -58,6 +63,7 @@ class Scheme:
 
 
 def why_no_bounds(layout: Layout) -> str | None:
+    """The reason why the two networks would not bound the resistance, or None if they would."""
     terminals = distinct_terminals(layout.problem)
     reasons = {
         "there is only one terminal": len(terminals) < 2,
@@ -70,6 +76,7 @@ def why_no_bounds(layout: Layout) -> str | None:
 
 
 def can_fit(layout: Layout) -> bool:
+    """Whether any scheme follows the true shape of this layout."""
     if layout.spheres and layout.maps:
         return False
     has_no_mesh = layout.spheres or layout.maps or np.isnan(layout.stretch).any()
@@ -77,13 +84,14 @@ def can_fit(layout: Layout) -> bool:
 
 
 def fitted_scheme(features: Features, options: Options) -> Scheme:
+    """Cut cells for spheres, a graded grid for edges along the axes, and else a fitted mesh."""
     layout = features.layout
     if not can_fit(layout):
         raise InputError(
             "among curved or oblique edges, the staircase boundary is needed for a sphere, a map, "
             "or slabs that differ in their ratio of conductivities along x and y"
         )
-    if layout.spheres:
+    if layout.spheres:  # the cells are cut anew at each level, so the order drifts
         return Scheme(partial(_on_cut_cells, layout, options), 1.0, False, doubt=0.4)
     if is_rectilinear(layout) and (
         layout.maps or not is_crowded(layout) or np.isnan(layout.stretch).any()
@@ -96,16 +104,15 @@ def fitted_scheme(features: Features, options: Options) -> Scheme:
 
 
 def on_even_grid(layout: Layout, options: Options) -> Discretisation:
-    """Where the grid does not fit, the bounds come from fitted networks of the same step."""
+    """The grid of equal resistors. Where it does not fit, fitted networks give the bounds."""
     network, raster = staircase(layout, options)
     layout = raster.layout
     network = replace(network, method=f"an even grid with nodes at the cells' {options.nodes_at}")
     if why_no_bounds(layout):
         return Discretisation(network, None)
     if not is_rectilinear(layout) or largest_shift(layout, raster.lattice):
-        return Discretisation(
-            network, partial(_fitted_pair, layout, network.step or 0.0), fits=False
-        )
+        bounding = partial(_fitted_pair, layout, network.step or 0.0)
+        return Discretisation(network, bounding, fits=False)
     if options.is_cell_centred:
         return Discretisation(
             network, lambda _: (lattice_network(layout, raster.lattice)[0], network)
@@ -114,16 +121,14 @@ def on_even_grid(layout: Layout, options: Options) -> Discretisation:
 
 
 def on_fitted_cells(layout: Layout, step: float | None, options: Options) -> Discretisation:
-    """`step` is about the size of the largest cells."""
+    """The network of the fitted scheme whose largest cells are about `step` across."""
     options.require_within_limit(layout.longest / (step or math.inf))
-    default = (
-        1 if layout.maps and is_crowded(layout) else _DEFAULT_FINENESS // (layout.dimensions - 1)
-    )
-    fineness = default if step is None else math.ceil(layout.longest / step - 1e-9)
-    found = fitted_scheme(Features(layout), options).build(fineness)
+    default = 1 if _is_busy_map(layout) else _DEFAULT_FACTOR // (layout.dimensions - 1)
+    factor = default if step is None else math.ceil(layout.longest / step - 1e-9)
+    found = fitted_scheme(Features(layout), options).build(factor)
     if found.bounding or why_no_bounds(layout):
         return found
-    voxel = layout.longest / (8 * fineness)
+    voxel = layout.longest / (8 * factor)
     return Discretisation(found.network, partial(enclosing_networks, layout, voxel))
 
 
@@ -136,14 +141,20 @@ def with_spare_bounds(layout: Layout, network: Network, options: Options) -> Dis
     return Discretisation(network, lambda _: _fitted_pair(layout, step, small))
 
 
+def _is_busy_map(layout: Layout) -> bool:
+    """Whether a map's own cells already make a fine grid."""
+    return bool(layout.maps) and is_crowded(layout)
+
+
 def _with_dual(network: Network, raster: Raster) -> Discretisation:
     return Discretisation(network, lambda _: (network, lattice_dual(raster, contact_sides(raster))))
 
 
-def _fitted_pair(layout: Layout, step: float, options: Options) -> Pair:
+def _fitted_pair(layout: Layout, step: float, options: Options) -> NetworkPair:
+    """Bounds that follow the true shape, at this step or a coarser one that fits the limit."""
     if layout.spheres or not can_fit(layout):
         return enclosing_networks(layout, step, options)
-    finest = 1 if layout.maps and is_crowded(layout) else _BOUNDING_FINENESS[layout.dimensions]
+    finest = 1 if _is_busy_map(layout) else _BOUNDING_FACTOR[layout.dimensions]
     step = max(step, layout.longest / finest)
     while True:  # wide bounds are better than none
         try:
@@ -157,24 +168,25 @@ def _fitted_pair(layout: Layout, step: float, options: Options) -> Pair:
 
 
 def _on_graded_grid(
-    layout: Layout, axes: list[Grading], options: Options, fineness: int
+    layout: Layout, axes: list[Grading], options: Options, factor: int
 ) -> Discretisation:
-    options.require_within_limit(float(fineness) ** layout.dimensions)
-    lattice = Lattice(tuple(axis.lines(fineness) for axis in axes))
+    options.require_within_limit(float(factor) ** layout.dimensions)
+    lattice = Lattice(tuple(axis.lines(factor) for axis in axes))
     options.require_within_limit(math.prod(map(len, lattice.lines)))
     network, raster = lattice_network(layout, lattice)
-    network = replace(network, step=layout.longest / fineness, method="a graded grid")
+    network = replace(network, step=layout.longest / factor, method="a graded grid")
     return Discretisation(network, None) if why_no_bounds(layout) else _with_dual(network, raster)
 
 
-def _on_cut_cells(layout: Layout, options: Options, fineness: int) -> Discretisation:
-    lattice = sphere_lattice(layout, fineness, options)
+def _on_cut_cells(layout: Layout, options: Options, factor: int) -> Discretisation:
+    lattice = sphere_lattice(layout, factor, options)
     largest = max(float(widths.max()) for widths in lattice.widths)
     network = replace(cut_network(layout, lattice), step=largest, method="a grid of cut cells")
     return Discretisation(network, None)
 
 
 def _mesh_scheme(features: Features, options: Options) -> Scheme:
+    """Triangles or prisms. The mesher is imported only when it is needed."""
     from netgen.discretise.upper import dual_network
     from netgen.meshes.cusps import unresolved_cusps
     from netgen.meshes.fitted import FittedMesher
@@ -184,27 +196,27 @@ def _mesh_scheme(features: Features, options: Options) -> Scheme:
     layout, mesher = features.layout, FittedMesher(features)
     has_bounds = not why_no_bounds(layout) and not len(unresolved_cusps(layout))
 
-    def mesh_at(fineness: int, options: Options, has_layer: bool) -> Mesh:
-        triangles = mesher.triangles(fineness, options, has_layer)
+    def mesh_at(factor: int, options: Options, has_layer: bool) -> Mesh:
+        triangles = mesher.triangles(factor, options, has_layer)
         heights = layout.levels
         if layout.dimensions == 3:
-            heights = Grading(features, 2, _TIER_DENSITY).lines(fineness)
+            heights = Grading(features, 2, _TIER_DENSITY).lines(factor)
         options.require_within_limit(len(triangles.corners) / 2 * (len(heights) - 1))
         return Mesh.of(layout, triangles, heights)
 
-    def build(fineness: int) -> Discretisation:
-        mesh = mesh_at(fineness, options, has_layer=layout.dimensions == 3)
+    def build(factor: int) -> Discretisation:
+        mesh = mesh_at(factor, options, has_layer=layout.dimensions == 3)
         method = f"a fitted mesh of {'prisms' if mesh.is_solid else 'triangles'}"
-        network = replace(corner_network(mesh), step=layout.longest / fineness, method=method)
+        network = replace(corner_network(mesh), step=layout.longest / factor, method=method)
 
-        def bounding(options: Options) -> Pair:
-            # A solid's thin rows along a curve could not be bent onto it.
-            stout = mesh_at(fineness, options, has_layer=False) if mesh.is_solid else mesh
-            return corner_network(stout, as_lower_bound=True), dual_network(stout)
+        def bounding(options: Options) -> NetworkPair:
+            # A boundary layer's cells are too thin to be bent onto a curve.
+            plain = mesh_at(factor, options, has_layer=False) if mesh.is_solid else mesh
+            return corner_network(plain, as_lower_bound=True), dual_network(plain)
 
         return Discretisation(network, bounding if has_bounds else None)
 
     if layout.dimensions == 2:
         return Scheme(build, graded_order(features), False)
-    # A few thin rows along a solid's sharp edges leave a small error of the first order.
+    # A boundary layer of a few rows leaves a small error of the first order.
     return Scheme(build, min(graded_order(features), 1.0), False, doubt=0.2)

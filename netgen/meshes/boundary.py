@@ -1,4 +1,8 @@
-"""A layout's outline as straight edges, exact arcs and free curves, which can be cut anywhere."""
+"""A layout's boundaries and interfaces as parametric sides, which a mesher can cut anywhere.
+
+A side is a straight edge, an exact circular arc, or a free curve that is known by its vertices.
+A span of a free curve is replaced by its least-squares arc, with a bound on how far that is off.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,12 +16,12 @@ from netgen.geometry.layout import Layout
 from netgen.geometry.outline import Outline, trace
 from netgen.support.arrays import NONE, Bools, Floats, Ints, Points, expand
 
-_GENTLE_DEGREES = 8.0
+_GENTLE_DEGREES = 8.0  # a gentler turn may be part of a curve: a circle of over 45 chords
 # With more gentle corners than this, a polygon is followed by arcs, with an allowance for that.
 _MOST_GENTLE_CORNERS = 2000
 # Of its chords' sagitta: how far a smooth curve may be from an arc that meets their vertices.
 _BETWEEN_VERTICES = 0.03
-_CUSP_RADIANS = 0.03
+_CUSP_RADIANS = 0.03  # a narrower wedge is taken for tangent curves, whose chords part by a little
 
 
 class Arcs(NamedTuple):
@@ -31,6 +35,7 @@ class Arcs(NamedTuple):
     curable: Floats
 
     def straightened(self, chosen: Bools | bool, lengths: Floats) -> "Arcs":
+        """With the chosen arcs replaced by their chords, and their sagittas counted as deviation."""
         sagitta = lengths / 2 * np.tan(np.abs(self.sweep) / 4) * chosen
         sweep = np.where(chosen, 0.0, self.sweep)
         return Arcs(sweep, self.deviation + sagitta, self.curable + sagitta)
@@ -61,13 +66,11 @@ class Boundary:
 
     @classmethod
     def of(cls, layout: Layout, smooth: bool = False) -> "Boundary":
-        """With `smooth`, every run of gentle corners is one free side, however few they are."""
+        """Trace a layout. With `smooth`, a run of gentle corners is one side, however few."""
         plane, curves = layout.plane, curves_of(layout)
         outline = _trace(layout, curves, smooth)
-        curves, first = (
-            Curves._make(part[outline.segment] for part in curves),
-            outline.side_first[:-1],
-        )
+        curves = Curves._make(part[outline.segment] for part in curves)
+        first = outline.side_first[:-1]
         vertex, ends = np.unique(outline.side_ends, return_inverse=True)
         ends, segment = ends.reshape(-1, 2), outline.segment[first]
         is_forward = outline.ends[first, 0] == plane.segments[segment, 0]
@@ -108,6 +111,7 @@ class Boundary:
         return np.isin(np.arange(len(self.corners)), corner[order][1:][is_narrow])
 
     def place(self, side: Ints, fraction: Floats) -> Points:
+        """The point at a fraction along each of some sides."""
         start, end = self.corners[self.ends[side]].T
         points = start + fraction * (end - start)
         arc = np.flatnonzero(self.sweep[side])
@@ -142,10 +146,9 @@ class Boundary:
         sweep = self.sweep[side] * (spans[:, 1] - spans[:, 0])
         misses = (self.misses[side] * (spans == [0, 1])).max(axis=1)
         first = self.outline.side_first[side]
-        doubt = self.curves.doubt[first]
         # A point on an arc is found from its centre, so is no more precise than the radius.
         rounding = 2 * np.spacing(np.maximum(np.abs(ends).max(axis=1), self.curves.radius[first]))
-        found = Arcs(sweep, misses + doubt + rounding, np.zeros(len(side)))
+        found = Arcs(sweep, misses + self.curves.doubt[first] + rounding, np.zeros(len(side)))
         if len(free := np.flatnonzero(self.is_free[side])):
             fitted = self._fitted(side[free], spans[free], ends[free])
             for part, values in zip(found, fitted, strict=True):
@@ -165,6 +168,7 @@ class Boundary:
         return np.asarray(result)
 
     def _fitted(self, side: Ints, spans: Floats, ends: Points) -> Arcs:
+        """The least-squares arc through the ends of each span of a free side."""
         outline, (first, last) = self.outline, self._covered(side, spans)
         edge, offset = expand(last - first + 1)
         index, starts = first[edge] + offset, np.flatnonzero(offset == 0)
@@ -188,6 +192,7 @@ class Boundary:
         return Arcs(2 * angle, missed + between, missed * (missed > between))
 
     def _along(self, side: Ints, fraction: Floats) -> Floats:
+        """The distance along the whole outline to a fraction of each side."""
         low, high = self.outline.side_span[side].T
         return np.asarray(low + fraction * (high - low))
 
@@ -205,6 +210,7 @@ class Boundary:
 
 
 def _trace(layout: Layout, curves: Curves, smooth: bool) -> Outline:
+    """Sides end where the contact or the curve changes, and at corners."""
     contact = np.unique(layout.contact, axis=1, return_inverse=True)[1].ravel()
     labels = contact + (contact.max() + 1) * (curves.curve + 1)
     outline = trace(layout.plane, layout.outlined, labels, _GENTLE_DEGREES)
@@ -215,7 +221,7 @@ def _trace(layout: Layout, curves: Curves, smooth: bool) -> Outline:
 
 
 def _turns(outline: Outline) -> Floats:
-    """At the start of each segment; 0 at the start of a side."""
+    """The angle turned at the start of each segment; 0 at the start of a side."""
     turns = np.abs(np.angle(outline.directions / np.roll(outline.directions, 1)))
     turns[outline.side_first[:-1]] = 0.0
     return np.asarray(turns)
@@ -235,7 +241,7 @@ def _on_true_curves(
         return np.asarray(np.bincount(ends.ravel(), values.ravel(), len(corners)), dtype=float)
 
     moved = corners.copy()
-    for _ in range(8):
+    for _ in range(8):  # the start is within a sagitta, so this is ample
         rays = np.where(radius > 0, moved[ends] - centre, 1j * chords)
         normal = rays / np.abs(rays)
         off_line = ((moved - corners)[ends] * normal.conj()).real
@@ -245,6 +251,7 @@ def _on_true_curves(
         xy = total(normal.real * normal.imag)
         x, y = total(normal.real * off), total(normal.imag * off)
         moved -= (yy * x - xy * y + 1j * (xx * y - xy * x)) / (xx * yy - xy**2)
+    # A long move means that the circles do not cross nearby, so that corner stays as drawn.
     room = np.full(len(corners), np.inf)
     np.minimum.at(room, ends, np.diff(outline.side_span) / 3)
     np.minimum.at(room, ends, np.where(radius > 0, 0.05 * radius, np.inf))

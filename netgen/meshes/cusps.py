@@ -11,12 +11,12 @@ from netgen.meshes.delaunay import Delaunay
 from netgen.support.arrays import NONE, Floats, Points
 
 _THINNEST = 30  # in roundings of a coordinate: the width of a cusp at which its grading stops
-# Of that distance. A chord so long widens the cusp there by 1%, and the error grows as its square.
+# Of a/contrast. A chord so long widens the cusp there by 1%, and the error grows as its square.
 _LONGEST_CHORD = 0.2
 
 
 def crossing_distances(layout: Layout, mesh: Delaunay) -> Floats:
-    """At each point, that distance, or the least that rounding resolves; infinite off a cusp."""
+    """At each point in a cusp, a/contrast or the least that rounding resolves; else infinite."""
     result = np.full(len(mesh.skeleton.points), np.inf)
     if not mesh.is_cusp_tip.any():
         return result

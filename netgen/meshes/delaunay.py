@@ -1,4 +1,13 @@
-"""A constrained Delaunay mesh whose edges on the outline are arcs, and which can be refined."""
+"""The constrained Delaunay mesher, for both fitted networks and adaptive elements.
+
+A `Skeleton` holds points and constrained edges, and `triangulate` joins them. A mesh is refined
+by adding to its skeleton and triangulating again. Each constrained edge is the chord of an arc,
+so new points on it land on the true boundary.
+
+References
+----------
+L. P. Chew, Constrained Delaunay triangulations, Algorithmica 4 (1989).
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,18 +22,18 @@ from netgen.meshes.triangles import EDGES, Triangles, stretched
 from netgen.support.arrays import NONE, Bools, Floats, Ints, Points, xy
 from netgen.support.connectivity import connected_components
 
-_MOST_UNTANGLING = 40
+_MOST_UNTANGLING = 40  # halvings, which leave an edge near the limit of floating point
 _MOST_TANGLED = 5000  # arcs that truly cross would double their edges in every round
 
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
-    """The points to triangulate, the boundary's corners first, and the edges that must be kept.
+    """A planar straight-line graph: points, the boundary's corners first, and constrained edges.
 
     Attributes
     ----------
     sizes : at each point, the size of the features near it.
-    ends, side, spans : each kept edge's points, its side of the boundary and its fractions of it.
+    ends, side, spans : each edge's points, its side of the boundary and its fractions of that.
     arcs : the arc that stands for each.
     """
 
@@ -38,6 +47,7 @@ class Skeleton:
 
     @classmethod
     def of(cls, boundary: Boundary) -> "Skeleton":
+        """With one edge for each side of the boundary."""
         count, corners = len(boundary.ends), boundary.corners
         spans = np.tile([0.0, 1.0], (count, 1))
         sizes = np.full(len(corners), np.inf)
@@ -46,7 +56,7 @@ class Skeleton:
         return cls(boundary, corners, sizes, boundary.ends, side, spans, arcs)
 
     def split(self, edges: Ints, shares: Floats | float = 0.5) -> "Skeleton":
-        """Cut each of some kept edges once, at a share of its length."""
+        """Cut each of some constrained edges once, at a share of its length."""
         side, end = self.side[edges], self.ends[edges, 1]
         cut = self.boundary.cut(side, self.spans[edges], np.broadcast_to(shares, len(edges)))
         new = len(self.points) + np.arange(len(edges))
@@ -54,10 +64,8 @@ class Skeleton:
         spans = np.concatenate([self.spans, np.column_stack([cut, self.spans[edges, 1]])])
         ends[edges, 1], spans[edges, 1] = new, cut
         grown = self.with_points(self.boundary.place(side, cut), self.ends[edges])
-        side, halves = (
-            np.append(self.side, side),
-            np.append(edges, np.arange(len(self.ends), len(ends))),
-        )
+        side = np.append(self.side, side)
+        halves = np.append(edges, np.arange(len(self.ends), len(ends)))
         arcs = Arcs(*(np.pad(part, (0, len(edges))) for part in self.arcs))
         cut_arcs = self.boundary.arcs(side[halves], spans[halves], grown.points[ends[halves]])
         for part, values in zip(arcs, cut_arcs, strict=True):
@@ -86,7 +94,8 @@ class Delaunay:
 
     Attributes
     ----------
-    across : the triangle beyond each edge, or NONE. kept : the skeleton's edge there, or NONE.
+    across : the triangle beyond each edge, or NONE.
+    kept : the skeleton's constrained edge there, or NONE.
     stretch : by which each one's material is made isotropic. They are Delaunay once stretched.
     """
 
@@ -99,27 +108,32 @@ class Delaunay:
 
     @cached_property
     def positions(self) -> Points:
+        """(triangles, 3): the corners, as complex numbers."""
         return self.skeleton.points[self.corners]
 
     @cached_property
     def edges(self) -> Points:
+        """(triangles, 3): each edge as a vector, anticlockwise."""
         return self.positions[:, EDGES[:, 1]] - self.positions[:, EDGES[:, 0]]
 
     @cached_property
     def lengths(self) -> Floats:
+        """Of each edge's chord."""
         return np.abs(self.edges)
 
     @cached_property
     def areas(self) -> Floats:
+        """Of the straight triangles."""
         return np.asarray((self.edges[:, 0].conj() * self.edges[:, 1]).imag / 2)
 
     @cached_property
     def angles(self) -> Floats:
+        """At each corner of the straight triangles, in radians."""
         return np.asarray(np.angle(-self.edges[:, EDGES[:, 0]] * self.edges[:, EDGES[:, 1]].conj()))
 
     @cached_property
     def isotropic(self) -> "Delaunay":
-        """For its lengths and angles alone: with each triangle stretched."""
+        """With each triangle stretched until its material is isotropic; for lengths and angles."""
         if (self.stretch == 1).all():
             return self
         found = replace(self)
@@ -128,7 +142,7 @@ class Delaunay:
 
     @cached_property
     def is_forward(self) -> Bools:
-        """Whether each kept edge runs the way of its side."""
+        """Whether each constrained edge runs the way of its side."""
         return np.asarray(self.skeleton.ends[self.kept, 0] == self.corners[:, EDGES[:, 0]])
 
     @cached_property
@@ -182,16 +196,12 @@ class Delaunay:
         """Where a point is from each edge's start, in that edge's lengths: along it, and inward."""
         return np.asarray((point - self.positions[:, EDGES[:, 0]]) / self.edges)
 
-    def split(self, marked: Bools, shares: Floats | None = None) -> Skeleton:
-        """A new point on each marked edge: in its middle or, if it is kept, at a share of it."""
-        skeleton, on_outline = self.skeleton, marked & (self.kept != NONE)
-        edges, first = np.unique(self.kept[on_outline], return_index=True)
-        share = (
-            0.5
-            if shares is None
-            else np.where(self.is_forward, shares, 1 - shares)[on_outline][first]
-        )
-        inner = np.sort(self.corners[:, EDGES][marked & ~on_outline], axis=1)
+    def split(self, marked: Bools, shares: Floats | float = 0.5) -> Skeleton:
+        """A new point on each marked edge: in its middle or, on the boundary, at a share of it."""
+        skeleton, on_boundary = self.skeleton, marked & (self.kept != NONE)
+        edges, first = np.unique(self.kept[on_boundary], return_index=True)
+        share = np.where(self.is_forward, shares, 1 - shares)[on_boundary][first]
+        inner = np.sort(self.corners[:, EDGES][marked & ~on_boundary], axis=1)
         inner = inner[np.unique(inner @ [len(skeleton.points), 1], return_index=True)[1]]
         return skeleton.split(edges, share).with_points(skeleton.points[inner].mean(axis=1), inner)
 
@@ -204,12 +214,15 @@ class Delaunay:
 
 
 def triangulate(layout: Layout, skeleton: Skeleton) -> Delaunay:
-    """Arcs are first cut until their chords neither cross nor leave a point on the wrong side."""
+    """The constrained Delaunay triangles of the conductor. Raises GridError if none fit.
+
+    Arcs are first cut until their chords neither cross nor leave a point on the wrong side.
+    """
     most = 2 * len(skeleton.ends) + _MOST_TANGLED
     for _ in range(_MOST_UNTANGLING):
-        if (whole := _whole(skeleton)) is None:
-            tangled = _crossing(skeleton)
-        elif not len(tangled := _enclosing(whole)):
+        whole = _whole(skeleton)
+        tangled = _crossing(skeleton) if whole is None else _enclosing(whole)
+        if whole is not None and not len(tangled):
             return _conducting(layout, whole)
         if not len(tangled) or len(skeleton.ends) > most:
             break
@@ -219,7 +232,7 @@ def triangulate(layout: Layout, skeleton: Skeleton) -> Delaunay:
 
 
 def _whole(skeleton: Skeleton) -> Delaunay | None:
-    """With the triangles outside the conductor too; None if the kept edges cross."""
+    """With the triangles outside the conductor too; None if the constrained edges cross."""
     if (found := constrained_delaunay(skeleton.points, skeleton.ends)) is None:
         return None
     corners, across = found
@@ -253,6 +266,7 @@ def _enclosing(mesh: Delaunay) -> Ints:
 
 
 def _conducting(layout: Layout, mesh: Delaunay) -> Delaunay:
+    """Give each triangle the face that its constrained edges enclose, and drop the insulators."""
     skeleton = mesh.skeleton
     cell, edge = np.nonzero((mesh.kept == NONE) & (mesh.across != NONE))
     zone = connected_components(np.column_stack([cell, mesh.across[cell, edge]]), len(mesh.face))

@@ -25,12 +25,12 @@ from netgen.meshes.refinement import without_obtuse_rim
 from netgen.meshes.sizing import SMALLEST_SIZE, SizeFunction, size_function
 from netgen.meshes.triangles import Triangles
 from netgen.model.options import Options
-from netgen.support.arrays import Points, corner_offsets, xy
+from netgen.support.arrays import Bools, Points, corner_offsets, xy
 
 # Radians between a chord and its curve: a circle then loses under 3% of its area.
 _MOST_BEND = 0.2
-# Over a right angle by more than rounding. A negative resistor is left out, which costs accuracy.
-_OBTUSE = np.pi / 2 + 1e-7
+_ROUNDING = 1e-7  # relative: how far a right angle may be off, between the shortest edges
+_THINNEST_CUSP = 1e3  # in a coordinate's roundings, so that a cusp's two sides stay in order
 # A quadtree's cells halve, so splitting at about √2 of the size wanted centres them on that size.
 _WIDEST_CELL = 1.4
 # In a chord's lengths, from its middle and from its ends. The first keeps nodes out of its
@@ -51,13 +51,13 @@ class FittedMesher:
         """
         layout, size = self._layout, self._size
         skeleton = _boundary_nodes(self._boundary, size, factor, options)
-        skeleton = without_obtuse_rim(layout, triangulate(layout, skeleton), _OBTUSE).skeleton
         inner = _clear_of_boundary(_quadtree_nodes(layout, size, factor, options), skeleton)
         if has_layer:
             inner = with_boundary_layer(layout, skeleton, inner)
         mesh = triangulate(layout, skeleton.with_points(inner))
-        if not has_layer:  # anisotropy makes each diametral circle an ellipse
-            mesh = without_obtuse_rim(layout, mesh, _OBTUSE)
+        # Anisotropy makes each diametral circle an ellipse, which may still hold nodes.
+        if (layout.stretch != 1).any() and not has_layer:
+            mesh = without_obtuse_rim(layout, mesh)
         if (is_flat := mesh.areas <= 0).any():
             raise no_fit(layout, mesh.positions[is_flat][0, 0])
         return mesh.straightened()
@@ -66,8 +66,11 @@ class FittedMesher:
 def _boundary_nodes(
     boundary: Boundary, size: SizeFunction, factor: float, options: Options
 ) -> Skeleton:
-    """Split the boundary's edges until each is short enough, and close to its curve."""
+    """Split the boundary's edges until each is short, close to its curve and not encroached."""
     skeleton, unit = Skeleton.of(boundary), size.longest / factor
+    rounding = np.spacing(np.abs(boundary.corners).max())
+    # At a distance d from a cusp's tip, its two sides are only about d²/radius apart.
+    cusp_floor = np.sqrt(_THINNEST_CUSP * rounding * size.longest)
     while True:
         options.require_within_limit(len(skeleton.ends))
         lengths = (np.diff(boundary.outline.side_span[skeleton.side]) * np.diff(skeleton.spans))[
@@ -75,7 +78,11 @@ def _boundary_nodes(
         ]
         middles = xy(skeleton.points[skeleton.ends].mean(axis=1))
         is_coarse = (lengths > size(middles, factor)) | (skeleton.bends > _MOST_BEND)
-        edges = np.flatnonzero(is_coarse & (lengths > SMALLEST_SIZE * size.longest))
+        is_at_cusp = np.isin(skeleton.ends, np.flatnonzero(boundary.cusps)).any(axis=1)
+        can_split = lengths > np.where(is_at_cusp, cusp_floor, SMALLEST_SIZE * size.longest)
+        edges = np.flatnonzero(is_coarse & can_split)
+        if not len(edges):
+            edges = np.flatnonzero(_is_encroached(skeleton) & can_split)
         if not len(edges):
             return skeleton
         # Ruppert's concentric shells: cuts at powers of two from a corner keep the two sides of a
@@ -84,6 +91,13 @@ def _boundary_nodes(
         at_start, at_end = (skeleton.spans[edges] == [0, 1]).T
         shares = np.select([at_start & at_end, at_end], [0.5, 1 - shell], shell)
         skeleton = skeleton.split(edges, shares)
+
+
+def _is_encroached(skeleton: Skeleton) -> Bools:
+    """Whether each edge has a node within its diametral circle, and so faces an obtuse angle."""
+    start, end = skeleton.points[skeleton.ends].T
+    distances = KDTree(xy(skeleton.points)).query(xy((start + end) / 2))[0]
+    return np.asarray(distances < np.abs(end - start) / 2 * (1 - _ROUNDING))
 
 
 def _quadtree_nodes(layout: Layout, size: SizeFunction, factor: float, options: Options) -> Points:

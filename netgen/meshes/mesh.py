@@ -1,4 +1,4 @@
-"""Cells that follow the outline: triangles or, in a solid, tiers of prisms."""
+"""A mesh of linear elements: triangles or, in a solid, tiers of prisms; and their connectivity."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -29,24 +29,29 @@ class Mesh:
 
     @classmethod
     def of(cls, layout: Layout, triangles: Triangles, heights: Floats) -> "Mesh":
+        """Extrude the triangles between each two heights, and keep the cells that conduct."""
         slab = np.searchsorted(layout.levels, (heights[:-1] + heights[1:]) / 2) - 1
         tier, triangle = np.nonzero(layout.nominal[slab][:, triangles.face] > 0)
         return cls(layout, triangles, heights, triangle, tier, slab[tier])
 
     @property
     def is_solid(self) -> bool:
+        """Whether the cells are prisms."""
         return self.layout.dimensions == 3
 
     @property
     def face(self) -> Ints:
+        """The layout's face that each cell lies in."""
         return self.triangles.face[self.triangle]
 
     @cached_property
     def region(self) -> Ints:
+        """The index of each cell's region in the problem."""
         return self.layout.painted[self.slab, self.face]
 
     @cached_property
     def owner(self) -> Ints:
+        """The terminal that covers each cell, or NONE."""
         return self.layout.owner[self.slab, self.face]
 
     @cached_property
@@ -64,10 +69,12 @@ class Mesh:
 
     @property
     def depths(self) -> Floats:
+        """The height of each cell's tier."""
         return np.diff(self.heights)[self.tier]
 
     @property
     def volumes(self) -> Floats:
+        """Area times depth, in the layout's units; with no 2πr in an axisymmetric problem."""
         return np.asarray(self.triangles.areas[self.triangle] * self.depths)
 
     @cached_property
@@ -83,6 +90,7 @@ class Mesh:
 
     @cached_property
     def corner_positions(self) -> Floats:
+        """(cells, corners, dimensions), in the layout's units."""
         flat = self.triangles.vertices[self.triangles.corners[self.triangle]]
         if not self.is_solid:
             return flat
@@ -91,6 +99,7 @@ class Mesh:
 
     @cached_property
     def conductivity(self) -> Floats:
+        """At each cell's centre. It is infinite where a via lands."""
         region = np.where(self.layout.vias.landing[self.face] == NONE, self.region, NONE)
         result, centres = np.full(len(region), np.inf), self.corner_positions.mean(axis=1)
         for index in np.unique(region[region != NONE]):
@@ -109,7 +118,11 @@ class Mesh:
 
     @cached_property
     def points(self) -> Ints:
-        """(cells, corners): equal only where a chain of shared sides joins two corners."""
+        """(cells, corners): the number of each node.
+
+        Corners share one only where a chain of shared sides joins them, since no current passes
+        through a point.
+        """
         count, width = self.corner_positions.shape[:2]
         vertex, across = self.triangles.corners[self.triangle], self.across[:, :3]
         cell, side = np.nonzero(across > np.arange(count)[:, None])
@@ -142,7 +155,7 @@ class Mesh:
 
     @cached_property
     def slopes(self) -> Floats:
-        """(cells, corners, dimensions): the gradient of each corner's weight at the centre."""
+        """(cells, corners, dimensions): each shape function's gradient at the cell's centre."""
         normals = (1j * self.triangles.edges / (2 * self.triangles.areas[:, None]))[self.triangle]
         flat = xy(normals)
         if not self.is_solid:
@@ -151,6 +164,7 @@ class Mesh:
         return np.concatenate([np.tile(flat, (1, 2, 1)) / 2, upward[..., None]], axis=2)
 
     def lumps(self, points: Ints, sizes: Floats) -> Lumps:
+        """The cells as shares of area or volume, with `sizes` lumped at `points`."""
         return Lumps(points, sizes, self.face, self.region, self.corner_positions.mean(axis=1))
 
     def locate(self, point: Floats) -> Stencil:

@@ -1,6 +1,7 @@
-"""Triangles that are Delaunay in each material's own metric, so that their resistors are positive.
+"""The constrained Delaunay triangulation, in the plane and in each material's own metric.
 
-An anisotropic material conducts alike in all directions once the plane is stretched.
+An anisotropic material is isotropic once x is divided by √σx and y by √σy. Triangles that are
+Delaunay in that plane have positive resistors. The CDT library does the triangulating.
 """
 
 import numpy as np
@@ -14,6 +15,7 @@ from netgen.support.errors import GridError
 
 
 def no_fit(layout: Layout, near: complex, what: str = "triangles") -> GridError:
+    """The error to raise when meshing fails near a point."""
     return GridError(
         f"no {what} fit the outline near {layout.layers.place((near.real, near.imag))}"
     )
@@ -40,35 +42,35 @@ def constrained_delaunay(points: Points, edges: Ints) -> tuple[Ints, Ints] | Non
 
 
 def in_own_metric(
-    points: Points, corners: Ints, face: Ints, is_kept: Bools, stretch: Floats
+    points: Points, corners: Ints, face: Ints, is_constrained: Bools, stretch: Floats
 ) -> tuple[Ints, Ints, Ints, Ints]:
-    """Other triangles on the same points, between the same kept edges. `stretch` is by face.
+    """Other triangles on the same points, between the same constrained edges. `stretch` is by face.
 
-    Returns their corners, faces and neighbours, and for each edge that is kept its place among
+    Returns their corners, faces and neighbours, and for each constrained edge its place among
     the flattened edges of the old triangles; NONE for the others.
     """
     old, own = corners[:, EDGES].reshape(-1, 2), stretch[face]
-    kept = np.flatnonzero(is_kept)
+    constrained = np.flatnonzero(is_constrained)
     parts = [(corners[own == 1], face[own == 1])]
     for factor in np.unique(own[own != 1]):
-        rim = kept[own[kept // 3] == factor]
+        border = constrained[own[constrained // 3] == factor]
         used = np.unique(corners[own == factor])
         found = constrained_delaunay(
-            stretched(points[used], factor), np.searchsorted(used, old[rim])
+            stretched(points[used], factor), np.searchsorted(used, old[border])
         )
         if found is None:
             raise GridError("no triangles fit the outline of an anisotropic region")
         new, across = used[found[0]], found[1]
         edges = new[:, EDGES].reshape(-1, 2)
-        slot, facing = (find_edges(old[rim], ends) for ends in (edges, edges[:, ::-1]))
+        slot, facing = (find_edges(old[border], ends) for ends in (edges, edges[:, ::-1]))
         inner = np.flatnonzero((slot == NONE) & (facing == NONE) & (across.ravel() != NONE))
         zone = connected_components(np.column_stack([inner // 3, across.ravel()[inner]]), len(new))
         faces = np.full(zone.max() + 1, NONE)
-        faces[zone[np.flatnonzero(slot != NONE) // 3]] = face[rim[slot[slot != NONE]] // 3]
+        faces[zone[np.flatnonzero(slot != NONE) // 3]] = face[border[slot[slot != NONE]] // 3]
         parts.append((new[faces[zone] != NONE], faces[zone][faces[zone] != NONE]))
     corners, face = map(np.concatenate, zip(*parts, strict=True))
     edges = corners[:, EDGES].reshape(-1, 2)
-    slot = np.append(kept, NONE)[find_edges(old[kept], edges)]
+    slot = np.append(constrained, NONE)[find_edges(old[constrained], edges)]
     return corners, face, find_edges(edges, edges[:, ::-1]).reshape(-1, 3) // 3, slot.reshape(-1, 3)
 
 

@@ -1,5 +1,9 @@
 """Where to add points to a Delaunay mesh: for its shape, and where a solution asks for them.
 
+Each round marks edges, splits them and triangulates again. A misshapen triangle is mended at the
+end of its longest-edge propagation path. A curved triangle is "sound" if its arcs bend little
+enough for its map from the reference triangle to be one to one.
+
 References
 ----------
 M.-C. Rivara, New longest-edge algorithms for the refinement and/or improvement of unstructured
@@ -19,19 +23,22 @@ from netgen.meshes.triangles import EDGES
 from netgen.model.options import Options
 from netgen.support.arrays import NONE, Bools, Floats, Ints, Points
 
-_WIDEST_SWEEP = 0.8
+_WIDEST_SWEEP = 0.8  # radians: a circle starts as eight arcs
 # Two arcs that each take a third of a corner's angle leave the triangle's map one to one.
 _BEND_SHARE = 1 / 3
 # The allowance for an edge that is off its curve is of the first order in this ratio.
 _DEVIATION_SHARE = 0.02
 _GROWTH = 3.0  # an edge may be so many times the size of the features at its ends
 _WORTH_A_ROUND = 0.002  # of the triangles; fewer poor edges than this are left to the solution
-_RIM_WEIGHT = 1.9
-_OBTUSE = np.radians(130)
+# Just under 2: a boundary edge is split in preference to an inner one of up to twice its length.
+_BOUNDARY_WEIGHT = 1.9
+_OBTUSE = np.radians(130)  # interpolation worsens as an angle nears 180°
+# Splitting an arc leaves angles a little over 90°, and chasing those would add many points.
 _NEARLY_RIGHT = np.pi / 2 + 0.02
-_SHORTEST = 1e3  # in units of a coordinate's rounding
-_MOST_ROUNDS, _FRONT_ROUNDS, _FRONT_ATTEMPTS = 200, 20, 3
-_INTRICATE_CORNERS = 1000
+_SHORTEST = 1e3  # in a coordinate's roundings, so that an edge's direction has three digits
+# Limits that only stop a refinement which does not settle.
+_MOST_ROUNDS, _FRONT_ROUNDS, _FRONT_ATTEMPTS, _OBTUSE_ROUNDS = 200, 20, 3, 12
+_INTRICATE_CORNERS = 1000  # as on a board, where grading toward each would cost more than it gains
 _NOISE = 2000  # of a file's resolution: a smaller feature is an accident of the drawing
 _MOST_PLACED = 16  # points that get a node of their own; each costs a new triangulation
 
@@ -41,9 +48,9 @@ def first_mesh(layout: Layout, options: Options) -> Delaunay:
     boundary = Boundary.of(layout)
     skeleton = Skeleton.of(boundary)
     # A terminal's line within the conductor needs a point of its own on each bank.
-    is_held = (layout.contact[:, boundary.segment] != NONE).any(axis=0)
+    is_dirichlet = (layout.contact[:, boundary.segment] != NONE).any(axis=0)
     is_inner = (layout.nominal.max(axis=0)[boundary.faces] > 0).all(axis=1)
-    skeleton = skeleton.split(np.flatnonzero(is_held & is_inner))
+    skeleton = skeleton.split(np.flatnonzero(is_dirichlet & is_inner))
     for _ in range(_MOST_ROUNDS):
         turning = boundary.turning[skeleton.side] * np.diff(skeleton.spans)[:, 0]
         if not len(wide := np.flatnonzero(turning > _WIDEST_SWEEP)):
@@ -59,12 +66,12 @@ def first_mesh(layout: Layout, options: Options) -> Delaunay:
 
 
 def is_intricate(boundary: Boundary) -> bool:
-    """Whether it has so many corners that most carry little current, and each round is slow."""
+    """Whether there are so many corners that most carry little current, and rounds are slow."""
     return len(boundary.corners) > _INTRICATE_CORNERS
 
 
 def _with_fronts(layout: Layout, mesh: Delaunay) -> Delaunay:
-    """Put a point in front of each arc whose triangle is unsound, or halve it if there is no room.
+    """Advance a front: put a point before each unsound arc, or halve the arc if there is no room.
 
     That mends in a few rounds what bisection, which shares its points among them, does in dozens.
     """
@@ -110,7 +117,7 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
         options.require_within_limit(len(mesh.skeleton.points))
         is_resistive = _is_resistive(layout, mesh)
         sizes = mesh.skeleton.sizes[mesh.corners][:, EDGES].min(axis=2)
-        is_long = mesh.isotropic.lengths > _GROWTH * sizes * _distortion(mesh)
+        is_long = mesh.isotropic.lengths > _GROWTH * sizes * _elongation(mesh)
         is_long &= is_resistive[:, None]
         is_unsound = (_unsound_edges(mesh).any(axis=1) | (mesh.areas <= 0)) & is_resistive
         unsound = mesh.positions[is_unsound, 0]
@@ -124,7 +131,7 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
         marked = (marked | is_cap) & can_split(mesh)
         if not marked.any():
             break
-        mesh = triangulate(layout, mesh.split(marked, np.where(is_cap, _feet(mesh), 0.5)))
+        mesh = triangulate(layout, mesh.split(marked, np.where(is_cap, _altitude_feet(mesh), 0.5)))
     if len(unsound):
         raise no_fit(layout, unsound[0], "curved triangles")
     return mesh
@@ -135,10 +142,13 @@ def is_worth_a_round(misshapen: Bools) -> bool:
     return bool(misshapen.sum() > _WORTH_A_ROUND * len(misshapen))
 
 
-def without_obtuse_rim(layout: Layout, mesh: Delaunay, widest: float = _NEARLY_RIGHT) -> Delaunay:
-    """An obtuse angle opposite the outline would give that edge a negative resistor."""
-    for _ in range(12):
-        is_cap = (mesh.kept != NONE) & (mesh.isotropic.angles > widest) & can_split(mesh)
+def without_obtuse_rim(layout: Layout, mesh: Delaunay) -> Delaunay:
+    """Split each constrained edge that faces an obtuse angle, at the altitude's foot.
+
+    That angle would give that edge a negative resistor.
+    """
+    for _ in range(_OBTUSE_ROUNDS):
+        is_cap = (mesh.kept != NONE) & (mesh.isotropic.angles > _NEARLY_RIGHT) & can_split(mesh)
         is_cap &= _is_resistive(layout, mesh)[:, None]
         # Deep in a cusp, rounding could put the new point across the other side.
         rounding = np.spacing(np.abs(mesh.positions).max())
@@ -146,12 +156,12 @@ def without_obtuse_rim(layout: Layout, mesh: Delaunay, widest: float = _NEARLY_R
         is_cap &= ~is_thin[:, None] & ~np.append(is_thin, False)[mesh.across]
         if not is_cap.any():
             break
-        mesh = triangulate(layout, mesh.split(is_cap, _feet(mesh)))
+        mesh = triangulate(layout, mesh.split(is_cap, _altitude_feet(mesh)))
     return mesh
 
 
 def with_nodes_at(layout: Layout, mesh: Delaunay, points: Points) -> Delaunay:
-    """With each point added, or put on the outline if it is all but on it."""
+    """Add a node at each point, or on the boundary if the point is all but on it."""
     for point in points[:_MOST_PLACED]:
         local = mesh.along_edges(point)
         inward = local.imag * mesh.lengths
@@ -171,7 +181,7 @@ def with_nodes_at(layout: Layout, mesh: Delaunay, points: Points) -> Delaunay:
 
 
 def longest_edges(mesh: Delaunay, cells: Ints | Bools) -> Bools:
-    """Of some triangles. An edge on the outline counts more, so a thin strip is cut across."""
+    """Mark the longest edge of some triangles. Boundary edges count more, to cut strips across."""
     marked = np.zeros(mesh.corners.shape, dtype=bool)
     chosen = np.arange(len(marked))[cells]
     marked[chosen, _weighted_lengths(mesh)[chosen].argmax(axis=1)] = True
@@ -179,7 +189,7 @@ def longest_edges(mesh: Delaunay, cells: Ints | Bools) -> Bools:
 
 
 def stout_edges(mesh: Delaunay) -> Bools:
-    """All but the short edge of a thin triangle, which splitting would only make thinner."""
+    """Mark all but the short edge of a thin triangle, which splitting would only make thinner."""
     lengths = mesh.isotropic.lengths
     return np.asarray(lengths > lengths.max(axis=1, keepdims=True) / 2)
 
@@ -211,17 +221,17 @@ def _spread_out(points: Points, sizes: Floats) -> Ints:
     return np.asarray(order[kept])
 
 
-def _distortion(mesh: Delaunay) -> Floats:
+def _elongation(mesh: Delaunay) -> Floats:
     """The most by which stretching lengthens an edge of each triangle."""
     return np.maximum(mesh.stretch, 1 / mesh.stretch)[:, None]
 
 
 def _weighted_lengths(mesh: Delaunay) -> Floats:
-    return np.asarray(mesh.isotropic.lengths * np.where(mesh.kept != NONE, _RIM_WEIGHT, 1))
+    return np.asarray(mesh.isotropic.lengths * np.where(mesh.kept != NONE, _BOUNDARY_WEIGHT, 1))
 
 
 def _ends_of_paths(mesh: Delaunay, chosen: Bools) -> Ints:
-    """Cross longest edges while they grow. A point on the last lands clear of all the others."""
+    """The last triangle on the longest-edge propagation path from each chosen one."""
     lengths = _weighted_lengths(mesh)
     own, edge, length = np.arange(len(chosen)), lengths.argmax(axis=1), lengths.max(axis=1)
     onward = np.where(mesh.kept[own, edge] == NONE, mesh.across[own, edge], own)
@@ -237,13 +247,14 @@ def _is_resistive(layout: Layout, mesh: Delaunay) -> Bools:
 
 
 def _unsound_edges(mesh: Delaunay) -> Bools:
+    """The arcs that take too much of the angle at either end."""
     bend = np.abs(mesh.followed_arcs.sweep) / 2
     room = np.minimum(mesh.angles, np.pi - mesh.angles)[:, EDGES].min(axis=2)
     return np.asarray(bend > _BEND_SHARE * room)
 
 
-def _feet(mesh: Delaunay) -> Floats:
-    """How far along each edge the opposite corner stands."""
+def _altitude_feet(mesh: Delaunay) -> Floats:
+    """The fraction along each edge at which the altitude from the opposite corner meets it."""
     mesh = mesh.isotropic
     start = mesh.positions[:, EDGES[:, 0]]
     return np.asarray(((mesh.positions - start) / mesh.edges).real)
@@ -253,7 +264,7 @@ def _feature_sizes(mesh: Delaunay) -> Floats:
     """At each of the boundary's corners, the distance within the conductor to the next feature."""
     sizes = np.full(len(mesh.skeleton.points), np.inf)
     np.minimum.at(sizes, mesh.corners, mesh.lengths[:, EDGES].min(axis=2))
-    faces_edge = (mesh.kept != NONE) & (np.abs(_feet(mesh) - 0.5) < 0.5)
+    faces_edge = (mesh.kept != NONE) & (np.abs(_altitude_feet(mesh) - 0.5) < 0.5)
     heights = 2 * np.abs(mesh.areas[:, None]) / mesh.lengths
     np.minimum.at(sizes, mesh.corners[faces_edge], heights[faces_edge])
     sizes[len(mesh.skeleton.boundary.corners) :] = np.inf
