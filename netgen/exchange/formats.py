@@ -44,9 +44,9 @@ def write_network(
     if kind == DECK:
         return write_spice(network, path, subckt=subckt, control=control)
     said = f"{kind.name} cannot hold the {PHYSICS[network.physics].storage}, so that is left out"
-    left_out = [said] * (network.capacitances is not None)
+    left_out = [] if network.capacitances is None else [said]
     if kind == GRAPH:
-        left_out = ["the capacitors between nodes are left out"] * bool(network.couplings)
+        left_out = ["the capacitors between nodes are left out"] if network.couplings else []
     if kind == WORKBOOK:
         from netgen.teaching.spreadsheet import write_spreadsheet
 
@@ -91,7 +91,7 @@ def _write_matrix_market(network: Network, path: StrPath) -> None:
     links = links + links.T
     laplacian = sparse.csr_array(sparse.diags_array(links.sum(axis=1)) - links)
     rows = (f"terminal {port.name!a} is row {port.node + 1}" for port in network.terminals)
-    unit = "W/K" if network.physics == "thermal" else "siemens"
+    unit = PHYSICS[network.physics].conductance_unit_name
     comment = "\n".join([f"Laplacian of a resistor network, in {unit}", *rows])
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         mmwrite(file, laplacian, comment=comment, symmetry="symmetric")

@@ -32,11 +32,10 @@ def response_summary(response: Response) -> Rows:
     own = f"{rounded_up(response.integration_error):.1e}"
     if response.relative_error is not None:
         covered = f"{rounded_up(response.relative_error):.1e}"
-        rows.append(
-            ("relative error", f"{covered}, an estimate that covers the grid and the integration")
-        )
+        said = f"{covered}, an estimate that covers the grid and the integration"
+        rows.append(("relative error", said))
     else:
-        rows += [("accuracy", GRID_VALUE)] * (network.step is not None)
+        rows += [("accuracy", GRID_VALUE)] if network.step is not None else []
         rows.append(("integration error", f"{own}, relative; an estimate"))
     return [*rows, ("network", size_of(network)), ("method", response.method)]
 
@@ -50,9 +49,8 @@ def response_tables(response: Response) -> Iterator[Rows]:
         impedance, error = response.impedance, response.impedance_error
         noise = response.integration_error * np.abs(impedance) if error is None else error
         for part, values in (("real", impedance.real), ("imaginary", impedance.imag)):
-            cells = (
-                rounded(*pair, words.resistance_unit) for pair in zip(values, noise, strict=True)
-            )
+            pairs = zip(values, noise, strict=True)
+            cells = (rounded(*pair, words.resistance_unit) for pair in pairs)
             table.append([f"impedance, {part}", *cells])
         if error is not None:
             cells = (plus_or_minus(_COMPLEX_ROUNDING * one, words.resistance_unit) for one in error)
@@ -84,13 +82,8 @@ def response_tables(response: Response) -> Iterator[Rows]:
 
 def ladder_table(ladders: Ladders) -> Rows:
     words = PHYSICS[ladders._like.physics]
-    units = (
-        words.resistance_unit,
-        words.storage_unit,
-        "s",
-        words.resistance_unit,
-        words.storage_unit,
-    )
+    stage_units = words.resistance_unit, words.storage_unit
+    units = *stage_units, "s", *stage_units
     values = np.column_stack([ladders.foster, ladders.foster.prod(axis=1), ladders.cauer])
     rows = [
         (str(stage), *(engineering(*pair, 6) for pair in zip(row, units, strict=True)))

@@ -23,6 +23,7 @@ from netgen.support.arrays import NONE, Bools, Floats, Ints, expand, xy
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import InputError
 from netgen.support.units import engineering
+from netgen.support.wording import counted
 
 MOST_LINES = 400
 _MOST_NODES = 4_000_000  # tubes are traced through every cell, so the grid cannot be thinned
@@ -65,7 +66,7 @@ def draw_squares(solution: Solution, found: "SquaresMap", panels: Panels) -> Axe
         style = {"colors": "0.3", "linewidths": 0.8, "linestyles": "dashed"}
         axes.tricontour(triangulation(section, resistive), values, found.levels, **style)
     walls = {"color": "black", "lw": 1.1, "solid_capstyle": "round"}
-    levels = "isotherms" if solution.network.physics == "thermal" else "equipotentials"
+    levels = solution._words.contours
     key = [
         Line2D([], [], color="0.3", lw=0.8, ls="--", label=f"{found.drop} between {levels}"),
         draw_segments(axes, found.lines, label=f"{found.current} in each tube", **walls),
@@ -88,8 +89,8 @@ def require_tubes(layout: Layout) -> None:
             not layout.is_ideal[owners].all()
         ),
     }
-    for reason in (reason for reason, holds in reasons.items() if holds):
-        raise InputError(f"{reason}; use --view current instead")
+    if found := [reason for reason, holds in reasons.items() if holds]:
+        raise InputError(f"{found[0]}; use --view current instead")
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +133,7 @@ class SquaresMap:
             raise InputError(f"{drops:,} squares in a row are too many to draw")
         computed = f"computed: {engineering(resistance, words.resistance_unit, 4)}"
         title = (
-            f"{drops} drop{'s' * (drops > 1)} / {tubes} tube{'s' * (tubes > 1)} = "
+            f"{counted(drops, 'drop')} / {counted(tubes, 'tube')} = "
             f"{drops / tubes:.3g} squares\n"
             f"{computed}, which is {true_count:.4g} squares"
             if is_sheet
@@ -152,7 +153,7 @@ class SquaresMap:
 def _tubes_for(squares: float) -> int:
     """Of a readable number of tubes, the one that a whole number of drops suits best."""
     middle = np.clip(8 / np.sqrt(squares), 1, 60)
-    fewest = max(1 + (2 * squares < MOST_LINES), int(0.75 * middle))
+    fewest = max(2 if 2 * squares < MOST_LINES else 1, int(0.75 * middle))
     options = np.arange(fewest, int(1.25 * middle) + 2)
     return int(options[np.abs(np.round(options * squares) / options - squares).round(3).argmin()])
 
@@ -257,7 +258,7 @@ def _contours(corners: np.ndarray, values: Floats, on_wall: Bools) -> Floats:
         share = (level - values[row, start]) / (values[row, end] - values[row, start])
         return np.asarray(corners[row, start] + share * (corners[row, end] - corners[row, start]))
 
-    is_high = (level > values[:, 1]).astype(int)
-    ends = np.column_stack([along(0, 2), along(is_high, is_high + 1)])
+    side = np.where(level > values[:, 1], 1, 0)  # the other one that the level crosses
+    ends = np.column_stack([along(0, 2), along(side, side + 1)])
     ends = ends[np.abs(walls[triangle] - level[:, None]).min(axis=1) > 1e-3]
     return xy(ends)
