@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from netgen.geometry.layout import Layout
-from netgen.geometry.singularities import Features
+from netgen.geometry.singularities import Features, sharp_edges
 from netgen.grids.build import staircase, step_for
 from netgen.grids.cut_cells import cut_network, sphere_lattice
 from netgen.grids.dual import lattice_dual
@@ -194,6 +194,7 @@ def _mesh_scheme(features: Features, options: Options) -> Scheme:
     from netgen.meshes.networks import corner_network
 
     layout, mesher = features.layout, FittedMesher(features)
+    has_layer = bool(sharp_edges(layout).any())
     has_bounds = not why_no_bounds(layout) and not len(unresolved_cusps(layout))
 
     def mesh_at(factor: int, options: Options, has_layer: bool) -> Mesh:
@@ -205,13 +206,13 @@ def _mesh_scheme(features: Features, options: Options) -> Scheme:
         return Mesh.of(layout, triangles, heights)
 
     def build(factor: int) -> Discretisation:
-        mesh = mesh_at(factor, options, has_layer=layout.dimensions == 3)
+        mesh = mesh_at(factor, options, has_layer)
         method = f"a fitted mesh of {'prisms' if mesh.is_solid else 'triangles'}"
         network = replace(corner_network(mesh), step=layout.longest / factor, method=method)
 
         def bounding(options: Options) -> NetworkPair:
             # A boundary layer's cells are too thin to be bent onto a curve.
-            plain = mesh_at(factor, options, has_layer=False) if mesh.is_solid else mesh
+            plain = mesh_at(factor, options, has_layer=False) if has_layer else mesh
             return corner_network(plain, as_lower_bound=True), dual_network(plain)
 
         return Discretisation(network, bounding if has_bounds else None)

@@ -16,7 +16,7 @@ from netgen.geometry.layout import Layout
 from netgen.geometry.outline import Outline, trace
 from netgen.support.arrays import NONE, Bools, Floats, Ints, Points, expand
 
-_GENTLE_DEGREES = 8.0  # a gentler turn may be part of a curve: a circle of over 45 chords
+_GENTLE_DEGREES = 8.0  # a gentler turn, as in a circle of over 45 chords, is a curve's
 # With more gentle corners than this, a polygon is followed by arcs, with an allowance for that.
 _MOST_GENTLE_CORNERS = 2000
 # Of its chords' sagitta: how far a smooth curve may be from an arc that meets their vertices.
