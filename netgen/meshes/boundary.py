@@ -16,7 +16,7 @@ from netgen.geometry.layout import Layout
 from netgen.geometry.outline import Outline, trace
 from netgen.support.arrays import NONE, Bools, Floats, Ints, Points, expand
 
-_GENTLE_DEGREES = 8.0  # a gentler turn, as in a circle of over 45 chords, is a curve's
+_GENTLE_DEGREES = 8.0  # a gentler turn may be part of a curve, as in a circle of 46 chords
 # With more gentle corners than this, a polygon is followed by arcs, with an allowance for that.
 _MOST_GENTLE_CORNERS = 2000
 # Of its chords' sagitta: how far a smooth curve may be from an arc that meets their vertices.
@@ -35,7 +35,7 @@ class Arcs(NamedTuple):
     curable: Floats
 
     def straightened(self, chosen: Bools | bool, lengths: Floats) -> "Arcs":
-        """With the chosen arcs replaced by their chords, and their sagittas counted as deviation."""
+        """Replace the chosen arcs by their chords, and count their sagittas as deviation."""
         sagitta = lengths / 2 * np.tan(np.abs(self.sweep) / 4) * chosen
         sweep = np.where(chosen, 0.0, self.sweep)
         return Arcs(sweep, self.deviation + sagitta, self.curable + sagitta)
