@@ -18,7 +18,7 @@ Row = dict[str, Any]
 COLUMNS = (
     *("index", "name", "resistance", "lower", "upper", "error", "voltage_error", "current_error"),
     *("power", "nodes", "resistors", "step", "units", "solver", "seconds"),
-    *("terminals", "probes", "warnings", "failure", "method", "proved"),
+    *("terminals", "probes", "warnings", "failure", "method", "proved", "not_proved_because"),
 )
 
 

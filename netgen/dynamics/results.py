@@ -16,6 +16,7 @@ from netgen.support.atomic import StrPath, atomic_path
 from netgen.support.outputs import RESPONSE_TABLE, require_writable
 
 Delays = Mapping[str, Mapping[str, float | None]]
+NOT_PROVED = "The result is an estimate because bounds are proved only at DC."
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +132,7 @@ class Response:
             "elmore_errors": self.elmore_errors,
             "relative_error": self.relative_error,
             "proved": False,
+            "not_proved_because": NOT_PROVED,
             f"{potential}_error": _plain(self.voltage_error),
             f"{flow}_error": _plain(self.current_error),
             "integration_error": self.integration_error,
