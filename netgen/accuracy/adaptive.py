@@ -13,15 +13,15 @@ import numpy as np
 from netgen.accuracy.probes import read_probes
 from netgen.accuracy.stopping import Stalled, cause_of
 from netgen.accuracy.terminal_readings import TerminalReadings, terminal_readings
-from netgen.assembly.wiring import bare_terminals
 from netgen.elements.adaptation import HpMesh
 from netgen.elements.fields import Fields
 from netgen.model.options import Options
 from netgen.network.network import Port
-from netgen.network.transfer import Bracket, Drives, inverse, unit_power_mixing
+from netgen.network.transfer import Bounds, LoadCaseBasis, inverse, unit_power_mixing
 from netgen.support.arrays import Floats
 from netgen.support.errors import GridError, SolveError, TooManyNodes
 from netgen.support.threads import one_blas_thread
+from netgen.wiring.connection import bare_terminals
 
 # Covers the rounding of the energies' sums.
 _MARGIN = 1e-12
@@ -45,7 +45,7 @@ class AdaptiveStep:
     """
 
     hp_mesh: HpMesh
-    bracket: Bracket
+    bounds: Bounds
     readings: TerminalReadings
     probes: Mapping[str, float | None]
     probe_error: float
@@ -95,17 +95,19 @@ def adaptive_steps(hp_mesh: HpMesh, tol: float, options: Options) -> Iterator[Ad
     raise Stalled("refining the mesh no longer lowers the error")
 
 
-def _drives(fields: Fields) -> Drives:
+def _drives(fields: Fields) -> LoadCaseBasis:
     """A basis of load cases that joins the most strongly coupled terminals first."""
     conductor = fields.elements.conductor
     count = conductor.sheet.terminals
     component, couplings = conductor.components[:count], np.zeros((count, count))
     if count > 2:
         couplings = -fields.potential.energy_matrix(fields.potential.solve(np.eye(count)))
-    return Drives.joining(np.where(component[:, None] == component, couplings.clip(min=1e-300), 0))
+    return LoadCaseBasis.joining(
+        np.where(component[:, None] == component, couplings.clip(min=1e-300), 0)
+    )
 
 
-def _solve(hp_mesh: HpMesh, drives: Drives, ports: Sequence[Port]) -> AdaptiveStep:
+def _solve(hp_mesh: HpMesh, drives: LoadCaseBasis, ports: Sequence[Port]) -> AdaptiveStep:
     """Both fields on one mesh, the bounds from their energies, and the error indicators."""
     fields = hp_mesh.fields
     potentials, currents = fields.solve(drives.paths, drives.links.T)
@@ -117,7 +119,7 @@ def _solve(hp_mesh: HpMesh, drives: Drives, ports: Sequence[Port]) -> AdaptiveSt
     found = fields.energies(potentials, currents)
     unmixed = np.linalg.inv(amperes)
     lower, upper = volts @ inverse(found.potentials) @ volts.T, unmixed.T @ found.fluxes @ unmixed
-    bounds = Bracket.between(drives, lower, upper, _MARGIN)
+    bounds = Bounds.between(drives, lower, upper, _MARGIN)
     readings, error = terminal_readings(bounds, ports), bounds.error_of(bounds.middle)
     if np.isfinite(readings.relative_error):
         error = max(error, readings.relative_error)

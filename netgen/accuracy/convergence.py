@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgen.accuracy.bounds import bounded, with_bracket
+from netgen.accuracy.bounds import bounded, with_matrix_bounds
 from netgen.accuracy.extrapolation import richardson
 from netgen.accuracy.proved import linear_steps
 from netgen.accuracy.stopping import Stalled
@@ -164,7 +164,7 @@ def _adapted(
             if step.hp_mesh.unknowns < wanted and not is_exact:
                 continue
             network = adapted_network(sheet, step.hp_mesh.mesh)
-            found = with_bracket(sheet.layout, solve_network(network), step.bracket)
+            found = with_matrix_bounds(sheet.layout, solve_network(network), step.bounds)
             orders: dict[str, float] = {}
             if last and found.resistance and not is_exact:  # in the mean size of the cells
                 order = 2 * np.log(last[1] / step.error) / np.log(network.nodes / last[0])
@@ -248,7 +248,12 @@ def _limit(series: np.ndarray, powers: Sequence[float]) -> float | None:
 def _error_powers(features: Features) -> list[float]:
     """The powers of the step in a uniform grid's error: sums of 2 and each corner's 2λ."""
     layout = features.layout
-    if layout.maps or layout.pins or layout.dimensions == 3 or not layout.is_ideal[:-1].all():
+    if (
+        layout.maps
+        or layout.point_contacts
+        or layout.dimensions == 3
+        or not layout.is_ideal[:-1].all()
+    ):
         return []
     if not features.are_exponents_known:
         return []
@@ -264,7 +269,7 @@ def _limiting_corner(features: Features) -> str | None:
     worst = int(features.exponents.argmin())
     exponent = features.exponents[worst]
     layout = features.layout
-    if exponent >= 0.9 or layout.maps or layout.films or not features.are_exponents_known:
+    if exponent >= 0.9 or layout.maps or layout.robin_contacts or not features.are_exponents_known:
         return None
     return (
         f"the corner at {layout.layers.place(features.points[worst])}, where the potential goes as "

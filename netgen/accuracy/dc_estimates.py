@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgen.accuracy.bounds import bounded, with_bracket
+from netgen.accuracy.bounds import bounded, with_matrix_bounds
 from netgen.accuracy.extrapolation import FEWEST_LEVELS, limit_between_bounds
-from netgen.accuracy.ladder import GridSequence, refine_grids
+from netgen.accuracy.grid_sequence import GridSequence, refine_grids
 from netgen.accuracy.readings import (
     Readings,
     each,
@@ -28,7 +28,7 @@ from netgen.geometry.layout import Layout
 from netgen.geometry.singularities import Features
 from netgen.model.options import Options
 from netgen.network.solution import Solution
-from netgen.network.transfer import Bracket
+from netgen.network.transfer import Bounds
 from netgen.solvers.terminals import solve_network
 
 # The relative error; then the best estimate, and the solution of the finest network itself.
@@ -52,7 +52,7 @@ def estimate_within(
 def dc_estimates(layout: Layout, options: Options, tol: float = math.inf) -> Iterator[_Estimate]:
     """The best estimate at each refinement level, while `tol` may be in reach."""
     scheme, junctions = grid_plan = plan(layout, options)
-    bounds: list[Bracket] = []
+    bounds: list[Bounds] = []
     sampling = None
     if layout.varies_smoothly:
         from netgen.accuracy.sampling_error import SamplingError
@@ -60,15 +60,15 @@ def dc_estimates(layout: Layout, options: Options, tol: float = math.inf) -> Ite
         sampling = SamplingError(layout, options)
     # The two bounds close at unlike rates at a junction, and where the cells stay wider than a
     # contact's transfer length.
-    has_thin_contact = bool(layout.films) and Features(layout).has_skin
+    has_thin_contact = bool(layout.robin_contacts) and Features(layout).has_boundary_layer
     closes_unevenly = junctions is not None or scheme.order < 1 or has_thin_contact
 
     def measure(found: Discretisation, sequence: GridSequence[Solution]) -> Solution:
         last = sequence.results[-1] if sequence.levels else None
         own = with_transfer(layout, solve_network(found.network, options.solver), last)
         # The bounds of prisms cost more than their network, and do not sharpen its estimate.
-        wants_bounds = found.bounding and not scheme.doubt
-        if wants_bounds and (new := bounded(layout, found, own, options)._bracket):
+        wants_bounds = found.bounding and not scheme.safety_factor
+        if wants_bounds and (new := bounded(layout, found, own, options)._matrix_bounds):
             bounds.append(new)
         return own
 
@@ -76,7 +76,11 @@ def dc_estimates(layout: Layout, options: Options, tol: float = math.inf) -> Ite
         sequence: GridSequence[Solution],
     ) -> _Estimate | None:
         own, how = sequence.results[-1], "compared with the coarser grids to estimate the error"
-        ohms = [(b.lower.ohms.item(), b.upper.ohms.item()) for b in bounds if own.resistance]
+        ohms = [
+            (b.lower.resistance_matrix.item(), b.upper.resistance_matrix.item())
+            for b in bounds
+            if own.resistance
+        ]
         if not sequence.is_long_enough and (sequence.is_corrected or len(ohms) < 2):
             return None
         values, errors = _limits(sequence)
@@ -96,7 +100,7 @@ def dc_estimates(layout: Layout, options: Options, tol: float = math.inf) -> Ite
                 own, error=own.resistance, probes=best.probes, voltage_error=best.voltage_error
             )
         if bounds:
-            best = with_bracket(layout, best, bounds[-1])
+            best = with_matrix_bounds(layout, best, bounds[-1])
         return relative_error(layout, best), (best, own)
 
     return refine_grids(layout, options, tol, grid_plan, measure, estimate, keeps_plain=True)

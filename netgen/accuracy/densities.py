@@ -19,10 +19,10 @@ def probe_densities(step: AdaptiveStep) -> tuple[Floats, Floats]:
     At a corner of it, a polynomial of degree p may be (p + 1)(p + 2)/2 times its root mean square.
     Errors elsewhere add a smooth part, which is at most the voltage's error across the cell.
     """
-    fields, bracket, across = step.hp_mesh.fields, step.bracket, step.readings.across[:, None]
-    cells, drives, conductor = fields.elements, bracket.lower.drives, step.hp_mesh.conductor
+    fields, bounds, across = step.hp_mesh.fields, step.bounds, step.readings.across[:, None]
+    cells, drives, conductor = fields.elements, bounds.lower.drives, step.hp_mesh.conductor
     potential = fields.potential.solve(drives.paths @ across)
-    current = fields.flux.solve(drives.links.T @ bracket.middle.siemens @ across)
+    current = fields.flux.solve(drives.links.T @ bounds.middle.conductance_matrix @ across)
     gaps, layout = fields.energies(potential, current).gaps[0], conductor.sheet.layout
     middles, *legs = cells.mapped(np.arange(len(gaps)), np.array([1 + 1j]) / 3)
     areas = (legs[0].conj() * legs[1]).imag[:, 0] / 2

@@ -10,7 +10,6 @@ import numpy as np
 
 from netgen.accuracy.stopping import missed_tolerance
 from netgen.accuracy.tolerance import choose_method
-from netgen.assembly.wiring import bare_terminals
 from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.model.parts import storage
@@ -19,6 +18,7 @@ from netgen.network.solution import Solution
 from netgen.network.transfer import Transfer
 from netgen.solvers.reduction import reduce_network, require_ideal, sparsified, storage_left_out
 from netgen.support.arrays import Floats
+from netgen.wiring.connection import bare_terminals
 
 # Where the tolerance is missed, weak resistors may add this fraction to an error of two digits.
 _UNNOTICED_FRACTION = 0.01

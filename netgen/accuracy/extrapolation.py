@@ -44,10 +44,12 @@ def limit(scheme: Scheme, factors: Floats, values: Floats) -> tuple[Floats, Floa
     finest = values[-1]
     corrections = np.abs(richardson(values[:-1], finest, relative_errors[:-1]) - finest)
     error = _SAFETY * corrections[1 - FEWEST_LEVELS :].max(axis=0)
-    if not scheme.doubt or len(limits := _two_limits(factors, values, scheme.order)) < 3:
+    if not scheme.safety_factor or len(limits := _two_limits(factors, values, scheme.order)) < 3:
         return finest, error
     before, value = limits[-2:].mean(axis=1)
-    drift = scheme.doubt * np.maximum(_CHANGE_WEIGHT * abs(value - before), abs(value - finest))
+    drift = scheme.safety_factor * np.maximum(
+        _CHANGE_WEIGHT * abs(value - before), abs(value - finest)
+    )
     closer = np.maximum(drift, np.ptp(limits[-1], axis=0))
     return np.where(closer < error, value, finest), np.minimum(closer, error)
 

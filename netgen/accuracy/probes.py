@@ -10,12 +10,12 @@ from netgen.accuracy.terminal_readings import TerminalReadings
 from netgen.elements.conductor import Conductor
 from netgen.elements.fields import Fields
 from netgen.meshes.triangles import EDGES
-from netgen.network.transfer import Drives
+from netgen.network.transfer import LoadCaseBasis
 from netgen.support.arrays import Floats
 
 
 def read_probes(
-    fields: Fields, own: tuple[Floats, Floats], readings: TerminalReadings, drives: Drives
+    fields: Fields, own: tuple[Floats, Floats], readings: TerminalReadings, drives: LoadCaseBasis
 ) -> tuple[dict[str, float | None], float, Floats]:
     """The probes' volts, their greatest error, and each cell's error indicator, which sum to 1.
 

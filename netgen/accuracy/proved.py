@@ -17,13 +17,12 @@ from netgen.accuracy.adaptive import AdaptiveStep, adaptive_steps
 from netgen.accuracy.dc_estimates import estimate_within
 from netgen.accuracy.readings import relative_error, voltage_span, with_transfer
 from netgen.accuracy.stopping import Refined, Stalled, cause_of, first_within
-from netgen.assembly.wiring import bare_terminals
 from netgen.discretise.adapted import adapted_network, first_hp_mesh
 from netgen.elements.adaptation import HpMesh
 from netgen.elements.conductor import Conductor, Sheet
 from netgen.geometry.layout import Layout
 from netgen.meshes.delaunay import triangulate
-from netgen.meshes.refinement import first_mesh, is_intricate, stout_edges
+from netgen.meshes.refinement import first_mesh, is_intricate, long_edges
 from netgen.model.options import Options
 from netgen.network.network import Network
 from netgen.network.potential import Potential
@@ -35,8 +34,9 @@ from netgen.solvers.nodal import VOLTAGE_TOLERANCE
 from netgen.solvers.reduction import couplings_of
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import GridError, SolveError, TooManyNodes
-from netgen.support.later import Later, changed
+from netgen.support.lazy import Lazy, changed
 from netgen.support.threads import one_blas_thread
+from netgen.wiring.connection import bare_terminals
 
 # Unless more are asked for. With this many unknowns a step takes about ten seconds; and
 # with this many over all the terminals' drives, 4 to 8 GB.
@@ -93,17 +93,17 @@ def exact_solution(sheet: Sheet, options: Options) -> Refined[Solution]:
 
 def proved_solution(layout: Layout, step: AdaptiveStep, tol: float) -> Solution:
     """The middle of a step's bounds. Its network, for fields, is built only if it is used."""
-    conductor, bounds, readings = step.hp_mesh.conductor, step.bracket, step.readings
-    shown: Later[Network] = Later(_shown, layout, conductor, step.hp_mesh.has_junction, tol)
+    conductor, bounds, readings = step.hp_mesh.conductor, step.bounds, step.readings
+    shown: Lazy[Network] = Lazy(_shown, layout, conductor, step.hp_mesh.has_junction, tol)
     bare, component = bare_terminals(conductor.sheet.layout), bounds.lower.drives.component
     ports, lower, upper = bare.terminals, None, None
     if len(ports) == 2:
-        lower, upper = bounds.lower.ohms.item(), bounds.upper.ohms.item()
+        lower, upper = bounds.lower.resistance_matrix.item(), bounds.upper.resistance_matrix.item()
     return Solution(
         cast(Network, shown),
-        cast(Potential, Later(_potential, shown)),
+        cast(Potential, Lazy(_potential, shown)),
         "direct",
-        bounds.middle.ohms.item() if lower else None,
+        bounds.middle.resistance_matrix.item() if lower else None,
         readings.power,
         readings.by_name(ports),
         {probe.name: step.probes.get(probe.name) for probe in layout.problem.probes},
@@ -119,7 +119,7 @@ def proved_solution(layout: Layout, step: AdaptiveStep, tol: float) -> Solution:
         terminal_bounds=readings.bounds(ports),
         _transfer=bounds.middle,
         relative_error=bounds.error_of(bounds.middle),
-        _bracket=bounds,
+        _matrix_bounds=bounds,
         vias=_vias(step),
         _supplies=supply_voltages(ports, component),
     )
@@ -130,10 +130,13 @@ def _vias(step: AdaptiveStep) -> Sequence[ViaReading]:
 
     In the energy norm, that mean is off by half of the fields' distance (Prager and Synge).
     """
-    conductor, bounds, volts = step.hp_mesh.conductor, step.bracket, step.readings.across
-    layout, amperes = conductor.sheet.layout, bounds.middle.siemens @ volts
+    conductor, bounds, volts = step.hp_mesh.conductor, step.bounds, step.readings.across
+    layout, amperes = conductor.sheet.layout, bounds.middle.conductance_matrix @ volts
     currents = (volts @ step.via_currents[0] + amperes @ step.via_currents[1]) / 2
-    energies = volts @ bounds.lower.siemens @ volts + amperes @ bounds.upper.ohms @ amperes
+    energies = (
+        volts @ bounds.lower.conductance_matrix @ volts
+        + amperes @ bounds.upper.resistance_matrix @ amperes
+    )
     power, error = volts @ amperes, bounds.error_of(bounds.middle)
     # The second term is for the error of the drive itself.
     distance = np.sqrt(abs(energies - 2 * power)) / 2 + error * np.sqrt(abs(power))
@@ -141,11 +144,11 @@ def _vias(step: AdaptiveStep) -> Sequence[ViaReading]:
     if len(busiest) and power:
         with one_blas_thread():  # `error` stands in for edges that are off their curves
             exposure[busiest] = step.hp_mesh.fields.via_error_fractions(busiest) + error
-    errors = distance * np.sqrt(exposure / layout.vias.ohms[conductor.live_vias])
+    errors = distance * np.sqrt(exposure / layout.vias.resistances[conductor.live_vias])
     return via_readings(layout, conductor.live_vias, currents, errors)
 
 
-def _potential(shown: Later[Network]) -> Potential:
+def _potential(shown: Lazy[Network]) -> Potential:
     return solve_network(shown())._potential
 
 
@@ -162,7 +165,7 @@ def _shown(layout: Layout, conductor: Conductor, has_junction: bool, tol: float)
     if len(mesh.skeleton.points) < _SHOWN_NODES / 2 and not is_intricate(mesh.skeleton.boundary):
         try:
             while len(mesh.face) < _FEWEST_SHOWN:
-                mesh = triangulate(sheet.layout, mesh.split(stout_edges(mesh)))
+                mesh = triangulate(sheet.layout, mesh.split(long_edges(mesh)))
             steps = linear_steps(Conductor.of(sheet, mesh), tol, Options(max_nodes=_SHOWN_NODES))
             for step in steps:
                 mesh = step.hp_mesh.mesh
@@ -200,7 +203,7 @@ def _candidate_networks(reference: AdaptiveStep, tol: float, options: Options) -
     Such a network conducts too well under every drive. So its resistors are raised by the middle of
     that error, up to the tolerance, which halves the nodes that it needs.
     """
-    conductor, true = reference.hp_mesh.conductor, reference.bracket.middle
+    conductor, true = reference.hp_mesh.conductor, reference.bounds.middle
 
     def centred(step: AdaptiveStep) -> Network:
         network = adapted_network(conductor.sheet, step.hp_mesh.mesh)
@@ -212,7 +215,7 @@ def _candidate_networks(reference: AdaptiveStep, tol: float, options: Options) -
     try:
         for step in linear_steps(conductor, _REACH * tol, options):
             untried, nodes = step, step.hp_mesh.unknowns
-            miss = true.distance(Transfer.of_pairwise(true.drives, step.bracket.lower.pairwise()))
+            miss = true.distance(Transfer.of_pairwise(true.drives, step.bounds.lower.pairwise()))
             if nodes > _STEADY_NODES:
                 options.require_within_limit(nodes * miss / (_REACH * tol))
             if miss <= _REACH * tol:

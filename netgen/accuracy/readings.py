@@ -8,7 +8,7 @@ import numpy as np
 
 from netgen.geometry.layout import Layout
 from netgen.network.solution import Reading, Solution
-from netgen.network.transfer import Drives, Transfer, unit_power_mixing
+from netgen.network.transfer import LoadCaseBasis, Transfer, unit_power_mixing
 from netgen.solvers.reduction import pairwise_resistances
 from netgen.support.arrays import Floats
 
@@ -39,7 +39,7 @@ class Readings(NamedTuple):
             solution.probes.values(),
         )
         found = [np.array([value or 0.0 for value in part]) for part in parts]
-        matrix = solution._transfer.ohms.ravel() if solution._transfer else np.empty(0)
+        matrix = solution._transfer.resistance_matrix.ravel() if solution._transfer else np.empty(0)
         return cls._make([*found, matrix])
 
 
@@ -49,7 +49,7 @@ def with_transfer(layout: Layout, own: Solution, like: Solution | None) -> Solut
     With nothing to be like, the basis is of load cases of unit power that do not interact, so that
     errors in the matrix's entries are relative ones.
     """
-    if layout.pins or layout.terminals_touch or len(own.terminals) < 2:
+    if layout.point_contacts or layout.terminals_touch or len(own.terminals) < 2:
         return own
     ohms = own.resistance or 0.0
     table = np.array([[0, ohms], [ohms, 0]])
@@ -57,10 +57,10 @@ def with_transfer(layout: Layout, own: Solution, like: Solution | None) -> Solut
         table = pairwise_resistances(own.network)
     if like and like._transfer:
         return replace(own, _transfer=Transfer.of_pairwise(like._transfer.drives, table))
-    drives = Drives.joining(np.divide(1, table, out=np.zeros(table.shape), where=table > 0))
+    drives = LoadCaseBasis.joining(np.divide(1, table, out=np.zeros(table.shape), where=table > 0))
     if not len(drives.links):
         return own
-    unit = unit_power_mixing(Transfer.of_pairwise(drives, table).ohms)
+    unit = unit_power_mixing(Transfer.of_pairwise(drives, table).resistance_matrix)
     return replace(own, _transfer=Transfer.of_pairwise(drives.mixed(unit), table))
 
 
@@ -77,9 +77,9 @@ def with_limits(own: Solution, values: Readings, errors: Readings, how: str) -> 
         values, errors = _following_resistance(own, values, errors)
     transfer, transfer_error = own._transfer, None
     if transfer:
-        shape = transfer.ohms.shape
+        shape = transfer.resistance_matrix.shape
         transfer = Transfer(transfer.drives, values.transfer.reshape(shape))
-        least = np.linalg.eigvalsh(transfer.ohms)[0]
+        least = np.linalg.eigvalsh(transfer.resistance_matrix)[0]
         spread = max(np.linalg.norm(errors.transfer.reshape(shape), 2), _FLOOR)
         transfer_error = float(spread / least) if least > 0 else np.inf
     readings = zip(values.voltages.tolist(), values.currents.tolist(), strict=True)

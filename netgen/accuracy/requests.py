@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from netgen.accuracy.bounds import bounded, with_bounds, with_bracket
+from netgen.accuracy.bounds import bounded, with_bounds, with_matrix_bounds
 from netgen.accuracy.stopping import cause_of
 from netgen.discretise.choice import discretise
 from netgen.discretise.schemes import Discretisation, why_no_bounds
@@ -17,7 +17,7 @@ from netgen.network.solution import Solution
 from netgen.solvers.reduction import reduce_network
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import InputError, NetgenError
-from netgen.support.later import changed
+from netgen.support.lazy import changed
 
 # By dimensions: up to this many nodes, bounds add about a second at most, and come unasked.
 _CHEAP_NODES = {2: 150_000, 3: 100_000}
@@ -91,5 +91,5 @@ def _with_cheap_bounds(
 
         options = options.within(options.node_limit // 3)
         if step := proof(layout, _CHEAP_TOLERANCE, Options(max_nodes=options.node_limit)):
-            return with_bracket(layout, solution, step.bracket)
+            return with_matrix_bounds(layout, solution, step.bounds)
     return with_bounds(layout, found, solution, options)

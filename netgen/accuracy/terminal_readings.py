@@ -12,7 +12,7 @@ import numpy as np
 
 from netgen.network.network import Port
 from netgen.network.solution import Reading
-from netgen.network.transfer import Bracket, Drives, inverse
+from netgen.network.transfer import Bounds, LoadCaseBasis, inverse
 from netgen.solvers.drive import by_piece, reference_of
 from netgen.support.arrays import Floats
 
@@ -62,9 +62,9 @@ class TerminalReadings:
         return {name: (lower[name], upper[name]) for name in lower}
 
 
-def terminal_readings(bracket: Bracket, ports: Sequence[Port]) -> TerminalReadings:
+def terminal_readings(bounds: Bounds, ports: Sequence[Port]) -> TerminalReadings:
     """Solve the bounds' middle matrix under the ports' drive. Each port's node is its index."""
-    drives, ohms = bracket.middle.drives, bracket.middle.ohms
+    drives, ohms = bounds.middle.drives, bounds.middle.resistance_matrix
     reference = np.arange(len(ports))
     base = np.full(len(ports), np.nan)
     for group in by_piece(ports, drives.component):
@@ -76,8 +76,8 @@ def terminal_readings(bracket: Bracket, ports: Sequence[Port]) -> TerminalReadin
     injected = np.where(np.isfinite(base), [port.current or 0.0 for port in ports], 0.0)
     paths = drives.paths - drives.paths[reference]
     # The Dirichlet terminals get a forest of their own, whose links carry the unknown currents.
-    distances = bracket.middle.pairwise() + np.diag(np.full(len(ports), np.inf))
-    forest = Drives.joining(np.outer(is_dirichlet, is_dirichlet) / distances).links
+    distances = bounds.middle.pairwise() + np.diag(np.full(len(ports), np.inf))
+    forest = LoadCaseBasis.joining(np.outer(is_dirichlet, is_dirichlet) / distances).links
     constraints = forest @ drives.paths
     response = inverse(constraints @ ohms @ constraints.T) if len(forest) else np.zeros((0, 0))
     by_voltage = ohms @ constraints.T @ response @ forest
@@ -85,8 +85,8 @@ def terminal_readings(bracket: Bracket, ports: Sequence[Port]) -> TerminalReadin
     supplied = response @ (forest @ given - constraints @ ohms @ paths.T @ injected)
     across = ohms @ (paths.T @ injected + constraints.T @ supplied)
     currents = injected + forest.T @ supplied - np.bincount(reference, injected, len(ports))
-    gap = bracket.lower.siemens - bracket.middle.siemens
-    relative = bracket.error_of(bracket.middle)
+    gap = bounds.lower.conductance_matrix - bounds.middle.conductance_matrix
+    relative = bounds.error_of(bounds.middle)
 
     def gap_norms(columns: Floats) -> Floats:
         return np.asarray(np.sqrt(np.abs((columns * (gap @ columns)).sum(axis=0))))
@@ -98,5 +98,5 @@ def terminal_readings(bracket: Bracket, ports: Sequence[Port]) -> TerminalReadin
 
     voltages = np.where(is_dirichlet, given, base + paths @ across)
     voltage_errors = np.where(is_dirichlet, 0.0, errors(by_current))
-    power = float(across @ bracket.middle.siemens @ across)
+    power = float(across @ bounds.middle.conductance_matrix @ across)
     return TerminalReadings(across, voltages, currents, voltage_errors, errors(by_voltage), power)

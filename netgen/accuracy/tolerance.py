@@ -6,7 +6,7 @@
 """
 
 from netgen.accuracy.adaptive import AdaptiveStep
-from netgen.accuracy.bounds import bounded, with_bounds, with_bracket
+from netgen.accuracy.bounds import bounded, with_bounds, with_matrix_bounds
 from netgen.accuracy.dc_estimates import estimate_within
 from netgen.accuracy.proved import best_step, exact_solution, proved_network, proved_solution
 from netgen.accuracy.stopping import Refined, cause_of, missed_tolerance
@@ -18,7 +18,7 @@ from netgen.model.options import Options
 from netgen.model.problem import distinct_terminals
 from netgen.network.solution import Solution
 from netgen.support.errors import GridError, InputError, NetgenError, SolveError, TooManyNodes
-from netgen.support.later import changed
+from netgen.support.lazy import changed
 from netgen.support.units import rounded_up
 
 # An exported network is checked against a reference, whose own error takes this part of `tol`.
@@ -67,9 +67,9 @@ def choose_method(
         return proved._replace(stopped_by=f"{proved.stopped_by}; grids failed too, as {failure}")
     if estimate.error >= proved.error:
         return proved
-    both = estimate.result._bracket or step.bracket, step.bracket
+    both = estimate.result._matrix_bounds or step.bounds, step.bounds
     narrower = min(both, key=lambda bounds: bounds.error_of(bounds.middle))
-    return estimate._replace(result=with_bracket(layout, estimate.result, narrower))
+    return estimate._replace(result=with_matrix_bounds(layout, estimate.result, narrower))
 
 
 def solve_to_tolerance(layout: Layout, tol: float, options: Options) -> Solution:
@@ -102,7 +102,7 @@ def _estimate(
     solution = changed(solution, not_proved_because=f"The result is an estimate because {reason}.")
     if stopped_by and layout.varies_smoothly:
         stopped_by += ", or give each smooth part of a material's function its own region"
-    network, lacks_bounds = solution.network, solution._bracket is None and not is_export
+    network, lacks_bounds = solution.network, solution._matrix_bounds is None and not is_export
     if lacks_bounds and options.bounds:
         solution = bounded(layout, with_spare_bounds(layout, network, options), solution, options)
     elif lacks_bounds and options.bounds is None:
@@ -121,7 +121,7 @@ def require_reachable(layout: Layout) -> None:
     driven = {
         t.name for t in terminals if len(terminals) == 2 or t.voltage is not None or t.current
     }
-    for index in layout.pins:
+    for index in layout.point_contacts:
         if (name := layout.problem.terminals[index].name) in driven:
             raise InputError(
                 f"terminal {name!r} has no size, so no result converges; give it a width"

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from netgen.api.promotion import promoted
 from netgen.dynamics import compact, ladders, requests, results
-from netgen.dynamics.questions import Question
+from netgen.dynamics.analyses import Analysis
 from netgen.model.options import Options
 from netgen.model.problem import Problem
 from netgen.network.network import Network
@@ -153,7 +153,7 @@ class Ladders(ladders.Ladders):
 def transient_of(
     source: Source, times: ArrayLike | None, start: float, tol: float | None, options: Options
 ) -> Transient:
-    question = Question.in_time(times, start, tol)
+    question = Analysis.in_time(times, start, tol)
     return promoted(Transient, requests.transient(source, question, options))
 
 
@@ -164,7 +164,7 @@ def ac_of(
     tol: float | None,
     options: Options,
 ) -> FrequencyResponse:
-    question = Question.in_frequency(frequencies, drive, tol)
+    question = Analysis.in_frequency(frequencies, drive, tol)
     return promoted(FrequencyResponse, requests.ac(source, question, options))
 
 

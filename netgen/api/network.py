@@ -18,7 +18,7 @@ from netgen.network import solution as solutions
 from netgen.solvers import reduction
 from netgen.solvers.terminals import solve_network
 from netgen.support.atomic import StrPath
-from netgen.support.later import Later
+from netgen.support.lazy import Lazy
 from netgen.teaching import relaxation as relaxations
 
 if TYPE_CHECKING:
@@ -266,7 +266,7 @@ class Relaxation(relaxations.Relaxation):
 
 
 def public_solution(record: solutions.Solution) -> Solution:
-    return promoted(Solution, record, network=Later(_public_network, record))
+    return promoted(Solution, record, network=Lazy(_public_network, record))
 
 
 def _public_network(record: solutions.Solution) -> Network:

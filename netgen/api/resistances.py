@@ -65,9 +65,9 @@ class SolutionResistances(Solution):
         tuple of two ndarrays, or None
             The lower and the upper ones, in ohms; None if this solution has no bounds.
         """
-        if self._bracket is None:
+        if self._matrix_bounds is None:
             return None
-        return (self._bracket.lower.pairwise(), self._bracket.upper.pairwise())
+        return (self._matrix_bounds.lower.pairwise(), self._matrix_bounds.upper.pairwise())
 
     def four_terminal_resistance(self, source: str, sink: str, plus: str, minus: str) -> float:
         """Give the voltage between two terminals for each ampere between two others.
@@ -107,7 +107,9 @@ class SolutionResistances(Solution):
         tuple of two floats, or None
             The lower and the upper one, in ohms; None if this solution has no bounds.
         """
-        if self._bracket is None:
+        if self._matrix_bounds is None:
             return None
-        names = list(self.terminals), self._bracket.lower.drives.component
-        return self._bracket.four_terminal(*reduction.two_pairs(*names, source, sink, plus, minus))
+        names = list(self.terminals), self._matrix_bounds.lower.drives.component
+        return self._matrix_bounds.four_terminal(
+            *reduction.two_pairs(*names, source, sink, plus, minus)
+        )

@@ -24,8 +24,8 @@ from netgen.cli.responses import ac, transient
 from netgen.cli.solve import solve
 from netgen.cli.study import study
 from netgen.cli.verify import verify
-from netgen.support.aside import CTRL_C_EXITS, is_any_left
 from netgen.support.errors import InputError, NetgenError
+from netgen.support.interruptible import CTRL_C_EXITS, is_any_left
 from netgen.support.memory import OUT_OF_MEMORY, is_out_of_memory
 
 _INTERRUPTED = 130

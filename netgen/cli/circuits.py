@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from netgen.cli.output import print_json, print_table, print_warnings
 from netgen.cli.source import ShapeFlags, open_problem
 from netgen.readers import format_suffix, is_board
-from netgen.support.errors import InputError, blame, unknown
+from netgen.support.errors import InputError, error_prefix, unknown
 from netgen.support.outputs import DECK_SUFFIXES, require_other
 from netgen.support.units import engineering
 
@@ -52,7 +52,7 @@ def open_rc(
 ) -> tuple[Problem | Network, dict[str, Any]]:
     """A problem or a deck with capacitors, and the further arguments that its methods take."""
     require_other(file, *outputs)
-    with blame(file):
+    with error_prefix(file):
         if format_suffix(file) in DECK_SUFFIXES:
             refuse_flags("a deck", **grid)
             return _open_deck(file, *outputs).rc_network(terminals or (), probes or ()), {}

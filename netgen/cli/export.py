@@ -9,7 +9,7 @@ from netgen.cli.circuits import open_circuit, open_rc, refuse_flags
 from netgen.cli.help import GRID, OUTPUT, OWN, flag
 from netgen.cli.output import status_line
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 from netgen.support.outputs import WORKBOOK, require_other
 
 
@@ -115,7 +115,7 @@ def export(
         with status_line() as tell:
             opened, grid = open_rc(file, flags.terminal, keep, grid, tell, output)
             model = opened.ladders if ladder else partial(opened.compact_model, keep=keep or ())
-            with blame(file):
+            with error_prefix(file):
                 part = model(fmax, tol=tol, solver=solver, **grid)
         return export_part(part, target, as_json)
     from netgen.cli.networks import network_to_export, write_network
@@ -123,12 +123,12 @@ def export(
 
     options.checked(**grid)
     options.checked(solver=solver)
-    with blame(file):
+    with error_prefix(file):
         circuit = open_circuit(file, edges, flags, output, bound=bound, **grid)
         source = open_problem(file, flags, output) if circuit is None else circuit
     if checked_kind(output, subckt, control) == WORKBOOK and (reduce or circuit is not None):
         raise InputError("a spreadsheet needs a problem's whole grid; write a deck or .csv instead")
-    with blame(file), status_line() as tell:
+    with error_prefix(file), status_line() as tell:
         tell("building the network")
         network = network_to_export(source, grid, bound, reduce, keep or (), solver)
     write_network(network, output, subckt, control, as_json)

@@ -9,7 +9,7 @@ from netgen.cli.help import OUTPUT, OWN, flag
 from netgen.cli.output import print_json, print_table, print_warnings, printable, status_line
 from netgen.cli.pictures import require_output
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 from netgen.support.outputs import FIELD, FIELD_TABLE
 
 _EXAMPLES = {
@@ -102,7 +102,7 @@ def field(
         step=step, boundary=boundary, nodes_at=nodes_at, tol=tol, max_nodes=max_nodes
     )
     problem = open_problem(file, flags, output, csv)
-    with blame(file), status_line() as tell:
+    with error_prefix(file), status_line() as tell:
         tol = options.checked(**grid).for_problem(problem).tol
         solution, samples, currents = problem.solve(solver=solver, progress=tell, **grid), {}, {}
         tell("reading the field")
@@ -111,7 +111,7 @@ def field(
         if line:
             samples["along"] = solution.along(line, 21 if count is None else count, on=on, tol=tol)
         for text, cut in cuts.items():
-            with blame(f"--through {text}"):
+            with error_prefix(f"--through {text}"):
                 currents[text] = solution.current_through(cut, on=on)
     if csv:
         next(iter(samples.values())).to_csv(csv)

@@ -10,7 +10,7 @@ from netgen.cli.help import GRID, OUTPUT, OWN, PICTURES, flag
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
 from netgen.model.physics import PHYSICS
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 from netgen.support.outputs import ANIMATION, PLOT
 from netgen.support.units import engineering, prefixed
 
@@ -98,7 +98,7 @@ def relax(
         raise InputError("--omega goes with --method sor")
     grid = options.checked(step=step)
     problem = open_problem(file, flags, plot, gif)
-    with blame(file):
+    with error_prefix(file):
         if gif:
             from netgen.plot.figures import check_views
 

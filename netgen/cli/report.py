@@ -8,7 +8,7 @@ from netgen.cli.help import GRID, OUTPUT, flag
 from netgen.cli.output import print_json, print_warnings, printable, status_line
 from netgen.cli.pictures import require_output
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
-from netgen.support.errors import blame
+from netgen.support.errors import error_prefix
 from netgen.support.outputs import PAGE
 
 
@@ -56,7 +56,7 @@ def report(
     options.checked(tol=tol)  # apart, since the step is for the pictures and this is not
     require_output(output, PAGE)
     problem = open_problem(file, flags, output)
-    with blame(file), status_line() as tell:
+    with error_prefix(file), status_line() as tell:
         warnings = problem.report(
             output,
             step,

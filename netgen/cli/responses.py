@@ -11,7 +11,7 @@ from netgen.cli import options, pictures
 from netgen.cli.circuits import open_rc
 from netgen.cli.help import GRID, NETLIST, OWN, flag
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
-from netgen.support.errors import blame
+from netgen.support.errors import error_prefix
 from netgen.support.outputs import PLOT, RESPONSE_TABLE, require_writable
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ def transient(
     _require_outputs(csv, plot)
     with status_line() as tell:
         source, grid = open_rc(file, terminals, probes, grid, tell, csv, plot)
-        with blame(file):
+        with error_prefix(file):
             found = source.transient(at or None, start=start, tol=tol, solver=solver, **grid)
     _show(found, as_json, csv, plot)
 
@@ -134,7 +134,7 @@ def ac(
     _require_outputs(csv, plot)
     with status_line() as tell:
         source, grid = open_rc(file, terminals, probes, grid, tell, csv, plot)
-        with blame(file):
+        with error_prefix(file):
             found = source.ac(at or None, drive=drive, tol=tol, solver=solver, **grid)
     _show(found, as_json, csv, plot)
 

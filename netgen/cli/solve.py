@@ -10,7 +10,7 @@ from netgen.cli.circuits import open_circuit, show_operating_point
 from netgen.cli.help import GRID, PICTURES, flag
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 from netgen.support.outputs import PLOT
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def solve(
     if not plot and (views or cut or tubes):
         raise InputError("--view, --slice and --tubes go with --plot")
     plane = pictures.parse_slice(cut)
-    with blame(file), status_line() as tell:
+    with error_prefix(file), status_line() as tell:
         if flags.mean_board(file) and not flags.given().keys() & PAD_FLAGS and not plot:
             return show_pads(file, flags.board_flags(), as_json)
         circuit = open_circuit(file, edges, flags, **grid)
@@ -96,7 +96,7 @@ def solve(
     show_solution(solution, as_json)
     if plot:
         views = views or ["potential" if solution.network.cells else "circuit"]
-        with blame(plot), status_line() as tell:
+        with error_prefix(plot), status_line() as tell:
             tell(f"drawing {plot}")
             figures.save(figures.solution_figure(solution, views, plane, tubes), plot)
 

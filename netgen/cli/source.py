@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from netgen.cli.boards import board_problem
 from netgen.cli.help import BOARD, GERBER, MATERIAL, READING, flag
 from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 from netgen.support.outputs import DECK_SUFFIXES, require_other
 
 if TYPE_CHECKING:
@@ -250,7 +250,7 @@ def open_with_files(path: Path, flags: ShapeFlags) -> tuple["Problem", list[Path
     from netgen.readers.bare import is_bare, load_bare
     from netgen.readers.problem_file import load_with_files
 
-    with blame(path):
+    with error_prefix(path):
         if format_suffix(path) in DECK_SUFFIXES:
             raise InputError(
                 "it is a SPICE deck, which has no shape to put on a grid; "

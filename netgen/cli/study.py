@@ -10,7 +10,7 @@ from netgen.cli.help import GRID, OUTPUT, OWN, flag
 from netgen.cli.output import print_json, print_table, print_warnings, printable, status_line
 from netgen.cli.pictures import require_output
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
-from netgen.support.errors import blame
+from netgen.support.errors import error_prefix
 from netgen.support.outputs import PLOT, STUDY_TABLE, require_writable
 
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ def study(
     problem = open_problem(file, flags, csv, plot)
     if csv:
         require_writable(csv, STUDY_TABLE)
-    with blame(file), status_line() as tell:
+    with error_prefix(file), status_line() as tell:
         result = problem.study(
             step,
             levels=levels,

@@ -17,7 +17,7 @@ from netgen.geometry.polygons import with_polygons
 from netgen.meshes.delaunay import Delaunay
 from netgen.meshes.mesh import Mesh
 from netgen.meshes.networks import corner_network
-from netgen.meshes.refinement import first_mesh, with_nodes_at, without_obtuse_rim
+from netgen.meshes.refinement import first_mesh, with_nodes_at, without_obtuse_boundary
 from netgen.model.options import Options
 from netgen.network.network import Network
 from netgen.support.errors import GridError
@@ -37,7 +37,7 @@ def sheet_of(layout: Layout, boundary: str | None = None) -> Sheet:
         raise GridError("the staircase boundary was asked for")
     if layout.spheres:
         raise GridError("the problem has a sphere")
-    if layout.films:
+    if layout.robin_contacts:
         raise GridError("a terminal has a contact resistance or a heat transfer coefficient")
     drawn = with_polygons(layout) if layout.maps else layout
     if drawn is None:
@@ -76,7 +76,7 @@ def adapted_network(sheet: Sheet, mesh: Delaunay) -> Network:
     """The resistors of a mesh's straight triangles, with a node on each probe."""
     layout = sheet.layout
     probes = np.array([complex(*probe.point[:2]) for probe in layout.probes])
-    mesh = without_obtuse_rim(layout, with_nodes_at(layout, mesh, probes))
+    mesh = without_obtuse_boundary(layout, with_nodes_at(layout, mesh, probes))
     straight = Mesh.of(layout, mesh.straightened(), layout.levels)
     network = corner_network(straight, least=_RIGHT_ANGLE)
     return replace(network, step=float(f"{mesh.lengths.max():.3g}"), method=ADAPTED)

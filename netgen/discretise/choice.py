@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from netgen.assembly.misfits import LostTerminal
 from netgen.discretise.schemes import Discretisation, can_fit, on_even_grid, on_fitted_cells
 from netgen.geometry.layout import Layout
 from netgen.grids.build import NoStaircase, pixel_step, staircase
@@ -10,6 +9,7 @@ from netgen.grids.fit import fitting_step, is_rectilinear
 from netgen.grids.lattice import grid_points
 from netgen.model.options import Options
 from netgen.support.errors import GridError, InputError, TooManyNodes
+from netgen.wiring.misfits import LostTerminal
 
 # By dimensions: a study's first grid has at most so many points, so that its last is still quick.
 _COARSEST_POINTS = {2: 3_000, 3: 1_000}

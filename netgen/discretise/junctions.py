@@ -12,8 +12,8 @@ import numpy as np
 from netgen.geometry.eigenfunctions import CornerEigenfunctions
 from netgen.geometry.layout import Layout
 from netgen.geometry.singularities import JUNCTION_EXPONENT, Features
-from netgen.grids.fit import is_rectilinear, wanted_lines
-from netgen.grids.graded import is_crowded
+from netgen.grids.fit import is_rectilinear, required_lines
+from netgen.grids.graded import has_too_many_lines
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import contact_sides, rasterise
 from netgen.support.arrays import Bools, Floats, Ints
@@ -42,7 +42,12 @@ def find_junctions(features: Features, *, is_even: bool) -> Junctions | None:
     None unless the problem is flat, and has some, and each has only one mode of small λ.
     """
     layout = features.layout
-    if layout.dimensions == 3 or layout.varies_smoothly or layout.is_anisotropic or layout.films:
+    if (
+        layout.dimensions == 3
+        or layout.varies_smoothly
+        or layout.is_anisotropic
+        or layout.robin_contacts
+    ):
         return None
     found: Junctions | None
     if is_even or layout.maps:
@@ -65,7 +70,7 @@ def least_grid_exponent(layout: Layout) -> float:
     has_edges = layout.dimensions == 3 and len(layout.regions) > 1 and is_rectilinear(layout)
     if layout.varies_smoothly or not (layout.maps or has_edges):
         return 1.0
-    limit = _EVEN_LIMIT if is_crowded(layout) else JUNCTION_EXPONENT
+    limit = _EVEN_LIMIT if has_too_many_lines(layout) else JUNCTION_EXPONENT
     return min(float(found.exponents.min(initial=1.0)) for found in _of_grid(layout, limit))
 
 
@@ -103,7 +108,7 @@ def _of_outline(features: Features) -> Junctions | None:
 
 def _of_grid(layout: Layout, limit: float) -> list[Junctions]:
     """The junctions in each plane of two axes, on the coarsest grid that fits."""
-    raster = rasterise(layout, Lattice(tuple(wanted_lines(layout))))
+    raster = rasterise(layout, Lattice(tuple(required_lines(layout))))
     is_owned = layout.is_ideal[raster.owner] & (raster.conductivity > 0)
     sigma = np.pad(np.where(is_owned, np.inf, raster.conductivity), 1)
     sides = contact_sides(raster)

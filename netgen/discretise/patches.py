@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgen.discretise.junctions import Junctions
-from netgen.network.cells import Tiles
+from netgen.network.cells import CellCorners
 from netgen.network.network import Network
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 
@@ -102,7 +102,7 @@ def _peaks(junction: Ints, values: Floats, count: int) -> Floats:
 
 
 def _touching_cells(
-    tiles: Tiles, junctions: Junctions, at_junction: Ints, peaks: Floats
+    tiles: CellCorners, junctions: Junctions, at_junction: Ints, peaks: Floats
 ) -> tuple[Ints, Ints]:
     """The cells with a corner on a junction; and that junction, or NONE off its chosen side."""
     corners = tiles.corners[tiles.is_live]

@@ -11,8 +11,8 @@ from netgen.discretise.junctions import Junctions, find_junctions, least_grid_ex
 from netgen.discretise.schemes import Discretisation, Scheme, can_fit, fitted_scheme, on_even_grid
 from netgen.geometry.layout import Layout
 from netgen.geometry.singularities import Features
-from netgen.grids.fit import fitting_step, is_rectilinear, wanted_lines
-from netgen.grids.graded import is_crowded
+from netgen.grids.fit import fitting_step, is_rectilinear, required_lines
+from netgen.grids.graded import has_too_many_lines
 from netgen.grids.lattice import grid_points
 from netgen.meshes.cusps import unresolved_cusps
 from netgen.model.options import Options
@@ -33,8 +33,8 @@ class GridPlan(NamedTuple):
     junctions: Junctions | None = None
 
 
-def plan(layout: Layout, options: Options, skin: float = math.inf) -> GridPlan:
-    """Choose an even, graded or meshed scheme. Cells crowd within `skin` units of the terminals."""
+def plan(layout: Layout, options: Options, boundary_layer: float = math.inf) -> GridPlan:
+    """Choose an even, graded or meshed scheme, with any boundary layer at the terminals."""
     boundary = options.boundary
     if len(cusps := unresolved_cusps(layout)):
         raise GridError(
@@ -43,10 +43,10 @@ def plan(layout: Layout, options: Options, skin: float = math.inf) -> GridPlan:
             "the error; part the curves there, or let them overlap"
         )
     # A map's second grid has a node in the middle of each cell, as well as on its corners.
-    second = math.prod(2 * len(at) - 1 for at in wanted_lines(layout)) if layout.maps else 0
+    second = math.prod(2 * len(at) - 1 for at in required_lines(layout)) if layout.maps else 0
     if second > options.node_limit:
         raise too_few_grids(options)
-    features = Features(layout, skin=skin)
+    features = Features(layout, boundary_layer=boundary_layer)
     if boundary == "staircase" or (boundary is None and not can_fit(layout)):
         step = _even(layout, None, options).network.step or 0.0
         # A staircase's error is of the order of its step, and less than steady.
@@ -56,16 +56,16 @@ def plan(layout: Layout, options: Options, skin: float = math.inf) -> GridPlan:
             return Discretisation(_even(layout, step / factor, options).network, None)
 
         return GridPlan(Scheme(build, order, False))
-    is_busy_map = bool(layout.maps) and is_crowded(layout)
+    is_busy_map = bool(layout.maps) and has_too_many_lines(layout)
     junctions = None
     if can_fit(layout) and not is_busy_map:
         junctions = find_junctions(features, is_even=False)
     if (junctions or is_busy_map) and (even := _even_plan(features, options)):
         return even
     least = float(junctions.exponents.min()) if junctions else least_grid_exponent(layout)
-    graded = Features(layout, _JUNCTION_EXPONENT, skin) if least < 1 else features
+    graded = Features(layout, _JUNCTION_EXPONENT, boundary_layer) if least < 1 else features
     scheme = fitted_scheme(graded, options)
-    order = 2 * least * (1 if is_crowded(layout) else _LEAST_GRADING)
+    order = 2 * least * (1 if has_too_many_lines(layout) else _LEAST_GRADING)
     if order < scheme.order:
         scheme = Scheme(scheme.build, order, False)
     return GridPlan(scheme, junctions)

@@ -19,7 +19,7 @@ from netgen.grids.cut_cells import cut_network, sphere_lattice
 from netgen.grids.dual import lattice_dual
 from netgen.grids.enclosing import enclosing_networks
 from netgen.grids.fit import has_square_outline, is_rectilinear, largest_shift
-from netgen.grids.graded import Grading, graded_order, is_crowded
+from netgen.grids.graded import Grading, graded_order, has_too_many_lines
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster, contact_sides
 from netgen.grids.staircase import lattice_network
@@ -52,14 +52,14 @@ class Discretisation:
 class Scheme:
     """The error of `build(n)` falls as n to the power -`order`; `is_regular` if smoothly so.
 
-    With a safety factor, `doubt`, the order is observed from each grid to one twice as fine. It may
-    yet drift, so that fraction of the extrapolation's correction is counted as error.
+    With a safety factor, `safety_factor`, the order is observed from each grid to one twice as
+    fine. It may yet drift, so that fraction of the extrapolation's correction is counted as error.
     """
 
     build: Callable[[int], Discretisation]
     order: float
     is_regular: bool
-    doubt: float | None = None
+    safety_factor: float | None = None
 
 
 def why_no_bounds(layout: Layout) -> str | None:
@@ -68,7 +68,7 @@ def why_no_bounds(layout: Layout) -> str | None:
     reasons = {
         "there is only one terminal": len(terminals) < 2,
         "a contact is uniform": any(terminal.contact != "ideal" for terminal in terminals),
-        "a contact has no size": bool(layout.pins),
+        "a contact has no size": bool(layout.point_contacts),
         "terminals touch": layout.terminals_touch,
         "a function's conductivity is known only where it is sampled": layout.varies_smoothly,
     }
@@ -92,9 +92,9 @@ def fitted_scheme(features: Features, options: Options) -> Scheme:
             "or slabs that differ in their ratio of conductivities along x and y"
         )
     if layout.spheres:  # the cells are cut anew at each level, so the order drifts
-        return Scheme(partial(_on_cut_cells, layout, options), 1.0, False, doubt=0.4)
+        return Scheme(partial(_on_cut_cells, layout, options), 1.0, False, safety_factor=0.4)
     if is_rectilinear(layout) and (
-        layout.maps or not is_crowded(layout) or np.isnan(layout.stretch).any()
+        layout.maps or not has_too_many_lines(layout) or np.isnan(layout.stretch).any()
     ):
         order = min(graded_order(features), 1.0 if layout.maps else 2.0)
         axes = [Grading(features, axis) for axis in range(layout.dimensions)]
@@ -143,7 +143,7 @@ def with_spare_bounds(layout: Layout, network: Network, options: Options) -> Dis
 
 def _is_busy_map(layout: Layout) -> bool:
     """Whether a map's own cells already make a fine grid."""
-    return bool(layout.maps) and is_crowded(layout)
+    return bool(layout.maps) and has_too_many_lines(layout)
 
 
 def _with_dual(network: Network, raster: Raster) -> Discretisation:
@@ -220,4 +220,4 @@ def _mesh_scheme(features: Features, options: Options) -> Scheme:
     if layout.dimensions == 2:
         return Scheme(build, graded_order(features), False)
     # A boundary layer of a few rows leaves a small error of the first order.
-    return Scheme(build, min(graded_order(features), 1.0), False, doubt=0.2)
+    return Scheme(build, min(graded_order(features), 1.0), False, safety_factor=0.2)

@@ -12,10 +12,10 @@ from scipy import sparse
 
 from netgen.discretise.junctions import Junctions
 from netgen.discretise.patches import Patches, patches_of
-from netgen.grids.staircase import PointContactWarning
+from netgen.grids.staircase import ChequerboardWarning
 from netgen.network.cells import CornerCells
 from netgen.network.network import Network
-from netgen.solvers.inverses import factorise
+from netgen.solvers.preconditioners import factorise
 from netgen.support.arrays import Floats
 
 _LEAST_RATIO = 1e-9  # stands for no resistor at all
@@ -30,7 +30,7 @@ def corrected_network(network: Network, junctions: Junctions) -> Network | None:
     ratios[patches.junction[patches.is_chosen]] = found
     return replace(
         _in_series(network, patches, found),
-        warnings=[said for said in network.warnings if not isinstance(said, PointContactWarning)],
+        warnings=[said for said in network.warnings if not isinstance(said, ChequerboardWarning)],
         method=f"{network.method} with a singularity correction at its junctions",
         _corner_cells=CornerCells(patches.cells, 1 / (1 + ratios[patches.cell_junction])),
     )

@@ -16,7 +16,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import eigvalsh
 
-from netgen.assembly.wiring import connect
 from netgen.meshes.dual import MeshDual
 from netgen.meshes.mesh import Mesh
 from netgen.meshes.triangles import stretched
@@ -26,6 +25,7 @@ from netgen.solvers.drive import anchored, by_piece
 from netgen.solvers.nodal import CURRENT_TOLERANCE, NodalSystem
 from netgen.support.arrays import NONE, Floats
 from netgen.support.connectivity import connected_components
+from netgen.wiring.connection import connect
 
 # Of a cell's own resistance: the least that a link has, so that its current can be read.
 _LEAST_LINK = 1e-4
@@ -34,7 +34,7 @@ _LEAST_LINK = 1e-4
 def dual_network(mesh: Mesh) -> Network:
     """A network whose conductance matrix is no greater than the true one."""
     layout, dual = mesh.layout, MeshDual.of(mesh)
-    if not mesh.is_solid and all(film.faces is None for film in layout.films.values()):
+    if not mesh.is_solid and all(film.faces is None for film in layout.robin_contacts.values()):
         return connect(layout, dual.wiring(dual.resistances()))[0]
     resistances = dual.resistances(_LEAST_LINK)
     network, node = connect(layout, dual.wiring(resistances))

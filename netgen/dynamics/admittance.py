@@ -14,10 +14,10 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import eigh
 
-from netgen.dynamics.equations import Equations, Numbers
+from netgen.dynamics.equations import Numbers, RCSystem
 from netgen.dynamics.krylov import KrylovSpace, shifts_for
 from netgen.network.network import Port
-from netgen.network.transfer import Drives
+from netgen.network.transfer import LoadCaseBasis
 from netgen.support.arrays import Floats
 from netgen.support.errors import InputError
 
@@ -59,7 +59,7 @@ class Admittance:
         It has 1 V across each link of a spanning forest, then 1 V common to each connected group. A
         common voltage that draws no current is left out, since it would make Y singular.
         """
-        forest = Drives.joining(self.links)
+        forest = LoadCaseBasis.joining(self.links)
         common = (forest.component[:, None] == np.unique(forest.component)).astype(float)
         carries_current = (np.diag(self.capacitance) + self.leaks) @ common > 0
         return np.column_stack([forest.paths, common[:, carries_current]])
@@ -114,7 +114,7 @@ class Admittance:
         return part if (taus > 0).all() else None
 
 
-def unit_mixing(matrices: Numbers) -> Floats:
+def unit_power_basis(matrices: Numbers) -> Floats:
     """Return, for each Y, the matrix M with M·(Re Y + Im Y)·Mᵀ = √2·I.
 
     Any unit combination of its rows then draws a complex power of at least 1. So the norm of
@@ -123,8 +123,8 @@ def unit_mixing(matrices: Numbers) -> Floats:
     return np.asarray(np.linalg.inv(np.linalg.cholesky((matrices.real + matrices.imag) / 2**0.5)))
 
 
-def in_units(mixing: Floats, matrices: Numbers) -> Numbers:
-    """Return M·Y·Mᵀ at each frequency, for the matrices M of `unit_mixing`."""
+def in_basis(mixing: Floats, matrices: Numbers) -> Numbers:
+    """Return M·Y·Mᵀ at each frequency, for the matrices M of `unit_power_basis`."""
     return np.asarray(mixing @ matrices @ mixing.mT)
 
 
@@ -140,14 +140,14 @@ def sample_rates(highest: float, time_constant: float) -> Floats:
     return np.append(lowest * _NEARLY_DC, np.geomspace(lowest, highest, count))
 
 
-def static_part(equations: Equations, pins: Sequence[Port]) -> tuple[Floats, Floats]:
+def static_part(equations: RCSystem, pins: Sequence[Port]) -> tuple[Floats, Floats]:
     """Return the pins' `links` and `leaks`. The pins come first among the Dirichlet terminals."""
     couplings, count = equations.statics[1], len(pins)
     return couplings[:count, :count], couplings[:count, count:].sum(axis=1)
 
 
 def admittance_of(
-    equations: Equations, pins: Sequence[Port], rates: Floats, accuracy: float
+    equations: RCSystem, pins: Sequence[Port], rates: Floats, accuracy: float
 ) -> tuple[Admittance, float]:
     """Find the pins' admittance by Krylov projection, and return it with its relative error.
 
@@ -167,7 +167,7 @@ def admittance_of(
         return found, found.at(rates, drives)
 
     def distance(new: tuple[Admittance, Numbers], old: tuple[Admittance, Numbers]) -> float:
-        return float(norms(in_units(unit_mixing(new[1]), new[1] - old[1])).max())
+        return float(norms(in_basis(unit_power_basis(new[1]), new[1] - old[1])).max())
 
     shifts = shifts_for(rates[1:], _LOWEST_SAMPLE / rates[1])
     (found, _), error = space.settle(sources, shifts, measure, distance, accuracy)
@@ -182,9 +182,9 @@ def growing_parts(full: Admittance, rates: Floats, goal: float) -> list[tuple[Ad
     """
     drives, taus = full.drives, full.taus
     wanted = full.at(rates, drives)
-    mixing, vectors, parts = unit_mixing(wanted), np.empty((len(taus), 0)), []
+    mixing, vectors, parts = unit_power_basis(wanted), np.empty((len(taus), 0)), []
     while (part := full.projected(vectors)) is not None:
-        errors = norms(in_units(mixing, part.at(rates, drives) - wanted))
+        errors = norms(in_basis(mixing, part.at(rates, drives) - wanted))
         worst = int(errors.argmax())
         parts.append((part, float(errors[worst])))
         if errors[worst] <= goal or vectors.shape[1] == len(taus):

@@ -18,9 +18,9 @@ from netgen.dynamics.capacitors import Capacitors, incidence
 from netgen.model.checks import choice
 from netgen.network.network import Network, Port
 from netgen.solvers.drive import anchored
-from netgen.solvers.inverses import factorise
 from netgen.solvers.matrices import degrees_of
 from netgen.solvers.nodal import NodalSystem
+from netgen.solvers.preconditioners import factorise
 from netgen.support.arrays import Floats
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import InputError
@@ -30,7 +30,7 @@ Numbers = NDArray[Any]  # real in time, and complex in frequency
 Solve = Callable[[Floats, float], Floats]
 
 
-class Equations:
+class RCSystem:
     """The system of a network whose `dirichlet` terminals have prescribed voltages.
 
     A piece with no such terminal floats, and G is singular on it. Its mean voltage, weighted by

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy.linalg import qr
 
-from netgen.dynamics.equations import Equations
+from netgen.dynamics.equations import RCSystem
 from netgen.support.arrays import Floats
 
 Result = TypeVar("Result")
@@ -56,11 +56,11 @@ class Modes(NamedTuple):
 class KrylovSpace:
     """A growing basis V with VᵀGV = I, and the projected capacitance matrix VᵀCV.
 
-    `lifts` are rows of `Equations.statics`. `fastest_rate`, in 1/s, is the fastest that the modes
+    `lifts` are rows of `RCSystem.statics`. `fastest_rate`, in 1/s, is the fastest that the modes
     must resolve.
     """
 
-    def __init__(self, equations: Equations, lifts: Floats, fastest_rate: float = 0.0) -> None:
+    def __init__(self, equations: RCSystem, lifts: Floats, fastest_rate: float = 0.0) -> None:
         self._equations, self._lifts, self._fastest_rate = equations, lifts, fastest_rate
         self._rows = np.empty((0, equations.network.nodes))
         self._capacitance, self._charges = np.empty((0, 0)), np.empty((0, len(lifts)))
@@ -174,7 +174,7 @@ def shifts_for(rates: Floats, time_constant: float) -> list[float]:
     return shifts
 
 
-def slowest_time_constant(equations: Equations, accuracy: float) -> float:
+def slowest_time_constant(equations: RCSystem, accuracy: float) -> float:
     """Return the longest time constant of any decaying mode, excited or not; 0 if there is none."""
     nodes = equations.network.nodes
     space = KrylovSpace(equations, np.empty((0, nodes)))

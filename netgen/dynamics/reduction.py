@@ -16,15 +16,15 @@ from netgen.dynamics.admittance import (
     Admittance,
     admittance_of,
     growing_parts,
-    in_units,
+    in_basis,
     norms,
     sample_rates,
     static_part,
-    unit_mixing,
+    unit_power_basis,
 )
-from netgen.dynamics.equations import Equations
+from netgen.dynamics.analyses import checked_point
+from netgen.dynamics.equations import RCSystem
 from netgen.dynamics.krylov import slowest_time_constant
-from netgen.dynamics.questions import checked_point
 from netgen.dynamics.refinement import (
     PROJECTION_FRACTION,
     Limit,
@@ -136,13 +136,13 @@ def reduced(
     return Reduced(full.network, part, fmax, error, layout is not None, tuple(warnings))
 
 
-def _equations(network: Network, choose: PinChoice, options: Options) -> Equations:
+def _equations(network: Network, choose: PinChoice, options: Options) -> RCSystem:
     pins, grounded = choose(network)
     require_ideal(port.name for port in (*pins, *grounded) if port.spread)
-    return Equations(network, [*pins, *grounded], options.solver)
+    return RCSystem(network, [*pins, *grounded], options.solver)
 
 
-def _measured(equations: Equations, choose: PinChoice, rates: Floats, tol: float) -> _FullModel:
+def _measured(equations: RCSystem, choose: PinChoice, rates: Floats, tol: float) -> _FullModel:
     network, accuracy = equations.network, max(tol * PROJECTION_FRACTION, 1e-10)
     return _FullModel(network, *admittance_of(equations, choose(network)[0], rates, accuracy))
 
@@ -168,14 +168,14 @@ def _refined(
     def judge(grids: list[_FullModel], limit: Limit) -> tuple[float, _Reducible]:
         network, own, own_error = grids[-1]
         drives = own.drives
-        mixing = unit_mixing(own.at(rates, drives))
-        series = [in_units(mixing, one.admittance.at(rates, drives)) for one in grids]
+        mixing = unit_power_basis(own.at(rates, drives))
+        series = [in_basis(mixing, one.admittance.at(rates, drives)) for one in grids]
         best, best_error = limit(series)
 
         def part_of(full: Admittance, error: float) -> _Reducible:
             if static:
                 full = replace(full, links=static[0], leaks=static[1])
-            missed = in_units(mixing, full.at(rates, drives)) - best
+            missed = in_basis(mixing, full.at(rates, drives)) - best
             error += float((norms(missed) + norms(best_error)).max())
             return _reducible(_FullModel(network, full, error), rates, tol)
 

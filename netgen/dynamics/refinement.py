@@ -9,7 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgen.accuracy.ladder import Best, GridSequence, Measured, refine_grids, refinement_levels
+from netgen.accuracy.grid_sequence import (
+    Best,
+    GridSequence,
+    Measured,
+    refine_grids,
+    refinement_levels,
+)
 from netgen.accuracy.stopping import first_within, missed_tolerance
 from netgen.accuracy.tolerance import require_reachable
 from netgen.discretise.plan import GridPlan, plan, too_few_grids
@@ -94,7 +100,7 @@ def refined(
         )
     scheme, junctions = plan(layout, options, skin_depth / layout.metres)
     if scheme.order == 2 and not scheme.is_regular:
-        scheme = replace(scheme, doubt=scheme.doubt or _MESH_SAFETY)
+        scheme = replace(scheme, safety_factor=scheme.safety_factor or _MESH_SAFETY)
 
     def estimate(sequence: GridSequence[Measured]) -> tuple[float, Best] | None:
         def limit(arrays: list[Numbers]) -> tuple[Numbers, Floats]:

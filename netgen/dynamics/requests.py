@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 
 from netgen.accuracy.convergence import Measure
 from netgen.discretise.choice import discretise
+from netgen.dynamics.analyses import Analysis, NetworkResponse, ResponseErrors
 from netgen.dynamics.equations import Numbers
-from netgen.dynamics.questions import Answer, Errors, Question
 from netgen.dynamics.refinement import (
     PROJECTION_FRACTION,
     Limit,
@@ -26,7 +26,7 @@ from netgen.dynamics.refinement import (
     shortest_time,
     tolerance_warnings,
 )
-from netgen.dynamics.responses import Driven
+from netgen.dynamics.responses import DrivenNetwork
 from netgen.dynamics.results import Delays, FrequencyResponse, Transient, Waveform
 from netgen.geometry.build import lay_out
 from netgen.geometry.layout import Layout
@@ -46,13 +46,13 @@ _STUDY_ACCURACY = 1e-9
 _UNSETTLED = 0.1
 
 
-def transient(source: Network | Problem, question: Question, options: Options) -> Transient:
+def transient(source: Network | Problem, question: Analysis, options: Options) -> Transient:
     """The response to a step of the drive."""
     answer = _response(source, question, options)
     return Transient(times=answer.points, start=question.start, **_result_fields(answer))
 
 
-def ac(source: Network | Problem, question: Question, options: Options) -> FrequencyResponse:
+def ac(source: Network | Problem, question: Analysis, options: Options) -> FrequencyResponse:
     """The response to a sinusoidal drive at one terminal, and the impedance there."""
     answer = _response(source, question, options)
     ports, trace, errors = answer.network.terminals, answer.trace, answer.errors
@@ -80,13 +80,13 @@ def study_measure(times: ArrayLike | None, start: float, frequencies: ArrayLike 
     if times is None and start:
         raise InputError("start applies only to a study of the step response; give --time as well")
     questions = [
-        Question.in_time(times, start, _STUDY_ACCURACY),
-        Question.in_frequency(frequencies, None, _STUDY_ACCURACY),
+        Analysis.in_time(times, start, _STUDY_ACCURACY),
+        Analysis.in_frequency(frequencies, None, _STUDY_ACCURACY),
     ]
     return partial(_studied, [question for question in questions if question.points is not None])
 
 
-def _studied(questions: Sequence[Question], network: Network) -> dict[str, float]:
+def _studied(questions: Sequence[Analysis], network: Network) -> dict[str, float]:
     """Each reading that the drive does not set, or the impedance, by a full name."""
     values, options = dict[str, float](), Options()
     for question in questions:
@@ -103,7 +103,7 @@ def _studied(questions: Sequence[Question], network: Network) -> dict[str, float
     return values
 
 
-def _response(source: Network | Problem, question: Question, options: Options) -> Answer:
+def _response(source: Network | Problem, question: Analysis, options: Options) -> NetworkResponse:
     """The response of one network or, for a problem with a tolerance, of the conductor itself."""
     tol = Options(tol=question.tol).tol
     with one_blas_thread():
@@ -117,16 +117,18 @@ def _response(source: Network | Problem, question: Question, options: Options) -
         options.tell(f"solving {source.nodes:,} nodes")
         tol = tol or (_OWN_ACCURACY if source.nodes <= _LARGE else _LARGE_ACCURACY)
         driven = question.driven(source, options.solver, tol)
-        answer = question.answered(driven, question.points_for(driven, shortest_time(source)))
+        answer = question.response_of(driven, question.points_for(driven, shortest_time(source)))
     warnings = coarse_grid_warnings(source, question.fastest_rate(answer.points))
     warnings += tolerance_warnings(None, tol, answer.integration_error)
     return answer._replace(warnings=tuple(warnings))
 
 
-def _to_tolerance(layout: Layout, question: Question, tol: float, options: Options) -> Answer:
+def _to_tolerance(
+    layout: Layout, question: Analysis, tol: float, options: Options
+) -> NetworkResponse:
     """Find the times or frequencies and the skin depth on a coarse grid, and then refine."""
 
-    def driven(network: Network) -> Driven:
+    def driven(network: Network) -> DrivenNetwork:
         return question.driven(network, options.solver, max(tol * PROJECTION_FRACTION, 1e-10))
 
     first = coarsest_network(layout, options)
@@ -137,16 +139,16 @@ def _to_tolerance(layout: Layout, question: Question, tol: float, options: Optio
         options,
         tol,
         skin,
-        lambda one: question.answered(driven(one), points),
+        lambda one: question.response_of(driven(one), points),
         _extrapolated,
     )
     return answer._replace(warnings=tuple(tolerance_warnings(layout, tol, error)))
 
 
-def _extrapolated(answers: list[Answer], limit: Limit) -> tuple[float, Answer]:
+def _extrapolated(answers: list[NetworkResponse], limit: Limit) -> tuple[float, NetworkResponse]:
     """The best response from those of a grid sequence, with its relative error."""
 
-    def best(part: Callable[[Answer], ArrayLike]) -> tuple[Numbers, Floats]:
+    def best(part: Callable[[NetworkResponse], ArrayLike]) -> tuple[Numbers, Floats]:
         return limit([np.asarray(part(answer)) for answer in answers])
 
     last = answers[-1]
@@ -168,12 +170,12 @@ def _extrapolated(answers: list[Answer], limit: Limit) -> tuple[float, Answer]:
     relative = last.trace.relative(voltage_errors, current_errors)
     delay_errors += own * (np.abs(delays) + slowest)
     its_error += own * slowest
-    errors = Errors(relative, voltage_errors, current_errors, its_error, delay_errors)
+    errors = ResponseErrors(relative, voltage_errors, current_errors, its_error, delay_errors)
     trace = last.trace._replace(voltages=voltages, currents=currents, delays=delays)
     return relative, last._replace(trace=trace, time_constant=slowest, errors=errors)
 
 
-def _result_fields(answer: Answer) -> dict[str, Any]:
+def _result_fields(answer: NetworkResponse) -> dict[str, Any]:
     """The fields that a result in time and one in frequency have in common."""
     network, trace, errors = answer.network, answer.trace, answer.errors
     names, count = [port.name for port in network.terminals], len(network.terminals)

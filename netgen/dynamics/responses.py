@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from netgen.dynamics.equations import Equations, Numbers
+from netgen.dynamics.equations import Numbers, RCSystem
 from netgen.dynamics.krylov import SOLVE_MARGIN, KrylovSpace, shifts_for, slowest_time_constant
 from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port
@@ -79,7 +79,7 @@ class _Expansion(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Driven:
+class DrivenNetwork:
     """A network at rest at the voltage `start`, until its terminals' drive is switched on.
 
     `accuracy` is the relative error that the projection aims for.
@@ -91,11 +91,11 @@ class Driven:
     accuracy: float
 
     @cached_property
-    def equations(self) -> Equations:
+    def equations(self) -> RCSystem:
         """The network's system. Raises InputError if the drive has no response to compute."""
         ports, words = self.network.terminals, PHYSICS[self.network.physics]
         dirichlet = [port for port in ports if port.voltage is not None]
-        equations = Equations(self.network, dirichlet, self.solver)
+        equations = RCSystem(self.network, dirichlet, self.solver)
         if all(port.voltage in (None, self.start) and not port.current for port in ports):
             raise InputError(
                 f"no terminal has a {words.flow}, or a {words.potential} other than the start of "

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.linalg import polar
 from scipy.optimize import least_squares
 
-from netgen.dynamics.admittance import Admittance, in_units, norms, unit_mixing
+from netgen.dynamics.admittance import Admittance, in_basis, norms, unit_power_basis
 from netgen.support.arrays import Floats
 
 # The fit only saves modes, so its work is capped. A step costs the cube of the number of unknowns.
@@ -34,13 +34,13 @@ def thinned(
     If none can, that is the last part, untuned.
     """
     wanted = full.at(rates, full.drives)
-    mixing, best = unit_mixing(wanted), parts[-1]
+    mixing, best = unit_power_basis(wanted), parts[-1]
     for part, _ in reversed(parts[1:-1]):
         pins = len(part.capacitance)
         if (len(part.taus) + pins) * (pins + 1) > _MOST_UNKNOWNS:
             break
         part = _tuned(part, full, np.append(rates[:-1:_EVERY], rates[-1]))
-        error = float(norms(in_units(mixing, part.at(rates, full.drives) - wanted)).max())
+        error = float(norms(in_basis(mixing, part.at(rates, full.drives) - wanted)).max())
         if not error <= goal:
             break
         best = part, error
@@ -55,8 +55,8 @@ def _tuned(part: Admittance, full: Admittance, rates: Floats) -> Admittance:
     """
     drives, modes, s = full.drives, len(part.taus), 1j * rates[:, None]
     wanted = full.at(rates, drives)
-    mixing = unit_mixing(wanted)
-    wanted = in_units(mixing, wanted - full.at(np.zeros(1), drives))
+    mixing = unit_power_basis(wanted)
+    wanted = in_basis(mixing, wanted - full.at(np.zeros(1), drives))
     root = _root(part.capacitance)
     slow = part.charges / np.sqrt(part.taus)[:, None] @ np.linalg.pinv(root)
     initial_q = np.vstack([slow, _root(np.eye(len(root)) - slow.T @ slow)])

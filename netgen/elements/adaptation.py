@@ -25,8 +25,8 @@ from netgen.meshes.refinement import (
     can_split,
     is_intricate,
     is_worth_a_round,
+    long_edges,
     longest_edges,
-    stout_edges,
     well_shaped,
 )
 from netgen.meshes.triangles import EDGES
@@ -138,7 +138,7 @@ class HpMesh:
         marked |= longest_edges(mesh, triangle[outermost >= least])
         # Where one bisection cannot be enough, the other long edges are split too.
         far_off = triangle[outermost >= least * 2 ** (self.degree + 2)]
-        marked[far_off] |= stout_edges(mesh)[far_off]
+        marked[far_off] |= long_edges(mesh)[far_off]
         marked &= can_split(mesh)
         deeper = self._with_more_levels(at_corners, at_corners >= least)
         if marked.any():

@@ -121,8 +121,8 @@ class Conductor:
             [edge_labels[perfect], own[mesh.across[perfect]], sheet.owner[mesh.face[perfect]]]
         )
         cell, slot = np.nonzero(beside >= 0)
-        vias, landings = sheet.layout.vias.among(mesh.face, own[:-1, None])
-        shorts = vias[sheet.layout.vias.ohms == 0]
+        vias, landings = sheet.layout.vias.connections(mesh.face, own[:-1, None])
+        shorts = vias[sheet.layout.vias.resistances == 0]
         links = np.column_stack([own[perfect[cell]], beside[cell, slot]])
         edge_labels = edge_labels[triangle]
         node = _merged_nodes(

@@ -68,7 +68,7 @@ class Fields:
     def conductance(self) -> Floats:
         """The sheet conductance of each element, and then the conductance of each via."""
         conductor = self.elements.conductor
-        ohms = conductor.sheet.layout.vias.ohms[conductor.live_vias]
+        ohms = conductor.sheet.layout.vias.resistances[conductor.live_vias]
         return np.append(conductor.conductance[self.elements.parent], 1 / ohms)
 
     @cached_property

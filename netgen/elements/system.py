@@ -10,7 +10,7 @@ from scipy import sparse
 
 from netgen.elements.energy import CondensedElements
 from netgen.elements.spaces import DofMap
-from netgen.solvers.inverses import factorise
+from netgen.solvers.preconditioners import factorise
 from netgen.support.arrays import Floats, Ints
 from netgen.support.threads import chunks, in_parallel
 

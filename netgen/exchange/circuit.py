@@ -17,7 +17,7 @@ from netgen.solvers.terminals import solve_network
 from netgen.support.arrays import Floats, Ints
 from netgen.support.atomic import StrPath
 from netgen.support.connectivity import connected_components
-from netgen.support.errors import InputError, blame, unknown
+from netgen.support.errors import InputError, error_prefix, unknown
 from spice_decks.cards import DeckError
 from spice_decks.reader import GROUND, Element, Netlist, Omission, read_netlist
 
@@ -60,10 +60,10 @@ def read_deck(path: StrPath) -> "Circuit":
 
     def read_named(file: Path) -> str:
         files.append(file.absolute())
-        with blame(file):
+        with error_prefix(file):
             return read_text(file)
 
-    with blame(path):
+    with error_prefix(path):
         try:
             return Circuit(read_netlist(Path(path), read_named), Path(path).name, files)
         except DeckError as error:

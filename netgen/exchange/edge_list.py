@@ -16,7 +16,7 @@ from netgen.readers.edge_columns import VALUES
 from netgen.readers.edge_table import read_edge_table
 from netgen.readers.text import decode, read_bytes
 from netgen.support.atomic import StrPath, atomic_path
-from netgen.support.errors import InputError, blame, unknown
+from netgen.support.errors import InputError, error_prefix, unknown
 
 _AS_FLOAT = re.compile(r"\d+[.,]\d+e\+?\d\d?|\d+\.\d+", re.IGNORECASE)
 _MARKUP = re.compile(r"\x1b\[[\d;]*m|</?[a-z]+>|&nbsp;|[*`\s]")
@@ -39,7 +39,7 @@ def write_edge_list(network: Network, path: StrPath) -> None:
 def read_edge_list(
     path: StrPath, terminals: Sequence[str | int], values: str | None, decimal: str | None
 ) -> Network:
-    with blame(path):
+    with error_prefix(path):
         values = None if values is None else choice("values", values, VALUES)
         decimal = None if decimal is None else choice("decimal", decimal, (".", ","))
         names = list(dict.fromkeys(_name(str(name)) for name in terminals))

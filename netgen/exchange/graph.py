@@ -13,7 +13,7 @@ from netgen.model.parts import checked_drive
 from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port, Stencil
 from netgen.support.connectivity import connected_components, merge_parallel
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 
 
 def to_networkx(network: Network) -> nx.Graph[str]:
@@ -91,7 +91,7 @@ def from_networkx(graph: nx.Graph[Any], terminals: Sequence[Hashable] | None) ->
 
 
 def _conductance(first: Hashable, second: Hashable, data: dict[str, Any]) -> float:
-    with blame(f"edge {first!r} to {second!r}"):
+    with error_prefix(f"edge {first!r} to {second!r}"):
         values = [positive("conductance", data["conductance"])] if "conductance" in data else []
         values += [1 / positive("resistance", data["resistance"])] if "resistance" in data else []
         if not values:

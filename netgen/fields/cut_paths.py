@@ -101,7 +101,9 @@ def _terminal_borders(layout: Layout, layer: int) -> Floats:
     """(n, 2, dimensions): the sides of the terminals and, in a solid, their upright extent."""
     plane = layout.plane
     tables: list[np.ndarray] = [layout.owner, layout.plate]
-    tables += [film.faces[None] for film in layout.films.values() if film.faces is not None]
+    tables += [
+        film.faces[None] for film in layout.robin_contacts.values() if film.faces is not None
+    ]
     borders = np.concatenate(
         [layout.contact != NONE, *(np.diff(t[:, plane.beside])[..., 0] != 0 for t in tables)]
     )

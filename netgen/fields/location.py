@@ -15,7 +15,7 @@ import shapely
 from netgen.fields.points import cells_of
 from netgen.grids.cells import corner_weights
 from netgen.meshes.triangles import linear_weights
-from netgen.network.cells import Tiles
+from netgen.network.cells import CellCorners
 from netgen.network.network import Network
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 
@@ -38,7 +38,7 @@ class CellLocator:
     network: Network
 
     @cached_property
-    def tiles(self) -> Tiles:
+    def tiles(self) -> CellCorners:
         """Every conducting cell, by its corner points."""
         return cells_of(self.network).tiles()
 

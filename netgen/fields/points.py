@@ -10,20 +10,20 @@ from netgen.grids.raster import Raster
 from netgen.grids.resistors import assemble
 from netgen.meshes.cells import MeshCells
 from netgen.model.problem import layers_of
-from netgen.network.cells import Cells
+from netgen.network.cells import NetworkCells
 from netgen.network.network import Network
 from netgen.support.arrays import Floats, Ints
 from netgen.support.errors import InputError, unknown
 
 
-def raster_of(cells: Cells | None) -> Raster | None:
+def raster_of(cells: NetworkCells | None) -> Raster | None:
     """Give a grid's materials by cell; None for a mesh."""
     if isinstance(cells, CentredCells):
         return cells.sites.dual.raster
     return cells.raster if isinstance(cells, LatticeCells) else None
 
 
-def nodes_of_cells(cells: Cells, index: Ints) -> Ints:
+def nodes_of_cells(cells: NetworkCells, index: Ints) -> Ints:
     """Give one node of each of a grid's (dimensions, n) conducting cells."""
     if isinstance(cells, CentredCells):
         return np.asarray(cells.node[cells.sites.dual.number[tuple(index)]])
@@ -31,7 +31,7 @@ def nodes_of_cells(cells: Cells, index: Ints) -> Ints:
     return np.asarray(cells.node[cells.corners.points(index)[:, 0]])
 
 
-def positions_of(cells: Cells, points: Ints) -> Floats:
+def positions_of(cells: NetworkCells, points: Ints) -> Floats:
     """Give the positions of some grid or mesh points, as they were before any were merged."""
     if isinstance(cells, CentredCells):
         dual, found = cells.sites.dual, np.empty((len(points), cells.layout.dimensions))
@@ -46,7 +46,7 @@ def positions_of(cells: Cells, points: Ints) -> Floats:
     return cells.tiles().positions[points]
 
 
-def resistor_points(cells: Cells) -> Ints:
+def resistor_points(cells: NetworkCells) -> Ints:
     """Give the two points of each resistor, before any were merged or dropped."""
     if isinstance(cells, CentredCells):
         return cells.sites.dual.wiring().ends
@@ -56,13 +56,13 @@ def resistor_points(cells: Cells) -> Ints:
     return cells.ends
 
 
-def node_of_points(cells: Cells) -> Ints:
+def node_of_points(cells: NetworkCells) -> Ints:
     """Give the network's node at each grid or mesh point; NONE on a piece that was dropped."""
     assert isinstance(cells, CentredCells | LatticeCells | MeshCells)
     return cells.node
 
 
-def cells_of(network: Network) -> Cells:
+def cells_of(network: Network) -> NetworkCells:
     """Give the cells that a network was made from, or refuse one that has none."""
     if network.cells is None:
         raise InputError("this network has no cells, so it has no field")

@@ -16,11 +16,11 @@ from netgen.geometry.axis import axis_notches
 from netgen.geometry.chords import Chords
 from netgen.geometry.conforming import conforming
 from netgen.geometry.contacts import place_terminals, require_on_conductor
-from netgen.geometry.films import place_films
 from netgen.geometry.floating import without_floating_pieces
 from netgen.geometry.footprints import SAME_POINT, Footprint, footprints, occupied_bounds
 from netgen.geometry.layers import Layers
 from netgen.geometry.layout import Layout, shapes_of
+from netgen.geometry.robin import place_robin_contacts
 from netgen.geometry.vias import Vias, end_shapes, single_vias
 from netgen.model.parts import Region, Terminal, Via
 from netgen.model.problem import Problem
@@ -92,7 +92,7 @@ def _laid_out(problem: Problem, layers: Layers, notches: Sequence[Footprint] = (
         notches = axis_notches(layout)
         if notches:
             return _laid_out(problem, layers, notches)
-    place_films(layout)
+    place_robin_contacts(layout)
     if problem.probes:
         points = np.array([probe.point for probe in problem.probes])
         require_on_conductor(layout, points, [f"probe {probe.name!r}" for probe in problem.probes])

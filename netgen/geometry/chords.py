@@ -29,14 +29,15 @@ class Curves(NamedTuple):
     curve : numbers the curves, and is NONE for a straight edge.
     centre, radius : of a circle. A free curve, such as a spline, has radius 0.
     sagitta : how far the segment may be from its curve.
-    doubt : the uncertainty in that curve's position, as when it was fitted to rounded vertices.
+    uncertainty : the uncertainty in that curve's position, as when it was fitted to rounded
+        vertices.
     """
 
     curve: Ints
     centre: Points
     radius: Floats
     sagitta: Floats
-    doubt: Floats
+    uncertainty: Floats
 
     @classmethod
     def straight(cls, count: int) -> "Curves":
@@ -170,5 +171,5 @@ def _mark_circle(points: Points, run: Ints, is_gentle: Bools, slack: float, foun
         if is_gentle[joint] and is_short and -slack < depth < sagitta + slack:
             chords.append(chord)
     found.curve[chords], found.sagitta[chords] = max(run[1], 1), sagitta
-    found.doubt[chords] = scatter * min(1, 3 / np.sqrt(len(run)))
+    found.uncertainty[chords] = scatter * min(1, 3 / np.sqrt(len(run)))
     found.centre[chords], found.radius[chords] = centre, radius

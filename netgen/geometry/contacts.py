@@ -12,7 +12,7 @@ from netgen.geometry.touching import find_touching, require_uncovered
 from netgen.model.parts import contact_resistance
 from netgen.model.shapes import Side, Sphere
 from netgen.support.arrays import NONE, Bools, Floats, Ints
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 
 # A line within this fraction of its length from the conductor was probably meant to lie on it.
 _NEAR_MISS = 2e-3
@@ -21,7 +21,7 @@ _NEAR_MISS = 2e-3
 def place_terminals(layout: Layout) -> None:
     """Fill in the layout's tables of terminals, each over the earlier, and refuse stray ones.
 
-    Terminals with a contact resistance are placed afterwards, by `place_films`.
+    Terminals with a contact resistance are placed afterwards, by `place_robin_contacts`.
     """
     plane = layout.plane
     layout.owner = np.full(layout.nominal.shape, NONE, dtype=np.int32)
@@ -32,15 +32,17 @@ def place_terminals(layout: Layout) -> None:
         footprint = layout.terminals[index]
         if not footprint.is_exact or contact_resistance(entry):
             continue
-        with blame(f"terminal {entry.name!r}"):
-            if is_pin(layout, index):
+        with error_prefix(f"terminal {entry.name!r}"):
+            if is_point_contact(layout, index):
                 _place_point_contact(layout, index)
                 continue
             faces, segments, plates = contact_of(layout, index)
         layout.owner[faces], layout.contact[segments], layout.plate[plates] = index, index, index
         vertices = vertices_reached(layout, segments, plates)
         reached.setdefault(entry.name, set()).update(vertices.tolist())
-    names = list(dict.fromkeys(repr(layout.problem.terminals[i].name) for i in layout.pins))
+    names = list(
+        dict.fromkeys(repr(layout.problem.terminals[i].name) for i in layout.point_contacts)
+    )
     if names:
         which = f"terminal {names[0]}" if len(names) == 1 else f"each of {', '.join(names)}"
         layout.warnings.append(
@@ -66,9 +68,9 @@ def contact_of(layout: Layout, index: int) -> tuple[Bools, Bools, Bools]:
     return found
 
 
-def pin_points(layout: Layout, index: int, spacing: float) -> Floats:
+def point_contact_positions(layout: Layout, index: int, spacing: float) -> Floats:
     """Sample a point contact, which in a solid may be a line, at about this spacing."""
-    footprint = layout.pins[index]
+    footprint = layout.point_contacts[index]
     flat = shapely.get_coordinates(shapely.segmentize(footprint.geometry, spacing))
     if layout.dimensions == 2:
         return flat
@@ -85,7 +87,7 @@ def contact_centre(layout: Layout, name: str) -> Floats:
     """
     plane = layout.plane
     entries = [i for i, entry in enumerate(layout.problem.terminals) if entry.name == name]
-    if any(i in layout.pins or not layout.terminals[i].is_exact for i in entries):
+    if any(i in layout.point_contacts or not layout.terminals[i].is_exact for i in entries):
         raise InputError(f"terminal {name!r}: a point, mask or sphere cannot be a uniform contact")
     faces, plates = np.isin(layout.owner, entries), np.isin(layout.plate, entries)
     segments = np.isin(layout.contact, entries)
@@ -141,7 +143,7 @@ def lie_on(layout: Layout, points: Floats, chosen: Bools) -> Bools:
     return np.isin(np.arange(len(points)), point[conducts.any(axis=0)])
 
 
-def is_pin(layout: Layout, index: int) -> bool:
+def is_point_contact(layout: Layout, index: int) -> bool:
     """Tell whether a terminal entry is a point contact: a point, or a line in a solid."""
     found = layout.terminals[index]
     has_no_size = found.geometry.length == 0 or (found.geometry.area == 0 and found.z0 == found.z1)
@@ -149,8 +151,8 @@ def is_pin(layout: Layout, index: int) -> bool:
 
 
 def _place_point_contact(layout: Layout, index: int) -> None:
-    layout.pins[index] = layout.terminals[index]
-    points = pin_points(layout, index, np.ptp(layout.bounds) / 100)
+    layout.point_contacts[index] = layout.terminals[index]
+    points = point_contact_positions(layout, index, np.ptp(layout.bounds) / 100)
     if not on_conductor(layout, points).all():
         raise InputError("it does not lie on the conductor; move it onto the conductor or its edge")
 

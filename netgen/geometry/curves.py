@@ -27,13 +27,13 @@ def curves_of(layout: Layout) -> Curves:
     for into, values in zip(result, chords.curves, strict=True):
         into[segment[order]] = values[chord[order]]
     for notch in layout.notches:
-        result.doubt[plane.segments_on(notch.geometry)] = notch.sagitta
+        result.uncertainty[plane.segments_on(notch.geometry)] = notch.sagitta
     if layout.resolution:  # rounding can make shapes cross that were meant to touch
         crowded = _crowded(plane, np.where(result.radius > 0, result.sagitta, 0.0))
         result.curve[crowded] = len(layout.chords.ends) + np.arange(len(crowded))
-        result.radius[crowded], result.doubt[crowded] = 0.0, 0.0
+        result.radius[crowded], result.uncertainty[crowded] = 0.0, 0.0
     is_snapped = (plane.lengths <= _SNAPPED * plane.tolerance) & (result.radius == 0)
-    result.doubt[is_snapped] += plane.tolerance
+    result.uncertainty[is_snapped] += plane.tolerance
     return result
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from netgen.geometry.contacts import lie_on
-from netgen.geometry.layout import Floating, Layout
+from netgen.geometry.layout import FloatingPieces, Layout
 from netgen.support.arrays import NONE, Bools, Ints
 from netgen.support.connectivity import connected_components
 
@@ -32,7 +32,7 @@ def without_floating_pieces(layout: Layout) -> Layout:
         if not lie_on(layout, np.array([probe.point]), conducts & ~is_dropped)[0]
     ]
     polygons = list(layout.plane.faces_of(is_dropped))
-    floating = Floating(list(points[:, : layout.dimensions]), polygons, probes)
+    floating = FloatingPieces(list(points[:, : layout.dimensions]), polygons, probes)
     painted = np.where(is_dropped, NONE, layout.painted)
     nominal = np.where(is_dropped, 0.0, layout.nominal)
     # A level that only a dropped piece needed goes with it.
@@ -70,7 +70,7 @@ def _components(layout: Layout) -> Ints:
     beside = layout.plane.beside
     across = number[:, beside][conducts[:, beside].all(axis=2)]
     upward = np.stack([number[:-1], number[1:]], axis=2)[conducts[:-1] & conducts[1:]]
-    links = np.concatenate([across, upward, *layout.vias.among(number[0], number[:1].T)])
+    links = np.concatenate([across, upward, *layout.vias.connections(number[0], number[:1].T)])
     return connected_components(links, conducts.size).reshape(conducts.shape)
 
 
@@ -94,12 +94,12 @@ def _may_reach_a_terminal(layout: Layout) -> Bools:
     reaches = (layout.owner != NONE) | (layout.plate[:-1] != NONE) | (layout.plate[1:] != NONE)
     slab, segment = np.nonzero(layout.contact != NONE)
     reaches[slab[:, None], layout.plane.beside[segment]] = True
-    for robin in layout.films.values():
+    for robin in layout.robin_contacts.values():
         if robin.faces is not None:
             reaches |= robin.faces
     inexact = [found for found in (*layout.regions, *layout.terminals) if not found.is_exact]
     reach = layout.slack
-    for found in (*inexact, *layout.pins.values()):
+    for found in (*inexact, *layout.point_contacts.values()):
         slabs = (layout.levels[1:] >= found.z0 - reach) & (layout.levels[:-1] <= found.z1 + reach)
         faces = layout.plane.face_tree.query(found.geometry, "dwithin", distance=reach)
         reaches[np.ix_(np.flatnonzero(slabs), faces)] = True

@@ -17,12 +17,12 @@ from netgen.model.parts import Probe, anisotropy, contact_resistance, storage
 from netgen.model.problem import Problem
 from netgen.model.shapes import SOLID_SIDES, Mask, Shape, Side, Sphere
 from netgen.support.arrays import NONE, Bools, Floats, Ints
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 from netgen.support.units import METRES_PER
 
 
 @dataclass(frozen=True, eq=False)
-class Floating:
+class FloatingPieces:
     """A point on each floating piece, the pieces' polygons, and the names of probes on them."""
 
     points: Sequence[Floats] = ()
@@ -31,15 +31,15 @@ class Floating:
 
 
 @dataclass(frozen=True, eq=False)
-class Film:
+class RobinContact:
     """A terminal entry's contact resistance (a Robin boundary).
 
     On a sheet's area it lies over `faces`, whatever else lies there. Elsewhere `faces` is None, and
-    its place is in the layout's `contact` and `plate` tables. `siemens` is its conductance for a
-    unit of length or area.
+    its place is in the layout's `contact` and `plate` tables. `conductance` is its conductance for
+    a unit of length or area.
     """
 
-    siemens: float
+    conductance: float
     faces: Bools | None = None
 
 
@@ -63,8 +63,8 @@ class Layout:
     owner : (slabs, faces) the terminal that covers the face.
     contact : (slabs, segments) the terminal along the segment.
     plate : (levels, faces) the terminal on the face where two slabs meet.
-    pins : the footprints of the point contacts, by entry.
-    films : the Robin contacts, by entry.
+    point_contacts : the footprints of the point contacts, by entry.
+    robin_contacts : the Robin contacts, by entry.
     touching : the names of each pair of terminals that touch.
     floating : the pieces that touch no terminal, which have been taken out of the arrays.
     """
@@ -85,11 +85,11 @@ class Layout:
     owner: Ints = field(init=False)
     contact: Ints = field(init=False)
     plate: Ints = field(init=False)
-    pins: dict[int, Footprint] = field(default_factory=dict)
-    films: dict[int, Film] = field(default_factory=dict)
+    point_contacts: dict[int, Footprint] = field(default_factory=dict)
+    robin_contacts: dict[int, RobinContact] = field(default_factory=dict)
     touching: set[frozenset[str]] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
-    floating: Floating = field(default_factory=Floating)
+    floating: FloatingPieces = field(default_factory=FloatingPieces)
 
     @property
     def dimensions(self) -> int:
@@ -205,7 +205,9 @@ class Layout:
         beside = self.plane.beside
         changes: list[np.ndarray] = [self.borders, np.diff(self.plate[:, beside])[..., 0] != 0]
         tables: list[np.ndarray] = [self.vias.landing[None], self.storage[self.painted]]
-        tables += [robin.faces[None] for robin in self.films.values() if robin.faces is not None]
+        tables += [
+            robin.faces[None] for robin in self.robin_contacts.values() if robin.faces is not None
+        ]
         tables += [along[self.painted] for along in self.anisotropy.T[::2]]
         changes += [table[:, beside[:, 0]] != table[:, beside[:, 1]] for table in tables]
         for index, region in enumerate(self.problem.regions):
@@ -286,7 +288,7 @@ class Layout:
         if isinstance(quantity, np.ndarray):
             quantity = sample_map(quantity, self.span(index), points)
         elif callable(quantity):
-            with blame(f"region {index + 1}"):
+            with error_prefix(f"region {index + 1}"):
                 quantity = _sample_function(quantity(*points.T), points)
         return region.to_conductivity(quantity, self.metres)
 

@@ -13,9 +13,9 @@ import numpy as np
 import shapely
 
 from netgen.geometry.eigenfunctions import CornerEigenfunctions
-from netgen.geometry.films import meets_another, transfer_length
 from netgen.geometry.layout import Layout
 from netgen.geometry.outline import Outline, trace
+from netgen.geometry.robin import meets_another, transfer_length
 from netgen.model.checks import assign
 from netgen.model.parts import anisotropy
 from netgen.support.arrays import NONE, Bools, Floats, Ints
@@ -50,36 +50,36 @@ class Features:
     """What a grid or mesh must resolve: a layout's corners and its boundary layers.
 
     Cells are graded toward each corner as if its exponent were at least `least_exponent`. They are
-    also graded into a boundary layer of thickness `skin`, at each terminal and each change of
-    material. That is the skin depth of a fast excitation, or the transfer length of a contact
-    resistance if that is less.
+    also graded into a boundary layer of thickness `boundary_layer`, at each terminal and each
+    change of material. That is the skin depth of a fast excitation, or the transfer length of a
+    contact resistance if that is less.
     """
 
     layout: Layout
     least_exponent: float = 0.0
-    skin: float = np.inf
+    boundary_layer: float = np.inf
 
     def __post_init__(self) -> None:
-        layout, lengths = self.layout, [self.skin]
-        for index, robin in layout.films.items():
+        layout, lengths = self.layout, [self.boundary_layer]
+        for index, robin in layout.robin_contacts.items():
             # The outline does not show a solid's edges, where a contact may meet another.
             if robin.faces is not None or (layout.dimensions == 3 and meets_another(layout, index)):
                 lengths.append(transfer_length(layout, index))
         assign(self, skin=min(lengths))
 
     @property
-    def has_skin(self) -> bool:
+    def has_boundary_layer(self) -> bool:
         """Whether the boundary layer is thin enough to need cells of its own."""
-        return self.skin < _THIN_LAYER * self.layout.longest
+        return self.boundary_layer < _THIN_LAYER * self.layout.longest
 
     @cached_property
-    def skin_edges(self) -> Floats:
+    def boundary_layer_edges(self) -> Floats:
         """The ends, (segments, 2, 2), of the edges in plan that have a boundary layer.
 
         They are where terminals lie or end, and where materials meet.
         """
         layout, plane = self.layout, self.layout.plane
-        areas = [robin.faces for robin in layout.films.values() if robin.faces is not None]
+        areas = [robin.faces for robin in layout.robin_contacts.values() if robin.faces is not None]
         is_edge = np.zeros(len(plane.segments), dtype=bool)
         is_inside = (layout.nominal > 0)[:, plane.beside].all(axis=2)
         for cover in (layout.owner, layout.plate[1:], layout.plate[:-1], *areas):
@@ -91,7 +91,7 @@ class Features:
         return np.asarray(plane.vertices[plane.segments[is_edge]])
 
     @cached_property
-    def skin_levels(self) -> Floats:
+    def boundary_layer_levels(self) -> Floats:
         """The heights in a solid that have a boundary layer."""
         layout, materials = self.layout, self._materials
         is_edge = (layout.plate != NONE).any(axis=1)
@@ -159,14 +159,16 @@ class Features:
     def exponents(self) -> Floats:
         """λ at each corner, where the potential goes as r^λ; 1 where it is no worse than that."""
         is_ideal, result = self.layout.is_ideal.copy(), np.ones(len(self.corners))
-        is_ideal[list(self.layout.films)] = True  # as it seems, from beyond its transfer length
+        is_ideal[list(self.layout.robin_contacts)] = (
+            True  # as it seems, from beyond its transfer length
+        )
         for index, star in enumerate(self.stars):
             turns = tuple((star.bearings - star.bearings[0]).round(9))
             for sigmas, contact in zip(star.sigmas, star.contacts, strict=True):
                 found = _exponent(turns, tuple(sigmas), tuple(is_ideal[contact]))
                 is_uniform = ((contact != NONE) & ~is_ideal[contact]).any()
                 met = {self.layout.problem.terminals[i].name for i in contact[contact != NONE]}
-                if len(met) > 1 and self.layout.films.keys() & contact.tolist():
+                if len(met) > 1 and self.layout.robin_contacts.keys() & contact.tolist():
                     found = min(found, _ROBIN_MEETING)
                 result[index] = min(result[index], found, _LOGARITHMIC if is_uniform else 1.0)
         return result.clip(min=self.least_exponent)
@@ -179,7 +181,7 @@ class Features:
         corner = np.searchsorted(self.corners, self.outline.side_ends.ravel())
         np.minimum.at(shortest, corner, lengths)
         layout = self.layout
-        for index in layout.films:
+        for index in layout.robin_contacts:
             vertices = layout.plane.segments[(layout.contact == index).any(axis=0)]
             is_end = np.isin(self.corners, vertices) & (self.exponents < 1)
             shortest[is_end] = shortest[is_end].clip(max=transfer_length(layout, index))

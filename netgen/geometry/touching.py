@@ -36,7 +36,7 @@ def require_uncovered(layout: Layout) -> None:
         *layout.plate[layout.plate >= np.maximum(stacked[:-1], stacked[1:])],
         *(index for index, found in enumerate(layout.terminals) if not found.is_exact),
         *(index for index, entry in enumerate(entries) if contact_resistance(entry)),
-        *(index for index in layout.pins if not _is_point_contact_hidden(layout, index)),
+        *(index for index in layout.point_contacts if not _is_point_contact_hidden(layout, index)),
     }
     visible = {entries[index].name for index in shown - {NONE}}
     for index, entry in enumerate(entries):
@@ -54,7 +54,7 @@ def require_uncovered(layout: Layout) -> None:
 
 def _is_point_contact_hidden(layout: Layout, index: int) -> bool:
     """Tell whether a later ideal terminal of another name covers a point contact."""
-    contact, entries = layout.pins[index], layout.problem.terminals
+    contact, entries = layout.point_contacts[index], layout.problem.terminals
     later = [
         _extent(layout, other)
         for other in range(index + 1, len(entries))
@@ -84,7 +84,7 @@ def may_touch(layout: Layout, first: str, second: str) -> bool:
             one, other = _extent(layout, a), _extent(layout, b)
             shapes = (layout.problem.terminals[index].shape for index in (a, b))
             is_placed = all(isinstance(shape, Mask | Side) for shape in shapes) or (
-                one.is_exact and other.is_exact and not {a, b} & layout.pins.keys()
+                one.is_exact and other.is_exact and not {a, b} & layout.point_contacts.keys()
             )
             if not is_placed and _distance(layout, a, b) <= layout.plane.tolerance:
                 return True

@@ -28,7 +28,7 @@ class Vias:
     landing : each face's landing, or NONE.
     is_bare : the faces that conduct only because a via lands there.
     points : (vias, 2, 2) the middle of each end, in the layout's plane.
-    ohms : each via's resistance.
+    resistances : each via's resistance.
     ends : (vias, 2) the landings that each via joins.
     """
 
@@ -36,7 +36,7 @@ class Vias:
     is_bare: Bools
     names: list[str] = field(default_factory=list)
     points: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
-    ohms: Floats = field(default_factory=lambda: np.empty(0))
+    resistances: Floats = field(default_factory=lambda: np.empty(0))
     ends: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=int))
 
     @classmethod
@@ -72,11 +72,11 @@ class Vias:
             self.is_bare & ~faces,
             [name for name, is_kept in zip(self.names, kept, strict=True) if is_kept],
             self.points[kept],
-            self.ohms[kept],
+            self.resistances[kept],
             self.ends[kept],
         )
 
-    def among(self, face: Ints, points: Ints) -> tuple[Ints, Ints]:
+    def connections(self, face: Ints, points: Ints) -> tuple[Ints, Ints]:
         """Connect the vias to cells that lie on these faces and have these (cells, n) points.
 
         Returns a point at each end of each via, or NONE if it has no cell there; and the pairs of

@@ -10,14 +10,14 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.assembly.misfits import Misfit
-from netgen.assembly.terminals import Lumps
 from netgen.grids.cells import cell_index, corner_weights
-from netgen.grids.corners import Corners
+from netgen.grids.corners import CornerNumbering
 from netgen.grids.raster import ContactSides, Raster
 from netgen.grids.resistors import cross_sections
 from netgen.network.network import Stencil
 from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
+from netgen.wiring.misfits import Misfit
+from netgen.wiring.terminals import LumpedCells
 
 _EMPTY = Stencil(np.empty(0, dtype=np.int32), np.empty(0))
 # A point on a slanted or curved boundary can be this many cells off the staircase that follows it.
@@ -29,7 +29,7 @@ class CornerSites:
     """The `Sites` of a grid with nodes at its cells' corners."""
 
     raster: Raster
-    corners: Corners
+    corners: CornerNumbering
     sides: ContactSides
 
     @property
@@ -42,7 +42,7 @@ class CornerSites:
     def _covered(self) -> Ints:
         return np.array(np.nonzero((self.raster.owner != NONE) & (self.raster.conductivity > 0)))
 
-    def lumps(self) -> Lumps:
+    def lumps(self) -> LumpedCells:
         """Lump each conducting cell's volume onto its corners."""
         raster = self.raster
         cells = np.array(np.nonzero(raster.conductivity > 0))
@@ -99,7 +99,7 @@ def _corner_areas(raster: Raster, cells: Ints, axis: int) -> Floats:
     return np.asarray(np.prod(factors, axis=0))
 
 
-def _in_cells(raster: Raster, corners: Corners, cells: Ints) -> Stencil:
+def _in_cells(raster: Raster, corners: CornerNumbering, cells: Ints) -> Stencil:
     if not cells.size:
         return _EMPTY
     return Stencil(corners.points(cells).ravel(), _volumes(raster, cells).ravel())
@@ -110,14 +110,18 @@ def _volumes(raster: Raster, cells: Ints) -> Floats:
     return _corner_areas(raster, cells, 1) * raster.lattice.widths[1][cells[1], None] / 2
 
 
-def _on_sides(raster: Raster, corners: Corners, sides: ContactSides, chosen: Ints) -> Stencil:
+def _on_sides(
+    raster: Raster, corners: CornerNumbering, sides: ContactSides, chosen: Ints
+) -> Stencil:
     """Lump the area of some cell faces onto their corners."""
     parts = [_EMPTY]
     for axis in set(sides.axis[chosen].tolist()):
         along = chosen[sides.axis[chosen] == axis]
         cells, upper = sides.cell[:, along], sides.upper[along]
-        areas = _corner_areas(raster, cells, axis) * sides.share[along, None]
-        if sides.entry[along[0]] in raster.layout.films:  # an interior face is met from both sides
+        areas = _corner_areas(raster, cells, axis) * sides.area_ratio[along, None]
+        if (
+            sides.entry[along[0]] in raster.layout.robin_contacts
+        ):  # an interior face is met from both sides
             beyond = cells + 1 + np.outer(np.arange(len(cells)) == axis, 2 * upper - 1)
             areas[np.pad(raster.conductivity > 0, 1)[tuple(beyond)]] /= 2
         if axis == 0 and raster.layout.problem.kind == "axisymmetric":

@@ -12,14 +12,13 @@ from itertools import chain, count, takewhile
 import numpy as np
 import shapely
 
-from netgen.assembly.misfits import LostTerminal, Misfit
 from netgen.geometry.layout import Layout
-from netgen.grids.corners import Corners
+from netgen.grids.corners import CornerNumbering
 from netgen.grids.fit import (
     fitting_step,
     is_rectilinear,
     largest_shift,
-    largest_stretch,
+    largest_width_error,
     once_a_layout,
 )
 from netgen.grids.floating import without_floating_cells
@@ -29,6 +28,7 @@ from netgen.grids.staircase import raster_network
 from netgen.model.options import Options
 from netgen.network.network import Network
 from netgen.support.errors import GridError, InputError, TooManyNodes
+from netgen.wiring.misfits import LostTerminal, Misfit
 
 # By dimensions: the nodes to aim for, and the most that ngspice solves in seconds.
 _AIM_NODES = {2: 6_000, 3: 2_000}
@@ -86,7 +86,7 @@ def _at_step(layout: Layout, step: float, options: Options) -> tuple[Network, Ra
     raster = rasterise(layout, lattice)
     if may_be_too_large:
         conducts = raster.conductivity > 0
-        nodes = conducts if options.is_cell_centred else Corners.of(conducts).count
+        nodes = conducts if options.is_cell_centred else CornerNumbering.of(conducts).count
         options.require_within_limit(float(nodes.sum()))
     return raster_network(raster, options.nodes_at), raster
 
@@ -135,7 +135,7 @@ def _at_chosen_step(layout: Layout, options: Options) -> tuple[Network, Raster]:
     steps, best = _first_steps(layout, options), None
     candidates = chain(steps, _finer_steps(layout, steps[-1], options))
     for network, raster in _valid_grids(layout, candidates, options):
-        stretch = largest_stretch(raster)
+        stretch = largest_width_error(raster)
         if best is None or stretch < best[0]:
             best = stretch, (network, raster)
         step = network.step or 0.0

@@ -13,10 +13,10 @@ from functools import cached_property
 import numpy as np
 
 from netgen.geometry.layout import Layout
-from netgen.grids.corners import Corners
+from netgen.grids.corners import CornerNumbering
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster
-from netgen.network.cells import Tiles
+from netgen.network.cells import CellCorners
 from netgen.network.grid_keys import keys_of_grid, keys_of_nodes
 from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
 
@@ -46,7 +46,7 @@ class LatticeCells:
     """
 
     raster: Raster
-    corners: Corners
+    corners: CornerNumbering
     node: Ints
 
     @property
@@ -59,7 +59,7 @@ class LatticeCells:
         """The grid lines."""
         return self.raster.lattice
 
-    def tiles(self) -> Tiles:
+    def tiles(self) -> CellCorners:
         """List every conducting cell by its corner points."""
         return lattice_tiles(self.raster, self.corners, self.node)
 
@@ -136,11 +136,11 @@ def grid_names(
     return names
 
 
-def lattice_tiles(raster: Raster, corners: Corners, node: Ints) -> Tiles:
+def lattice_tiles(raster: Raster, corners: CornerNumbering, node: Ints) -> CellCorners:
     """List a grid's conducting cells by their corner points."""
     cells = np.array(np.nonzero(raster.conductivity > 0))
     offsets = corner_offsets(len(cells))
-    return Tiles(
+    return CellCorners(
         corners.positions(raster.lattice.lines),
         node,
         corners.points(cells),

@@ -9,20 +9,20 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.assembly.terminals import Lumps, attach
-from netgen.assembly.wiring import connect
-from netgen.geometry.contacts import pin_points
+from netgen.geometry.contacts import point_contact_positions
 from netgen.geometry.layout import Layout
 from netgen.grids.attachment import find_cell
 from netgen.grids.cells import corner_weights, grid_names, lattice_tiles
-from netgen.grids.corners import Corners
+from netgen.grids.corners import CornerNumbering
 from netgen.grids.dual import LatticeDual
 from netgen.grids.raster import Raster, contact_sides
-from netgen.network.cells import Tiles
+from netgen.network.cells import CellCorners
 from netgen.network.grid_keys import OFF_GRID, keys_of_grid, keys_of_nodes
 from netgen.network.network import Network, Stencil
 from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
 from netgen.support.threads import in_chunks
+from netgen.wiring.connection import connect
+from netgen.wiring.terminals import LumpedCells, attach
 
 
 def centred_network(raster: Raster) -> Network:
@@ -46,8 +46,11 @@ def centred_network(raster: Raster) -> Network:
 
 def _moved_contact_warnings(raster: Raster) -> list[str]:
     layout, warnings = raster.layout, []
-    for index in layout.pins:
-        name, points = layout.problem.terminals[index].name, pin_points(layout, index, np.inf)
+    for index in layout.point_contacts:
+        name, points = (
+            layout.problem.terminals[index].name,
+            point_contact_positions(layout, index, np.inf),
+        )
         _, local = find_cell(raster, points[0], f"terminal {name!r}")
         if (local != 0.5).any():
             warnings.append(f"terminal {name!r} was moved to the centre of the nearest cell")
@@ -66,9 +69,9 @@ class CentreSites:
     dual: LatticeDual
 
     @cached_property
-    def numbering(self) -> Corners:
+    def numbering(self) -> CornerNumbering:
         """The numbering of the cells' corners, which carry interpolated values only."""
-        return Corners.of(self.dual.raster.conductivity > 0)
+        return CornerNumbering.of(self.dual.raster.conductivity > 0)
 
     def of_points(self, points: Ints) -> Ints:
         """Give the corners of each point's cell or side, as (points, corners).
@@ -96,7 +99,7 @@ class CentreSites:
         """Half a cell, so that sampling a line contact this closely skips no cell."""
         return (self.dual.raster.lattice.step or 0.0) / 2
 
-    def lumps(self) -> Lumps:
+    def lumps(self) -> LumpedCells:
         """Lump each conducting cell's volume at its centre."""
         return self.dual.lumps()
 
@@ -149,7 +152,7 @@ class CentredCells:
         order = np.argsort(self.sites.weights[point], kind="stable")
         return point[order], table[point, slot][order]
 
-    def tiles(self) -> Tiles:
+    def tiles(self) -> CellCorners:
         """List every conducting cell by its corners, each with the heaviest node that meets it."""
         point, corner = self._incidence
         node = np.full(corner.max() + 1, NONE)

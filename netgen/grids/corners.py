@@ -32,7 +32,7 @@ def _components(dimensions: int) -> Ints:
 
 
 @dataclass(frozen=True, eq=False)
-class Corners:
+class CornerNumbering:
     """The points at the corners of a grid's conducting cells. Each array spans the grid points.
 
     Attributes
@@ -47,7 +47,7 @@ class Corners:
     first: Ints
 
     @classmethod
-    def of(cls, conducts: Bools) -> "Corners":
+    def of(cls, conducts: Bools) -> "CornerNumbering":
         """Number the corners of the cells that conduct."""
         padded = np.pad(conducts, 1).view(np.uint8)
         pattern = np.zeros([size + 1 for size in conducts.shape], dtype=np.uint8)

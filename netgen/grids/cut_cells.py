@@ -12,13 +12,11 @@ from itertools import product
 
 import numpy as np
 
-from netgen.assembly.terminals import attach
-from netgen.assembly.wiring import Wiring, connect
 from netgen.geometry.layout import Layout, shapes_of
 from netgen.grids.attachment import CornerSites
 from netgen.grids.cells import LatticeCells, cell_index
-from netgen.grids.corners import Corners
-from netgen.grids.fit import wanted_lines
+from netgen.grids.corners import CornerNumbering
+from netgen.grids.fit import required_lines
 from netgen.grids.guards import sphere_clearances, tangent_warnings
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster, contact_sides, rasterise
@@ -27,6 +25,8 @@ from netgen.model.options import Options
 from netgen.model.shapes import Sphere
 from netgen.network.network import Network
 from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
+from netgen.wiring.connection import Wiring, connect
+from netgen.wiring.terminals import attach
 
 # Samples each way across a quarter of a resistor's section: more follow a sphere better, slower.
 _SECTION_SAMPLES = 4
@@ -43,7 +43,7 @@ def sphere_lattice(layout: Layout, refinement: int, options: Options) -> Lattice
     """
     spheres, lines = layout.spheres, []
     sizes = np.minimum([sphere.radius for sphere in spheres], 2 * sphere_clearances(layout))
-    for axis, knots in enumerate(wanted_lines(layout)):
+    for axis, knots in enumerate(required_lines(layout)):
         centres = np.array([sphere.center[axis] for sphere in spheres])
         radii = np.array([sphere.radius for sphere in spheres])
         for knot in (centres[:, None] + radii[:, None] * [-1, 1, -3, 3, -9, 9]).T.ravel():
@@ -63,7 +63,7 @@ def cut_network(layout: Layout, lattice: Lattice) -> Network:
     """Build the vertex-centred network, with the resistors near spheres corrected."""
     raster = rasterise(layout, lattice)
     raster = _with_cut_cells_resistive(raster)
-    corners = Corners.of(raster.conductivity > 0)
+    corners = CornerNumbering.of(raster.conductivity > 0)
     wiring = assemble(raster, corners)
     attach(raster.layout, CornerSites(raster, corners, contact_sides(raster)), wiring)
     _correct_cut_resistors(raster, wiring)
@@ -145,7 +145,9 @@ def _correct_cut_resistors(raster: Raster, wiring: Wiring) -> None:
     sigma, owner = _material_at(raster, inward)
     for index, footprint in enumerate(layout.terminals):
         if not footprint.is_exact:
-            wiring.held[index] = np.union1d(wiring.held[index], np.flatnonzero(owner == index))
+            wiring.dirichlet[index] = np.union1d(
+                wiring.dirichlet[index], np.flatnonzero(owner == index)
+            )
     starts, middles = positions[wiring.ends[:, 0]], positions[wiring.ends].mean(axis=1)
     sizes = np.stack([_widths_at(lattice, middles, side) for side in (0, 1)])
     cut = _near_surface(layout, middles, np.linalg.norm(sizes.max(axis=0), axis=1))

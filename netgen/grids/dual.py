@@ -15,12 +15,12 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.assembly.terminals import Lumps, bounding_network
-from netgen.assembly.wiring import Wiring
 from netgen.grids.raster import ContactSides, Raster
 from netgen.network.network import Network, Stencil
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.threads import CHUNK, as_done, chunks, in_chunks, selected, stacked
+from netgen.wiring.connection import Wiring
+from netgen.wiring.terminals import LumpedCells, bounding_network
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +141,7 @@ class LatticeDual:
         shorts = shorts[~self.raster.layout.is_ideal[self.entry[shorts]].all(axis=1)]
         return Wiring(self._positions(), ends, np.reciprocal(resistances, out=resistances), shorts)
 
-    def lumps(self) -> Lumps:
+    def lumps(self) -> LumpedCells:
         """Lump each conducting cell's volume at its centre."""
         points = np.arange(self.count)
         return self.raster.lumps(self.cells, points[:, None], self._sizes(points)[:, None])
@@ -162,7 +162,7 @@ class LatticeDual:
         across = self.across(cells)
         meets = ((self.entry[across] == entry) & (across != NONE)).any(axis=1)
         beside = cells[meets & self.raster.layout.is_ideal[entry]]
-        sizes = self.contacts.share[sides] * self._sizes(self.count + sides)
+        sizes = self.contacts.area_ratio[sides] * self._sizes(self.count + sides)
         return Stencil(np.append(self.count + sides, beside), np.append(sizes, 0.0 * beside))
 
     @cached_property

@@ -13,14 +13,12 @@ from itertools import product
 import numpy as np
 import shapely
 
-from netgen.assembly.misfits import Misfit
-from netgen.assembly.terminals import bounding_network
 from netgen.geometry.footprints import Footprint
 from netgen.geometry.layout import Layout, side_position
 from netgen.grids.attachment import CornerSites
-from netgen.grids.corners import Corners
+from netgen.grids.corners import CornerNumbering
 from netgen.grids.dual import lattice_dual
-from netgen.grids.fit import wanted_lines
+from netgen.grids.fit import required_lines
 from netgen.grids.lattice import Lattice, uniform_lattice
 from netgen.grids.raster import (
     ContactSides,
@@ -36,6 +34,8 @@ from netgen.model.shapes import Mask, Shape, Side, Sphere
 from netgen.network.network import Network
 from netgen.support.arrays import NONE, Bools, Floats
 from netgen.support.errors import GridError
+from netgen.wiring.misfits import Misfit
+from netgen.wiring.terminals import bounding_network
 
 Intervals = list[tuple[Floats, Floats]]  # along each axis, the low and high ends
 
@@ -45,13 +45,13 @@ def enclosing_networks(layout: Layout, step: float, options: Options) -> tuple[N
 
     Raises GridError, with the reason, if the layout has no such bounds.
     """
-    if layout.films or layout.layers.names:
+    if layout.robin_contacts or layout.layers.names:
         raise GridError(
             "no mesh fits its shape, and enclosing cells give no bounds with layers or a contact "
             "resistance"
         )
     lines, uniform = [], uniform_lattice(layout, step, options)
-    for wanted, even in zip(wanted_lines(layout), uniform.lines, strict=True):
+    for wanted, even in zip(required_lines(layout), uniform.lines, strict=True):
         between = even[(even > wanted[0]) & (even < wanted[-1])]
         after = np.searchsorted(wanted, between)
         clear = np.minimum(wanted[after] - between, between - wanted[after - 1]) > step / 10
@@ -60,7 +60,7 @@ def enclosing_networks(layout: Layout, step: float, options: Options) -> tuple[N
     raster = rasterise(layout, Lattice(tuple(lines)))
     try:
         outer, sides = _enclosure(raster, None)
-        corners = Corners.of(outer.conductivity > 0)
+        corners = CornerNumbering.of(outer.conductivity > 0)
         sites = CornerSites(outer, corners, sides)
         lower = bounding_network(layout, sites, assemble(outer, corners))
         return lower, lattice_dual(*_enclosure(raster, outer))

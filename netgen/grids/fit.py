@@ -67,12 +67,12 @@ def has_square_outline(layout: Layout) -> bool:
 
 
 @once_a_layout
-def wanted_lines(layout: Layout) -> list[Floats]:
+def required_lines(layout: Layout) -> list[Floats]:
     """Give the grid lines that a fitting grid must have, along each axis.
 
     They lie on every axis-parallel edge, level, end of a contact, point contact and jump in a map.
     """
-    return _breakpoints(layout, layout.pins.values())
+    return _breakpoints(layout, layout.point_contacts.values())
 
 
 def _breakpoints(layout: Layout, point_contacts: Collection[Footprint]) -> list[Floats]:
@@ -99,7 +99,7 @@ def _breakpoints(layout: Layout, point_contacts: Collection[Footprint]) -> list[
 
 def fitting_step(layout: Layout) -> float | None:
     """Find the largest step that puts a grid line on every wanted line; None if there is none."""
-    wanted, layers = list(wanted_lines(layout)), layout.layers
+    wanted, layers = list(required_lines(layout)), layout.layers
     wanted[layers.axis] = wanted[layers.axis] - layers.pitch * layers.along(wanted[layers.axis])
     offsets = np.unique(np.concatenate([lines - lines.min() for lines in wanted]))
     size, cells = offsets[-1], 1
@@ -115,20 +115,24 @@ def fitting_step(layout: Layout) -> float | None:
         cells = finer
 
 
-def largest_shift(layout: Layout, lattice: Lattice, *, with_pins: bool = True) -> float:
+def largest_shift(layout: Layout, lattice: Lattice, *, with_point_contacts: bool = True) -> float:
     """Measure the farthest that a wanted line is from a grid line; 0 if they all fit.
 
-    Point contacts count only if `with_pins`.
+    Point contacts count only if `with_point_contacts`.
     """
     shift = 0.0
-    edges = wanted_lines(layout) if with_pins or not layout.pins else _breakpoints(layout, ())
+    edges = (
+        required_lines(layout)
+        if with_point_contacts or not layout.point_contacts
+        else _breakpoints(layout, ())
+    )
     for wanted, lines, centres in zip(edges, lattice.lines, lattice.centres, strict=True):
         shift = max(shift, np.abs(wanted - lines[np.searchsorted(centres, wanted)]).max())
     size = layout.longest
     return shift if shift > min(_FIT_TOLERANCE * size, 1e-4 * (lattice.step or size)) else 0.0
 
 
-def largest_stretch(raster: Raster) -> float:
+def largest_width_error(raster: Raster) -> float:
     """Measure the grid's greatest relative error in a width between two parallel edges."""
     layout, worst = raster.layout, 0.0
     for slab in np.unique(raster.slab):
@@ -143,7 +147,7 @@ def largest_stretch(raster: Raster) -> float:
             drawn = (lines[crossings.link[second]] - lines[crossings.link[first]])[chosen]
             worst = max(worst, np.abs(drawn / true - 1).max(initial=0.0))
     if layout.dimensions == 3:
-        levels = wanted_lines(layout)[2]
+        levels = required_lines(layout)[2]
         drawn = np.diff(raster.lattice.lines[2][np.searchsorted(raster.lattice.centres[2], levels)])
         worst = max(worst, np.abs(drawn / np.diff(levels) - 1).max())
     return worst

@@ -10,8 +10,8 @@ import numpy as np
 
 from netgen.geometry.build import laid_out_again
 from netgen.geometry.contacts import on_conductor
-from netgen.geometry.layout import Floating, Layout
-from netgen.grids.fit import is_rectilinear, once_a_layout, wanted_lines
+from netgen.geometry.layout import FloatingPieces, Layout
+from netgen.grids.fit import is_rectilinear, once_a_layout, required_lines
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import contact_sides, rasterise
 from netgen.model.options import Options
@@ -25,8 +25,8 @@ def without_floating_cells(layout: Layout, options: Options) -> Layout:
 
     A grid coarser than a map would lose such pieces or join them to the conductor, and be refused.
     """
-    is_within_limit = math.prod(map(len, wanted_lines(layout))) <= options.node_limit
-    has_plain_contacts = not (layout.pins or layout.films or layout.layers.names)
+    is_within_limit = math.prod(map(len, required_lines(layout))) <= options.node_limit
+    has_plain_contacts = not (layout.point_contacts or layout.robin_contacts or layout.layers.names)
     is_fitted_exactly = is_rectilinear(layout) and not layout.varies_smoothly
     if is_within_limit and has_plain_contacts and is_fitted_exactly:
         return _without_floating(layout) or layout
@@ -38,7 +38,7 @@ def _without_floating(layout: Layout) -> Layout | None:
     """Lay the problem out again with the floating pixels blanked; None if there is no need."""
     from scipy import ndimage
 
-    lattice = Lattice(tuple(wanted_lines(layout)))
+    lattice = Lattice(tuple(required_lines(layout)))
     raster = rasterise(layout, lattice)
     piece = ndimage.label(raster.conductivity > 0)[0]
     reached = [piece[raster.owner != NONE], piece[tuple(contact_sides(raster).cell)]]
@@ -69,7 +69,9 @@ def _without_floating(layout: Layout) -> Layout | None:
     probes = layout.problem.probes
     stranded = [p.name for p in probes if not on_conductor(cleared, np.array([p.point]))[0]]
     cleared.problem = replace(cleared.problem, probes=probes)
-    cleared.floating = Floating([*layout.floating.points, *points], layout.floating.faces, stranded)
+    cleared.floating = FloatingPieces(
+        [*layout.floating.points, *points], layout.floating.faces, stranded
+    )
     return cleared
 
 

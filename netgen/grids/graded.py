@@ -16,7 +16,7 @@ import numpy as np
 
 from netgen.geometry.layout import Layout
 from netgen.geometry.singularities import Features
-from netgen.grids.fit import wanted_lines
+from netgen.grids.fit import required_lines
 from netgen.support.arrays import Floats, Ints, expand
 
 # The power p is this over λ, which leaves errors in h² and then h^3.2.
@@ -31,9 +31,9 @@ _SHARED_REFINEMENT = 48
 MOST_GRADED_LINES = 48
 
 
-def is_crowded(layout: Layout) -> bool:
+def has_too_many_lines(layout: Layout) -> bool:
     """Tell whether some axis needs too many grid lines for grading to pay."""
-    return max(map(len, wanted_lines(layout))) > MOST_GRADED_LINES
+    return max(map(len, required_lines(layout))) > MOST_GRADED_LINES
 
 
 def graded_order(features: Features) -> float:
@@ -50,7 +50,7 @@ class Grading:
 
     def __init__(self, features: Features, axis: int, density: float = 1.0) -> None:
         layout = features.layout
-        wanted = wanted_lines(layout)[axis]
+        wanted = required_lines(layout)[axis]
         probes = np.array([p.point[axis] for p in layout.probes]).clip(*wanted[[0, -1]])
         distances = np.abs(probes[:, None] - wanted).min(axis=1, initial=np.inf)
         is_apart = distances > layout.plane.tolerance
@@ -132,15 +132,15 @@ def _find_foci(features: Features, axis: int, wanted: Floats) -> tuple[Floats, F
         np.minimum.at(exponent, line, features.exponents[sharp])
     chosen = exponent < 1
     power = np.where(chosen, np.minimum(_GRADING / exponent, _MAX_POWER), 1.0)
-    if features.has_skin and len(wanted) <= MOST_GRADED_LINES:
+    if features.has_boundary_layer and len(wanted) <= MOST_GRADED_LINES:
         line = np.abs(_boundary_layer_lines(features, axis)[:, None] - wanted).argmin(axis=1)
-        size[line], chosen[line] = np.minimum(size[line], features.skin), True
+        size[line], chosen[line] = np.minimum(size[line], features.boundary_layer), True
     return wanted[chosen], size[chosen], power[chosen]
 
 
 def _boundary_layer_lines(features: Features, axis: int) -> Floats:
     """Give the coordinates along an axis of the edges that have a boundary layer."""
     if axis == 2:
-        return features.skin_levels
-    spans = np.abs(np.diff(features.skin_edges, axis=1))[:, 0]
-    return np.unique(features.skin_edges[spans[:, axis] < spans[:, 1 - axis], 0, axis])
+        return features.boundary_layer_levels
+    spans = np.abs(np.diff(features.boundary_layer_edges, axis=1))[:, 0]
+    return np.unique(features.boundary_layer_edges[spans[:, axis] < spans[:, 1 - axis], 0, axis])

@@ -11,7 +11,6 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from netgen.assembly.misfits import Misfit
 from netgen.geometry.footprints import by_coordinate
 from netgen.geometry.layout import Layout
 from netgen.geometry.outline import Outline, trace
@@ -20,6 +19,7 @@ from netgen.grids.raster import Raster
 from netgen.grids.scanlines import Crossings, nudged_vertices
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.errors import place
+from netgen.wiring.misfits import Misfit
 
 # A thin feature matters when it conducts this many times better or worse than both sides.
 _CONTRAST = 2.0

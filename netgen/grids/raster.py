@@ -8,7 +8,6 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from netgen.assembly.terminals import Lumps
 from netgen.geometry.footprints import by_coordinate
 from netgen.geometry.layout import Layout, shapes_of
 from netgen.geometry.sampling import holds
@@ -16,6 +15,7 @@ from netgen.grids.lattice import Lattice
 from netgen.grids.scanlines import Crossings, faces_at_centres, scan
 from netgen.model.shapes import Mask, Shape, Sphere
 from netgen.support.arrays import NONE, Bools, Floats, Ints
+from netgen.wiring.terminals import LumpedCells
 
 # Sides on terminals: the indices of the cells above them, their normal axis, entries and shares.
 GridSides = tuple[Ints, int, Ints, Floats]
@@ -30,14 +30,14 @@ class ContactSides:
     cell : (dimensions, n) the indices of the cell.
     axis, upper : the side's normal, and 1 for the cell's upper side or 0 for its lower.
     entry : the terminal entry.
-    share : the true contact's area over the side's, which is below 1 on a staircase.
+    area_ratio : the true contact's area over the side's, which is below 1 on a staircase.
     """
 
     cell: Ints
     axis: Ints
     upper: Ints
     entry: Ints
-    share: Floats
+    area_ratio: Floats
 
     def __getitem__(self, chosen: Ints | Bools) -> "ContactSides":
         return ContactSides(*(getattr(self, part.name)[..., chosen] for part in fields(self)))
@@ -66,10 +66,10 @@ class Raster:
     owner: Ints
     anisotropy: Floats | None
 
-    def lumps(self, cells: Ints, points: Ints, sizes: Floats) -> Lumps:
+    def lumps(self, cells: Ints, points: Ints, sizes: Floats) -> LumpedCells:
         """Record the volumes that some cells give to their points, with each cell's material."""
         face, region = self.face[cells[0], cells[1]], self.region[tuple(cells)]
-        return Lumps(points, sizes, face, region, self.lattice.centres_of(cells))
+        return LumpedCells(points, sizes, face, region, self.lattice.centres_of(cells))
 
 
 def rasterise(layout: Layout, lattice: Lattice) -> Raster:
@@ -83,7 +83,7 @@ def rasterise(layout: Layout, lattice: Lattice) -> Raster:
     shapes, count = shapes_of(layout.problem), len(layout.regions)
     for painted, group in ((region, shapes[:count]), (owner, shapes[count:])):
         for index, shape in enumerate(group):
-            is_robin = painted is owner and index in layout.films
+            is_robin = painted is owner and index in layout.robin_contacts
             if isinstance(shape, Mask | Sphere) and not is_robin:
                 window, inside = cells_within(shape, lattice)
                 painted[window][inside & (painted[window] < index)] = index
@@ -186,7 +186,7 @@ def _mask_and_sphere_sides(raster: Raster) -> list[GridSides]:
     """Find the outer sides of the terminals that are masks or spheres."""
     found = []
     for index, footprint in enumerate(raster.layout.terminals):
-        if footprint.is_exact or index in raster.layout.films:
+        if footprint.is_exact or index in raster.layout.robin_contacts:
             continue
         inside = raster.owner == index
         for axis in range(inside.ndim):

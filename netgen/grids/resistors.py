@@ -15,13 +15,13 @@ from functools import partial, reduce
 
 import numpy as np
 
-from netgen.assembly.wiring import Wiring
-from netgen.grids.corners import Corners
+from netgen.grids.corners import CornerNumbering
 from netgen.grids.raster import Raster
 from netgen.network.network import Place
 from netgen.support.arrays import NONE, Floats, Ints, corner_offsets
 from netgen.support.connectivity import merge_parallel
 from netgen.support.threads import CHUNK, as_done, chunks, stacked
+from netgen.wiring.connection import Wiring
 
 # By dimensions, and then by how many cells share the resistor.
 _PLACES = {
@@ -50,7 +50,7 @@ def cross_sections(raster: Raster, axis: int) -> list[tuple[Floats, Floats]]:
     return factors
 
 
-def assemble(raster: Raster, corners: Corners) -> Wiring:
+def assemble(raster: Raster, corners: CornerNumbering) -> Wiring:
     """Make a resistor of each cell edge, and short together the corners of perfect conductors."""
     axes, points = range(corners.count.ndim), int(corners.count.sum())
     parts = (part for axis in axes for part in _edges(raster, corners, axis))
@@ -65,7 +65,9 @@ def assemble(raster: Raster, corners: Corners) -> Wiring:
     return Wiring(positions, ends, conductances, shorts, places=places if is_equal else None)
 
 
-def _edges(raster: Raster, corners: Corners, axis: int) -> Iterator[tuple[Ints, Floats, Ints]]:
+def _edges(
+    raster: Raster, corners: CornerNumbering, axis: int
+) -> Iterator[tuple[Ints, Floats, Ints]]:
     """Yield the ends, conductances and places of the resistors along an axis, in chunks.
 
     Those at split grid points come last.
@@ -83,7 +85,7 @@ def _edges(raster: Raster, corners: Corners, axis: int) -> Iterator[tuple[Ints, 
 
 
 def _edges_in_slab(
-    raster: Raster, corners: Corners, axis: int, slab: slice
+    raster: Raster, corners: CornerNumbering, axis: int, slab: slice
 ) -> tuple[tuple[Ints, Floats, Ints], list[tuple[Ints, Floats]]]:
     """Assemble the resistors along an axis that start on a range of the grid lines in x.
 

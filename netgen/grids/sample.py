@@ -10,7 +10,7 @@ from functools import reduce
 import numpy as np
 
 from netgen.geometry.layout import Layout
-from netgen.grids.fit import is_rectilinear, wanted_lines
+from netgen.grids.fit import is_rectilinear, required_lines
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import rasterise
 from netgen.model.physics import PHYSICS
@@ -28,7 +28,7 @@ def sample_of(layout: Layout) -> Sample | None:
     if (axis := _axis_of_current(layout)) is None:
         return None
     corners = np.concatenate([layout.bounds, *(bounds for _, bounds in layout.maps)])
-    sides, lines = np.ptp(corners, axis=0), wanted_lines(layout)
+    sides, lines = np.ptp(corners, axis=0), required_lines(layout)
     # The sides are the conductor's, so with a blank margin they are not the map's.
     stops_short = np.ptp(layout.bounds[:, axis]) < sides[axis] * (1 - 1e-9)
     if stops_short or math.prod(len(along) - 1 for along in lines) > CELLS:

@@ -5,26 +5,26 @@ from itertools import combinations
 
 import numpy as np
 
-from netgen.assembly.terminals import attach
-from netgen.assembly.wiring import connect
 from netgen.geometry.layout import Layout
 from netgen.grids.attachment import CornerSites
 from netgen.grids.cells import LatticeCells
 from netgen.grids.centred import centred_network
-from netgen.grids.corners import Corners
-from netgen.grids.fit import is_rectilinear, largest_shift, largest_stretch
+from netgen.grids.corners import CornerNumbering
+from netgen.grids.fit import is_rectilinear, largest_shift, largest_width_error
 from netgen.grids.guards import guard, tangent_warnings
 from netgen.grids.lattice import Lattice
 from netgen.grids.raster import Raster, contact_sides, rasterise
 from netgen.grids.resistors import assemble
 from netgen.network.network import Network
+from netgen.wiring.connection import connect
+from netgen.wiring.terminals import attach
 
 # Diagonal cells this much better than the other two draw a current through their shared node
 # that the true point of contact does not carry.
 _CHEQUERBOARD_CONTRAST = 10.0
 
 
-class PointContactWarning(str):
+class ChequerboardWarning(str):
     """A warning of a chequerboard corner, which the singularity correction makes obsolete."""
 
 
@@ -54,7 +54,7 @@ def raster_network(raster: Raster, nodes_at: str = "corners") -> Network:
 
 
 def _corner_network(raster: Raster) -> Network:
-    corners = Corners.of(raster.conductivity > 0)
+    corners = CornerNumbering.of(raster.conductivity > 0)
     wiring = assemble(raster, corners)
     attach(raster.layout, CornerSites(raster, corners, contact_sides(raster)), wiring)
     network, node = connect(raster.layout, wiring)
@@ -72,9 +72,9 @@ def _fit_warnings(raster: Raster, at_corners: bool) -> list[str]:
             f"curved or oblique edges were moved by up to {step / 2 * layout.dimensions**0.5:.2g} "
             f"{units} to a staircase that fits the grid"
         )
-    elif shift := largest_shift(layout, raster.lattice, with_pins=at_corners):
+    elif shift := largest_shift(layout, raster.lattice, with_point_contacts=at_corners):
         warnings.append(f"edges were moved by up to {shift:.2g} {units} to fit the grid")
-    if warnings and (stretch := largest_stretch(raster)) > 5e-4:
+    if warnings and (stretch := largest_width_error(raster)) > 5e-4:
         warnings[0] += f", which changes widths or lengths by up to {stretch:.1%}"
     return warnings
 
@@ -97,7 +97,7 @@ def _chequerboard_warnings(raster: Raster, at_corners: bool) -> list[str]:
                 point = [lines[i + 1] for lines, i in zip(raster.lattice.lines, index, strict=True)]
                 amount, side = ("much", "low") if at_corners else ("little", "high")
                 return [
-                    PointContactWarning(
+                    ChequerboardWarning(
                         "good conductors meet corner to corner across a poor one near "
                         f"{layout.layers.place(point)}; the grid passes too {amount} current "
                         f"there, so the resistance may be far too {side}"

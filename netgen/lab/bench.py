@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.accuracy.bounds import bounded, with_bracket
+from netgen.accuracy.bounds import bounded, with_matrix_bounds
 from netgen.accuracy.tolerance import solve_to_tolerance
 from netgen.discretise.choice import coarsest, discretise
 from netgen.discretise.schemes import Discretisation
@@ -121,8 +121,8 @@ class Bench:
         found, solution = trial.found, trial.solution
         if found.bounding and not found.fits and self.layout.dimensions == 2:
             with suppress(NetgenError):
-                if bracket := self.rough_truth._bracket:
-                    return with_bracket(self.layout, solution, bracket)
+                if bounds := self.rough_truth._matrix_bounds:
+                    return with_matrix_bounds(self.layout, solution, bounds)
         options = replace(trial.options, max_nodes=10 * DRAWN_NODES)
         return bounded(self.layout, found, solution, options)
 

@@ -12,7 +12,7 @@ from netgen.readers.keys import Table, parse_toml
 from netgen.readers.problem_file import from_document, has_regions, load_with_files
 from netgen.readers.text import decode
 from netgen.support.bundled import example_files
-from netgen.support.errors import InputError, blame, unknown
+from netgen.support.errors import InputError, error_prefix, unknown
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def opened(request: Table, given: Given | None) -> Table:
     """The file's name and text; and its drawing or, if it is view-only, the reason and a source."""
     if "upload" in request:
         name = str(request["name"])
-        with blame(name):
+        with error_prefix(name):
             text: str | None = _uploaded(name, base64.b64decode(request["upload"]))
         source: Table = {"text": text, "name": name}
     elif "example" in request:
@@ -44,7 +44,7 @@ def opened(request: Table, given: Given | None) -> Table:
     found = {"name": name, "text": text}
     if text is None:
         return found | _viewed(source, given, "a board, image or drawing")
-    with blame(name):
+    with error_prefix(name):
         try:
             drawing = drawing_of(parse_toml(text), text)
         except NotDrawable as obstacle:

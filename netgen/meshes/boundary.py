@@ -148,7 +148,7 @@ class Boundary:
         first = self.outline.side_first[side]
         # A point on an arc is found from its centre, so is no more precise than the radius.
         rounding = 2 * np.spacing(np.maximum(np.abs(ends).max(axis=1), self.curves.radius[first]))
-        found = Arcs(sweep, misses + self.curves.doubt[first] + rounding, np.zeros(len(side)))
+        found = Arcs(sweep, misses + self.curves.uncertainty[first] + rounding, np.zeros(len(side)))
         if len(free := np.flatnonzero(self.is_free[side])):
             fitted = self._fitted(side[free], spans[free], ends[free])
             for part, values in zip(found, fitted, strict=True):

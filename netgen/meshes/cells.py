@@ -11,13 +11,13 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.assembly.terminals import Lumps
 from netgen.geometry.layout import Layout
 from netgen.meshes.mesh import Mesh
 from netgen.meshes.triangles import EDGES
-from netgen.network.cells import Tiles
+from netgen.network.cells import CellCorners
 from netgen.network.network import Stencil
 from netgen.support.arrays import NONE, Floats, Ints
+from netgen.wiring.terminals import LumpedCells
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +36,10 @@ class MeshCells:
         """The geometry that was discretised."""
         return self.mesh.layout
 
-    def tiles(self) -> Tiles:
+    def tiles(self) -> CellCorners:
         """List every conducting cell by its corner points."""
         mesh = self.mesh
-        return Tiles(mesh.positions, self.node, mesh.points, mesh.edges, mesh.conductivity)
+        return CellCorners(mesh.positions, self.node, mesh.points, mesh.edges, mesh.conductivity)
 
     def at_points(self, node_values: Floats) -> Floats:
         """Spread nodal values to the mesh's points; NaN on a piece that was dropped."""
@@ -97,7 +97,7 @@ class MeshSites:
         """A mesh has no one step, so a line contact is sampled at 1/64 of the layout's extent."""
         return float(np.ptp(self.mesh.layout.box) / 64)
 
-    def lumps(self) -> Lumps:
+    def lumps(self) -> LumpedCells:
         """Lump each cell's volume onto its vertices."""
         mesh = self.mesh
         sizes = self._within(np.arange(len(mesh.points))).weights
@@ -110,7 +110,7 @@ class MeshSites:
     def along(self, entry: int) -> Stencil:
         """Weight the vertices on a terminal entry's faces by area: upright ones, and any caps."""
         mesh, areas = self.mesh, self.mesh.side_areas
-        if entry in mesh.layout.films:  # an interior face is met from both sides
+        if entry in mesh.layout.robin_contacts:  # an interior face is met from both sides
             areas = np.where(mesh.across == NONE, areas, areas / 2)
         cell, side = np.nonzero(mesh.contact == entry)
         corners = np.hstack([EDGES[side], EDGES[side] + 3]) if mesh.is_solid else EDGES[side]

@@ -95,7 +95,7 @@ class Delaunay:
     Attributes
     ----------
     across : the triangle beyond each edge, or NONE.
-    kept : the skeleton's constrained edge there, or NONE.
+    constraint : the skeleton's constrained edge there, or NONE.
     stretch : by which each one's material is made isotropic. They are Delaunay once stretched.
     """
 
@@ -103,7 +103,7 @@ class Delaunay:
     corners: Ints
     face: Ints
     across: Ints
-    kept: Ints
+    constraint: Ints
     stretch: Floats
 
     @cached_property
@@ -143,12 +143,12 @@ class Delaunay:
     @cached_property
     def is_forward(self) -> Bools:
         """Whether each constrained edge runs the way of its side."""
-        return np.asarray(self.skeleton.ends[self.kept, 0] == self.corners[:, EDGES[:, 0]])
+        return np.asarray(self.skeleton.ends[self.constraint, 0] == self.corners[:, EDGES[:, 0]])
 
     @cached_property
     def arcs(self) -> Arcs:
         """For each edge; a positive sweep bulges out of its triangle."""
-        found = Arcs(*(np.append(part, 0.0)[self.kept] for part in self.skeleton.arcs))
+        found = Arcs(*(np.append(part, 0.0)[self.constraint] for part in self.skeleton.arcs))
         return found._replace(sweep=np.where(self.is_forward, found.sweep, -found.sweep))
 
     @cached_property
@@ -167,7 +167,7 @@ class Delaunay:
         lost = (self.arcs.sweep - self.followed_arcs.sweep)[:, EDGES].sum(axis=2) / 2
         if not lost.any():
             return np.ones(lost.shape)
-        wedge = self.wedges(np.arange(len(lost)), self.kept == NONE)
+        wedge = self.wedges(np.arange(len(lost)), self.constraint == NONE)
         lost, angle = (np.bincount(wedge.ravel(), part.ravel()) for part in (lost, self.angles))
         return np.asarray((1 + lost / angle.clip(min=1e-300)).clip(0, 1)[wedge])
 
@@ -190,7 +190,7 @@ class Delaunay:
     @cached_property
     def segment(self) -> Ints:
         """The layout's segment along each edge, or NONE."""
-        return np.append(self.skeleton.boundary.segment[self.skeleton.side], NONE)[self.kept]
+        return np.append(self.skeleton.boundary.segment[self.skeleton.side], NONE)[self.constraint]
 
     def along_edges(self, point: complex) -> Points:
         """Where a point is from each edge's start, in that edge's lengths: along it, and inward."""
@@ -198,8 +198,8 @@ class Delaunay:
 
     def split(self, marked: Bools, shares: Floats | float = 0.5) -> Skeleton:
         """A new point on each marked edge: in its middle or, on the boundary, at a share of it."""
-        skeleton, on_boundary = self.skeleton, marked & (self.kept != NONE)
-        edges, first = np.unique(self.kept[on_boundary], return_index=True)
+        skeleton, on_boundary = self.skeleton, marked & (self.constraint != NONE)
+        edges, first = np.unique(self.constraint[on_boundary], return_index=True)
         share = np.where(self.is_forward, shares, 1 - shares)[on_boundary][first]
         inner = np.sort(self.corners[:, EDGES][marked & ~on_boundary], axis=1)
         inner = inner[np.unique(inner @ [len(skeleton.points), 1], return_index=True)[1]]
@@ -207,7 +207,10 @@ class Delaunay:
 
     def straightened(self) -> Triangles:
         """The triangles with straight edges, from which networks are made."""
-        vertices, bends = xy(self.skeleton.points), np.append(self.skeleton.bends, 0.0)[self.kept]
+        vertices, bends = (
+            xy(self.skeleton.points),
+            np.append(self.skeleton.bends, 0.0)[self.constraint],
+        )
         return Triangles(
             vertices, self.corners, self.face, self.across, self.segment, bends, self.stretch
         )
@@ -262,17 +265,17 @@ def _enclosing(mesh: Delaunay) -> Ints:
     sweep = mesh.arcs.sweep
     if not sweep.any():
         return np.empty(0, dtype=int)
-    return np.unique(mesh.kept[(sweep < 0) & (np.abs(mesh.angles) > np.pi + sweep / 2)])
+    return np.unique(mesh.constraint[(sweep < 0) & (np.abs(mesh.angles) > np.pi + sweep / 2)])
 
 
 def _conducting(layout: Layout, mesh: Delaunay) -> Delaunay:
     """Give each triangle the face that its constrained edges enclose, and drop the insulators."""
     skeleton = mesh.skeleton
-    cell, edge = np.nonzero((mesh.kept == NONE) & (mesh.across != NONE))
+    cell, edge = np.nonzero((mesh.constraint == NONE) & (mesh.across != NONE))
     zone = connected_components(np.column_stack([cell, mesh.across[cell, edge]]), len(mesh.face))
-    cell, edge = np.nonzero(mesh.kept != NONE)
+    cell, edge = np.nonzero(mesh.constraint != NONE)
     beside = skeleton.boundary.faces[
-        skeleton.side[mesh.kept[cell, edge]], 1 - mesh.is_forward[cell, edge]
+        skeleton.side[mesh.constraint[cell, edge]], 1 - mesh.is_forward[cell, edge]
     ]
     face = np.full(zone.max() + 1, layout.plane.face_count - 1)
     face[zone[cell]] = beside
@@ -282,7 +285,7 @@ def _conducting(layout: Layout, mesh: Delaunay) -> Delaunay:
     conducts = layout.nominal.max(axis=0)[face[zone]] > 0
     number = np.append(np.where(conducts, np.cumsum(conducts) - 1, NONE), NONE)
     corners, face = mesh.corners[conducts], face[zone[conducts]]
-    across, kept = number[mesh.across[conducts]], mesh.kept[conducts]
+    across, kept = number[mesh.across[conducts]], mesh.constraint[conducts]
     if (layout.stretch != 1).any():
         corners, face, across, slot = in_own_metric(
             skeleton.points, corners, face, kept != NONE, layout.stretch

@@ -15,13 +15,13 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.assembly.terminals import Lumps, bounding_wiring
-from netgen.assembly.wiring import Wiring
 from netgen.meshes.mesh import Mesh
 from netgen.meshes.networks import distortion
 from netgen.meshes.triangles import EDGES
 from netgen.network.network import Stencil
 from netgen.support.arrays import NONE, Floats, Ints
+from netgen.wiring.connection import Wiring
+from netgen.wiring.terminals import LumpedCells, bounding_wiring
 
 # Half-resistors that cancel to this share of their cells' own resistance are a short.
 _CANCELLED = 1e-10
@@ -107,7 +107,7 @@ class MeshDual:
         )
         return bounding_wiring(mesh.layout, self, bare)
 
-    def lumps(self) -> Lumps:
+    def lumps(self) -> LumpedCells:
         """Each cell's volume, lumped at its node."""
         mesh = self.mesh
         sizes = mesh.volumes / self.cell_distortion

@@ -21,7 +21,7 @@ from netgen.meshes.boundary import Boundary
 from netgen.meshes.boundary_layer import with_boundary_layer
 from netgen.meshes.delaunay import Skeleton, triangulate
 from netgen.meshes.metric import no_fit
-from netgen.meshes.refinement import without_obtuse_rim
+from netgen.meshes.refinement import without_obtuse_boundary
 from netgen.meshes.sizing import SMALLEST_SIZE, SizeFunction, size_function
 from netgen.meshes.triangles import Triangles
 from netgen.model.options import Options
@@ -57,7 +57,7 @@ class FittedMesher:
         mesh = triangulate(layout, skeleton.with_points(inner))
         # Anisotropy makes each diametral circle an ellipse, which may still hold nodes.
         if (layout.stretch != 1).any() and not has_layer:
-            mesh = without_obtuse_rim(layout, mesh)
+            mesh = without_obtuse_boundary(layout, mesh)
         if (is_flat := mesh.areas <= 0).any():
             raise no_fit(layout, mesh.positions[is_flat][0, 0])
         return mesh.straightened()

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.assembly.terminals import Lumps
 from netgen.geometry.layout import Layout
 from netgen.meshes.triangles import EDGES, Triangles, linear_weights
 from netgen.network.network import Stencil
 from netgen.support.arrays import NONE, Floats, Ints, xy
 from netgen.support.connectivity import connected_components
+from netgen.wiring.terminals import LumpedCells
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,9 +163,11 @@ class Mesh:
         upward = np.repeat([-1, 1], 3) / (3 * self.depths[:, None])
         return np.concatenate([np.tile(flat, (1, 2, 1)) / 2, upward[..., None]], axis=2)
 
-    def lumps(self, points: Ints, sizes: Floats) -> Lumps:
+    def lumps(self, points: Ints, sizes: Floats) -> LumpedCells:
         """The cells as shares of area or volume, with `sizes` lumped at `points`."""
-        return Lumps(points, sizes, self.face, self.region, self.corner_positions.mean(axis=1))
+        return LumpedCells(
+            points, sizes, self.face, self.region, self.corner_positions.mean(axis=1)
+        )
 
     def locate(self, point: Floats) -> Stencil:
         """Interpolation in the cell that holds the point, or is nearest to it."""

@@ -13,14 +13,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgen.assembly.terminals import attach
-from netgen.assembly.wiring import Wiring, connect
 from netgen.meshes.cells import MeshCells, MeshSites
 from netgen.meshes.mesh import Mesh
 from netgen.meshes.triangles import EDGES
 from netgen.network.network import Network
 from netgen.support.arrays import Floats
 from netgen.support.connectivity import merge_parallel
+from netgen.wiring.connection import Wiring, connect
+from netgen.wiring.terminals import attach
 
 _LEAST_ANGLE = 1e-3  # radians: keeps the distortion finite where a curve would close a corner
 
@@ -51,7 +51,9 @@ def corner_network(mesh: Mesh, *, as_lower_bound: bool = False, least: float = 1
     perfect = points[np.isinf(mesh.conductivity) & ~layout.is_ideal[mesh.owner]]
     shorts = np.column_stack([perfect.ravel(), perfect[:, 0].repeat(points.shape[1])])
     wiring = Wiring(mesh.positions, ends[kept], conductances[kept], shorts)
-    side_gain = distortion(mesh, of_sides=True) if as_lower_bound and layout.films else gain
+    side_gain = (
+        distortion(mesh, of_sides=True) if as_lower_bound and layout.robin_contacts else gain
+    )
     attach(layout, MeshSites(mesh, gain, side_gain), wiring)
     network, node = connect(layout, wiring)
     return replace(network, cells=MeshCells(mesh, node, wiring.ends))
@@ -78,7 +80,7 @@ def distortion(mesh: Mesh, *, of_sides: bool = False) -> Floats:
     spread = (
         np.maximum(triangles.stretch, 1 / triangles.stretch)[:, None] ** 2
     )  # stretching widens angles
-    bent = np.maximum(base - triangles.bend * spread, np.minimum(base, _LEAST_ANGLE))
+    bent = np.maximum(base - triangles.chord_angle * spread, np.minimum(base, _LEAST_ANGLE))
     shear = 1 / np.tan(bent) - 1 / np.tan(base)
     factor = (np.hypot(1, shear / 2) + shear / 2) ** 2
     factor = 1 + (factor - 1) ** 2 if of_sides else factor
@@ -86,5 +88,8 @@ def distortion(mesh: Mesh, *, of_sides: bool = False) -> Floats:
     # A circle is itself a fine polygon here, short of the true one by its sagitta.
     factor += layout.sagittas[triangles.segment] * lengths / triangles.areas[:, None]
     if layout.problem.kind == "axisymmetric":
-        factor *= 1 + triangles.bend * lengths / mesh.corner_positions[..., 0].mean(axis=1)[:, None]
+        factor *= (
+            1
+            + triangles.chord_angle * lengths / mesh.corner_positions[..., 0].mean(axis=1)[:, None]
+        )
     return np.asarray(factor.prod(axis=1)[mesh.triangle])

@@ -124,9 +124,11 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
         marked = longest_edges(mesh, _ends_of_paths(mesh, is_unsound))
         if is_worth_a_round(is_long):
             marked |= _well_apart(mesh, is_long & longest_edges(mesh, is_long.any(axis=1)))
-            marked |= is_long & (mesh.kept != NONE)
+            marked |= is_long & (mesh.constraint != NONE)
         marked |= mesh.arcs.curable > _DEVIATION_SHARE * mesh.areas[:, None] / mesh.lengths
-        is_cap = (mesh.kept != NONE) & (mesh.isotropic.angles > _OBTUSE) & is_resistive[:, None]
+        is_cap = (
+            (mesh.constraint != NONE) & (mesh.isotropic.angles > _OBTUSE) & is_resistive[:, None]
+        )
         is_cap &= marked.any() or is_worth_a_round(is_cap)
         marked = (marked | is_cap) & can_split(mesh)
         if not marked.any():
@@ -142,13 +144,15 @@ def is_worth_a_round(misshapen: Bools) -> bool:
     return bool(misshapen.sum() > _WORTH_A_ROUND * len(misshapen))
 
 
-def without_obtuse_rim(layout: Layout, mesh: Delaunay) -> Delaunay:
+def without_obtuse_boundary(layout: Layout, mesh: Delaunay) -> Delaunay:
     """Split each constrained edge that faces an obtuse angle, at the altitude's foot.
 
     That angle would give that edge a negative resistor.
     """
     for _ in range(_OBTUSE_ROUNDS):
-        is_cap = (mesh.kept != NONE) & (mesh.isotropic.angles > _NEARLY_RIGHT) & can_split(mesh)
+        is_cap = (
+            (mesh.constraint != NONE) & (mesh.isotropic.angles > _NEARLY_RIGHT) & can_split(mesh)
+        )
         is_cap &= _is_resistive(layout, mesh)[:, None]
         # Deep in a cusp, rounding could put the new point across the other side.
         rounding = np.spacing(np.abs(mesh.positions).max())
@@ -170,7 +174,7 @@ def with_nodes_at(layout: Layout, mesh: Delaunay, points: Points) -> Delaunay:
         if np.abs(mesh.positions[cell] - point).min() <= 1e-3 * mesh.lengths[cell].min():
             continue
         bulge = abs(mesh.arcs.sweep[cell, edge]) * mesh.lengths[cell, edge] / 8
-        if mesh.kept[cell, edge] != NONE and inward[cell, edge] <= bulge + layout.slack:
+        if mesh.constraint[cell, edge] != NONE and inward[cell, edge] <= bulge + layout.slack:
             marked = np.zeros(mesh.corners.shape, dtype=bool)
             marked[cell, edge] = True
             skeleton = mesh.split(marked, local.real.clip(1e-3, 1 - 1e-3))
@@ -188,7 +192,7 @@ def longest_edges(mesh: Delaunay, cells: Ints | Bools) -> Bools:
     return marked
 
 
-def stout_edges(mesh: Delaunay) -> Bools:
+def long_edges(mesh: Delaunay) -> Bools:
     """Mark all but the short edge of a thin triangle, which splitting would only make thinner."""
     lengths = mesh.isotropic.lengths
     return np.asarray(lengths > lengths.max(axis=1, keepdims=True) / 2)
@@ -202,7 +206,7 @@ def can_split(mesh: Delaunay) -> Bools:
 
 def _well_apart(mesh: Delaunay, chosen: Bools) -> Bools:
     """Of inner edges with their middles close together, as in a fan, only the longest."""
-    slots = np.flatnonzero(chosen & (mesh.kept == NONE))
+    slots = np.flatnonzero(chosen & (mesh.constraint == NONE))
     middles = mesh.positions[:, EDGES].mean(axis=2).ravel()[slots] - mesh.positions[0, 0]
     marked = np.zeros(chosen.size, dtype=bool)
     marked[slots[_spread_out(middles, mesh.lengths.ravel()[slots])]] = True
@@ -227,14 +231,16 @@ def _elongation(mesh: Delaunay) -> Floats:
 
 
 def _weighted_lengths(mesh: Delaunay) -> Floats:
-    return np.asarray(mesh.isotropic.lengths * np.where(mesh.kept != NONE, _BOUNDARY_WEIGHT, 1))
+    return np.asarray(
+        mesh.isotropic.lengths * np.where(mesh.constraint != NONE, _BOUNDARY_WEIGHT, 1)
+    )
 
 
 def _ends_of_paths(mesh: Delaunay, chosen: Bools) -> Ints:
     """The last triangle on the longest-edge propagation path from each chosen one."""
     lengths = _weighted_lengths(mesh)
     own, edge, length = np.arange(len(chosen)), lengths.argmax(axis=1), lengths.max(axis=1)
-    onward = np.where(mesh.kept[own, edge] == NONE, mesh.across[own, edge], own)
+    onward = np.where(mesh.constraint[own, edge] == NONE, mesh.across[own, edge], own)
     onward = np.where(length[onward] > length, onward, own)
     cells = own[chosen]
     while (onward[cells] != cells).any():
@@ -264,7 +270,7 @@ def _feature_sizes(mesh: Delaunay) -> Floats:
     """At each of the boundary's corners, the distance within the conductor to the next feature."""
     sizes = np.full(len(mesh.skeleton.points), np.inf)
     np.minimum.at(sizes, mesh.corners, mesh.lengths[:, EDGES].min(axis=2))
-    faces_edge = (mesh.kept != NONE) & (np.abs(_altitude_feet(mesh) - 0.5) < 0.5)
+    faces_edge = (mesh.constraint != NONE) & (np.abs(_altitude_feet(mesh) - 0.5) < 0.5)
     heights = 2 * np.abs(mesh.areas[:, None]) / mesh.lengths
     np.minimum.at(sizes, mesh.corners[faces_edge], heights[faces_edge])
     sizes[len(mesh.skeleton.boundary.corners) :] = np.inf

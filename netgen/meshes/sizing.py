@@ -24,7 +24,9 @@ SMALLEST_SIZE = 2e-9  # of the conductor's: rounding leaves an edge so short abo
 _SOLID_EXPONENT = 0.9
 _CURVE_SAMPLE_TURN = 0.15  # radians: samples are then closer together than the size that they set
 _NEIGHBOURS = 4  # foci asked at each point, since the nearest need not want the smallest cells
-_MOST_SKIN_POINTS = 300  # beyond this the cells grow, so that a thin skin cannot exhaust the nodes
+_MOST_LAYER_POINTS = (
+    300  # beyond this the cells grow, so that a thin layer cannot exhaust the nodes
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ class SizeFunction:
 
 
 def size_function(features: Features) -> SizeFunction:
-    """With a focus at each corner and reading, and along each curve and skin."""
+    """With a focus at each corner and reading, and along each curve and boundary layer."""
     layout = features.layout
     longest = float(np.ptp(layout.box[:, :2], axis=0).max())
     exponent = features.exponents
@@ -66,11 +68,11 @@ def size_function(features: Features) -> SizeFunction:
         ]
     )
     curves, curve_sizes = _curve_foci(features)
-    skins, skin_sizes = _skin_foci(features)
+    layers, layer_sizes = _boundary_layer_foci(features)
     readings, reading_sizes = _reading_foci(features)
-    floors = np.concatenate([curve_sizes, skin_sizes, reading_sizes])
+    floors = np.concatenate([curve_sizes, layer_sizes, reading_sizes])
     smooth_laws = np.column_stack([floors, np.tile([1.0, 1.0, 0.0], (len(floors), 1))])
-    points = np.concatenate([features.points, curves, skins, readings])
+    points = np.concatenate([features.points, curves, layers, readings])
     return SizeFunction(longest, KDTree(points), np.concatenate([corner_laws, smooth_laws]))
 
 
@@ -83,12 +85,15 @@ def _reading_foci(features: Features) -> tuple[Floats, Floats]:
     return points, 0.3 * KDTree(features.points).query(points)[0] + 1e-3 * features.sizes.min()
 
 
-def _skin_foci(features: Features) -> tuple[Floats, Floats]:
+def _boundary_layer_foci(features: Features) -> tuple[Floats, Floats]:
     """Points along the edges that have a skin depth, with a size and spacing of twice that."""
-    if not features.has_skin or not len(edges := features.skin_edges):
+    if not features.has_boundary_layer or not len(edges := features.boundary_layer_edges):
         return np.empty((0, 2)), np.empty(0)
     lengths = np.linalg.norm(edges[:, 1] - edges[:, 0], axis=1)
-    along, size = np.cumsum(lengths), max(2 * features.skin, lengths.sum() / _MOST_SKIN_POINTS)
+    along, size = (
+        np.cumsum(lengths),
+        max(2 * features.boundary_layer, lengths.sum() / _MOST_LAYER_POINTS),
+    )
     marks = np.arange(min(size, along[-1]) / 2, along[-1], size)
     edge = np.searchsorted(along, marks)
     back = ((along[edge] - marks) / lengths[edge])[:, None]

@@ -55,7 +55,8 @@ class Triangles:
     vertices : (points, 2) coordinates. corners : (triangles, 3) vertices, anticlockwise.
     face : the face of the layout that holds each triangle.
     across, segment : for each edge, the neighbouring triangle and the layout's segment, or NONE.
-    bend : for each edge, the angle between it and the curved boundary of which it is a chord.
+    chord_angle : for each edge, the angle between it and the curved boundary of which it is a
+        chord.
     stretch : for each triangle, the factor of `stretched` that makes its material isotropic.
     """
 
@@ -64,7 +65,7 @@ class Triangles:
     face: Ints
     across: Ints
     segment: Ints
-    bend: Floats
+    chord_angle: Floats
     stretch: Floats
 
     @cached_property

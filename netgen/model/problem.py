@@ -14,7 +14,7 @@ from netgen.model.materials import MATERIALS
 from netgen.model.parts import Probe, Region, Terminal, Via
 from netgen.model.physics import PHYSICS
 from netgen.model.shapes import Shape, Side, is_solid
-from netgen.support.errors import InputError, blame, unknown
+from netgen.support.errors import InputError, error_prefix, unknown
 from netgen.support.units import length_unit
 from netgen.support.wording import setting, worded
 
@@ -140,7 +140,7 @@ def _check_regions(problem: Problem) -> None:
     if not problem.regions:
         raise InputError("there is no [[region]]; a problem needs at least one")
     for index, region in enumerate(problem.regions, 1):
-        with blame(f"region {index}"):
+        with error_prefix(f"region {index}"):
             _check_dimension(region.shape, problem.kind)
             _check_physics(region, problem.physics)
             _check_material(region, problem.kind)
@@ -186,7 +186,7 @@ def _check_terminals(problem: Problem) -> None:
     if not problem.terminals:
         raise InputError("there is no [[terminal]]; a resistance needs two")
     for terminal in problem.terminals:
-        with blame(f"terminal {terminal.name!r}"):
+        with error_prefix(f"terminal {terminal.name!r}"):
             _check_dimension(terminal.shape, problem.kind)
             _check_physics(terminal, problem.physics)
     distinct_terminals(problem)
@@ -217,7 +217,7 @@ def _check_layers(problem: Problem) -> None:
         if is_solid(via.shape):
             raise InputError(f"via {via.name or index!r}: its shape must be flat")
     for what, layer in named:
-        with blame(what):
+        with error_prefix(what):
             if layer is None and len(layers) > 1:
                 raise InputError(f"say which layer it lies on, such as on = {layers[0]!r}")
             if layer is not None and not layers:

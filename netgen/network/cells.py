@@ -10,7 +10,7 @@ from netgen.support.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Tiles:
+class CellCorners:
     """Every conducting cell as a list of its corner points, for drawing and point location.
 
     Attributes
@@ -41,21 +41,22 @@ class CornerCells:
     Attributes
     ----------
     cells : their rows in a solution's fields.
-    shares : the fraction of each one's voltage drop that is across the cell and not that resistor.
+    drop_fractions : the fraction of each one's voltage drop that is across the cell and not that
+        resistor.
     """
 
     cells: Ints
-    shares: Floats
+    drop_fractions: Floats
 
 
-class Cells(Protocol):
+class NetworkCells(Protocol):
     """The conducting cells of a grid or mesh, in SI units. Each kind of cell implements this."""
 
     @property
     def layout(self) -> Layout:
         """The geometry that was discretised."""
 
-    def tiles(self) -> Tiles:
+    def tiles(self) -> CellCorners:
         """Return the cells by their corner points."""
 
     def at_points(self, node_values: Floats) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 
 from netgen.model.checks import assign
 from netgen.model.parts import checked_drive
-from netgen.network.cells import Cells, CornerCells
+from netgen.network.cells import CornerCells, NetworkCells
 from netgen.support.arrays import Floats, Ints, read_only
 from netgen.support.errors import InputError, unknown
 
@@ -91,7 +91,7 @@ class Network:
     units: str = "m"
     names: Sequence[str] | None = None
     places: Ints | None = None
-    cells: Cells | None = None
+    cells: NetworkCells | None = None
     method: str = "a given network of resistors"
     relative_error: float | None = None
     proved: bool = False

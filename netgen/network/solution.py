@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from netgen.model.physics import PHYSICS, Physics
-from netgen.network.cells import Cells
+from netgen.network.cells import NetworkCells
 from netgen.network.network import Network
 from netgen.network.potential import Potential
 from netgen.network.sample import Sample
-from netgen.network.transfer import Bracket, Transfer
+from netgen.network.transfer import Bounds, Transfer
 from netgen.network.vias import ViaReading
 from netgen.support.arrays import Floats, Ints, read_only
 from netgen.support.errors import InputError
 from netgen.support.intervals import with_error
-from netgen.support.later import may_be_later
+from netgen.support.lazy import may_be_lazy
 from netgen.support.units import engineering
 
 
@@ -40,7 +40,7 @@ class Reading:
         return self.current
 
 
-@may_be_later("network", "_potential")
+@may_be_lazy("network", "_potential")
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """The record; `netgen.api.network` documents it."""
@@ -66,7 +66,7 @@ class Solution:
     vias: Sequence[ViaReading] = ()
     not_proved_because: str | None = None
     _transfer: Transfer | None = None  # with a tolerance, the best value of the resistance matrix
-    _bracket: Bracket | None = None
+    _matrix_bounds: Bounds | None = None
     _sample: Sample | None = None
     _supplies: Mapping[str, float] | None = None  # the voltages that `drops` are taken from
 
@@ -145,7 +145,7 @@ class Solution:
         gradients = [self._cells.gradient(term) for term in self._potential.terms]
         field = -np.sum(gradients, axis=0)
         if corners := self.network._corner_cells:
-            field[corners.cells] *= corners.shares[:, None]
+            field[corners.cells] *= corners.drop_fractions[:, None]
         return read_only(field)
 
     @property
@@ -166,7 +166,7 @@ class Solution:
         return np.asarray((self.field * self.current_density).sum(axis=1))
 
     @property
-    def _cells(self) -> Cells:
+    def _cells(self) -> NetworkCells:
         if self.network.cells is None:
             raise InputError("this network has no cells, so it has no field or densities")
         return self.network.cells
@@ -232,8 +232,11 @@ class Solution:
     def _pairwise_tables(self) -> dict[str, Any]:
         """The pairwise resistances and their bounds, if they are known with no further solve."""
         known = {"pairwise": self._transfer}
-        if self._bracket:
-            known |= {"pairwise_lower": self._bracket.lower, "pairwise_upper": self._bracket.upper}
+        if self._matrix_bounds:
+            known |= {
+                "pairwise_lower": self._matrix_bounds.lower,
+                "pairwise_upper": self._matrix_bounds.upper,
+            }
         names = list(self.terminals)
         return {
             key: by_name(names, one.pairwise())

@@ -19,7 +19,7 @@ from netgen.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Drives:
+class LoadCaseBasis:
     """A basis of load cases, with one for each link of a spanning forest of the terminals.
 
     The links join the best coupled terminals first, so that R stays accurate at any contrast.
@@ -36,7 +36,7 @@ class Drives:
     component: Ints
 
     @classmethod
-    def joining(cls, nearness: Floats) -> "Drives":
+    def joining(cls, nearness: Floats) -> "LoadCaseBasis":
         """Build the maximum spanning forest by Prim's algorithm.
 
         `nearness` is positive between neighbouring terminals, as their couplings are.
@@ -59,53 +59,59 @@ class Drives:
         used = links.any(axis=1)
         return cls(links[used], paths[:, used], component)
 
-    def mixed(self, mixing: Floats) -> "Drives":
+    def mixed(self, mixing: Floats) -> "LoadCaseBasis":
         """Change the basis: each column of `mixing` combines these load cases into a new one."""
-        return Drives(mixing.T @ self.links, self.paths @ np.linalg.inv(mixing).T, self.component)
+        return LoadCaseBasis(
+            mixing.T @ self.links, self.paths @ np.linalg.inv(mixing).T, self.component
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Transfer:
     """The resistance matrix R, which gives the links' voltages from their currents."""
 
-    drives: Drives
-    ohms: Floats
+    drives: LoadCaseBasis
+    resistance_matrix: Floats
 
     @classmethod
-    def of_couplings(cls, drives: Drives, couplings: Floats) -> "Transfer":
+    def of_couplings(cls, drives: LoadCaseBasis, couplings: Floats) -> "Transfer":
         """Find R for a network with these conductances between each two terminals."""
         first, second = np.nonzero(np.triu(couplings, 1))
         across = drives.paths[first] - drives.paths[second]
         return cls(drives, inverse(across.T @ (couplings[first, second, None] * across)))
 
     @classmethod
-    def of_pairwise(cls, drives: Drives, table: Floats) -> "Transfer":
+    def of_pairwise(cls, drives: LoadCaseBasis, table: Floats) -> "Transfer":
         """Find R from the resistance between each two terminals, by the polarisation identity."""
         finite = np.where(np.isfinite(table), table, 0.0)
         return cls(drives, -drives.links @ finite @ drives.links.T / 2)
 
     @cached_property
-    def siemens(self) -> Floats:
+    def conductance_matrix(self) -> Floats:
         """The conductance matrix R⁻¹."""
-        return inverse(self.ohms)
+        return inverse(self.resistance_matrix)
 
     def pairwise(self) -> Floats:
         """Return the resistance between each two terminals with the rest open; inf if no path."""
         paths, component = self.drives.paths, self.drives.component
-        table = np.array([(((paths - row) @ self.ohms) * (paths - row)).sum(1) for row in paths])
+        table = np.array(
+            [(((paths - row) @ self.resistance_matrix) * (paths - row)).sum(1) for row in paths]
+        )
         return np.where(component[:, None] == component, table, np.inf)
 
     def four_terminal(self, source: int, sink: int, plus: int, minus: int) -> float:
         """Return the voltage from `plus` to `minus`, for 1 A in at `source` and out at `sink`."""
         paths = self.drives.paths
-        return float((paths[plus] - paths[minus]) @ self.ohms @ (paths[source] - paths[sink]))
+        return float(
+            (paths[plus] - paths[minus]) @ self.resistance_matrix @ (paths[source] - paths[sink])
+        )
 
     def couplings(self) -> Floats:
         """Return the equivalent network's conductance between each two terminals.
 
         The true ones are never negative, so a negative one is discretisation error and becomes 0.
         """
-        found = -self.drives.links.T @ self.siemens @ self.drives.links
+        found = -self.drives.links.T @ self.conductance_matrix @ self.drives.links
         np.fill_diagonal(found, 0.0)
         return np.asarray(((found + found.T) / 2).clip(min=0))
 
@@ -119,21 +125,25 @@ class Transfer:
 
         Over all currents, those are the extreme generalised eigenvalues of the two matrices.
         """
-        weights = np.diag(other.ohms) ** -0.5  # to a unit diagonal, against high contrast
+        weights = (
+            np.diag(other.resistance_matrix) ** -0.5
+        )  # to a unit diagonal, against high contrast
         scale = np.outer(weights, weights)
-        values = eigvalsh(self.ohms * scale, other.ohms * scale)
+        values = eigvalsh(self.resistance_matrix * scale, other.resistance_matrix * scale)
         return float(values[0]), float(values[-1])
 
 
 @dataclass(frozen=True, eq=False)
-class Bracket:
+class Bounds:
     """Bounds on R: for any currents, the true power lies between that of `lower` and `upper`."""
 
     lower: Transfer
     upper: Transfer
 
     @classmethod
-    def between(cls, drives: Drives, lower: Floats, upper: Floats, margin: float) -> "Bracket":
+    def between(
+        cls, drives: LoadCaseBasis, lower: Floats, upper: Floats, margin: float
+    ) -> "Bounds":
         """Symmetrise two resistance matrices, and widen them by the relative rounding `margin`."""
         lower, upper = (lower + lower.T) / 2 * (1 - margin), (upper + upper.T) / 2 * (1 + margin)
         return cls(Transfer(drives, lower), Transfer(drives, upper))
@@ -141,7 +151,9 @@ class Bracket:
     @cached_property
     def middle(self) -> Transfer:
         """The mean of the bounds, which is the value that is reported."""
-        return Transfer(self.lower.drives, (self.lower.ohms + self.upper.ohms) / 2)
+        return Transfer(
+            self.lower.drives, (self.lower.resistance_matrix + self.upper.resistance_matrix) / 2
+        )
 
     def error_of(self, claimed: Transfer) -> float:
         """Bound the relative error of any two-terminal resistance or conductance of `claimed`."""
@@ -153,7 +165,9 @@ class Bracket:
         With H half the difference of the bounds, the Cauchy-Schwarz inequality gives |yᵀ(R −
         middle)x| ≤ √(xᵀHx·yᵀHy).
         """
-        half = Transfer(self.lower.drives, (self.upper.ohms - self.lower.ohms) / 2)
+        half = Transfer(
+            self.lower.drives, (self.upper.resistance_matrix - self.lower.resistance_matrix) / 2
+        )
         of_source = half.four_terminal(source, sink, source, sink)
         of_meter = half.four_terminal(plus, minus, plus, minus)
         value = self.middle.four_terminal(source, sink, plus, minus)

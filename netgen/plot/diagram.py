@@ -29,7 +29,7 @@ from netgen.plot.marks import finish
 from netgen.plot.panels import Panels, Window
 from netgen.plot.schematic import MOST_RING_NODES, MOST_STEPS, Schematic, schematic_of
 from netgen.plot.section import require_corner_nodes, section_of
-from netgen.plot.symbols import Pen
+from netgen.plot.symbols import SchematicPen
 from netgen.solvers.terminals import solve_network
 from netgen.support.arrays import NONE, Floats
 from netgen.support.connectivity import merge_parallel
@@ -72,7 +72,7 @@ def circuit(network: Network | Solution, axes: Axes | None = None) -> Axes:
     inches = (
         np.multiply(axes.get_position(original=True).size, axes.figure.bbox.size) / axes.figure.dpi
     )
-    pen = Pen(axes, 72 * float(min(inches / [(high - low).real, (high - low).imag])) * 1.1)
+    pen = SchematicPen(axes, 72 * float(min(inches / [(high - low).real, (high - low).imag])) * 1.1)
     key = _draw_resistors(pen, schematic, network)
     key += _draw_capacitors(pen, schematic, network) + _draw_contacts(pen, schematic, network)
     key += _draw_layers(pen, schematic, network)
@@ -150,7 +150,7 @@ def _clearance(schematic: Schematic) -> float:
     return 0.7 if schematic.pitch > 1 else 0.0
 
 
-def _draw_resistors(pen: Pen, schematic: Schematic, network: Network) -> list[Line2D]:
+def _draw_resistors(pen: SchematicPen, schematic: Schematic, network: Network) -> list[Line2D]:
     """Those of the usual material are R and 2R; any other shows its value."""
     usual, unit = np.nan, PHYSICS[network.physics].resistance_unit
     if network.places is not None and schematic.is_grid:
@@ -175,7 +175,7 @@ def _draw_resistors(pen: Pen, schematic: Schematic, network: Network) -> list[Li
     return [key[name] for name in styles if name in key]
 
 
-def _draw_capacitors(pen: Pen, schematic: Schematic, network: Network) -> list[Line2D]:
+def _draw_capacitors(pen: SchematicPen, schematic: Schematic, network: Network) -> list[Line2D]:
     if network.capacitances is None or not network.capacitances.any():
         return []
     words = PHYSICS[network.physics]
@@ -186,7 +186,7 @@ def _draw_capacitors(pen: Pen, schematic: Schematic, network: Network) -> list[L
     return [Line2D([], [], color=GREEN, label=words.storage)]
 
 
-def _draw_contacts(pen: Pen, schematic: Schematic, network: Network) -> list[Line2D]:
+def _draw_contacts(pen: SchematicPen, schematic: Schematic, network: Network) -> list[Line2D]:
     """Each node's share of a contact resistance ends in a tag, which its terminal has too."""
     ends, key = network.ends[network._contact_resistors], []
     siemens = network.conductances[network._contact_resistors]
@@ -208,7 +208,7 @@ def _draw_contacts(pen: Pen, schematic: Schematic, network: Network) -> list[Lin
     return key
 
 
-def _draw_layers(pen: Pen, schematic: Schematic, network: Network) -> list[Line2D]:
+def _draw_layers(pen: SchematicPen, schematic: Schematic, network: Network) -> list[Line2D]:
     """Their names, and each via as a resistor on one layer and a named tag on both."""
     if not (network.layers and network.cells and schematic.is_grid):
         return []
@@ -218,7 +218,7 @@ def _draw_layers(pen: Pen, schematic: Schematic, network: Network) -> list[Line2
         pen.text(corner, f"Layer {shortened(network.layers[layer])}", 1 + 1j, weight="bold")
     vias, unit = network.cells.layout.vias, PHYSICS[network.physics].resistance_unit
     used = np.zeros(len(schematic.points), dtype=int)
-    for points, name, ohms in zip(schematic.vias, vias.names, vias.ohms, strict=True):
+    for points, name, ohms in zip(schematic.vias, vias.names, vias.resistances, strict=True):
         for is_far, point in enumerate(points):
             label = shortened(name) + ("" if is_far else f": {quantity(ohms, unit, 3)}")
             heading, is_wire = -_SLANT * 1j ** -int(used[point]), bool(is_far or not ohms)
@@ -227,7 +227,9 @@ def _draw_layers(pen: Pen, schematic: Schematic, network: Network) -> list[Line2
     return [Line2D([], [], color=_VIA, marker="D", ms=4, label="via")] if vias else []
 
 
-def _draw_nodes(pen: Pen, schematic: Schematic, network: Network, voltages: Floats) -> None:
+def _draw_nodes(
+    pen: SchematicPen, schematic: Schematic, network: Network, voltages: Floats
+) -> None:
     for bar in schematic.points[schematic.bars]:
         pen.line(bar, weight=3.5)
     pen.dots(schematic.shown)
@@ -244,7 +246,7 @@ def _draw_nodes(pen: Pen, schematic: Schematic, network: Network, voltages: Floa
             pen.text(at + 0.05 * toward.real + 0.08j * toward.imag, text, toward, color=_VOLTAGE)
 
 
-def _draw_terminal(pen: Pen, schematic: Schematic, port: Port, solution: Solution) -> None:
+def _draw_terminal(pen: SchematicPen, schematic: Schematic, port: Port, solution: Solution) -> None:
     network, reading = solution.network, solution.terminals[port.name]
     words, own = PHYSICS[network.physics], _points_of(schematic, port)
     found = (

@@ -84,7 +84,7 @@ def require_tubes(layout: Layout) -> None:
             layout.layers.names
         ),
         "a map of squares needs ideal contacts, since squares do not count a contact resistance "
-        "and the conductor beside one is not an equipotential": layout.films,
+        "and the conductor beside one is not an equipotential": layout.robin_contacts,
         f"{flow} enters over the area of a uniform contact, so it has no flux tubes": (
             not layout.is_ideal[owners].all()
         ),

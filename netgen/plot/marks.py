@@ -120,7 +120,7 @@ def _draw_terminals(
                 _draw_contact(panel.axes, section, on, colour)
         if len(own := contacts[contacts[:, 1] == port.node, 0]):
             on = section.among(own)
-            handle = _draw_film(panel.axes, section, port, on, held, colour, hatch)
+            handle = _draw_robin_contact(panel.axes, section, port, on, held, colour, hatch)
             points = np.concatenate([points, section.positions[on & ~held]])
         if len(points):
             found.append((port, colour, handle, points))
@@ -152,14 +152,18 @@ def _draw_contact(axes: Axes, section: Section, on: Bools, colour: str) -> None:
         axes.plot(*section.positions[on & ~within].T, "o", ms=6, **style)
 
 
-def _draw_film(
+def _draw_robin_contact(
     axes: Axes, section: Section, port: Port, on: Bools, held: Bools, colour: str, hatch: str
 ) -> Artist:
     """A contact resistance is hatched over an area and broken along a line, so the field shows."""
     layout, polygons, ends = section.layout, section.polygons, section.edges[0]
     entries = layout.problem.terminals
-    films = [film for index, film in layout.films.items() if entries[index].name == port.name]
-    has_area = layout.dimensions == 3 or any(film.faces is not None for film in films)
+    contacts = [
+        contact
+        for index, contact in layout.robin_contacts.items()
+        if entries[index].name == port.name
+    ]
+    has_area = layout.dimensions == 3 or any(contact.faces is not None for contact in contacts)
     covered = polygons[on[polygons].all(axis=1) & ~held[polygons].all(axis=1) & has_area]
     within = np.zeros(len(on), dtype=bool)
     within[covered] = True

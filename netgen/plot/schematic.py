@@ -75,7 +75,7 @@ def _on_grid(network: Network, cells: LatticeCells) -> Schematic:
     wiring, tiles, node = assemble(cells.raster, cells.corners), cells.tiles(), cells.node
     layout, places = cells.layout, cells.places
     layer = layout.layers.at(tiles.positions)
-    has_lumps = layout.films or layout.vias or layout.storage.any()
+    has_lumps = layout.robin_contacts or layout.vias or layout.storage.any()
     pitch = _ROOMY_PITCH if has_lumps else 1.0
     if layout.layers.names:
         places = _ranks(layout.layers.stacked(tiles.positions))

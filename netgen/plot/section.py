@@ -9,12 +9,12 @@ import numpy as np
 from netgen.geometry.layout import Layout
 from netgen.grids.centred import CentredCells
 from netgen.model.checks import choice, number
-from netgen.network.cells import Cells, Tiles
+from netgen.network.cells import CellCorners, NetworkCells
 from netgen.network.network import Network, Port
 from netgen.plot.thinning import Blocks, is_large
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.errors import InputError
-from netgen.support.later import Later
+from netgen.support.lazy import Lazy
 
 Cut = tuple[str, float | None] | str | None
 
@@ -35,7 +35,7 @@ class Section:
     stride : how many of the grid's cells a polygon's side spans.
     """
 
-    cells: Cells
+    cells: NetworkCells
     positions: Floats
     between: Ints | None
     nodes: Ints
@@ -166,12 +166,12 @@ def length_symbol(layout: Layout) -> str:
     return layout.problem.units.replace("u", "µ")
 
 
-def _live_places(tiles: Tiles, chosen: Ints | slice) -> Ints:
+def _live_places(tiles: CellCorners, chosen: Ints | slice) -> Ints:
     is_live = tiles.is_live
     return np.where(is_live, np.cumsum(is_live) - 1, NONE)[chosen]
 
 
-def _flat(cells: Cells, tiles: Tiles) -> Section:
+def _flat(cells: NetworkCells, tiles: CellCorners) -> Section:
     between = np.arange(len(tiles.node)).repeat(2).reshape(-1, 2)
     return Section(
         cells,
@@ -180,13 +180,13 @@ def _flat(cells: Cells, tiles: Tiles) -> Section:
         tiles.node[between],
         np.zeros(len(between)),
         _in_turn(tiles.positions, tiles.corners),
-        Later(_live_places, tiles, slice(None)),
+        Lazy(_live_places, tiles, slice(None)),
         tiles.conductivity,
         np.zeros(len(tiles.corners), dtype=int),
     )
 
 
-def _of_blocks(cells: Cells, blocks: Blocks, plane: tuple[int, float] | None) -> Section:
+def _of_blocks(cells: NetworkCells, blocks: Blocks, plane: tuple[int, float] | None) -> Section:
     return Section(
         cells,
         blocks.positions,
@@ -226,7 +226,7 @@ def require_within(axis: str, position: float, low: float, high: float) -> None:
         raise InputError(f"the solid spans {axis} = {low:g} to {high:g}, not {position:g}")
 
 
-def _slice(cells: Cells, tiles: Tiles, axis: int, position: float) -> Section:
+def _slice(cells: NetworkCells, tiles: CellCorners, axis: int, position: float) -> Section:
     heights = tiles.positions[:, axis]
     slack = 1e-9 * np.ptp(heights)
     # On a face, take the cells above it; on the last face, those below.
@@ -248,7 +248,7 @@ def _slice(cells: Cells, tiles: Tiles, axis: int, position: float) -> Section:
         tiles.node[pairs],
         weight,
         _in_turn(positions, which.reshape(len(cut), -1 if len(cut) else 4)),
-        Later(_live_places, tiles, cut),
+        Lazy(_live_places, tiles, cut),
         tiles.conductivity[cut],
         np.zeros(len(cut), dtype=int),
         (axis, position),

@@ -16,7 +16,7 @@ _SOURCE_RADIUS = 0.2
 
 
 @dataclass(frozen=True)
-class Pen:
+class SchematicPen:
     """`points` is how many typographic points a unit of the drawing spans."""
 
     axes: Axes

@@ -7,7 +7,7 @@ import numpy as np
 
 from netgen.fields.points import node_of_points, nodes_of_cells, positions_of, raster_of
 from netgen.grids.cells import cell_index
-from netgen.network.cells import Cells
+from netgen.network.cells import NetworkCells
 from netgen.network.network import Network
 from netgen.support.arrays import NONE, Floats, Ints
 
@@ -15,7 +15,7 @@ from netgen.support.arrays import NONE, Floats, Ints
 MOST_POLYGONS = 250_000
 
 
-def is_large(cells: Cells) -> bool:
+def is_large(cells: NetworkCells) -> bool:
     raster = raster_of(cells)
     return raster is not None and int(np.count_nonzero(raster.conductivity)) > MOST_POLYGONS
 
@@ -27,7 +27,7 @@ class Blocks:
     `chosen` is the (dimensions, blocks) cell that stands for each; `node` is that of each point.
     """
 
-    cells: Cells
+    cells: NetworkCells
     stride: int
     positions: Floats
     node: Ints

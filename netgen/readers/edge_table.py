@@ -10,7 +10,7 @@ from netgen.readers.delimited import SPACES, Line, split_table, title_warnings
 from netgen.readers.edge_columns import Columns, prefixed_unit, read_header
 from netgen.readers.numerals import decimal_mark, is_number, read_number
 from netgen.support.arrays import Floats
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 
 _COMMENT = ("#", "%")
 _PLAIN_COMMENT = re.compile(r"[#%]+(\s|$)")
@@ -83,7 +83,7 @@ def _parts(
             continue
         headings = _headings(cells, delimiter)
         if delimiter != SPACES or len(headings) <= widest:  # else it is a sentence
-            with blame(f"line {line}"):
+            with error_prefix(f"line {line}"):
                 if header := read_header(headings, wanted):
                     columns, header_at = header, index
     if header_at is None:
@@ -94,7 +94,7 @@ def _parts(
     body = [(line, cells) for line, cells in below if cells != header_row]
     if body and _is_units_row(body[0][1], columns):
         line, cells = body.pop(0)
-        with blame(f"line {line}"):
+        with error_prefix(f"line {line}"):
             columns = columns.with_unit(cells[columns.value])
     return columns, rows[:header_at], body
 

@@ -15,7 +15,7 @@ from netgen.readers.file_entries import FILE_KEYS, Files
 from netgen.readers.keys import Table, entries, given, parse_toml, table
 from netgen.readers.text import decode, read_bytes
 from netgen.support.atomic import StrPath
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 from netgen.support.outputs import DECK_SUFFIXES
 from netgen.support.units import length_unit
 
@@ -49,7 +49,7 @@ _REGION_KEY = re.compile(r"""(?im)^[ \t\xa0\["']*(region|board)[ \t\xa0"']*[\]=]
 
 def load_with_files(path: StrPath) -> tuple[Problem, list[Path]]:
     """The problem, and the maps and drawings that it was read from."""
-    with blame(path):
+    with error_prefix(path):
         is_named_toml = format_suffix(path) == ".toml"
         data = read_bytes(path, limits.TEXT_BYTES)
         try:
@@ -79,11 +79,11 @@ def from_document(
     With `is_bare`, `path` is the one map or drawing, which sets the kind of problem.
     """
     document = table(document, _TOP_KEYS)
-    with blame("[grid]"):
+    with error_prefix("[grid]"):
         grid = table(document.get("grid", {}), ("step", "boundary", "tol"))
     probes = []
     for place, entry in entries(document, "probe"):
-        with blame(place):
+        with error_prefix(place):
             probes.append(Probe(**table(entry, ("name", "point", "on"), ("name", "point"))))
     title = str(document.get("title", path.name))
     if "board" in document:
@@ -95,17 +95,17 @@ def from_document(
     regions: list[Region] = []
     terminals: list[Terminal] = []
     for place, entry in entries(document, "region"):
-        with blame(path if is_bare else place):
+        with error_prefix(path if is_bare else place):
             found = _region(table(entry, (*_ENTRY_KEYS, *REGION_KEYS)), files)
         regions += found[0]
         terminals += found[1]
     for place, entry in entries(document, "terminal"):
-        with blame(path if is_bare else place):
+        with error_prefix(path if is_bare else place):
             keys = table(entry, (*_ENTRY_KEYS, *TERMINAL_KEYS))
             terminals = _with_drive(keys, terminals) or terminals + _terminal(keys, files)
     vias = []
     for place, entry in entries(document, "via"):
-        with blame(place):
+        with error_prefix(place):
             keys = table(entry, (*_SHAPES, *FILE_KEYS, *VIA_KEYS), ("between", "resistance"))
             vias.append(_via(keys, files))
     names = [terminal.name for terminal in terminals] + [probe.name for probe in probes]
@@ -168,5 +168,5 @@ def _shape(entry: Table) -> shapes.Shape:
 
 
 def _fields(shape: str, value: object, *keys: str) -> Table:
-    with blame(shape):
+    with error_prefix(shape):
         return table(value, keys, required=keys)

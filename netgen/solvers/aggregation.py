@@ -17,7 +17,7 @@ import numpy as np
 
 from netgen.network.grid_keys import blocks
 from netgen.solvers.conjugate_gradients import two_steps
-from netgen.solvers.inverses import Preconditioner, factorise, multigrid
+from netgen.solvers.preconditioners import Preconditioner, factorise, multigrid
 from netgen.solvers.red_black import GridNetwork, RedBlackSchur
 from netgen.support.arrays import Floats, Ints
 from netgen.support.connectivity import connected_components, merge_parallel

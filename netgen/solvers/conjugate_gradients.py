@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.linalg.blas import daxpy
 
-from netgen.solvers.inverses import Preconditioner
+from netgen.solvers.preconditioners import Preconditioner
 from netgen.support.arrays import Floats
 
 

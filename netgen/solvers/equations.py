@@ -8,7 +8,7 @@ import numpy as np
 
 from netgen.solvers.aggregation import aggregation
 from netgen.solvers.conjugate_gradients import Iterate, Matrix, iterates
-from netgen.solvers.inverses import Preconditioner
+from netgen.solvers.preconditioners import Preconditioner
 from netgen.solvers.red_black import GridNetwork, RedBlackSchur
 from netgen.support.arrays import Bools, Floats
 

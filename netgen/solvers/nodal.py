@@ -18,14 +18,14 @@ from netgen.network.potential import LoadCase, Potential, outflow
 from netgen.solvers.basis import cluster_basis
 from netgen.solvers.conjugate_gradients import Iterate
 from netgen.solvers.equations import LinearSystem, StoppingTest
-from netgen.solvers.inverses import factorise, multigrid
 from netgen.solvers.matrices import grounded_laplacian, networkx_laplacian
 from netgen.solvers.policy import chosen_solver
+from netgen.solvers.preconditioners import factorise, multigrid
 from netgen.solvers.red_black import GridNetwork
 from netgen.support.arrays import Floats, Ints
 from netgen.support.connectivity import connected_components
 from netgen.support.errors import SolveError
-from netgen.support.later import Later
+from netgen.support.lazy import Lazy
 from netgen.support.threads import one_blas_thread
 
 # Every solve must meet both: the estimated voltage error, relative to the span of voltages; and the
@@ -91,7 +91,7 @@ class NodalSystem:
         potential = self._solve_or_fall_back(load, self._initial_guess(load))
         return self._by_ngspice(load, potential) if self.solver == "ngspice" else potential
 
-    def solve_for_power(self, voltages: Floats) -> tuple[Potential, Later[Potential] | None]:
+    def solve_for_power(self, voltages: Floats) -> tuple[Potential, Lazy[Potential] | None]:
         """Solve only until the dissipated power has converged, which takes fewer iterations.
 
         Power is least at the solution, so it has twice the digits of the voltages. Returns that
@@ -101,7 +101,7 @@ class NodalSystem:
             return self.solve(voltages), None
         load = self._load_case(voltages)
         rough = self._solve_or_fall_back(load, self._initial_guess(load), is_for_power=True)
-        return rough, Later(self._solve_or_fall_back, load, rough)
+        return rough, Lazy(self._solve_or_fall_back, load, rough)
 
     def approximate(self, injected: Floats, accuracy: float) -> Floats:
         """Return the node voltages to about this relative accuracy, with 0 V at the fixed nodes.

@@ -20,7 +20,7 @@ from netgen.solvers.drive import anchored, by_piece, drive_warnings, reference_o
 from netgen.solvers.nodal import NodalSystem
 from netgen.support.arrays import Bools, Floats, Ints
 from netgen.support.connectivity import connected_components
-from netgen.support.later import Later
+from netgen.support.lazy import Lazy
 
 SetUp = Callable[[Ints], NodalSystem]
 
@@ -33,7 +33,7 @@ class _Result(NamedTuple):
     currents: Sequence[float]
     power: float
     resistance: float | None = None
-    field: Later[Potential] | None = None
+    field: Lazy[Potential] | None = None
 
 
 def solve_network(network: Network, solver: str = "auto", time_limit: float = 600.0) -> Solution:
@@ -127,16 +127,16 @@ def _solve_pair(network: Network, piece: Ints, set_up: SetUp) -> _Result:
         current = first.current or -(second.current or 0.0)
     scale, reference = current / unit_current, reference_of(network.terminals) or second
     drive = scale, reference, piece != piece[first.node]
-    field = None if rest is None else Later(_scaled, rest, *drive)
+    field = None if rest is None else Lazy(_scaled, rest, *drive)
     currents, power = [current, -current], scale * (scale * unit_power)
     return _Result(system.solver, _scaled(unit, *drive), currents, power, resistance, field)
 
 
 def _scaled(
-    unit: Potential | Later[Potential], scale: float, reference: Port, unfixed: Bools
+    unit: Potential | Lazy[Potential], scale: float, reference: Port, unfixed: Bools
 ) -> Potential:
     """Scale the unit potential, and shift it so that `reference` has its prescribed voltage."""
-    terms = (unit() if isinstance(unit, Later) else unit).terms
+    terms = (unit() if isinstance(unit, Lazy) else unit).terms
     terms = terms if scale == 1 else tuple(scale * term for term in terms)
     offset = (reference.voltage or 0.0) - (_voltage(Potential(terms), reference.centre) or 0.0)
     if offset:

@@ -42,7 +42,7 @@ class SolveError(NetgenError, RuntimeError):
 
 
 @contextmanager
-def blame(place: object) -> Iterator[None]:
+def error_prefix(place: object) -> Iterator[None]:
     """Put `place` (a file, an entry) in front of the message of any InputError raised inside."""
     try:
         yield

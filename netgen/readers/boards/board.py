@@ -22,7 +22,7 @@ from netgen.readers.boards.shorts import short_warnings
 from netgen.readers.drawings.areas import united
 from netgen.readers.drawings.outlines import plotted, sharpest_turn
 from netgen.support.atomic import StrPath
-from netgen.support.errors import InputError, blame, import_extra
+from netgen.support.errors import InputError, error_prefix, import_extra
 
 # A made board differs from its drawing by far more than this.
 TOLERANCE = 1e-3
@@ -69,7 +69,7 @@ def open_board(
     path: StrPath, stack: StrPath | None = None, structure: str | None = None, **settings: Any
 ) -> Board:
     """Read any kind of board. `settings` are the fields of `Fabrication` and of `Overrides`."""
-    with blame(path):
+    with error_prefix(path):
         given = {key: value for key, value in settings.items() if value is not None}
         said = {key: given.pop(key) for key in overrides.KEYS if key in given}
         fabrication, suffix = Fabrication(**given), format_suffix(path)
@@ -140,7 +140,7 @@ def board_problem(
 ) -> Problem:
     """`terminals` gives each one's pads, `drives` some keywords, and `options` the problem's."""
     artwork, made = board._artwork, board._made
-    with blame(board.name):
+    with error_prefix(board.name):
         pads = {
             name: [pad for one in names for pad in pads_called(artwork, label(one, "a pad"))]
             for name, names in terminals.items()
@@ -233,7 +233,7 @@ def _terminals(
     for name, own in areas.items():
         # Etching, or a bare hole, may leave nothing of a pad on some layer.
         left = [on for on, area in own.items() if shapely.intersects(islands.areas[on], area).any()]
-        with blame(f"terminal {name!r}"):
+        with error_prefix(f"terminal {name!r}"):
             if not left:
                 raise InputError("no copper is left of its pad")
             for on in left:

@@ -9,7 +9,7 @@ from netgen.readers.boards.board import board_problem, files_of, open_board
 from netgen.readers.boards.gerber import overrides
 from netgen.readers.boards.stack import BUILT_IN
 from netgen.readers.keys import Table, entries, given, table
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 
 _SETTINGS = ("thickness", "plating", "etch", "layer_thickness", "dielectric", *overrides.KEYS)
 
@@ -18,7 +18,7 @@ def from_board_document(document: Table, path: Path, **options: Any) -> tuple[Pr
     """The problem, and the files that it was read from. `options` are the problem's."""
     for key in given(document, ("region", "via", "kind", "physics", "units")):
         raise InputError(f"{key} does not go with [board], which sets that itself")
-    with blame("[board]"):
+    with error_prefix("[board]"):
         keys = table(
             document["board"], ("file", "net", "stack", "structure", *_SETTINGS), ("file",)
         )
@@ -37,7 +37,7 @@ def from_board_document(document: Table, path: Path, **options: Any) -> tuple[Pr
     terminals: dict[str, list[str]] = {}
     drives: dict[str, Table] = {}
     for place, entry in entries(document, "terminal"):
-        with blame(place):
+        with error_prefix(place):
             keys = table(entry, ("name", "pad", "voltage", "current"), ("name",))
             if (name := label(keys["name"])) in terminals:
                 raise InputError("it is given twice; list all of its pads in one entry, as pad")

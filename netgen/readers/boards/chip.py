@@ -14,7 +14,7 @@ from netgen.readers.drawings.source import Label, listing
 from netgen.readers.text import parsing, read_bytes
 from netgen.support.arrays import Floats
 from netgen.support.atomic import StrPath
-from netgen.support.errors import InputError, blame, import_extra, place
+from netgen.support.errors import InputError, error_prefix, import_extra, place
 
 _KIND = "a GDSII or OASIS layout"
 # Of a micrometre. Far finer than any mask, and it closes the cracks that placing a cell leaves.
@@ -24,7 +24,7 @@ _DECIMALS = 6
 def read_chip(path: StrPath, stack: StrPath, structure: str | None = None) -> Artwork:
     """`stack` is the name of a built-in process, or the path of a stack file."""
     process = read_stack(stack)
-    with blame(path):
+    with error_prefix(path):
         masks = _Masks(path, structure)
         if not any(masks.drawn(layer.gds) for layer in process.layers):
             raise InputError(

@@ -10,7 +10,7 @@ from netgen.model.checks import label, number, positive
 from netgen.readers.keys import Table, entries, parse_toml, table
 from netgen.readers.text import read_text
 from netgen.support.atomic import StrPath
-from netgen.support.errors import InputError, blame, unknown
+from netgen.support.errors import InputError, error_prefix, unknown
 
 BUILT_IN = {"sky130": "sky130", "sg13g2": "sg13g2", "ihp-sg13g2": "sg13g2"}
 
@@ -65,7 +65,7 @@ def read_stack(stack: StrPath) -> Stack:
         path = Path(__file__).with_name("stacks") / f"{BUILT_IN[stack.lower()]}.toml"
     elif not path.suffix and not path.exists():
         raise InputError(f"{unknown('stack', str(stack), BUILT_IN)} (or give a stack file's path)")
-    with blame(stack):
+    with error_prefix(stack):
         document = table(parse_toml(read_text(path)), ("layer", "via", "left_out"), ["layer"])
         layers = _each(document, "layer", _layer)
         order = [layer.name for layer in layers]
@@ -79,7 +79,7 @@ def read_stack(stack: StrPath) -> Stack:
 def _each(document: Table, key: str, read: Callable[[object], Entry]) -> list[Entry]:
     found = []
     for place, entry in entries(document, key):
-        with blame(place):
+        with error_prefix(place):
             found.append(read(entry))
     return found
 

@@ -19,7 +19,7 @@ from netgen.readers.drawings.outlines import plotted
 from netgen.readers.drawings.source import Source, TextLeftOut, listing
 from netgen.readers.text import parsing, read_bytes
 from netgen.support.atomic import StrPath
-from netgen.support.errors import InputError, blame, import_extra, unknown
+from netgen.support.errors import InputError, error_prefix, import_extra, unknown
 from netgen.support.units import METRES_PER, length_unit
 from netgen.support.wording import setting
 
@@ -77,7 +77,7 @@ class Drawing:
         -------
         Region
         """
-        with blame(self.name):
+        with error_prefix(self.name):
             area, lines, warnings, faceting = self._read(layer)
             for line in lines:
                 start, end = shapely.get_coordinates(line)[[0, -1]]
@@ -130,7 +130,7 @@ class Drawing:
         list of Terminal
         """
         layer = self._source.pin_layers if layer is None else layer
-        with blame(self.name):
+        with error_prefix(self.name):
             area, lines, warnings, faceting = self._read(layer)
             pins = sorted(
                 [*polygons(area), *lines], key=lambda pin: np.round(pin.bounds, 12).tolist()
@@ -233,7 +233,7 @@ def read_drawing(
     Drawing
     """
     name = str(path)
-    with blame(name):
+    with error_prefix(name):
         metres = METRES_PER[length_unit(units)]
         view = None if window is None else Rectangle(*coordinates("window", window, 4)).to_shapely()
         source = _open(path, None if structure is None else str(structure))

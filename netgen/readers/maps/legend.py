@@ -15,7 +15,7 @@ from netgen.readers.maps.content import NO_WORD, Content, first
 from netgen.readers.maps.text_picture import INK
 from netgen.readers.numerals import is_number, read_number
 from netgen.support.arrays import Bools
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 from netgen.support.wording import a_legend, worded
 
 _MOST_ENTRIES = 256
@@ -37,14 +37,14 @@ def meanings(legend: Mapping[Any, Any] | None, values: str | None) -> dict[str, 
         raise InputError(f"legend must be a table of 1 to {_MOST_ENTRIES} entries")
     found = {}
     for key, entry in legend.items():
-        with blame(f"legend {key!r}"):
+        with error_prefix(f"legend {key!r}"):
             found[str(key)] = _meaning(entry, values)
     return found
 
 
 def _meaning(entry: object, values: str | None) -> Meaning:
     if isinstance(entry, str):
-        with blame('for a terminal, write { terminal = "name" }'):
+        with error_prefix('for a terminal, write { terminal = "name" }'):
             material_name(entry)
         entry = {"material": entry}
     elif isinstance(entry, int | float):

@@ -20,7 +20,7 @@ from netgen.readers.maps.legend import Meaning, cells_of_phase, meanings, sort_c
 from netgen.readers.maps.placement import Placement, place
 from netgen.support.arrays import Bools, Floats
 from netgen.support.atomic import StrPath
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 from netgen.support.units import length_unit
 from netgen.support.wording import setting, worded
 
@@ -79,11 +79,11 @@ class Map:
         list of Region
         """
         shared = {key: value for key, value in material.items() if key not in MATERIAL_KEYS}
-        with blame(self.name):
+        with error_prefix(self.name):
             regions = self._unlisted_regions(thickness, material)
             for key, meaning in self._legend.items():
                 if self._listed[key].any():
-                    with blame(f"legend {key!r}"):
+                    with error_prefix(f"legend {key!r}"):
                         keywords = {"thickness": thickness, **shared, **meaning.material}
                         regions.append(Region(self._mask(self._listed[key]), **keywords))
             if not regions:
@@ -104,7 +104,7 @@ class Map:
         -------
         list of Terminal
         """
-        with blame(self.name):
+        with error_prefix(self.name):
             if name is not None:
                 self._require_one_number("give each a terminal in a legend")
                 cells = np.logical_or.reduce([self._rest, *self._listed.values()])
@@ -230,7 +230,7 @@ def read_map(
     10.0
     """
     name = "the array" if isinstance(source, np.ndarray) else str(source)
-    with blame(name):
+    with error_prefix(name):
         values = (
             None if values is None else choice("values", str(values).replace(" ", "_"), QUANTITIES)
         )

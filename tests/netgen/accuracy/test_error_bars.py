@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from netgen import Problem, Rectangle, Region, Side, Terminal
-from netgen.accuracy.ladder import GridSequence
+from netgen.accuracy.grid_sequence import GridSequence
 from netgen.discretise.schemes import Scheme
 
 ENDS = [Terminal(side, Side(side)) for side in ("left", "right")]

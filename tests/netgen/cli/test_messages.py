@@ -74,9 +74,12 @@ def failing(error):
 @pytest.mark.parametrize(
     ("target", "error"),
     [
-        ("netgen.solvers.inverses.splu", MemoryError()),
-        ("netgen.solvers.inverses.splu", RuntimeError("SUPERLU_MALLOC fails for buf")),
-        ("netgen.solvers.inverses.splu", SystemError("gstrf was called with invalid arguments")),
+        ("netgen.solvers.preconditioners.splu", MemoryError()),
+        ("netgen.solvers.preconditioners.splu", RuntimeError("SUPERLU_MALLOC fails for buf")),
+        (
+            "netgen.solvers.preconditioners.splu",
+            SystemError("gstrf was called with invalid arguments"),
+        ),
         ("shapely.polygonize", GEOSException("std::bad_alloc")),
         ("shapely.polygonize", RuntimeError("can't start new thread")),
         ("shapely.polygonize", ImportError("a.so: failed to map segment from shared object")),

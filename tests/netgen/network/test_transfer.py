@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from netgen.network.transfer import Bracket, Drives, Transfer
+from netgen.network.transfer import Bounds, LoadCaseBasis, Transfer
 
-BASIS = Drives.joining(np.ones((4, 4)))
+BASIS = LoadCaseBasis.joining(np.ones((4, 4)))
 
 
 def star(*arms):
@@ -23,7 +23,7 @@ def test_a_star_has_the_couplings_of_its_mesh():
 
 @pytest.mark.parametrize(("arm", "error"), [(1, 0.5), (1.1, 1.5 / 1.1 - 1), (1.4, 0.4), (2, 1)])
 def test_a_claim_is_as_wrong_as_the_further_bound_allows(arm, error):
-    bounds = Bracket(star(1, 1, 1, 1), star(1.5, 1.5, 1.5, 1.5))
+    bounds = Bounds(star(1, 1, 1, 1), star(1.5, 1.5, 1.5, 1.5))
     assert bounds.error_of(star(arm, arm, arm, arm)) == approx(error)
 
 
@@ -36,7 +36,7 @@ def test_the_distance_is_that_of_the_worst_load_case_in_either_direction():
 
 def test_the_margin_widens_both_bounds():
     matrix = star(1, 2, 3, 4).ohms
-    bounds = Bracket.between(BASIS, matrix, matrix, 0.01)
+    bounds = Bounds.between(BASIS, matrix, matrix, 0.01)
     assert (bounds.lower.pairwise()[0, 1], bounds.upper.pairwise()[0, 1]) == approx((2.97, 3.03))
 
 
@@ -49,6 +49,6 @@ def test_four_terminal_bounds_are_reached_by_matrices_between_the_two():
     values = [
         Transfer(BASIS, lower.ohms + np.outer(one, one)).four_terminal(0, 1, 2, 3) for one in added
     ]
-    least, most = Bracket(lower, upper).four_terminal(0, 1, 2, 3)
+    least, most = Bounds(lower, upper).four_terminal(0, 1, 2, 3)
     assert least <= min(values) and max(values) <= most
     assert (min(values), max(values)) == approx((least, most), rel=0.02)

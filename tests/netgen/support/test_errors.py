@@ -2,11 +2,16 @@ import pickle
 
 import pytest
 
-from netgen.support.errors import GridError, InputError, blame, import_extra, place, unknown
+from netgen.support.errors import GridError, InputError, error_prefix, import_extra, place, unknown
 
 
 def test_blame_names_each_place_once_and_keeps_the_error_whole():
-    with pytest.raises(GridError) as caught, blame("a.toml"), blame("a.toml"), blame("region 2"):
+    with (
+        pytest.raises(GridError) as caught,
+        error_prefix("a.toml"),
+        error_prefix("a.toml"),
+        error_prefix("region 2"),
+    ):
         raise GridError("too coarse", step=0.5)
     # A worker process sends its errors back by pickling.
     for error in (caught.value, pickle.loads(pickle.dumps(caught.value))):

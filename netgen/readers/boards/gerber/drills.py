@@ -23,7 +23,7 @@ from netgen.readers.drawings.gerber.excellon import (
 from netgen.readers.drawings.gerber.image import read_image
 from netgen.readers.drawings.gerber.statements import file_attribute
 from netgen.support.arrays import Bools
-from netgen.support.errors import InputError, blame, place
+from netgen.support.errors import InputError, error_prefix, place
 
 # Two letters may be part of any name, so the pads must agree with them.
 _ABBREVIATED = "its name holds 'np'"
@@ -54,7 +54,7 @@ def read_drills(roles: Roles, plots: Sequence[Plot], warnings: list[str]) -> lis
     # Unplated holes have no pads to show their number format, so they follow the others.
     for file in sorted(roles.having(DRILL), key=lambda file: _plating(file, roles)[0] is False):
         notes: list[str] = []
-        with blame(file.name):
+        with error_prefix(file.name):
             found.append(_read(file, roles, plots, settled, notes))
         warnings += [f"{file.name}: {note}" for note in notes]
     checked = [each for each in found if each.file.name not in roles.overrides.plated]

@@ -14,7 +14,7 @@ from netgen.readers import GERBER_SUFFIXES, format_suffix, limits
 from netgen.readers.drawings.gerber.kinds import HEAD_BYTES, kind_of
 from netgen.readers.text import decode, parsing, read_bytes
 from netgen.support.atomic import StrPath
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 
 MOST_FILES = 1000
 LONGEST_NAME = 1000
@@ -55,7 +55,7 @@ def read_files(path: StrPath) -> list[File]:
     """The files of a folder or zip that belong to the board, in the order of their names."""
     files = []
     for name, opener in sorted(_in_folder(path) if Path(path).is_dir() else _in_zip(path)):
-        with blame(name), parsing("a file that can be read"), opener() as stream:
+        with error_prefix(name), parsing("a file that can be read"), opener() as stream:
             head = stream.read(HEAD_BYTES)
             # In a picture or an archive, a match is chance.
             if not re.search(rb"[\x01-\x08]", head) and (kind := kind_of(head)):

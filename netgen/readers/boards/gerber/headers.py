@@ -20,7 +20,7 @@ from netgen.readers.boards.gerber.files import File
 from netgen.readers.boards.gerber.names import as_label, role_by_name
 from netgen.readers.drawings.gerber.statements import fields, file_attribute
 from netgen.readers.text import parsing
-from netgen.support.errors import blame
+from netgen.support.errors import error_prefix
 
 _FUNCTIONS = {
     "plated": DRILL,
@@ -124,7 +124,7 @@ def _job_functions(job: File) -> dict[str, list[str]]:
     """From a job file: the FileFunction of each file."""
     if job.kind != "job":
         return {}
-    with blame(job.name), parsing("a Gerber job file"):
+    with error_prefix(job.name), parsing("a Gerber job file"):
         entries = json.loads(job.text).get("FilesAttributes", [])
         return {
             entry["Path"].lower(): fields(entry["FileFunction"].lower())

@@ -10,7 +10,7 @@ from typing import Any
 from netgen.model.checks import positive
 from netgen.readers.boards.gerber.files import File
 from netgen.readers.text import parsing
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ def read_job(jobs: Sequence[File], layers: int, warnings: list[str]) -> Job:
         raise InputError(f"{jobs[0].name} and {jobs[1].name} are both job files; --ignore one")
     if not jobs:
         return Job(None, unstated)
-    with blame(jobs[0].name), parsing("a Gerber job file"):
+    with error_prefix(jobs[0].name), parsing("a Gerber job file"):
         document = _document(jobs[0])
         general = document.get("GeneralSpecs", {})
         count, board = general.get("LayerNumber", layers), general.get("BoardThickness") or None

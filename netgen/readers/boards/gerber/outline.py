@@ -10,7 +10,7 @@ from netgen.readers.boards.gerber.files import File
 from netgen.readers.drawings.areas import polygons
 from netgen.readers.drawings.gerber.image import read_image
 from netgen.support.arrays import xy
-from netgen.support.errors import blame
+from netgen.support.errors import error_prefix
 
 # In mm. Outlines are drawn by hand, and their ends may miss by twice this.
 _HALF_GAP = 0.05
@@ -20,7 +20,7 @@ def board_area(files: Sequence[File], holes: np.ndarray) -> tuple[BaseGeometry, 
     """The smallest area that one of the files encloses round most of the holes, and that file."""
     found = []
     for file in files:
-        with blame(file.name):
+        with error_prefix(file.name):
             strokes = read_image(file.text).strokes
         lines = shapely.linestrings(xy(strokes.ravel()).reshape(-1, 2, 2))
         border = shapely.line_merge(shapely.union_all(lines)).buffer(

@@ -7,7 +7,7 @@ from os import PathLike
 from typing import Any
 
 from netgen.model.checks import assign, label
-from netgen.support.errors import InputError, blame, unknown
+from netgen.support.errors import InputError, error_prefix, unknown
 
 _EXCLUSIVE = (
     ("negative", "positive"),
@@ -41,7 +41,7 @@ class Overrides:
 
     def __post_init__(self) -> None:
         for key, given in vars(self).copy().items():
-            with blame(key):
+            with error_prefix(key):
                 assign(self, **{key: _values(key, given) if key in _FORMS else _names(given)})
 
     @property
@@ -53,7 +53,7 @@ class Overrides:
         """The same overrides, with each file called by its name in the set."""
         changed: dict[str, Any] = {}
         for key, given in vars(self).items():
-            with blame(flag_of(key)):
+            with error_prefix(flag_of(key)):
                 names = [_find(name, known) for name in given]
                 if len(set(names)) < len(names):
                     raise InputError("it names a file twice")

@@ -26,12 +26,12 @@ from netgen.readers.drawings.areas import polygons
 from netgen.readers.drawings.gerber.image import read_image
 from netgen.readers.text import parsing
 from netgen.support.atomic import StrPath
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 
 
 def read_gerbers(path: StrPath, overrides: Overrides | None = None) -> Artwork:
     """The board that a set of files draws, with a table of how each file was read."""
-    with blame(path), parsing("a set of Gerber files"):
+    with error_prefix(path), parsing("a set of Gerber files"):
         return _artwork(read_files(path), overrides or Overrides())
 
 
@@ -88,7 +88,7 @@ def _artwork(files: Sequence[File], overrides: Overrides) -> Artwork:
 
 
 def _plot(file: File, warnings: list[str]) -> Plot:
-    with blame(file.name):
+    with error_prefix(file.name):
         image = read_image(file.text)
     warnings += [f"{file.name}: {warning}" for warning in image.warnings]
     return Plot(image)
@@ -113,7 +113,7 @@ def _holes(
     holes, rows = [], []
     is_alone = sum(bool(each.is_plated.any()) for each in drills) < 2
     for each in drills:
-        with blame(each.file.name):
+        with error_prefix(each.file.name):
             span = span_of(each.file, each.outlines[each.is_plated], roles, plots, is_alone)
         layers = tuple(roles.copper)[span.first - 1 : span.last] or tuple(roles.copper)
         is_plated = each.is_plated

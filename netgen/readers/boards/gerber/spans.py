@@ -28,7 +28,7 @@ _EAGLE_BOTTOMS = (16, 64)
 
 
 @dataclass(frozen=True)
-class Span:
+class DrillSpan:
     """The first and last layer, counted from 1 at the top, and the reason to believe it."""
 
     first: int
@@ -38,7 +38,7 @@ class Span:
 
 def span_of(
     file: File, holes: np.ndarray, roles: Roles, plots: Sequence[Plot], alone: bool
-) -> Span:
+) -> DrillSpan:
     """The span of a drill file, by the best evidence.
 
     `holes` are the outlines of its plated holes, and `plots` the layers from the top down. It is
@@ -47,7 +47,7 @@ def span_of(
     count, label = len(plots), roles.labels[file]
     cure = f"give the layers that it joins, counted from the top, as in --span {_example(file)}"
     if not (span := _stated(file, roles) or _named(label, roles)):
-        span = _numbered(label, roles) or Span(1, count, "it names no span")
+        span = _numbered(label, roles) or DrillSpan(1, count, "it names no span")
         if count > 2 and (word := _PARTIAL.search(label)) and span.last - span.first + 1 == count:
             raise InputError(
                 f"its name holds '{word[0]}', but does not say which layers its holes join; {cure}"
@@ -69,7 +69,7 @@ def _example(file: File) -> str:
     return shlex.quote(f"{file.name}=1-2")
 
 
-def _fits(span: Span, holes: np.ndarray, plots: Sequence[Plot], alone: bool) -> bool:
+def _fits(span: DrillSpan, holes: np.ndarray, plots: Sequence[Plot], alone: bool) -> bool:
     """Whether the outer layers have pads where the span reaches them, and only there."""
     is_reached = (span.first == 1, span.last == len(plots))
     if all(is_reached) and alone:
@@ -81,23 +81,23 @@ def _fits(span: Span, holes: np.ndarray, plots: Sequence[Plot], alone: bool) -> 
     return not any(share > 0.5 and not end for share, end in zip(shares, is_reached, strict=True))
 
 
-def _stated(file: File, roles: Roles) -> Span | None:
+def _stated(file: File, roles: Roles) -> DrillSpan | None:
     layers = list(roles.copper.values())
     if given := roles.overrides.span.get(file.name):
         first, last = sorted(map(int, given.split("-")))
-        return Span(first, last, "you gave its span")
+        return DrillSpan(first, last, "you gave its span")
     ends = file_attribute(file.text, "FileFunction")[1:3]
     if len(ends) == 2 and all(end.isdecimal() for end in ends):
         first, last = sorted(int(end[:4]) for end in ends)
-        return Span(first, last, f"it states layers {first} to {last}")
+        return DrillSpan(first, last, f"it states layers {first} to {last}")
     extensions = [layer.extension for layer in layers]
     for other in roles.labels:
         passed = layer_pairs(other).get(file.base_name)
         if passed and {passed[0], passed[-1]} <= set(extensions):
             first, last = sorted(extensions.index(end) + 1 for end in (passed[0], passed[-1]))
-            return Span(first, max(last, len(passed)), f"{other.name} gives its span")
+            return DrillSpan(first, max(last, len(passed)), f"{other.name} gives its span")
     if re.search(r"(?m)^; *Contents *: *Thru", file.header):
-        return Span(1, len(layers), "its header says Thru")
+        return DrillSpan(1, len(layers), "its header says Thru")
     if named := re.search(r"(?m)^;file *:.* layers (\S+) and (\S+)", file.header.lower()):
         numbers = {"top": 1, "bottom": len(layers)}
         numbers |= {name: n for n, layer in enumerate(layers, 1) for name in etch_layers(layer)}
@@ -105,11 +105,11 @@ def _stated(file: File, roles: Roles) -> Span | None:
         counted = _numbered(roles.labels[file], roles)
         if set(named.groups()) <= numbers.keys() and not (counted and counted.last > len(layers)):
             first, last = sorted(numbers[name] for name in named.groups())
-            return Span(first, last, "Allegro's header gives its span")
+            return DrillSpan(first, last, "Allegro's header gives its span")
     return None
 
 
-def _named(label: str, roles: Roles) -> Span | None:
+def _named(label: str, roles: Roles) -> DrillSpan | None:
     """By a name that can mean nothing but a span."""
     count = len(roles.copper)
     if found := _SIDES.search(label):
@@ -119,10 +119,10 @@ def _named(label: str, roles: Roles) -> Span | None:
         ends = _positions(found, roles)
     else:
         return None
-    return Span(min(ends), max(ends), f"its name holds '{found[0].strip('_.')}'")
+    return DrillSpan(min(ends), max(ends), f"its name holds '{found[0].strip('_.')}'")
 
 
-def _numbered(label: str, roles: Roles) -> Span | None:
+def _numbered(label: str, roles: Roles) -> DrillSpan | None:
     """By two numbers in a name, which may be a span, a date or a version."""
     if not (found := _NUMBERS.search(label) or _EAGLE_IN_STEM.search(label)):
         return None
@@ -131,7 +131,7 @@ def _numbered(label: str, roles: Roles) -> Span | None:
     is_possible = last <= len(roles.copper) or (first == 1 and last % 2 == 0 and found[1] == "1")
     if not (1 <= first < last and is_possible):
         return None
-    return Span(first, last, f"its name holds '{found[0].strip('_.')}'")
+    return DrillSpan(first, last, f"its name holds '{found[0].strip('_.')}'")
 
 
 def _positions(found: re.Match[str], roles: Roles) -> list[int]:

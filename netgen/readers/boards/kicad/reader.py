@@ -11,7 +11,7 @@ from netgen.readers.boards.kicad.names import reference_of, told_apart
 from netgen.readers.drawings import outlines
 from netgen.readers.text import parsing, read_text
 from netgen.support.atomic import StrPath
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 
 # Versions of the format, which are dates from KiCad 5 on.
 _KICAD_4, _KICAD_10 = 4, 20260206
@@ -20,7 +20,7 @@ _FOOTPRINTS = ("footprint", "module")
 
 def read_kicad(path: StrPath) -> Artwork:
     """In millimetres, with y upward as in the board's Gerber files."""
-    with blame(path), parsing("a KiCad board"):
+    with error_prefix(path), parsing("a KiCad board"):
         return _artwork(_root(read_text(path)))
 
 

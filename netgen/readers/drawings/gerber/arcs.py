@@ -12,7 +12,7 @@ from netgen.support.arrays import Points
 _STEPS, _OF_RADIUS = 5, 0.01
 
 
-class Arc(NamedTuple):
+class CircularArc(NamedTuple):
     """`sweep` is in radians anticlockwise."""
 
     centre: complex
@@ -28,7 +28,7 @@ class Arc(NamedTuple):
 
 def arc_about(
     centre: complex, start: complex, end: complex, is_clockwise: bool, step: float
-) -> Arc | None:
+) -> CircularArc | None:
     """A whole circle if the ends meet. None if they are not on one circle, to within `step`."""
     radius, misfit = abs(start - centre), _misfit(centre, start, end)
     if misfit > max(_STEPS * step, _OF_RADIUS * radius):
@@ -38,12 +38,12 @@ def arc_about(
     if chord and (abs(sweep) < math.pi or abs(chord) > radius / 2):
         centre -= chord * ((centre - (start + end) / 2) / chord).real
         sweep = _sweep(centre, start, end, is_clockwise)
-    return Arc(centre, start, sweep, end)
+    return CircularArc(centre, start, sweep, end)
 
 
 def arc_in_quadrant(
     offset: complex, start: complex, end: complex, is_clockwise: bool, step: float
-) -> Arc | None:
+) -> CircularArc | None:
     """The offset to the centre has no signs: they are those that give at most a quarter turn."""
     centres = [start + complex(x * offset.real, y * offset.imag) for x in (1, -1) for y in (1, -1)]
     for centre in sorted(centres, key=lambda centre: _misfit(centre, start, end)):

@@ -18,7 +18,7 @@ from netgen.readers import limits
 from netgen.readers.drawings import outlines
 from netgen.readers.drawings.gerber.arcs import arc_about
 from netgen.readers.drawings.outlines import CHORDS
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 
 _WORDS = r"((?:[XYIJA][+-]?(?:\d{1,12}(?:\.\d*)?|\.\d+))*)"
 _MOVE = re.compile(rf"(?:G0?([0-3])(?!\d)|R(\d{{1,9}}))?{_WORDS}(?:G85{_WORDS})?(?:F\d+)?")
@@ -104,7 +104,7 @@ class Excellon:
             else:
                 point = complex(values.get("X", start.real), values.get("Y", start.imag))
             if move.tool is not None:
-                with blame(f"line {move.line}"):
+                with error_prefix(f"line {move.line}"):
                     shapes = _cut(move.kind, start, point, values, move.tool[0])
                 found += [Drill(shape, *move.tool[1:]) for shape in shapes]
         return found
@@ -138,7 +138,7 @@ def read_excellon(text: str, units: str | None = None, digits: str | None = None
     """A drill file's moves. `units` ("mm" or "in") and `digits` ("3.3,lz") overrule its own."""
     reader = _Reader(units)
     for reader.line, written in enumerate(text.split("\n"), 1):
-        with blame(f"line {reader.line}, {written.strip()[:40]!r}"):
+        with error_prefix(f"line {reader.line}, {written.strip()[:40]!r}"):
             reader.read(written.strip())
     if not reader.has_ended:
         raise InputError("it does not end with M30, so it may have been cut short")

@@ -17,7 +17,7 @@ from gerbonara.utils import MM
 from shapely.geometry.base import BaseGeometry
 
 from netgen.readers.drawings.gerber import apertures
-from netgen.readers.drawings.gerber.arcs import Arc, arc_about, arc_in_quadrant
+from netgen.readers.drawings.gerber.arcs import CircularArc, arc_about, arc_in_quadrant
 from netgen.readers.drawings.gerber.canvas import Role
 from netgen.readers.drawings.gerber.plotter import Aperture, Plotter
 from netgen.readers.drawings.gerber.statements import fields, file_attribute, statements
@@ -152,7 +152,7 @@ class _Parser(GerberParser):  # type: ignore[misc]
         else:
             self.plotter.line(start, self._point)
 
-    def _arc(self, start: complex, offset: complex) -> Arc:
+    def _arc(self, start: complex, offset: complex) -> CircularArc:
         step = 10.0 ** -self.file_settings.number_format[1] * self._millimetres
         ends = (start, self._point, self._interpolation == "2", step)
         arc = arc_about(start + offset, *ends) if self._quadrants != "74" else None

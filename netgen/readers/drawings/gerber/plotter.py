@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from netgen.readers import limits
 from netgen.readers.drawings import outlines
-from netgen.readers.drawings.gerber.arcs import Arc
+from netgen.readers.drawings.gerber.arcs import CircularArc
 from netgen.readers.drawings.gerber.canvas import Canvas, Role
 from netgen.support.arrays import Points, xy
 from netgen.support.errors import InputError, place
@@ -76,7 +76,7 @@ class Plotter:
             ends = shapely.GeometryCollection([self._placed(pen, at) for at in (start, end)])
             self.canvases[-1].add(ends.convex_hull, role)
 
-    def arc(self, arc: Arc) -> None:
+    def arc(self, arc: CircularArc) -> None:
         if self.contour is not None:
             self.contour += arc.points()[1 if self.contour else 0 :].tolist()
             limits.require_vertices(len(self.contour))

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from netgen.assembly.misfits import LostTerminal, Misfit
 from netgen.geometry.layout import Layout
 from netgen.geometry.storage import missing_storage_warnings
 from netgen.geometry.touching import may_touch
@@ -22,6 +21,7 @@ from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.connectivity import connected_components, merge_parallel
 from netgen.support.errors import InputError
 from netgen.support.threads import selected, taken
+from netgen.wiring.misfits import LostTerminal, Misfit
 
 
 @dataclass(eq=False)
@@ -33,7 +33,7 @@ class Wiring:
     positions : of the points, in the problem's units.
     ends, conductances : the two points of each resistor, and its value in siemens.
     shorts : pairs of points that a perfect conductor joins.
-    held : the Dirichlet points of each ideal terminal entry.
+    dirichlet : the Dirichlet points of each ideal terminal entry.
     uniform : for each uniform terminal, where its voltage is read and how its current is spread.
     probes : where each is read; None for one on a floating piece.
     places : the `Place` of each resistor, on an equal-resistor grid.
@@ -46,7 +46,7 @@ class Wiring:
     ends: Ints
     conductances: Floats
     shorts: Ints
-    held: dict[int, Ints] = field(default_factory=dict)
+    dirichlet: dict[int, Ints] = field(default_factory=dict)
     uniform: dict[str, tuple[Stencil, Stencil]] = field(default_factory=dict)
     probes: dict[str, Stencil | None] = field(default_factory=dict)
     places: Ints | None = None
@@ -116,7 +116,7 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
     if wiring.capacitances is not None:
         # Bin 0 takes the dropped points.
         capacitances = np.bincount(node[:points] + 1, wiring.capacitances, is_node.sum() + 1)[1:]
-    first_via = len(kept) - np.count_nonzero(layout.vias.ohms)
+    first_via = len(kept) - np.count_nonzero(layout.vias.resistances)
     network = Network(
         ends,
         selected(wiring.conductances, kept),
@@ -132,7 +132,7 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
         physics=layout.problem.physics,
         layers=layers.names,
         node_layers=layers.at(wiring.positions[is_node]) if layers.names else None,
-        _via_resistors=_via_resistors(layout.vias.ohms, kept) if layers.names else None,
+        _via_resistors=_via_resistors(layout.vias.resistances, kept) if layers.names else None,
         _contact_resistors=range(-kept[cell_resistors:].sum(), -kept[first_via:].sum()),
     )
     return network, node[:points]
@@ -142,7 +142,7 @@ def _with_lumped_resistors(layout: Layout, wiring: Wiring) -> Wiring:
     """Add the resistors of each contact resistance, to a new point, and then those of the vias."""
     if not (wiring.robin or len(wiring.vias)):
         return wiring
-    positions, held = [wiring.positions], dict(wiring.held)
+    positions, held = [wiring.positions], dict(wiring.dirichlet)
     ends, parts = [wiring.ends], [wiring.conductances]
     for point, (index, contact) in enumerate(wiring.robin.items(), len(wiring.positions)):
         held[index] = np.array([point])
@@ -151,7 +151,7 @@ def _with_lumped_resistors(layout: Layout, wiring: Wiring) -> Wiring:
         pairs, merged = merge_parallel(pairs, contact.weights)
         ends.append(pairs[merged > 0])
         parts.append(merged[merged > 0])
-    ohms = layout.vias.ohms
+    ohms = layout.vias.resistances
     conductances, places = np.concatenate([*parts, 1 / ohms[ohms > 0]]), wiring.places
     if places is not None:
         places = np.pad(places, (0, len(conductances) - len(places)), constant_values=Place.LUMPED)
@@ -161,7 +161,7 @@ def _with_lumped_resistors(layout: Layout, wiring: Wiring) -> Wiring:
         ends=np.concatenate([*ends, wiring.vias[ohms > 0]], dtype=wiring.ends.dtype),
         conductances=conductances,
         shorts=np.concatenate([wiring.shorts, wiring.vias[ohms == 0]]),
-        held=held,
+        dirichlet=held,
         places=places,
     )
 
@@ -238,7 +238,7 @@ def _terminal_entries(layout: Layout, wiring: Wiring) -> tuple[Ints, list[tuple[
     """
     entries, touching = layout.problem.terminals, []
     entry_at = np.full(len(wiring.positions), NONE, dtype=np.int32)
-    for index, points in sorted(wiring.held.items()):
+    for index, points in sorted(wiring.dirichlet.items()):
         name = entries[index].name
         for earlier in np.unique(entry_at[points]):
             if earlier == NONE or entries[earlier].name == name:

@@ -16,17 +16,17 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from netgen.assembly.misfits import LostTerminal, Misfit
-from netgen.assembly.wiring import Wiring, connect
-from netgen.geometry.contacts import contact_centre, pin_points
+from netgen.geometry.contacts import contact_centre, point_contact_positions
 from netgen.geometry.layout import Layout
 from netgen.geometry.sampling import holds
 from netgen.model.shapes import Mask
 from netgen.network.network import Network, Stencil
 from netgen.support.arrays import NONE, Floats, Ints
+from netgen.wiring.connection import Wiring, connect
+from netgen.wiring.misfits import LostTerminal, Misfit
 
 
-class Lumps(NamedTuple):
+class LumpedCells(NamedTuple):
     """The conducting cells, each divided among its points, as in mass lumping.
 
     Attributes
@@ -47,7 +47,7 @@ class Lumps(NamedTuple):
 class Contacts(Protocol):
     """What a grid or mesh must provide for terminals to be attached to it."""
 
-    def lumps(self) -> Lumps:
+    def lumps(self) -> LumpedCells:
         """Return the conducting cells, divided among their points."""
 
     def under(self, entry: int) -> Stencil:
@@ -85,19 +85,19 @@ def attach(layout: Layout, sites: Sites, wiring: Wiring) -> None:
     spreads: dict[str, list[Stencil]] = {}
     _attach_lumped_elements(layout, sites, wiring)
     for index, entry in enumerate(layout.problem.terminals):
-        if index in layout.films:
+        if index in layout.robin_contacts:
             continue
         parts = [sites.under(index)]
         if entry.contact == "ideal" or not len(parts[0].nodes):
             parts.append(sites.along(index))
-        if index in layout.pins:
-            for point in pin_points(layout, index, sites.spacing):
+        if index in layout.point_contacts:
+            for point in point_contact_positions(layout, index, sites.spacing):
                 parts.append(Stencil.at(sites.nearest(point, f"terminal {entry.name!r}")))
         contact = Stencil.merged(parts)
         if not len(contact.nodes) and _is_visible(layout, index):
             raise LostTerminal(entry.name)
         if entry.contact == "ideal":
-            wiring.held[index] = contact.nodes
+            wiring.dirichlet[index] = contact.nodes
         else:
             spreads.setdefault(entry.name, []).append(contact)
     for name, parts in spreads.items():
@@ -114,8 +114,8 @@ def bounding_wiring(layout: Layout, sites: Contacts, wiring: Wiring) -> Wiring:
     It needs no probes and has no uniform contacts, and some entries of a terminal may be lost.
     """
     _attach_lumped_elements(layout, sites, wiring)
-    for index in set(range(len(layout.terminals))) - layout.films.keys():
-        wiring.held[index] = np.append(sites.under(index).nodes, sites.along(index).nodes)
+    for index in set(range(len(layout.terminals))) - layout.robin_contacts.keys():
+        wiring.dirichlet[index] = np.append(sites.under(index).nodes, sites.along(index).nodes)
     return wiring
 
 
@@ -127,7 +127,7 @@ def bounding_network(layout: Layout, sites: Contacts, wiring: Wiring) -> Network
 def _attach_lumped_elements(layout: Layout, sites: Contacts, wiring: Wiring) -> None:
     """Add the contact resistances, the vias and the capacitances to `wiring`."""
     lumps = cache(sites.lumps)
-    for index, robin in layout.films.items():
+    for index, robin in layout.robin_contacts.items():
         entry = layout.problem.terminals[index]
         if robin.faces is None:
             spread = sites.along(index)
@@ -137,12 +137,12 @@ def _attach_lumped_elements(layout: Layout, sites: Contacts, wiring: Wiring) -> 
                 covered &= holds(entry.shape, lumps().centres)
             spread = Stencil(lumps().points[covered].ravel(), lumps().sizes[covered].ravel())
         if len(spread.nodes):
-            wiring.robin[index] = Stencil(spread.nodes, robin.siemens * spread.weights)
+            wiring.robin[index] = Stencil(spread.nodes, robin.conductance * spread.weights)
         elif robin.faces is not None or _is_visible(layout, index):
             raise LostTerminal(entry.name)
     vias = layout.vias
     if vias:
-        wiring.vias, joined = vias.among(lumps().face, lumps().points)
+        wiring.vias, joined = vias.connections(lumps().face, lumps().points)
         wiring.shorts = np.concatenate([wiring.shorts, joined])
         if (wiring.vias == NONE).any():
             via, end = np.argwhere(wiring.vias == NONE)[0]

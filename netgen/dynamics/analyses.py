@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netgen.dynamics.equations import Numbers
-from netgen.dynamics.responses import Driven, Trace, first_driven, with_unit_drive
+from netgen.dynamics.responses import DrivenNetwork, Trace, first_driven, with_unit_drive
 from netgen.model.checks import number, positive
 from netgen.network.network import Network
 from netgen.support.arrays import Floats, read_only
@@ -29,7 +29,7 @@ _WIDEST = 1e-8
 
 
 @dataclass(frozen=True)
-class Question:
+class Analysis:
     """A transient or AC analysis to be run.
 
     Attributes
@@ -47,24 +47,24 @@ class Question:
     tol: float | None = None
 
     @classmethod
-    def in_time(cls, times: ArrayLike | None, start: float, tol: float | None) -> "Question":
+    def in_time(cls, times: ArrayLike | None, start: float, tol: float | None) -> "Analysis":
         """Check the arguments of a step response, and make its analysis."""
         return cls(_checked("time", times), False, start=number("start", start), tol=tol)
 
     @classmethod
     def in_frequency(
         cls, frequencies: ArrayLike | None, drive: str | None, tol: float | None
-    ) -> "Question":
+    ) -> "Analysis":
         """Check the arguments of a frequency response, and make its analysis."""
         return cls(_checked("frequency", frequencies), True, drive=drive, tol=tol)
 
-    def driven(self, network: Network, solver: str, accuracy: float) -> Driven:
+    def driven(self, network: Network, solver: str, accuracy: float) -> DrivenNetwork:
         """Apply the excitation: the network's own drive for a step, or one unit source for AC."""
         if self.is_periodic:
             network = with_unit_drive(network, first_driven(network, self.drive).name)
-        return Driven(network, self.start, solver, accuracy)
+        return DrivenNetwork(network, self.start, solver, accuracy)
 
-    def points_for(self, driven: Driven, shortest: float = 0.0) -> Floats:
+    def points_for(self, driven: DrivenNetwork, shortest: float = 0.0) -> Floats:
         """Return the caller's points, or else round numbers, ten a decade, that span the response.
 
         Chosen times start at `shortest` or later, unless that would miss the response.
@@ -93,13 +93,15 @@ class Question:
             return float(2 * np.pi * points.max())
         return float(1 / points[points > 0].min(initial=np.inf))
 
-    def answered(self, driven: Driven, points: Floats) -> "Answer":
+    def response_of(self, driven: DrivenNetwork, points: Floats) -> "NetworkResponse":
         """Compute one network's response at these times or frequencies."""
         trace, error = driven.in_frequency(points) if self.is_periodic else driven.in_time(points)
-        return Answer(driven.network, points, trace, error, driven.time_constant, driven.is_defined)
+        return NetworkResponse(
+            driven.network, points, trace, error, driven.time_constant, driven.is_defined
+        )
 
 
-class Errors(NamedTuple):
+class ResponseErrors(NamedTuple):
     """The estimated errors of a response, grid included. All but `relative` are absolute."""
 
     relative: float
@@ -109,7 +111,7 @@ class Errors(NamedTuple):
     delays: Floats
 
 
-class Answer(NamedTuple):
+class NetworkResponse(NamedTuple):
     """A response as arrays, before it is arranged by name.
 
     Attributes
@@ -126,7 +128,7 @@ class Answer(NamedTuple):
     integration_error: float
     time_constant: float
     is_defined: Numbers
-    errors: Errors | None = None
+    errors: ResponseErrors | None = None
     warnings: tuple[str, ...] = ()
 
 

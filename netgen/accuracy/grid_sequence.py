@@ -14,7 +14,6 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from netgen.accuracy.extrapolation import FEWEST_LEVELS, limit
-from netgen.assembly.misfits import LostTerminal
 from netgen.discretise.plan import GridPlan, too_few_grids
 from netgen.discretise.schemes import Discretisation, Scheme
 from netgen.discretise.singularity_correction import corrected_network
@@ -22,6 +21,7 @@ from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.support.arrays import Floats
 from netgen.support.errors import GridError, InputError, TooManyNodes
+from netgen.wiring.misfits import LostTerminal
 
 Measured = TypeVar("Measured")
 Best = TypeVar("Best")

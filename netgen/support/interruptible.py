@@ -17,7 +17,7 @@ CTRL_C_EXITS = ContextVar("CTRL_C_EXITS", default=False)
 _keepers: weakref.WeakKeyDictionary[threading.Thread, threading.Event] = weakref.WeakKeyDictionary()
 
 
-class Aside(Generic[Value]):
+class InterruptibleCall(Generic[Value]):
     """A call that runs in another thread while this one waits, so that Ctrl-C ends the wait.
 
     SuperLU frees its memory only in the thread that allocated it. So that thread keeps the result,

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 Value = TypeVar("Value")
 
 
-class Later(Generic[Value]):
+class Lazy(Generic[Value]):
     """A lazy value: calling it gives `make(*arguments)`, which is computed at most once.
 
     It can be pickled if its function and arguments can.
@@ -24,13 +24,13 @@ class Later(Generic[Value]):
         return self._value
 
 
-def may_be_later(*names: str) -> Callable[[type[Value]], type[Value]]:
-    """Let these fields of a dataclass be given a `Later`, and read as its value."""
+def may_be_lazy(*names: str) -> Callable[[type[Value]], type[Value]]:
+    """Let these fields of a dataclass be given a `Lazy`, and read as its value."""
 
     def field(name: str) -> property:
         def read(self: object) -> object:
             stored = vars(self)[name]
-            return stored() if isinstance(stored, Later) else stored
+            return stored() if isinstance(stored, Lazy) else stored
 
         return property(read, lambda self, value: vars(self).update({name: value}))
 

@@ -6,14 +6,20 @@ covers the conductor, and replaces none of it.
 
 import numpy as np
 
-from netgen.geometry.contacts import between_slabs, contact_of, is_pin, off_axis, vertices_reached
-from netgen.geometry.layout import Film, Layout
+from netgen.geometry.contacts import (
+    between_slabs,
+    contact_of,
+    is_point_contact,
+    off_axis,
+    vertices_reached,
+)
+from netgen.geometry.layout import Layout, RobinContact
 from netgen.model.parts import contact_resistance
 from netgen.support.arrays import NONE, Bools, Ints
-from netgen.support.errors import InputError, blame
+from netgen.support.errors import InputError, error_prefix
 
 
-def place_films(layout: Layout) -> None:
+def place_robin_contacts(layout: Layout) -> None:
     """Fill in the layout's Robin contacts.
 
     An edge, or a face of a solid, has only one terminal: an ideal one, or else the latest.
@@ -27,8 +33,8 @@ def place_films(layout: Layout) -> None:
         resistance = contact_resistance(entry)
         if not resistance:
             continue
-        with blame(f"terminal {entry.name!r}"):
-            if is_pin(layout, index):
+        with error_prefix(f"terminal {entry.name!r}"):
+            if is_point_contact(layout, index):
                 raise InputError("a contact resistance is spread over an area, so give it a size")
             conductance, footprint = layout.metres**2 / resistance, layout.terminals[index]
             if layout.problem.kind == "planar" and footprint.geometry.area:
@@ -36,7 +42,9 @@ def place_films(layout: Layout) -> None:
                     contact_of(layout, index)[0] if footprint.is_exact else layout.covers(footprint)
                 )
                 if faces.any():
-                    layout.films[index] = Film(conductance, faces[0] & (layout.nominal[0] > 0))
+                    layout.robin_contacts[index] = RobinContact(
+                        conductance, faces[0] & (layout.nominal[0] > 0)
+                    )
                     continue
             segments, plates = _surface(layout, index)
             segments, plates = segments & free_segments, plates & free_plates
@@ -44,7 +52,7 @@ def place_films(layout: Layout) -> None:
             surfaces[index] = np.flatnonzero(np.append(segments, plates))
             if layout.problem.kind == "planar":
                 conductance *= _thickness(layout, segments[0], entry.on)
-            layout.films[index] = Film(conductance)
+            layout.robin_contacts[index] = RobinContact(conductance)
     _require_uncovered(layout)
     layout.warnings += _covered_warnings(layout, surfaces)
 
@@ -54,12 +62,12 @@ def transfer_length(layout: Layout, index: int) -> float:
 
     That is √(σ/h) on a sheet's area, with σ the sheet conductance, and σ/h on a boundary.
     """
-    robin, sigmas = layout.films[index], layout.in_siemens(layout.nominal, layout.owner)
+    robin, sigmas = layout.robin_contacts[index], layout.in_siemens(layout.nominal, layout.owner)
     if robin.faces is not None:
         least = sigmas[(sigmas > 0) & robin.faces].min(initial=np.inf)
-        return float(np.sqrt(least / robin.siemens))
+        return float(np.sqrt(least / robin.conductance))
     least = sigmas[sigmas > 0].min(initial=np.inf)
-    return float(least / robin.siemens) if robin.siemens else np.inf
+    return float(least / robin.conductance) if robin.conductance else np.inf
 
 
 def meets_another(layout: Layout, index: int) -> bool:
@@ -122,7 +130,7 @@ def _thickness(layout: Layout, segments: Bools, on: str | None) -> float:
 def _require_uncovered(layout: Layout) -> None:
     """Refuse a terminal whose Robin contacts are all hidden by other terminals."""
     entries = layout.problem.terminals
-    on_boundary = {index for index, robin in layout.films.items() if robin.faces is None}
+    on_boundary = {index for index, robin in layout.robin_contacts.items() if robin.faces is None}
     hidden = on_boundary - {*np.unique(layout.contact), *np.unique(layout.plate)}
     visible = {entry.name for index, entry in enumerate(entries) if index not in hidden}
     name = next((entry.name for entry in entries if entry.name not in visible), None)

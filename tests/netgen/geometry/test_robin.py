@@ -7,7 +7,7 @@ from pytest import approx
 
 from netgen import Box, Problem, Rectangle, Region, Side, Terminal
 from netgen.geometry.build import lay_out
-from netgen.geometry.films import transfer_length
+from netgen.geometry.robin import transfer_length
 
 BACK, ALL, HALF = Side("back"), Box(-1, -1, -1, 3, 3, 2), Box(-1, -1, -1, 1, 3, 0.5)
 

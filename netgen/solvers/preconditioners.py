@@ -17,8 +17,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from netgen.support.arrays import Floats, Ints
-from netgen.support.aside import Aside, killable
 from netgen.support.errors import SolveError
+from netgen.support.interruptible import InterruptibleCall, killable
 from netgen.support.memory import is_out_of_memory
 
 Preconditioner = Callable[[Floats], Floats]
@@ -42,7 +42,7 @@ def factorise(matrix: sparse.csr_array) -> Preconditioner:
     """
     if matrix.shape[0] < _SLOW_TO_FACTORISE:
         return _factors(matrix)
-    factors = Aside(partial(_factors, matrix))
+    factors = InterruptibleCall(partial(_factors, matrix))
     return lambda residual: factors.value(residual)
 
 

@@ -5,12 +5,12 @@ import pytest
 from pytest import approx
 
 from netgen import InputError, Polygon, Problem, Rectangle, Region, Side, Terminal, Via
-from netgen.assembly.misfits import LostTerminal, Misfit
-from netgen.assembly.wiring import Wiring, connect
 from netgen.geometry.build import lay_out
 from netgen.network.network import Stencil
 from netgen.solvers.terminals import solve_network
 from netgen.support.arrays import NONE
+from netgen.wiring.connection import Wiring, connect
+from netgen.wiring.misfits import LostTerminal, Misfit
 
 
 @pytest.fixture

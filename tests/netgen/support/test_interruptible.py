@@ -6,7 +6,7 @@ import pytest
 
 INTERRUPTED = """
 import signal
-from netgen.support.aside import CTRL_C_EXITS, killable
+from netgen.support.interruptible import CTRL_C_EXITS, killable
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 CTRL_C_EXITS.set({})

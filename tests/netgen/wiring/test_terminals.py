@@ -5,12 +5,12 @@ import pytest
 from pytest import approx
 
 from netgen import Point, Probe, Problem, Rectangle, Region, Side, Terminal
-from netgen.assembly.misfits import LostTerminal
-from netgen.assembly.terminals import attach
-from netgen.assembly.wiring import Wiring, connect
 from netgen.geometry.build import lay_out
 from netgen.network.network import Stencil
 from netgen.solvers.terminals import solve_network
+from netgen.wiring.connection import Wiring, connect
+from netgen.wiring.misfits import LostTerminal
+from netgen.wiring.terminals import attach
 
 GROUND = Terminal("ground", Side("left"), voltage=0)
 
