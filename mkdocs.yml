@@ -78,6 +78,7 @@ nav:
       - accuracy.md
       - tolerances.md
       - formulas.md
+      - numerics.md
       - speed.md
   - Project:
       - CONTRIBUTING.md

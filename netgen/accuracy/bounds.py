@@ -64,18 +64,15 @@ def with_matrix_bounds(layout: Layout, solution: Solution, bounds: Bounds) -> So
     ports, warnings = bare_terminals(layout).terminals, solution.warnings
     lower = upper = None
     if (own := solution.resistance) is not None:
-        lower, upper = (
-            bounds.lower.resistance_matrix.item(),
-            bounds.upper.resistance_matrix.item(),
-        )
+        lower, upper = bounds.lower.resistance_matrix.item(), bounds.upper.resistance_matrix.item()
         if solution.error is None and (miss := max(lower - own, own - upper)) > 0:
             warnings += (
                 f"this network's resistance is at least {lower_text(100 * miss / upper, '', 2)}% "
                 "from the true resistance, which lies between the bounds",
             )
-    bounds = terminal_readings(bounds, ports).bounds(ports)
+    at_terminals = terminal_readings(bounds, ports).bounds(ports)
     solution = changed(solution, lower=lower, upper=upper, warnings=warnings)
-    return changed(solution, terminal_bounds=bounds, _matrix_bounds=bounds)
+    return changed(solution, terminal_bounds=at_terminals, _matrix_bounds=bounds)
 
 
 def _of_matrices(lower: Network, upper: Network) -> Bounds:

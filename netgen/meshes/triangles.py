@@ -1,4 +1,4 @@
-"""The geometry of straight triangles, whichever mesher made them, and point location in them.
+"""The geometry of straight triangles, and point location in them.
 
 Points in the plane are complex numbers. A point p is located by inverting a triangle's affine map,
 

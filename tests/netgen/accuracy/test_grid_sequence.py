@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from netgen import Rectangle, Region
-from netgen.accuracy import ladder
+from netgen.accuracy import grid_sequence
 from netgen.accuracy.dc_estimates import dc_estimates
 from netgen.geometry.build import lay_out
 from netgen.model.options import Options
@@ -12,7 +12,7 @@ from netgen.model.options import Options
 
 @pytest.fixture
 def last_network(bar, monkeypatch):
-    monkeypatch.setattr(ladder, "_PATIENT_NODES", 0)
+    monkeypatch.setattr(grid_sequence, "_PATIENT_NODES", 0)
 
     def refine(sheet_resistance, tol):
         layout = lay_out(bar(Region(Rectangle(0, 0, 1, 1), sheet_resistance=sheet_resistance)))

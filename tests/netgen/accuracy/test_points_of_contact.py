@@ -110,7 +110,7 @@ def test_the_notch_at_the_tip_does_not_cost_the_even_grid():
 def test_without_the_allowance_for_the_notch_the_bounds_would_miss(monkeypatch):
     def without_doubt(layout):
         found = curves.curves_of(layout)
-        return found._replace(doubt=0 * found.doubt)
+        return found._replace(uncertainty=0 * found.uncertainty)
 
     monkeypatch.setattr(boundary, "curves_of", without_doubt)
     assert CONE.solve(tol=1e-8).lower > CONE_OHMS

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from netgen import Arc, Box, Circle, Extrusion, Probe, Problem, Rectangle, Region, Side, Terminal
-from netgen.accuracy import dc_estimates, extrapolation, ladder
+from netgen.accuracy import dc_estimates, extrapolation, grid_sequence
 from netgen.geometry.build import lay_out
 from netgen.model.options import Options
 from netgen.solvers.terminals import solve_network
@@ -75,7 +75,7 @@ def corrected_grids_that_agree_by_chance(monkeypatch):
     """
     errors, corrected = (
         iter([3.4e-3, 3.2e-3, 3.1e-3, 2.8e-3, 1.87e-3, 1.4e-3]),
-        ladder.corrected_network,
+        grid_sequence.corrected_network,
     )
 
     def with_the_next_error(network, junctions):
@@ -86,7 +86,7 @@ def corrected_grids_that_agree_by_chance(monkeypatch):
 
     board = Region(Rectangle(0, 0, 2, 2), sheet_resistance=np.array([[1e3, 1e-3], [1e-3, 1e3]]))
     with monkeypatch.context() as patch:
-        patch.setattr(ladder, "corrected_network", with_the_next_error)
+        patch.setattr(grid_sequence, "corrected_network", with_the_next_error)
         return resistance_shortfall(Problem([board], ENDS), 1, 1_200)
 
 

@@ -60,7 +60,7 @@ def test_a_skin_behind_a_good_conductor(monkeypatch):
     assert found.relative_error <= 1e-2
     assert found.terminals["in"].current[0] == approx(exact, abs=found.current_error[0])
     # Cells that are not crowded there agree by chance, which must not be taken for the truth.
-    monkeypatch.setattr(Features, "has_skin", False)
+    monkeypatch.setattr(Features, "has_boundary_layer", False)
     coarse = line.transient([40], tol=1e-2, max_nodes=2000)
     assert coarse.terminals["in"].current[0] == approx(exact, abs=coarse.current_error[0])
     assert "was not reached" in coarse.warnings[0]

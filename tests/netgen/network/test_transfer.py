@@ -35,7 +35,7 @@ def test_the_distance_is_that_of_the_worst_load_case_in_either_direction():
 
 
 def test_the_margin_widens_both_bounds():
-    matrix = star(1, 2, 3, 4).ohms
+    matrix = star(1, 2, 3, 4).resistance_matrix
     bounds = Bounds.between(BASIS, matrix, matrix, 0.01)
     assert (bounds.lower.pairwise()[0, 1], bounds.upper.pairwise()[0, 1]) == approx((2.97, 3.03))
 
@@ -43,11 +43,12 @@ def test_the_margin_widens_both_bounds():
 def test_four_terminal_bounds_are_reached_by_matrices_between_the_two():
     """The truth is lower + B·P·Bᵀ, where B·Bᵀ = upper − lower and P is any projection."""
     lower, upper = star(1, 2, 3, 4), star(1.1, 2.1, 5, 9)
-    root = np.linalg.cholesky(upper.ohms - lower.ohms)
+    root = np.linalg.cholesky(upper.resistance_matrix - lower.resistance_matrix)
     directions = np.random.default_rng(0).normal(size=(2000, 3))
     added = directions / np.linalg.norm(directions, axis=1, keepdims=True) @ root.T
     values = [
-        Transfer(BASIS, lower.ohms + np.outer(one, one)).four_terminal(0, 1, 2, 3) for one in added
+        Transfer(BASIS, lower.resistance_matrix + np.outer(one, one)).four_terminal(0, 1, 2, 3)
+        for one in added
     ]
     least, most = Bounds(lower, upper).four_terminal(0, 1, 2, 3)
     assert least <= min(values) and max(values) <= most
