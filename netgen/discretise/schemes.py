@@ -219,5 +219,6 @@ def _mesh_scheme(features: Features, options: Options) -> Scheme:
 
     if layout.dimensions == 2:
         return Scheme(build, graded_order(features), False)
-    # A boundary layer of a few rows leaves a small error of the first order.
-    return Scheme(build, min(graded_order(features), 1.0), False, doubt=0.2)
+    # A boundary layer of a few rows leaves a small error of the first order. Round contacts on a
+    # cylinder have needed up to 0.24 of the correction to cover what extrapolation leaves of it.
+    return Scheme(build, min(graded_order(features), 1.0), False, doubt=0.3)

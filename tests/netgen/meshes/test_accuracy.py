@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import analytic
 from netgen import Circle, Extrusion, Line, Polygon, Problem, Rectangle, Region, Side, Terminal
 from netgen.discretise.upper import dual_network
 from netgen.meshes.networks import corner_network
@@ -55,3 +56,13 @@ def test_tangent_discs_of_high_contrast_are_meshed_into_their_cusps(bar, mesh_of
         regions.append(Region(Rectangle(2 * side - 1, -2, 2 * side + 1, 2), material="insulator"))
     found = solve_network(corner_network(mesh_of(bar(*regions), 6))).resistance
     assert found == approx(2 / math.pi * (math.log(contrast) - 0.577), rel=0.03)
+
+
+def test_the_safety_factor_of_prisms_covers_an_extrapolation_that_overshoots():
+    """For this contact the limit is too high by nearly a quarter of its correction."""
+    ratio, length = 0.30295, 3.8972
+    rod = Region(Extrusion(Circle((0, 0), 1), 0, length), conductivity=1)
+    ends = [Terminal("a", Side("front")), Terminal("b", Extrusion(Circle((0, 0), ratio), 0, 0))]
+    found = Problem([rod], ends, kind="solid").solve(tol=2e-3)
+    exact = length / math.pi + analytic.cylinder_spreading(ratio) / (4 * ratio)
+    assert abs(found.resistance - exact) < found.error < 2e-3 * exact
