@@ -36,6 +36,7 @@ def conforming(
     changed: set[int] = set()
     if chords.curves.radius.any():
         _share_circles(chords, tolerance)
+        _follow_arcs(shapes, chords, tolerance)
     for attempt in range(_MOST_ROUNDS):
         is_arc = _is_arc(chords, tolerance)
         if not is_arc.any():
@@ -50,14 +51,18 @@ def conforming(
         feet, radii = _projections(chords, arc, other, is_counted, tolerance)
         points = np.append(points, feet)
         clearances = np.append(clearances, _separation_distance(0.0, 1 / radii, _APART * tolerance))
+        unsplit = chords
+        chords, source = _with_vertices(chords, points, tolerance)
+        is_new = np.diff(source, prepend=NONE) == 0
+        changed.update(chords.owner[is_new].tolist())
         if attempt == 0:
             slits = closed
-            is_cleared = _too_near(chords, ~is_corner[:, 0], points, clearances, tolerance)
+            # Vertices go only now that the new ones are in, so that no chord ever spans a wide arc.
+            is_near = _too_near(unsplit, ~is_corner[:, 0], points, clearances, tolerance)
+            is_cleared = is_near[source] & ~is_new
             changed.update(chords.owner[is_cleared].tolist())
             chords = _without_vertices(chords, is_cleared)
-        chords, owners = _with_vertices(chords, points, tolerance)
-        changed.update(owners.tolist())
-        if attempt > 0 and not len(owners):
+        if attempt > 0 and not is_new.any():
             break
     result = list(shapes)
     for index in changed:
@@ -79,6 +84,22 @@ def _share_circles(chords: Chords, tolerance: float) -> None:
     is_copy &= misfit <= 2 * tolerance
     for part in chords.curves:
         part[target[is_copy]] = part[source[is_copy]]
+
+
+def _follow_arcs(shapes: Sequence[Footprint], chords: Chords, tolerance: float) -> None:
+    """Give a terminal's circle to a polygon that is inscribed in it more finely than its chords.
+
+    They would otherwise meet only in points. This changes `chords` in place.
+    """
+    lengths = _lengths(chords)
+    for index, found in enumerate(shapes):
+        if found.circle and not found.geometry.area:
+            source = int(np.searchsorted(chords.owner, index))
+            centre, radius = found.circle
+            is_on = (np.abs(np.abs(chords.ends - centre) - radius) <= tolerance).all(axis=1)
+            is_finer = is_on & (chords.curves.radius == 0) & (lengths <= lengths[source])
+            for part in chords.curves:
+                part[is_finer] = part[source]
 
 
 def _depths(chords: Chords, chord: Ints, points: Points) -> Floats:
@@ -227,6 +248,7 @@ def _too_near(
         distance = np.abs(chords.ends[chord, 0] - points[point])
         is_on = np.abs(_depths(chords, chord, points[point])) <= tolerance
         result[chord[is_on & (distance < reach)]] = True
+        result[chord[distance <= tolerance]] = False  # that vertex is the point itself
     return result
 
 
@@ -242,7 +264,7 @@ def _without_vertices(chords: Chords, is_dropped: Bools) -> Chords:
 
 
 def _with_vertices(chords: Chords, points: Points, tolerance: float) -> tuple[Chords, Ints]:
-    """Split each arc at the points that lie on it. Also give the owners of the split arcs."""
+    """Split each arc at the points that lie on it. Also give each new chord's old index."""
     arcs = np.flatnonzero(_is_arc(chords, tolerance))
     start, end = chords.ends[arcs].T
     near, point = in_boxes(xy(points), start, end, _sagittas(chords).max() + tolerance)
@@ -254,7 +276,8 @@ def _with_vertices(chords: Chords, points: Points, tolerance: float) -> tuple[Ch
     chord, points = chord[order], _onto_circles(chords, chord[order], points[order])
     is_new = (np.diff(chord, prepend=NONE) != 0) | (np.abs(points - np.roll(points, 1)) > tolerance)
     chord, points = chord[is_new], points[is_new]
-    found = chords.take(np.insert(np.arange(len(chords.ends)), chord + 1, chord))
+    source = np.insert(np.arange(len(chords.ends)), chord + 1, chord)
+    found = chords.take(source)
     added = chord + 1 + np.arange(len(chord))
     found.ends[added, 0], found.ends[added - 1, 1] = points, points
-    return found, chords.owner[chord]
+    return found, source

@@ -65,7 +65,7 @@ class Features:
             # The outline does not show a solid's edges, where a contact may meet another.
             if robin.faces is not None or (layout.dimensions == 3 and meets_another(layout, index)):
                 lengths.append(transfer_length(layout, index))
-        assign(self, skin=min(lengths))
+        assign(self, boundary_layer=min(lengths))
 
     @property
     def has_boundary_layer(self) -> bool:

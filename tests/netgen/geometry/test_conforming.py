@@ -98,3 +98,22 @@ def test_a_drawings_circles_keep_a_gap_that_their_chords_would_close(tmp_path):
     ends = [*drawing.terminals("core"), Terminal("edge", sheet.shape.boundary)]
     found = Problem([sheet], ends).solve(tol=1e-3)
     assert found.proved and found.lower < math.acosh(1 + gap) / math.tau < found.upper
+
+
+@pytest.mark.parametrize("corners", [5000, 8192])
+def test_a_fine_polygon_in_its_circle_leaves_the_circle_whole(corners):
+    """Each of its vertices is a contact, and may take the place of the circle's own."""
+    points = np.exp(2j * np.pi * np.arange(corners) / corners)
+    inscribed = Polygon(np.column_stack([points.real, points.imag]))
+    regions = [Region(shape, sheet_resistance=1) for shape in (Circle((0, 0), 1), inscribed)]
+    ends = [Terminal(str(x), Circle((x, 0), 0.1)) for x in (-0.5, 0.5)]
+    disk = lay_out(Problem(regions, ends)).regions[0].geometry
+    assert disk.area == pytest.approx(np.pi, rel=1e-6)
+
+
+@pytest.mark.parametrize("quarter", [1024, 1250, 2048])
+def test_an_arc_lies_on_a_polygon_that_is_as_fine_as_its_own_chords(quarter):
+    disk = Region(shapely.Point(0, 0).buffer(1, quad_segs=quarter), sheet_resistance=1)
+    ends = [Terminal("core", Circle((0, 0), 0.2)), Terminal("rim", Arc((0, 0), 1, 0, 360))]
+    found = Problem([disk], ends).solve(tol=1e-5)
+    assert abs(found.resistance - math.log(5) / (2 * math.pi)) <= found.error
