@@ -96,7 +96,7 @@ def adaptive_steps(hp_mesh: HpMesh, tol: float, options: Options) -> Iterator[Ad
 
 
 def _drives(fields: Fields) -> LoadCaseBasis:
-    """A basis of load cases that joins the most strongly coupled terminals first."""
+    """Choose load cases along a maximum spanning forest of the conductances between terminals."""
     conductor = fields.elements.conductor
     count = conductor.sheet.terminals
     component, couplings = conductor.components[:count], np.zeros((count, count))
@@ -108,10 +108,15 @@ def _drives(fields: Fields) -> LoadCaseBasis:
 
 
 def _solve(hp_mesh: HpMesh, drives: LoadCaseBasis, ports: Sequence[Port]) -> AdaptiveStep:
-    """Both fields on one mesh, the bounds from their energies, and the error indicators."""
+    """Solve both fields on one mesh, and give the bounds and the error indicators.
+
+    The load cases are first made orthonormal in energy, so that every indicator is a relative
+    error.
+    """
     fields = hp_mesh.fields
     potentials, currents = fields.solve(drives.paths, drives.links.T)
-    # Load cases of unit power that do not interact, each paired with the flux that suits it.
+    # These two matrices change the basis: to load cases of unit power that do not interact, and
+    # to the currents that those voltages drive.
     volts = unit_power_mixing(fields.potential.energy_matrix(potentials))
     amperes = inverse(fields.flux.energy_matrix(currents)) @ volts
     vias = fields.via_currents(potentials, currents)
@@ -139,5 +144,5 @@ def _solve(hp_mesh: HpMesh, drives: LoadCaseBasis, ports: Sequence[Port]) -> Ada
 
 
 def _mixed(coefficients: Floats, mixing: Floats) -> Floats:
-    """The fields of new load cases, each of which is a column of weights on the old ones."""
+    """Change the basis of load cases. Each column of `mixing` has a new case's weights."""
     return np.asarray(np.tensordot(mixing, coefficients, (0, 0)))

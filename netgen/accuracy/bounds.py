@@ -48,7 +48,7 @@ def with_bounds(
     return with_matrix_bounds(layout, solution, bounds)
 
 
-def bounded(
+def with_bounds_or_warning(
     layout: Layout, found: Discretisation, solution: Solution, options: Options
 ) -> Solution:
     """The solution with its bounds, or with a warning that says why it has none."""

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgen.accuracy.bounds import bounded, with_matrix_bounds
+from netgen.accuracy.bounds import with_bounds_or_warning, with_matrix_bounds
 from netgen.accuracy.extrapolation import richardson
 from netgen.accuracy.proved import linear_steps
 from netgen.accuracy.stopping import Stalled
@@ -136,7 +136,7 @@ def _halve_steps(
             if measure:
                 values, latest = measure(network), (*network.warnings, *network._storage_warnings)
             else:
-                solution = bounded(layout, found, solve_network(network), options)
+                solution = with_bounds_or_warning(layout, found, solve_network(network), options)
                 values, latest = _values(solution), solution.warnings
                 lower, upper = solution.lower, solution.upper
         except GridError as refusal:
@@ -184,7 +184,7 @@ def _adapted(
 
 
 def _values(solution: Solution) -> dict[str, float]:
-    """The quantities to follow: the resistance, or else what the drive leaves free; and probes."""
+    """The resistance, or else each terminal's unprescribed voltage or current; and the probes."""
     values = {"resistance": solution.resistance}
     if solution.resistance is None:
         for port in solution.network.terminals:

@@ -10,16 +10,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgen.accuracy.bounds import bounded, with_matrix_bounds
+from netgen.accuracy.bounds import with_bounds_or_warning, with_matrix_bounds
 from netgen.accuracy.extrapolation import FEWEST_LEVELS, limit_between_bounds
 from netgen.accuracy.grid_sequence import GridSequence, refine_grids
 from netgen.accuracy.readings import (
-    Readings,
+    ReadingArrays,
     each,
     relative_error,
     voltage_span,
-    with_limits,
-    with_transfer,
+    with_extrapolated,
+    with_resistance_matrix,
 )
 from netgen.accuracy.stopping import Refined, first_within
 from netgen.discretise.plan import plan
@@ -55,9 +55,9 @@ def dc_estimates(layout: Layout, options: Options, tol: float = math.inf) -> Ite
     bounds: list[Bounds] = []
     sampling = None
     if layout.varies_smoothly:
-        from netgen.accuracy.sampling_error import SamplingError
+        from netgen.accuracy.sampling_error import SamplingEstimator
 
-        sampling = SamplingError(layout, options)
+        sampling = SamplingEstimator(layout, options)
     # The two bounds close at unlike rates at a junction, and where the cells stay wider than a
     # contact's transfer length.
     has_thin_contact = bool(layout.robin_contacts) and Features(layout).has_boundary_layer
@@ -65,16 +65,22 @@ def dc_estimates(layout: Layout, options: Options, tol: float = math.inf) -> Ite
 
     def measure(found: Discretisation, sequence: GridSequence[Solution]) -> Solution:
         last = sequence.results[-1] if sequence.levels else None
-        own = with_transfer(layout, solve_network(found.network, options.solver), last)
+        own = with_resistance_matrix(layout, solve_network(found.network, options.solver), last)
         # The bounds of prisms cost more than their network, and do not sharpen its estimate.
         wants_bounds = found.bounding and not scheme.safety_factor
-        if wants_bounds and (new := bounded(layout, found, own, options)._matrix_bounds):
+        if wants_bounds and (
+            new := with_bounds_or_warning(layout, found, own, options)._matrix_bounds
+        ):
             bounds.append(new)
         return own
 
     def estimate(
         sequence: GridSequence[Solution],
     ) -> _Estimate | None:
+        """Extrapolate the sequence, or give None if it has no finite estimate yet.
+
+        The result is the relative error, with the extrapolated solution and the finest grid's.
+        """
         own, how = sequence.results[-1], "compared with the coarser grids to estimate the error"
         ohms = [
             (b.lower.resistance_matrix.item(), b.upper.resistance_matrix.item())
@@ -94,7 +100,7 @@ def dc_estimates(layout: Layout, options: Options, tol: float = math.inf) -> Ite
             errors = each(np.add, errors, sampling.error(max(sequence.levels), own))
         if not np.isfinite(np.concatenate(errors)).all():
             return None
-        best = with_limits(own, values, errors, how)
+        best = with_extrapolated(own, values, errors, how)
         if layout.terminals_touch and own.resistance:  # the true one is 0
             best = replace(
                 own, error=own.resistance, probes=best.probes, voltage_error=best.voltage_error
@@ -106,14 +112,17 @@ def dc_estimates(layout: Layout, options: Options, tol: float = math.inf) -> Ite
     return refine_grids(layout, options, tol, grid_plan, measure, estimate, keeps_plain=True)
 
 
-def _limits(sequence: GridSequence[Solution]) -> tuple[Readings, Readings]:
-    """The best value of each reading, and its error: with too few levels, the span of voltages."""
-    rows = [Readings.of(solution) for solution in sequence.results]
+def _limits(sequence: GridSequence[Solution]) -> tuple[ReadingArrays, ReadingArrays]:
+    """Give each reading's extrapolated value and its error.
+
+    With too few levels, these are the finest grid's values, and the whole span of the voltages.
+    """
+    rows = [ReadingArrays.of(solution) for solution in sequence.results]
     if not sequence.is_long_enough:
         span = voltage_span(sequence.results[-1])
         return rows[-1], each(lambda values: np.full(values.shape, span), rows[-1])
     limits = [sequence.limit(series) for series in zip(*rows, strict=True)]
-    values, errors = (Readings(*parts) for parts in zip(*limits, strict=True))
+    values, errors = (ReadingArrays(*parts) for parts in zip(*limits, strict=True))
     if not sequence.scheme.is_regular:
         errors = errors._replace(probes=_PROBE_SAFETY * errors.probes)
     if sequence.is_corrected and len(rows) == FEWEST_LEVELS:

@@ -33,9 +33,9 @@ def network_to_tolerance(layout: Layout, tol: float, options: Options) -> Networ
 
 
 def part_to_tolerance(layout: Layout, tol: float, options: Options) -> Network:
-    """At most one resistor between each two terminals, from the best value of their matrix.
+    """The Kron-reduced network between the terminals, from the best value of their matrix.
 
-    Weak ones are left out as far as the tolerance allows, and the error counts that.
+    Its weakest resistors are dropped as far as `tol` allows, and that is counted in its error.
     """
     require_ideal(t.name for t in layout.problem.terminals if t.contact != "ideal")
     for aim in (tol, tol / 4, tol / 30):  # leaving out negative couplings adds to the error

@@ -33,10 +33,12 @@ def richardson(coarse: Floats, fine: Floats, ratio: Floats | float) -> Floats:
 
 
 def limit(scheme: Scheme, factors: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """The best value of each quantity, and its error, from `values` of (levels, quantities).
+    """Estimate each quantity at a step of 0, and its error. `values` is (levels, quantities).
 
-    A regular scheme is extrapolated by its order. Any other keeps its finest value, with the
-    largest recent Richardson correction as the error, unless its observed order does better.
+    `factors` are the levels' refinement factors. A regular scheme, whose error falls smoothly at a
+    known order, is extrapolated by that order. Any other keeps its finest value, with the largest
+    recent Richardson correction as the error. If such a scheme has a safety factor, it is
+    extrapolated by its observed order where that gives a smaller error.
     """
     relative_errors = (factors / factors[-1])[:, None] ** -scheme.order
     if scheme.is_regular:
@@ -55,10 +57,10 @@ def limit(scheme: Scheme, factors: Floats, values: Floats) -> tuple[Floats, Floa
 
 
 def _two_limits(factors: Floats, values: Floats, order: float) -> Floats:
-    """(triples, 2, quantities): two limits of each three results whose refinement factor doubles.
+    """Extrapolate each three levels with the factors n, 2n and 4n, as (triples, 2, quantities).
 
-    One is Aitken's, by the order that they show, and one is Richardson's, by 2 and then `order`.
-    Where those two orders mix, the truth is near both.
+    The first value is Aitken's, by the observed order. The second is Richardson's, which removes
+    the h² term and then that of `order`. Where those two orders mix, the truth is near both.
     """
     rows, limits = dict(zip(factors.tolist(), values, strict=True)), []
     for n, fine in rows.items():
@@ -75,10 +77,11 @@ def _two_limits(factors: Floats, values: Floats, order: float) -> Floats:
 def limit_between_bounds(
     scheme: Scheme, bounds: Floats, closes_unevenly: bool
 ) -> tuple[float, float]:
-    """The best value and its error from (levels, 2) bounds: the lower one, where they would meet.
+    """Extrapolate the lower bound to a duality gap of 0, and estimate the error of that value.
 
-    The duality gap shrinks at the rate of the worst corner, so that rate need not be known. If it
-    is not yet closing steadily, the result is the bounds' geometric mean, whose error is sure.
+    `bounds` is (levels, 2). The gap shrinks at the rate of the worst corner, so that rate need not
+    be known. If it is not yet shrinking steadily, the result is the bounds' geometric mean, with a
+    guaranteed error.
     """
     lower, gap = bounds[-FEWEST_LEVELS:, :1], np.diff(bounds[-FEWEST_LEVELS:])
     least, most = bounds[-1].tolist()

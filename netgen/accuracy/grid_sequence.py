@@ -112,7 +112,7 @@ def refine_grids(
 def _is_hopeless(
     history: list[tuple[int, float]], tol: float, layout: Layout, options: Options
 ) -> bool:
-    """Whether even twice the rate of these nodes and errors would miss `tol` at the node limit."""
+    """Whether `tol` would be missed at the node limit, even at twice the observed rate."""
     (fewer, before), (nodes, error) = history[-FEWEST_LEVELS:][0], history[-1]
     if nodes <= max(_PATIENT_NODES, fewer) or error <= tol:
         return False

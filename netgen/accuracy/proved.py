@@ -15,7 +15,7 @@ import numpy as np
 
 from netgen.accuracy.adaptive import AdaptiveStep, adaptive_steps
 from netgen.accuracy.dc_estimates import estimate_within
-from netgen.accuracy.readings import relative_error, voltage_span, with_transfer
+from netgen.accuracy.readings import relative_error, voltage_span, with_resistance_matrix
 from netgen.accuracy.stopping import Refined, Stalled, cause_of, first_within
 from netgen.discretise.adapted import adapted_network, first_hp_mesh
 from netgen.elements.adaptation import HpMesh
@@ -42,14 +42,14 @@ from netgen.wiring.connection import bare_terminals
 # with this many over all the terminals' drives, 4 to 8 GB.
 _MOST_UNKNOWNS, _MOST_VALUES = 600_000, 40_000_000
 # The network that shows a solution's fields is refined to this error, or to this many nodes.
-_SHOWN_ERROR, _SHOWN_NODES = 1e-3, 20_000
-_SHOWN_SLACK = 10  # a network as good as a loose tolerance would cost more than its proof
-_FEWEST_SHOWN = 300  # triangles, so that a picture is smooth
+_PLOTTED_ERROR, _PLOTTED_NODES = 1e-3, 20_000
+_PLOTTED_SLACK = 10  # a network as good as a loose tolerance would cost more than its proof
+_FEWEST_PLOTTED = 300  # triangles, so that a picture is smooth
 # A junction is shown on a grid with its singularity correction, as good as a picture needs.
-_SHOWN_JUNCTION_ERROR, _SHOWN_JUNCTION_NODES = 1e-2, 100_000
+_PLOTTED_JUNCTION_ERROR, _PLOTTED_JUNCTION_NODES = 1e-2, 100_000
 # From this many nodes on, a network's error is taken to fall as one over their number.
 _STEADY_NODES = 50_000
-_SHARPENED_VIAS = 16  # each costs two solves; the rest keep a wider bound
+_CLOSELY_BOUNDED_VIAS = 16  # each costs two solves; the rest keep a wider bound
 _REACH = 2.0  # a network that is off by this many tolerances may meet one, once it is centred
 _OFF_CURVE = "the outline's curves are not known precisely enough for a smaller error"
 
@@ -94,7 +94,9 @@ def exact_solution(sheet: Sheet, options: Options) -> Refined[Solution]:
 def proved_solution(layout: Layout, step: AdaptiveStep, tol: float) -> Solution:
     """The middle of a step's bounds. Its network, for fields, is built only if it is used."""
     conductor, bounds, readings = step.hp_mesh.conductor, step.bounds, step.readings
-    shown: Lazy[Network] = Lazy(_shown, layout, conductor, step.hp_mesh.has_junction, tol)
+    shown: Lazy[Network] = Lazy(
+        _network_for_plots, layout, conductor, step.hp_mesh.has_junction, tol
+    )
     bare, component = bare_terminals(conductor.sheet.layout), bounds.lower.drives.component
     ports, lower, upper = bare.terminals, None, None
     if len(ports) == 2:
@@ -120,15 +122,17 @@ def proved_solution(layout: Layout, step: AdaptiveStep, tol: float) -> Solution:
         _transfer=bounds.middle,
         relative_error=bounds.error_of(bounds.middle),
         _matrix_bounds=bounds,
-        vias=_vias(step),
+        vias=_via_readings(step),
         _supplies=supply_voltages(ports, component),
     )
 
 
-def _vias(step: AdaptiveStep) -> Sequence[ViaReading]:
-    """Each via's current, as the mean of the two fields', with a bound on its error.
+def _via_readings(step: AdaptiveStep) -> Sequence[ViaReading]:
+    """Give each via's current as the mean of the two fields' values, with a bound on its error.
 
-    In the energy norm, that mean is off by half of the fields' distance (Prager and Synge).
+    In the energy norm, that mean is off by half of the distance between the fields (the hypercircle
+    theorem). For the largest currents, only the fraction of that error which the via can hold is
+    counted.
     """
     conductor, bounds, volts = step.hp_mesh.conductor, step.bounds, step.readings.across
     layout, amperes = conductor.sheet.layout, bounds.middle.conductance_matrix @ volts
@@ -140,11 +144,14 @@ def _vias(step: AdaptiveStep) -> Sequence[ViaReading]:
     power, error = volts @ amperes, bounds.error_of(bounds.middle)
     # The second term is for the error of the drive itself.
     distance = np.sqrt(abs(energies - 2 * power)) / 2 + error * np.sqrt(abs(power))
-    exposure, busiest = np.ones(len(currents)), np.argsort(-np.abs(currents))[:_SHARPENED_VIAS]
+    fractions, busiest = (
+        np.ones(len(currents)),
+        np.argsort(-np.abs(currents))[:_CLOSELY_BOUNDED_VIAS],
+    )
     if len(busiest) and power:
         with one_blas_thread():  # `error` stands in for edges that are off their curves
-            exposure[busiest] = step.hp_mesh.fields.via_error_fractions(busiest) + error
-    errors = distance * np.sqrt(exposure / layout.vias.resistances[conductor.live_vias])
+            fractions[busiest] = step.hp_mesh.fields.via_error_fractions(busiest) + error
+    errors = distance * np.sqrt(fractions / layout.vias.resistances[conductor.live_vias])
     return via_readings(layout, conductor.live_vias, currents, errors)
 
 
@@ -152,21 +159,23 @@ def _potential(shown: Lazy[Network]) -> Potential:
     return solve_network(shown())._potential
 
 
-def _shown(layout: Layout, conductor: Conductor, has_junction: bool, tol: float) -> Network:
+def _network_for_plots(
+    layout: Layout, conductor: Conductor, has_junction: bool, tol: float
+) -> Network:
     """The network for a proved solution's fields and pictures. Its warnings say what failed."""
-    sheet, mesh, tol = conductor.sheet, conductor.mesh, max(_SHOWN_SLACK * tol, _SHOWN_ERROR)
+    sheet, mesh, tol = conductor.sheet, conductor.mesh, max(_PLOTTED_SLACK * tol, _PLOTTED_ERROR)
     warnings = []
     if has_junction:
-        options = Options(max_nodes=_SHOWN_JUNCTION_NODES)
+        options = Options(max_nodes=_PLOTTED_JUNCTION_NODES)
         try:
-            return estimate_within(layout, _SHOWN_JUNCTION_ERROR, options, True).result.network
+            return estimate_within(layout, _PLOTTED_JUNCTION_ERROR, options, True).result.network
         except GridError as failure:
             warnings.append(f"its junctions are not corrected, since {cause_of(failure)}")
-    if len(mesh.skeleton.points) < _SHOWN_NODES / 2 and not is_intricate(mesh.skeleton.boundary):
+    if len(mesh.skeleton.points) < _PLOTTED_NODES / 2 and not is_intricate(mesh.skeleton.boundary):
         try:
-            while len(mesh.face) < _FEWEST_SHOWN:
+            while len(mesh.face) < _FEWEST_PLOTTED:
                 mesh = triangulate(sheet.layout, mesh.split(long_edges(mesh)))
-            steps = linear_steps(Conductor.of(sheet, mesh), tol, Options(max_nodes=_SHOWN_NODES))
+            steps = linear_steps(Conductor.of(sheet, mesh), tol, Options(max_nodes=_PLOTTED_NODES))
             for step in steps:
                 mesh = step.hp_mesh.mesh
                 if step.error <= tol:
@@ -189,7 +198,7 @@ def proved_network(
         raise GridError("good conductors meet in a point, which no adapted network can follow")
     true = proved_solution(layout, reference.result, tol)
     networks = _candidate_networks(reference.result, tol, options)
-    solved = (with_transfer(layout, solve_network(network), true) for network in networks)
+    solved = (with_resistance_matrix(layout, solve_network(network), true) for network in networks)
     judged = ((relative_error(layout, true, own), own) for own in solved)
     error, own, stopped_by = first_within(judged, tol)
     if reference.error > tol:
@@ -198,14 +207,16 @@ def proved_network(
 
 
 def _candidate_networks(reference: AdaptiveStep, tol: float, options: Options) -> Iterator[Network]:
-    """Ever finer networks, from the first that may meet the tolerance; or else the finest alone.
+    """Yield ever finer networks of linear elements, from the first that may meet the tolerance.
 
-    Such a network conducts too well under every drive. So its resistors are raised by the middle of
-    that error, up to the tolerance, which halves the nodes that it needs.
+    If none may, yield the finest. Each underestimates the resistance under every load case. So its
+    resistors are scaled up, by at most 1 + `tol`, to centre the error on 0. That halves the nodes
+    that it needs.
     """
     conductor, true = reference.hp_mesh.conductor, reference.bounds.middle
 
     def centred(step: AdaptiveStep) -> Network:
+        """The step's network, scaled so that its error is centred on 0."""
         network = adapted_network(conductor.sheet, step.hp_mesh.mesh)
         own = Transfer.of_couplings(true.drives, couplings_of(network, network.terminals))
         factor = np.clip(np.mean(true.ratios(own)), 1, 1 + tol)

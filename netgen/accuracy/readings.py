@@ -16,7 +16,7 @@ from netgen.support.arrays import Floats
 _FLOOR = 1e-10
 
 
-class Readings(NamedTuple):
+class ReadingArrays(NamedTuple):
     """Each is a 1-D array, with 0 for an undefined reading. `transfer` is the resistance matrix."""
 
     resistance: Floats
@@ -27,7 +27,7 @@ class Readings(NamedTuple):
     transfer: Floats
 
     @classmethod
-    def of(cls, solution: Solution) -> "Readings":
+    def of(cls, solution: Solution) -> "ReadingArrays":
         """The readings of a solution."""
         terminals = solution.terminals.values()
         currents, voltages = [r.current for r in terminals], [r.voltage for r in terminals]
@@ -43,11 +43,11 @@ class Readings(NamedTuple):
         return cls._make([*found, matrix])
 
 
-def with_transfer(layout: Layout, own: Solution, like: Solution | None) -> Solution:
-    """The solution with its resistance matrix, where that has a limit, in the basis of `like`.
+def with_resistance_matrix(layout: Layout, own: Solution, basis_from: Solution | None) -> Solution:
+    """Attach the terminals' resistance matrix to a solution, if it converges with the grid.
 
-    With nothing to be like, the basis is of load cases of unit power that do not interact, so that
-    errors in the matrix's entries are relative ones.
+    It is in the load cases of `basis_from`. Without that, the load cases are orthonormal in power,
+    so that the errors of the matrix's entries are relative ones.
     """
     if layout.point_contacts or layout.terminals_touch or len(own.terminals) < 2:
         return own
@@ -55,8 +55,8 @@ def with_transfer(layout: Layout, own: Solution, like: Solution | None) -> Solut
     table = np.array([[0, ohms], [ohms, 0]])
     if len(own.terminals) > 2:
         table = pairwise_resistances(own.network)
-    if like and like._transfer:
-        return replace(own, _transfer=Transfer.of_pairwise(like._transfer.drives, table))
+    if basis_from and basis_from._transfer:
+        return replace(own, _transfer=Transfer.of_pairwise(basis_from._transfer.drives, table))
     drives = LoadCaseBasis.joining(np.divide(1, table, out=np.zeros(table.shape), where=table > 0))
     if not len(drives.links):
         return own
@@ -64,13 +64,15 @@ def with_transfer(layout: Layout, own: Solution, like: Solution | None) -> Solut
     return replace(own, _transfer=Transfer.of_pairwise(drives.mixed(unit), table))
 
 
-def each(combine: Callable[..., Floats], *readings: Readings) -> Readings:
+def each(combine: Callable[..., Floats], *readings: ReadingArrays) -> ReadingArrays:
     """Apply a function to like readings in turn."""
-    return Readings(*map(combine, *readings))
+    return ReadingArrays(*map(combine, *readings))
 
 
-def with_limits(own: Solution, values: Readings, errors: Readings, how: str) -> Solution:
-    """The solution with other readings, their errors, and `how` those were found."""
+def with_extrapolated(
+    own: Solution, values: ReadingArrays, errors: ReadingArrays, how: str
+) -> Solution:
+    """Replace a solution's readings by extrapolated ones, with their errors and the method."""
     if own.resistance is not None:
         floor = _FLOOR * values.resistance
         errors = errors._replace(resistance=np.maximum(errors.resistance, floor))
@@ -106,10 +108,10 @@ def with_limits(own: Solution, values: Readings, errors: Readings, how: str) -> 
 
 
 def _following_resistance(
-    own: Solution, values: Readings, errors: Readings
-) -> tuple[Readings, Readings]:
-    """Between two terminals, their readings follow from the resistance."""
-    ports, old, none = own.network.terminals, Readings.of(own), np.zeros(2)
+    own: Solution, values: ReadingArrays, errors: ReadingArrays
+) -> tuple[ReadingArrays, ReadingArrays]:
+    """Rescale a two-terminal solution's readings and errors to the extrapolated resistance."""
+    ports, old, none = own.network.terminals, ReadingArrays.of(own), np.zeros(2)
     ratio, relative = values.resistance / old.resistance, errors.resistance / values.resistance
     values = values._replace(transfer=old.transfer * ratio)
     errors = errors._replace(transfer=values.transfer * relative)
@@ -130,9 +132,13 @@ def voltage_span(solution: Solution) -> float:
 
 
 def relative_error(layout: Layout, estimate: Solution, own: Solution | None = None) -> float:
-    """The worst of the estimate's errors under any drive or, given `own`, of that network's."""
-    best = Readings.of(estimate)
-    miss = each(lambda one, other: np.abs(one - other), best, Readings.of(own or estimate))
+    """The largest relative error of an estimate, under any load case.
+
+    If `own` is given, it is the error of that network's solution, which adds its distance from the
+    estimate.
+    """
+    best = ReadingArrays.of(estimate)
+    miss = each(lambda one, other: np.abs(one - other), best, ReadingArrays.of(own or estimate))
     volts = (estimate.voltage_error or 0) + max([*miss.voltages, *miss.probes])
     pairs = [(volts, voltage_span(estimate))]
     if not layout.terminals_touch:  # else the currents have no limit

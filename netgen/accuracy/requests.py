@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from netgen.accuracy.bounds import bounded, with_bounds, with_matrix_bounds
+from netgen.accuracy.bounds import with_bounds, with_bounds_or_warning, with_matrix_bounds
 from netgen.accuracy.stopping import cause_of
 from netgen.discretise.choice import discretise
 from netgen.discretise.schemes import Discretisation, why_no_bounds
@@ -62,7 +62,7 @@ def requested_solution(problem: Problem, options: Options) -> Solution:
 
 
 def _solution(layout: Layout, options: Options) -> Solution:
-    """With no tolerance: one grid's solution, with bounds if they are asked for or cheap."""
+    """Solve to the tolerance, or else on one grid, with bounds if they are asked for or cheap."""
     if options.tol is not None:
         from netgen.accuracy.tolerance import solve_to_tolerance
 
@@ -71,7 +71,7 @@ def _solution(layout: Layout, options: Options) -> Solution:
     options.tell(f"solving {found.network.nodes:,} nodes")
     solution = solve_network(found.network, options.solver, options.time_limit)
     if options.bounds:
-        return bounded(layout, found, solution, options)
+        return with_bounds_or_warning(layout, found, solution, options)
     cheap = options.within(_CHEAP_NODES[layout.dimensions])
     work = found.network.nodes * max(len(solution.terminals) - 1, 1)
     if options.bounds is None and options.step is None and work <= cheap.node_limit:
@@ -87,9 +87,9 @@ def _with_cheap_bounds(
 ) -> Solution:
     """A grid that does not fit the shape takes the adaptive loop's bounds, which cost less."""
     if not found.fits:
-        from netgen.accuracy.tolerance import proof
+        from netgen.accuracy.tolerance import attempt_proof
 
         options = options.within(options.node_limit // 3)
-        if step := proof(layout, _CHEAP_TOLERANCE, Options(max_nodes=options.node_limit)):
+        if step := attempt_proof(layout, _CHEAP_TOLERANCE, Options(max_nodes=options.node_limit)):
             return with_matrix_bounds(layout, solution, step.bounds)
     return with_bounds(layout, found, solution, options)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from netgen.accuracy.readings import Readings, each, with_transfer
+from netgen.accuracy.readings import ReadingArrays, each, with_resistance_matrix
 from netgen.discretise.plan import plan
 from netgen.geometry.build import laid_out_again
 from netgen.geometry.layout import Layout
@@ -32,7 +32,7 @@ _LOG_RANGE = 160.0  # stands for an insulator or a perfect conductor
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class SampledRegion:
     """One region's conductivity, sampled finely; NaN where the region is not."""
 
     layout: Layout
@@ -41,7 +41,7 @@ class Survey:
     values: Floats
 
     def envelope(self, cell: Floats) -> Iterator[Region]:
-        """The region as poor, and then as good, as it may be where cells of this size blur it."""
+        """Yield the region with a lower, then an upper, envelope of σ over cells of this size."""
         strides = [
             int(np.ceil(size / widths[0]).clip(1, len(widths)))
             for size, widths in zip(cell, self.lattice.widths, strict=True)
@@ -67,7 +67,11 @@ class Survey:
         return total
 
     def _region(self, sign: int, roughness: Floats, extremes: Floats) -> Region:
-        """The region with ln σ moved down or up by its roughness, up to the nearby extremes."""
+        """The region with σ multiplied by exp(sign · roughness), but no further than its extremes.
+
+        `extremes` is the local maximum of sign · σ. In that signed form, one formula serves for
+        both envelopes.
+        """
 
         def conductivity(*coordinates: Floats) -> Floats:
             own = self.layout.conductivity(self.index, np.column_stack(coordinates))
@@ -88,30 +92,30 @@ class Survey:
         return replace(self.layout.problem.regions[self.index], **given)
 
 
-class SamplingError:
+class SamplingEstimator:
     """How far the readings could move with what the cells miss of the materials' functions."""
 
     def __init__(self, layout: Layout, options: Options) -> None:
-        self._surveys, self._options = _survey(layout), options
+        self._sampled, self._options = _sample_regions(layout), options
 
-    def error(self, factor: int, own: Solution) -> Readings:
+    def error(self, factor: int, own: Solution) -> ReadingArrays:
         """Each reading's error at this refinement factor; infinite if it may open or short."""
-        middle, extremes = Readings.of(own), []
+        middle, extremes = ReadingArrays.of(own), []
         unbounded = each(lambda values: np.full(values.shape, np.inf), middle)
         try:
-            for layout in _extreme_layouts(self._surveys, own.network):
+            for layout in _extreme_layouts(self._sampled, own.network):
                 network = plan(layout, self._options).scheme.build(factor).network
-                extremes.append(with_transfer(layout, solve_network(network), own))
+                extremes.append(with_resistance_matrix(layout, solve_network(network), own))
         except InputError as failure:
             self._options.tell(f"no estimate on this grid, since at an extreme {failure}")
             return unbounded
         if any((one.resistance is None) != (own.resistance is None) for one in extremes):
             return unbounded
-        poor, good = map(Readings.of, extremes)
+        poor, good = map(ReadingArrays.of, extremes)
         return each(lambda mid, *ends: np.abs(ends - mid).max(axis=0), middle, poor, good)
 
 
-def _survey(layout: Layout) -> list[Survey]:
+def _sample_regions(layout: Layout) -> list[SampledRegion]:
     """Sample each region whose material is a function."""
     found = []
     for index, region in enumerate(layout.problem.regions):
@@ -120,17 +124,17 @@ def _survey(layout: Layout) -> list[Survey]:
             lattice = Lattice(tuple(np.linspace(low, high, _SAMPLES[layout.dimensions] + 1).T))
             raster = rasterise(layout, lattice)
             values = np.where(raster.region == index, raster.conductivity, np.nan)
-            found.append(Survey(layout, index, lattice, values))
+            found.append(SampledRegion(layout, index, lattice, values))
     return found
 
 
-def _extreme_layouts(surveys: list[Survey], network: Network) -> Iterator[Layout]:
+def _extreme_layouts(sampled: list[SampledRegion], network: Network) -> Iterator[Layout]:
     """Two layouts, between which lies all that the network's cells fail to follow."""
-    problem = surveys[0].layout.problem
+    problem = sampled[0].layout.problem
     assert network.cells
     tiles = network.cells.tiles()
     cell = np.ptp(tiles.positions[tiles.corners], axis=1).max(axis=0)
-    for changed in zip(*(one.envelope(cell) for one in surveys), strict=True):
+    for changed in zip(*(one.envelope(cell) for one in sampled), strict=True):
         regions = dict(enumerate(problem.regions))
-        regions.update(zip((one.index for one in surveys), changed, strict=True))
-        yield laid_out_again(surveys[0].layout, regions=list(regions.values()))
+        regions.update(zip((one.index for one in sampled), changed, strict=True))
+        yield laid_out_again(sampled[0].layout, regions=list(regions.values()))

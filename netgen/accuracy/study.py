@@ -1,4 +1,4 @@
-"""The results of a convergence study, and their forms as data and as a picture."""
+"""The results of a convergence study, and their forms as data."""
 
 from __future__ import annotations
 

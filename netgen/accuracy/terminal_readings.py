@@ -63,7 +63,12 @@ class TerminalReadings:
 
 
 def terminal_readings(bounds: Bounds, ports: Sequence[Port]) -> TerminalReadings:
-    """Solve the bounds' middle matrix under the ports' drive. Each port's node is its index."""
+    """Solve the circuit of the terminals, with the middle of the bounds as its resistance matrix.
+
+    Prescribed voltages are constraints, whose Lagrange multipliers are the unknown currents. Each
+    reading is linear in the solution, so its adjoint bounds its error. Each port's node is its
+    index.
+    """
     drives, ohms = bounds.middle.drives, bounds.middle.resistance_matrix
     reference = np.arange(len(ports))
     base = np.full(len(ports), np.nan)
@@ -79,12 +84,16 @@ def terminal_readings(bounds: Bounds, ports: Sequence[Port]) -> TerminalReadings
     distances = bounds.middle.pairwise() + np.diag(np.full(len(ports), np.inf))
     forest = LoadCaseBasis.joining(np.outer(is_dirichlet, is_dirichlet) / distances).links
     constraints = forest @ drives.paths
-    response = inverse(constraints @ ohms @ constraints.T) if len(forest) else np.zeros((0, 0))
-    by_voltage = ohms @ constraints.T @ response @ forest
-    by_current = (ohms - ohms @ constraints.T @ response @ constraints @ ohms) @ paths.T
-    supplied = response @ (forest @ given - constraints @ ohms @ paths.T @ injected)
-    across = ohms @ (paths.T @ injected + constraints.T @ supplied)
-    currents = injected + forest.T @ supplied - np.bincount(reference, injected, len(ports))
+    constrained_inverse = (
+        inverse(constraints @ ohms @ constraints.T) if len(forest) else np.zeros((0, 0))
+    )
+    current_adjoints = ohms @ constraints.T @ constrained_inverse @ forest
+    voltage_adjoints = (
+        ohms - ohms @ constraints.T @ constrained_inverse @ constraints @ ohms
+    ) @ paths.T
+    multipliers = constrained_inverse @ (forest @ given - constraints @ ohms @ paths.T @ injected)
+    across = ohms @ (paths.T @ injected + constraints.T @ multipliers)
+    currents = injected + forest.T @ multipliers - np.bincount(reference, injected, len(ports))
     gap = bounds.lower.conductance_matrix - bounds.middle.conductance_matrix
     relative = bounds.error_of(bounds.middle)
 
@@ -97,6 +106,8 @@ def terminal_readings(bounds: Bounds, ports: Sequence[Port]) -> TerminalReadings
         return products / (1 - relative) if relative < 1 else np.where(products > 0, np.inf, 0.0)
 
     voltages = np.where(is_dirichlet, given, base + paths @ across)
-    voltage_errors = np.where(is_dirichlet, 0.0, errors(by_current))
+    voltage_errors = np.where(is_dirichlet, 0.0, errors(voltage_adjoints))
     power = float(across @ bounds.middle.conductance_matrix @ across)
-    return TerminalReadings(across, voltages, currents, voltage_errors, errors(by_voltage), power)
+    return TerminalReadings(
+        across, voltages, currents, voltage_errors, errors(current_adjoints), power
+    )

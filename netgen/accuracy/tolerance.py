@@ -6,7 +6,7 @@
 """
 
 from netgen.accuracy.adaptive import AdaptiveStep
-from netgen.accuracy.bounds import bounded, with_bounds, with_matrix_bounds
+from netgen.accuracy.bounds import with_bounds, with_bounds_or_warning, with_matrix_bounds
 from netgen.accuracy.dc_estimates import estimate_within
 from netgen.accuracy.proved import best_step, exact_solution, proved_network, proved_solution
 from netgen.accuracy.stopping import Refined, cause_of, missed_tolerance
@@ -79,7 +79,7 @@ def solve_to_tolerance(layout: Layout, tol: float, options: Options) -> Solution
     return changed(solution, warnings=warnings)
 
 
-def proof(layout: Layout, tol: float, options: Options) -> AdaptiveStep | None:
+def attempt_proof(layout: Layout, tol: float, options: Options) -> AdaptiveStep | None:
     """The adaptive loop's best step, for a caller that can do without; progress says why not."""
     try:
         return best_step(sheet_of(layout, options.boundary), tol, options).result
@@ -104,7 +104,9 @@ def _estimate(
         stopped_by += ", or give each smooth part of a material's function its own region"
     network, lacks_bounds = solution.network, solution._matrix_bounds is None and not is_export
     if lacks_bounds and options.bounds:
-        solution = bounded(layout, with_spare_bounds(layout, network, options), solution, options)
+        solution = with_bounds_or_warning(
+            layout, with_spare_bounds(layout, network, options), solution, options
+        )
     elif lacks_bounds and options.bounds is None:
         cheap = options.within(max(network.nodes // 2, _CHEAP_NODES))
         try:

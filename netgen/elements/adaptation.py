@@ -61,7 +61,7 @@ class HpMesh:
     ----------
     levels : the number of geometric levels at each corner of the boundary; -1 if it is not
         singular.
-    exponents : λ at each corner, as it is known or was last observed.
+    exponents : λ at each corner, as it is known or was last observed, but capped by the degree.
     is_observed : the corners whose λ is not known, and is found from how their error falls.
     previous : each corner's levels and error before the last refinement.
     """
@@ -123,7 +123,7 @@ class HpMesh:
 
         `gaps` and `allowances` are each element's two error indicators, in units of the tolerance.
         """
-        at_corners, outermost, graded, at_edges = self._errors_by_cure(gaps, allowances)
+        at_corners, outermost, graded, at_edges = self._indicators_by_refinement(gaps, allowances)
         can_deepen = self.levels < _MOST_LEVELS
         curable = np.concatenate([at_corners * can_deepen, outermost, graded, at_edges.ravel()])
         incurable = gaps.sum() + allowances.sum() - curable.sum()
@@ -146,13 +146,13 @@ class HpMesh:
             return deeper._with_mesh(finer, options)
         return deeper if (deeper.levels > self.levels).any() else None
 
-    def _errors_by_cure(
+    def _indicators_by_refinement(
         self, gaps: Floats, allowances: Floats
     ) -> tuple[Floats, Floats, Floats, Floats]:
-        """Sum the elements' indicators by what would reduce them.
+        """Sum the error indicators by the kind of refinement that would reduce them.
 
-        The sums are for each corner's innermost levels, each parent's outermost level, each
-        parent's levels between those, and each edge of a parent that is off its curve.
+        In order: more levels at a corner; bisecting a parent; splitting the edge opposite a
+        parent's singular corner; and splitting an edge that is off its curve.
         """
         elements, parents = self.fields.elements, self.fields.elements.parents
         parent, level, count = elements.parent, elements.level, len(self.conductor.triangle)
@@ -172,7 +172,10 @@ class HpMesh:
         )
 
     def _marking_threshold(self, errors: Floats, unmarked: float) -> float:
-        """Dörfler marking: the least indicator to refine, so that the others sum to `unmarked`."""
+        """Dörfler marking: the least indicator to refine, so that the others sum to `unmarked`.
+
+        At degree 1, that sum is chosen here so as to land just within the tolerance.
+        """
         ranked = np.sort(errors)
         running = np.cumsum(ranked)
         if self.degree == 1:  # halving an element halves its error, and no more

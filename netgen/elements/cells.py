@@ -95,10 +95,11 @@ class ParentTriangles:
 
 
 def _bulge(angle: Floats, scale: Points, t: Floats) -> tuple[Points, Points]:
-    """An arc's offset from its chord, divided by 1 - t², and the derivative of that by t.
+    """An arc's term in the blending function, and the derivative of that by t.
 
-    The parameter t runs from -1 to 1 along an arc that turns through twice `angle`. A power series
-    avoids the 0/0 at the ends.
+    The parameter t runs from -1 to 1 along an arc that turns through twice `angle`, and `scale` is
+    twice its chord. The term is the arc's offset from the chord, divided by (1 - t²)/4. A power
+    series avoids the 0/0 at the ends.
     """
     powers = np.arange(2, _TERMS + 2)
     series = (1j * angle[:, None]) ** (powers - 1) / [math.factorial(k) for k in powers]
@@ -163,11 +164,12 @@ class Elements:
 
     @property
     def narrowing(self) -> Floats:
-        """How many times thinner than each element the true conductor may be, at a cusp.
+        """The factor by which an element's energy may be too low, if a cusp is meshed as a wedge.
 
-        The tip of a cusp is meshed as a straight wedge, whose width goes as the distance t from
-        the tip where the true width goes as t². Squeezing a field into the true cusp multiplies
-        its energy density by at most their ratio.
+        It is 1 elsewhere. The wedge's width goes as the distance t from the tip, and the true width
+        as t². Squeezing a field into the true cusp multiplies its energy density by at most their
+        ratio. A corner's `opening` is its true angle over the wedge's, and each of the parent's
+        three corners gives one factor.
         """
         mesh, x, y = self.conductor.mesh, self.at.real, self.at.imag
         # In a wider wedge the allowance for the slivers, which is of the first order, is enough.

@@ -169,7 +169,7 @@ class Conductor:
 
         The potential goes as r^λ. In a wedge of angle θ, λ is π/θ between like conditions, and half
         of that between a Dirichlet and a Neumann edge. An interior point has λ = 1. Where several
-        wedges meet in a point, it is the least of theirs.
+        wedges meet in a point, it is the least of theirs. Off the conductor it is infinite.
         """
         mesh, count = self.mesh, self.vertices.max() + 1
         bend = mesh.followed_arcs.sweep[self.triangle][:, EDGES].sum(axis=2) / 2

@@ -163,9 +163,9 @@ def _radial_weights(
 ) -> tuple[Floats, Floats]:
     """The quadrature weights times r for the potential, and times 1/r for the flux.
 
-    On an element with an edge along the axis, ∫ f/r from the cut-off has a logarithmic term from
-    the values of f on the axis, of which Gauss's rule sees only a part. The rule's edge points get
-    the weights that supply the rest. `slope` is ∂r/∂x, for the reference coordinate x.
+    On an element with an edge along the axis, ∫ f/r has the logarithmic term f(axis) · ln(size /
+    cut-off). Gauss's rule gives only the part `seen` of that logarithm, and the rule's edge points
+    get the weights that supply the rest. `slope` is ∂r/∂x, for the reference coordinate x.
     """
     inner = len(rule.points) - len(rule.edge_weights)
     inverse = np.zeros(radius.shape)
@@ -192,7 +192,11 @@ def _quadrature_errors(elements: Elements, element: Ints, rule: Quadrature) -> F
     summed = (1 / (radii[wide] @ np.array([1 - x - y, x, y]))) @ rule.weights[inner]
 
     def difference(near: Floats, far: Floats) -> Floats:
-        """The first divided difference of r ln r. The second is the exact integral."""
+        """The divided difference of r ln r.
+
+        The second divided difference, over the three corners' radii, is the exact integral of 1/r
+        on the reference triangle.
+        """
         growth = ((far - near) / near.clip(min=1e-200 * far)).clip(min=1e-200)
         return np.asarray(np.log(far) + np.log1p(growth) / growth)
 

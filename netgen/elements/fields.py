@@ -7,8 +7,8 @@ For any admissible potential u and any flux J with ∇·J = 0, the Prager-Synge 
 where u* and J* are exact. The right side is the duality gap. It can be computed, and its part on
 each element is the error indicator that steers refinement.
 
-Where an element's edge departs from the true curve, the sliver between them gets an allowance,
-which is added to the energies of both fields.
+Where an element's edge departs from the true curve, the thin strip between them, or *sliver*, gets
+an allowance, which is added to the energies of both fields.
 
 References
 ----------
@@ -44,8 +44,9 @@ class Energies(NamedTuple):
     Attributes
     ----------
     potentials, fluxes : the (drives, drives) energy matrices, with the allowances included.
-    gaps : (drives, elements) the duality gap between each potential and its flux.
-    allowances : (drives, elements) what was added to the two energies for slivers.
+    gaps : (drives, elements) the duality gap between each potential and its flux, with
+        any allowance for the quadrature of 1/r.
+    allowances : (drives, elements) what was added to the two energies for slivers and cusps.
     """
 
     potentials: Floats
@@ -134,7 +135,7 @@ class Fields:
                 shortfall = batch.quadrature_errors if field == FLUX else np.zeros(len(element))
                 peak: Floats | int = _PEAK_SAFETY
                 if max(sliver.max(), shortfall.max()) > _ROUNDING_SLIVER:
-                    peak = self._peak_density(gradients, batch.rule.weights)
+                    peak = self._peak_to_mean(gradients, batch.rule.weights)
                 at_peak = _sums_of_squares(gradients) * peak
                 found.allowances[:, element] += at_peak * sliver
                 found.gaps[:, element] += at_peak * shortfall
@@ -156,16 +157,17 @@ class Fields:
         return np.array([drops * self.conductance[first:], fluxes[:, first:, 1]])
 
     def via_error_fractions(self, vias: Ints) -> Floats:
-        """The largest fraction of the fields' error, in energy, that can lie in each of some vias.
+        """Bound the fraction of the error's energy that can lie in each of some vias.
 
-        By Galerkin orthogonality the error has no part in either space. So it can hold only that
-        part of a via's own field which lies in neither. `vias` index the conductor's `live_vias`.
+        Take a field of unit energy in that via alone. By Galerkin orthogonality, the error has no
+        component along its projections on the two spaces, so only the rest can hold any. `vias`
+        index the conductor's `live_vias`.
         """
         element = len(self.elements.parent) + vias
         rest = 1 - self.potential.via_projections(element) - self.flux.via_projections(element)
         return np.asarray(rest).clip(0, 1)
 
-    def _peak_density(self, gradients: Points, weights: Floats) -> Floats:
+    def _peak_to_mean(self, gradients: Points, weights: Floats) -> Floats:
         """The ratio of the energy density at each element's edge to its mean, estimated from above.
 
         Moving an edge changes the energy by that in the sliver, to first order. The ratio is from

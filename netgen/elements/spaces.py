@@ -97,10 +97,11 @@ class Spaces:
         return DofMap(sparse.hstack([free, loops], format="csr") if loops.nnz else free, lifting)
 
     def _tied_vertices(self) -> Ints:
-        """Number the vertices so that those at which the stream function is tied are equal.
+        """Give each vertex the number of its stream-function dof.
 
-        It is constant along an insulated boundary. All the insulated parts of one closed boundary,
-        and the ends of its equipotentials, share one dof; `_unit_flows` gives the jumps between.
+        The function is constant along an insulated boundary. So on each closed boundary, the
+        insulated vertices and the ends of the equipotentials share one dof. `_unit_flows` gives the
+        jumps between them.
         """
         edge_labels, count = self.elements.edge_labels, self.elements.vertices.max() + 1
         ends, labels = self._ends[edge_labels != INTERIOR], edge_labels[edge_labels != INTERIOR]
@@ -112,16 +113,18 @@ class Spaces:
         return np.unique(group, return_inverse=True)[1]
 
     def _unit_flows(self, slots: Ints) -> tuple[sparse.csr_array, sparse.csr_array]:
-        """The stream functions of 1 A round each closed loop, and from each terminal to a root.
+        """Build the stream functions of 1 A round each loop, and from each terminal to a root.
 
-        The flows cross only the edges in `slots`, each given as 3 * element + edge. They follow a
-        spanning tree of the graph of elements and nodes, and each link outside it closes a loop.
+        The dual graph joins elements and nodes across the edges in `slots`, each given as 3 *
+        element + edge. The loops are its fundamental cycles, one for each link outside a spanning
+        tree. Each flow is traced along that tree, and then written as a stream function on the
+        elements that it crosses.
         """
         elements, nodes = self.elements, self.elements.conductor.nodes
         edge_labels, own = elements.edge_labels.ravel(), np.arange(elements.edge_labels.size)
         sums = np.bincount(self._edge.ravel(), own).astype(int)
         facing = np.where(edge_labels == INTERIOR, sums[self._edge.ravel()] - own, NONE)[slots]
-        # Each link leaves a element, for another or for a node.
+        # Each link leaves an element, for another or for a node.
         links = np.column_stack(
             [nodes + slots // 3, np.where(facing == NONE, edge_labels[slots], nodes + facing // 3)]
         )

@@ -92,7 +92,7 @@ class CondensedSystem:
         return np.asarray(sum(in_parallel(part, chunks(fields.shape[1], _ELEMENTS_AT_ONCE))))
 
     def via_projections(self, vias: Ints) -> Floats:
-        """For a field of unit energy in one via alone, the energy of its projection on this space.
+        """The energy of the Galerkin projection of a field of unit energy in one via alone.
 
         `vias` are their numbers among the elements.
         """

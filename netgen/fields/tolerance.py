@@ -12,7 +12,7 @@ import numpy as np
 
 from netgen.accuracy.densities import probe_densities
 from netgen.accuracy.proved import proved_solution
-from netgen.accuracy.tolerance import proof, require_reachable, solve_to_tolerance
+from netgen.accuracy.tolerance import attempt_proof, require_reachable, solve_to_tolerance
 from netgen.fields.points import cells_of
 from netgen.geometry.build import laid_out_again
 from netgen.model.options import Options
@@ -44,7 +44,7 @@ def solved_at(solution: Solution, points: Floats, on: str | None, options: Optio
     probed, tol = laid_out_again(layout, probes=probes, terminals=terminals), options.tol or 1.0
     require_reachable(probed)
     densities = None
-    if (step := proof(probed, tol, options)) and step.error <= tol:
+    if (step := attempt_proof(probed, tol, options)) and step.error <= tol:
         exact, (flat, errors) = proved_solution(probed, step, tol), probe_densities(step)
         thickness = layout.thickness or 1.0
         in_space = np.pad(flat, ((0, 0), (0, layout.dimensions - 2)))

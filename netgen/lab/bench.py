@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from netgen.accuracy.bounds import bounded, with_matrix_bounds
+from netgen.accuracy.bounds import with_bounds_or_warning, with_matrix_bounds
 from netgen.accuracy.tolerance import solve_to_tolerance
 from netgen.discretise.choice import coarsest, discretise
 from netgen.discretise.schemes import Discretisation
@@ -124,7 +124,7 @@ class Bench:
                 if bounds := self.rough_truth._matrix_bounds:
                     return with_matrix_bounds(self.layout, solution, bounds)
         options = replace(trial.options, max_nodes=10 * DRAWN_NODES)
-        return bounded(self.layout, found, solution, options)
+        return with_bounds_or_warning(self.layout, found, solution, options)
 
     @cached_property
     def rough_truth(self) -> Solution:

@@ -188,7 +188,7 @@ def test_a_free_curve_sets_a_limit_that_is_told(ellipses):
 
 
 def test_without_the_allowance_for_its_edges_the_bounds_would_miss(ellipses, monkeypatch):
-    monkeypatch.setattr(fields.Fields, "_peak_density", lambda *_: 0.0)
+    monkeypatch.setattr(fields.Fields, "_peak_to_mean", lambda *_: 0.0)
     problem, exact = ellipses
     found = problem.solve(tol=1e-8)
     assert not found.lower <= exact <= found.upper
@@ -274,7 +274,7 @@ def test_its_network_is_built_when_it_is_used_and_obeys_kirchhoff(example):
     network = found.network
     assert isinstance(network, netgen.Network) and network is found.network
     assert network.solve().resistance == approx(found.resistance, rel=2e-3)
-    net = np.bincount(network.ends.ravel(), np.outer(found.fluxes, [1, -1]).ravel())
+    net = np.bincount(network.ends.ravel(), np.outer(found.currents, [1, -1]).ravel())
     assert np.abs(np.delete(net, [port.node for port in network.terminals])).max() < 1e-9
     assert len(found.field) == len(found.cell_centres) > 300
 
