@@ -64,8 +64,11 @@ def dc_estimates(layout: Layout, options: Options, tol: float = math.inf) -> Ite
     closes_unevenly = junctions is not None or scheme.order < 1 or has_thin_contact
 
     def measure(found: Discretisation, sequence: GridSequence[Solution]) -> Solution:
+        own = solve_network(found.network, options.solver)
+        if options.is_for_one_drive(layout.problem):
+            return own
         last = sequence.results[-1] if sequence.levels else None
-        own = with_resistance_matrix(layout, solve_network(found.network, options.solver), last)
+        own = with_resistance_matrix(layout, own, last)
         # The bounds of prisms cost more than their network, and do not sharpen its estimate.
         wants_bounds = found.bounding and not scheme.safety_factor
         if wants_bounds and (

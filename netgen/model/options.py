@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from netgen.model.checks import assign, choice, positive
-from netgen.model.problem import BOUNDARIES, Problem
+from netgen.model.problem import BOUNDARIES, Problem, distinct_terminals
 from netgen.support.errors import InputError, TooManyNodes
 from netgen.support.wording import setting
 
@@ -23,6 +23,7 @@ class Options:
     nodes_at: str = "corners"
     tol: float | None = None
     bounds: bool | None = None
+    pairwise: bool = True
     solver: str = "auto"
     max_nodes: int | None = None
     time_limit: float = 600.0
@@ -68,6 +69,10 @@ class Options:
     @property
     def node_limit(self) -> int:
         return int(self.max_nodes or (MAX_NODES if self.tol is None else TOLERANCE_NODES))
+
+    def is_for_one_drive(self, problem: Problem) -> bool:
+        """Whether only the problem's own drive is wanted. Two terminals have no other."""
+        return not self.pairwise and len(distinct_terminals(problem)) > 2
 
     def require_within_limit(self, nodes: float) -> None:
         if nodes > self.node_limit:
