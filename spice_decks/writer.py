@@ -16,6 +16,7 @@ _LINES_A_CHUNK = 50_000
 _DEFAULT_PIVOT = 1e-13
 # ngspice allows a truncation error of 7e-17 C in an empty capacitor: 70 µV of rounding in this one.
 UNIT_FARADS = 1e-12
+_TERMS_A_COMMAND = 100  # ngspice refuses a command of too many words
 
 
 @dataclass(frozen=True)
@@ -87,10 +88,21 @@ def pivot_option(smallest_conductance: float) -> str:
     return f".options pivtol={smallest_conductance * 1e-12:.0e}\n"
 
 
-def measurement(results: Mapping[str, str], altered: Sequence[Source] = ()) -> Iterator[str]:
-    """Control lines that set sources, find the operating point and print named expressions."""
+def measurement(
+    results: Mapping[str, str],
+    altered: Sequence[Source] = (),
+    sums: Mapping[str, Sequence[str]] | None = None,
+) -> Iterator[str]:
+    """Control lines that set sources, find the operating point and print named expressions.
+
+    Those may use the names of `sums`, each of which adds up any number of terms.
+    """
     yield from (f"alter {source.name.lower()} dc = {float(source.value)!r}\n" for source in altered)
     yield "op\n"
+    for name, terms in (sums or {}).items():
+        for start in range(0, len(terms), _TERMS_A_COMMAND):
+            so_far = [name] if start else []
+            yield card(f"let {name} = " + " + ".join([*so_far, *terms[start:][:_TERMS_A_COMMAND]]))
     for name, expression in results.items():
         yield card(f"let {name} = {expression}") + f"print {name}\n"
 

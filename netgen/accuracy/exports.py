@@ -12,11 +12,17 @@ from netgen.accuracy.stopping import missed_tolerance
 from netgen.accuracy.tolerance import choose_method
 from netgen.geometry.layout import Layout
 from netgen.model.options import Options
-from netgen.model.parts import storage
+from netgen.model.parts import reads_centre, storage
 from netgen.network.network import Network
 from netgen.network.solution import Solution
 from netgen.network.transfer import Transfer
-from netgen.solvers.reduction import reduce_network, require_ideal, sparsified, storage_left_out
+from netgen.solvers.reduction import (
+    negative_resistor_warnings,
+    reduce_network,
+    require_reciprocal,
+    sparsified,
+    storage_left_out,
+)
 from netgen.support.arrays import Floats
 from netgen.wiring.connection import bare_terminals
 
@@ -37,24 +43,29 @@ def part_to_tolerance(layout: Layout, tol: float, options: Options) -> Network:
 
     Its weakest resistors are dropped as far as `tol` allows, and that is counted in its error.
     """
-    require_ideal(t.name for t in layout.problem.terminals if t.contact != "ideal")
+    require_reciprocal(t.name for t in layout.problem.terminals if reads_centre(t))
     for aim in (tol, tol / 4, tol / 30):  # leaving out negative couplings adds to the error
         _, found, stopped_by = choose_method(layout, max(aim, 1e-9), replace(options, bounds=False))
         if found._transfer is None or found.relative_error is None:
             return reduce_network(network_to_tolerance(layout, tol, options))
         best, best_error = found._transfer, found.relative_error
-        couplings = best.couplings()
+        couplings = best.couplings(may_be_negative=bool(layout.is_uniform.any()))
         error = _error_of(couplings, best, best_error)
         if error <= tol or best_error > aim:
             break
     spare = (tol - error) / (1 + error) if error <= tol else _UNNOTICED_FRACTION * error
     couplings = sparsified(couplings, spare)
     error = _error_of(couplings, best, best_error)
-    ends, method = np.argwhere(np.triu(couplings) > 0), f"{found.method}, reduced to its terminals"
+    ends, method = np.argwhere(np.triu(couplings)), f"{found.method}, reduced to its terminals"
     part = replace(
-        bare_terminals(layout), ends=ends, conductances=couplings[tuple(ends.T)], method=method
+        bare_terminals(layout),
+        ends=ends,
+        conductances=couplings[tuple(ends.T)],
+        method=method,
+        _is_reduced=True,
     )
     warnings = missed_tolerance(tol, error, stopped_by or _NEGATIVE_COUPLINGS)
+    warnings += negative_resistor_warnings(part.conductances)
     if any(storage(region, layout.metres) for region in layout.problem.regions):
         warnings.append(storage_left_out(part.physics))
     return _with_accuracy(part, error, found, warnings)

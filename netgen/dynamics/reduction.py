@@ -40,7 +40,7 @@ from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.model.problem import Problem
 from netgen.network.network import Network, Port
-from netgen.solvers.reduction import require_ideal
+from netgen.solvers.reduction import require_reciprocal
 from netgen.support.arrays import Floats
 from netgen.support.errors import NetgenError
 from netgen.support.threads import one_blas_thread
@@ -138,7 +138,7 @@ def reduced(
 
 def _equations(network: Network, choose: PinChoice, options: Options) -> RCSystem:
     pins, grounded = choose(network)
-    require_ideal(port.name for port in (*pins, *grounded) if port.spread)
+    require_reciprocal(port.name for port in (*pins, *grounded) if port.spread)
     return RCSystem(network, [*pins, *grounded], options.solver)
 
 

@@ -55,14 +55,14 @@ def measurements(
     labels = identifiers((port.name for port in ports), "_")
     for number, (port, label) in enumerate(zip(ports, labels, strict=True), 1):
         if piece[port.node] in driven:
-            results[f"{words.potential}{label}"] = _voltage(port.centre, names)
+            results[f"{words.potential}{label}"] = _reading(number, port, names)
             results[f"{words.flow}{label}"] = _current(number, port, placed)
     for spot, label in zip(
         network.probes.values(), identifiers(network.probes, "probe_"), strict=True
     ):
         if spot and piece[spot.nearest] in driven:
             results[label] = _voltage(spot, names)
-    lines = list(measurement(results))
+    lines = list(measurement(results, sums=_means(ports, names)))
     if len(ports) == 2 and piece[ports[0].node] == piece[ports[1].node]:
         lines += _resistance(network, names, piece, placed)
     elif len(ports) == 2:
@@ -94,10 +94,11 @@ def _resistance(
     if is_idle:
         testing = replace(network, terminals=_test_drive(first, second))
         placed = sources(testing, names, piece)
-    difference = f"({_voltage(first.centre, names)} - {_voltage(second.centre, names)})"
+    difference = f"({_reading(1, first, names)} - {_reading(2, second, names)})"
     result = {"resistance": f"{difference} / {_current(1, first, placed)}"}
-    # Without a change of drive, the operating point that was just found serves.
-    return list(measurement(result, placed)) if is_idle else list(measurement(result))[1:]
+    if is_idle:
+        return list(measurement(result, placed, _means(network.terminals, names)))
+    return list(measurement(result))[1:]  # the operating point that was just found serves
 
 
 def _test_drive(first: Port, second: Port) -> tuple[Port, Port]:
@@ -119,11 +120,25 @@ def _is_held(port: Port) -> bool:
     return port.voltage is not None and port.spread is None
 
 
+def _means(ports: Sequence[Port], names: Sequence[str]) -> dict[str, list[str]]:
+    """The terms of each mean reading, which are too many for one expression."""
+    numbered = enumerate(ports, 1)
+    return {f"mean_{n}": _terms(port.centre, names) for n, port in numbered if port.reads_mean}
+
+
+def _reading(number: int, port: Port, names: Sequence[str]) -> str:
+    return f"mean_{number}" if port.reads_mean else _voltage(port.centre, names)
+
+
+def _terms(spot: Stencil, names: Sequence[str]) -> list[str]:
+    terms = zip(spot.weights.tolist(), spot.nodes, strict=True)
+    return [f"{weight!r} * v({names[node]})" for weight, node in terms]
+
+
 def _voltage(spot: Stencil, names: Sequence[str]) -> str:
     if len(spot.nodes) == 1:
         return f"v({names[spot.nearest]})"
-    terms = zip(spot.weights.tolist(), spot.nodes, strict=True)
-    return "(" + " + ".join(f"{weight!r} * v({names[node]})" for weight, node in terms) + ")"
+    return "(" + " + ".join(_terms(spot, names)) + ")"
 
 
 def _current(number: int, port: Port, placed: list[Source]) -> str:

@@ -71,7 +71,7 @@ def write_spice(
         placed = sources(network, names, piece)
         opening = ""
         closing = ["\n", comment("Sources"), *(source.line for source in placed), "\n"]
-        closing.append(pivot_option(network.conductances.min(initial=1.0)))
+        closing.append(pivot_option(np.abs(network.conductances).min(initial=1.0)))
         closing += (
             control_block(measurements(network, names, piece, placed))
             if control
@@ -135,7 +135,8 @@ def require_pins(network: Network, subckt: str) -> None:
         if port.spread:
             raise InputError(
                 f"terminal {port.name!r} is a uniform contact, which is not one node and so "
-                'cannot be a pin; use contact = "ideal"'
+                'cannot be a pin of the whole network; use --reduce with reading = "mean", or '
+                'contact = "ideal"'
             )
 
 
@@ -153,7 +154,8 @@ def _ngspice_warnings(network: Network, branches: Branches) -> list[str]:
             f"the resistors span a factor of {span:.0e}, at which ngspice can lose digits or be "
             "wholly wrong without complaint; compare it with rnetgen solve"
         )
-    if tiny := np.count_nonzero(np.append(1 / network.conductances, branches.ohms) < LEAST_OHMS):
+    ohms = np.append(1 / network.conductances, branches.ohms)
+    if tiny := np.count_nonzero(np.abs(ohms) < LEAST_OHMS):
         warnings.append(
             f"{tiny:,} resistors are under {LEAST_OHMS} ohms; ngspice 45 raises them to that "
             "value, and so gives another answer"
@@ -169,12 +171,13 @@ def _span(network: Network) -> float:
     """
     if not network.resistors:
         return 1.0
-    span = network.conductances.max() / network.conductances.min()
+    sizes = np.abs(network.conductances)
+    span = sizes.max() / sizes.min()
     if span <= _HARD_CONTRAST:
         return float(span)
-    ends, siemens = merge_parallel(network.ends, network.conductances)
+    ends, siemens = merge_parallel(network.ends, sizes)
     ohms = sparse.csr_array((1 / siemens, (ends[:, 0], ends[:, 1])), (network.nodes,) * 2)
-    return float(network.conductances.max() * minimum_spanning_tree(ohms).max())
+    return float(sizes.max() * minimum_spanning_tree(ohms).max())
 
 
 def _preamble(network: Network, names: Sequence[str], branches: Branches) -> Iterator[str]:
@@ -205,7 +208,9 @@ def _preamble(network: Network, names: Sequence[str], branches: Branches) -> Ite
         yield comment(f"Node {pattern} is that many steps from the lowest corner")
         yield from (comment(f"Layer {k} is '{name}'") for k, name in enumerate(network.layers))
     for port in network.terminals:
-        relation = "is at the centre of" if port.spread else "is"
+        relation = "is"
+        if port.spread:
+            relation = "is one of the nodes of" if port.reads_mean else "is at the centre of"
         yield comment(f"Node {names[port.node]} {relation} terminal '{port.name}'")
 
 

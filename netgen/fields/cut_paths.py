@@ -100,7 +100,7 @@ def _is_within(layout: Layout, end: complex, layer: int) -> bool:
 def _terminal_borders(layout: Layout, layer: int) -> Floats:
     """(n, 2, dimensions): the sides of the terminals and, in a solid, their upright extent."""
     plane = layout.plane
-    tables: list[np.ndarray] = [layout.owner, layout.plate]
+    tables: list[np.ndarray] = [layout.owner, layout.plate, layout.shared_plate]
     tables += [
         film.faces[None] for film in layout.robin_contacts.values() if film.faces is not None
     ]

@@ -27,9 +27,17 @@ def place_terminals(layout: Layout) -> None:
     layout.owner = np.full(layout.nominal.shape, NONE, dtype=np.int32)
     layout.contact = np.full((len(layout.nominal), len(plane.segments)), NONE, dtype=np.int32)
     layout.plate = np.full((len(layout.levels), plane.face_count), NONE, dtype=np.int32)
+    layout.shared_contact = np.full_like(layout.contact, NONE)
+    layout.shared_plate = np.full_like(layout.plate, NONE)
     reached: dict[str, set[int]] = {}
     for index, entry in enumerate(layout.problem.terminals):
         footprint = layout.terminals[index]
+        if entry.contact == "uniform" and (
+            not footprint.is_exact or is_point_contact(layout, index)
+        ):
+            raise InputError(
+                f"terminal {entry.name!r}: a point, mask or sphere cannot be a uniform contact"
+            )
         if not footprint.is_exact or contact_resistance(entry):
             continue
         with error_prefix(f"terminal {entry.name!r}"):
@@ -87,8 +95,6 @@ def contact_centre(layout: Layout, name: str) -> Floats:
     """
     plane = layout.plane
     entries = [i for i, entry in enumerate(layout.problem.terminals) if entry.name == name]
-    if any(i in layout.point_contacts or not layout.terminals[i].is_exact for i in entries):
-        raise InputError(f"terminal {name!r}: a point, mask or sphere cannot be a uniform contact")
     faces, plates = np.isin(layout.owner, entries), np.isin(layout.plate, entries)
     segments = np.isin(layout.contact, entries)
     if faces.any() or plates.any():
@@ -100,7 +106,8 @@ def contact_centre(layout: Layout, name: str) -> Floats:
         centre = shape.interpolate(0.5, normalized=True)
     if shapely.get_num_geometries(shape) != 1 or shape.distance(centre) > plane.tolerance:
         raise InputError(
-            f"terminal {name!r}: a uniform contact must be one piece that holds its centre"
+            f"terminal {name!r}: a uniform contact must be one piece that holds its centre, "
+            'unless it has reading = "mean"'
         )
     point = shapely.get_coordinates(centre)[0]
     if layout.problem.kind == "axisymmetric" and shape.bounds[0] <= plane.tolerance:

@@ -40,11 +40,14 @@ def without_floating_pieces(layout: Layout) -> Layout:
     is_level[[0, -1]] = True
     for table in (np.where(nominal > 0, painted, NONE), layout.owner, layout.contact):
         is_level[1:-1] |= (table[1:] != table[:-1]).any(axis=1)
+    is_level[1:-1] |= np.diff(layout.shared_contact, axis=0).any(axis=1)
     kept = replace(layout, levels=layout.levels[is_level], floating=floating)
     is_slab = is_level[:-1]
     kept.painted, kept.nominal = painted[is_slab], nominal[is_slab]
     kept.owner, kept.contact = layout.owner[is_slab], layout.contact[is_slab]
     kept.plate, kept.vias = layout.plate[is_level], layout.vias.without(is_dropped[0])
+    kept.shared_contact = layout.shared_contact[is_slab]
+    kept.shared_plate = layout.shared_plate[is_level]
     return kept
 
 

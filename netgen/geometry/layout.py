@@ -35,8 +35,8 @@ class RobinContact:
     """A terminal entry's contact resistance (a Robin boundary).
 
     On a sheet's area it lies over `faces`, whatever else lies there. Elsewhere `faces` is None, and
-    its place is in the layout's `contact` and `plate` tables. `conductance` is its conductance for
-    a unit of length or area.
+    its place is in the layout's `contact` and `plate` tables, or else in `shared_contact` and
+    `shared_plate`. `conductance` is its conductance for a unit of length or area.
     """
 
     conductance: float
@@ -63,6 +63,8 @@ class Layout:
     owner : (slabs, faces) the terminal that covers the face.
     contact : (slabs, segments) the terminal along the segment.
     plate : (levels, faces) the terminal on the face where two slabs meet.
+    shared_contact, shared_plate : the Robin contact that lies where those two tables have a
+        uniform contact, as convection does on a face that takes a heat flux.
     point_contacts : the footprints of the point contacts, by entry.
     robin_contacts : the Robin contacts, by entry.
     touching : the names of each pair of terminals that touch.
@@ -85,6 +87,8 @@ class Layout:
     owner: Ints = field(init=False)
     contact: Ints = field(init=False)
     plate: Ints = field(init=False)
+    shared_contact: Ints = field(init=False)
+    shared_plate: Ints = field(init=False)
     point_contacts: dict[int, Footprint] = field(default_factory=dict)
     robin_contacts: dict[int, RobinContact] = field(default_factory=dict)
     touching: set[frozenset[str]] = field(default_factory=set)
@@ -160,6 +164,18 @@ class Layout:
         return np.array([*each, False])
 
     @cached_property
+    def is_uniform(self) -> Bools:
+        """Whether each terminal entry is a uniform contact; and last, False for NONE."""
+        return np.array([*(t.contact == "uniform" for t in self.problem.terminals), False])
+
+    @property
+    def contact_labels(self) -> Ints:
+        """A label for each segment, which is equal where the same terminal entries lie on two."""
+        is_shared = (self.shared_contact != NONE).any()
+        entries = np.vstack([self.contact, self.shared_contact]) if is_shared else self.contact
+        return np.unique(entries, axis=1, return_inverse=True)[1].ravel()
+
+    @cached_property
     def anisotropy(self) -> Floats:
         """(regions and NONE, 3): the conductivity along each axis, over the nominal one."""
         return np.array([*map(anisotropy, self.problem.regions), (1.0, 1.0, 1.0)])
@@ -203,8 +219,9 @@ class Layout:
     def outlined(self) -> Bools:
         """The segments across which anything changes, in any slab."""
         beside = self.plane.beside
-        changes: list[np.ndarray] = [self.borders, np.diff(self.plate[:, beside])[..., 0] != 0]
+        changes: list[np.ndarray] = [self.borders]
         tables: list[np.ndarray] = [self.vias.landing[None], self.storage[self.painted]]
+        tables += [self.plate, self.shared_plate]
         tables += [
             robin.faces[None] for robin in self.robin_contacts.values() if robin.faces is not None
         ]

@@ -22,12 +22,13 @@ from netgen.support.errors import InputError, error_prefix
 def place_robin_contacts(layout: Layout) -> None:
     """Fill in the layout's Robin contacts.
 
-    An edge, or a face of a solid, has only one terminal: an ideal one, or else the latest.
+    An edge, or a face of a solid, has only one of them: the latest. It may share that place with a
+    uniform contact, but an ideal terminal hides it.
     """
     is_ideal = layout.is_ideal[layout.owner]
     is_open = (layout.nominal > 0) & ~is_ideal
-    free_segments = (layout.contact == NONE) & is_open[:, layout.plane.beside].any(axis=2)
-    free_plates = (layout.plate == NONE) & np.logical_or(*between_slabs(is_open))
+    free_segments = ~layout.is_ideal[layout.contact] & is_open[:, layout.plane.beside].any(axis=2)
+    free_plates = ~layout.is_ideal[layout.plate] & np.logical_or(*between_slabs(is_open))
     surfaces: dict[int, Ints] = {}
     for index, entry in enumerate(layout.problem.terminals):
         resistance = contact_resistance(entry)
@@ -48,13 +49,31 @@ def place_robin_contacts(layout: Layout) -> None:
                     continue
             segments, plates = _surface(layout, index)
             segments, plates = segments & free_segments, plates & free_plates
-            layout.contact[segments], layout.plate[plates] = index, index
+            for covered, own, shared in (
+                (segments, layout.contact, layout.shared_contact),
+                (plates, layout.plate, layout.shared_plate),
+            ):
+                is_uniform = layout.is_uniform[own]
+                own[covered & ~is_uniform], shared[covered & is_uniform] = index, index
             surfaces[index] = np.flatnonzero(np.append(segments, plates))
             if layout.problem.kind == "planar":
                 conductance *= _thickness(layout, segments[0], entry.on)
             layout.robin_contacts[index] = RobinContact(conductance)
     _require_uncovered(layout)
     layout.warnings += _covered_warnings(layout, surfaces)
+
+
+def robin_entries(layout: Layout) -> tuple[Ints, Ints]:
+    """Give the Robin contact on each (slab, segment) and on each (level, face), or NONE."""
+    is_robin = ~(layout.is_ideal | layout.is_uniform)
+    segments, plates = (
+        np.where(is_robin[own], own, shared)
+        for own, shared in (
+            (layout.contact, layout.shared_contact),
+            (layout.plate, layout.shared_plate),
+        )
+    )
+    return segments, plates
 
 
 def transfer_length(layout: Layout, index: int) -> float:
@@ -131,7 +150,7 @@ def _require_uncovered(layout: Layout) -> None:
     """Refuse a terminal whose Robin contacts are all hidden by other terminals."""
     entries = layout.problem.terminals
     on_boundary = {index for index, robin in layout.robin_contacts.items() if robin.faces is None}
-    hidden = on_boundary - {*np.unique(layout.contact), *np.unique(layout.plate)}
+    hidden = on_boundary - {*np.unique(np.append(*robin_entries(layout)))}
     visible = {entry.name for index, entry in enumerate(entries) if index not in hidden}
     name = next((entry.name for entry in entries if entry.name not in visible), None)
     if name is not None:
@@ -147,7 +166,7 @@ def _covered_warnings(layout: Layout, surfaces: dict[int, Ints]) -> list[str]:
     lies wholly within an earlier one is the usual way to make an exception to it, so that gets no
     warning while some of the earlier one is left.
     """
-    entries, owners = layout.problem.terminals, np.append(layout.contact, layout.plate)
+    entries, owners = layout.problem.terminals, np.append(*robin_entries(layout))
     kinds = [(entry.name, contact_resistance(entry)) for entry in entries]
     warnings = []
     for index, surface in surfaces.items():

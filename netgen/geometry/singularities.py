@@ -107,8 +107,8 @@ class Features:
     @cached_property
     def outline(self) -> Outline:
         """The boundaries and interfaces, cut into sides at corners and at the ends of contacts."""
-        labels = np.unique(self.layout.contact, axis=1, return_inverse=True)[1].ravel()
-        return trace(self.layout.plane, self.layout.outlined, labels, _CORNER_DEGREES)
+        layout = self.layout
+        return trace(layout.plane, layout.outlined, layout.contact_labels, _CORNER_DEGREES)
 
     @cached_property
     def corners(self) -> Ints:

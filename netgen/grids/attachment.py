@@ -119,9 +119,7 @@ def _on_sides(
         along = chosen[sides.axis[chosen] == axis]
         cells, upper = sides.cell[:, along], sides.upper[along]
         areas = _corner_areas(raster, cells, axis) * sides.area_ratio[along, None]
-        if (
-            sides.entry[along[0]] in raster.layout.robin_contacts
-        ):  # an interior face is met from both sides
+        if not raster.layout.is_ideal[sides.entry[along[0]]]:  # an interior face is met twice
             beyond = cells + 1 + np.outer(np.arange(len(cells)) == axis, 2 * upper - 1)
             areas[np.pad(raster.conductivity > 0, 1)[tuple(beyond)]] /= 2
         if axis == 0 and raster.layout.problem.kind == "axisymmetric":

@@ -35,6 +35,7 @@ class LatticeDual:
     cells : (dimensions, cells) the indices of the conducting cells.
     padded : the point of each cell of the lattice, or NONE, with a margin of one cell all round.
     contacts : the sides on terminals, each given once. Each has a point at its centre.
+    shared : (2, n) the entry and the index of each of those sides that a second terminal shares.
     beside : the points of the cells that have such a side, in rising order.
     on_sides : (beside, sides) the point on each of their sides, or NONE.
     """
@@ -43,6 +44,7 @@ class LatticeDual:
     cells: Ints
     padded: Ints
     contacts: ContactSides
+    shared: Ints
     beside: Ints
     on_sides: Ints
 
@@ -68,7 +70,11 @@ class LatticeDual:
         beside, row = np.unique(padded[tuple(sides.cell[:, order] + 1)], return_inverse=True)
         on_sides = np.full((len(beside), 2 * dimensions), NONE, dtype=np.int32)
         on_sides[row, (2 * sides.axis + sides.upper)[order]] = len(flat) + which
-        return cls(raster, cells, padded, sides[order[first]], beside, on_sides)
+        contacts, entry, layout = sides[order[first]], sides.entry[order], raster.layout
+        pair = np.array([entry, contacts.entry[which]])
+        is_shared = (layout.is_uniform[pair].sum(axis=0) == 1) & ~layout.is_ideal[pair].any(axis=0)
+        shared = np.unique([entry[is_shared], which[is_shared]], axis=1)
+        return cls(raster, cells, padded, contacts, shared, beside, on_sides)
 
     @property
     def number(self) -> Ints:
@@ -158,6 +164,7 @@ class LatticeDual:
         terminals which meet there share a point.
         """
         sides = np.flatnonzero(self.contacts.entry == entry)
+        sides = np.append(sides, self.shared[1, self.shared[0] == entry])
         cells = self._covered[self.entry[self._covered] < entry]
         across = self.across(cells)
         meets = ((self.entry[across] == entry) & (across != NONE)).any(axis=1)

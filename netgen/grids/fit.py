@@ -49,8 +49,9 @@ def _contact_ends(layout: Layout) -> Floats:
     """Give the points where a terminal stops along an axis-parallel edge."""
     plane = layout.plane
     along_axis = (np.diff(plane.vertices[plane.segments], axis=1)[:, 0] == 0).any(axis=1)
-    slab, segment = np.nonzero((layout.contact != NONE) & along_axis)
-    labels = (slab * len(layout.terminals) + layout.contact[slab, segment]) * len(plane.vertices)
+    entries = np.vstack([layout.contact, layout.shared_contact])
+    row, segment = np.nonzero((entries != NONE) & along_axis)
+    labels = (row * len(layout.terminals) + entries[row, segment]) * len(plane.vertices)
     found, uses = np.unique(plane.segments[segment] + labels[:, None], return_counts=True)
     return np.asarray(plane.vertices[found[uses == 1] % len(plane.vertices)])
 

@@ -122,12 +122,17 @@ def _resampled(array: np.ndarray, bounds: Floats, centres: Sequence[Floats]) -> 
 
 
 def contact_sides(raster: Raster) -> ContactSides:
-    """Find the sides where the line from a cell's centre to the next one crosses a terminal."""
+    """Find the sides where the line from a cell's centre to the next one crosses a terminal.
+
+    A side that a uniform and a Robin contact share is listed once for each.
+    """
     layout, lattice = raster.layout, raster.lattice
-    found = [_crossed_sides(raster, axis) for axis in (0, 1)] + _mask_and_sphere_sides(raster)
-    if layout.dimensions == 3:
-        for level in np.flatnonzero((layout.plate != NONE).any(axis=1)):
-            entry = layout.plate[level][raster.face]
+    tables = layout.contact, layout.shared_contact
+    found = [_crossed_sides(raster, axis, table) for table in tables for axis in (0, 1)]
+    found += _mask_and_sphere_sides(raster)
+    for plates in (layout.plate, layout.shared_plate) if layout.dimensions == 3 else ():
+        for level in np.flatnonzero((plates != NONE).any(axis=1)):
+            entry = plates[level][raster.face]
             x, y = np.nonzero(entry != NONE)
             z = np.full(len(x), np.searchsorted(lattice.centres[2], layout.levels[level]))
             found.append((np.array([x, y, z]), 2, entry[x, y], np.ones(len(x))))
@@ -166,14 +171,14 @@ def _conductivity(layout: Layout, lattice: Lattice, region: Ints) -> Floats:
     return np.asarray(conductivity)
 
 
-def _crossed_sides(raster: Raster, axis: int) -> GridSides:
-    """Find the sides where the scanlines along an axis cross a terminal's segments."""
+def _crossed_sides(raster: Raster, axis: int, contact: Ints) -> GridSides:
+    """Find the sides where the scanlines along an axis cross the segments of `contact`."""
     layout, lines, crossings = raster.layout, raster.lattice.lines[axis], raster.crossings[axis]
     widths = raster.lattice.widths[axis]
     low, high = lines[0] - widths[0], lines[-1] + widths[-1]
     near = (crossings.position > low) & (crossings.position < high)
-    which = np.flatnonzero(near & (layout.contact != NONE).any(axis=0)[crossings.segment])
-    entries = layout.contact[:, crossings.segment[which]][raster.slab]
+    which = np.flatnonzero(near & (contact != NONE).any(axis=0)[crossings.segment])
+    entries = contact[:, crossings.segment[which]][raster.slab]
     depth, hit = np.nonzero(entries != NONE)
     which = which[hit]
     link, line = crossings.link[which], crossings.line[which]

@@ -211,7 +211,7 @@ class Boundary:
 
 def _trace(layout: Layout, curves: Curves, smooth: bool) -> Outline:
     """Sides end where the contact or the curve changes, and at corners."""
-    contact = np.unique(layout.contact, axis=1, return_inverse=True)[1].ravel()
+    contact = layout.contact_labels
     labels = contact + (contact.max() + 1) * (curves.curve + 1)
     outline = trace(layout.plane, layout.outlined, labels, _GENTLE_DEGREES)
     is_corner = (_turns(outline) > 1e-9) & (curves.curve[outline.segment] == NONE)

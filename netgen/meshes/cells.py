@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from netgen.geometry.layout import Layout
+from netgen.geometry.robin import robin_entries
 from netgen.meshes.mesh import Mesh
 from netgen.meshes.triangles import EDGES
 from netgen.network.cells import CellCorners
@@ -110,13 +111,16 @@ class MeshSites:
     def along(self, entry: int) -> Stencil:
         """Weight the vertices on a terminal entry's faces by area: upright ones, and any caps."""
         mesh, areas = self.mesh, self.mesh.side_areas
-        if entry in mesh.layout.robin_contacts:  # an interior face is met from both sides
-            areas = np.where(mesh.across == NONE, areas, areas / 2)
-        cell, side = np.nonzero(mesh.contact == entry)
+        sides, caps = mesh.contact, mesh.plates
+        if entry in mesh.layout.robin_contacts:
+            segments, plates = robin_entries(mesh.layout)
+            sides, caps = mesh.on_sides(segments), mesh.on_caps(plates)
+        areas = np.where(mesh.across == NONE, areas, areas / 2)  # an interior face is met twice
+        cell, side = np.nonzero(sides == entry)
         corners = np.hstack([EDGES[side], EDGES[side] + 3]) if mesh.is_solid else EDGES[side]
         found = [self._lumped(cell, corners, areas[cell, side] * self.side_scale[cell])]
         for cap in (0, 1) if mesh.is_solid else ():
-            cell = np.flatnonzero(mesh.plates[:, cap] == entry)
+            cell = np.flatnonzero(caps[:, cap] == entry)
             scaled = areas[cell, 3 + cap] * self.volume_scale[cell]
             found.append(self._lumped(cell, np.arange(3) + 3 * cap, scaled))
         return Stencil.merged(found)

@@ -57,15 +57,23 @@ class Mesh:
     @cached_property
     def contact(self) -> Ints:
         """The terminal on each cell's three upright sides."""
-        segment = self.triangles.segment[self.triangle]
-        return np.where(segment == NONE, NONE, self.layout.contact[self.slab[:, None], segment])
+        return self.on_sides(self.layout.contact)
 
     @cached_property
     def plates(self) -> Ints:
         """The terminal on each cell's lower and upper cap."""
+        return self.on_caps(self.layout.plate)
+
+    def on_sides(self, table: Ints) -> Ints:
+        """Read a (slabs, segments) table of the layout on each cell's three upright sides."""
+        segment = self.triangles.segment[self.triangle]
+        return np.where(segment == NONE, NONE, table[self.slab[:, None], segment])
+
+    def on_caps(self, table: Ints) -> Ints:
+        """Read a (levels, faces) table of the layout on each cell's lower and upper cap."""
         level = self.slab[:, None] + np.arange(2)
         is_at_level = self.heights[self.tier[:, None] + np.arange(2)] == self.layout.levels[level]
-        return np.where(is_at_level, self.layout.plate[level, self.face[:, None]], NONE)
+        return np.where(is_at_level, table[level, self.face[:, None]], NONE)
 
     @property
     def depths(self) -> Floats:

@@ -16,6 +16,7 @@ from scipy.spatial import KDTree
 
 from netgen.geometry.contacts import contact_centre
 from netgen.geometry.singularities import Features
+from netgen.model.parts import reads_centre
 from netgen.support.arrays import Floats
 
 _GRADING = 0.6  # μ/λ: well under 1, so that the second order shows on coarse meshes too
@@ -79,7 +80,7 @@ def size_function(features: Features) -> SizeFunction:
 def _reading_foci(features: Features) -> tuple[Floats, Floats]:
     """Where a voltage is read, each with a size that is small beside the way to the next corner."""
     layout = features.layout
-    names = {entry.name for entry in layout.problem.terminals if entry.contact == "uniform"}
+    names = {entry.name for entry in layout.problem.terminals if reads_centre(entry)}
     centres = [contact_centre(layout, name)[:2] for name in sorted(names)]
     points = np.reshape([probe.point[:2] for probe in layout.probes] + centres, (-1, 2))
     return points, 0.3 * KDTree(features.points).query(points)[0] + 1e-3 * features.sizes.min()

@@ -18,9 +18,10 @@ QUANTITIES = ("sheet_resistance", "conductivity", "resistivity")
 MATERIAL_KEYS = (*QUANTITIES, "material")
 REGION_KEYS = (*MATERIAL_KEYS, "thickness", "capacitance", "heat_capacity", "on")
 DRIVE_KEYS = ("voltage", "current", "temperature", "heat")
-TERMINAL_KEYS = (*DRIVE_KEYS, "contact", "contact_resistance", "heat_transfer", "on")
+TERMINAL_KEYS = (*DRIVE_KEYS, "contact", "reading", "contact_resistance", "heat_transfer", "on")
 VIA_KEYS = ("between", "resistance", "name")
 CONTACTS = ("ideal", "uniform")
+READINGS = ("centre", "mean")
 
 
 class Faceting(NamedTuple):
@@ -157,8 +158,10 @@ class Terminal:
     current : float, optional
         In amperes, into the conductor. Give a voltage or a current, not both.
     contact : {"ideal", "uniform"}
-        An ideal contact is an equipotential. A uniform one spreads its current evenly, and its
-        voltage is read at its centre.
+        An ideal contact is an equipotential. A uniform one spreads its current evenly.
+    reading : {"centre", "mean"}
+        Whether a uniform contact's voltage is that at its centre, or the mean over it. Only a mean
+        can be proved, or be the pin of a part.
     contact_resistance : float, optional
         In Ω·m², or K·m²/W, spread over the contact. Such a terminal does not replace the conductor
         under it. It covers a sheet's area or edge, or the surface of a solid within its shape.
@@ -178,6 +181,7 @@ class Terminal:
     voltage: float | None = None
     current: float | None = None
     contact: str = "ideal"
+    reading: str = "centre"
     contact_resistance: float | None = None
     temperature: float | None = None
     heat: float | None = None
@@ -190,6 +194,9 @@ class Terminal:
         label(self.name)
         checked_shape(self.shape)
         assign(self, contact=choice("contact", self.contact, CONTACTS))
+        assign(self, reading=choice("reading", self.reading, READINGS))
+        if self.reading == "mean" and self.contact != "uniform":
+            raise InputError('reading = "mean" is for a uniform contact; set contact = "uniform"')
         assign(self, **checked_drive(self.voltage, self.current))
         assign(self, **checked_drive(self.temperature, self.heat, ("temperature", "heat")))
         _check_amounts(self, "contact_resistance", "heat_transfer")
@@ -291,6 +298,11 @@ def storage(region: Region, metres_per_unit: float) -> float:
 def contact_resistance(terminal: Terminal) -> float:
     """In Ω·m² or K·m²/W, however it was given; 0 if there is none."""
     return terminal.contact_resistance or 1 / (terminal.heat_transfer or math.inf)
+
+
+def reads_centre(terminal: Terminal) -> bool:
+    """Whether it is a uniform contact whose voltage is the point value at its centre."""
+    return terminal.contact == "uniform" and terminal.reading == "centre"
 
 
 def checked_drive(

@@ -60,7 +60,8 @@ class Port:
     """A terminal of a network, with its prescribed voltage or current. With neither, it is open.
 
     An ideal contact is the one node `centre`. A uniform contact distributes its current over the
-    nodes of `spread`, and its voltage is read at `centre`.
+    nodes of `spread`, and its voltage is read with the weights of `centre`. For a mean reading
+    those are the weights of `spread`.
     """
 
     name: str
@@ -73,6 +74,20 @@ class Port:
     def node(self) -> int:
         """The node of an ideal contact, or the one nearest a uniform contact's centre."""
         return self.centre.nearest
+
+    @property
+    def reads_mean(self) -> bool:
+        """Whether it is a uniform contact whose voltage is the mean over it."""
+        return (
+            self.spread is not None
+            and np.array_equal(self.centre.nodes, self.spread.nodes)
+            and np.array_equal(self.centre.weights, self.spread.weights)
+        )
+
+    @property
+    def is_reciprocal(self) -> bool:
+        """Whether its voltage times its current is the power that enters, as at a pin."""
+        return self.spread is None or self.reads_mean
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,6 +120,8 @@ class Network:
     _via_resistors: Ints | None = None
     # Those of the contact resistances, counted likewise. The second end of each is the terminal.
     _contact_resistors: range = range(0)
+    # Between pins that stood for uniform contacts, a conductance may be negative.
+    _is_reduced: bool = False
     _corner_cells: CornerCells | None = None
     _storage_warnings: Sequence[str] = ()  # they matter only where the capacitors are used
     _source_files: Sequence[Path] = ()  # that it was read from, which no export may replace
@@ -115,7 +132,8 @@ class Network:
             raise InputError("ends must hold two node numbers for each conductance")
         if ends.size and not 0 <= ends.min() <= ends.max() < len(self.positions):
             raise InputError("ends holds a node that has no position")
-        if not (np.isfinite(conductances) & (conductances > 0)).all():
+        sizes = np.abs(conductances) if self._is_reduced else conductances
+        if not (np.isfinite(sizes) & (sizes > 0)).all():
             raise InputError("every conductance must be positive and finite")
         assign(self, ends=read_only(ends), conductances=read_only(conductances))
         assign(self, positions=read_only(np.asarray(self.positions, dtype=float)))

@@ -106,14 +106,15 @@ class Transfer:
             (paths[plus] - paths[minus]) @ self.resistance_matrix @ (paths[source] - paths[sink])
         )
 
-    def couplings(self) -> Floats:
+    def couplings(self, *, may_be_negative: bool = False) -> Floats:
         """Return the equivalent network's conductance between each two terminals.
 
-        The true ones are never negative, so a negative one is discretisation error and becomes 0.
+        Between equipotentials the true ones are never negative, so a negative one is discretisation
+        error and becomes 0. With uniform contacts they `may_be_negative`.
         """
         found = -self.drives.links.T @ self.conductance_matrix @ self.drives.links
         np.fill_diagonal(found, 0.0)
-        return np.asarray(((found + found.T) / 2).clip(min=0))
+        return np.asarray(((found + found.T) / 2).clip(min=-np.inf if may_be_negative else 0))
 
     def distance(self, other: "Transfer") -> float:
         """Return the greatest relative difference between the two in power, over all load cases."""

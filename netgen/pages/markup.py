@@ -145,7 +145,7 @@ def _contact(terminal: Terminal, words: Physics) -> str:
         return f"{terminal.heat_transfer:g} W/(m²·K)"
     if terminal.contact_resistance:
         return f"{terminal.contact_resistance:g} {words.resistance_unit}·m²"
-    return terminal.contact
+    return "uniform, read by its mean" if terminal.reading == "mean" else terminal.contact
 
 
 def _shape_name(shape: Shape) -> str:

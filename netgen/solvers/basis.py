@@ -77,7 +77,7 @@ def cluster_basis(ends: Ints, conductances: Floats, is_fixed: Bools) -> ClusterB
     nodes = len(is_fixed)
     parent = np.arange(nodes, dtype=np.int32)
     if len(conductances) and conductances.min() < _ISOLATION * conductances.sum():
-        _elect_leaders(parent, ends, conductances, is_fixed)
+        _elect_leaders(parent, ends, np.abs(conductances), is_fixed)
     chain = [np.arange(nodes, dtype=np.int32)]
     depth = np.zeros(nodes, dtype=np.int8)
     while (has_leader := parent[chain[-1]] != chain[-1]).any():

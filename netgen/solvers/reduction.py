@@ -8,6 +8,9 @@ matrix between the pins is the Schur complement
 It is found by one solve for each pin. Its off-diagonal entries, negated, are the couplings: the
 conductances of the equivalent network. See F. Dörfler and F. Bullo, Kron reduction of graphs with
 applications to electrical networks, IEEE Trans. Circuits Syst. I 60 (2013).
+
+A uniform contact is no single node. If it is read by its mean, the pins still have a symmetric and
+positive definite resistance matrix, whose inverse gives the couplings. Some may then be negative.
 """
 
 from collections.abc import Iterable, Sequence
@@ -18,6 +21,7 @@ import numpy as np
 from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port, Stencil
 from netgen.network.potential import Potential
+from netgen.network.transfer import LoadCaseBasis, Transfer
 from netgen.solvers.drive import anchored
 from netgen.solvers.nodal import NodalSystem
 from netgen.solvers.terminals import injection, voltage_between
@@ -28,6 +32,8 @@ from netgen.support.errors import InputError, unknown
 # A weak coupling is a small fraction of the current that flows, so solves need three more digits.
 _STRICTNESS = 1e3
 _ROUNDING = float(np.finfo(float).eps)
+# Couplings that come from inverting a resistance matrix are known only to the error of its solves.
+_INVERSION_NOISE = 1e-12
 
 
 def reduce_network(network: Network, keep: Sequence[str] = (), solver: str = "auto") -> Network:
@@ -35,9 +41,10 @@ def reduce_network(network: Network, keep: Sequence[str] = (), solver: str = "au
     pins, warnings = pins_of(network, keep)
     if network.capacitances is not None and network.capacitances.any():
         warnings.append(storage_left_out(network.physics))
+    part = network_of_pins(network, pins, couplings_of(network, pins, solver))
     return replace(
-        network_of_pins(network, pins, couplings_of(network, pins, solver)),
-        warnings=(*network.warnings, *warnings),
+        part,
+        warnings=(*network.warnings, *warnings, *part.warnings),
         # A probe is a contact of no size, so an error holds only for the terminals.
         relative_error=None if keep else network.relative_error,
         proved=network.proved and not keep,
@@ -53,11 +60,13 @@ def storage_left_out(physics: str) -> str:
 def network_of_pins(network: Network, pins: Sequence[Port], couplings: Floats) -> Network:
     """Build the network of these couplings, without those too weak to change any result."""
     # The floor keeps each resistance, 1/g, finite.
-    ends = np.argwhere(np.triu(sparsified(couplings, _ROUNDING)) > 1e-300)
+    noise = _INVERSION_NOISE if any(pin.spread for pin in pins) else _ROUNDING
+    ends = np.argwhere(np.abs(np.triu(sparsified(couplings, noise))) > 1e-300)
+    conductances = couplings[ends[:, 0], ends[:, 1]]
     ports = [replace(pin, centre=Stencil.at(index), spread=None) for index, pin in enumerate(pins)]
     return Network(
         ends,
-        couplings[ends[:, 0], ends[:, 1]],
+        conductances,
         network.positions[[pin.node for pin in pins]],
         ports,
         title=network.title,
@@ -65,8 +74,20 @@ def network_of_pins(network: Network, pins: Sequence[Port], couplings: Floats) -
         units=network.units,
         physics=network.physics,
         method=f"{network.method}, reduced to its terminals",
+        warnings=negative_resistor_warnings(conductances),
         _source_files=network._source_files,
+        _is_reduced=True,
     )
+
+
+def negative_resistor_warnings(conductances: Floats) -> list[str]:
+    """Word the warning that a reduced network has negative resistors, if it has any."""
+    if not (conductances < 0).any():
+        return []
+    return [
+        "this part has negative resistors, as uniform contacts can require; it is passive as a "
+        "whole, and SPICE takes it, but some other programs do not"
+    ]
 
 
 def sparsified(couplings: Floats, tol: float) -> Floats:
@@ -74,11 +95,12 @@ def sparsified(couplings: Floats, tol: float) -> Floats:
 
     Under any drive, a coupling takes at most g·R of the power, where R is the effective
     resistance between its ends. That is its leverage score. So without a set whose scores sum to
-    s, the conductance matrix lies between (1 − s)·G and G. A coupling that is the only path has a
-    score of 1, and always stays.
+    s, the conductance matrix lies within (1 ± s)·G. A coupling that is the only path has a score
+    of 1, and always stays.
     """
     first, second = np.nonzero(np.triu(couplings, 1))
-    scores = couplings[first, second] * _pairwise_of_couplings(couplings.copy())[first, second]
+    scores = np.abs(couplings[first, second])
+    scores *= _pairwise_of_couplings(couplings.copy())[first, second]
     order = np.argsort(scores)
     weak = order[np.cumsum(scores[order]) <= tol / (1 + tol)]
     kept = couplings.copy()
@@ -96,7 +118,7 @@ def pairwise_resistances(network: Network) -> Floats:
     """Return the resistance between each two terminals with the rest open; inf if no path."""
     ports = network.terminals
     if any(port.spread for port in ports):
-        return _pairwise_by_injection(network)
+        return _pairwise_by_injection(network, ports)
     return _pairwise_of_couplings(couplings_of(network, ports, "auto"))
 
 
@@ -150,13 +172,13 @@ def pins_of(network: Network, keep: Sequence[str]) -> tuple[list[Port], list[str
     return pins, warnings
 
 
-def require_ideal(uniform: Iterable[str]) -> None:
-    """Raise InputError if `uniform`, the names of the uniform contacts, is not empty."""
-    name = next(iter(uniform), None)
+def require_reciprocal(read_at_centre: Iterable[str]) -> None:
+    """Raise InputError if there is any name of a uniform contact that is read at its centre."""
+    name = next(iter(read_at_centre), None)
     if name is not None:
         raise InputError(
-            f"terminal {name!r} is a uniform contact, which no network of resistors "
-            'can stand for; use contact = "ideal"'
+            f"terminal {name!r} is a uniform contact that is read at its centre, which no network "
+            'of resistors can stand for; use reading = "mean", or contact = "ideal"'
         )
 
 
@@ -165,7 +187,9 @@ def couplings_of(network: Network, pins: Sequence[Port], solver: str = "auto") -
 
     It is the current out of one pin when the other is at 1 V and all the rest are at 0 V.
     """
-    require_ideal(pin.name for pin in pins if pin.spread)
+    require_reciprocal(pin.name for pin in pins if not pin.is_reciprocal)
+    if any(pin.spread for pin in pins):
+        return _couplings_by_injection(network, pins, solver)
     nodes = [pin.node for pin in pins]
     piece = connected_components(network.ends, network.nodes)
     fixed = anchored(nodes, piece)
@@ -181,9 +205,24 @@ def couplings_of(network: Network, pins: Sequence[Port], solver: str = "auto") -
         currents[index] = np.bincount(pin_at[inward[:, 1]], flows, len(pins))
     # Each coupling is found twice. The solve with the smaller current has the smaller error.
     rank = np.argsort(np.argsort(-np.diag(currents)))
-    couplings = np.maximum(np.where(rank[:, None] < rank, currents, currents.T), 0)
+    couplings = np.where(rank[:, None] < rank, currents, currents.T)
     np.fill_diagonal(couplings, 0.0)
-    return couplings
+    return couplings if (network.conductances < 0).any() else couplings.clip(min=0)
+
+
+def _couplings_by_injection(network: Network, pins: Sequence[Port], solver: str) -> Floats:
+    """Return the couplings of pins that include uniform contacts, from their resistance matrix."""
+    table = _pairwise_by_injection(network, pins, solver)
+    drives = LoadCaseBasis.joining(1 / table.clip(min=1e-300))
+    if not len(drives.links):
+        return np.zeros(table.shape)
+    try:
+        return Transfer.of_pairwise(drives, table).couplings(may_be_negative=True)
+    except np.linalg.LinAlgError:
+        raise InputError(
+            "a uniform contact has no resistance to the other pins, so this network cannot be "
+            "reduced; move it off them, or use a smaller step"
+        ) from None
 
 
 def _pairwise_of_couplings(couplings: Floats) -> Floats:
@@ -194,7 +233,7 @@ def _pairwise_of_couplings(couplings: Floats) -> Floats:
     result is accurate at any contrast.
     """
     count = len(couplings)
-    component = connected_components(np.argwhere(couplings > 0), count)
+    component = connected_components(np.argwhere(couplings), count)
     star_ohms, table = np.zeros(count), np.zeros((count, count))
     for index in range(count):
         links = couplings[index, index + 1 :]
@@ -209,16 +248,16 @@ def _pairwise_of_couplings(couplings: Floats) -> Floats:
     return np.where(component[:, None] == component, table, np.inf)
 
 
-def _pairwise_by_injection(network: Network) -> Floats:
+def _pairwise_by_injection(network: Network, ports: Sequence[Port], solver: str = "auto") -> Floats:
     """Return the pairwise resistances by superposition, as uniform contacts require.
 
     Each terminal is solved against the first on its piece. A pair whose resistance would lose its
     digits in the subtraction gets a solve of its own.
     """
-    ports = network.terminals
+    network = replace(network, terminals=ports)
     piece = connected_components(network.ends, network.nodes)
     fixed = anchored([], piece, [port.node for port in ports])
-    system = NodalSystem(network, fixed, strictness=_STRICTNESS, piece=piece)
+    system = NodalSystem(network, fixed, solver, strictness=_STRICTNESS, piece=piece)
     component, unit = piece[[port.node for port in ports]], np.eye(len(ports))
 
     def potential(source: int, sink: int) -> Potential:

@@ -92,8 +92,9 @@ def injection(network: Network, currents: Sequence[float] | Floats) -> Floats:
 
 def voltage_between(potential: Potential, plus: Stencil, minus: Stencil) -> float:
     """Return the voltage from `plus` to `minus`, from drops, so that no digits cancel."""
-    pairs = np.stack(np.meshgrid(plus.nodes, minus.nodes, indexing="ij"), axis=-1).reshape(-1, 2)
-    return float(np.outer(plus.weights, minus.weights).ravel() @ potential.drops(pairs))
+    nodes = np.append(plus.nodes, minus.nodes)
+    drops = potential.drops(np.column_stack([nodes, np.full(len(nodes), minus.nearest)]))
+    return float(np.append(plus.weights, -minus.weights) @ drops)
 
 
 def _voltage(potential: Potential, stencil: Stencil | None) -> float | None:

@@ -11,8 +11,8 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from netgen.grids.cells import LatticeCells
 from netgen.model.physics import PHYSICS, Physics
-from netgen.network.network import Network
-from netgen.support.arrays import NONE, Ints
+from netgen.network.network import Network, Stencil
+from netgen.support.arrays import NONE, Floats, Ints
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError
 from netgen.teaching.equations import Equations, node_table
@@ -156,8 +156,7 @@ class _Book:
         sheet.append(["terminal", self._level, f"{self._words.flow} in, {self._words.flow_unit}"])
         for row, port in enumerate(self.network.terminals, 2):
             reading, own = solution.terminals[port.name], row + 4
-            terms = zip(port.centre.weights, port.centre.nodes.tolist(), strict=True)
-            voltage = "+".join(f"{weight:.15g}*Voltages!{self.address[n]}" for weight, n in terms)
+            voltage = self._weighted_sum(port.centre, f"A{own}")
             current = f"Voltages!C{own}"
             if port.spread or port.node in self.free:
                 self.sheet[f"C{own}"] = reading.current
@@ -179,14 +178,23 @@ class _Book:
             sheet.append([f"resistance, {self._words.resistance_unit}", "=(B2-B3)/C2"])
             self.results[1]["B6"] = solution.resistance
 
+    def _weighted_sum(self, spot: Stencil, own: str) -> str:
+        """The formula of the voltage that is read at a terminal, whose name is in cell `own`."""
+        if len(spot.nodes) > _MOST_TERMS:
+            return f"SUMPRODUCT({','.join(self._list(own, spot.nodes, spot.weights))})"
+        terms = zip(spot.weights, spot.nodes.tolist(), strict=True)
+        return "+".join(f"{weight:.15g}*Voltages!{self.address[node]}" for weight, node in terms)
+
     def _listed(self, node: int) -> tuple[str, str]:
         """The ranges of a node's conductances and neighbours, once written on their sheet."""
         others, weights, unit = self.equations.neighbours(node)
+        return self._list(self.address[node].replace("$", ""), others, weights * unit)
+
+    def _list(self, own: str, others: Ints, weights: Floats) -> tuple[str, str]:
         first = last = len(self.results[2]) + 2
         for last, (other, weight) in enumerate(zip(others.tolist(), weights, strict=True), first):
             self.results[2][f"C{last}"] = self.equations.exact[other]
-            own = self.address[node].replace("$", "")
-            self.links.append([own, weight * unit, f"=Voltages!{self.address[other]}"])
+            self.links.append([own, weight, f"=Voltages!{self.address[other]}"])
 
         return f"Links!B{first}:B{last}", f"Links!C{first}:C{last}"
 

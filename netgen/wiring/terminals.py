@@ -19,6 +19,7 @@ import numpy as np
 from netgen.geometry.contacts import contact_centre, point_contact_positions
 from netgen.geometry.layout import Layout
 from netgen.geometry.sampling import holds
+from netgen.model.parts import reads_centre
 from netgen.model.shapes import Mask
 from netgen.network.network import Network, Stencil
 from netgen.support.arrays import NONE, Floats, Ints
@@ -100,9 +101,12 @@ def attach(layout: Layout, sites: Sites, wiring: Wiring) -> None:
             wiring.dirichlet[index] = contact.nodes
         else:
             spreads.setdefault(entry.name, []).append(contact)
+    read_at_centre = {entry.name for entry in layout.problem.terminals if reads_centre(entry)}
     for name, parts in spreads.items():
-        centre = sites.locate(contact_centre(layout, name), f"the centre of {name!r}")
-        wiring.uniform[name] = centre, Stencil.merged(parts)
+        read = spread = Stencil.merged(parts)
+        if name in read_at_centre:
+            read = sites.locate(contact_centre(layout, name), f"the centre of {name!r}")
+        wiring.uniform[name] = read, spread
     wiring.probes = dict.fromkeys(probe.name for probe in layout.problem.probes)
     for probe in layout.probes:
         wiring.probes[probe.name] = sites.locate(np.array(probe.point), f"probe {probe.name!r}")
@@ -156,5 +160,11 @@ def _attach_lumped_elements(layout: Layout, sites: Contacts, wiring: Wiring) -> 
 
 def _is_visible(layout: Layout, index: int) -> bool:
     """Whether any of a terminal entry is left after later ones are laid over it."""
-    labels = (layout.owner, layout.contact, layout.plate)
+    labels = (
+        layout.owner,
+        layout.contact,
+        layout.plate,
+        layout.shared_contact,
+        layout.shared_plate,
+    )
     return not layout.terminals[index].is_exact or any((found == index).any() for found in labels)
