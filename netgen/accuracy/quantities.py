@@ -1,0 +1,247 @@
+"""The quantities whose convergence is followed, in order of interest, with their errors and bounds.
+
+The first is the one that the problem asks about:
+
+| Problem | First quantity |
+|---|---|
+| A board with loads, or many terminals of which some draw a current | The worst IR drop |
+| Two terminals | The resistance |
+| Two driven terminals and two open ones | The four-terminal resistance |
+| Many terminals with heat sources | The temperature of the hottest source |
+| Many terminals with no drive | The resistance between the first two |
+| Any other | The first probe, or else the first reading of a driven terminal |
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from netgen.geometry.layout import Layout
+from netgen.model.physics import PHYSICS, Physics
+from netgen.network.network import Port
+from netgen.network.solution import Solution
+from netgen.solvers.reduction import pairwise_resistances
+from netgen.support.connectivity import connected_components
+from netgen.wiring.connection import bare_terminals
+
+MOST_PAIRED = 8  # terminals; more would have dozens of pairs
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """One number of a solution.
+
+    Attributes
+    ----------
+    key : its name in plain data, as "worst_drop" or "probes.tip".
+    label : its name for a reader, as "Worst drop". Both are the same on every grid.
+    difference_unit : that of its error, which is K for a value in °C.
+    error : how far it may be from the true value; None for a grid's own value.
+    is_proved : whether `error` follows from bounds.
+    bounds : proved bounds on the true value.
+    is_informative : False for a current that the drive alone fixes, or that has no limit.
+    """
+
+    key: str
+    label: str
+    value: float
+    unit: str
+    difference_unit: str
+    error: float | None = None
+    is_proved: bool = False
+    bounds: Interval | None = None
+    is_informative: bool = True
+
+
+def quantities_of(layout: Layout, solution: Solution, with_pairs: bool = False) -> list[Quantity]:
+    """List a solution's quantities, from the one of most interest to the least.
+
+    The resistances between pairs of terminals are listed `with_pairs`, or if nothing is driven.
+    """
+    ports, words = bare_terminals(layout).terminals, PHYSICS[layout.problem.physics]
+    resistance, drop = _resistance(solution, words), _worst_drop(layout, solution, ports)
+    is_drop_first = layout.layers.names or len(ports) > 2
+    found = [*drop, *resistance] if is_drop_first else resistance
+    found += _four_terminal(solution, ports, words)
+    found += _hottest_source(solution, ports, words)
+    found += _probes(solution, words)
+    found += _terminal_readings(layout, solution, ports, words)
+    if with_pairs or not any(_is_driven(port) for port in ports):
+        found += _pairs(layout, solution, words)
+    return sorted(found, key=lambda quantity: not quantity.is_informative)
+
+
+def _is_driven(port: Port) -> bool:
+    return port.voltage is not None or bool(port.current)
+
+
+def _ohms(words: Physics) -> tuple[str, str]:
+    return words.resistance_unit, words.resistance_unit
+
+
+def _volts(words: Physics) -> tuple[str, str]:
+    return words.potential_unit, words.difference_unit
+
+
+def _interval(lower: float | None, upper: float | None) -> Interval | None:
+    if lower is None or upper is None or not np.isfinite([lower, upper]).all():
+        return None
+    return float(lower), float(upper)
+
+
+def _magnitude(bounds: Interval) -> Interval:
+    """Bounds on the absolute value of a number that lies within `bounds`."""
+    lower, upper = bounds
+    return max(lower, -upper, 0.0), max(upper, -lower)
+
+
+def _greatest(intervals: Sequence[Interval | None]) -> Interval | None:
+    """Bounds on the greatest of some numbers, from the bounds on each."""
+    known = [interval for interval in intervals if interval]
+    if len(known) < len(intervals):
+        return None
+    return max(lower for lower, _ in known), max(upper for _, upper in known)
+
+
+def _voltage_bounds(solution: Solution, name: str) -> Interval | None:
+    if not solution.terminal_bounds:
+        return None
+    lower, upper = solution.terminal_bounds[name]
+    return _interval(lower.voltage, upper.voltage)
+
+
+def _resistance(solution: Solution, words: Physics) -> list[Quantity]:
+    if solution.resistance is None:
+        return []
+    names = "resistance", words.resistance.capitalize()
+    accuracy = solution.error, solution.proved, _interval(solution.lower, solution.upper)
+    return [Quantity(*names, solution.resistance, *_ohms(words), *accuracy)]
+
+
+def _worst_drop(layout: Layout, solution: Solution, ports: Sequence[Port]) -> list[Quantity]:
+    """The largest IR drop or ground rise, as a magnitude, where loads make that the question."""
+    words, drops = PHYSICS[layout.problem.physics], solution.drops
+    is_asked = layout.layers.names or any((port.current or 0) < 0 for port in ports)
+    if not (drops and is_asked and words.has_power):
+        return []
+
+    def drop_bounds(name: str) -> Interval | None:
+        supply, bounds = (solution._supplies or {})[name], _voltage_bounds(solution, name)
+        return bounds and _magnitude((supply - bounds[1], supply - bounds[0]))
+
+    value = max(map(abs, drops.values()))
+    accuracy = solution.voltage_error, solution.proved, _greatest(list(map(drop_bounds, drops)))
+    return [Quantity("worst_drop", "Worst drop", value, *_volts(words), *accuracy)]
+
+
+def _four_terminal(solution: Solution, ports: Sequence[Port], words: Physics) -> list[Quantity]:
+    """The voltage between the two open terminals over the current in the others, as a magnitude."""
+    driven = [index for index, port in enumerate(ports) if _is_driven(port)]
+    sensing = [index for index, port in enumerate(ports) if not _is_driven(port)]
+    if len(driven) != 2 or len(sensing) != 2 or len(set(_pieces(solution))) > 1:
+        return []
+    source, plus, minus = (solution.terminals[ports[i].name] for i in (driven[0], *sensing))
+    is_idle = ports[driven[0]].voltage == ports[driven[1]].voltage is not None
+    if is_idle or plus.voltage is None or minus.voltage is None or not source.current:
+        return []
+    value = abs((plus.voltage - minus.voltage) / source.current)
+    error = bounds = None
+    if solution._matrix_bounds:
+        bounds = _magnitude(solution._matrix_bounds.four_terminal(*driven, *sensing))
+    if solution.proved and bounds:
+        error = max(value - bounds[0], bounds[1] - value)
+    elif solution.voltage_error is not None:
+        error = 2 * solution.voltage_error + value * (solution.current_error or 0.0)
+        error /= abs(source.current)
+    names = "four_terminal_resistance", f"Four-terminal {words.resistance}"
+    return [Quantity(*names, value, *_ohms(words), error, solution.proved, bounds)]
+
+
+def _hottest_source(solution: Solution, ports: Sequence[Port], words: Physics) -> list[Quantity]:
+    heated = {
+        port.name: temperature
+        for port in ports
+        if (port.current or 0) > 0
+        and (temperature := solution.terminals[port.name].voltage) is not None
+    }
+    if words.has_power or len(ports) == 2 or not heated:
+        return []
+    names = "hottest_source", "Temperature of the hottest source"
+    bounds = _greatest([_voltage_bounds(solution, name) for name in heated])
+    accuracy = solution.voltage_error, solution.proved, bounds
+    return [Quantity(*names, max(heated.values()), *_volts(words), *accuracy)]
+
+
+def _probes(solution: Solution, words: Physics) -> Iterator[Quantity]:
+    for name, value in solution.probes.items():
+        if value is not None:
+            label = f"{words.potential.capitalize()} at probe {name}"
+            yield Quantity(f"probes.{name}", label, value, *_volts(words), solution.probe_error)
+
+
+def _terminal_readings(
+    layout: Layout, solution: Solution, ports: Sequence[Port], words: Physics
+) -> Iterator[Quantity]:
+    """What the drive leaves unknown at each terminal, with the driven terminals first."""
+    if len(ports) == 2 and all(port.voltage is None and port.current is None for port in ports):
+        return
+    pieces = dict(zip((port.name for port in ports), _pieces(solution), strict=True))
+    held = Counter(pieces[port.name] for port in ports if port.voltage is not None)
+    for port in sorted(ports, key=lambda port: not _is_driven(port)):
+        name, reading = port.name, solution.terminals[port.name]
+        if port.voltage is not None:
+            ends = (solution.terminal_bounds or {}).get(name)
+            yield Quantity(
+                f"terminals.{name}.{words.flow}",
+                f"{words.flow.capitalize()} into terminal {name}",
+                reading.current,
+                words.flow_unit,
+                words.flow_unit,
+                solution.current_error,
+                solution.proved,
+                _interval(ends[0].current, ends[1].current) if ends else None,
+                # A piece's only supply carries the sum of its loads, on any grid.
+                is_informative=held[pieces[name]] > 1 and not layout.terminals_touch,
+            )
+        elif reading.voltage is not None:
+            yield Quantity(
+                f"terminals.{name}.{words.potential}",
+                f"{words.potential.capitalize()} of terminal {name}",
+                reading.voltage,
+                *_volts(words),
+                solution.voltage_error,
+                solution.proved,
+                _voltage_bounds(solution, name),
+            )
+
+
+def _pieces(solution: Solution) -> list[int]:
+    """A label for each terminal, equal where a conducting path joins two."""
+    if solution._transfer:  # which saves building a proved solution's network
+        return list(solution._transfer.drives.component)
+    network = solution.network
+    piece = connected_components(network.ends, network.nodes)
+    return [piece[port.node] for port in network.terminals]
+
+
+def _pairs(layout: Layout, solution: Solution, words: Physics) -> Iterator[Quantity]:
+    """Among a few terminals, the resistance between each two with the others open."""
+    if layout.terminals_touch or not 2 < len(solution.terminals) <= MOST_PAIRED:
+        return
+    names, transfer, matrix = list(solution.terminals), solution._transfer, solution._matrix_bounds
+    table = transfer.pairwise() if transfer else pairwise_resistances(solution.network)
+    limits = (matrix.lower.pairwise(), matrix.upper.pairwise()) if matrix else None
+    for pair in combinations(range(len(names)), 2):
+        if not np.isfinite(value := float(table[pair])):
+            continue
+        bounds = _interval(limits[0][pair], limits[1][pair]) if limits else None
+        error = max(value - bounds[0], bounds[1] - value) if solution.proved and bounds else None
+        first, second = (names[index] for index in pair)
+        key = f"pairwise.{first}.{second}"
+        label = f"{words.resistance.capitalize()} from {first} to {second}"
+        yield Quantity(key, label, value, *_ohms(words), error, solution.proved, bounds)
