@@ -12,13 +12,14 @@ if TYPE_CHECKING:
     from netgen.api.circuits import Circuit, from_networkx, read_deck, read_edge_list
     from netgen.api.dynamics import CompactModel, FrequencyResponse, Ladders, Transient
     from netgen.api.network import Network, Relaxation, Solution
-    from netgen.api.problem import Problem, load
+    from netgen.api.problem import Problem, example, load
     from netgen.api.study import Study
     from netgen.batch.run import solve_many
     from netgen.exchange.circuit import OperatingPoint
     from netgen.exchange.pyspice import simulate_pyspice
     from netgen.fields.cuts import CutCurrent
     from netgen.fields.samples import Samples
+    from netgen.model.exact import Exact
     from netgen.model.parts import Probe, Region, Terminal, Via
     from netgen.model.shapes import (
         Arc,
@@ -38,6 +39,8 @@ if TYPE_CHECKING:
     from netgen.readers.maps.map import Map, read_map
     from netgen.support.errors import GridError, InputError, NetgenError, SolveError
 
+    __version__: str
+
 __all__ = [
     "Arc",
     "Board",
@@ -47,6 +50,7 @@ __all__ = [
     "CompactModel",
     "CutCurrent",
     "Drawing",
+    "Exact",
     "Extrusion",
     "FrequencyResponse",
     "GridError",
@@ -75,6 +79,8 @@ __all__ = [
     "Terminal",
     "Transient",
     "Via",
+    "__version__",
+    "example",
     "from_networkx",
     "load",
     "plot",
@@ -92,13 +98,14 @@ _HOMES = {
     "api.circuits": "Circuit from_networkx read_deck read_edge_list",
     "api.dynamics": "CompactModel FrequencyResponse Ladders Transient",
     "api.network": "Network Relaxation Solution",
-    "api.problem": "Problem load",
+    "api.problem": "Problem example load",
     "api.study": "Study",
     "batch.run": "solve_many",
     "exchange.circuit": "OperatingPoint",
     "exchange.pyspice": "simulate_pyspice",
     "fields.cuts": "CutCurrent",
     "fields.samples": "Samples",
+    "model.exact": "Exact",
     "model.parts": "Probe Region Terminal Via",
     "model.shapes": "Arc Box Circle Extrusion Line Mask Path Point Polygon Rectangle Side Sphere",
     "readers.drawings.drawing": "Drawing read_drawing",
@@ -116,6 +123,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name == "plot":
             return import_module("netgen.plot")
+        if name == "__version__":
+            return import_module("importlib.metadata").version("resistor-netgen")
         for module, names in _HOMES.items():
             if name in names.split():
                 return getattr(import_module(f"netgen.{module}"), name)

@@ -1,16 +1,14 @@
 """Parameters, functions and models, and the values of expressions that use them."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
-from spice_decks.arithmetic import FUNCTIONS, OPERATORS, RANDOM_FUNCTIONS
+from spice_decks.arithmetic import FUNCTIONS, RANDOM_FUNCTIONS
 from spice_decks.cards import Card, Notes, single_values, split_assignments, split_words
+from spice_decks.evaluation import Evaluation
 from spice_decks.expressions import ExpressionError, Term, parse, unwrapped
 from spice_decks.values import is_in_range, number
-
-# The depth keeps within Python's stack; the steps end functions that double their work.
-MAX_DEPTH, MAX_STEPS = 200, 100_000
 
 
 @dataclass
@@ -124,36 +122,21 @@ def _is_bare_equality(term: Term) -> bool:
 
 
 @dataclass
-class _Evaluation:
-    """The work of finding one value, which is bounded."""
+class _Evaluation(Evaluation):
+    """A value on a card, as ngspice finds it. The context is a scope and a function's arguments."""
 
     card: Card
-    steps: int = 0
-    depth: int = 0
     pending: list[tuple[Scope, str]] = field(default_factory=list)
 
-    def of(self, term: Term, scope: Scope, arguments: Mapping[str, float]) -> float:
-        self.steps, self.depth = self.steps + 1, self.depth + 1
-        if self.steps > MAX_STEPS or self.depth > MAX_DEPTH:
-            raise ExpressionError(
-                f"evaluating it goes past the limit of {MAX_STEPS:,} steps or {MAX_DEPTH} levels "
-                "deep"
-            )
+    def operand(self, term: Term, *context: Any) -> float:
+        scope, arguments = context
         if term.kind == "number":
-            value = self._literal(term.text, scope)
-        elif term.kind == "name":
-            name = term.text
-            value = arguments[name] if name in arguments else self._parameter(name, scope)
-        elif term.kind == "call":
-            value = self._call(term, scope, arguments)
-        else:
-            value = self.of(term.parts[0], scope, arguments)
-            for operator, part in zip(term.operators, term.parts[1:], strict=True):
-                value = float(OPERATORS[operator](value, self.of(part, scope, arguments)))
-        if not math.isfinite(value):
-            raise OverflowError("too large")
-        self.depth -= 1
-        return value
+            return self._literal(term.text, scope)
+        if term.kind == "call":
+            return self._call(term, scope, arguments)
+        if term.text in arguments:
+            return float(arguments[term.text])
+        return self._parameter(term.text, scope)
 
     def _literal(self, text: str, scope: Scope) -> float:
         plain = number(text)

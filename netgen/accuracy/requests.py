@@ -18,6 +18,7 @@ from netgen.solvers.reduction import reduce_network
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import InputError, NetgenError
 from netgen.support.lazy import changed
+from netgen.support.units import engineering
 
 # By dimensions: up to this many nodes, bounds add about a second at most, and come unasked.
 _CHEAP_NODES = {2: 150_000, 3: 100_000}
@@ -58,7 +59,20 @@ def requested_network(problem: Problem, options: Options, bound: str | None = No
 def requested_solution(problem: Problem, options: Options) -> Solution:
     """The problem solved at a step or to a tolerance."""
     layout = lay_out(problem)
-    return changed(_solution(layout, options.for_problem(problem)), _sample=sample_of(layout))
+    solution = _solution(layout, options.for_problem(problem))
+    solution = changed(solution, _sample=sample_of(layout), _exact=problem.exact)
+    return changed(solution, warnings=(*solution.warnings, *_formula_warnings(solution)))
+
+
+def _formula_warnings(solution: Solution) -> list[str]:
+    for found in solution._comparisons:
+        if found.is_in_conflict:
+            difference = engineering(abs(found.true_error), found.unit, 2)
+            return [
+                f"the formula's {found.quantity} differs by {difference}, which is more than the "
+                "stated error; the formula may be approximate, or meant for another shape"
+            ]
+    return []
 
 
 def _solution(layout: Layout, options: Options) -> Solution:

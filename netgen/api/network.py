@@ -58,6 +58,8 @@ class Network(NetworkResistances, NetworkResponses, NetworkExports):
         What pictures and fields need of the cells. Its members are not public.
     method : str
         In words, what produced the network.
+    exact, true_error : float or None
+        The resistance by the problem's formula, and the one that was found less that, in ohms.
     relative_error : float or None
         For a network made with `tol`: the share by which its resistance may differ from the
         conductor's, under any drive.

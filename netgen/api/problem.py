@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,8 @@ from netgen.api.study import Study
 from netgen.model import problem as records
 from netgen.model.options import TOLERANCE_NODES, Options
 from netgen.support.atomic import StrPath
+from netgen.support.bundled import example_path
+from netgen.support.errors import InputError
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -46,6 +48,10 @@ class Problem(records.Problem):
         In place of `step`: the default relative error to reach.
     title : str
         A name for decks and pages.
+    description : str
+        A few sentences that the lab and the report show with it.
+    exact : Exact, optional
+        Its formula's values, which solutions and studies are compared with.
     warnings : list of str
         Notes from reading its files, which pass to every result.
 
@@ -59,6 +65,27 @@ class Problem(records.Problem):
     >>> round(bar.solve().resistance, 9)
     40.0
     """
+
+    def with_parameters(self, /, **parameters: float | str) -> Problem:
+        """Make the same problem with other values of its file's parameters.
+
+        Parameters
+        ----------
+        **parameters : float or str
+            Numbers or expressions, by name. The other parameters keep their values.
+
+        Returns
+        -------
+        Problem
+
+        Examples
+        --------
+        >>> example("cylinder").with_parameters(ratio=0.2).parameters["ratio"]
+        0.2
+        """
+        from netgen.readers.problem_file import with_parameters
+
+        return promoted(Problem, with_parameters(self, parameters))
 
     def network(
         self,
@@ -432,13 +459,15 @@ def _dynamic_options(
     return replace(grid, solver=solver, progress=progress)
 
 
-def load(path: StrPath) -> Problem:
+def load(path: StrPath, parameters: Mapping[str, float | str] | None = None) -> Problem:
     """Read a problem file.
 
     Parameters
     ----------
     path : path
         A TOML file. The maps and drawings that it names are found from its folder.
+    parameters : mapping, optional
+        Numbers or expressions that override those of its `[parameters]`.
 
     Returns
     -------
@@ -451,4 +480,24 @@ def load(path: StrPath) -> Problem:
     """
     from netgen.readers.problem_file import load_with_files
 
-    return promoted(Problem, load_with_files(path)[0])
+    return promoted(Problem, load_with_files(path, parameters)[0])
+
+
+def example(name: str, /, **parameters: float | str) -> Problem:
+    """Read one of the problem files that `rnetgen example` lists.
+
+    Parameters
+    ----------
+    name : str
+        Such as "l_bend" or "disk".
+    **parameters : float or str
+        Values that override those of its `[parameters]`.
+
+    Returns
+    -------
+    Problem
+    """
+    path = example_path(name)
+    if path.suffix != ".toml":
+        raise InputError(f"{name} is a lesson, not a problem; 'rnetgen example {name}' copies it")
+    return load(path, parameters)

@@ -2,13 +2,13 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from netgen.cli.boards import board_problem
-from netgen.cli.help import BOARD, GERBER, MATERIAL, READING, flag
+from netgen.cli.help import BOARD, GERBER, MATERIAL, OWN, READING, flag
 from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
 from netgen.support.errors import InputError, error_prefix
 from netgen.support.outputs import DECK_SUFFIXES, require_other
@@ -26,8 +26,12 @@ BOARD_FLAGS = (
 
 @dataclass(frozen=True)
 class ShapeFlags:
-    """What a problem file would say about a map, a drawing or a board."""
+    """What a problem file would say about a map, a drawing or a board; and its own parameters."""
 
+    set: Annotated[
+        list[str] | None,
+        flag(OWN, "NAME=VALUE", "Override one of the file's [parameters]. It may be repeated."),
+    ] = None
     sheet_resistance: Annotated[
         float | None,
         flag(MATERIAL, "OHMS", "The sheet resistance, in ohms per square. Default: 1."),
@@ -207,6 +211,7 @@ class ShapeFlags:
             name = key.removesuffix("_side").replace("_", "-")
             use = "a board" if key in BOARD_FLAGS else "a bare map or drawing"
             use = "a board, a deck or an edge list" if key == "terminal" else use
+            use = "a problem file with [parameters]" if key == "set" else use
             raise InputError(f"--{name} is for {use}, not {kind}")
 
     def board_flags(self) -> dict[str, Any]:
@@ -217,6 +222,19 @@ class ShapeFlags:
         """A layout is a drawing of one layer, unless it comes with a board's flags."""
         has_board_flags = bool(self.given().keys() & BOARD_FLAGS)
         return is_board(path) or (format_suffix(path) in CHIP_SUFFIXES and has_board_flags)
+
+
+def assignments(name: str, texts: Iterable[str]) -> dict[str, str]:
+    """Split the values of a repeated flag, each NAME=VALUE, where a name may stand only once."""
+    found: dict[str, str] = {}
+    for text in texts:
+        key, _, value = map(str.strip, text.partition("="))
+        if not key or not value:
+            raise InputError(f"{name} needs a name and a value, as in {name} width=2, not {text!r}")
+        if key.lower() in map(str.lower, found):
+            raise InputError(f"{name} gives {key!r} twice")
+        found[key] = value
+    return found
 
 
 def with_shape_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -259,8 +277,8 @@ def open_with_files(path: Path, flags: ShapeFlags) -> tuple["Problem", list[Path
         if flags.mean_board(path):
             return board_problem(path, flags.board_flags())
         if is_bare(path):
-            flags.refuse("a map or drawing", flags.given().keys() - BOARD_FLAGS)
+            flags.refuse("a map or drawing", flags.given().keys() - {*BOARD_FLAGS, "set"})
             return promoted(Problem, load_bare(path, flags.given())), []
-        problem, files = load_with_files(path)
-        flags.refuse("a problem file")
+        problem, files = load_with_files(path, assignments("--set", flags.set or ()))
+        flags.refuse("a problem file", ("set",))
         return promoted(Problem, problem), files

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from itertools import chain
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from netgen.model.checks import assign, choice, positive
+from netgen.model.exact import Exact
 from netgen.model.materials import MATERIALS
+from netgen.model.parameters import Parameter
 from netgen.model.parts import Probe, Region, Terminal, Via
 from netgen.model.physics import PHYSICS
 from netgen.model.shapes import Shape, Side, is_solid
@@ -22,6 +26,20 @@ KINDS = ("planar", "axisymmetric", "solid")
 BOUNDARIES = ("staircase", "fitted")
 # Each electrical key, and the thermal one that stands for it.
 _THERMAL_KEYS = {"voltage": "temperature", "current": "heat", "capacitance": "heat_capacity"}
+# The fields that change neither the conductor nor its drive.
+SETTINGS = ("step", "boundary", "tol", "title", "description")
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """What a problem was read from, so that it can be read again with other parameters."""
+
+    document: Mapping[str, Any]
+    path: Path
+    code_page: str | None
+    overrides: Mapping[str, float | str]
+    parameters: Mapping[str, Parameter]
+    problem: Problem  # as it was read
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +58,10 @@ class Problem:
     boundary: str | None = None
     tol: float | None = None
     title: str = ""
+    description: str = ""
+    exact: Exact | None = None
     warnings: Sequence[str] = ()
+    _origin: Origin | None = None
     _is_board: bool = False  # or a chip's stack; no even grid is likely to fit its copper
 
     def __post_init__(self) -> None:
@@ -74,6 +95,21 @@ class Problem:
         _check_terminals(self)
         _check_probes(self)
         _check_layers(self)
+        if self._origin and _is_edited(self, self._origin.problem):
+            # The file's parameters and formula describe another problem.
+            is_stale = self.exact is self._origin.problem.exact
+            assign(self, _origin=None, exact=None if is_stale else self.exact)
+        with error_prefix("[exact]"):
+            _check_exact(self)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The values of its file's parameters, by name."""
+        return {name: found.value for name, found in self._definitions.items()}
+
+    @property
+    def _definitions(self) -> Mapping[str, Parameter]:
+        return self._origin.parameters if self._origin else {}
 
     def __repr__(self) -> str:
         names = ", ".join(repr(terminal.name) for terminal in distinct_terminals(self))
@@ -105,6 +141,32 @@ def distinct_terminals(problem: Problem) -> list[Terminal]:
 def layers_of(problem: Problem) -> list[str]:
     """In order of first mention; none for a problem that names no layer."""
     return list(dict.fromkeys(region.on for region in problem.regions if region.on))
+
+
+def _is_edited(problem: Problem, original: Problem) -> bool:
+    names = {field.name for field in fields(original)} - {*SETTINGS, "exact", "warnings", "_origin"}
+    return any(getattr(problem, name) != getattr(original, name) for name in names)
+
+
+def _check_exact(problem: Problem) -> None:
+    exact = problem.exact
+    if exact is None:
+        return
+    if not isinstance(exact, Exact):
+        raise InputError("exact must be an Exact object, such as Exact(2.5)")
+    terminals = [terminal.name for terminal in distinct_terminals(problem)]
+    probes = [probe.name for probe in problem.probes]
+    for name in exact.sense or ():
+        if name not in terminals:
+            raise unknown("terminal", name, terminals)
+    for name in exact.probes:
+        if name not in probes:
+            raise unknown("probe", name, probes or ["(it has no [[probe]])"])
+    if exact.resistance is not None and exact.sense is None and len(terminals) != 2:
+        raise InputError(
+            f"a resistance is between two terminals, and there are {len(terminals)}; for a "
+            "four-terminal measurement, name the two whose voltage is read, as sense"
+        )
 
 
 def _drive(terminal: Terminal) -> tuple[float | None, float | None]:

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from netgen.model.exact import Exact
 from netgen.model.physics import PHYSICS, Physics
 from netgen.network.cells import NetworkCells
+from netgen.network.comparison import Comparison, four_terminal
 from netgen.network.network import Network
 from netgen.network.potential import Potential
 from netgen.network.sample import Sample
@@ -68,6 +70,7 @@ class Solution:
     _transfer: Transfer | None = None  # with a tolerance, the best value of the resistance matrix
     _matrix_bounds: Bounds | None = None
     _sample: Sample | None = None
+    _exact: Exact | None = None
     _supplies: Mapping[str, float] | None = None  # the voltages that `drops` are taken from
 
     def __repr__(self) -> str:
@@ -94,6 +97,41 @@ class Solution:
             for name, supply in (self._supplies or {}).items()
             if (voltage := self.terminals[name].voltage) is not None
         }
+
+    @property
+    def exact(self) -> float | None:
+        """The resistance by the problem's formula, or None if it has none that holds."""
+        return self._exact.resistance if self._exact else None
+
+    @property
+    def true_error(self) -> float | None:
+        """The resistance that was found, less `exact`."""
+        found = self._compared_resistance()
+        return found.true_error if found else None
+
+    @property
+    def _comparisons(self) -> list[Comparison]:
+        """Each quantity that the problem has a formula for, with the resistance first."""
+        resistance = self._compared_resistance()
+        found = [resistance] if resistance else []
+        for name, exact in self._exact.probes.items() if self._exact else ():
+            if (value := self.probes[name]) is not None:
+                quantity, unit = f"{self._words.potential} at {name}", self._words.potential_unit
+                found.append(Comparison(quantity, unit, value, self.voltage_error, exact))
+        return found
+
+    def _compared_resistance(self) -> Comparison | None:
+        if self._exact is None or self.exact is None:
+            return None
+        unit = self._words.resistance_unit
+        if self._exact.sense:
+            readings = [self.terminals[name].voltage for name in self._exact.sense]
+            current = sum(max(reading.current, 0) for reading in self.terminals.values())
+            errors = self.voltage_error, self.current_error
+            return four_terminal(readings, current, errors, unit, self.exact)
+        if self.resistance is None:
+            return None
+        return Comparison("resistance", unit, self.resistance, self.error, self.exact)
 
     @property
     def effective_conductivity(self) -> float | None:
@@ -187,6 +225,9 @@ class Solution:
             "upper": self.upper,
             "error": self.error,
             "relative_error": self.relative_error,
+            "exact": self.exact,
+            "true_error": self.true_error,
+            **self._formula_values(),
             "proved": self.proved,
             "not_proved_because": self.not_proved_because,
             f"{level}_error": self.voltage_error,
@@ -218,6 +259,12 @@ class Solution:
             **self._pairwise_tables(),
             **self._effective_values(),
         }
+
+    def _formula_values(self) -> dict[str, Any]:
+        if self._exact is None:
+            return {}
+        rows = [vars(found) | {"true_error": found.true_error} for found in self._comparisons]
+        return {"formula": self._exact.formula, "source": self._exact.source, "comparisons": rows}
 
     def _effective_values(self) -> dict[str, Any]:
         if self._sample is None:

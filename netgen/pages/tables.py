@@ -8,6 +8,7 @@ from functools import partial
 from itertools import combinations, groupby
 
 from netgen.accuracy.study import Study, unit_of
+from netgen.network.comparison import Comparison
 from netgen.network.network import Network
 from netgen.network.solution import Solution, by_name
 from netgen.pages.effective import effective_rows
@@ -31,6 +32,7 @@ GRID_VALUE = "these are the grid's values, which depend on the step; --tol finds
 
 _PROVED = "the errors are proved"
 _MOST_VIAS, _MOST_TABULATED_TERMINALS = 10, 12
+_EXACT_DIGITS = 9
 _GIVEN_DIGITS = 15  # every number that was typed with no more is printed as typed
 _STUDY_FORMATS: dict[str, Callable[[float], str]] = {
     "boundary": str,
@@ -71,6 +73,7 @@ def summary(solution: Solution) -> Rows:
     rows: Rows = [("resistance", resistance_of(solution))] if len(solution.terminals) == 2 else []
     if bounds := bounds_of(solution):
         rows.append(("bounds", " to ".join(bounds)))
+    rows += _formula_rows(solution)
     rows += effective_rows(solution)
     if drops := _drops(solution):
         worst = max(drops, key=lambda name: abs(drops[name]))
@@ -99,6 +102,28 @@ def summary(solution: Solution) -> Rows:
     return [*rows, ("solver", solution.solver)]
 
 
+def _formula_rows(solution: Solution) -> Rows:
+    """The exact resistance and the true error, and the formula with its source."""
+    exact, rows = solution._exact, []
+    if exact is None:
+        return []
+    if found := solution._compared_resistance():
+        if exact.sense:
+            rows.append((found.quantity, with_error(found.value, found.error, found.unit)))
+        rows.append(("exact", engineering(found.exact, found.unit, _EXACT_DIGITS)))
+        rows.append(("true error", true_error_text(found)))
+    return [row for row in (*rows, ("formula", exact.formula), ("source", exact.source)) if row[1]]
+
+
+def true_error_text(found: Comparison) -> str:
+    """The value less the exact one, with its sign, and as a share of the exact one."""
+    unit = "K" if found.unit == "°C" else found.unit
+    text = ("+" if found.true_error > 0 else "") + engineering(found.true_error, unit, 2)
+    if not found.exact or found.unit == "°C":
+        return text
+    return f"{text} ({100 * found.true_error / abs(found.exact):+.2g}%)"
+
+
 def _drops(solution: Solution) -> dict[str, float]:
     """None unless it is a question of IR drop: on layers, or where a terminal draws a current."""
     network = solution.network
@@ -120,9 +145,22 @@ def readings(solution: Solution) -> Iterator[Rows]:
     heading = ("terminal", words.potential, f"{words.flow} in", "drop")
     yield [row if drops else row[:-1] for row in (heading, *rows)]
     if solution.probes:
-        yield [("probe", words.potential), *((n, level(v)) for n, v in solution.probes.items())]
+        yield _probes(solution, level)
     if any(via.current for via in solution.vias):
         yield _busiest_vias(solution)
+
+
+def _probes(solution: Solution, level: Callable[[float | None], str]) -> Rows:
+    words = solution._words
+    compared = {found.quantity: found for found in solution._comparisons}
+    rows = []
+    for name, value in solution.probes.items():
+        row = [name, level(value), "", ""]
+        if found := compared.get(f"{words.potential} at {name}"):
+            row[2:] = engineering(found.exact, found.unit, _EXACT_DIGITS), true_error_text(found)
+        rows.append(row)
+    columns = 4 if any(row[2] for row in rows) else 2
+    return [row[:columns] for row in (["probe", words.potential, "exact", "true error"], *rows)]
 
 
 def _reading(value: float | None, error: float | None, unit: str, is_given: bool = False) -> str:

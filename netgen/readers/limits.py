@@ -16,6 +16,8 @@ TOML_KEY_PARTS = 16
 TOML_KEYS = 500_000
 TOML_VALUES = 5_000_000
 TOML_WORD = 1_000
+PARAMETERS = 1_000
+FORMULA_CALLS = 100  # of the functions of `analytic`, which may each take a tenth of a second
 # A list takes up to 170 B and a word 60 B. Real boards have 19 bytes or more of text for each list
 # and 7 for each word, so they reach TEXT_BYTES first.
 KICAD_LISTS = 3_500_000

@@ -9,10 +9,12 @@ from typing import Any
 from netgen.model import shapes
 from netgen.model.checks import choice, coordinates
 from netgen.model.parts import REGION_KEYS, TERMINAL_KEYS, VIA_KEYS, Probe, Region, Terminal, Via
-from netgen.model.problem import KINDS, Problem
+from netgen.model.problem import KINDS, SETTINGS, Origin, Problem
 from netgen.readers import DRAWING_SUFFIXES, MAP_SUFFIXES, format_suffix, limits
+from netgen.readers.exact import exact_of
 from netgen.readers.file_entries import FILE_KEYS, Files
 from netgen.readers.keys import Table, entries, given, parse_toml, table
+from netgen.readers.parameters import Overrides, evaluated, parameters_of
 from netgen.readers.text import decode, read_bytes
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, error_prefix
@@ -33,6 +35,9 @@ _SHAPES: dict[str, Callable[[Any], shapes.Shape]] = {
 }
 _TOP_KEYS = (
     "title",
+    "description",
+    "parameters",
+    "exact",
     "kind",
     "physics",
     "units",
@@ -47,7 +52,9 @@ _ENTRY_KEYS = (*_SHAPES, "z", "name", *FILE_KEYS)
 _REGION_KEY = re.compile(r"""(?im)^[ \t\xa0\["']*(region|board)[ \t\xa0"']*[\]=]""")
 
 
-def load_with_files(path: StrPath) -> tuple[Problem, list[Path]]:
+def load_with_files(
+    path: StrPath, parameters: Overrides | None = None
+) -> tuple[Problem, list[Path]]:
     """The problem, and the maps and drawings that it was read from."""
     with error_prefix(path):
         is_named_toml = format_suffix(path) == ".toml"
@@ -64,7 +71,7 @@ def load_with_files(path: StrPath) -> tuple[Problem, list[Path]]:
                 f"Maps end in {', '.join(MAP_SUFFIXES)}; drawings in "
                 f"{', '.join(DRAWING_SUFFIXES)}; and SPICE decks in {', '.join(DECK_SUFFIXES)}"
             )
-        return from_document(parse_toml(text), Path(path), code_page)
+        return from_document(parse_toml(text), Path(path), code_page, parameters=parameters)
 
 
 def has_regions(text: str) -> bool:
@@ -72,13 +79,54 @@ def has_regions(text: str) -> bool:
 
 
 def from_document(
-    document: Table, path: Path, code_page: str | None = None, *, is_bare: bool = False
+    document: Table,
+    path: Path,
+    code_page: str | None = None,
+    *,
+    is_bare: bool = False,
+    parameters: Overrides | None = None,
 ) -> tuple[Problem, list[Path]]:
     """`path` gives the default title, and the folder that other files are relative to.
 
     With `is_bare`, `path` is the one map or drawing, which sets the kind of problem.
+    `parameters` override the document's own.
     """
     document = table(document, _TOP_KEYS)
+    definitions = parameters_of(document, parameters)
+    problem, files = _from_numbers(evaluated(document, parameters), path, code_page, is_bare)
+    problem = replace(problem, description=str(document.get("description", "")))
+    if "exact" in document:
+        values = {name: found.value for name, found in definitions.items()}
+        exact, warnings = exact_of(document["exact"], values)
+        problem = replace(problem, exact=exact, warnings=(*problem.warnings, *warnings))
+    if definitions or problem.exact:
+        origin = Origin(document, path, code_page, dict(parameters or {}), definitions, problem)
+        problem = replace(problem, _origin=origin)
+    return problem, files
+
+
+def with_parameters(problem: Problem, parameters: Overrides) -> Problem:
+    """Read a problem's document again with other parameters. Its settings, such as `step`, stay."""
+    origin = origin_of(problem)
+    overrides = {**origin.overrides, **parameters}
+    found, _ = from_document(
+        dict(origin.document), origin.path, origin.code_page, parameters=overrides
+    )
+    changed = [key for key in SETTINGS if getattr(problem, key) != getattr(origin.problem, key)]
+    return replace(found, **{key: getattr(problem, key) for key in changed})
+
+
+def origin_of(problem: Problem) -> Origin:
+    """Give what a problem with parameters was read from, or refuse one that has none."""
+    if problem._origin is None or not problem.parameters:
+        raise InputError("it has no [parameters], or it was changed after it was read")
+    return problem._origin
+
+
+def _from_numbers(
+    document: Table, path: Path, code_page: str | None, is_bare: bool
+) -> tuple[Problem, list[Path]]:
+    """Read a document that holds no expressions."""
     with error_prefix("[grid]"):
         grid = table(document.get("grid", {}), ("step", "boundary", "tol"))
     probes = []
