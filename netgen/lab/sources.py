@@ -120,7 +120,7 @@ def _refuse_files(document: Table) -> None:
     while pending:
         value = pending.pop()
         if isinstance(value, dict):
-            if any(str(key).lower() == "file" for key in value):
+            if any(_names_a_file(str(key).lower(), item) for key, item in value.items()):
                 raise InputError(
                     "it names another file, and the lab opens no path that comes from the "
                     "browser; to view this problem, name it in the command: rnetgen lab FILE"
@@ -128,3 +128,7 @@ def _refuse_files(document: Table) -> None:
             pending += value.values()
         elif isinstance(value, list):
             pending += value
+
+
+def _names_a_file(key: str, value: object) -> bool:
+    return key == "file" or (key == "waveform" and isinstance(value, str))

@@ -279,6 +279,7 @@ def test_no_path_in_a_request_is_opened(tmp_path):
         f"[[region]]\n{key} = {json.dumps(str(picture))}\nsheet_resistance = 1"
         for key in ("file", "FILE", '"\\u0066ile"')
     ]
+    texts.append(f"[[region]]\n[[terminal]]\nwaveform = {json.dumps(str(picture))}")
     refusals = [upload(text, 422) for text in texts]
     refusals += [ask("solve", 422, problem={"text": text}) for text in texts]
     refusals.append(ask("solve", 422, problem=drawn({"file": str(picture), **SHEET})))
