@@ -2,13 +2,15 @@
 
 1. One mesh, if no current spreads in the layers, so that any mesh is exact.
 2. Adaptive finite elements, whose error is proved by the Prager-Synge identity.
-3. A grid sequence with Richardson extrapolation, whose error is an estimate.
+3. Adaptive spectral elements, for a solid made of boxes. Their error is an estimate.
+4. A grid sequence with Richardson extrapolation, whose error is an estimate.
 """
 
 from netgen.accuracy.adaptive import AdaptiveStep
 from netgen.accuracy.bounds import with_bounds, with_bounds_or_warning, with_matrix_bounds
 from netgen.accuracy.dc_estimates import estimate_within
 from netgen.accuracy.proved import best_step, exact_solution, proved_network, proved_solution
+from netgen.accuracy.spectral_estimates import spectral_within
 from netgen.accuracy.stopping import Refined, cause_of, missed_tolerance
 from netgen.discretise.adapted import sheet_of
 from netgen.discretise.schemes import with_spare_bounds
@@ -17,6 +19,7 @@ from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.model.problem import distinct_terminals
 from netgen.network.solution import Solution
+from netgen.spectral.scope import is_box_solid
 from netgen.support.errors import GridError, InputError, NetgenError, SolveError, TooManyNodes
 from netgen.support.lazy import changed
 from netgen.support.units import rounded_up
@@ -97,9 +100,22 @@ def _grids_may_do_better(step: AdaptiveStep) -> bool:
 def _estimate(
     layout: Layout, tol: float, options: Options, is_export: bool, reason: str
 ) -> Refined[Solution]:
-    """The grid sequence's result, with `reason` as why it is not proved, and with any bounds."""
+    """The result of spectral elements or else of grids, with `reason` as why it is not proved."""
+    found = None
+    # An exported network must be one of positive resistors, which spectral elements are not.
+    if is_box_solid(layout) and not is_export and options.boundary != "staircase":
+        try:
+            found = spectral_within(layout, tol, options)
+        except GridError as failure:
+            reason += f", and it is from grids since {cause_of(failure)}"
+    found = found or _on_grids(layout, tol, options, is_export)
+    why = f"The result is an estimate because {reason}."
+    return found._replace(result=changed(found.result, not_proved_because=why))
+
+
+def _on_grids(layout: Layout, tol: float, options: Options, is_export: bool) -> Refined[Solution]:
+    """The grid sequence's result, with any bounds."""
     error, solution, stopped_by = estimate_within(layout, tol, options, is_export)
-    solution = changed(solution, not_proved_because=f"The result is an estimate because {reason}.")
     if stopped_by and layout.varies_smoothly:
         stopped_by += ", or give each smooth part of a material's function its own region"
     network, lacks_bounds = solution.network, solution._matrix_bounds is None and not is_export
@@ -107,7 +123,7 @@ def _estimate(
         solution = with_bounds_or_warning(
             layout, with_spare_bounds(layout, network, options), solution, options
         )
-    elif lacks_bounds and options.bounds is None:
+    elif lacks_bounds and options.bounds is None and not options.is_for_one_drive(layout.problem):
         cheap = options.within(max(network.nodes // 2, _CHEAP_NODES))
         try:
             spare = with_spare_bounds(layout, network, cheap)

@@ -132,6 +132,13 @@ def on_fitted_cells(layout: Layout, step: float | None, options: Options) -> Dis
     return Discretisation(found.network, partial(enclosing_networks, layout, voxel))
 
 
+def on_lattice(layout: Layout, lattice: Lattice, step: float | None = None) -> Discretisation:
+    """The network on graded grid lines that fit the shape. `step` is about their widest spacing."""
+    network, raster = lattice_network(layout, lattice)
+    network = replace(network, step=step, method="a graded grid")
+    return Discretisation(network, None) if why_no_bounds(layout) else _with_dual(network, raster)
+
+
 def with_spare_bounds(layout: Layout, network: Network, options: Options) -> Discretisation:
     """A network that came with no bounds, with those of smaller networks of the same shape."""
     if why_no_bounds(layout):
@@ -173,9 +180,7 @@ def _on_graded_grid(
     options.require_within_limit(float(factor) ** layout.dimensions)
     lattice = Lattice(tuple(axis.lines(factor) for axis in axes))
     options.require_within_limit(math.prod(map(len, lattice.lines)))
-    network, raster = lattice_network(layout, lattice)
-    network = replace(network, step=layout.longest / factor, method="a graded grid")
-    return Discretisation(network, None) if why_no_bounds(layout) else _with_dual(network, raster)
+    return on_lattice(layout, lattice, layout.longest / factor)
 
 
 def _on_cut_cells(layout: Layout, options: Options, factor: int) -> Discretisation:

@@ -16,12 +16,17 @@ from netgen.support.errors import InputError
 
 
 def find_touching(layout: Layout, reached: dict[str, set[int]]) -> None:
-    """Fill in `layout.touching`, given the vertices that each terminal reaches."""
+    """Fill in `layout.touching`, given the vertices that each terminal reaches.
+
+    Only equipotentials count. A uniform contact shorts nothing that it touches.
+    """
     for first, second in combinations(reached, 2):
         if (shared := reached[first] & reached[second]) and _conducts_at(layout, list(shared)):
             layout.touching.add(frozenset((first, second)))
     _add_nested(layout)
     _add_masks(layout)
+    uniform = {entry.name for entry in layout.problem.terminals if entry.contact != "ideal"}
+    layout.touching = {names for names in layout.touching if not names & uniform}
 
 
 def require_uncovered(layout: Layout) -> None:

@@ -107,7 +107,8 @@ def _in_cells(raster: Raster, corners: CornerNumbering, cells: Ints) -> Stencil:
 
 def _volumes(raster: Raster, cells: Ints) -> Floats:
     """(n, corners): the part of each cell's volume in each corner's control volume."""
-    return _corner_areas(raster, cells, 1) * raster.lattice.widths[1][cells[1], None] / 2
+    lengths = np.column_stack(raster.lattice.control_widths(1))[:, corner_offsets(len(cells))[:, 1]]
+    return np.asarray(_corner_areas(raster, cells, 1) * lengths[cells[1]])
 
 
 def _on_sides(

@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from netgen.support.arrays import Bools, Ints, corner_offsets
+from netgen.support.arrays import NONE, Bools, Ints, corner_offsets
 from netgen.support.threads import CHUNK, chunks, in_parallel, taken
 
 
@@ -79,3 +79,13 @@ class CornerNumbering:
         at = lowest[:, None] + np.ravel_multi_index(tuple(offsets.T), shape)
         group = _components(len(cells))[self.pattern.ravel()[at], np.arange(len(offsets))]
         return np.asarray(self.first.ravel()[at] + group)
+
+    def corner_of(self, cells: Sequence[Ints], offsets: Sequence[Ints]) -> Ints:
+        """Give one corner of every cell in a block, or NONE where the cell does not conduct.
+
+        Each axis has a list of cell indices, and for each the offset of the corner, 0 or 1.
+        """
+        at = np.ix_(*map(np.add, cells, offsets))
+        corner = np.ravel_multi_index(np.ix_(*offsets), (2,) * len(cells))
+        group = _components(len(cells))[self.pattern[at], corner]
+        return np.where(group < 0, NONE, self.first[at] + group)

@@ -17,10 +17,15 @@ _POINTS_A_NODE = 9
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """Grid lines along each axis, in the problem's units. `step` is None if they are graded."""
+    """Grid lines along each axis, in the problem's units. `step` is None if they are graded.
+
+    The two lines beside a cell share its width equally between their control volumes, unless
+    `lower_fractions` gives the lower one's part of each cell, along each axis.
+    """
 
     lines: tuple[Floats, ...]
     step: float | None = None
+    lower_fractions: tuple[Floats, ...] | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -38,6 +43,12 @@ class Lattice:
         if self.step is None:
             return tuple(np.diff(lines) for lines in self.lines)
         return tuple(np.full(count, self.step) for count in self.shape)
+
+    def control_widths(self, axis: int) -> tuple[Floats, Floats]:
+        """Divide each cell's width along an axis between its lower and its upper grid line."""
+        widths = self.widths[axis]
+        lower = widths * (0.5 if self.lower_fractions is None else self.lower_fractions[axis])
+        return lower, widths - lower
 
     def centres_of(self, index: tuple[Ints, ...] | Ints) -> Floats:
         """Give the centres, (n, dimensions), of the cells with indices (dimensions, n)."""

@@ -41,7 +41,7 @@ def cross_sections(raster: Raster, axis: int) -> list[tuple[Floats, Floats]]:
     outer edge, which keeps the lower bound.
     """
     lattice = raster.lattice
-    factors = [(widths / 2, widths / 2) for widths in lattice.widths]
+    factors = [lattice.control_widths(other) for other in range(len(lattice.lines))]
     factors[axis] = np.ones(lattice.shape[axis]), np.ones(lattice.shape[axis])
     if raster.layout.problem.kind == "axisymmetric":
         shift = 0.0 if axis == 0 else lattice.widths[0] / 6

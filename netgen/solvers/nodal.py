@@ -103,6 +103,14 @@ class NodalSystem:
         rough = self._solve_or_fall_back(load, self._initial_guess(load), is_for_power=True)
         return rough, Lazy(self._solve_or_fall_back, load, rough)
 
+    def outflow(self, potential: Potential) -> Floats:
+        """Return the net current that leaves each node."""
+        return potential.outflow(self.network.ends, self.network.conductances)
+
+    def power(self, potential: Potential) -> float:
+        """Return the power that the resistors dissipate."""
+        return potential.power(self.network.ends, self.network.conductances)
+
     def approximate(self, injected: Floats, accuracy: float) -> Floats:
         """Return the node voltages to about this relative accuracy, with 0 V at the fixed nodes.
 

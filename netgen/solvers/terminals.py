@@ -8,7 +8,7 @@ current that gives it. Two connected terminals need one unit solve, which is the
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple, cast
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -22,7 +22,24 @@ from netgen.support.arrays import Bools, Floats, Ints
 from netgen.support.connectivity import connected_components
 from netgen.support.lazy import Lazy
 
-SetUp = Callable[[Ints], NodalSystem]
+
+class DirichletSystem(Protocol):
+    """Equations on a network's nodes, set up for prescribed voltages at the `fixed` ones."""
+
+    network: Network
+    fixed: Ints
+    solver: str
+
+    def solve(self, voltages: Floats, injected: Floats | None = None) -> Potential: ...
+
+    def solve_for_power(self, voltages: Floats) -> tuple[Potential, Lazy[Potential] | None]: ...
+
+    def outflow(self, potential: Potential) -> Floats: ...
+
+    def power(self, potential: Potential) -> float: ...
+
+
+SetUp = Callable[[Ints], DirichletSystem]
 
 
 class _Result(NamedTuple):
@@ -38,9 +55,17 @@ class _Result(NamedTuple):
 
 def solve_network(network: Network, solver: str = "auto", time_limit: float = 600.0) -> Solution:
     """Solve a network under its terminals' drive, and read its terminals, probes and vias."""
-    ports = network.terminals
     piece = connected_components(network.ends, network.nodes)
     set_up = partial(NodalSystem, network, solver=solver, time_limit=time_limit, piece=piece)
+    return solve_terminals(network, piece, set_up, solver)
+
+
+def solve_terminals(network: Network, piece: Ints, set_up: SetUp, solver: str) -> Solution:
+    """Do as `solve_network` does, with the equations that `set_up` makes for some fixed nodes.
+
+    `piece` labels each node with its connected component, and `solver` is the one asked for.
+    """
+    ports = network.terminals
     warnings = [*network.warnings, *drive_warnings(ports, piece, network.physics)]
     if len(ports) == 2 and piece[ports[0].node] == piece[ports[1].node]:
         found = _solve_pair(network, piece, set_up)
@@ -115,13 +140,13 @@ def _solve_pair(network: Network, piece: Ints, set_up: SetUp) -> _Result:
         else:
             unit, rest = system.solve_for_power(voltages)
         # Power is stationary at the solution, so this has twice the digits of a terminal current.
-        unit_current = unit_power = unit.power(network.ends, network.conductances)
+        unit_current = unit_power = system.power(unit)
         resistance = 1 / unit_power
     else:
         system = set_up(anchored([second.node], piece))
         unit = system.solve(np.zeros(len(system.fixed)), injection(network, [1.0, -1.0]))
         resistance, unit_current = voltage_between(unit, first.centre, second.centre), 1.0
-        unit_power = unit.power(network.ends, network.conductances)
+        unit_power = system.power(unit)
     if first.voltage is not None and second.voltage is not None:
         current = (first.voltage - second.voltage) / resistance
     else:
@@ -162,14 +187,14 @@ def _solve_many(network: Network, piece: Ints, set_up: SetUp) -> _Result:
         _meet_sensed_voltages(system, sensed, len(nodes), piece, voltages, currents)
     injected = injection(network, currents)
     potential = system.solve(voltages, injected)
-    supplied = potential.outflow(network.ends, network.conductances) - injected
+    supplied = system.outflow(potential) - injected
     currents[[port in dirichlet for port in ports]] = supplied[nodes]
-    power = potential.power(network.ends, network.conductances)
+    power = system.power(potential)
     return _Result(system.solver, Potential(potential.terms, ~is_defined), currents.tolist(), power)
 
 
 def _meet_sensed_voltages(
-    system: NodalSystem,
+    system: DirichletSystem,
     sensed: Sequence[Port],
     first_anchor: int,
     piece: Ints,

@@ -1,0 +1,159 @@
+"""Reaching a tolerance on a solid made of boxes, by adaptive spectral elements.
+
+Each level is solved, and the intervals with the largest error indicators are refined. The sum η of
+the indicators is in proportion to the error, but by a factor that is not known. The change in a
+reading Q since an earlier level j tells it, as in Richardson extrapolation:
+
+    error of Q ≈ |Q − Q_j| · η / (η_j − η).
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from netgen.accuracy.bounds import with_bounds_or_warning
+from netgen.accuracy.readings import ReadingArrays, each, relative_error, voltage_span
+from netgen.accuracy.stopping import Refined, Stalled, cause_of, first_within
+from netgen.discretise.schemes import on_lattice, why_no_bounds
+from netgen.geometry.layout import Layout
+from netgen.grids.lattice import Lattice
+from netgen.model.options import Options
+from netgen.network.network import Network
+from netgen.network.potential import Potential
+from netgen.network.solution import Solution
+from netgen.network.transfer import Transfer
+from netgen.solvers.terminals import solve_network
+from netgen.spectral.level import SpectralLevel
+from netgen.spectral.mesh import SpectralMesh
+from netgen.spectral.scope import why_not_spectral
+from netgen.spectral.space import SpectralSpace
+from netgen.support.errors import GridError, SolveError
+from netgen.support.lazy import Lazy, changed
+
+_COMPARED_LEVELS = 2  # one change can be small by chance
+_SAFETY = 2.0  # the indicators' factor drifts from level to level
+_INDICATOR_FLOOR = 0.0
+# Each level aims to divide the error by a factor in this range. A smaller one would hide the
+# change in noise, and a larger one is past what the indicators can predict.
+_LEAST_GAIN, _MOST_GAIN = 2.5, 12.0
+_MARGIN = 1.3  # a level that just missed the tolerance would cost a further, larger one
+_SOLVE_FRACTION = 0.02  # of the error that a level is expected to have, left to its solves
+_FIRST_ERROR = 1e-2  # that expected of the first level
+_LEAST_ERROR = 1e-10  # what a network's solve is checked to
+_PATIENT_LEVELS = 4  # within so many, the indicators must halve
+_CHEAP_NODES = 30_000  # over all the load cases, for bounds that nobody asked for
+
+
+class _Measured(NamedTuple):
+    """What is kept of a level. `indicator` is the sum of its indicators."""
+
+    mesh: SpectralMesh
+    nodes: int
+    indicator: float
+    readings: ReadingArrays
+    transfer: Transfer | None
+
+
+def spectral_within(layout: Layout, tol: float, options: Options) -> Refined[Solution]:
+    """The first level's solution that is within `tol`, or else the last, with any bounds.
+
+    Raises GridError, with the reason, if the elements do not take the problem or give no estimate.
+    """
+    if reason := why_not_spectral(layout):
+        raise GridError(reason)
+    history: list[_Measured] = []
+    found = first_within(_estimates(layout, tol, options, history), tol)
+    return found._replace(result=_with_bounds(layout, found.result, history, options))
+
+
+def _estimates(
+    layout: Layout, tol: float, options: Options, history: list[_Measured]
+) -> Iterator[tuple[float, Solution]]:
+    """Yield each level's relative error and its solution, from the first that has an estimate.
+
+    Each level is added to `history`. It ends by raising TooManyNodes or Stalled.
+    """
+    mesh, mixing, expected = SpectralMesh.first(layout), None, _FIRST_ERROR
+    while True:
+        accuracy = max(_SOLVE_FRACTION * expected, _LEAST_ERROR / 10)
+        try:
+            level = SpectralLevel.solved(
+                SpectralSpace.of(layout, mesh, options), options, accuracy, mixing
+            )
+        except SolveError as failure:
+            raise Stalled(cause_of(failure)) from None
+        own, indicator = level.solution, float(level.indicators[0].sum())
+        nodes = own.network.nodes
+        history.append(_Measured(mesh, nodes, indicator, ReadingArrays.of(own), own._transfer))
+        # The elements may hold the exact solution, as where it varies along one axis only.
+        is_exact = max(indicator, accuracy) <= _LEAST_ERROR
+        earlier = [] if is_exact else history[-1 - _COMPARED_LEVELS : -1]
+        error = indicator
+        if is_exact or (earlier and indicator < min(one.indicator for one in earlier)):
+            solution = _with_errors(own, history[-1], earlier, accuracy)
+            error = relative_error(layout, solution)
+            if is_exact or len(earlier) == _COMPARED_LEVELS:
+                yield error, solution
+        if (
+            len(history) > _PATIENT_LEVELS
+            and indicator > history[-1 - _PATIENT_LEVELS].indicator / 2
+        ):
+            raise Stalled("refining the mesh no longer lowers the error")
+        options.tell(f"error {error:.1e} at {nodes:,} nodes; refining")
+        gain = float(np.clip(_MARGIN * error / tol, _LEAST_GAIN, _MOST_GAIN))
+        mesh, mixing = mesh.refined(level.indicators, gain), level.mixing
+        expected = min(indicator, error) / gain
+
+
+def _with_errors(
+    own: Solution, now: _Measured, earlier: Sequence[_Measured], accuracy: float
+) -> Solution:
+    """The last level's solution with its errors. `accuracy` is that of its solves."""
+    floor = max(_INDICATOR_FLOOR * now.indicator + accuracy, _LEAST_ERROR)
+    errors, matrix_error = each(np.zeros_like, now.readings), floor
+    for one in earlier:
+        factor = _SAFETY * now.indicator / (one.indicator - now.indicator)
+        changes = each(np.abs, each(np.subtract, now.readings, one.readings))
+        errors = each(np.maximum, errors, each(partial(np.multiply, factor), changes))
+        if now.transfer and one.transfer:
+            matrix_error = max(matrix_error, factor * now.transfer.distance(one.transfer))
+    ports, least_volts = own.network.terminals, floor * voltage_span(own)
+    is_read = [port.voltage is None for port in ports]
+    probe_error = float(errors.probes.max(initial=least_volts)) if own.probes else None
+    voltage_error = float(errors.voltages.max(initial=least_volts)) if any(is_read) else 0.0
+    least_amperes = floor * np.abs(now.readings.currents).max()
+    current_error = errors.currents.max(initial=least_amperes) if is_read.count(False) > 1 else 0.0
+    solution = replace(
+        own,
+        error=None if own.resistance is None else matrix_error * own.resistance,
+        relative_error=matrix_error if now.transfer else None,
+        voltage_error=max(voltage_error, probe_error or 0.0),
+        current_error=float(current_error),
+        probe_error=probe_error,
+    )
+    return changed(solution, _potential=Lazy(_potential, own.network))
+
+
+def _potential(network: Network) -> Potential:
+    """The network's own voltages, whose currents obey Kirchhoff's law in its resistors."""
+    return solve_network(network)._potential
+
+
+def _with_bounds(
+    layout: Layout, solution: Solution, history: Sequence[_Measured], options: Options
+) -> Solution:
+    """Add the bounds of the two networks on the last level's nodes, if they were asked for.
+
+    Unasked, they are those of the finest level on which they are cheap.
+    """
+    if not options.bounds:
+        is_wanted = options.bounds is None and not options.is_for_one_drive(layout.problem)
+        cases = len(solution.terminals) - 1
+        history = [one for one in history if one.nodes * cases <= _CHEAP_NODES]
+        if not (is_wanted and history and solution._transfer) or why_no_bounds(layout):
+            return solution
+    lattice = Lattice(history[-1].mesh.node_lattice.lines)
+    return with_bounds_or_warning(layout, on_lattice(layout, lattice), solution, options)
