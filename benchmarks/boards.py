@@ -1,24 +1,27 @@
-"""Times real boards, and KLayout's extractor on the same copper.
+"""Times real and generated boards, beside KLayout's extractor or another checkout of this program.
 
-python benchmarks/boards.py [FOLDER]
+python benchmarks/boards.py [FOLDER] [--beside CHECKOUT] [--only GROUP ...]
 
 FOLDER holds the boards that docs/speed.md names, in any subfolders.
 """
 
 import argparse
+import compileall
 import json
 import multiprocessing
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
+import generated_boards
 import networkx as nx
 import numpy as np
 import shapely
-from speed import Row, run
+from speed import ROOT, Row, agree, run
 
 import netgen
 
@@ -30,17 +33,59 @@ CASES = [
     ("UDB", "J1.A1", "J2.4"),
     ("tt06-fpga-k9", "U2.5", "U1.5"),
 ]
+GROUNDS = [
+    ("glasgow.kicad_pcb", "J1.A1", "U14.2"),
+    ("moteus_x1.kicad_pcb", "J1.N", "U5.41"),
+    ("omodri.zip", "J1.2", "Q1.12"),
+]
+FLIP_FLOP = "sky130_fd_sc_hd__dfxtp_1.gds"
 PATIENCE = 30  # seconds allowed to KLayout
 MICROMETRES = 1e3  # in a millimetre; on a finer grid, KLayout's mesher fails more often
 
 
-def command(*arguments: object) -> tuple[float, float, dict]:
-    """Seconds, gigabytes and the result of a whole process, which must prove 1e-3."""
-    start = time.perf_counter()
-    printed, peak = run(sys.executable, "-m", "netgen", *arguments, "--json")
-    seconds, found = time.perf_counter() - start, json.loads(printed)
-    assert found["proved"] and found["relative_error"] <= 1e-3, found
-    return seconds, peak / 1e9, found
+class Run(NamedTuple):
+    """The seconds, the peak gigabytes and the result of a whole process."""
+
+    seconds: float
+    gigabytes: float
+    found: dict
+
+
+def command(*arguments: object, checkout: Path = ROOT) -> Run:
+    start, python = time.perf_counter(), ("env", f"PYTHONPATH={checkout}", sys.executable, "-P")
+    printed, peak = run(*python, "-m", "netgen", *arguments, "--json")
+    return Run(time.perf_counter() - start, peak / 1e9, json.loads(printed))
+
+
+def measured(arguments: Sequence[object], others: Sequence[Path] = (), runs: int = 2) -> list[Run]:
+    """The best run of this checkout, which must prove 1e-3, and of each other, taken in turn."""
+    rounds = [[command(*arguments, checkout=at) for at in (ROOT, *others)] for _ in range(runs)]
+    ours, *theirs = (min(each, key=lambda one: one.seconds) for each in zip(*rounds, strict=True))
+    if "nets" not in ours.found:
+        assert ours.found["proved"] and ours.found["relative_error"] <= 1e-3, ours.found
+    for other in theirs:
+        if ours.found.get("resistance"):
+            errors = ours.found["relative_error"] + other.found["relative_error"]
+            agree("The other checkout", ours.found["resistance"], other.found["resistance"], errors)
+    return [ours, *theirs]
+
+
+def rows(task: str, runs: Sequence[Run], against: str = "the other checkout") -> Iterator[Row]:
+    """The time and the memory of the first run, beside those of any second."""
+    ours, theirs = runs[0], runs[1] if len(runs) > 1 else None
+    if theirs and theirs.found.get("relative_error", 0) > 1e-3:
+        against += f", which stops at {theirs.found['relative_error']:.1e}"
+    yield Row(task, ours.seconds, against, theirs and theirs.seconds)
+    yield Row("Its peak memory", ours.gigabytes, "the same", theirs and theirs.gigabytes, "GB")
+
+
+def between(path: Path, *pads: str) -> list[object]:
+    return ["solve", path, *(f"--terminal={pad}" for pad in pads)]
+
+
+def reduced(path: Path, scratch: Path) -> list[object]:
+    output = scratch / "ground.lib"
+    return ["export", path, "--net", "GND", "--reduce", "--subckt", "ground", "-o", output]
 
 
 def by_klayout(path: Path, pads: list[str], algorithm: str) -> tuple[float, float]:
@@ -110,61 +155,69 @@ def beside_klayout(task: str, seconds: float, ohms: float, path: Path, pads: lis
     return f"| {task} | {seconds:.3g} s | KLayout stops with an error | | | |"
 
 
-def real_boards(folder: Path) -> Iterator[Row | str]:
+def nets(folder: Path, scratch: Path, others: Sequence[Path]) -> Iterator[Row | str]:
     peak = 0.0
     for name, *pads in CASES:
         path, task = next(folder.rglob(f"{name}.kicad_pcb")), f"{name}, {' to '.join(pads)}"
-        runs = [command("solve", path, *(f"--terminal={pad}" for pad in pads)) for _ in range(2)]
-        seconds, gigabytes, found = min(runs, key=lambda one: one[0])
+        seconds, gigabytes, found = measured(between(path, *pads))[0]
         peak = max(peak, gigabytes)
         yield Row(f"{task}, whole process", seconds)
         yield beside_klayout("The same", seconds, found["resistance"], path, pads)
     yield Row("The greatest peak memory of those", peak, unit="GB")
+
+
+def grounds(folder: Path, scratch: Path, others: Sequence[Path]) -> Iterator[Row]:
+    for name, *pads in GROUNDS:
+        path = next(folder.rglob(name))
+        task = f"The ground of {path.stem}, {' to '.join(pads)}"
+        yield from rows(task, measured(between(path, *pads), others))
+    path = next(folder.rglob("picopd.kicad_pcb"))
+    yield from rows("The ground of picopd, reduced", measured(reduced(path, scratch), others))
+
+
+def pads(folder: Path, scratch: Path, others: Sequence[Path]) -> Iterator[Row]:
     path = next(folder.rglob("tt06-fpga-k9.kicad_pcb"))
-    pads = np.random.default_rng(1).permutation(netgen.read_board(path).nets["GND"])[:50]
-    yield from reduced("50 ground pads of tt06-fpga-k9", path, *(f"--terminal={p}" for p in pads))
+    yield from rows("The ground of tt06-fpga-k9, reduced", measured(reduced(path, scratch), runs=1))
 
 
-def reduced(task: str, path: Path, *flags: str) -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as scratch:
-        output = ("--reduce", "--subckt", "rail", "-o", Path(scratch, "rail.lib"))
-        seconds, gigabytes, _ = command("export", path, *flags, *output)
-    yield Row(f"{task}, reduced, in {gigabytes:.1f} GB", seconds)
+def generated(folder: Path | None, scratch: Path, others: Sequence[Path]) -> Iterator[Row]:
+    (path := scratch / "board.kicad_pcb").write_text(generated_boards.fifty_pads())
+    yield from rows("50 pads on one plane, reduced", measured(reduced(path, scratch), others))
+
+    def planes(layers: int, vias: int) -> list[Run]:
+        path.write_text(generated_boards.stitched_planes(layers, vias))
+        return measured(between(path, "J1.1", "J1.2"))
+
+    yield from rows("4 planes, 2,500 vias", planes(4, 2500) + planes(4, 256), "256 vias")
+    yield from rows("8 planes, 400 vias", planes(8, 400))
+    yield from rows("12 planes, 900 vias", planes(12, 900))
 
 
-def fifty_pads() -> Iterator[Row]:
-    """Each pad has a track and a via to a plane, which 200 mounting holes pierce."""
-    corners = "(xy 0 0) (xy 102 0) (xy 102 52) (xy 0 52)"
-    items = [f"(zone (layer B.Cu) (filled_areas_thickness no) (filled_polygon (pts {corners})))"]
-    pads = [
-        f'(pad "" np_thru_hole circle (at {3 + k % 20 * 5} {3.5 + k // 20 * 5}) (size 1.2 1.2) '
-        "(drill 1.2) (layers *.Cu))"
-        for k in range(200)
-    ]
-    for k in range(50):
-        x, y = 4 + k % 10 * 10, 6 + k // 10 * 10
-        pads.append(
-            f"(pad {k + 1} smd roundrect (at {x} {y}) (size 0.9 1) (roundrect_rratio 0.25) "
-            '(layers F.Cu) (net 1 "VCC"))'
-        )
-        items.append(f"(segment (start {x} {y}) (end {x + 1.5} {y}) (width 0.4) (layer F.Cu))")
-        items.append(f"(via (at {x + 1.5} {y}) (size 0.6) (drill 0.3) (layers F.Cu B.Cu))")
-    items.append(f"(footprint x (at 0 0) (property Reference J1) {' '.join(pads)})")
-    header = '(version 20241229) (layers (0 F.Cu signal) (2 B.Cu signal)) (net 1 "VCC")'
-    with tempfile.TemporaryDirectory() as scratch:
-        (path := Path(scratch, "rail.kicad_pcb")).write_text(
-            f"(kicad_pcb {header} {' '.join(items)})"
-        )
-        yield from reduced("A net of 50 pads on one plane", path, "--net", "VCC")
+def chip(folder: Path, scratch: Path, others: Sequence[Path]) -> Iterator[Row]:
+    path = scratch / "block.gds"
+    generated_boards.write_block(next(folder.rglob(FLIP_FLOP)), 25_000, path)
+    listing = measured(["solve", path, "--stack", "sky130"])
+    yield from rows("Listing the nets of 25,000 flip-flops", listing)
 
 
 def main() -> None:
+    groups = {group.__name__: group for group in (generated, nets, grounds, pads, chip)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path)
-    folder = parser.parse_args().folder
-    for rows in (fifty_pads(), real_boards(folder) if folder else ()):
-        for row in rows:
-            print(row, flush=True)
+    parser.add_argument("--beside", type=Path, action="append", default=[], metavar="CHECKOUT")
+    parser.add_argument("--only", nargs="+", choices=groups)
+    given = parser.parse_args()
+    chosen = given.only or (list(groups) if given.folder else ["generated"])
+    if not given.folder and chosen != ["generated"]:
+        parser.error("only the group 'generated' needs no FOLDER")
+    if len(given.beside) > 1 or not all((at / "netgen").is_dir() for at in given.beside):
+        parser.error("--beside takes one folder, which holds another version of netgen/")
+    for checkout in (ROOT, *given.beside):
+        compileall.compile_dir(checkout / "netgen", quiet=1)
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in chosen:
+            for row in groups[name](given.folder, Path(scratch), given.beside):
+                print(row, flush=True)
 
 
 if __name__ == "__main__":
