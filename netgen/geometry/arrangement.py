@@ -13,8 +13,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.geometry.footprints import segments_of
-from netgen.geometry.neighbours import cluster_leaders, in_boxes
-from netgen.support.arrays import Bools, Floats, Ints, Points, xy
+from netgen.geometry.neighbours import cluster_leaders, distinct_points, near_segments
+from netgen.support.arrays import Bools, Floats, Ints, Points, as_points, xy
 
 # Barycentric coordinates that no symmetry of a drawing shares.
 _OFF_CENTRE = np.array([1 / np.e, 1 / np.pi, 1 - 1 / np.e - 1 / np.pi])
@@ -50,8 +50,9 @@ class Arrangement:
         return np.asarray(np.hypot(*np.diff(self.vertices[self.segments], axis=1)[:, 0].T))
 
     @cached_property
-    def _midpoints(self) -> Floats:
-        return np.asarray(self.vertices[self.segments].mean(axis=1))
+    def _midpoints(self) -> Points:
+        start, end = as_points(self.vertices)[self.segments.T]
+        return np.asarray((start + end) / 2)
 
     @property
     def face_points(self) -> Floats:
@@ -91,12 +92,12 @@ class Arrangement:
         if not len(kept):
             return kept, kept
         start, end = ends[kept].T
-        line, segment = in_boxes(self._midpoints, start, end, 4 * self.tolerance)
-        from_middle = np.abs(self._midpoints[segment] @ [1, 1j] - (start + end)[line] / 2)
-        offsets = self.vertices[self.segments[segment]] @ [1, 1j] - start[line, None]
-        across = (offsets * np.exp(-1j * np.angle(end - start))[line, None]).imag
-        is_along = from_middle <= np.abs(end - start)[line] / 2
-        is_along &= np.abs(across).max(axis=1, initial=0) <= 4 * self.tolerance
+        line, segment = near_segments(self._midpoints, start, end, 4 * self.tolerance)
+        middles, lengths = (start + end) / 2, np.abs(end - start)
+        is_along = np.abs(self._midpoints[segment] - middles[line]) <= lengths[line] / 2
+        for corner in as_points(self.vertices)[self.segments[segment].T]:
+            across = ((corner - start[line]) * ((end - start) / lengths).conj()[line]).imag
+            is_along &= np.abs(across) <= 4 * self.tolerance
         return kept[line[is_along]], segment[is_along]
 
     def faces_at(self, points: Floats) -> Ints:
@@ -114,12 +115,11 @@ def arrange(geometries: Sequence[BaseGeometry], tolerance: float) -> Arrangement
     """Build the arrangement of the geometries' outlines, snapping points within `tolerance`."""
     lines = shapely.get_parts(shapely.union_all(_snapped_lines(geometries, tolerance)))
     faces = shapely.orient_polygons(shapely.get_parts(shapely.polygonize(lines)))
-    corners, which = np.unique(segments_of(list(lines))[0] @ [1, 1j], return_inverse=True)
-    segments = which.reshape(-1, 2)
-    vertices = xy(corners)
+    ends, (borders, face) = segments_of(list(lines))[0], segments_of(list(faces))
+    corners, which = distinct_points(as_points(np.concatenate([ends, borders])))
+    vertices, segments = xy(corners), which[: len(ends)].copy()
     # A face's rings have it on their left, so look each segment up among them in both directions.
-    borders, face = segments_of(list(faces))
-    border_keys = np.searchsorted(corners, borders @ [1, 1j]) @ [len(corners), 1]
+    border_keys = which[len(ends) :] @ [len(corners), 1]
     order = np.argsort(border_keys)
     keys = segments @ np.array([[len(corners), 1], [1, len(corners)]])
     found = order[np.searchsorted(border_keys[order], keys).clip(max=len(order) - 1)]
@@ -127,8 +127,8 @@ def arrange(geometries: Sequence[BaseGeometry], tolerance: float) -> Arrangement
     face_points = shapely.STRtree(_interior_points(faces, geometries, tolerance))
     result = Arrangement(vertices, segments, beside, faces, tolerance, face_points)
     # A dangling line is on no ring, and has the same face on both sides.
-    loose = beside[:, 0] == beside[:, 1]
-    beside[loose] = result.faces_at(result._midpoints[loose])[:, None]
+    if (loose := beside[:, 0] == beside[:, 1]).any():
+        beside[loose] = result.faces_at(xy(result._midpoints[loose]))[:, None]
     return result
 
 
@@ -151,27 +151,21 @@ def _interior_points(
 
 def _snapped_lines(geometries: Sequence[BaseGeometry], tolerance: float) -> np.ndarray:
     """Give the outlines, with vertices shared wherever rounding alone would leave a sliver."""
-    ends, _ = segments_of(geometries)
-    points, which = np.unique(ends @ [1, 1j], return_inverse=True)
+    ends = as_points(segments_of(geometries)[0])
+    points, which = distinct_points(ends)
     # The end of a long edge stays, since to move it would change the most.
     priority = np.zeros(len(points))
-    np.maximum.at(priority, which.reshape(-1, 2), np.abs(np.diff(ends @ [1, 1j])))
+    np.maximum.at(priority, which.ravel(), np.abs(ends[:, 1] - ends[:, 0]).repeat(2))
     vertices = np.column_stack(
         [_snapped_values(along, priority, tolerance) for along in xy(points).T]
     )
     cluster = cluster_leaders(vertices, priority, tolerance)
-    leaders, cluster = np.unique(cluster, return_inverse=True)
-    vertices = vertices[leaders]
-    segments = cluster[which].reshape(-1, 2)
+    is_leader = cluster == np.arange(len(cluster))
+    vertices, segments = vertices[is_leader], (np.cumsum(is_leader) - 1)[cluster][which]
     segments = segments[segments[:, 0] != segments[:, 1]]
-    near, vertex = _vertices_on_segments(vertices, segments, tolerance)
-    owner = np.concatenate([np.arange(len(segments)).repeat(2), near])
-    vertex = np.concatenate([segments.ravel(), vertex])
-    distance = np.hypot(*(vertices[vertex] - vertices[segments[owner, 0]]).T)
-    vertex = vertex[np.lexsort((distance, owner))]
-    owner = np.sort(owner)
-    starts = np.flatnonzero(owner[:-1] == owner[1:])
-    first, second = vertex[starts], vertex[starts + 1]
+    near, vertex = _vertices_on_segments(as_points(vertices), segments, tolerance)
+    first = np.insert(segments[:, 0], near + 1, vertex)
+    second = np.insert(segments[:, 1], near, vertex)
     # Runs of segments make few, long lines, which GEOS takes far faster than many short ones.
     opens = np.append(True, first[1:] != second[:-1])
     wanted = np.column_stack([opens, np.ones_like(opens)])
@@ -188,16 +182,20 @@ def _snapped_values(values: Floats, priority: Floats, tolerance: float) -> Float
     run = distinct - distinct[opens][np.cumsum(opens) - 1]
     opens[1:] |= np.diff(run // (tolerance / 2)) > 0
     group = (np.cumsum(opens) - 1)[which]
-    order = np.lexsort((-priority, group))
-    return np.asarray(values[order[np.searchsorted(group[order], group)]])
+    highest = np.zeros(len(distinct))
+    np.maximum.at(highest, group, priority)
+    chosen, kept = np.flatnonzero(priority == highest[group]), np.full(len(distinct), len(values))
+    np.minimum.at(kept, group[chosen], chosen)
+    return np.asarray(values[kept[group]])
 
 
-def _vertices_on_segments(vertices: Floats, segments: Ints, tolerance: float) -> tuple[Ints, Ints]:
-    """Pair segments with the other vertices that lie on them, as two arrays of indices."""
-    ends = vertices[segments] @ [1, 1j]
-    segment, vertex = in_boxes(vertices, ends[:, 0], ends[:, 1], tolerance)
-    start, end = ends[segment].T
-    along = (vertices[vertex] @ [1, 1j] - start) / (end - start)
-    on = (np.abs(along.imag * (end - start)) <= tolerance) & (along.real > 0) & (along.real < 1)
-    on &= (segments[segment] != vertex[:, None]).all(axis=1)
+def _vertices_on_segments(vertices: Points, segments: Ints, tolerance: float) -> tuple[Ints, Ints]:
+    """Pair segments with the other vertices that lie on them, in order along each."""
+    start, end = vertices[segments.T]
+    segment, vertex = near_segments(vertices, start, end, tolerance)
+    is_other = (segments[segment, 0] != vertex) & (segments[segment, 1] != vertex)
+    segment, vertex = segment[is_other], vertex[is_other]
+    along = ((vertices[vertex] - start[segment]) / (end - start)[segment]).real
+    on = np.flatnonzero((along > 0) & (along < 1))
+    on = on[np.lexsort((along[on], segment[on]))]
     return segment[on], vertex[on]

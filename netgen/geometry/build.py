@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from netgen.geometry.arrangement import arrange
 from netgen.geometry.axis import axis_notches
@@ -46,8 +47,9 @@ def laid_out_again(layout: Layout, **changes: Any) -> Layout:
 def _laid_out(problem: Problem, layers: Layers, notches: Sequence[Footprint] = ()) -> Layout:
     vias = list(single_vias(problem))
     parts: list[Region | Terminal | Via] = [*problem.regions, *problem.terminals]
-    parts += [via for via in vias for _ in via.between]
-    drawn = shapes_of(problem) + [shape for via in vias for shape in end_shapes(via, layers)]
+    landed, ends = end_shapes(vias, layers)
+    parts += [via for _, via in landed]
+    drawn = shapes_of(problem) + [shape for shape, _ in landed]
     shapes = [
         replace(found, chord_turn=found.chord_turn or part._faceting.turn)
         for found, part in zip(footprints(drawn), parts, strict=True)
@@ -71,7 +73,7 @@ def _laid_out(problem: Problem, layers: Layers, notches: Sequence[Footprint] = (
     placed = [found for found, entry in entries if not isinstance(entry.shape, Side)]
     everything = [*regions, *trimmed, *placed, *landings, *notches]
     _require_resolvable(regions, [f"region {n + 1}" for n in range(len(regions))], tolerance)
-    _require_resolvable(landings[::2], [repr(via.name) for via in vias], tolerance)
+    _require_resolvable(landings, [repr(via.name) for _, via in landed], tolerance)
     heights = np.unique([(found.z0, found.z1) for found in everything])
     levels = heights[np.diff(heights, prepend=-np.inf) > 1e-12 * np.ptp(heights)]
     plane = arrange([found.geometry for found in everything], tolerance)
@@ -81,7 +83,7 @@ def _laid_out(problem: Problem, layers: Layers, notches: Sequence[Footprint] = (
     if not any(part._faceting.turn for part in parts):  # a drawing's own rounding leaves slits
         _warn_of_closed_slit(layout, slits)
     _paint(layout, cores)
-    layout.vias = Vias.on(plane, vias, landings, layout.nominal[0] > 0)
+    layout.vias = Vias.on(plane, vias, landings, ends, layout.nominal[0] > 0)
     layout.nominal[:, layout.vias.landing != NONE] = np.inf
     if problem.kind == "axisymmetric" and layout.bounds[0, 0] < -tolerance:
         raise InputError(
@@ -110,12 +112,12 @@ def _warn_of_closed_slit(layout: Layout, slits: list[tuple[complex, float]]) -> 
 
 
 def _require_resolvable(shapes: list[Footprint], names: list[str], tolerance: float) -> None:
-    for name, found in zip(names, shapes, strict=True):
-        if found.geometry.area < 2 * tolerance * found.geometry.length:
-            raise InputError(
-                f"{name} is too thin compared with the size of the problem: "
-                f"coordinates within {tolerance:.1g} are taken as equal"
-            )
+    areas = [found.geometry for found in shapes]
+    if (is_thin := shapely.area(areas) < 2 * tolerance * shapely.length(areas)).any():
+        raise InputError(
+            f"{names[is_thin.argmax()]} is too thin compared with the size of the problem: "
+            f"coordinates within {tolerance:.1g} are taken as equal"
+        )
 
 
 def _trimmed(problem: Problem, index: int, footprint: Footprint, dimensions: int) -> Footprint:

@@ -12,8 +12,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from netgen.geometry.footprints import Footprint
-from netgen.support.arrays import NONE, Bools, Floats, Ints, Points, xy
+from netgen.geometry.footprints import Footprint, lines_of
+from netgen.support.arrays import NONE, Bools, Floats, Ints, Points, as_points, expand, xy
 
 _FEWEST_CHORDS = 4  # any two chords lie on some circle
 # Readers cut an arc into equal chords, and a free curve into ones that change slowly. These are
@@ -62,15 +62,16 @@ class Chords(NamedTuple):
         if not any(found.chord_turn for found in shapes):
             none = np.empty(0, dtype=int)
             return cls(np.empty((0, 2), complex), none, none, Curves.straight(0))
-        lines = [(i, one) for i, found in enumerate(shapes) for one in _polylines(found.geometry)]
-        counts = np.array([len(points) - 1 for _, points in lines])
-        ends = np.concatenate([np.column_stack([points[:-1], points[1:]]) for _, points in lines])
-        each = [_on_curves(points, shapes[index], tolerance) for index, points in lines]
-        curves = Curves(*map(np.concatenate, zip(*each, strict=True)))
-        line = np.repeat(np.arange(len(lines)), counts)
-        is_curved = curves.curve != NONE
-        curves.curve[is_curved] += np.searchsorted(line, line[is_curved])
-        return cls(ends, line, np.repeat([index for index, _ in lines], counts), curves)
+        ends, line, owner = _segments([found.geometry for found in shapes])
+        first = np.searchsorted(line, line)
+        turn = np.array([0.0 if found.circle else found.chord_turn for found in shapes])
+        curves = _on_curves(ends, first, turn[owner], tolerance)
+        for index, found in enumerate(shapes):
+            if found.circle:
+                own = slice(*np.searchsorted(owner, [index, index + 1]))
+                curves.curve[own], curves.sagitta[own] = first[own], found.sagitta
+                curves.centre[own], curves.radius[own] = found.circle
+        return cls(ends, line, owner, curves)
 
     def take(self, index: Ints | Bools) -> "Chords":
         """Copy some of the chords."""
@@ -87,21 +88,19 @@ class Chords(NamedTuple):
         return shapely.make_valid(found, method="structure")  # two of its rings now overlap
 
 
-def _polylines(geometry: BaseGeometry) -> Iterator[Points]:
-    """Yield the vertices of each ring and line of a geometry."""
-    if isinstance(geometry, shapely.LineString):
-        if geometry.length:
-            yield shapely.get_coordinates(shapely.remove_repeated_points(geometry)) @ [1, 1j]
-    elif isinstance(geometry, shapely.Polygon):
-        for ring in shapely.get_rings(geometry):
-            yield from _polylines(ring)
-    else:
-        for part in getattr(geometry, "geoms", ()):
-            yield from _polylines(part)
+def _segments(geometries: Sequence[BaseGeometry]) -> tuple[Points, Ints, Ints]:
+    """The `ends`, `line` and `owner` of the chords of some geometries."""
+    lines, owner = lines_of(geometries)
+    coordinates, line = shapely.get_coordinates(lines, return_index=True)
+    points = as_points(coordinates)
+    starts = np.flatnonzero((line[:-1] == line[1:]) & (points[:-1] != points[1:]))
+    line = line[starts]
+    numbers = np.cumsum(np.diff(line, prepend=NONE) > 0) - 1
+    return np.column_stack([points[starts], points[starts + 1]]), numbers, owner[line]
 
 
 def _with_vertices(geometry: BaseGeometry, lines: Iterator[Floats]) -> BaseGeometry:
-    """Replace a geometry's rings and lines, in the order of `_polylines`."""
+    """Replace a geometry's rings and lines, in the order of `lines_of`."""
     if not geometry.length:
         return geometry
     if isinstance(geometry, shapely.LineString):
@@ -113,63 +112,87 @@ def _with_vertices(geometry: BaseGeometry, lines: Iterator[Floats]) -> BaseGeome
     return type(geometry)(parts)  # type: ignore[call-arg]
 
 
-def _on_curves(points: Points, footprint: Footprint, tolerance: float) -> Curves:
-    """Find the curve of each chord of one line. A curve's number is that of one of its chords."""
-    found, steps = Curves.straight(len(points) - 1), np.diff(points)
-    if footprint.circle:
-        found.curve[:], found.sagitta[:] = 0, footprint.sagitta
-        found.centre[:], found.radius[:] = footprint.circle
-        return found
-    if not footprint.chord_turn:
-        return found
-    lengths, turns = np.abs(steps), np.angle(steps / np.roll(steps, 1))
-    ratio = lengths / np.roll(lengths, 1)
+def _on_curves(ends: Points, first: Ints, sharpest: Floats, tolerance: float) -> Curves:
+    """Find the curve of each chord. A curve's number is that of one of its chords.
+
+    `first` is the first chord of each one's line, and `sharpest` the greatest turn within a curve.
+    """
+    own, found = np.arange(len(ends)), Curves.straight(len(ends))
+    last = first + np.bincount(first)[first] - 1
+    before, after = np.where(own == first, last, own - 1), np.where(own == last, first, own + 1)
+    steps = ends[:, 1] - ends[:, 0]
+    lengths, turns = np.abs(steps), np.angle(steps / steps[before])
+    ratio = lengths / lengths[before]
     # Joint k comes before chord k.
-    is_gentle = (np.abs(turns) > 1e-9) & (np.abs(turns) < footprint.chord_turn)
-    is_gentle[0] &= points[0] == points[-1]
+    is_gentle = (np.abs(turns) > 1e-9) & (np.abs(turns) < sharpest)
+    is_gentle &= ends[:, 0] == ends[before, 1]
     is_smooth = is_gentle & (ratio < _ALIKE) & (ratio > 1 / _ALIKE)
-    is_smooth &= np.roll(is_smooth, 1) | np.roll(is_smooth, -1)
+    is_smooth &= is_smooth[before] | is_smooth[after]
     at_start = np.where(is_smooth, np.abs(turns), 0.0)
-    bend = np.maximum(at_start, np.roll(at_start, -1))
-    found.curve[bend > 0], found.sagitta[:] = 0, lengths * bend / 8
-    is_even = is_gentle & (np.abs(lengths - np.roll(lengths, 1)) < _EQUAL * lengths + 2 * tolerance)
-    for run in _runs(is_even, np.sign(turns)):
-        _mark_circle(points, run, is_gentle, tolerance, found)
+    bend = np.maximum(at_start, at_start[after])
+    found.curve[bend > 0], found.sagitta[:] = first[bend > 0], lengths * bend / 8
+    is_even = is_gentle & (np.abs(lengths - lengths[before]) < _EQUAL * lengths + 2 * tolerance)
+    joins = is_even & ((np.sign(turns) == np.sign(turns[before])) | ~is_even[before])
+    chords, counts = _runs(joins, first, last)
+    if not len(counts):
+        return found
+    centre, radius, scatter = _fitted_circles(ends[chords], counts)
+    starts = np.cumsum(counts) - counts
+    head, tail = chords[starts], chords[starts + counts - 1]
+    sagitta, run = lengths[head] ** 2 / (8 * radius), expand(counts)[0]
+    # Another shape may have cut the chord at either end short.
+    for chord, joint, far in ((before[head], head, 0), (after[tail], after[tail], 1)):
+        depth = radius - np.abs(ends[chord, far] - centre)
+        is_on = (depth > -tolerance) & (depth < sagitta + tolerance)
+        is_on &= is_gentle[joint] & (lengths[chord] < lengths[head])
+        chords, run = np.append(chords, chord[is_on]), np.append(run, np.flatnonzero(is_on))
+    # A run is a circle if every vertex is on it within rounding. A chord of two takes the later.
+    circle = np.full(len(ends), NONE)
+    np.maximum.at(
+        circle, chords, np.where(scatter <= tolerance / 2, np.arange(len(head)), NONE)[run]
+    )
+    chords = np.flatnonzero(circle != NONE)
+    run = circle[chords]
+    found.curve[chords] = np.maximum(after[head], first[head] + 1)[run]
+    found.centre[chords], found.radius[chords] = centre[run], radius[run]
+    found.sagitta[chords] = sagitta[run]
+    found.uncertainty[chords] = (scatter * (3 / np.sqrt(counts)).clip(max=1))[run]
     return found
 
 
-def _runs(is_even: Bools, signs: Floats) -> list[Ints]:
-    """Group successive chords of equal length that turn one way, across a ring's end too."""
-    joins = is_even & ((signs == np.roll(signs, 1)) | ~np.roll(is_even, 1))
-    starts = np.flatnonzero(~joins) if not joins.all() else np.zeros(1, dtype=int)
-    counts = np.diff(starts, append=starts[0] + len(joins))
-    return [
-        np.arange(start, start + count) % len(joins)
-        for start, count in zip(starts, counts, strict=True)
-        if count >= _FEWEST_CHORDS
-    ]
+def _runs(joins: Bools, first: Ints, last: Ints) -> tuple[Ints, Ints]:
+    """Group each chord that `joins` with the one before, across a ring's end too.
+
+    Give the chords of the runs that are long enough, in order, and the length of each run.
+    """
+    own = np.arange(len(joins))
+    # Turn each ring so that it begins with a run.
+    begins = last + 1
+    np.minimum.at(begins, first[~joins], own[~joins])
+    order = first + (own + begins[first] - 2 * first) % (last + 1 - first)
+    counts = np.diff(np.flatnonzero(~joins[order] | (own == first)), append=len(joins))
+    is_long = counts >= _FEWEST_CHORDS
+    return order[is_long.repeat(counts)], counts[is_long]
 
 
-def _mark_circle(points: Points, run: Ints, is_gentle: Bools, slack: float, found: Curves) -> None:
-    """Fit a circle to a run, and record it in `found` if every vertex is on it within rounding."""
-    vertices = points[np.append(run, run[-1] + 1)]
-    middle, size = vertices.mean(), np.abs(vertices - vertices[0]).max()
-    local = (vertices - middle) / size
-    terms = np.column_stack([2 * local.real, 2 * local.imag, np.ones(len(local))])
-    centre = middle + size * complex(*np.linalg.lstsq(terms, np.abs(local) ** 2)[0][:2])
-    distances = np.abs(vertices - centre)
-    radius, length = distances.mean(), abs(vertices[1] - vertices[0])
-    scatter = np.abs(distances - radius).max()
-    if scatter > slack / 2:
-        return
-    sagitta, chords = length**2 / (8 * radius), list(run)
-    # Another shape may have cut the chord at either end short.
-    before, after = (run[0] - 1) % len(is_gentle), (run[-1] + 1) % len(is_gentle)
-    for chord, joint, far in ((before, run[0], before), (after, after, after + 1)):
-        is_short = abs(points[chord + 1] - points[chord]) < length
-        depth = radius - abs(points[far] - centre)
-        if is_gentle[joint] and is_short and -slack < depth < sagitta + slack:
-            chords.append(chord)
-    found.curve[chords], found.sagitta[chords] = max(run[1], 1), sagitta
-    found.uncertainty[chords] = scatter * min(1, 3 / np.sqrt(len(run)))
-    found.centre[chords], found.radius[chords] = centre, radius
+def _fitted_circles(ends: Points, counts: Ints) -> tuple[Points, Floats, Floats]:
+    """Fit a circle to each run of chords. Give its centre, its radius and its greatest miss."""
+    stops = np.cumsum(counts)
+    vertices, counts = np.insert(ends[:, 0], stops, ends[stops - 1, 1]), counts + 1
+    starts = np.cumsum(counts) - counts
+
+    def mean(values: Points) -> Points:
+        return np.asarray(np.add.reduceat(values, starts) / counts)
+
+    # With x along the run, the normal equations lose no digits however flat it is.
+    origin, axis = vertices[starts], vertices[starts + counts // 2] - vertices[starts]
+    local = (vertices - origin.repeat(counts)) / axis.repeat(counts)
+    middle = mean(local)
+    local -= middle.repeat(counts)
+    x, y, moment = local.real, local.imag, mean(local * np.abs(local) ** 2) / 2
+    xx, xy_, yy = mean(x * x), mean(x * y), mean(y * y)
+    centre = (yy - 1j * xy_) * moment.real + (1j * xx - xy_) * moment.imag
+    centre = origin + axis * (middle + centre / (xx * yy - xy_**2))
+    distances = np.abs(vertices - centre.repeat(counts))
+    radius = mean(distances)
+    return centre, radius, np.maximum.reduceat(np.abs(distances - radius.repeat(counts)), starts)

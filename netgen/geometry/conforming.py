@@ -13,7 +13,7 @@ import shapely
 
 from netgen.geometry.chords import Chords
 from netgen.geometry.footprints import Footprint
-from netgen.geometry.neighbours import close_pairs, in_boxes
+from netgen.geometry.neighbours import close_pairs, near_segments
 from netgen.support.arrays import NONE, Bools, Floats, Ints, Points, xy
 
 # In tolerances. The arrangement takes a segment within four of a line to lie along it.
@@ -241,8 +241,8 @@ def _too_near(
     """
     chord, result = np.flatnonzero(chosen), np.zeros(len(chosen), dtype=bool)
     if len(chord) and len(points):
-        reach = clearances.clip(max=_MOST_CLEARED * chords.curves.radius.max()) * (1 + 1j)
-        point, near = in_boxes(xy(chords.ends[chord, 0]), points - reach, points + reach, 0.0)
+        reach = clearances.clip(max=_MOST_CLEARED * chords.curves.radius.max())
+        point, near = near_segments(chords.ends[chord, 0], points, points, reach)
         chord = chord[near]
         reach = np.minimum(clearances[point], _MOST_CLEARED * chords.curves.radius[chord])
         distance = np.abs(chords.ends[chord, 0] - points[point])
@@ -267,7 +267,7 @@ def _with_vertices(chords: Chords, points: Points, tolerance: float) -> tuple[Ch
     """Split each arc at the points that lie on it. Also give each new chord's old index."""
     arcs = np.flatnonzero(_is_arc(chords, tolerance))
     start, end = chords.ends[arcs].T
-    near, point = in_boxes(xy(points), start, end, _sagittas(chords).max() + tolerance)
+    near, point = near_segments(points, start, end, _sagittas(chords).max() + tolerance)
     chord, points = arcs[near], points[point]
     along, length = _local(chords, chord, points).real, _lengths(chords)[chord]
     is_on = np.abs(_depths(chords, chord, points)) <= tolerance

@@ -5,7 +5,7 @@ import numpy as np
 from netgen.geometry.arrangement import Arrangement
 from netgen.geometry.chords import Curves
 from netgen.geometry.layout import Layout
-from netgen.geometry.neighbours import in_boxes
+from netgen.geometry.neighbours import near_segments
 from netgen.support.arrays import NONE, Floats, Ints
 
 # In sagittas. A circle's first chord ends four of them from its tangent.
@@ -44,10 +44,11 @@ def _crowded(plane: Arrangement, sagitta: Floats) -> Ints:
     points, reach = plane.vertices @ [1, 1j], np.zeros(len(plane.vertices))
     np.maximum.at(reach, plane.segments, _CLEARANCE * sagitta[:, None])
     start, end = points[plane.segments].T
-    segment, vertex = in_boxes(plane.vertices, start, end, reach.max())
+    segment, vertex = near_segments(points, start, end, reach.max())
+    is_other = (plane.segments[segment, 0] != vertex) & (plane.segments[segment, 1] != vertex)
+    segment, vertex = segment[is_other], vertex[is_other]
     along = (points[vertex] - start[segment]) / (end - start)[segment]
     distance = np.abs((along - along.real.clip(0, 1)) * (end - start)[segment])
-    distance[(plane.segments[segment] == vertex[:, None]).any(axis=1)] = np.inf
     is_met = np.asarray(np.isin(plane.segments, vertex[distance < reach[vertex]]).any(axis=1))
     is_met[segment[distance < _CLEARANCE * sagitta[segment]]] = True
     return np.flatnonzero(is_met & (sagitta > 0))

@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.model.shapes import Arc, Circle, Extrusion, Mask, Shape, Side, Sphere, as_extrusion
-from netgen.support.arrays import Floats, xy
+from netgen.support.arrays import Floats, Ints, as_points, xy
 
 # Coordinates within this fraction of the problem's size are the same point.
 SAME_POINT = 1e-9
@@ -78,18 +78,25 @@ def flat_bounds(shape: Shape) -> Floats:
     return shape.bounds if isinstance(shape, Mask) else _straight(shape).bounds(2)
 
 
-def segments_of(geometries: Sequence[BaseGeometry]) -> tuple[Floats, np.ndarray]:
-    """List the segments of outlines and lines, (n, 2, 2), and the geometry that each is from."""
-    parts, owner = shapely.get_parts(geometries, return_index=True)
+def lines_of(geometries: Sequence[BaseGeometry]) -> tuple[np.ndarray, Ints]:
+    """List the rings and lines of some geometries in order, and the geometry that each is from."""
+    parts, owner = np.array(geometries, dtype=object), np.arange(len(geometries))
     while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
         parts, inner = shapely.get_parts(parts, return_index=True)
         owner = owner[inner]
     rings, ring_part = shapely.get_rings(parts, return_index=True)
-    is_line = shapely.get_dimensions(parts) == 1
-    points, line = shapely.get_coordinates([*rings, *parts[is_line]], return_index=True)
-    starts = np.flatnonzero(line[:-1] == line[1:])
-    owners = np.concatenate([owner[ring_part], owner[is_line]])
-    return np.stack([points[starts], points[starts + 1]], axis=1), owners[line[starts]]
+    line_part = np.flatnonzero(shapely.get_dimensions(parts) == 1)
+    part = np.append(ring_part, line_part)
+    order = np.argsort(part, kind="stable")
+    return np.append(rings, parts[line_part])[order], owner[part[order]]
+
+
+def segments_of(geometries: Sequence[BaseGeometry]) -> tuple[Floats, np.ndarray]:
+    """List the segments of outlines and lines, (n, 2, 2), and the geometry that each is from."""
+    lines, owner = lines_of(geometries)
+    coordinates, line = shapely.get_coordinates(lines, return_index=True)
+    points, starts = as_points(coordinates), np.flatnonzero(line[:-1] == line[1:])
+    return xy(np.column_stack([points[starts], points[starts + 1]])), owner[line[starts]]
 
 
 def _straight(shape: Shape) -> Footprint:

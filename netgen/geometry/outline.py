@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import shapely
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from netgen.geometry.arrangement import Arrangement
-from netgen.geometry.footprints import segments_of
-from netgen.support.arrays import Bools, Floats, Ints, expand
+from netgen.support.arrays import Bools, Floats, Ints, as_points, expand
+from netgen.support.connectivity import connected_components
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,16 +64,9 @@ def trace(plane: Arrangement, chosen: Bools, labels: Ints, corner_degrees: float
     change.
     """
     segment = np.flatnonzero(chosen)
-    # Vertex numbers stand in for coordinates, so that the merged chains give them back exactly.
-    numbered = np.stack([plane.segments[segment]] * 2, axis=-1).astype(float)
-    chains = shapely.line_merge(shapely.multilinestrings(np.asarray(shapely.linestrings(numbered))))
-    pairs, chain = segments_of(list(shapely.get_parts(chains)))
-    ends = pairs[..., 0].astype(int)
-    keys = np.sort(plane.segments[segment], axis=1) @ [len(plane.vertices), 1]
-    order = np.argsort(keys)
-    found = np.searchsorted(keys[order], np.sort(ends, axis=1) @ [len(plane.vertices), 1])
-    segment = segment[order[found]]
-    direction = np.diff((plane.vertices @ [1, 1j])[ends], axis=1)[:, 0]
+    order, ends, chain = _chains(plane.segments[segment])
+    segment, points = segment[order], as_points(plane.vertices)
+    direction = points[ends[:, 1]] - points[ends[:, 0]]
     turns = np.abs(np.angle(direction[1:] / direction[:-1])) > np.radians(corner_degrees)
     opens = np.append(True, turns | (np.diff(chain) != 0) | (np.diff(labels[segment]) != 0))
     return Outline(
@@ -84,3 +78,27 @@ def trace(plane: Arrangement, chosen: Bools, labels: Ints, corner_degrees: float
         np.cumsum(opens) - 1,
         np.append(np.flatnonzero(opens), len(segment)),
     )
+
+
+def _chains(segments: Ints) -> tuple[Ints, Ints, Ints]:
+    """Put segments in order along their chains. Give their indices, their ends, and their chains.
+
+    Half-edge 2k runs along segment k, and 2k + 1 runs back. Each leads on to one other, unless its
+    chain ends there. A ring starts at its lowest vertex.
+    """
+    tail, count = segments.ravel(), segments.size
+    is_joint = np.bincount(tail)[tail] == 2
+    joints = np.flatnonzero(is_joint)
+    other = (np.bincount(tail, np.arange(count))[tail[joints]] - joints).astype(int)
+    chain = connected_components(np.column_stack([joints, other]) // 2, len(segments)).repeat(2)
+    # An open chain starts at an end. Where there is a choice, it runs the way that it was drawn.
+    rank = (2 * is_joint + np.arange(count) % 2) * (tail.max(initial=0) + 1) + tail
+    least = np.full(chain.max(initial=-1) + 1, np.iinfo(rank.dtype).max)
+    np.minimum.at(least, chain, rank)
+    starts = np.flatnonzero(rank == least[chain])
+    starts = starts[np.unique(chain[starts], return_index=True)[1]]
+    links = np.append(other ^ 1, np.full(len(starts), count)), np.append(joints, starts)
+    graph = sparse.csr_array((np.ones(len(links[0])), links), shape=(count + 1, count + 1))
+    half = csgraph.breadth_first_order(graph, count, return_predecessors=False)[1:]
+    half = half[np.argsort(chain[half], kind="stable")]
+    return half // 2, np.column_stack([tail[half], tail[half ^ 1]]), chain[half]

@@ -1,11 +1,11 @@
 """Each via, and the equipotential that it lands on at either end."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
+from shapely.geometry.base import BaseMultipartGeometry
 
 from netgen.geometry.arrangement import Arrangement
 from netgen.geometry.footprints import Footprint, flat_bounds
@@ -15,6 +15,7 @@ from netgen.model.problem import Problem
 from netgen.model.shapes import Shape
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.connectivity import connected_components
+from netgen.support.lazy import changed
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,24 +42,30 @@ class Vias:
 
     @classmethod
     def on(
-        cls, plane: Arrangement, parts: list[Via], found: list[Footprint], conducts: Bools
+        cls,
+        plane: Arrangement,
+        parts: list[Via],
+        found: list[Footprint],
+        ends: list[int],
+        conducts: Bools,
     ) -> "Vias":
-        """Find the vias' landings. `found` holds the two footprints of each of `parts` in turn."""
+        """Find the vias' landings. `ends` index `found`, for the two ends of each via in turn."""
         landing = np.full(plane.face_count, NONE)
         if not parts:
             return cls(landing, landing != NONE)
-        end, face = plane.faces_within([footprint.geometry for footprint in found])
+        geometries = [footprint.geometry for footprint in found]
+        end, face = plane.faces_within(geometries)
         links = np.column_stack([end, len(found) + face])
         label = connected_components(links, len(found) + len(landing))
         landing[face] = label[end]
-        points = np.array([footprint.bounds(2).mean(axis=0) for footprint in found])
+        points = shapely.bounds(geometries).reshape(-1, 2, 2).mean(axis=1)[ends]
         return cls(
             landing,
             (landing != NONE) & ~conducts,
             [via.name or "" for via in parts],
             points.reshape(-1, 2, 2),
             np.array([via.resistance for via in parts]),
-            label[: len(found)].reshape(-1, 2),
+            label[ends].reshape(-1, 2),
         )
 
     def __len__(self) -> int:
@@ -94,13 +101,24 @@ def single_vias(problem: Problem) -> Iterator[Via]:
     """Split vias of several separate shapes into one for each, and give every via a name."""
     for number, via in enumerate(problem.vias, 1):
         name, parts = via.name or f"via {number}", [via.shape]
-        if isinstance(via.shape, BaseGeometry):
+        if isinstance(via.shape, BaseMultipartGeometry):
             parts = [part for part in shapely.get_parts(shapely.get_parts(via.shape)) if part.area]
-        parts.sort(key=lambda part: flat_bounds(part).round(12).tolist())
+            parts.sort(key=lambda part: flat_bounds(part).round(12).tolist())
         for index, part in enumerate(parts, 1):
-            yield replace(via, shape=part, name=f"{name}.{index}" if len(parts) > 1 else name)
+            yield changed(via, shape=part, name=f"{name}.{index}" if len(parts) > 1 else name)
 
 
-def end_shapes(via: Via, layers: Layers) -> list[Shape]:
-    """Give a via's shape on each of its two layers, as those lie side by side."""
-    return [moved(via.shape, layers.shift(layers.number(on))) for on in via.between]
+def end_shapes(vias: list[Via], layers: Layers) -> tuple[list[tuple[Shape, Via]], list[int]]:
+    """Give the vias' shapes on their layers, as those lie side by side, each with one of its vias.
+
+    The vias of a stack share their inner ends. So also give the index of each via's two, in turn.
+    """
+    numbers: dict[tuple[int, str], int] = {}
+    shapes, ends = list[tuple[Shape, Via]](), list[int]()
+    for via in vias:
+        for on in via.between:
+            if (key := (id(via.shape), on)) not in numbers:
+                numbers[key] = len(shapes)
+                shapes.append((moved(via.shape, layers.shift(layers.number(on))), via))
+            ends.append(numbers[key])
+    return shapes, ends

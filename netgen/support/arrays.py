@@ -26,7 +26,12 @@ def read_only(array: NDArray[Scalar]) -> NDArray[Scalar]:
 
 def xy(points: Points) -> Floats:
     """Turn complex points into real ones, with x and y along a new last axis."""
-    return np.stack([points.real, points.imag], axis=-1)
+    return np.array(points, dtype=complex, order="C")[..., None].view(float)
+
+
+def as_points(coordinates: Floats) -> Points:
+    """The inverse of `xy`. It may share its memory with `coordinates`."""
+    return np.ascontiguousarray(coordinates, dtype=float).view(complex)[..., 0]
 
 
 @cache
