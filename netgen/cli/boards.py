@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from netgen.api.problem import Problem
 
 PAD_FLAGS = frozenset(("terminal", "net", "supply", "load"))
+# A large board is listed whole. Past these, as on a routed chip, nobody would read the list.
+_MOST_LISTED_NETS, _MOST_LISTED_PADS = 1000, 10_000
+_SUMMARY_NETS, _SUMMARY_PADS = 20, 3
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9}
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
 _PREFIX = f"([{''.join(_PREFIXES)}]?)"
@@ -68,11 +71,26 @@ def show_pads(path: Path, flags: Mapping[str, Any], as_json: bool) -> None:
     print_table([("layers", ", ".join(board.layers))])
     if nets:
         print()
-        print_table([("net", "pads"), *((net or "(none)", " ".join(nets[net])) for net in nets)])
+        _print_nets(nets)
         print("\nTo solve it, name two pads with --terminal, or a whole net with --net.")
     else:
         print("\nIt has no pads or pins. To place terminals yourself, write a problem file.")
     print_warnings(board.warnings)
+
+
+def _print_nets(nets: Mapping[str, Sequence[str]]) -> None:
+    """List each net's pads. Of a great many, give the totals and the nets with the most pads."""
+    count = sum(map(len, nets.values()))
+    if len(nets) <= _MOST_LISTED_NETS and count <= _MOST_LISTED_PADS:
+        print_table([("net", "pads"), *((net or "(none)", " ".join(nets[net])) for net in nets)])
+        return
+    # Among equals, a name with no number in it is more likely that of a supply or a port.
+    largest = sorted(nets, key=lambda net: (-len(nets[net]), not net.isalpha()))[:_SUMMARY_NETS]
+    rows = [("net", "pads", "such as")]
+    for net in largest:
+        rows.append((net or "(none)", f"{len(nets[net]):,}", " ".join(nets[net][:_SUMMARY_PADS])))
+    print_table(rows)
+    print(f"\nIt has {len(nets.keys() - {''}):,} nets and {count:,} pads. --json lists them all.")
 
 
 def _read_as(row: Mapping[str, Any]) -> str:

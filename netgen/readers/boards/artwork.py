@@ -7,8 +7,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.readers.drawings.outlines import CHORDS
+from netgen.support.lazy import may_be_lazy
 
 
+@may_be_lazy("pieces")
 @dataclass(frozen=True, eq=False)
 class Layer:
     """A sheet of conductor. Its `pieces` may overlap, and include its pads but no drilled hole.
@@ -74,11 +76,13 @@ class FileRole:
     unplated: int | None = None
 
 
+@may_be_lazy("holes", "hole_warnings")
 @dataclass(frozen=True, eq=False)
 class Artwork:
     """`layers` run from the top down. `thickness` is the whole board's, if it is stated.
 
-    `chords` is the number to a whole turn of its curves, and 0 if it has none.
+    `chords` is the number to a whole turn of its curves, and 0 if it has none. A large chip's
+    `pieces` and `holes` are drawn only when they are used, and so are its `hole_warnings` found.
     """
 
     units: str
@@ -89,6 +93,7 @@ class Artwork:
     thickness: float | None = None
     chords: int = CHORDS
     files: Sequence[FileRole] = ()
+    hole_warnings: Sequence[str] = ()
 
     @property
     def is_chip(self) -> bool:

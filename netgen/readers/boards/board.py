@@ -171,7 +171,7 @@ def board_problem(
             list(_terminals(artwork, areas, islands, drives)),
             vias=vias,
             units=artwork.units,
-            warnings=[*artwork.warnings, *notes],
+            warnings=[*artwork.warnings, *artwork.hole_warnings, *notes],
             _is_board=True,
             **options,
         )

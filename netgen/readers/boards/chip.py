@@ -1,6 +1,9 @@
 """A GDSII or OASIS layout, read through the stack of its process."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -9,16 +12,19 @@ from netgen.readers.boards.artwork import Artwork, Hole, Layer
 from netgen.readers.boards.chip_pins import Pins, pads_of
 from netgen.readers.boards.stack import Stack, StackVia, read_stack
 from netgen.readers.drawings.areas import polygons
-from netgen.readers.drawings.outlines import CHORDS
+from netgen.readers.drawings.outlines import CHORDS, mended
+from netgen.readers.drawings.placements import PlacedShapes, Placements, drawn_near
 from netgen.readers.drawings.source import Label, listing
 from netgen.readers.text import parsing, read_bytes
 from netgen.support.arrays import Floats
 from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, error_prefix, import_extra, place
+from netgen.support.lazy import Lazy
 
 _KIND = "a GDSII or OASIS layout"
 # Of a micrometre. Far finer than any mask, and it closes the cracks that placing a cell leaves.
 _DECIMALS = 6
+_FEW_CUTS = 20_000  # so many are checked in about a second, and so even for a listing of the nets
 
 
 def read_chip(path: StrPath, stack: StrPath, structure: str | None = None) -> Artwork:
@@ -33,22 +39,23 @@ def read_chip(path: StrPath, stack: StrPath, structure: str | None = None) -> Ar
             )
         notes, removed = _left_out(process, masks)
         metal = {
-            layer.name: _less(
-                masks.united(layer.gds), [*masks.shapes(layer.slits), *removed.get(layer.name, [])]
+            layer.name: _Mask(
+                masks.placed(layer.gds), [*masks.shapes(layer.slits), *removed.get(layer.name, [])]
             )
             for layer in process.layers
         }
-        holes = []
-        for via in process.vias:
-            cuts = masks.united(via.gds)
-            cuts = cuts[~_overlap(cuts, removed.get(via.name, []))]
-            holes += _holes(via, cuts, metal, notes)
+        cuts = [
+            (via, _Mask(masks.placed(via.gds), removed.get(via.name, []))) for via in process.vias
+        ]
+        vias = _Vias(cuts, metal)
+        is_small = sum(mask.count for _, mask in cuts) <= _FEW_CUTS
+        notes += vias.warnings if is_small else []
         pins = [
             Pins(
                 layer,
-                metal[layer.name],
-                own=masks.shapes(layer.pins, depth=0),
-                everywhere=masks.united(layer.pins),
+                metal[layer.name].near,
+                own=masks.shapes(layer.pins, is_top_only=True),
+                everywhere=_Mask(masks.placed(layer.pins)).united,
                 labels=masks.labels(layer.labels),
             )
             for layer in process.layers
@@ -62,12 +69,84 @@ def read_chip(path: StrPath, stack: StrPath, structure: str | None = None) -> Ar
                 f"give structure = one of {listing(cells, 8)}"
             )
     layers = [
-        Layer(layer.name, list(metal[layer.name]), sheet_resistance=layer.sheet_resistance)
+        Layer(
+            layer.name,
+            cast(Any, Lazy(getattr, mask, "left")),
+            sheet_resistance=layer.sheet_resistance,
+        )
         for layer in process.layers
-        if len(metal[layer.name])
+        if not (mask := metal[layer.name]).is_empty
     ]
     warnings = list(dict.fromkeys([*masks.warnings, *notes]))
-    return Artwork("um", layers, pads, holes, warnings, chords=masks.chords)
+    holes, doubts = (cast(Any, Lazy(getattr, vias, name)) for name in ("holes", "warnings"))
+    return Artwork(
+        "um",
+        layers,
+        pads,
+        holes,
+        warnings,
+        chords=masks.chords,
+        hole_warnings=() if is_small else doubts,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Mask:
+    """What is drawn on some GDS layers, in micrometres, and the areas `cut_away` from it."""
+
+    parts: Sequence[PlacedShapes]
+    cut_away: Sequence[shapely.Polygon] = ()
+
+    @property
+    def count(self) -> int:
+        return sum(len(part.shapes) * len(part.placements.shift) for part in self.parts)
+
+    @property
+    def is_empty(self) -> bool:
+        return not (len(self.left) if self.cut_away else self.count)
+
+    def shapes(self) -> np.ndarray:
+        return _rounded(np.concatenate([_array([]), *(part.drawn() for part in self.parts)]))
+
+    @cached_property
+    def united(self) -> np.ndarray:
+        return _array(polygons(shapely.disjoint_subset_union_all(self.shapes())))
+
+    @cached_property
+    def left(self) -> np.ndarray:
+        """The separate areas that are left of it."""
+        return _less(self.united, self.cut_away)
+
+    def near(self, windows: Floats) -> np.ndarray:
+        """Shapes, which may overlap, that cover all that is left of it in some boxes."""
+        if self.cut_away:
+            return self.left
+        margin = 2 * 10.0**-_DECIMALS * np.array([-1, -1, 1, 1])
+        return _rounded(drawn_near(self.parts, windows + margin))
+
+
+@dataclass(frozen=True, eq=False)
+class _Vias:
+    """The cuts of each kind of via, and the metal of each layer."""
+
+    cuts: Sequence[tuple[StackVia, _Mask]]
+    metal: dict[str, _Mask]
+
+    @property
+    def holes(self) -> list[Hole]:
+        return self._checked[0]
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._checked[1]
+
+    @cached_property
+    def _checked(self) -> tuple[list[Hole], list[str]]:
+        holes, notes = list[Hole](), list[str]()
+        for via, mask in self.cuts:
+            kept = mask.united[~_overlap(mask.united, mask.cut_away)]
+            holes += _holes(via, kept, {name: self.metal[name].left for name in via.between}, notes)
+        return holes, notes
 
 
 class _Masks:
@@ -86,27 +165,30 @@ class _Masks:
     def drawn(self, gds: Sequence[str]) -> list[str]:
         return [name for name in gds if name in self.layout.layers]
 
-    def shapes(self, gds: Sequence[str], depth: int | None = None) -> list[shapely.Polygon]:
+    def placed(self, gds: Sequence[str], is_top_only: bool = False) -> list[PlacedShapes]:
         if not (drawn := self.drawn(gds)):
             return []
         with parsing(_KIND):
-            figure = self.layout.figure(drawn, depth=depth, chords=CHORDS)
-            self.warnings += figure.warnings
-            self.chords = self.chords or figure.chords
-            areas = shapely.transform(np.array(figure.areas, dtype=object), self._scaled)
-            return polygons(shapely.make_valid(areas, method="structure"))
+            parts, figure = self.layout.placed(drawn, is_top_only=is_top_only, chords=CHORDS)
+        self.warnings += figure.warnings
+        self.chords = self.chords or figure.chords
+        scaling = Placements.at(np.zeros(1), self._scale)
+        return [part._replace(placements=part.placements.within(scaling)) for part in parts]
 
-    def united(self, gds: Sequence[str]) -> np.ndarray:
-        return _array(polygons(shapely.disjoint_subset_union_all(_array(self.shapes(gds)))))
+    def shapes(self, gds: Sequence[str], is_top_only: bool = False) -> list[shapely.Polygon]:
+        return list(_Mask(self.placed(gds, is_top_only)).shapes())
 
     def labels(self, gds: Sequence[str]) -> list[Label]:
         with parsing(_KIND):
             found = self.layout.own_labels(gds)
-        scaled = [(text.strip(), self._scaled(np.array(at))) for text, *at in found]
-        return [(text, x, y) for text, (x, y) in scaled if text]
+        points = (np.array([at for _, *at in found]) * self._scale).round(_DECIMALS).tolist()
+        named = zip((text.strip() for text, _, _ in found), points, strict=True)
+        return [(text, x, y) for text, (x, y) in named if text]
 
-    def _scaled(self, points: Floats) -> Floats:
-        return (points * self._scale).round(_DECIMALS)
+
+def _rounded(areas: np.ndarray) -> np.ndarray:
+    """The polygons of some areas, with their vertices rounded."""
+    return _array(polygons(mended(shapely.transform(areas, lambda at: at.round(_DECIMALS)))))
 
 
 def _left_out(process: Stack, masks: _Masks) -> tuple[list[str], dict[str, list[shapely.Polygon]]]:
@@ -162,7 +244,7 @@ def _overlap(shapes: np.ndarray, others: Sequence[shapely.Polygon] | np.ndarray)
     return found
 
 
-def _less(shapes: np.ndarray, cut_away: list[shapely.Polygon]) -> np.ndarray:
+def _less(shapes: np.ndarray, cut_away: Sequence[shapely.Polygon]) -> np.ndarray:
     if not cut_away:
         return shapes
     return _array(polygons(shapely.MultiPolygon(list(shapes)) - shapely.union_all(cut_away)))

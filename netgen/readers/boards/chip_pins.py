@@ -1,6 +1,6 @@
 """A layout's pins and labels as pads. Only the top cell's labels name them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -12,6 +12,7 @@ from netgen.readers.boards.artwork import Pad
 from netgen.readers.boards.stack import StackLayer
 from netgen.readers.drawings.areas import polygons
 from netgen.readers.drawings.source import Label, listing
+from netgen.support.arrays import Floats
 
 _ON_EDGE = 1e-6  # micrometres: a label on a slanted edge is on it only to rounding
 _WARNINGS = {
@@ -26,10 +27,13 @@ _WARNINGS = {
 
 @dataclass(frozen=True, eq=False)
 class Pins:
-    """What marks terminals on one layer: the top cell's `own` pins, and those of every cell."""
+    """What marks terminals on one layer: the top cell's `own` pins, and those of every cell.
+
+    `metal_near` gives polygons, which may overlap, that hold all the metal in some (n, 4) boxes.
+    """
 
     layer: StackLayer
-    metal: np.ndarray
+    metal_near: Callable[[Floats], np.ndarray]
     own: Sequence[shapely.Polygon]
     everywhere: np.ndarray
     labels: Sequence[Label]
@@ -49,12 +53,14 @@ def pads_of(layers: Sequence[Pins], notes: list[str]) -> list[Pad]:
     pads = []
     for pins, (named, bare) in zip(layers, matched, strict=True):
         marks = [(name, shape, False) for name, shape in named]
-        for name, x, y in bare:
-            if name not in pinned and pins.layer.min_width:
-                square = shapely.Point(x, y).buffer(pins.layer.min_width / 2, cap_style="square")
-                marks.append((name, square, True))
-            elif name not in pinned:
-                doubts["no width"].append(name)
+        names = [name for name, _, _ in bare if name not in pinned]
+        if pins.layer.min_width:
+            centres = np.reshape([at for name, *at in bare if name not in pinned], (-1, 2))
+            half = pins.layer.min_width / 2
+            squares = shapely.box(*(centres - half).T, *(centres + half).T)
+            marks += [(name, square, True) for name, square in zip(names, squares, strict=True)]
+        else:
+            doubts["no width"] += names
         pads += _on_metal(pins, marks, doubts)
     by_name: dict[str, list[BaseGeometry]] = {}
     for pad in pads:
@@ -62,7 +68,9 @@ def pads_of(layers: Sequence[Pins], notes: list[str]) -> list[Pad]:
     doubts["repeated"] = [
         name
         for name, all_ in by_name.items()
-        if name and len(polygons(shapely.union_all(all_))) > 1
+        if name
+        and (len(all_) > 1 or all_[0].geom_type != "Polygon")
+        and len(polygons(shapely.union_all(all_))) > 1
     ]
     for key, warning in _WARNINGS.items():
         if names := sorted(set(doubts[key]) - {""}):
@@ -75,12 +83,12 @@ def _matched(
 ) -> tuple[list[tuple[str, BaseGeometry]], list[Label]]:
     """Each pin with its name, which may be empty; and the labels that are on no pin."""
     own = np.array(pins.own, dtype=object)
-    left_first = sorted(polygons(shapely.union_all(own)), key=lambda pin: pin.bounds)
-    joined = np.array(left_first, dtype=object)
+    joined = np.array(polygons(shapely.disjoint_subset_union_all(own)), dtype=object)
+    joined = joined[np.lexsort(shapely.bounds(joined).T[::-1])]  # from the left
     # Where the top cell has no pin of its own, a label may name a pin of a cell within it.
     is_own = shapely.STRtree(joined).query(pins.everywhere, "intersects")[0]
     shapes = np.concatenate([joined, np.delete(pins.everywhere, is_own)])
-    points = np.array([shapely.Point(x, y) for _, x, y in pins.labels], dtype=object)
+    points = np.asarray(shapely.points(np.reshape([at for _, *at in pins.labels], (-1, 2))))
     label, shape = shapely.STRtree(shapes).query(points, "dwithin", distance=_ON_EDGE)
     labels_on: dict[int, dict[str, list[int]]] = {}
     for one, index in zip(label, shape, strict=True):
@@ -103,14 +111,15 @@ def _on_metal(
 ) -> list[Pad]:
     """Only what is drawn as metal is made, so a pin adds none."""
     pads = []
-    tree = shapely.STRtree(pins.metal)
-    shapely.prepare(pins.metal)
-    for name, shape, is_square in marks:
-        if is_square:
-            near = pins.metal[tree.query(shape.centroid, "dwithin", distance=_ON_EDGE)]
-        else:
-            near = pins.metal[tree.query(shape)]
-        if not shapely.covers(near, shape).any():
+    shapes = np.array([shape for _, shape, _ in marks], dtype=object)
+    tree = shapely.STRtree(pins.metal_near(shapely.bounds(shapes)))
+    is_covered = np.zeros(len(shapes), dtype=bool)
+    is_covered[shapely.STRtree(shapes).query(tree.geometries, "covers")[1]] = True
+    for (name, shape, is_square), is_on_one in zip(marks, is_covered.tolist(), strict=True):
+        if (
+            not is_on_one
+            and not shapely.covers(near := _under(tree, shape, is_square), shape).any()
+        ):
             if not (parts := polygons(shapely.intersection(near, shape))):
                 doubts["no metal"].append(name)
                 continue
@@ -119,3 +128,9 @@ def _on_metal(
         doubts["square"] += [name] * is_square
         pads.append(Pad(name, name, {pins.layer.name: shape}))
     return pads
+
+
+def _under(metal: shapely.STRtree, shape: BaseGeometry, is_square: bool) -> np.ndarray:
+    """The separate areas of metal near a pin. A label's square takes only that under the label."""
+    near = np.array(polygons(shapely.union_all(metal.geometries[metal.query(shape)])), dtype=object)
+    return near[shapely.dwithin(near, shape.centroid, _ON_EDGE)] if is_square else near

@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from netgen.readers.boards.artwork import Artwork, Hole
+from netgen.readers.boards.artwork import Artwork, Hole, Layer
 from netgen.readers.drawings.areas import polygons, united
 from netgen.support.arrays import Bools
+from netgen.support.threads import in_parallel
 
 Shapes = Mapping[str, Sequence[BaseGeometry]]  # by layer
 _ROUNDING = 1e-7  # a gap that no file can hold, in mm or µm
@@ -34,16 +35,23 @@ def islands_at(artwork: Artwork, pads: Shapes, etch: float) -> Islands:
     plated = [hole for hole in artwork.holes if hole.is_plated]
     is_reached, is_drilled = _reached(artwork, plated, pads)
     holes = [hole for hole, is_in in zip(plated, is_drilled, strict=True) if is_in]
-    areas = {}
-    for layer in artwork.layers:
-        area = united(list(compress(layer.pieces, is_reached[layer.name])))
+    bare = [hole for hole in artwork.holes if not hole.is_plated]
+
+    def copper(layer: Layer) -> list[shapely.Polygon]:
+        # Copies, since layers share some pieces, and threads cannot share a prepared geometry.
+        pieces = shapely.force_2d(list(compress(layer.pieces, is_reached[layer.name])))
+        area = united(list(pieces))
         if etch:
             area = area.buffer(-etch, join_style="mitre", mitre_limit=_MITRE)
-        bare = [h.outline for h in artwork.holes if not h.is_plated and layer.name in h.layers]
         shapely.prepare(area)
-        if cut := [outline for outline in bare if area.intersects(outline)]:
+        if cut := [
+            h.outline for h in bare if layer.name in h.layers and area.intersects(h.outline)
+        ]:
             area = area.difference(united(cut))
-        areas[layer.name] = polygons(area)
+        return polygons(area)
+
+    names = [layer.name for layer in artwork.layers]
+    areas = dict(zip(names, in_parallel(copper, artwork.layers), strict=True))
     return Islands(*_without_dead_ends(areas, holes, pads), is_reached)
 
 
@@ -84,7 +92,11 @@ def _meets(tree: shapely.STRtree, shapes: np.ndarray, is_ignored: Bools) -> Bool
     is_turned = np.diff(shapely.get_num_coordinates(pairs), axis=0)[0] > 0
     large, small = np.where(is_turned, pairs[::-1], pairs)
     shapely.prepare(large)
-    return np.isin(np.arange(len(is_ignored)), found[shapely.dwithin(large, small, _ROUNDING)])
+    is_met = np.zeros(len(is_ignored), dtype=bool)
+    is_met[found[shapely.intersects(large, small)]] = True
+    rest = ~is_met[found]  # a distance takes far longer to find
+    is_met[found[rest][shapely.dwithin(large[rest], small[rest], _ROUNDING)]] = True
+    return is_met
 
 
 def _without_dead_ends(

@@ -11,23 +11,28 @@ from netgen.support.errors import InputError, place
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*"
 _POINT = re.compile(rf"\(?{_NUMBER},{_NUMBER}\)?(?:@(.+))?")
+_DIGITS = re.compile(r"\d+")
 _MOST_HINTS = 12
 
 
 def nets_of(artwork: Artwork) -> dict[str, list[str]]:
     """The names of each net's pads. Those on no net are under the empty name."""
     nets: dict[str, set[str]] = {}
+    places = iter(_places_of([pad for pad in artwork.pads if pad.shapes and not pad.name]))
     for pad in artwork.pads:
         if pad.name or pad.shapes:
-            nets.setdefault(pad.net, set()).add(pad.name or _place_of(pad))
+            nets.setdefault(pad.net, set()).add(pad.name or next(places))
     return {net: sorted(nets[net], key=_naturally) for net in sorted(nets, key=_naturally)}
 
 
-def _place_of(pad: Pad) -> str:
-    """What a pad with no name is called by."""
-    layer, shape = next(iter(pad.shapes.items()))
-    x, y = (round(value, 3) + 0.0 for value in shapely.point_on_surface(shape).coords[0])
-    return f"{x:.9g},{y:.9g}@{layer}"
+def _places_of(pads: Sequence[Pad]) -> list[str]:
+    """What pads with no name are called by."""
+    firsts = [next(iter(pad.shapes.items())) for pad in pads]
+    points = shapely.get_coordinates(shapely.point_on_surface([shape for _, shape in firsts]))
+    return [
+        f"{round(x, 3) + 0.0:.9g},{round(y, 3) + 0.0:.9g}@{layer}"
+        for (x, y), (layer, _) in zip(points.tolist(), firsts, strict=True)
+    ]
 
 
 def pads_on(artwork: Artwork, net: str) -> list[str]:
@@ -54,7 +59,7 @@ def pads_called(artwork: Artwork, name: str) -> list[Pad]:
     if not known:
         raise InputError(
             f"its pads have no names, so give {name!r} as a point on one, "
-            f"such as {_place_of(artwork.pads[0])}"
+            f"such as {_places_of(artwork.pads[:1])[0]}"
         )
     if name in nets_of(artwork):
         raise InputError(f"{name!r} is a net, not a pad; to take all of its pads, use --net")
@@ -111,6 +116,6 @@ def _some(name: str, known: Sequence[str]) -> str:
     return ", ".join(map(repr, sorted(nearest, key=_naturally)))
 
 
-def _naturally(name: str) -> list[tuple[int, str]]:
-    """So that pad 2 comes before pad 10."""
-    return [(len(part) * part.isdigit(), part) for part in re.split(r"(\d+)", name.casefold())]
+def _naturally(name: str) -> str:
+    """So that pad 2 comes before pad 10: each number is preceded by its count of digits."""
+    return _DIGITS.sub(lambda digits: f"\0{chr(len(digits[0]))}{digits[0]}", name.casefold())

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 import shapely
@@ -11,6 +12,7 @@ from netgen.support.arrays import Floats, Ints
 
 _MOST_CHORDS, _FEWEST_CHORDS, _CHORD_BUDGET = 4096, 64, 400_000
 _COARSE_CHORDS = 1024
+_POUR_VERTICES = 1000
 
 
 def chords_per_turn(curves: int) -> tuple[int, list[str]]:
@@ -31,17 +33,29 @@ def rounding_grid(geometries: Sequence[BaseGeometry]) -> float:
 
 
 def polygons(geometry: BaseGeometry | np.ndarray) -> list[shapely.Polygon]:
-    parts = shapely.get_parts(shapely.get_parts(geometry))
+    """The parts that have an area, of one geometry or of an array of them."""
+    parts = np.atleast_1d(np.asarray(geometry, dtype=object))
+    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
+        parts = shapely.get_parts(parts)
     return list(parts[shapely.area(parts) > 0])
 
 
 def united(areas: Sequence[BaseGeometry]) -> BaseGeometry:
     """With no hairline left between areas that abut."""
-    areas = [area for area in areas if area.area > 0]
-    if len(areas) < 2:
-        return areas[0] if areas else shapely.Polygon()
+    shapes = np.array(areas, dtype=object)
+    shapes = shapes[shapely.area(shapes) > 0]
+    if len(shapes) < 2:
+        return cast(BaseGeometry, shapes[0]) if len(shapes) else shapely.Polygon()
+    grid, sizes = rounding_grid(list(shapes)), shapely.get_num_coordinates(shapes)
+    if sizes.max() > _POUR_VERTICES:
+        # A pour hides most of its vias and tracks, and would slow down each level of the union.
+        pour, shapes = shapes[sizes.argmax()], np.delete(shapes, sizes.argmax())
+        shapely.prepare(pour)
+        shapes = np.array(
+            [pour, shapely.union_all(shapes[~shapely.contains_properly(pour, shapes)])]
+        )
     # Rounding is slow, so it is done once and not at each level of the union.
-    rounded = shapely.set_precision(shapely.union_all(areas), rounding_grid(areas))
+    rounded = shapely.set_precision(shapely.union_all(shapes), grid)
     return shapely.MultiPolygon(polygons(rounded))
 
 

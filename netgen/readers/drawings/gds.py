@@ -1,27 +1,28 @@
 """GDSII and OASIS layouts."""
 
+import math
 import re
 import subprocess
 import sys
 import tempfile
 import warnings
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import gdstk
+import numpy as np
+import shapely
 
 from netgen.readers import limits
-from netgen.readers.drawings.areas import chords_per_turn, filled
-from netgen.readers.drawings.gds_shapes import (
-    circle_outline,
-    has_round_ends,
-    is_circle,
-    path_outline,
-)
+from netgen.readers.drawings.areas import chords_per_turn
+from netgen.readers.drawings.gds_shapes import areas_of, has_round_ends, is_circle
+from netgen.readers.drawings.outlines import mended, rotation
+from netgen.readers.drawings.placements import PlacedShapes, Placements
 from netgen.readers.drawings.source import Figure, Label, chosen_layers, listing
+from netgen.support.arrays import Points, as_points
 from netgen.support.errors import InputError
 from netgen.support.wording import setting
 
@@ -42,6 +43,7 @@ _ABSOLUTE = (
 )
 
 Tag = tuple[int, int]  # a layer and a data type
+Child = tuple[Any, float]  # a cell, and the magnification at which it is placed
 
 
 class Gds:
@@ -60,6 +62,8 @@ class Gds:
         self._grid = self._library.precision / self._library.unit
         self.metres = self._library.unit
         self._top = self._structure(structure)
+        self._shapes, self._children = cache(_shapes_by_tag), cache(_children)
+        self._counts = cache(_counts)
         self._flat_count(lambda cell: 0)
         names = Counter(cell.name for cell in self._library.cells)
         if twice := [cell.name for cell in self._cells if names[cell.name] > 1]:
@@ -67,34 +71,47 @@ class Gds:
 
     @cached_property
     def layers(self) -> list[str]:
-        found = {_tag(shape) for cell in self._cells for shape in (*cell.polygons, *cell.paths)}
+        found = {tag for cell in self._cells for tag in self._shapes(cell)}
         return [f"{layer}/{datatype}" for layer, datatype in sorted(found)]
 
-    def figure(
-        self, layers: Sequence[str], *, depth: int | None = None, chords: int | None = None
-    ) -> Figure:
-        """At a `depth` of 0, only the top cell's own shapes."""
+    def figure(self, layers: Sequence[str]) -> Figure:
+        parts, figure = self.placed(layers)
+        figure.areas += [area for part in parts for area in mended(part.drawn())]
+        return figure
+
+    def placed(
+        self, layers: Sequence[str], *, is_top_only: bool = False, chords: int | None = None
+    ) -> tuple[list[PlacedShapes], Figure]:
+        """The shapes on some layers, not yet flattened; and a figure that lacks only those."""
         chosen = chosen_layers([self._full_name(name) for name in layers], self.layers)
         tags = {(int(layer), int(kind)) for layer, kind in (name.split("/") for name in chosen)}
+
+        @cache
+        def own(cell: Any) -> list[Any]:
+            return [shape for tag in sorted(tags) for shape in self._shapes(cell).get(tag, ())]
+
         curves = self._flat_count(
-            lambda cell: sum(_copies(s) for s in _shapes(cell, tags) if self._is_curved(s))
+            lambda cell: sum(_copies(s) for s in own(cell) if self._is_curved(s))
         )
         chords, notes = (chords, []) if chords else chords_per_turn(curves)
         self._flat_count(
-            lambda cell: sum(_copies(s) * self._vertices(s, chords) for s in _shapes(cell, tags))
+            lambda cell: sum(_copies(s) * self._vertices(s, chords) for s in own(cell))
         )
-        found = [shape.points for shape in self._redrawn(tags, chords).get_polygons(depth=depth)]
-        # The format has no holes: an outline runs in to each and out again, and may cross itself.
-        areas = [filled([points], even_odd=False) for points in found]
-        notes += self._notes + [
-            f"left out cell {reference.cell!r}, which is placed but is not in the file"
-            for cell in self._cells
-            for reference in cell.references
-            if isinstance(reference.cell, str)
-        ]
-        if flat := len(found) - sum(area.area > 0 for area in areas):
+        parts, flat = [], 0
+        for (cell, magnification), placements in self._placements.items():
+            if not own(cell) or (is_top_only and cell is not self._top):
+                continue
+            areas = areas_of(own(cell), magnification, self._grid * self._is_oasis, chords)
+            copies, has_area = np.array(list(map(_copies, own(cell)))), shapely.area(areas) > 0
+            flat += copies[~has_area].sum() * len(placements.shift)
+            parts.append(PlacedShapes(areas[has_area & (copies == 1)], placements))
+            for index in np.flatnonzero(has_area & (copies > 1)):
+                repeats = Placements.at(_offsets(own(cell)[index]))
+                parts.append(PlacedShapes(areas[[index]], repeats.within(placements)))
+        notes += self._notes + self._missing_cells
+        if flat:
             notes.append(f"left out {flat} shapes of no width or length")
-        return Figure(areas, [], list(dict.fromkeys(notes)), chords if curves else 0)
+        return parts, Figure([], [], list(dict.fromkeys(notes)), chords if curves else 0)
 
     def labels(self, layers: Sequence[str]) -> list[Label]:
         """Of any text type, since kits put a pin's label beside it: 8/2 and 8/25."""
@@ -116,6 +133,28 @@ class Gds:
     @cached_property
     def _cells(self) -> list[Any]:
         return [self._top, *sorted(self._top.dependencies(True), key=lambda cell: cell.name)]
+
+    @cached_property
+    def _missing_cells(self) -> list[str]:
+        return [
+            f"left out cell {reference.cell!r}, which is placed but is not in the file"
+            for cell in self._cells
+            for reference in cell.references
+            if isinstance(reference.cell, str)
+        ]
+
+    @cached_property
+    def _placements(self) -> dict[Child, Placements]:
+        """Where each cell lies in the top cell. A path's width may not follow the magnification."""
+        found: dict[Child, list[Placements]] = defaultdict(list)
+        level = {(self._top, 1.0): [Placements.at(np.zeros(1, dtype=complex))]}
+        while level:
+            above, level = level, defaultdict(list)
+            for (cell, magnification), parts in above.items():
+                found[cell, magnification].append(outer := Placements.joined(parts))
+                for (child, factor), inner in self._children(cell).items():
+                    level[child, magnification * factor].append(inner.within(outer))
+        return {child: Placements.joined(parts) for child, parts in found.items()}
 
     def _full_name(self, name: str) -> str:
         name = "/".join(re.findall(r"\d+", name)) or name
@@ -143,11 +182,9 @@ class Gds:
 
         @cache
         def total(cell: Any) -> int:
-            return own(cell) + sum(_copies(r) * total(r.cell) for r in _references(cell))
+            return own(cell) + sum(copies * total(child) for child, copies in self._counts(cell))
 
-        limits.expanded_size(
-            self._top, lambda cell: (own(cell), [(r.cell, _copies(r)) for r in _references(cell)])
-        )
+        limits.expanded_size(self._top, lambda cell: (own(cell), self._counts(cell)))
         return total(self._top)
 
     def _is_curved(self, shape: Any) -> bool:
@@ -159,35 +196,6 @@ class Gds:
         if isinstance(shape, gdstk.Polygon):
             return chords if self._is_curved(shape) else shape.size
         return int(2 * shape.size + chords * self._is_curved(shape))
-
-    def _redrawn(self, tags: set[Tag], chords: int) -> Any:
-        """A copy of the top cell that holds only these layers, and only polygons."""
-
-        def polygon(shape: Any, magnification: float) -> Any:
-            if not isinstance(shape, gdstk.Polygon):
-                points: Any = path_outline(shape, magnification, chords)
-            elif self._is_curved(shape):
-                points = circle_outline(shape, self._grid, chords)
-            else:
-                return shape
-            result = gdstk.Polygon(points)
-            result.repetition = shape.repetition
-            return result
-
-        @cache
-        def redraw(cell: Any, magnification: float) -> Any:
-            copy = gdstk.Cell(cell.name)
-            copy.add(*(polygon(shape, magnification) for shape in _shapes(cell, tags)))
-            for old in _references(cell):
-                child = redraw(old.cell, magnification * abs(old.magnification))
-                new = gdstk.Reference(
-                    child, old.origin, old.rotation, old.magnification, old.x_reflection
-                )
-                new.repetition = old.repetition
-                copy.add(new)
-            return copy
-
-        return redraw(self._top, 1.0)
 
 
 def _read_oasis(path: Path) -> Any:
@@ -222,12 +230,41 @@ def _is_on(label: Any, layers: Sequence[str]) -> bool:
     return f"{label.layer}/{label.texttype}" in layers
 
 
-def _shapes(cell: Any, tags: set[Tag]) -> Iterator[Any]:
-    return (shape for shape in (*cell.polygons, *cell.paths) if _tag(shape) in tags)
+def _shapes_by_tag(cell: Any) -> dict[Tag, list[Any]]:
+    found = defaultdict(list)
+    for shape in (*cell.polygons, *cell.paths):
+        found[_tag(shape)].append(shape)
+    return dict(found)
 
 
 def _references(cell: Any) -> list[Any]:
     return [reference for reference in cell.references if not isinstance(reference.cell, str)]
+
+
+def _counts(cell: Any) -> list[tuple[Any, int]]:
+    """Each cell that is placed in this one, with its number of copies."""
+    counts = Counter[Any]()
+    for reference in _references(cell):
+        counts[reference.cell] += _copies(reference)
+    return list(counts.items())
+
+
+def _children(cell: Any) -> dict[Child, Placements]:
+    """The placements of each cell in this one."""
+    origins: dict[tuple[Any, float, float, bool], list[complex]] = defaultdict(list)
+    for one in _references(cell):
+        origin = complex(*one.origin)
+        shifts = list(origin + _offsets(one)) if one.repetition.size else [origin]
+        origins[one.cell, one.magnification, one.rotation, one.x_reflection] += shifts
+    found = defaultdict(list)
+    for (child, scale, radians, is_mirrored), shifts in origins.items():
+        factor = scale * rotation(round(math.degrees(radians), 12))
+        found[child, abs(scale)].append(Placements.at(np.array(shifts), factor, is_mirrored))
+    return {child: Placements.joined(parts) for child, parts in found.items()}
+
+
+def _offsets(element: Any) -> Points:
+    return as_points(element.repetition.get_offsets())
 
 
 def _copies(element: Any) -> int:

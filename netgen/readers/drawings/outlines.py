@@ -6,13 +6,14 @@ Every arc is cut into four or more equal chords whose ends are on it.
 import cmath
 import math
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 import shapely
 
 from netgen.model.parts import Faceting
 from netgen.readers.drawings.areas import polygons
-from netgen.support.arrays import Floats, Points, xy
+from netgen.support.arrays import Floats, Points, as_points, xy
 
 # To a whole turn. An arc is cut into four or more equal chords with their ends on it, from which
 # the mesher finds the circle again.
@@ -45,7 +46,10 @@ def placed(
     shapes: Sequence[shapely.Polygon], at: complex, turn: complex = 1
 ) -> list[shapely.Polygon]:
     """The shapes, turned about the origin by a `rotation` and then moved."""
-    return polygons(mended(shapely.transform(shapes, lambda z: xy(z @ [1, 1j] * turn + at))))
+    if not len(shapes):
+        return []
+    moved = shapely.transform(shapes, lambda points: xy(as_points(points) * turn + at))
+    return list(moved) if shapely.is_valid(moved).all() else polygons(mended(moved))
 
 
 def mended(shapes: np.ndarray) -> np.ndarray:
@@ -66,7 +70,7 @@ def arc_points(centre: complex, start: complex, sweep: float) -> Points:
 
 
 def circle(centre: complex, radius: float) -> shapely.Polygon:
-    return shapely.Polygon(xy(centre + radius * _UNIT))
+    return cast(shapely.Polygon, shapely.polygons(xy(centre + radius * _UNIT)))
 
 
 def ring(centre: complex, radius: float, width: float) -> shapely.Polygon:
@@ -82,7 +86,7 @@ def stadiums(starts: Points, ends: Points, widths: Floats) -> list[shapely.Polyg
     result[is_dot] = shapely.polygons(xy(starts[is_dot, None] + widths[is_dot, None] / 2 * _UNIT))
     start, end = starts[~is_dot, None], ends[~is_dot, None]
     cap = -1j * (end - start) / np.abs(end - start) * (widths[~is_dot, None] / 2) * _HALF
-    result[~is_dot] = shapely.polygons(xy(np.hstack([end + cap, start - cap])))
+    result[~is_dot] = shapely.polygons(xy(np.hstack([end + cap, start - cap, end + cap[:, :1]])))
     return list(result)
 
 

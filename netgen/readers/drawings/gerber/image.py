@@ -20,12 +20,13 @@ from netgen.readers.drawings.gerber import apertures
 from netgen.readers.drawings.gerber.arcs import CircularArc, arc_about, arc_in_quadrant
 from netgen.readers.drawings.gerber.canvas import Role
 from netgen.readers.drawings.gerber.plotter import Aperture, Plotter
-from netgen.readers.drawings.gerber.statements import fields, file_attribute, statements
+from netgen.readers.drawings.gerber.statements import LINES, fields, file_attribute, statements
 from netgen.readers.text import parsing
 from netgen.support.errors import InputError
 
 _DECIMAL = r"[+-]?(?:\d{1,9}(?:\.\d*)?|\.\d+)"
 _NUMBER = r"([+-]?[\d.]{1,16})"
+_INTEGERS = re.compile(r"X(-?\d+)Y(-?\d+)")
 _AS_IN_GERBONARA = (
     *("region_start", "region_end", "eof", "aperture", "unit_mode", "format_spec", "load_name"),
     *("load_polarity", "include_file", "image_name", "image_polarity", "siemens_garbage"),
@@ -33,6 +34,7 @@ _AS_IN_GERBONARA = (
 )
 _STATEMENTS = {
     "coord": rf"(?:X{_NUMBER})?(?:Y{_NUMBER})?(?:I{_NUMBER})?(?:J{_NUMBER})?(?:D0*([123]))?",
+    "lines": LINES,
     "mode": r"G0*([123]|74|75|54|55)",
     **{name: GerberParser.STATEMENT_REGEXES[name] for name in _AS_IN_GERBONARA},
     "attribute": r"T([FAOD])([^,]*),?(.*)",
@@ -132,7 +134,22 @@ class _Parser(GerberParser):  # type: ignore[misc]
         return (-size if written[0] == "-" else size) * self._millimetres
 
     def _parse_coord(self, match: re.Match[str]) -> None:
-        x, y, i, j, operation = match.groups()
+        self._operate(*match.groups())
+
+    def _parse_lines(self, match: re.Match[str]) -> None:
+        settings, pairs = self.file_settings, _INTEGERS.findall(match[0])
+        if self.plotter.contour and settings.zeros == "leading" and settings.notation == "absolute":
+            unit, scale = 10 ** settings.number_format[1], self._millimetres
+            points = [complex(int(x) / unit * scale, int(y) / unit * scale) for x, y in pairs]
+            self.plotter.contour += points
+            self._point = points[-1]
+        else:
+            for x, y in pairs:
+                self._operate(x, y, None, None, "1")
+
+    def _operate(
+        self, x: str | None, y: str | None, i: str | None, j: str | None, operation: str | None
+    ) -> None:
         self._operation, start = operation or self._operation, self._point
         if self.file_settings.notation == "incremental":
             self._point += complex(self._length(x), self._length(y))

@@ -5,20 +5,30 @@ from collections.abc import Iterator
 
 from netgen.support.errors import InputError
 
+# Most of a board is long runs of straight lines, which are quickest taken whole.
+LINES = r"(?:\s*+X-?\d{1,15}+Y-?\d{1,15}+D01\*){4,}+"
 # A comment may hold a stray %, as Eagle's do.
-_COMMAND = re.compile(r"\s*+(?:((?:G04|G4(?!\d))[^*]*)\*|%([^%]*)%|([^*%]*)\*)")
+_COMMAND = re.compile(
+    rf"(?<=D01\*)({LINES})|\s*+(?:((?:G04|G4(?!\d))[^*]*)\*|%([^%]*)%|([^*%]*)\*)"
+)
 _ATTRIBUTE_IN_COMMENT = re.compile(r"G0?4\s*#@!\s*%?(T[FAOD].*)")
 _CODES = re.compile(r"[GM]\d+|[^GM]+|[GM]")
 _ESCAPE = re.compile(r"\\u([0-9A-Fa-f]{4})|\\U(00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})")
 
 
 def statements(text: str) -> Iterator[tuple[int, str]]:
-    """Each with its line's number. A macro is one statement, and plain comments are dropped."""
+    """Each with its line's number. Plain comments are dropped.
+
+    A macro is one statement, and so is a run of `LINES`. That follows a line by itself, so any
+    fault that they share is reported at the first.
+    """
     end, line = 0, 1
     while match := _COMMAND.match(text, end):
-        end, (comment, extended, words) = match.end(), match.groups()
+        end, (lines, comment, extended, words) = match.end(), match.groups()
         line += match[0].count("\n")
-        if words is not None:
+        if lines is not None:
+            yield line, lines.lstrip()
+        elif words is not None:
             for code in _CODES.findall("".join(words.split())):
                 yield line, code
         elif comment is not None:

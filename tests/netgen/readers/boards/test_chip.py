@@ -1,3 +1,5 @@
+import math
+import pickle
 import random
 
 import gdstk
@@ -7,7 +9,9 @@ import pytest
 import shapely
 from pytest import approx
 
-from netgen import InputError
+from netgen import InputError, read_board
+from netgen.cli.boards import show_pads
+from netgen.readers.boards import chip
 from netgen.readers.boards.chip import read_chip
 from netgen.readers.boards.stack import read_stack
 
@@ -341,3 +345,37 @@ def test_a_damaged_layout_is_read_or_refused(top, read, tmp_path):
         else:
             assert all(shapely.is_valid(layer.pieces).all() for layer in found.layers)
     assert 0 < refusals < 10
+
+
+def test_a_pin_on_metal_of_several_turned_cells_is_whole_and_one_past_it_is_cut_back(top, read):
+    strip = gdstk.Cell("strip")
+    box(strip, (68, 20), 1, 2, 2, 2.5)
+    top.add(gdstk.Reference(strip, (-2, -1), math.pi / 2, 1, True, 40, 30, (1, 0.5)))
+    pin(top, 68, "whole", 3.25, 7.25)
+    pin(top, 68, "half", 14.5, 39)
+    found = read()
+    assert bounds(found) == [("whole", 3.25, 7.25, 4.25, 8.25), ("half", 14.5, 39, 15, 40)]
+    assert found.warnings == ["these pins reach past their metal, and were cut back to it: 'half'"]
+
+
+def test_the_cuts_of_a_large_layout_are_checked_when_it_is_solved(top, read, tmp_path, monkeypatch):
+    monkeypatch.setattr(chip, "_FEW_CUTS", 0)
+    box(top, (68, 20), 0, 0, 10, 1)
+    box(top, (69, 20), 9, 0, 10, 20)
+    box(top, (68, 44), 9.1, 0.1, 9.5, 0.5)
+    pin(top, 68, "A", 0, 0)
+    pin(top, 69, "B", 9, 19)
+    assert read().warnings == []
+    board = pickle.loads(pickle.dumps(read_board(tmp_path / "cell.gds", stack="sky130")))
+    assert "are not 0.15 um square" in board.problem(["A", "B"]).warnings[0]
+
+
+def test_a_listing_of_thousands_of_nets_is_summarised(top, read, tmp_path, capsys):
+    box(top, (68, 20), 0, 0, 3000, 1)
+    for k, name in enumerate([*(f"n{k}" for k in range(1200)), "VDD"]):
+        pin(top, 68, name, 2 * k, 0)
+    read()
+    show_pads(tmp_path / "cell.gds", {"stack": "sky130"}, as_json=False)
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) < 30 and lines[3].startswith("VDD")
+    assert "It has 1,201 nets and 1,201 pads. --json lists them all." in lines

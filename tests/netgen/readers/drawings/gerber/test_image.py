@@ -261,3 +261,18 @@ def test_a_damaged_file_is_read_or_refused(seed, damaged):
         else:
             assert shapely.is_valid(shapes).all() if shapes else "M0" in text, text
     assert 0 < refused < 250
+
+
+@pytest.mark.parametrize("header", ["%FSLAX33Y33*%%MOMM*%", "%FSTAX33Y33*%%MOIN*%"])
+@pytest.mark.parametrize(("start", "end"), [("G36*", "G37*"), ("%ADD10C,0.1*%D10*", "")])
+def test_a_long_run_of_lines_is_read_as_its_statements_are_one_by_one(header, start, end):
+    corners = (5000 * np.exp(2j * PI * np.arange(13) / 12)).round()
+    moves = [
+        f"X{z.real:07.0f}Y{z.imag:07.0f}".replace("X0", "X").replace("Y0", "Y") for z in corners
+    ]
+
+    def drawn(draw):
+        body = f"{start}{moves[0]}D02*" + "".join(f"{move}{draw}*\n" for move in moves[1:]) + end
+        return [shape for shape, _ in read_image(text_of(body, header)).objects]
+
+    assert drawn("D01") == drawn("D1") != []
