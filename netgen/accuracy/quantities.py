@@ -20,6 +20,7 @@ from itertools import combinations
 import numpy as np
 
 from netgen.geometry.layout import Layout
+from netgen.model.exact import Exact
 from netgen.model.physics import PHYSICS, Physics
 from netgen.network.network import Port
 from netgen.network.solution import Solution
@@ -28,6 +29,7 @@ from netgen.support.connectivity import connected_components
 from netgen.wiring.connection import bare_terminals
 
 MOST_PAIRED = 8  # terminals; more would have dozens of pairs
+_FOUR_TERMINAL = "four_terminal_resistance"
 
 Interval = tuple[float, float]
 
@@ -67,13 +69,22 @@ def quantities_of(layout: Layout, solution: Solution, with_pairs: bool = False) 
     resistance, drop = _resistance(solution, words), _worst_drop(layout, solution, ports)
     is_drop_first = layout.layers.names or len(ports) > 2
     found = [*drop, *resistance] if is_drop_first else resistance
-    found += _four_terminal(solution, ports, words)
+    found += _four_terminal(solution, ports, words, layout.problem.exact)
     found += _hottest_source(solution, ports, words)
     found += _probes(solution, words)
     found += _terminal_readings(layout, solution, ports, words)
     if with_pairs or not any(_is_driven(port) for port in ports):
         found += _pairs(layout, solution, words)
     return sorted(found, key=lambda quantity: not quantity.is_informative)
+
+
+def exact_values(exact: Exact | None) -> dict[str, float]:
+    """The values that a problem's formulas give, by the keys of their quantities."""
+    if exact is None:
+        return {}
+    key = _FOUR_TERMINAL if exact.sense else "resistance"
+    resistance = {} if exact.resistance is None else {key: exact.resistance}
+    return resistance | {f"probes.{name}": value for name, value in exact.probes.items()}
 
 
 def _is_driven(port: Port) -> bool:
@@ -118,9 +129,9 @@ def _voltage_bounds(solution: Solution, name: str) -> Interval | None:
 def _resistance(solution: Solution, words: Physics) -> list[Quantity]:
     if solution.resistance is None:
         return []
-    names = "resistance", words.resistance.capitalize()
-    accuracy = solution.error, solution.proved, _interval(solution.lower, solution.upper)
-    return [Quantity(*names, solution.resistance, *_ohms(words), *accuracy)]
+    value, label = solution.resistance, words.resistance.capitalize()
+    error, bounds = solution.error, _interval(solution.lower, solution.upper)
+    return [Quantity("resistance", label, value, *_ohms(words), error, solution.proved, bounds)]
 
 
 def _worst_drop(layout: Layout, solution: Solution, ports: Sequence[Port]) -> list[Quantity]:
@@ -134,32 +145,49 @@ def _worst_drop(layout: Layout, solution: Solution, ports: Sequence[Port]) -> li
         supply, bounds = (solution._supplies or {})[name], _voltage_bounds(solution, name)
         return bounds and _magnitude((supply - bounds[1], supply - bounds[0]))
 
-    value = max(map(abs, drops.values()))
-    accuracy = solution.voltage_error, solution.proved, _greatest(list(map(drop_bounds, drops)))
-    return [Quantity("worst_drop", "Worst drop", value, *_volts(words), *accuracy)]
+    value, bounds = max(map(abs, drops.values())), _greatest(list(map(drop_bounds, drops)))
+    error, is_proved = solution.voltage_error, solution.proved
+    return [Quantity("worst_drop", "Worst drop", value, *_volts(words), error, is_proved, bounds)]
 
 
-def _four_terminal(solution: Solution, ports: Sequence[Port], words: Physics) -> list[Quantity]:
-    """The voltage between the two open terminals over the current in the others, as a magnitude."""
+def _four_terminal(
+    solution: Solution, ports: Sequence[Port], words: Physics, exact: Exact | None
+) -> list[Quantity]:
+    """The voltage between two sense terminals, over the current that the drive passes.
+
+    They are those that the formula names. If it names none, they are the only two open terminals,
+    in the order that makes the voltage positive.
+    """
+    names = [port.name for port in ports]
+    readings = list(solution.terminals.values())
     driven = [index for index, port in enumerate(ports) if _is_driven(port)]
-    sensing = [index for index, port in enumerate(ports) if not _is_driven(port)]
-    if len(driven) != 2 or len(sensing) != 2 or len(set(_pieces(solution))) > 1:
+    is_simple = len(driven) == 2 and len(set(_pieces(solution))) == 1
+    if exact and exact.sense:
+        plus, minus = map(names.index, exact.sense)
+    elif is_simple and len(ports) == 4:
+        opened = set(range(4)) - set(driven)
+        minus, plus = sorted(opened, key=lambda index: readings[index].voltage or 0.0)
+    else:
         return []
-    source, plus, minus = (solution.terminals[ports[i].name] for i in (driven[0], *sensing))
-    is_idle = ports[driven[0]].voltage == ports[driven[1]].voltage is not None
-    if is_idle or plus.voltage is None or minus.voltage is None or not source.current:
+    high, low = readings[plus].voltage, readings[minus].voltage
+    current = sum(max(reading.current, 0.0) for reading in readings)
+    is_idle = len({(ports[i].voltage, ports[i].current or 0.0) for i in driven}) < 2
+    current_error = solution.current_error or 0.0
+    if is_idle or high is None or low is None or current <= current_error:
         return []
-    value = abs((plus.voltage - minus.voltage) / source.current)
-    error = bounds = None
-    if solution._matrix_bounds:
-        bounds = _magnitude(solution._matrix_bounds.four_terminal(*driven, *sensing))
+    value, error, bounds = (high - low) / current, None, None
+    if solution._matrix_bounds and is_simple:
+        sink, source = sorted(driven, key=lambda index: readings[index].current)
+        bounds = solution._matrix_bounds.four_terminal(source, sink, plus, minus)
+        if not (exact and exact.sense):  # another grid may put the two in the other order
+            bounds = _magnitude(bounds)
     if solution.proved and bounds:
         error = max(value - bounds[0], bounds[1] - value)
     elif solution.voltage_error is not None:
-        error = 2 * solution.voltage_error + value * (solution.current_error or 0.0)
-        error /= abs(source.current)
-    names = "four_terminal_resistance", f"Four-terminal {words.resistance}"
-    return [Quantity(*names, value, *_ohms(words), error, solution.proved, bounds)]
+        error = 2 * solution.voltage_error + abs(value) * current_error
+        error /= current - current_error
+    label = f"Four-terminal {words.resistance}"
+    return [Quantity(_FOUR_TERMINAL, label, value, *_ohms(words), error, solution.proved, bounds)]
 
 
 def _hottest_source(solution: Solution, ports: Sequence[Port], words: Physics) -> list[Quantity]:
@@ -171,10 +199,10 @@ def _hottest_source(solution: Solution, ports: Sequence[Port], words: Physics) -
     }
     if words.has_power or len(ports) == 2 or not heated:
         return []
-    names = "hottest_source", "Temperature of the hottest source"
+    value, label = max(heated.values()), "Temperature of the hottest source"
     bounds = _greatest([_voltage_bounds(solution, name) for name in heated])
-    accuracy = solution.voltage_error, solution.proved, bounds
-    return [Quantity(*names, max(heated.values()), *_volts(words), *accuracy)]
+    error, is_proved = solution.voltage_error, solution.proved
+    return [Quantity("hottest_source", label, value, *_volts(words), error, is_proved, bounds)]
 
 
 def _probes(solution: Solution, words: Physics) -> Iterator[Quantity]:

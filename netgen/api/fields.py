@@ -1,4 +1,4 @@
-"""The public solution's methods that read its field: at points, through cuts and into files."""
+"""The public solution's methods that read its field: as values, pictures and files."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from netgen.network.solution import Solution
 from netgen.support.atomic import StrPath
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from netgen.fields.cuts import CutCurrent
     from netgen.fields.samples import Samples
 
@@ -94,6 +96,37 @@ class SolutionFields(Solution):
         from netgen.fields.cuts import current_through
 
         return current_through(self, cut, on)
+
+    def plot(
+        self,
+        axes: Axes | None = None,
+        *,
+        view: str | None = None,
+        cut: str | tuple[str, float] | None = None,
+        on: str | None = None,
+    ) -> Axes:
+        """Draw the solution, as `rnetgen solve --plot` does. `netgen.plot` has more options.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        view : {"potential", "grid", "current", "power", "squares", "circuit"}, optional
+            By default it is the potential, or the circuit for a network that has no shape. A
+            thermal problem also takes "temperature" and "heat".
+        cut : str or (str, float), optional
+            The plane on which a solid is cut: an axis, as "z", or an axis and a position in the
+            problem's units, as ("z", 0.5). By default it passes through the terminals.
+        on : str, optional
+            The one layer to draw. By default each layer has a panel.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from netgen.plot.figures import draw_view
+
+        return draw_view(self, axes, view, cut, on)
 
     def export_field(self, path: StrPath) -> None:
         """Write the voltage and the densities in every cell. They are those of `network`.

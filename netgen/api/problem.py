@@ -375,7 +375,8 @@ class Problem(records.Problem):
         boundary : str or list of str, optional
             The schemes to compare, "staircase", "fitted" and "adapted".
         exact : float, optional
-            The true resistance in ohms, from which the true errors are found.
+            The true resistance in ohms, from which the true errors are found. By default it is
+            that of the problem's formula, or else a proved value, if that is cheap.
         max_nodes : int, optional
             The most nodes that a grid may have: by default 16 million, or 1.5 million with `tol`.
         progress : callable, optional
@@ -411,6 +412,7 @@ class Problem(records.Problem):
         levels: int | None = None,
         boundary: str | None = None,
         tol: float | None = None,
+        slider_values: int | None = None,
         max_nodes: int | None = None,
         progress: Callable[[str], None] | None = None,
     ) -> tuple[str, ...]:
@@ -425,6 +427,9 @@ class Problem(records.Problem):
         tol : float, optional
             The relative error of the best estimate. The default is the problem's own, or else 1e-4,
             or 1e-2 for a solid.
+        slider_values : int, optional
+            The most values on each parameter's slider, from 3 to 21, or 0 for no sliders. By
+            default there are as many as are quick to solve.
         max_nodes : int, optional
             The most nodes in any grid; by default 1.5 million.
         progress : callable, optional
@@ -438,7 +443,7 @@ class Problem(records.Problem):
         from netgen.pages.report import write_report
 
         options = Options(step=step, max_nodes=max_nodes, progress=progress)
-        return write_report(self, path, options, levels, boundary, tol)
+        return write_report(self, path, options, levels, boundary, tol, slider_values)
 
     def _repr_html_(self) -> str:
         from netgen.pages.notebook import problem_html

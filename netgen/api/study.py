@@ -20,7 +20,7 @@ class Study(records.Study):
     units : str
         The unit of the steps.
     exact : float or None
-        The true resistance in ohms, if it was given.
+        The true resistance in ohms, if it was given or the problem has a formula for it.
     corner : str or None
         In words, the corner that limits the order of convergence.
     warnings : tuple of str
@@ -29,7 +29,9 @@ class Study(records.Study):
     """
 
     def plot(self, axes: Axes | None = None) -> Axes:
-        """Draw the first quantity's error, and the gap between its bounds, against the nodes.
+        """Draw the chief quantity's error, and the gap between its bounds, against the nodes.
+
+        Where no true value is known, the change to the next grid stands in for the error.
 
         Parameters
         ----------
@@ -45,6 +47,6 @@ class Study(records.Study):
         return study_plot(self, axes)
 
     def _repr_html_(self) -> str:
-        from netgen.pages.markup import convergence
+        from netgen.pages.convergence import convergence_html
 
-        return convergence(self)
+        return convergence_html(self)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from netgen.cli import options
-from netgen.cli.help import GRID, OUTPUT, flag
+from netgen.cli.help import GRID, OUTPUT, OWN, flag
 from netgen.cli.output import print_json, print_warnings, printable, status_line
 from netgen.cli.pictures import require_output
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
@@ -39,6 +39,15 @@ def report(
             "1e-4, or 1e-2 in 3D.",
         ),
     ] = None,
+    slider_values: Annotated[
+        int | None,
+        flag(
+            OWN,
+            "N",
+            "The most values on each parameter's slider, from 3 to 21, or 0 for no sliders. "
+            "Default: as many as are quick to solve.",
+        ),
+    ] = None,
     max_nodes: Annotated[
         int | None, options.node_limit("The most nodes in any grid. Default: 1.5e6.")
     ] = None,
@@ -47,6 +56,8 @@ def report(
     flags: ShapeFlags,
 ) -> None:
     """Write one HTML page with the results, pictures, convergence and netlists.
+
+    A file's parameters get sliders, whose positions are solved beforehand.
 
     \b
     Example:
@@ -63,6 +74,7 @@ def report(
             levels=levels,
             boundary=boundary,
             tol=tol,
+            slider_values=slider_values,
             max_nodes=max_nodes,
             progress=tell,
         )

@@ -34,7 +34,11 @@ def study(
     nodes_at: options.NodesAt = None,
     exact: Annotated[
         float | None,
-        flag(OWN, "OHMS", "The true resistance, if you know it. It adds a column of true errors."),
+        flag(
+            OWN,
+            "OHMS",
+            "The true resistance. Default: that of the file's formula, or else a proved one.",
+        ),
     ] = None,
     time: Annotated[
         list[float] | None,
@@ -76,7 +80,8 @@ def study(
 ) -> None:
     """Compare grid resolutions: solve on finer and finer grids, and show the convergence.
 
-    For each grid it gives the value, its bounds, the observed order and an extrapolated value.
+    For each grid it gives the value, its bounds, the observed order, an extrapolated value and
+    the true error.
 
     \b
     Example:
@@ -110,12 +115,12 @@ def study(
 
 
 def _show(result: Study) -> None:
-    from netgen.pages.tables import study_tables
+    from netgen.pages.study import study_notes, study_tables
 
-    for caption, rows in study_tables(result):
+    for caption, rows, sentences in study_tables(result):
         print(printable(caption))
         print_table(rows)
-        print()
-    if result.corner:
-        print(f"Note: {result.corner}.")
+        print(*map(printable, sentences), "", sep="\n")
+    for note in study_notes(result):
+        print(printable(note))
     print_warnings(result.warnings)

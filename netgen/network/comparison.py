@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 # A formula that is summed or integrated numerically may be off by this share of its value.
-_FORMULA_ACCURACY = 1e-8
+FORMULA_ACCURACY = 1e-8
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Comparison:
         """Whether the formula lies outside the stated error, so that one of the two is wrong."""
         if self.error is None:
             return False
-        return abs(self.true_error) > self.error + _FORMULA_ACCURACY * abs(self.exact)
+        return abs(self.true_error) > self.error + FORMULA_ACCURACY * abs(self.exact)
 
 
 def four_terminal(

@@ -4,7 +4,6 @@ import base64
 import io
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import partial
 from html import escape
 
 import numpy as np
@@ -12,7 +11,6 @@ from matplotlib.figure import Figure
 from PIL import Image
 from shapely.geometry.base import BaseGeometry
 
-from netgen.accuracy.study import Study
 from netgen.model.parts import QUANTITIES, Region, Terminal
 from netgen.model.physics import PHYSICS, Physics
 from netgen.model.problem import Problem, distinct_terminals, layers_of
@@ -21,11 +19,9 @@ from netgen.network.solution import Solution
 from netgen.pages.tables import (
     pairwise_tables,
     readings,
-    study_tables,
     summary,
 )
-from netgen.plot.convergence import study_plot
-from netgen.plot.figures import as_png, chart
+from netgen.plot.figures import as_png
 from netgen.support.units import engineering
 
 _MOST_ROWS, _MOST_PAIRED = 60, 8
@@ -70,17 +66,6 @@ def solution_tables(solution: Solution) -> str:
     if len(solution.terminals) <= _MOST_PAIRED:
         tables += "".join(table(rows, caption) for caption, rows in pairwise_tables(solution))
     return tables
-
-
-def convergence(study: Study) -> str:
-    if not study.rows():
-        return "<p>With no drive at the terminals, there is no convergence to show.</p>"
-    return (
-        picture(chart(partial(study_plot, study)), "The error against the number of nodes")
-        + "".join(table(rows, caption) for caption, rows in study_tables(study))
-        + (f"<p>Note: {escape(study.corner)}.</p>" if study.corner else "")
-        + warning_list(study.warnings)
-    )
 
 
 def problem_tables(problem: Problem) -> str:

@@ -1,6 +1,7 @@
 """The report: one page that holds all that it shows."""
 
 import tempfile
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from html import escape
@@ -10,9 +11,11 @@ from string import Template
 
 import shapely
 
-from netgen.accuracy.convergence import run_study
+from netgen.accuracy.convergence import solve_levels
+from netgen.accuracy.quantities import Quantity, exact_values, quantities_of
+from netgen.accuracy.references import with_true_values
 from netgen.accuracy.requests import requested_solution
-from netgen.accuracy.study import Study
+from netgen.accuracy.study import Study, StudyLevel
 from netgen.discretise.adapted import ADAPTED
 from netgen.exchange.spice import write_spice
 from netgen.fields.words import axis_names
@@ -22,15 +25,20 @@ from netgen.model.options import TOLERANCE_NODES, Options
 from netgen.model.problem import Problem
 from netgen.network.solution import Solution
 from netgen.pages import markup
-from netgen.pages.tables import Rows, bounds_of, resistance_of, summary
+from netgen.pages.convergence import convergence_html, paragraph
+from netgen.pages.sliders import check_slider_values, sliders_html
+from netgen.pages.study import EXACT_DIGITS, quantity_text
+from netgen.pages.tables import Rows, summary
 from netgen.plot.figures import solution_figure
 from netgen.plot.schematic import schematic_of
 from netgen.plot.section import length_symbol
 from netgen.solvers.reduction import reduce_network
 from netgen.support.atomic import StrPath, write_text
 from netgen.support.errors import InputError
+from netgen.support.intervals import bounds_text
+from netgen.support.lazy import changed
 from netgen.support.outputs import PAGE, require_writable
-from netgen.support.units import rounded_step
+from netgen.support.units import engineering, rounded_step
 
 _DESCRIPTIONS = {
     "grid": "The grid and terminals",
@@ -40,6 +48,10 @@ _DESCRIPTIONS = {
     "squares": "Flux tubes and {contours}",
     "circuit": "The circuit diagram",
 }
+_BESIDE = (
+    "The staircase has equal resistors, but does not fit this shape. "
+    "The fitted grid beside it has unequal resistors, and follows the outline."
+)
 _TOLERANCES = {"planar": 1e-4, "axisymmetric": 1e-4, "solid": 1e-2}
 _MOST_DECK_RESISTORS = 100_000
 _MOST_QUANTITIES = 6
@@ -55,54 +67,65 @@ def write_report(
     levels: int | None,
     boundary: str | None,
     tol: float | None,
+    slider_values: int | None,
 ) -> tuple[str, ...]:
-    """`options` are the study's; `tol` is that of the best estimate."""
+    """Write the page, and give its warnings. `options` are the study's; `tol` is the headline's."""
     require_writable(path, PAGE)
+    check_slider_values(problem, slider_values)
+    layout = lay_out(problem)
     wanted = problem.tol or _TOLERANCES[problem.kind] if tol is None else tol
-    exact = Options(tol=wanted, bounds=True, max_nodes=options.max_nodes)
+    to_tolerance = Options(tol=wanted, bounds=True, max_nodes=options.max_nodes)
     options = replace(options, max_nodes=options.max_nodes or TOLERANCE_NODES)
-    layout, grids = lay_out(problem), list[Solution]()
+    grids: dict[str, list[Solution]] = {}
+    values_only = problem.exact and replace(problem.exact, formula="", source="")
 
-    def wants_finer(solution: Solution) -> bool:
-        grids.append(solution)
+    def wants_finer(level: StudyLevel, solution: Solution) -> bool:
+        sequence = grids.setdefault(level.boundary, [])
+        sequence.append(changed(solution, _exact=values_only))
         drives = max(len(solution.terminals) - 1, 1)
-        work = 2**layout.dimensions * solution.network.nodes * drives**0.5
-        work *= _ADAPTED_COST if solution.method == ADAPTED else 1
-        return levels is not None or work <= _MOST_WORK * (_SECOND_GRID if len(grids) == 1 else 1)
+        work = 2**layout.dimensions * level.nodes * drives**0.5
+        work *= _ADAPTED_COST if level.boundary == "adapted" else 1
+        allowed = _MOST_WORK * (_SECOND_GRID if len(sequence) == 1 else 1)
+        return levels is not None or work <= allowed
 
-    study = run_study(problem, options, levels, boundary, None, None, wants_finer, follows_tol=True)
-    panels = []
-    for number, solution in enumerate(grids, 1):
-        options.tell(f"pictures of grid {number} of {len(grids)}")
-        panels.append(_panel(solution))
+    study = solve_levels(layout, options, levels, boundary, watcher=wants_finer)
+    coarsest, finest = grids[study.rungs[0].boundary][0], grids[study.rungs[-1].boundary][-1]
     options.tell("the best estimate")
     try:
-        best, notes = requested_solution(problem, exact), []
+        best, notes = requested_solution(problem, to_tolerance), []
     except InputError as reason:
         if tol is not None:
             raise
-        best = grids[-1]
+        best = finest
         notes = [f"these are the finest grid's values, with no estimate of error: {reason}"]
+    study = with_true_values(study, layout, options, known=best)
     warnings = tuple(dict.fromkeys((*notes, *best.warnings)))
-    circuit = _pictures(grids[0], "circuit") if schematic_of(grids[0].network) else ""
+    chief = next((one for one in quantities_of(layout, best) if one.is_informative), None)
+    panels = _panels(grids, options)
+    sliders, slider_warnings = sliders_html(problem, chief, list(grids), options, slider_values)
+    circuit = _pictures(coarsest, "circuit") if schematic_of(coarsest.network) else ""
     page = Template(files("netgen.pages").joinpath("report.html").read_text("utf-8")).substitute(
         title=escape(problem.title or "A conductor"),
-        headline=_headline(best),
+        description=paragraph(problem.description),
+        headline=_headline(problem, best, chief),
         results=markup.solution_tables(best),
         warnings=markup.warning_list(warnings),
+        sliders=sliders,
         problem=markup.table(_dimensions(layout), has_heading=False)
+        + _parameter_table(problem)
         + markup.problem_tables(problem),
-        first=len(panels) - 1 if study.rungs[0].boundary == "adapted" else 0,
+        beside=_BESIDE if len(grids) > 1 else "",
+        first=len(panels) - 1 if "adapted" in grids else 0,
         last=len(panels) - 1,
         panels="\n".join(panels),
-        fields=_pictures(grids[-1], "current", "power", "squares"),
+        fields=_pictures(finest, "current", "power", "squares"),
         width="wide" if layout.layers.names else "narrow",
         circuit=circuit
         and f'<h2>The coarsest grid as a circuit</h2><div class="diagram">{circuit}</div>',
-        convergence=markup.convergence(_most_telling(study)),
+        convergence=convergence_html(_most_telling(study, grids)),
     )
     write_text(path, [page])
-    return tuple(dict.fromkeys((*warnings, *study.warnings)))
+    return tuple(dict.fromkeys((*warnings, *study.warnings, *slider_warnings)))
 
 
 def _dimensions(layout: Layout) -> Rows:
@@ -121,31 +144,53 @@ def _dimensions(layout: Layout) -> Rows:
     return rows
 
 
-def _headline(best: Solution) -> str:
-    """The worst drop if there are loads, and else the resistance."""
+def _parameter_table(problem: Problem) -> str:
+    rows = [(n, f"{one.value:.10g}", one.description) for n, one in problem._definitions.items()]
+    width = 3 if any(row[2] for row in rows) else 2
+    heading = ("parameter", "value", "meaning")
+    return markup.table([row[:width] for row in (heading, *rows)]) if rows else ""
+
+
+def _headline(problem: Problem, best: Solution, chief: Quantity | None) -> str:
+    """The quantity of most interest, with its bounds and its formula's value."""
     for name, value in summary(best):
         if name.startswith("worst") and any(port.current for port in best.network.terminals):
             return f'<p class="headline">{escape(f"{name.capitalize()}: {value}")}</p>'
-    if best.resistance is None:
+    if chief is None:
         return ""
-    proved = "No bounds can be proved for this problem."
-    if bounds := bounds_of(best):
-        proved = f"The true resistance is proved to lie between {' and '.join(bounds)}."
-    return f'<p class="headline">{resistance_of(best)}</p><p>{proved}</p>'
+    name = "" if chief.key == "resistance" else f"{chief.label}: "
+    sentences = ["No bounds can be proved for this value."]
+    if chief.bounds:
+        bounds = " and ".join(bounds_text(*chief.bounds, chief.unit))
+        sentences = [
+            f"The true {'value' if name else chief.key} is proved to lie between {bounds}."
+        ]
+    if (exact := exact_values(problem.exact).get(chief.key)) is not None:
+        sentences.append(f"The formula gives {engineering(exact, chief.unit, EXACT_DIGITS)}.")
+    headline = f'<p class="headline">{escape(name + quantity_text(chief))}</p>'
+    return headline + paragraph(" ".join(sentences))
 
 
-def _most_telling(study: Study) -> Study:
-    """Of many quantities, the few that change most from the first grid to the last."""
+def _most_telling(study: Study, grids: Mapping[str, Sequence[Solution]]) -> Study:
+    """The chief quantity and, of the others that matter, the few that change most with the grid.
+
+    The warnings of single grids are left out, since each stands with its grid.
+    """
     first, last = study.rungs[0].values, study.rungs[-1].values
-    if len(first) <= _MOST_QUANTITIES:
-        return study
-    ranked = sorted(first, key=lambda n: (n != "resistance", -abs(last.get(n, 0) - first[n])))
-    kept = ranked[:_MOST_QUANTITIES]
+    kept = [key for key in first if key not in study._uninformative] or list(first)
+    shown = {warning for sequence in grids.values() for warning in sequence[-1].warnings}
+    warnings = tuple(warning for warning in study.warnings if warning not in shown)
+    if len(kept) > _MOST_QUANTITIES:
+        chief, *others = kept
+        others.sort(key=lambda key: -abs(last.get(key, 0) - first[key]))
+        warnings += (
+            f"of {len(kept):,} readings, those that change most are shown; rnetgen study gives all",
+        )
+        kept = [chief, *others][:_MOST_QUANTITIES]
     rungs = [
         replace(r, values={n: r.values[n] for n in kept if n in r.values}) for r in study.rungs
     ]
-    note = f"of {len(first):,} readings, those that change most are shown; rnetgen study gives all"
-    return replace(study, rungs=tuple(rungs), warnings=(*study.warnings, note))
+    return replace(study, rungs=tuple(rungs), warnings=warnings)
 
 
 def _pictures(solution: Solution, *views: str) -> str:
@@ -157,21 +202,44 @@ def _pictures(solution: Solution, *views: str) -> str:
     return "".join(found)
 
 
-def _panel(solution: Solution) -> str:
+def _panels(grids: Mapping[str, Sequence[Solution]], options: Options) -> list[str]:
+    """A section for each refinement level, in which the grids of two schemes stand side by side."""
+    panels, total = [], max(map(len, grids.values()))
+    for index in range(total):
+        options.tell(f"pictures of grid {index + 1} of {total}")
+        level = {name: sequence[index] for name, sequence in grids.items() if index < len(sequence)}
+        if len(grids) == 1:
+            (solution,) = level.values()
+            label, content = _label(solution), _grid(solution, _MOST_DECK_RESISTORS)
+        else:
+            label = "; ".join(f"{name}, {_label(solution)}" for name, solution in level.items())
+            most = _MOST_DECK_RESISTORS // len(grids)
+            columns = (
+                f"<div><h3>{n.capitalize()}</h3>{_grid(one, most)}</div>"
+                for n, one in level.items()
+            )
+            content = f'<div class="beside">{"".join(columns)}</div>'
+        panels.append(f'<section class="grid" data-label="{label}">{content}</section>')
+    return panels
+
+
+def _label(solution: Solution) -> str:
     network = solution.network
     step = f"step {rounded_step(network.step or 0)} {network.units.replace('u', 'µ')}"
-    label = f"{'adapted mesh' if network.method == ADAPTED else step}, {network.nodes:,} nodes"
+    return f"{'adapted mesh' if network.method == ADAPTED else step}, {network.nodes:,} nodes"
+
+
+def _grid(solution: Solution, most_resistors: int) -> str:
     return (
-        f'<section class="grid" data-label="{label}">'
         f'<div class="pictures">{_pictures(solution, "grid", "potential")}</div>'
         f'<div class="tables">{markup.solution_tables(solution)}</div>'
-        f"{markup.warning_list(solution.warnings)}{_deck_link(solution)}</section>"
+        f"{markup.warning_list(solution.warnings)}{_deck_link(solution, most_resistors)}"
     )
 
 
-def _deck_link(solution: Solution) -> str:
+def _deck_link(solution: Solution, most_resistors: int) -> str:
     network, what = solution.network, "the SPICE deck of this grid"
-    if network.resistors > _MOST_DECK_RESISTORS:
+    if network.resistors > most_resistors:
         if any(port.spread for port in network.terminals):
             return "<p>This grid's deck is too large for the page; rnetgen export writes it.</p>"
         network, what = (

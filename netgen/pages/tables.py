@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import combinations, groupby
+from itertools import combinations
 
-from netgen.accuracy.study import Study, unit_of
 from netgen.network.comparison import Comparison
 from netgen.network.network import Network
 from netgen.network.solution import Solution, by_name
@@ -34,18 +33,6 @@ _PROVED = "the errors are proved"
 _MOST_VIAS, _MOST_TABULATED_TERMINALS = 10, 12
 _EXACT_DIGITS = 9
 _GIVEN_DIGITS = 15  # every number that was typed with no more is printed as typed
-_STUDY_FORMATS: dict[str, Callable[[float], str]] = {
-    "boundary": str,
-    "step": "{:.6g}".format,
-    "nodes": "{:,}".format,
-    "value": "{:.8g}".format,
-    "lower": partial(lower_text, digits=8),
-    "upper": partial(upper_text, digits=8),
-    "order": "{:.2f}".format,
-    "extrapolated": "{:.8g}".format,
-    "true_error": "{:+.2e}".format,
-    "seconds": "{:.2f}".format,
-}
 
 
 def size_of(network: Network) -> str:
@@ -254,16 +241,3 @@ def _notable_pairs(tables: dict[str, Pairwise], text: Callable[[str, float | Non
         cells = (text(key, one[first][second]) for key, one in tables.items())
         rows.append((name, first, second, *cells))
     return rows
-
-
-def study_tables(study: Study) -> Iterator[tuple[str, Rows]]:
-    """A caption and a table for each quantity."""
-    for quantity, group in groupby(study.rows(), lambda row: row["quantity"]):
-        rows = list(group)
-        used = [key for key in _STUDY_FORMATS if any(row[key] is not None for row in rows)]
-        cells = [
-            ["" if row[key] is None else _STUDY_FORMATS[key](row[key]) for key in used]
-            for row in rows
-        ]
-        caption = f"{quantity} in {unit_of(study, quantity)}; step in {study.units}"
-        yield caption, [[key.replace("_", " ") for key in used], *cells]

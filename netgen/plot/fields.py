@@ -70,7 +70,7 @@ def shape(
         With several layers, those of the first.
     """
     network = network.network if isinstance(network, Solution) else network
-    return draw_shape(network, _panels(network, axes, cut, on), grid)
+    return draw_shape(network, panels_of(network, axes, cut, on), grid)
 
 
 def draw_shape(network: Network, panels: Panels, grid: bool = True) -> Axes:
@@ -128,7 +128,7 @@ def potential(
     matplotlib.axes.Axes
         With several layers, those of the first.
     """
-    return draw_potential(solution, _panels(solution.network, axes, cut, on))
+    return draw_potential(solution, panels_of(solution.network, axes, cut, on))
 
 
 def draw_potential(solution: Solution, panels: Panels) -> Axes:
@@ -212,7 +212,7 @@ def current_density(
     matplotlib.axes.Axes
         With several layers, those of the first.
     """
-    return draw_current(solution, _panels(solution.network, axes, cut, on))
+    return draw_current(solution, panels_of(solution.network, axes, cut, on))
 
 
 def draw_current(solution: Solution, panels: Panels) -> Axes:
@@ -254,7 +254,7 @@ def power_density(
     matplotlib.axes.Axes
         With several layers, those of the first.
     """
-    return draw_power(solution, _panels(solution.network, axes, cut, on))
+    return draw_power(solution, panels_of(solution.network, axes, cut, on))
 
 
 def draw_power(solution: Solution, panels: Panels) -> Axes:
@@ -266,7 +266,8 @@ def draw_power(solution: Solution, panels: Panels) -> Axes:
     return finish(panels, solution.network, blank=np.isnan(values))
 
 
-def _panels(network: Network, axes: Axes | None, cut: Cut, on: str | None) -> Panels:
+def panels_of(network: Network, axes: Axes | None, cut: Cut, on: str | None) -> Panels:
+    """The panels of a network's section, on these axes or on new ones."""
     section = section_of(network, cut)
     return Panels(section, Window.of(section, on), axes)
 

@@ -22,8 +22,16 @@ from netgen.network.network import Network
 from netgen.network.solution import Solution
 from netgen.plot.convergence import SIZE
 from netgen.plot.diagram import circuit, diagram_size
-from netgen.plot.fields import NO_POWER, Bands, draw_current, draw_potential, draw_power, draw_shape
-from netgen.plot.flux import MOST_LINES, SquaresMap, draw_squares, require_tubes
+from netgen.plot.fields import (
+    NO_POWER,
+    Bands,
+    draw_current,
+    draw_potential,
+    draw_power,
+    draw_shape,
+    panels_of,
+)
+from netgen.plot.flux import MOST_LINES, SquaresMap, draw_squares, require_tubes, squares
 from netgen.plot.frame import Size
 from netgen.plot.panels import Panels, Window
 from netgen.plot.schematic import symbol_step
@@ -62,17 +70,33 @@ def solution_figure(
         section = section_of(network, cut)
         sizes.append((window := Window.of(section)).size)
     if "squares" in views:
-        squares = SquaresMap.of(solution, tubes)
-        sizes.append((true_window := Window.of(squares.section, may_stretch=False)).size)
+        tube_map = SquaresMap.of(solution, tubes)
+        sizes.append((true_window := Window.of(tube_map.section, may_stretch=False)).size)
     figure, places = blank_figure(tuple(np.max(sizes, axis=0)), len(views))
     for view, axes in zip(views, places, strict=True):
         if view in _SLICED:
             _SLICED[view](solution, Panels(section, window, axes))
         elif view == "squares":
-            draw_squares(solution, squares, Panels(squares.section, true_window, axes))
+            draw_squares(solution, tube_map, Panels(tube_map.section, true_window, axes))
         else:
             circuit(solution, axes)
     return figure
+
+
+def draw_view(
+    solution: Solution, axes: Axes | None, view: str | None, cut: Cut, on: str | None
+) -> Axes:
+    """Draw one view, by its name, on these axes or on new ones."""
+    if isinstance(axes, str):
+        raise InputError(f"the first argument is the axes to draw on; write view={axes!r}")
+    (view,) = _checked([view or ("circuit" if solution.network.cells is None else "potential")])
+    if view in _SLICED:
+        return _SLICED[view](solution, panels_of(solution.network, axes, cut, on))
+    if cut is not None or on is not None:
+        raise InputError(
+            f"the view of the {view} shows the whole network, so it takes no cut or on"
+        )
+    return squares(solution, axes) if view == "squares" else circuit(solution, axes)
 
 
 def shape_figure(network: Network, grid: bool) -> Figure:

@@ -6,9 +6,11 @@ from functools import cache, partial
 
 from netgen.model.checks import number
 from netgen.model.exact import Exact
+from netgen.model.problem import Origin
 from netgen.readers import limits
 from netgen.readers.expressions import ARITHMETIC, Calculator, Functions, NoValue, calls_in
 from netgen.readers.keys import given, table
+from netgen.readers.parameters import Overrides, parameters_of
 from netgen.support.errors import InputError, error_prefix
 
 
@@ -32,6 +34,15 @@ def exact_of(section: object, parameters: Mapping[str, float]) -> tuple[Exact, l
             **given(keys, ("source", "sense")),
         )
     return exact, warnings
+
+
+def exact_at(origin: Origin, parameters: Overrides) -> Exact | None:
+    """Evaluate a file's formulas at other parameters, without reading its shapes again."""
+    if "exact" not in origin.document:
+        return None
+    definitions = parameters_of(dict(origin.document), {**origin.overrides, **parameters})
+    values = {name: found.value for name, found in definitions.items()}
+    return exact_of(origin.document["exact"], values)[0]
 
 
 def _values(

@@ -48,7 +48,8 @@ def test_the_report_in_a_browser(marked_up, tmp_path, simulate):
 
 @pytest.mark.parametrize("name", ["square", "block"])
 def test_reports_of_other_kinds(example, tmp_path, name):
-    warnings = example(name).report(path := tmp_path / "report.html", levels=2, tol=0.01)
+    path = tmp_path / "report.html"
+    warnings = example(name).report(path, levels=2, tol=0.01, slider_values=0)
     page = path.read_text("utf-8")
     assert page.count('class="grid"') == 2 and page.count('alt="The potential"') == 2
     assert ("touch" in " ".join(warnings)) == (name == "square")
@@ -81,7 +82,21 @@ def test_the_report_of_a_board_leads_with_its_worst_drop(tmp_path):
     page = path.read_text("utf-8")
     assert re.search(r'"headline">Worst drop: [\d.]+ mV ± .* at U2.1<', page)
     assert page.count('data-label="adapted mesh') == 2
+    assert "<caption>worst drop in V" in page and "U1.1.current" not in page
     assert "area on B.Cu" in page and "<th>via" in page
+
+
+def test_a_staircase_that_does_not_fit_has_the_fitted_grid_beside_it(example, tmp_path):
+    disk, path = example("disk"), tmp_path / "report.html"
+    disk.report(path, levels=3, slider_values=0)
+    page = path.read_text("utf-8")
+    assert page.count("<h3>Staircase</h3>") == page.count("<h3>Fitted</h3>") == 3
+    assert "The formula gives 1.85653405 Ω" in page and disk.exact.source in page
+    assert "does not fit the shape, so" in page and "staircase grids, convergence" not in page
+    orders = re.findall(r"falls at order ([-\d.]+)\.", page)
+    assert list(map(float, orders)) == approx([1, 2], abs=0.25)
+    disk.report(path, levels=2, boundary="staircase", slider_values=0)
+    assert "<h3>" not in path.read_text("utf-8")
 
 
 def test_the_report_of_a_fin_has_its_size_and_no_electrical_word(fin, tmp_path):

@@ -12,7 +12,8 @@ import netgen
 from netgen import Problem, Rectangle, Region, Side, Terminal
 from netgen.pages.fields import sample_rows
 from netgen.pages.responses import response_tables
-from netgen.pages.tables import pairwise_tables, readings, study_tables, summary
+from netgen.pages.study import study_tables
+from netgen.pages.tables import pairwise_tables, readings, summary
 from netgen.support.bundled import example_path
 from netgen.support.intervals import bounds_text, lower_text, upper_text, with_error
 from netgen.support.units import rounded_up
