@@ -68,7 +68,9 @@ def _two_limits(factors: Floats, values: Floats, order: float) -> Floats:
             coarse, middle = rows[n / 4], rows[n / 2]
             ratio = np.full(fine.shape, _SECOND_ORDER)
             np.divide(middle - coarse, fine - middle, out=ratio, where=fine != middle)
-            aitken = richardson(middle, fine, ratio.clip(_LEAST_RATIO, _SECOND_ORDER))
+            # A negative ratio is an oscillation, whose limit lies between the last two values.
+            ratio = np.where(ratio < 0, ratio, ratio.clip(_LEAST_RATIO, _SECOND_ORDER))
+            aitken = richardson(middle, fine, ratio)
             once = richardson(np.array([coarse, middle]), np.array([middle, fine]), _SECOND_ORDER)
             limits.append([aitken, richardson(once[0], once[1], 2**order)])
     return np.array(limits)

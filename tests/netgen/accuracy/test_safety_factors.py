@@ -8,6 +8,7 @@ import pytest
 
 from netgen import Arc, Box, Circle, Extrusion, Probe, Problem, Rectangle, Region, Side, Terminal
 from netgen.accuracy import dc_estimates, extrapolation, grid_sequence
+from netgen.discretise.schemes import Scheme
 from netgen.geometry.build import lay_out
 from netgen.model.options import Options
 from netgen.solvers.terminals import solve_network
@@ -111,3 +112,12 @@ def test_the_error_holds_and_would_not_without_the_factor(
     assert shortfall(monkeypatch) <= 1, "the true error is larger than the reported one"
     monkeypatch.setattr(module, factor, weakened)
     assert shortfall(monkeypatch) > 1, f"this case no longer needs {factor}; find one that does"
+
+
+def test_an_oscillation_is_not_extrapolated_as_a_slow_convergence():
+    """The errors of a probe in a charging disk, where the h² term happens to be near 0."""
+    factors = np.array([1.0, 2, 3, 4, 6, 8, 12, 16])
+    errors = np.array([197.67, -35.08, 4.75, -10.95, -0.22, 1.51, -1.64, -0.49])
+    scheme = Scheme(None, 2.0, False, safety_factor=0.2)
+    value, error = extrapolation.limit(scheme, factors, errors[:, None])
+    assert abs(value) <= error
