@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     )
     from netgen.readers.drawings.drawing import Drawing, read_drawing
     from netgen.readers.maps.map import Map, read_map
+    from netgen.readers.waveform_file import read_waveform
     from netgen.support.errors import GridError, InputError, NetgenError, SolveError
 
     __version__: str
@@ -89,6 +90,7 @@ __all__ = [
     "read_drawing",
     "read_edge_list",
     "read_map",
+    "read_waveform",
     "simulate_pyspice",
     "solve_many",
 ]
@@ -110,6 +112,7 @@ _HOMES = {
     "model.shapes": "Arc Box Circle Extrusion Line Mask Path Point Polygon Rectangle Side Sphere",
     "readers.drawings.drawing": "Drawing read_drawing",
     "readers.maps.map": "Map read_map",
+    "readers.waveform_file": "read_waveform",
     "support.errors": "GridError InputError NetgenError SolveError",
 }
 

@@ -16,6 +16,7 @@ _LINES_A_CHUNK = 50_000
 _DEFAULT_PIVOT = 1e-13
 # ngspice allows a truncation error of 7e-17 C in an empty capacitor: 70 µV of rounding in this one.
 UNIT_FARADS = 1e-12
+_EDGE = 1e-8  # of a waveform's length: the time that a jump takes, unless the next piece is short
 _TERMS_A_COMMAND = 100  # ngspice refuses a command of too many words
 
 
@@ -92,19 +93,38 @@ def measurement(
     results: Mapping[str, str],
     altered: Sequence[Source] = (),
     sums: Mapping[str, Sequence[str]] | None = None,
+    transient: str | None = None,
 ) -> Iterator[str]:
     """Control lines that set sources, find the operating point and print named expressions.
 
-    Those may use the names of `sums`, each of which adds up any number of terms.
+    Those may use the names of `sums`, each of which adds up any number of terms. With a
+    `transient` command, that is run instead, and the values at its end are printed.
     """
     yield from (f"alter {source.name.lower()} dc = {float(source.value)!r}\n" for source in altered)
-    yield "op\n"
+    yield f"{transient or 'op'}\n"
     for name, terms in (sums or {}).items():
         for start in range(0, len(terms), _TERMS_A_COMMAND):
             so_far = [name] if start else []
             yield card(f"let {name} = " + " + ".join([*so_far, *terms[start:][:_TERMS_A_COMMAND]]))
     for name, expression in results.items():
-        yield card(f"let {name} = {expression}") + f"print {name}\n"
+        yield card(f"let {name} = {expression}")
+        if transient:
+            yield f"let {name} = {name}[length(time) - 1]\n"
+        yield f"print {name}\n"
+
+
+def piecewise_linear(pairs: Sequence[tuple[float, float]]) -> str:
+    """Spell (time, value) pairs as a PWL source. Its times must rise, so a jump becomes an edge."""
+    times, words = [time for time, _ in pairs], []
+    for index, (time, value) in enumerate(pairs):
+        is_after_jump = index > 0 and time == times[index - 1]
+        following = times[index + 1] if index + 1 < len(times) else 2 * time
+        if is_after_jump and following == time:
+            continue  # of several values at one time, only the first and the last count
+        if is_after_jump:
+            time += min(_EDGE * times[-1], (following - time) * _EDGE**0.5)
+        words.append(f"{time!r} {value!r}")
+    return f"PWL({' '.join(words)})"
 
 
 def control_block(lines: Sequence[str]) -> Iterator[str]:

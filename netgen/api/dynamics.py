@@ -64,12 +64,13 @@ class Transient(_Shown, results.Transient):
         The slowest of the network with its held terminals grounded, in seconds; 0 if it has none.
     elmore_delays : mapping
         Under "terminals" and "probes", by name and in seconds: the area between a reading and its
-        final value, over its whole change. None if it is held, ends where it began or ramps.
+        final value, over its whole change. None if it is held, ends where it began or ramps, and
+        under a waveform.
     integration_error : float
         An estimate of the relative error against the network's own exact response.
     relative_error : float or None
         With a problem and `tol`, an estimate that covers the grid too. At each time it is a share
-        of the largest change of voltage, and of the largest current or mean current so far.
+        of the largest change of voltage so far, and of the largest current or mean current.
     voltage_error, current_error : ndarray or None
         With a problem and `tol`, the estimated error of any reading at each time.
     time_constant_error, elmore_errors : float or mapping or None

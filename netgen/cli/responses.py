@@ -70,9 +70,10 @@ def transient(
     plot: pictures.Plot = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find the step response of an RC or thermal problem.
+    """Find the response in time of an RC or thermal problem.
 
-    The terminals' voltages, currents or heat are switched on at t = 0.
+    The terminals' voltages, currents or heat are switched on at t = 0. A terminal that has a
+    waveform follows it.
 
     \b
     Examples:

@@ -59,9 +59,9 @@ class Admittance:
         It has 1 V across each link of a spanning forest, then 1 V common to each connected group. A
         common voltage that draws no current is left out, since it would make Y singular.
         """
-        forest = LoadCaseBasis.joining(self.links)
+        forest = LoadCaseBasis.joining(np.abs(self.links))
         common = (forest.component[:, None] == np.unique(forest.component)).astype(float)
-        carries_current = (np.diag(self.capacitance) + self.leaks) @ common > 0
+        carries_current = (np.diag(self.capacitance) + np.abs(self.leaks)) @ common > 0
         return np.column_stack([forest.paths, common[:, carries_current]])
 
     def at(self, rates: Floats, drives: Floats) -> Numbers:
@@ -77,7 +77,7 @@ class Admittance:
     def extrapolated(self, coarser: "Admittance", weight: float) -> "Admittance":
         """Return Y + weight·(Y − coarser), the Richardson extrapolation from a coarser grid.
 
-        The result may not be passive. A conductance that would turn negative is kept as it is.
+        The result may not be passive. A conductance that would change sign is kept as it is.
         """
 
         def extrapolate(fine: Floats, coarse: Floats) -> Floats:
@@ -86,8 +86,8 @@ class Admittance:
         links = extrapolate(self.links, coarser.links)
         leaks = extrapolate(self.leaks, coarser.leaks)
         return Admittance(
-            np.where(links > 0, links, self.links),
-            np.where(leaks > 0, leaks, self.leaks),
+            np.where(links * self.links > 0, links, self.links),
+            np.where(leaks * self.leaks > 0, leaks, self.leaks),
             extrapolate(self.capacitance, coarser.capacitance),
             np.append(self.taus, coarser.taus),
             np.vstack([(1 + weight) ** 0.5 * self.charges, weight**0.5 * coarser.charges]),
@@ -154,7 +154,7 @@ def admittance_of(
     The other Dirichlet terminals are grounded.
     """
     lifts = equations.statics[0][: len(pins)]
-    sources = equations.capacitors.charges(lifts)
+    sources = equations.charges(lifts)
     without_modes = *static_part(equations, pins), sources @ lifts.T
     space = KrylovSpace(equations, lifts, float(rates[-1]))
     drives = Admittance(*without_modes, np.empty(0), np.empty((0, len(pins)))).drives

@@ -6,17 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netgen.dynamics.equations import Numbers
+from netgen.dynamics.equations import Model, Numbers
 from netgen.dynamics.responses import DrivenNetwork, Trace, first_driven, with_unit_drive
+from netgen.dynamics.signals import sample_times
 from netgen.model.checks import number, positive
-from netgen.network.network import Network
+from netgen.model.waveform import TIME_RANGE
 from netgen.support.arrays import Floats, read_only
 from netgen.support.errors import InputError
 
 # Every point is evaluated in each round of the projection, so their number is limited.
 _MOST_POINTS = 10_000
-# Seconds or hertz within this range keep products of rates and time constants from overflowing.
-_RANGE = 1e-30, 1e30
 # The R10 series of preferred numbers, rounded.
 _PREFERRED = (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8)
 # The default times run from this fraction of the shortest Elmore delay to this many of the slowest
@@ -58,19 +57,23 @@ class Analysis:
         """Check the arguments of a frequency response, and make its analysis."""
         return cls(_checked("frequency", frequencies), True, drive=drive, tol=tol)
 
-    def driven(self, network: Network, solver: str, accuracy: float) -> DrivenNetwork:
-        """Apply the excitation: the network's own drive for a step, or one unit source for AC."""
+    def driven(self, model: Model, solver: str, accuracy: float) -> DrivenNetwork:
+        """Apply the excitation: the model's own drive in time, or one unit source for AC."""
         if self.is_periodic:
-            network = with_unit_drive(network, first_driven(network, self.drive).name)
-        return DrivenNetwork(network, self.start, solver, accuracy)
+            model = with_unit_drive(model, first_driven(model, self.drive).name)
+        return DrivenNetwork(model, self.start, solver, accuracy)
 
     def points_for(self, driven: DrivenNetwork, shortest: float = 0.0) -> Floats:
         """Return the caller's points, or else round numbers, ten a decade, that span the response.
 
-        Chosen times start at `shortest` or later, unless that would miss the response.
+        Chosen times start at `shortest` or later, unless that would miss the response. Those for
+        a waveform are even steps to its end.
         """
         if self.points is not None:
             return self.points
+        if driven.waveforms:
+            times = sample_times(driven.waveforms)
+            return times[:: 1 + (len(times) - 1) // _MOST_POINTS]
         slowest = driven.time_constant
         if not slowest:
             raise InputError(
@@ -87,17 +90,28 @@ class Analysis:
         points = np.array([float(f"{digits}e{power}") for power in powers for digits in _PREFERRED])
         return np.asarray(points[(points >= low) & (points <= high)])
 
-    def fastest_rate(self, points: Floats) -> float:
-        """Return the highest angular frequency, or the reciprocal of the earliest time after 0."""
+    def sampling_warnings(self, driven: DrivenNetwork) -> list[str]:
+        """Warn if the default times leave out some of a waveform's."""
+        if self.points is not None or not driven.waveforms:
+            return []
+        if len(sample_times(driven.waveforms)) <= _MOST_POINTS:
+            return []
+        return [
+            f"the whole waveform drives it, but at most {_MOST_POINTS:,} times are shown, so a "
+            "peak may lie between them; choose the times with --at"
+        ]
+
+    def fastest_rate(self, driven: DrivenNetwork, points: Floats) -> float:
+        """Return the highest angular frequency, or 1 over the least time since the drive turned."""
         if self.is_periodic:
             return float(2 * np.pi * points.max())
-        return float(1 / points[points > 0].min(initial=np.inf))
+        return float(1 / driven.ages(points).min(initial=np.inf))
 
     def response_of(self, driven: DrivenNetwork, points: Floats) -> "NetworkResponse":
         """Compute one network's response at these times or frequencies."""
         trace, error = driven.in_frequency(points) if self.is_periodic else driven.in_time(points)
         return NetworkResponse(
-            driven.network, points, trace, error, driven.time_constant, driven.is_defined
+            driven.model, points, trace, error, driven.time_constant, driven.is_defined
         )
 
 
@@ -117,12 +131,12 @@ class NetworkResponse(NamedTuple):
     Attributes
     ----------
     integration_error : the relative error of the Krylov projection alone.
-    time_constant : the network's slowest.
+    time_constant : the model's slowest.
     is_defined : for each terminal and probe, whether anything fixes its voltage.
     errors : None unless a grid sequence has estimated them.
     """
 
-    network: Network
+    model: Model
     points: Floats
     trace: Trace
     integration_error: float
@@ -135,8 +149,9 @@ class NetworkResponse(NamedTuple):
 def checked_point(name: str, value: object) -> float:
     """Return a time or frequency as a float, checking that it is positive and in range."""
     point = positive(name, value)
-    if not _RANGE[0] <= point <= _RANGE[1]:
-        raise InputError(f"{name} must be from {_RANGE[0]:g} to {_RANGE[1]:g}, not {point:g}")
+    least, most = TIME_RANGE
+    if not least <= point <= most:
+        raise InputError(f"{name} must be from {least:g} to {most:g}, not {point:g}")
     return point
 
 

@@ -139,7 +139,8 @@ class CompactModel(Fit):
     ) -> tuple[str, ...]:
         """Write it in resistors and capacitors alone.
 
-        The resistors are positive. Some capacitors may be negative, but the whole is passive.
+        Some capacitors may be negative, and so may resistors between uniform contacts, but the
+        whole is passive.
 
         Parameters
         ----------
@@ -202,8 +203,8 @@ def compact_model(
         source, warnings = first.network, first.warnings
     found = reduced(source, lambda one: (pins_of(one, keep)[0], ()), fmax, tol, options)
     pins, moved = pins_of(found.network, keep)
-    warnings = tuple(dict.fromkeys([*warnings, *found.warnings, *moved]))
     static = network_of_pins(found.network, pins, found.admittance.links)
+    warnings = tuple(dict.fromkeys([*warnings, *found.warnings, *moved, *static.warnings]))
     return CompactModel(
         **fit_of(found._replace(warnings=warnings)),
         _static=replace(static, warnings=warnings),

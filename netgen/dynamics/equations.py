@@ -1,74 +1,76 @@
-"""The nodal equations C·dv/dt + G·v = i of an RC network, and solves of (G + s·C)·v = i.
+"""The equations C·dv/dt + G·v = i with their boundary conditions, and solves of (G + s·C)·v = i.
 
-For a real shift s, each capacitor acts as a conductance s·c (its companion model), so the DC
-solvers serve. Prescribed voltages enter by lifting: v is a sum of DC solutions, one for each
-Dirichlet terminal, plus a part that is 0 at those terminals.
+Prescribed voltages enter by lifting: v is a sum of DC solutions, one for each Dirichlet terminal,
+plus a part that is 0 at those terminals. An ideal terminal is one node. A uniform contact that is
+read by its mean is a constraint wᵀv = U instead, whose Lagrange multiplier is its current.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from netgen.dynamics.capacitors import Capacitors, incidence
-from netgen.model.checks import choice
-from netgen.network.network import Network, Port
-from netgen.solvers.drive import anchored
-from netgen.solvers.matrices import degrees_of
-from netgen.solvers.nodal import NodalSystem
+from netgen.dynamics.matrices import Matrices, NetworkMatrices, Solve
+from netgen.network.network import Network, Port, Stencil
 from netgen.solvers.preconditioners import factorise
-from netgen.support.arrays import Floats
-from netgen.support.connectivity import connected_components
+from netgen.support.arrays import Floats, Ints
 from netgen.support.errors import InputError
 
 Numbers = NDArray[Any]  # real in time, and complex in frequency
-# From the currents into the nodes, and an accuracy, to their voltages.
-Solve = Callable[[Floats, float], Floats]
+Model = Network
+
+
+class _Constraints(NamedTuple):
+    """The Schur complement of the constraints on mean voltages, at one shift.
+
+    Attributes
+    ----------
+    responses : a row for each constraint, of the voltages that 1 A into its contact gives. Then a
+        row of 1 V for each piece that only such contacts hold, whose level is a further unknown.
+    inverse : gives the weights of those rows, from what the means lack and those pieces' currents.
+    """
+
+    responses: Floats
+    inverse: Floats
 
 
 class RCSystem:
-    """The system of a network whose `dirichlet` terminals have prescribed voltages.
+    """The system of a model whose `dirichlet` terminals have prescribed voltages.
 
     A piece with no such terminal floats, and G is singular on it. Its mean voltage, weighted by
     capacitance, follows from its charge alone. So `drift` gives that, and the solves leave it at 0.
 
     Attributes
     ----------
-    degrees : the diagonal of G.
     drifts : marks the nodes of the floating pieces that have capacitors.
     is_undefined : marks the nodes of those that have none, whose voltage nothing fixes.
     """
 
-    def __init__(self, network: Network, dirichlet: Sequence[Port], solver: str = "auto") -> None:
-        self.network, self.dirichlet = network, dirichlet
-        self._solver = choice("solver in time or frequency", solver, ("auto", "direct", "amg"))
-        self.capacitors = Capacitors(network)
-        self._piece = piece = connected_components(network.ends, network.nodes)
-        self._dirichlet_nodes = [port.node for port in dirichlet]
-        self._incidence = incidence(network.ends, network.nodes)
-        self.degrees = degrees_of(network.ends, network.conductances, network.nodes)
+    def __init__(self, model: Model, dirichlet: Sequence[Port], solver: str = "auto") -> None:
+        self.model, self.dirichlet = model, dirichlet
+        held = np.array([port.node for port in dirichlet], dtype=np.intp)
+        self.matrices = matrices = _matrices_of(model, held, solver)
+        piece = matrices.piece
+        self._is_mean = np.array([port.spread is not None for port in dirichlet], dtype=bool)
+        self._means = weights_of([port.spread for port in dirichlet if port.spread], model.nodes)
+        self._ideal_nodes = held[~self._is_mean]
         self._solves: dict[float, Solve] = {}
-        plates = piece[self.capacitors.ends]
-        between_pieces = plates[plates[:, 0] != plates[:, 1]]
-        charged = np.append(piece[self.capacitors.grounded != 0], between_pieces)
-        is_floating = ~np.isin(piece, piece[self._dirichlet_nodes])
-        self.drifts = is_floating & np.isin(piece, charged)
-        self.is_undefined = is_floating & ~self.drifts
-        if len(plates):
-            self._require_paths_to_ground()
+        self._constraints: dict[float, _Constraints] = {}
+        self._is_charged = np.isin(piece, piece[matrices.is_charged])
+        is_floating = ~np.isin(piece, piece[held])
+        self.drifts = is_floating & self._is_charged
+        self.is_undefined = is_floating & ~self._is_charged
         pieces, row = np.unique(piece[self.drifts], return_inverse=True)
-        # A row for each drifting piece, which sums over its nodes.
-        places = row, np.flatnonzero(self.drifts)
-        self._sums = sparse.csr_array((np.ones(len(row)), places), (len(pieces), network.nodes))
+        # A row for each drifting piece, which is 1 V on it, and so sums the currents into it.
+        entries = matrices.constant[self.drifts], (row, np.flatnonzero(self.drifts))
+        self._sums = sparse.csr_array(entries, (len(pieces), model.nodes))
 
-    def outflow(self, voltages: Floats) -> Floats:
-        """Return G·v from the drop across each resistor, which is accurate at any contrast."""
-        drops = self._incidence @ voltages
-        return np.asarray(self._incidence.T @ (self.network.conductances * drops))
+    def charges(self, voltages: Floats) -> Floats:
+        """Return C·v, for one vector of node voltages or for each row of a matrix."""
+        return np.asarray(self.matrices.capacitance @ voltages.T).T
 
     def drift(self, injected: Floats) -> Floats:
         """Return the rate, in V/s at each node, at which these currents charge floating pieces."""
@@ -80,94 +82,103 @@ class RCSystem:
         """Subtract each floating piece's capacitance-weighted mean voltage."""
         if not self._sums.shape[0]:
             return voltages
-        return voltages - self.drift(self.capacitors.charges(voltages))
+        return voltages - self.drift(self.charges(voltages))
+
+    def admissible(self, voltages: Floats) -> Floats:
+        """Take out the rounding errors that move a floating piece's mean, or a held contact's."""
+        if self._is_mean.any():
+            voltages = voltages - (self._means @ voltages) @ self.statics[0][self._is_mean]
+        return self.without_mean(voltages)
 
     def solve(self, shift: float, injected: Floats, accuracy: float) -> Floats:
-        """Solve (G + shift·C)·v = injected to this relative accuracy, with Dirichlet nodes at 0."""
+        """Solve (G + shift·C)·v = injected to this relative accuracy, with 0 V where it is held."""
         if not injected.any():
             return injected
         if self._sums.shape[0]:
-            injected = injected - self.capacitors.charges(self.drift(injected))
-        if not shift:
-            return self.without_mean(self._at_dc.approximate(injected, accuracy))
-        if shift not in self._solves:
-            has_negative = self.capacitors.root is None
-            self._solves[shift] = self._factored(shift) if has_negative else self._shunted(shift)
-        return self.without_mean(self._solves[shift](injected, accuracy))
+            injected = injected - self.charges(self.drift(injected))
+        voltages = self._solver(shift)(injected, accuracy)
+        if self._is_mean.any():
+            responses, inverse = self._constraints_at(shift, accuracy)
+            excess = np.append(self._means @ voltages, responses[self._is_mean.sum() :] @ injected)
+            voltages = voltages - (inverse @ excess) @ responses
+        return self.without_mean(voltages)
 
     @cached_property
     def statics(self) -> tuple[Floats, Floats]:
         """The lifts, and the DC conductance between each two Dirichlet terminals.
 
         The lifts are (terminals, nodes): the DC voltages with one terminal at 1 V and the rest at
-        0.
+        0. A conductance can be negative only if there are uniform contacts among the terminals.
         """
-        system, network = self._at_dc, self.network
-        lifts, drops = np.zeros((len(self.dirichlet), network.nodes)), list[Floats]()
-        is_pair = len(self.dirichlet) == 2 and np.ptp(self._piece[self._dirichlet_nodes]) == 0
-        for lift, node in zip(lifts, self._dirichlet_nodes, strict=True):
-            if is_pair and drops:  # the two lifts add up to 1 V all over their piece
-                ones = (self._piece == self._piece[node]).astype(float)
-                lift[:] = self.without_mean(ones) - lifts[0]
-                drops.append(-drops[0])
-                continue
-            potential = system.solve((system.fixed == node).astype(float))
-            lift[:] = self.without_mean(potential.voltages())
-            drops.append(potential.drops(network.ends) * np.sqrt(network.conductances))
-        roots = np.reshape(drops, (len(lifts), network.resistors))
-        return lifts, (-roots @ roots.T).clip(min=0)
+        is_mean, is_ideal, count = self._is_mean, ~self._is_mean, len(self.dirichlet)
+        lifts, matrix = np.zeros((count, self.model.nodes)), np.zeros((count, count))
+        own = self.matrices.statics(self._fixed(0.0), len(self._ideal_nodes))
+        lifts[is_ideal], matrix[np.ix_(is_ideal, is_ideal)] = own
+        if is_mean.any():
+            responses, inverse = self._constraints_at(0.0, self.matrices.dc_accuracy)
+            lacking = np.eye(count)[is_mean] - self._means @ lifts.T
+            weights = inverse[:, : len(lacking)] @ lacking
+            lifts += weights.T @ responses
+            matrix += lacking.T @ weights[: len(lacking)]
+        for lift in lifts:
+            lift[:] = self.without_mean(lift)
+        piece = self.matrices.piece[[port.node for port in self.dirichlet]]
+        couplings = np.where(piece[:, None] == piece, -(matrix + matrix.T) / 2, 0.0)
+        np.fill_diagonal(couplings, 0.0)
+        return lifts, couplings if is_mean.any() else couplings.clip(min=0)
 
-    @cached_property
-    def _at_dc(self) -> NodalSystem:
-        fixed = anchored(self._dirichlet_nodes, self._piece)
-        return NodalSystem(self.network, fixed, self._solver, piece=self._piece)
+    def _fixed(self, shift: float) -> Ints:
+        """The ideal terminals' nodes, and then an anchor for each piece that is still singular."""
+        piece, candidates = self.matrices.piece, np.flatnonzero(self.matrices.constant)
+        anchors = np.zeros(piece.max() + 1, dtype=np.intp)
+        anchors[piece[candidates]] = candidates
+        anchors = np.delete(anchors, piece[self._ideal_nodes])
+        if shift:
+            anchors = anchors[~self._is_charged[anchors]]
+        return np.append(self._ideal_nodes, anchors)
+
+    def _solver(self, shift: float) -> Solve:
+        if shift not in self._solves:
+            self._solves[shift] = self.matrices.solver(shift, self._fixed(shift))
+        return self._solves[shift]
+
+    def _constraints_at(self, shift: float, accuracy: float) -> _Constraints:
+        if shift in self._constraints:
+            return self._constraints[shift]
+        matrices, count = self.matrices, self._means.shape[0]
+        accuracy = accuracy if shift else matrices.dc_accuracy
+        rows = [self._solver(shift)(weights, accuracy) for weights in self._means.toarray()]
+        anchors = self._fixed(shift)[len(self._ideal_nodes) :]
+        anchors = anchors[~(self.drifts | self.is_undefined)[anchors]]
+        rows += [matrices.constant * (matrices.piece == matrices.piece[node]) for node in anchors]
+        responses, bordered = np.array(rows), np.zeros((len(rows), len(rows)))
+        bordered[:count] = self._means @ responses.T
+        bordered[count:, :count] = bordered[:count, count:].T
+        try:
+            inverse = np.asarray(np.linalg.inv(bordered), dtype=float)
+        except np.linalg.LinAlgError:
+            raise InputError(
+                "a uniform contact has no resistance to the other terminals, so their voltages "
+                "cannot differ; move it off them, or use a smaller step"
+            ) from None
+        self._constraints[shift] = _Constraints(responses, inverse)
+        return self._constraints[shift]
 
     @cached_property
     def _elastance(self) -> Callable[[Floats], Floats]:
         """The map from the charge on each floating piece to its voltage."""
-        return factorise(self._sums @ self.capacitors.matrix @ self._sums.T)
+        return factorise(self._sums @ self.matrices.capacitance @ self._sums.T)
 
-    def _shunted(self, shift: float) -> Solve:
-        """Set up the solve as a resistor network, with ground as one more node."""
-        network, conductances = self.network, shift * self.capacitors.farads
-        ground = network.nodes
-        shunts = np.column_stack([np.arange(ground), np.full(ground, ground)])
-        ends = np.vstack([shunts, self.capacitors.ends]).astype(network.ends.dtype)
-        network = replace(
-            network,
-            ends=np.concatenate([network.ends, ends[conductances > 0]]),
-            conductances=np.append(network.conductances, conductances[conductances > 0]),
-            positions=np.pad(network.positions, ((0, 1), (0, 0))),
-            capacitances=None,
-        )
-        piece = connected_components(network.ends, network.nodes)
-        fixed = anchored([*self._dirichlet_nodes, ground], piece)
-        system = NodalSystem(network, fixed, self._solver, piece=piece)
-        return lambda injected, accuracy: system.approximate(np.append(injected, 0), accuracy)[:-1]
 
-    def _factored(self, shift: float) -> Solve:
-        """Set up the solve by sparse LU, since no resistor can stand for a negative capacitor."""
-        free = ~self.is_undefined
-        free[self._dirichlet_nodes] = False
-        laplacian = self._incidence.T @ sparse.diags_array(self.network.conductances)
-        matrix = sparse.csr_array(laplacian @ self._incidence + shift * self.capacitors.matrix)
-        inverse = factorise(matrix[free][:, free]) if free.any() else np.copy
+def weights_of(stencils: Sequence[Stencil | None], nodes: int) -> sparse.csr_array:
+    """Return a matrix with each stencil as a row, which is empty for None."""
+    starts = np.cumsum([0, *(len(stencil.nodes) if stencil else 0 for stencil in stencils)])
+    weights = np.concatenate([np.empty(0), *(one.weights for one in stencils if one)])
+    columns = np.concatenate([np.empty(0, int), *(one.nodes for one in stencils if one)])
+    return sparse.csr_array((weights, columns, starts), (len(stencils), nodes))
 
-        def solve(injected: Floats, _: float) -> Floats:
-            voltages = np.zeros(len(free))
-            voltages[free] = inverse(injected[free])
-            return voltages
 
-        return solve
-
-    def _require_paths_to_ground(self) -> None:
-        network = self.network
-        group = connected_components(np.vstack([network.ends, self.capacitors.ends]), network.nodes)
-        grounded = np.append(group[self._dirichlet_nodes], group[self.capacitors.grounded != 0])
-        adrift = self.drifts & ~np.isin(group, grounded)
-        if adrift.any():
-            name = network.node_names()[adrift.argmax()]
-            raise InputError(
-                f"no resistor or capacitor leads from node {name!r} to ground or to a terminal at "
-                "a fixed potential"
-            )
+def _matrices_of(model: Model, held: Ints, solver: str) -> Matrices:
+    matrices = NetworkMatrices(model, solver)
+    matrices.require_paths_to_ground(held)
+    return matrices

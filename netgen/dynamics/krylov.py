@@ -62,7 +62,7 @@ class KrylovSpace:
 
     def __init__(self, equations: RCSystem, lifts: Floats, fastest_rate: float = 0.0) -> None:
         self._equations, self._lifts, self._fastest_rate = equations, lifts, fastest_rate
-        self._rows = np.empty((0, equations.network.nodes))
+        self._rows = np.empty((0, equations.model.nodes))
         self._capacitance, self._charges = np.empty((0, 0)), np.empty((0, len(lifts)))
         self._rounding = 0.0
 
@@ -100,7 +100,7 @@ class KrylovSpace:
                 # A late vector adds little to the result, so it need not be so exact.
                 relaxed = finest / min(max(change, accuracy), 1.0)
                 found = equations.solve(shift, injected, relaxed**0.5 if is_stationary else relaxed)
-                chains[index] = shift, equations.capacitors.charges(self._add(found))
+                chains[index] = shift, equations.charges(self._add(found))
             results.append(measure())
             if len(self.vectors) == size:
                 error = 0.0
@@ -113,8 +113,9 @@ class KrylovSpace:
     def modes(self) -> Modes:
         """Diagonalise VᵀCV. If it is stiff, take the singular values of its square root instead."""
         values, mixing = np.linalg.eigh(self._capacitance)
-        factor = self._equations.capacitors.root
-        if factor is None or values.max(initial=0.0) * self._fastest_rate <= _STIFF:
+        is_stiff = values.max(initial=0.0) * self._fastest_rate > _STIFF
+        factor = self._equations.matrices.capacitance_root if is_stiff else None
+        if factor is None:
             return Modes(values.clip(min=0), mixing, mixing.T @ self._charges)
         size = len(values)
         (root,) = qr(factor @ np.concatenate([self.vectors, self._lifts]).T, mode="r")
@@ -127,19 +128,19 @@ class KrylovSpace:
         If it is linearly dependent, return it normalised and leave the basis as it is.
         """
         equations, known = self._equations, self.vectors
-        flows = equations.outflow(vector)
+        flows = equations.matrices.outflow(vector)
         length = abs(float(vector @ flows)) ** 0.5
         if not length:
             return np.zeros(len(vector))
         fresh, remaining = vector, length
         for _ in range(_MOST_PASSES):
             coefficients = known @ flows
-            fresh = equations.without_mean(fresh - coefficients @ known)
+            fresh = equations.admissible(fresh - coefficients @ known)
             overlap = float(coefficients @ coefficients)
             if overlap <= _ORTHOGONAL * remaining**2:
                 remaining = (remaining**2 - overlap) ** 0.5
                 break
-            flows = equations.outflow(fresh)
+            flows = equations.matrices.outflow(fresh)
             remaining = abs(float(fresh @ flows)) ** 0.5
         else:
             remaining = 0.0
@@ -150,7 +151,7 @@ class KrylovSpace:
         if size == len(self._rows):
             self._rows = np.empty((2 * size + 32, len(fresh)))
             self._rows[:size] = known
-        self._rows[size], charge = fresh, equations.capacitors.charges(fresh)
+        self._rows[size], charge = fresh, equations.charges(fresh)
         self._capacitance = np.pad(self._capacitance, (0, 1))
         self._capacitance[size] = self._capacitance[:, size] = self.vectors @ charge
         self._charges = np.vstack([self._charges, self._lifts @ charge])
@@ -158,7 +159,7 @@ class KrylovSpace:
 
     def _noise(self, vector: Floats) -> float:
         """Estimate the G-norm of the vector's rounding error."""
-        return _ROUNDING * float(np.sqrt(self._equations.degrees @ vector**2))
+        return _ROUNDING * float(np.sqrt(self._equations.matrices.degrees @ vector**2))
 
 
 def shifts_for(rates: Floats, time_constant: float) -> list[float]:
@@ -176,10 +177,11 @@ def shifts_for(rates: Floats, time_constant: float) -> list[float]:
 
 def slowest_time_constant(equations: RCSystem, accuracy: float) -> float:
     """Return the longest time constant of any decaying mode, excited or not; 0 if there is none."""
-    nodes = equations.network.nodes
+    nodes = equations.model.nodes
     space = KrylovSpace(equations, np.empty((0, nodes)))
     # With a Dirichlet terminal the slowest mode has one sign, so a positive start is near it.
-    start = equations.capacitors.charges(np.random.default_rng(0).uniform(0.5, 1.5, nodes))
+    noise = np.random.default_rng(0).uniform(0.5, 1.5, nodes)
+    start = equations.charges(noise * equations.matrices.constant)
 
     def slowest() -> float:
         return float(space.modes().time_constants.max(initial=0.0))

@@ -18,6 +18,7 @@ import numpy as np
 from netgen.dynamics.admittance import Admittance
 from netgen.dynamics.compact import Fit, fit_of
 from netgen.dynamics.reduction import reduced
+from netgen.dynamics.responses import is_fed
 from netgen.exchange.branches import Branches
 from netgen.exchange.spice import write_spice
 from netgen.model.checks import choice
@@ -154,7 +155,7 @@ def ladders(source: Network | Problem, fmax: float, tol: float | None, options: 
         np.empty((0, 2), int),
         np.empty(0),
         np.empty((2, 0)),
-        [replace(driven, centre=Stencil.at(0)), ambient_port],
+        [replace(driven, centre=Stencil.at(0), spread=None), ambient_port],
         warnings=warnings,
         title=network.title,
         physics=network.physics,
@@ -219,7 +220,7 @@ def _plus(first: list[Fraction], weight: Fraction, second: list[Fraction]) -> li
 def _source_and_ambient(network: Network) -> tuple[Sequence[Port], Sequence[Port]]:
     """Return the one terminal with a current, and those on its piece with a prescribed voltage."""
     words, piece = PHYSICS[network.physics], connected_components(network.ends, network.nodes)
-    driven = [port for port in network.terminals if port.current]
+    driven = [port for port in network.terminals if is_fed(port)]
     if len(driven) != 1:
         raise InputError(
             f"a ladder needs exactly one terminal that is driven by its {words.flow}, "

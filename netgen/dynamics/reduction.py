@@ -138,12 +138,12 @@ def reduced(
 
 def _equations(network: Network, choose: PinChoice, options: Options) -> RCSystem:
     pins, grounded = choose(network)
-    require_reciprocal(port.name for port in (*pins, *grounded) if port.spread)
+    require_reciprocal(port.name for port in (*pins, *grounded) if not port.is_reciprocal)
     return RCSystem(network, [*pins, *grounded], options.solver)
 
 
 def _measured(equations: RCSystem, choose: PinChoice, rates: Floats, tol: float) -> _FullModel:
-    network, accuracy = equations.network, max(tol * PROJECTION_FRACTION, 1e-10)
+    network, accuracy = equations.model, max(tol * PROJECTION_FRACTION, 1e-10)
     return _FullModel(network, *admittance_of(equations, choose(network)[0], rates, accuracy))
 
 

@@ -20,8 +20,8 @@ from netgen.accuracy.stopping import first_within, missed_tolerance
 from netgen.accuracy.tolerance import require_reachable
 from netgen.discretise.plan import GridPlan, plan, too_few_grids
 from netgen.discretise.schemes import Discretisation
-from netgen.dynamics.capacitors import capacitances_of
 from netgen.dynamics.equations import Numbers
+from netgen.dynamics.matrices import capacitances_of
 from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.network.network import Network

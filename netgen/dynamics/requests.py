@@ -33,6 +33,7 @@ from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.model.problem import Problem
 from netgen.network.network import Network
+from netgen.solvers.drive import waveform_warnings
 from netgen.support.arrays import Floats, read_only
 from netgen.support.errors import InputError
 from netgen.support.threads import one_blas_thread
@@ -47,15 +48,19 @@ _UNSETTLED = 0.1
 
 
 def transient(source: Network | Problem, question: Analysis, options: Options) -> Transient:
-    """The response to a step of the drive."""
+    """The response to the drive, which steps or follows its waveforms."""
     answer = _response(source, question, options)
+    trace = answer.trace._replace(voltages=question.start + answer.trace.voltages)
+    answer = answer._replace(trace=trace)
     return Transient(times=answer.points, start=question.start, **_result_fields(answer))
 
 
 def ac(source: Network | Problem, question: Analysis, options: Options) -> FrequencyResponse:
     """The response to a sinusoidal drive at one terminal, and the impedance there."""
     answer = _response(source, question, options)
-    ports, trace, errors = answer.network.terminals, answer.trace, answer.errors
+    unused = waveform_warnings(source.terminals, "the drive is a sine wave")
+    answer = answer._replace(warnings=(*answer.warnings, *unused))
+    ports, trace, errors = answer.model.terminals, answer.trace, answer.errors
     index = next(index for index, port in enumerate(ports) if port.voltage or port.current)
     voltage, current = trace.voltages[:, index], trace.currents[:, index]
     if not current.all():
@@ -118,7 +123,8 @@ def _response(source: Network | Problem, question: Analysis, options: Options) -
         tol = tol or (_OWN_ACCURACY if source.nodes <= _LARGE else _LARGE_ACCURACY)
         driven = question.driven(source, options.solver, tol)
         answer = question.response_of(driven, question.points_for(driven, shortest_time(source)))
-    warnings = coarse_grid_warnings(source, question.fastest_rate(answer.points))
+    warnings = coarse_grid_warnings(source, question.fastest_rate(driven, answer.points))
+    warnings += question.sampling_warnings(driven)
     warnings += tolerance_warnings(None, tol, answer.integration_error)
     return answer._replace(warnings=tuple(warnings))
 
@@ -132,8 +138,9 @@ def _to_tolerance(
         return question.driven(network, options.solver, max(tol * PROJECTION_FRACTION, 1e-10))
 
     first = coarsest_network(layout, options)
-    points = question.points_for(driven(first))
-    skin = diffusion_length(first, question.fastest_rate(points))
+    trial = driven(first)
+    points = question.points_for(trial)
+    skin = diffusion_length(first, question.fastest_rate(trial, points))
     error, answer = refined(
         layout,
         options,
@@ -142,7 +149,8 @@ def _to_tolerance(
         lambda one: question.response_of(driven(one), points),
         _extrapolated,
     )
-    return answer._replace(warnings=tuple(tolerance_warnings(layout, tol, error)))
+    warnings = *question.sampling_warnings(trial), *tolerance_warnings(layout, tol, error)
+    return answer._replace(warnings=warnings)
 
 
 def _extrapolated(answers: list[NetworkResponse], limit: Limit) -> tuple[float, NetworkResponse]:
@@ -177,7 +185,7 @@ def _extrapolated(answers: list[NetworkResponse], limit: Limit) -> tuple[float, 
 
 def _result_fields(answer: NetworkResponse) -> dict[str, Any]:
     """The fields that a result in time and one in frequency have in common."""
-    network, trace, errors = answer.network, answer.trace, answer.errors
+    network, trace, errors = answer.model, answer.trace, answer.errors
     names, count = [port.name for port in network.terminals], len(network.terminals)
     voltages = [
         read_only(column) if is_defined else None

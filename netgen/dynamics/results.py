@@ -46,12 +46,14 @@ class Column(NamedTuple):
     name : of its terminal or probe.
     is_flow : whether it is a current, and not a voltage.
     is_given : whether the drive prescribes it.
+    is_steady : whether that is to one value, so that there is nothing to show.
     """
 
     key: str
     name: str
     is_flow: bool
     is_given: bool
+    is_steady: bool
     values: Numbers
 
 
@@ -101,13 +103,18 @@ class Response:
     def _columns(self) -> Iterator[Column]:
         """Yield each terminal's voltage and current, then each probe's voltage, where defined."""
         for port, (name, wave) in zip(self.network.terminals, self.terminals.items(), strict=True):
-            is_dirichlet, stem = port.voltage is not None, f"terminals.{name}."
-            if wave.voltage is not None:
-                yield Column(stem + self._words.potential, name, False, is_dirichlet, wave.voltage)
-            yield Column(stem + self._words.flow, name, True, not is_dirichlet, wave.current)
+            for word, is_flow, values in (
+                (self._words.potential, False, wave.voltage),
+                (self._words.flow, True, wave.current),
+            ):
+                is_given = is_flow == (port.voltage is None)
+                is_steady = is_given and not port.waveform
+                if values is not None:
+                    key = f"terminals.{name}.{word}"
+                    yield Column(key, name, is_flow, is_given, is_steady, values)
         for name, values in self.probes.items():
             if values is not None:
-                yield Column(f"probes.{name}", name, False, False, values)
+                yield Column(f"probes.{name}", name, False, False, False, values)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the results as plain data, as `--json` prints them.
@@ -173,7 +180,7 @@ class Response:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Transient(Response):
-    """The data of a step response. `netgen.api.dynamics` documents it."""
+    """The data of a response in time. `netgen.api.dynamics` documents it."""
 
     times: Floats
     start: float

@@ -3,13 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Port, Stencil
 from netgen.solvers.drive import anchored, by_piece, reference_of
 from netgen.solvers.terminals import solve_network
 from netgen.support.arrays import Ints
-from spice_decks.names import identifiers
-from spice_decks.writer import Source, card, measurement
+from spice_decks.names import comment, identifiers
+from spice_decks.writer import Source, card, control_block, measurement, pivot_option
+
+
+def steady_bench(network: Network, names: Sequence[str], piece: Ints, control: bool) -> list[str]:
+    """Give the sources, and the lines that find and print the operating point."""
+    placed = sources(network, names, piece)
+    lines = ["\n", comment("Sources"), *(source.line for source in placed), "\n"]
+    lines.append(pivot_option(np.abs(network.conductances).min(initial=1.0)))
+    if control:
+        return [*lines, *control_block(measurements(network, names, piece, placed))]
+    return [*lines, *plain_analysis(network, names, placed[0])]
 
 
 def sources(network: Network, names: Sequence[str], piece: Ints) -> list[Source]:
@@ -51,18 +63,9 @@ def measurements(
     """Control lines that print voltages, currents and, for two terminals, the resistance."""
     ports = network.terminals
     driven = {piece[port.node] for port in _references(network, piece)}
-    results, words = {}, PHYSICS[network.physics]
-    labels = identifiers((port.name for port in ports), "_")
-    for number, (port, label) in enumerate(zip(ports, labels, strict=True), 1):
-        if piece[port.node] in driven:
-            results[f"{words.potential}{label}"] = _reading(number, port, names)
-            results[f"{words.flow}{label}"] = _current(number, port, placed)
-    for spot, label in zip(
-        network.probes.values(), identifiers(network.probes, "probe_"), strict=True
-    ):
-        if spot and piece[spot.nearest] in driven:
-            results[label] = _voltage(spot, names)
-    lines = list(measurement(results, sums=_means(ports, names)))
+    currents = [_current(number, port, placed) for number, port in enumerate(ports, 1)]
+    results, sums = readings(network, names, piece, driven, currents)
+    lines = list(measurement(results, sums=sums))
     if len(ports) == 2 and piece[ports[0].node] == piece[ports[1].node]:
         lines += _resistance(network, names, piece, placed)
     elif len(ports) == 2:
@@ -70,16 +73,42 @@ def measurements(
     return lines
 
 
+def readings(
+    network: Network, names: Sequence[str], piece: Ints, driven: set[int], currents: Sequence[str]
+) -> tuple[dict[str, str], dict[str, list[str]]]:
+    """The expressions for the terminals and probes on `driven` pieces, and the sums that they use.
+
+    `currents` has the expression for each terminal's current.
+    """
+    ports, results, words = network.terminals, {}, PHYSICS[network.physics]
+    labels = identifiers((port.name for port in ports), "_")
+    for number, (port, label) in enumerate(zip(ports, labels, strict=True), 1):
+        if piece[port.node] in driven:
+            results[f"{words.potential}{label}"] = _reading(number, port, names)
+            results[f"{words.flow}{label}"] = currents[number - 1]
+    for spot, label in zip(
+        network.probes.values(), identifiers(network.probes, "probe_"), strict=True
+    ):
+        if spot and piece[spot.nearest] in driven:
+            results[label] = _voltage(spot, names)
+    return results, _means(ports, names)
+
+
+def printed_nodes(network: Network, names: Sequence[str]) -> str:
+    """For a `.print` card: the nodes at the terminals, and those nearest the probes."""
+    spots = [*(port.centre for port in network.terminals), *filter(None, network.probes.values())]
+    return " ".join(f"v({names[spot.nearest]})" for spot in spots)
+
+
 def plain_analysis(network: Network, names: Sequence[str], swept: Source) -> list[str]:
-    """For other simulators: print the nodes at the terminals, and those nearest the probes.
+    """For other simulators: find and print the operating point.
 
     SPICE3 and Xyce have no `.print op`, so the operating point is a DC sweep of one point.
     """
-    spots = [*(port.centre for port in network.terminals), *filter(None, network.probes.values())]
     value = float(swept.value)
     step = max(abs(value), 1.0)  # so that rounding cannot keep the sweep from ending
     return [
-        card(".print dc " + " ".join(f"v({names[spot.nearest]})" for spot in spots)),
+        card(".print dc " + printed_nodes(network, names)),
         f".dc {swept.name} {value!r} {value!r} {step!r}\n",
     ]
 

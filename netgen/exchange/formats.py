@@ -9,6 +9,7 @@ from netgen.exchange.edge_list import write_edge_list
 from netgen.exchange.spice import require_part_name, write_spice
 from netgen.model.physics import PHYSICS
 from netgen.network.network import Network
+from netgen.solvers.drive import waveform_warnings
 from netgen.support.atomic import StrPath, atomic_path
 from netgen.support.connectivity import merge_parallel
 from netgen.support.errors import InputError, import_extra, unknown
@@ -47,6 +48,7 @@ def write_network(
     left_out = [] if network.capacitances is None else [said]
     if kind == GRAPH:
         left_out = ["the capacitors between nodes are left out"] if network.couplings else []
+    left_out += waveform_warnings(network.terminals, "it is left out")
     if kind == WORKBOOK:
         from netgen.teaching.spreadsheet import write_spreadsheet
 

@@ -122,6 +122,7 @@ def _ports(
             name,
             _spot(entry["centre"], index),
             _spot(entry["spread"], index) if entry["spread"] else None,
+            waveform=None,
             **checked_drive(entry["voltage"], entry["current"]),
         )
         for name, entry in graph.graph["terminals"].items()

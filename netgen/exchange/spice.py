@@ -7,8 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from netgen.exchange.bench import measurements, plain_analysis, sources
+from netgen.exchange.bench import steady_bench
 from netgen.exchange.branches import COMMON_PIN, Branches
+from netgen.exchange.transient_bench import transient_bench
 from netgen.model.physics import PHYSICS
 from netgen.network.network import Network, Place
 from netgen.solvers.drive import by_piece, drive_warnings
@@ -23,9 +24,7 @@ from spice_decks.writer import (
     UNIT_FARADS,
     as_unit_capacitors,
     card,
-    control_block,
     element_lines,
-    pivot_option,
 )
 
 # By dimensions: ngspice takes minutes past this, nearly all of it to reorder its matrix.
@@ -61,22 +60,21 @@ def write_spice(
     names = deck_node_names(network)
     piece = connected_components(network.ends, network.nodes)
     if subckt is None:
-        warnings = [*network.warnings, *drive_warnings(network.terminals, piece)]
+        is_transient = len(branches.farads) and any(port.waveform for port in network.terminals)
+        warnings = list(network.warnings)
+        if not is_transient:
+            warnings += drive_warnings(network.terminals, piece)
         if Path(path).suffix.lower() in _INCLUDED_SUFFIXES:
             extras = "sources and a control block that ends in quit" if control else "sources"
             warnings.append(
                 f"this is a whole deck, so including it puts its {extras} into your circuit; "
                 "--subckt NAME writes a part to include"
             )
-        placed = sources(network, names, piece)
         opening = ""
-        closing = ["\n", comment("Sources"), *(source.line for source in placed), "\n"]
-        closing.append(pivot_option(np.abs(network.conductances).min(initial=1.0)))
-        closing += (
-            control_block(measurements(network, names, piece, placed))
-            if control
-            else plain_analysis(network, names, placed[0])
-        )
+        if is_transient:
+            closing = transient_bench(network, names, piece, branches, control)
+        else:
+            closing = steady_bench(network, names, piece, control)
         closing.append(".end\n")
     else:
         require_pins(network, subckt)

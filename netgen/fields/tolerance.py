@@ -34,7 +34,7 @@ class ProbedField(NamedTuple):
 def solved_at(solution: Solution, points: Floats, on: str | None, options: Options) -> ProbedField:
     """Solve for the points under the solution's drive, which may not be its problem's."""
     layout, words = cells_of(solution.network).layout, PHYSICS[solution.network.physics]
-    unset = dict.fromkeys(DRIVE_KEYS)
+    unset = dict.fromkeys([*DRIVE_KEYS, "waveform"])
     drives: dict[str, dict[str, Any]] = {
         port.name: unset | {words.potential: port.voltage, words.flow: port.current}
         for port in solution.network.terminals

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from netgen.model.checks import assign, choice, coordinates, label, number, positive
 from netgen.model.materials import MATERIALS, VALUE_RANGE, Quantity, checked_quantity, material_name
 from netgen.model.shapes import Flat, Shape, checked_shape, has_bulk
+from netgen.model.waveform import Pairs, checked_waveform
 from netgen.support.arrays import Floats
 from netgen.support.errors import InputError
 
@@ -18,7 +19,8 @@ QUANTITIES = ("sheet_resistance", "conductivity", "resistivity")
 MATERIAL_KEYS = (*QUANTITIES, "material")
 REGION_KEYS = (*MATERIAL_KEYS, "thickness", "capacitance", "heat_capacity", "on")
 DRIVE_KEYS = ("voltage", "current", "temperature", "heat")
-TERMINAL_KEYS = (*DRIVE_KEYS, "contact", "reading", "contact_resistance", "heat_transfer", "on")
+_CONTACT_KEYS = ("contact", "reading", "contact_resistance", "heat_transfer")
+TERMINAL_KEYS = (*DRIVE_KEYS, "waveform", *_CONTACT_KEYS, "on")
 VIA_KEYS = ("between", "resistance", "name")
 CONTACTS = ("ideal", "uniform")
 READINGS = ("centre", "mean")
@@ -157,6 +159,10 @@ class Terminal:
         In volts.
     current : float, optional
         In amperes, into the conductor. Give a voltage or a current, not both.
+    waveform : list of (float, float), optional
+        Pairs of a time in seconds and a value, joined by straight lines. In `transient` they take
+        the place of the voltage, current, temperature or heat, one of which must be given too.
+        `read_waveform` reads them from a file.
     contact : {"ideal", "uniform"}
         An ideal contact is an equipotential. A uniform one spreads its current evenly.
     reading : {"centre", "mean"}
@@ -180,6 +186,7 @@ class Terminal:
     _: KW_ONLY
     voltage: float | None = None
     current: float | None = None
+    waveform: Pairs | None = field(default=None, repr=False)
     contact: str = "ideal"
     reading: str = "centre"
     contact_resistance: float | None = None
@@ -199,6 +206,13 @@ class Terminal:
             raise InputError('reading = "mean" is for a uniform contact; set contact = "uniform"')
         assign(self, **checked_drive(self.voltage, self.current))
         assign(self, **checked_drive(self.temperature, self.heat, ("temperature", "heat")))
+        if self.waveform is not None:
+            assign(self, waveform=checked_waveform(self.waveform))
+            if all(getattr(self, key) is None for key in DRIVE_KEYS):
+                raise InputError(
+                    "say what the waveform sets, by giving a steady voltage, current, temperature "
+                    "or heat as well, such as heat = 0"
+                )
         _check_amounts(self, "contact_resistance", "heat_transfer")
         if self.heat_transfer is not None:
             positive("heat_transfer", self.heat_transfer)

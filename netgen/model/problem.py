@@ -128,13 +128,16 @@ def distinct_terminals(problem: Problem) -> list[Terminal]:
     for entry in problem.terminals:
         first = merged.setdefault(entry.name, entry)
         drives = {_drive(first), _drive(entry)} - {(None, None)}
-        if len(drives) > 1 or first.contact != entry.contact:
+        waveforms_differ = first.waveform and entry.waveform and first.waveform != entry.waveform
+        if len(drives) > 1 or first.contact != entry.contact or waveforms_differ:
             raise InputError(
                 f"the entries of terminal {entry.name!r} differ in drive or contact; "
                 "entries with one name are one terminal"
             )
         for voltage, current in drives - {(first.voltage, first.current)}:
             merged[entry.name] = replace(first, voltage=voltage, current=current)
+        if entry.waveform and not first.waveform:
+            merged[entry.name] = replace(merged[entry.name], waveform=entry.waveform)
     return list(merged.values())
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from netgen.model.checks import assign
 from netgen.model.parts import checked_drive
+from netgen.model.waveform import Pairs
 from netgen.network.cells import CornerCells, NetworkCells
 from netgen.support.arrays import Floats, Ints, read_only
 from netgen.support.errors import InputError, unknown
@@ -58,6 +59,7 @@ class Stencil:
 @dataclass(frozen=True, eq=False)
 class Port:
     """A terminal of a network, with its prescribed voltage or current. With neither, it is open.
+    In time, a `waveform` takes the place of that value.
 
     An ideal contact is the one node `centre`. A uniform contact distributes its current over the
     nodes of `spread`, and its voltage is read with the weights of `centre`. For a mean reading
@@ -69,6 +71,7 @@ class Port:
     spread: Stencil | None = None
     voltage: float | None = None
     current: float | None = None
+    waveform: Pairs | None = field(default=None, repr=False)
 
     @property
     def node(self) -> int:
@@ -189,7 +192,7 @@ class Network:
         """Make the same network under another drive.
 
         Terminals that are not named are open. If there are just two and neither is named, they are
-        held at 1 V and 0 V.
+        held at 1 V and 0 V. No terminal keeps its waveform.
 
         Parameters
         ----------
@@ -210,7 +213,8 @@ class Network:
         ports = []
         for port in self.terminals:
             drive = checked_drive(voltages.get(port.name), currents.get(port.name))
-            ports.append(replace(port, voltage=drive.get("voltage"), current=drive.get("current")))
+            voltage, current = drive.get("voltage"), drive.get("current")
+            ports.append(replace(port, voltage=voltage, current=current, waveform=None))
         return replace(self, terminals=ports)
 
 

@@ -23,6 +23,8 @@ def response_summary(response: Response) -> Rows:
     if isinstance(response, Transient):
         start = f"{response.start:g} {words.potential_unit}"
         rows.append(("start", f"{start} everywhere, until the drive is switched on at 0 s"))
+        if followed := [repr(port.name) for port in network.terminals if port.waveform]:
+            rows.append(("waveform", f"at {', '.join(followed)}"))
     elif isinstance(response, FrequencyResponse):
         is_held = any(port.voltage for port in network.terminals)
         unit = words.difference_unit if is_held else words.flow_unit
@@ -41,7 +43,7 @@ def response_summary(response: Response) -> Rows:
 
 
 def response_tables(response: Response) -> Iterator[Rows]:
-    """What the drive does not set, at each time or frequency; then any Elmore delays."""
+    """What is not steady, at each time or frequency; then any Elmore delays."""
     words, (name, points) = response._words, response._axis
     table = [[name, *(engineering(p, "s" if name == "time" else "Hz") for p in points)]]
     rounded = partial(_rounded, shows_error=response.relative_error is not None)
@@ -58,7 +60,7 @@ def response_tables(response: Response) -> Iterator[Rows]:
     is_periodic, shown = isinstance(response, FrequencyResponse), set()
     units = {False: words.difference_unit, True: words.flow_unit}
     for column in response._columns():
-        if not column.is_given and not (is_periodic and column.is_flow):
+        if not column.is_steady and not (is_periodic and column.is_flow):
             is_flow = column.is_flow
             unit = units[is_flow] if is_flow or is_periodic else words.potential_unit
             pairs = zip(column.values.tolist(), response._noise(is_flow), strict=True)

@@ -28,11 +28,11 @@ _MOST_IN_KEY, _FEW_POINTS = 18, 12
 
 
 def views_of(response: Response) -> list[str]:
-    """Those that show something which the drive does not set."""
+    """Those that show something which the drive does not keep steady."""
     words = response._words
     if isinstance(response, FrequencyResponse):
         return ["impedance", "phase", *([words.potential] if _others(response) else [])]
-    found = {column.is_flow for column in response._columns() if not column.is_given}
+    found = {column.is_flow for column in response._columns() if not column.is_steady}
     return [words.flow if is_flow else words.potential for is_flow in sorted(found)]
 
 
@@ -51,7 +51,7 @@ def response_plot(response: Response, axes: Axes | None, view: str | None) -> Ax
     name, points = response._axis
     if not isinstance(response, FrequencyResponse):
         is_flow = view == words.flow
-        columns = [c for c in response._columns() if c.is_flow == is_flow and not c.is_given]
+        columns = [c for c in response._columns() if c.is_flow == is_flow and not c.is_steady]
         curves = np.array([column.values for column in columns])
         unit = words.flow_unit if is_flow else words.potential_unit
         curves, unit = in_handy_unit(curves, unit)
@@ -73,7 +73,8 @@ def response_plot(response: Response, axes: Axes | None, view: str | None) -> Ax
         is_held = any(port.voltage for port in response.network.terminals)
         drive = words.difference_unit if is_held else words.flow_unit
         axes.set(yscale="log", ylabel=f"|{view}| for 1 {drive} ({words.difference_unit})")
-    is_wide = points.max() > 30 * points.min() > 0
+    has_waveform = any(port.waveform for port in response.network.terminals)
+    is_wide = points.max() > 30 * points.min() > 0 and not has_waveform
     axes.set(xscale="log" if is_wide else "linear", xlabel=name)
     axes.xaxis.set_major_formatter(EngFormatter("s" if name == "time" else "Hz"))
     axes.xaxis.set_minor_formatter("")

@@ -65,6 +65,16 @@ class Files:
         keys = {"warnings": drawn.warnings, "_faceting": drawn._faceting}
         return Via(drawn.shape, **given(entry, VIA_KEYS), **keys)  # type: ignore[arg-type]
 
+    def with_waveform(self, entry: Table) -> Table:
+        """Put the pairs in place of the name of a terminal's waveform file, if it has one."""
+        if not isinstance(entry.get("waveform"), str):
+            return entry
+        from netgen.readers.waveform_file import read_waveform
+
+        path = self._beside(entry["waveform"], 'waveform must be a name such as "power.csv"')
+        self.opened.append(path)
+        return entry | {"waveform": read_waveform(path, str(entry.get("name", "")))}
+
     def require_scale(self, kind: str) -> None:
         """Only a sheet's resistance is the same at any scale."""
         if kind != "planar" and self._first_map and not self._first_map.has_scale:
@@ -73,12 +83,15 @@ class Files:
                 f"this {kind} problem depends on it"
             )
 
+    def _beside(self, name: object, refusal: str) -> Path:
+        """The path of a file that the problem names. Windows' backslashes are understood."""
+        if not isinstance(name, str) or "\0" in name:
+            raise InputError(refusal)
+        path = self.folder / name
+        return path if path.exists() else self.folder / name.replace("\\", "/")
+
     def _path(self, entry: Table) -> Path:
-        if not isinstance(entry["file"], str) or "\0" in entry["file"]:
-            raise InputError('file must be a name in quotes, such as "shape.png"')
-        path = self.folder / entry["file"]
-        if not path.exists():  # as written on Windows
-            path = self.folder / entry["file"].replace("\\", "/")
+        path = self._beside(entry["file"], 'file must be a name in quotes, such as "shape.png"')
         if format_suffix(path) not in (known := (*MAP_SUFFIXES, *DRAWING_SUFFIXES)):
             raise unknown("extension", path.suffix, known)
         self.opened.append(path)

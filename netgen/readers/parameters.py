@@ -127,6 +127,7 @@ def _substituted(value: Any, calculator: Calculator, is_number: bool, depth: int
                 result[key] = _legend(item, calculator, has_values)
             else:
                 holds_numbers = is_number or key.lower() in NUMBER_KEYS
+                holds_numbers |= key.lower() == "waveform" and isinstance(item, list)  # or a file
                 result[key] = _substituted(item, calculator, holds_numbers, depth + 1)
     return result
 

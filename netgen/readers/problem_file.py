@@ -149,7 +149,7 @@ def _from_numbers(
         terminals += found[1]
     for place, entry in entries(document, "terminal"):
         with error_prefix(path if is_bare else place):
-            keys = table(entry, (*_ENTRY_KEYS, *TERMINAL_KEYS))
+            keys = files.with_waveform(table(entry, (*_ENTRY_KEYS, *TERMINAL_KEYS)))
             terminals = _with_drive(keys, terminals) or terminals + _terminal(keys, files)
     vias = []
     for place, entry in entries(document, "via"):

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netgen.model.parts import Terminal
 from netgen.model.physics import PHYSICS
 from netgen.network.network import Port
 from netgen.support.arrays import Ints
@@ -92,8 +93,16 @@ def _open_circuit_warnings(groups: Sequence[Sequence[Port]]) -> list[str]:
     return [f"open circuit: there is no conducting path between {' and '.join(sides)}"]
 
 
+def waveform_warnings(
+    terminals: Sequence[Port | Terminal], instead: str = "its steady value is used"
+) -> list[str]:
+    """Return a warning for each waveform, from an analysis that does something else `instead`."""
+    names = dict.fromkeys(terminal.name for terminal in terminals if terminal.waveform)
+    return [f"only transient follows the waveform of {name!r}; here {instead}" for name in names]
+
+
 def drive_warnings(ports: Sequence[Port], piece: Ints, physics: str = "electrical") -> list[str]:
-    """Return warnings of open circuits and undefined voltages.
+    """Return warnings of open circuits, undefined voltages and unused waveforms.
 
     Raises InputError if the prescribed currents have no return path.
     """
@@ -105,7 +114,7 @@ def drive_warnings(ports: Sequence[Port], piece: Ints, physics: str = "electrica
             f"give one terminal a {level}, such as {level} = 0"
         )
     groups = by_piece(ports, piece)
-    warnings = _open_circuit_warnings(groups)
+    warnings = _open_circuit_warnings(groups) + waveform_warnings(ports)
     if all(port.voltage is None and port.current is None for port in ports):
         return [*warnings, f"no terminal has a {level} or a {flow}, so no {level} is defined"]
     for group in groups:

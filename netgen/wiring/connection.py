@@ -106,7 +106,8 @@ def connect(layout: Layout, wiring: Wiring) -> tuple[Network, Ints]:
             centre, spread = _renumbered(centre, node), _renumbered(spread, node)
         else:
             centre = Stencil.at(int(node[anchors[name]]))
-        ports.append(Port(name, centre, spread, terminal.voltage, terminal.current))
+        drive = terminal.voltage, terminal.current, terminal.waveform
+        ports.append(Port(name, centre, spread, *drive))
     probes: dict[str, Stencil | None] = {
         name: _renumbered(stencil, node) if stencil and node[stencil.nearest] != NONE else None
         for name, stencil in wiring.probes.items()
@@ -180,7 +181,8 @@ def bare_terminals(layout: Layout) -> Network:
     """
     terminals, floating = distinct_terminals(layout.problem), layout.floating
     ports = [
-        Port(t.name, Stencil.at(i), None, t.voltage, t.current) for i, t in enumerate(terminals)
+        Port(t.name, Stencil.at(i), None, t.voltage, t.current, t.waveform)
+        for i, t in enumerate(terminals)
     ]
     warnings = [*layout.problem.warnings, *layout.warnings]
     warnings += _floating_warnings(layout, floating.points) + _probe_warnings(floating.probes)
