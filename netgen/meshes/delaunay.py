@@ -33,6 +33,7 @@ class Skeleton:
     Attributes
     ----------
     sizes : at each point, the size of the features near it.
+    parents : for each point, the ends of the edge that it was put on or beside; or NONE.
     ends, side, spans : each edge's points, its side of the boundary and its fractions of that.
     arcs : the arc that stands for each.
     """
@@ -40,6 +41,7 @@ class Skeleton:
     boundary: Boundary
     points: Points
     sizes: Floats
+    parents: Ints
     ends: Ints
     side: Ints
     spans: Floats
@@ -51,9 +53,9 @@ class Skeleton:
         count, corners = len(boundary.ends), boundary.corners
         spans = np.tile([0.0, 1.0], (count, 1))
         sizes = np.full(len(corners), np.inf)
-        side = np.arange(count)
+        side, parents = np.arange(count), np.full((len(corners), 2), NONE)
         arcs = boundary.arcs(side, spans, corners[boundary.ends])
-        return cls(boundary, corners, sizes, boundary.ends, side, spans, arcs)
+        return cls(boundary, corners, sizes, parents, boundary.ends, side, spans, arcs)
 
     def split(self, edges: Ints, shares: Floats | float = 0.5) -> "Skeleton":
         """Cut each of some constrained edges once, at a share of its length."""
@@ -80,11 +82,16 @@ class Skeleton:
     def with_points(self, points: Points, parents: Ints | None = None) -> "Skeleton":
         """Add free points. Each one's size grows with its distance from its (n, 2) `parents`."""
         sizes = np.full(len(points), np.inf)
-        if parents is not None:
+        if parents is None:
+            parents = np.full((len(points), 2), NONE)
+        else:
             distances = np.abs(points[:, None] - self.points[parents])
             sizes = (self.sizes[parents] + distances).min(axis=1)
         return replace(
-            self, points=np.append(self.points, points), sizes=np.append(self.sizes, sizes)
+            self,
+            points=np.append(self.points, points),
+            sizes=np.append(self.sizes, sizes),
+            parents=np.concatenate([self.parents, parents]),
         )
 
 
@@ -105,6 +112,17 @@ class Delaunay:
     across: Ints
     constraint: Ints
     stretch: Floats
+
+    def part(self, cells: Ints) -> "Delaunay":
+        """Some of the triangles, to measure or split. `across` keeps the whole mesh's numbers."""
+        tables = self.corners, self.face, self.across, self.constraint, self.stretch
+        return Delaunay(self.skeleton, *(table[cells] for table in tables))
+
+    def changed_since(self, earlier: "Delaunay") -> Ints:
+        """The triangles that are not in the same row of an earlier mesh."""
+        count = min(len(self.face), len(earlier.face))
+        first, second, third = (self.corners[:count] != earlier.corners[:count]).T
+        return np.append(np.flatnonzero(first | second | third), np.arange(count, len(self.face)))
 
     @cached_property
     def positions(self) -> Points:
@@ -224,7 +242,8 @@ def triangulate(layout: Layout, skeleton: Skeleton) -> Delaunay:
     most = 2 * len(skeleton.ends) + _MOST_TANGLED
     for _ in range(_MOST_UNTANGLING):
         whole = _whole(skeleton)
-        tangled = _crossing(skeleton) if whole is None else _enclosing(whole)
+        every = np.arange(len(skeleton.ends))
+        tangled = crossing_edges(skeleton, every) if whole is None else enclosing_edges(whole)
         if whole is not None and not len(tangled):
             return _conducting(layout, whole)
         if not len(tangled) or len(skeleton.ends) > most:
@@ -249,18 +268,19 @@ def _whole(skeleton: Skeleton) -> Delaunay | None:
     return Delaunay(skeleton, corners, np.zeros(count, dtype=int), across, kept, np.ones(count))
 
 
-def _crossing(skeleton: Skeleton) -> Ints:
-    """The curved edges whose chords meet others anywhere but at their ends."""
-    ends = skeleton.points[skeleton.ends]
-    lines = np.asarray(shapely.linestrings(xy(ends)))
-    first, second = shapely.STRtree(lines).query(lines, "intersects")
-    shared = (skeleton.ends[first, :, None] == skeleton.ends[second, None]).any(axis=(1, 2))
+def crossing_edges(skeleton: Skeleton, among: Ints) -> Ints:
+    """Of some constrained edges, the curved ones whose chords meet others but at their ends."""
+    ends = skeleton.ends[among]
+    lines = np.asarray(shapely.linestrings(xy(skeleton.points[ends])))
+    curved = np.flatnonzero(((skeleton.arcs.sweep != 0) | (skeleton.arcs.curable > 0))[among])
+    first, second = shapely.STRtree(lines).query(lines[curved], "intersects")
+    first = curved[first]
+    shared = (ends[first, :, None] == ends[second, None]).any(axis=(1, 2))
     meets = (first != second) & ~(shared & shapely.touches(lines[first], lines[second]))
-    is_curved = (skeleton.arcs.sweep != 0) | (skeleton.arcs.curable > 0)
-    return np.unique(first[meets & is_curved[first]])
+    return np.unique(among[first[meets]])
 
 
-def _enclosing(mesh: Delaunay) -> Ints:
+def enclosing_edges(mesh: Delaunay) -> Ints:
     """The edges that have a point between their chord and their arc."""
     sweep = mesh.arcs.sweep
     if not sweep.any():

@@ -16,6 +16,7 @@ import numpy as np
 
 from netgen.geometry.layout import Layout
 from netgen.meshes.boundary import Boundary
+from netgen.meshes.cavities import retriangulate
 from netgen.meshes.cusps import crossing_distances
 from netgen.meshes.delaunay import Delaunay, Skeleton, triangulate
 from netgen.meshes.metric import no_fit
@@ -75,24 +76,33 @@ def _with_fronts(layout: Layout, mesh: Delaunay) -> Delaunay:
 
     That mends in a few rounds what bisection, which shares its points among them, does in dozens.
     """
+    suspects = np.arange(len(mesh.face))
     for _ in range(_FRONT_ROUNDS):
-        is_unsound = _unsound_edges(mesh) & _is_resistive(layout, mesh)[:, None]
-        if not is_unsound.any():
+        part = mesh if len(suspects) == len(mesh.face) else mesh.part(suspects)
+        suspects = suspects[_unsound_edges(part).any(axis=1) & _is_resistive(layout, part)]
+        if not len(suspects):
             break
-        # In the edge's lengths: the height that it needs, and nearly that of the circumcentre.
-        needed = 0.6 * np.tan(np.abs(mesh.arcs.sweep).clip(max=0.9) / 2 / _BEND_SHARE)
-        room = 0.47 / np.tan(mesh.angles.clip(min=1e-9))
-        height = np.minimum(room, needed.clip(min=1))
-        fronts = mesh.positions[:, EDGES].mean(axis=2) + 1j * height * mesh.edges
-        has_room = is_unsound & (room > needed.clip(min=0.3))
-        # One that was placed before and did not help lies beyond another edge.
-        has_room[has_room] = ~np.isin(fronts[has_room], mesh.skeleton.points)
-        fronts = fronts[has_room]
-        apart = _spread_out(fronts, (height * mesh.lengths)[has_room])
-        skeleton = mesh.split(is_unsound & ~has_room & can_split(mesh))
-        parents = mesh.corners[:, EDGES][has_room][apart]
-        mesh = triangulate(layout, skeleton.with_points(fronts[apart], parents))
+        earlier, mesh = mesh, retriangulate(layout, mesh, _advanced(mesh.part(suspects)))
+        suspects = np.union1d(suspects[suspects < len(mesh.face)], mesh.changed_since(earlier))
     return mesh
+
+
+def _advanced(mesh: Delaunay) -> Skeleton:
+    """The skeleton after one round of `_with_fronts`."""
+    is_unsound = _unsound_edges(mesh)
+    # In the edge's lengths: the height that it needs, and nearly that of the circumcentre.
+    needed = 0.6 * np.tan(np.abs(mesh.arcs.sweep).clip(max=0.9) / 2 / _BEND_SHARE)
+    room = 0.47 / np.tan(mesh.angles.clip(min=1e-9))
+    height = np.minimum(room, needed.clip(min=1))
+    fronts = mesh.positions[:, EDGES].mean(axis=2) + 1j * height * mesh.edges
+    has_room = is_unsound & (room > needed.clip(min=0.3))
+    # One that was placed before and did not help lies beyond another edge.
+    placed = mesh.skeleton.points[np.isin(mesh.skeleton.points.real, fronts[has_room].real)]
+    has_room[has_room] = ~np.isin(fronts[has_room], placed)
+    fronts = fronts[has_room]
+    apart = _spread_out(fronts, (height * mesh.lengths)[has_room])
+    skeleton = mesh.split(is_unsound & ~has_room & can_split(mesh))
+    return skeleton.with_points(fronts[apart], mesh.corners[:, EDGES][has_room][apart])
 
 
 def _graded_by_radius(layout: Layout, mesh: Delaunay) -> Delaunay:
@@ -133,7 +143,8 @@ def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
         marked = (marked | is_cap) & can_split(mesh)
         if not marked.any():
             break
-        mesh = triangulate(layout, mesh.split(marked, np.where(is_cap, _altitude_feet(mesh), 0.5)))
+        skeleton = mesh.split(marked, np.where(is_cap, _altitude_feet(mesh), 0.5))
+        mesh = retriangulate(layout, mesh, skeleton)
     if len(unsound):
         raise no_fit(layout, unsound[0], "curved triangles")
     return mesh
@@ -160,7 +171,7 @@ def without_obtuse_boundary(layout: Layout, mesh: Delaunay) -> Delaunay:
         is_cap &= ~is_thin[:, None] & ~np.append(is_thin, False)[mesh.across]
         if not is_cap.any():
             break
-        mesh = triangulate(layout, mesh.split(is_cap, _altitude_feet(mesh)))
+        mesh = retriangulate(layout, mesh, mesh.split(is_cap, _altitude_feet(mesh)))
     return mesh
 
 
