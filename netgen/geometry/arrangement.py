@@ -47,10 +47,12 @@ class Arrangement:
     @property
     def lengths(self) -> Floats:
         """The length of each segment."""
-        return np.asarray(np.hypot(*np.diff(self.vertices[self.segments], axis=1)[:, 0].T))
+        start, end = as_points(self.vertices)[self.segments.T]
+        return np.asarray(np.abs(end - start))
 
     @cached_property
-    def _midpoints(self) -> Points:
+    def midpoints(self) -> Points:
+        """The middle of each segment."""
         start, end = as_points(self.vertices)[self.segments.T]
         return np.asarray((start + end) / 2)
 
@@ -92,9 +94,9 @@ class Arrangement:
         if not len(kept):
             return kept, kept
         start, end = ends[kept].T
-        line, segment = near_segments(self._midpoints, start, end, 4 * self.tolerance)
+        line, segment = near_segments(self.midpoints, start, end, 4 * self.tolerance)
         middles, lengths = (start + end) / 2, np.abs(end - start)
-        is_along = np.abs(self._midpoints[segment] - middles[line]) <= lengths[line] / 2
+        is_along = np.abs(self.midpoints[segment] - middles[line]) <= lengths[line] / 2
         for corner in as_points(self.vertices)[self.segments[segment].T]:
             across = ((corner - start[line]) * ((end - start) / lengths).conj()[line]).imag
             is_along &= np.abs(across) <= 4 * self.tolerance
@@ -128,7 +130,7 @@ def arrange(geometries: Sequence[BaseGeometry], tolerance: float) -> Arrangement
     result = Arrangement(vertices, segments, beside, faces, tolerance, face_points)
     # A dangling line is on no ring, and has the same face on both sides.
     if (loose := beside[:, 0] == beside[:, 1]).any():
-        beside[loose] = result.faces_at(xy(result._midpoints[loose]))[:, None]
+        beside[loose] = result.faces_at(xy(result.midpoints[loose]))[:, None]
     return result
 
 

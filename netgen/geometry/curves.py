@@ -6,7 +6,7 @@ from netgen.geometry.arrangement import Arrangement
 from netgen.geometry.chords import Curves
 from netgen.geometry.layout import Layout
 from netgen.geometry.neighbours import near_segments
-from netgen.support.arrays import NONE, Floats, Ints
+from netgen.support.arrays import NONE, Floats, Ints, as_points
 
 # In sagittas. A circle's first chord ends four of them from its tangent.
 _CLEARANCE = 5.0
@@ -17,15 +17,16 @@ _SNAPPED = 3.0
 def curves_of(layout: Layout) -> Curves:
     """Find the curve that each segment of the layout's arrangement is a chord of."""
     plane, result = layout.plane, Curves.straight(len(layout.plane.segments))
-    chords = layout.chords.take(layout.chords.curves.curve != NONE)
-    chord, segment = plane.segments_along(chords.ends)
-    start, end = chords.ends[chord].T
-    middle = (plane.vertices @ [1, 1j])[plane.segments[segment]].mean(axis=1)
+    chords, curved = layout.chords, np.flatnonzero(layout.chords.curves.curve != NONE)
+    chord, segment = plane.segments_along(chords.ends[curved])
+    chord = curved[chord]
+    (start, end), middle = chords.ends[chord].T, plane.midpoints[segment]
     distance = np.abs(((middle - start) / (end - start)).imag * (end - start))
     # Where outlines share a chord, an exact circle is preferred; across a thin lens, the nearer.
     order = np.lexsort((-np.round(4 * distance / plane.tolerance), chords.curves.radius[chord] > 0))
+    chord, segment = chord[order], segment[order]
     for into, values in zip(result, chords.curves, strict=True):
-        into[segment[order]] = values[chord[order]]
+        into[segment] = values[chord]
     for notch in layout.notches:
         result.uncertainty[plane.segments_on(notch.geometry)] = notch.sagitta
     if layout.resolution:  # rounding can make shapes cross that were meant to touch
@@ -41,14 +42,16 @@ def _crowded(plane: Arrangement, sagitta: Floats) -> Ints:
     """Find the chords whose arcs might cross a nearby outline, and so must stay straight."""
     if not sagitta.any():
         return np.empty(0, dtype=int)
-    points, reach = plane.vertices @ [1, 1j], np.zeros(len(plane.vertices))
-    np.maximum.at(reach, plane.segments, _CLEARANCE * sagitta[:, None])
+    points, reach = as_points(plane.vertices), np.zeros(len(plane.vertices))
+    np.maximum.at(reach, plane.segments.ravel(), _CLEARANCE * sagitta.repeat(2))
     start, end = points[plane.segments].T
     segment, vertex = near_segments(points, start, end, reach.max())
     is_other = (plane.segments[segment, 0] != vertex) & (plane.segments[segment, 1] != vertex)
     segment, vertex = segment[is_other], vertex[is_other]
     along = (points[vertex] - start[segment]) / (end - start)[segment]
     distance = np.abs((along - along.real.clip(0, 1)) * (end - start)[segment])
-    is_met = np.asarray(np.isin(plane.segments, vertex[distance < reach[vertex]]).any(axis=1))
+    is_near = np.zeros(len(points), dtype=bool)
+    is_near[vertex[distance < reach[vertex]]] = True
+    is_met = is_near[plane.segments[:, 0]] | is_near[plane.segments[:, 1]]
     is_met[segment[distance < _CLEARANCE * sagitta[segment]]] = True
     return np.flatnonzero(is_met & (sagitta > 0))

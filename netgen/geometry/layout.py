@@ -173,6 +173,8 @@ class Layout:
         """A label for each segment, which is equal where the same terminal entries lie on two."""
         is_shared = (self.shared_contact != NONE).any()
         entries = np.vstack([self.contact, self.shared_contact]) if is_shared else self.contact
+        if len(entries) == 1:  # sorting columns is slow
+            return entries[0].astype(np.intp) - NONE
         return np.unique(entries, axis=1, return_inverse=True)[1].ravel()
 
     @cached_property

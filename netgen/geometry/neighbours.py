@@ -16,9 +16,12 @@ def distinct_points(points: Points) -> tuple[Points, Ints]:
 
     This is `np.unique`, which sorts integers and real numbers many times faster than complex ones.
     """
-    xs, column = np.unique(points.real.ravel(), return_inverse=True)
-    ys, row = np.unique(points.imag.ravel(), return_inverse=True)
+    flat = points.ravel()
+    is_new = np.append(True, flat[1:] != flat[:-1])[: len(flat)]  # a segment starts where one ends
+    xs, column = np.unique(flat.real[is_new], return_inverse=True)
+    ys, row = np.unique(flat.imag[is_new], return_inverse=True)
     keys, which = np.unique(column * len(ys) + row, return_inverse=True)
+    which = which[np.cumsum(is_new) - 1]
     return xs[keys // len(ys)] + 1j * ys[keys % len(ys)], which.reshape(points.shape)
 
 

@@ -16,6 +16,7 @@ from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
 from netgen.readers.boards.artwork import Artwork, Pad
 from netgen.readers.boards.fabrication import Fabrication
 from netgen.readers.boards.gerber import overrides
+from netgen.readers.boards.holes import RINGED_CHORDS, landing_outlines
 from netgen.readers.boards.islands import Islands, islands_at
 from netgen.readers.boards.pads import nets_of, pads_called, pads_on
 from netgen.readers.boards.shorts import short_warnings
@@ -161,13 +162,14 @@ def board_problem(
         held = {on: [own[on] for own in areas.values() if on in own] for on in board.layers}
         islands = islands_at(artwork, held, made.etch or 0.0)
         notes += short_warnings(artwork, islands.is_reached)
-        vias = list(_vias(artwork, made, islands))
+        landings = landing_outlines(islands.holes, islands.areas)
+        vias = list(_vias(artwork, made, islands, landings))
         if not artwork.is_chip:
             notes += made.assumptions(artwork, bool(vias))
         options.setdefault("title", Path(board.name).resolve().name)
         options.setdefault("tol", None if "step" in options else TOLERANCE)
         return Problem(
-            list(_regions(artwork, made, islands)),
+            list(_regions(artwork, made, islands, landings)),
             list(_terminals(artwork, areas, islands, drives)),
             vias=vias,
             units=artwork.units,
@@ -216,6 +218,11 @@ def _faceting(artwork: Artwork) -> Faceting:
     return Faceting(sharpest_turn(artwork.chords)) if artwork.is_chip else plotted()
 
 
+def _hole_faceting(artwork: Artwork) -> Faceting:
+    faceting = _faceting(artwork)
+    return faceting._replace(turn=faceting.turn and sharpest_turn(RINGED_CHORDS))
+
+
 def _by_layer(artwork: Artwork, pads: Sequence[Pad]) -> dict[str, BaseGeometry]:
     return {
         layer.name: united(shapes)
@@ -242,7 +249,9 @@ def _terminals(
                 )
 
 
-def _regions(artwork: Artwork, made: Fabrication, islands: Islands) -> Iterator[Region]:
+def _regions(
+    artwork: Artwork, made: Fabrication, islands: Islands, landings: Sequence[shapely.Polygon]
+) -> Iterator[Region]:
     faceting = _faceting(artwork)
     for layer, thickness in zip(artwork.layers, made.copper(artwork), strict=True):
         material: dict[str, Any] = {"material": "copper", "thickness": thickness}
@@ -252,18 +261,22 @@ def _regions(artwork: Artwork, made: Fabrication, islands: Islands) -> Iterator[
             shape = shapely.MultiPolygon(areas)
             yield Region(shape, on=layer.name, _faceting=faceting, **material)
         # A barrel that leads nowhere still joins the rim of its own hole.
-        if stubs := [hole.outline for hole, layers in islands.holes if layers == [layer.name]]:
-            yield Region(united(stubs), material="perfect", on=layer.name, _faceting=faceting)
+        if stubs := [
+            landings[k] for k, (_, met) in enumerate(islands.holes) if met == [layer.name]
+        ]:
+            area = united(stubs)
+            yield Region(area, material="perfect", on=layer.name, _faceting=_hole_faceting(artwork))
 
 
-def _vias(artwork: Artwork, made: Fabrication, islands: Islands) -> Iterator[Via]:
+def _vias(
+    artwork: Artwork, made: Fabrication, islands: Islands, landings: Sequence[shapely.Polygon]
+) -> Iterator[Via]:
     depth = dict(zip((layer.name for layer in artwork.layers), made.depths(artwork), strict=True))
-    for index, (hole, layers) in enumerate(islands.holes, 1):
+    faceting = _hole_faceting(artwork)
+    for index, ((hole, layers), shape) in enumerate(zip(islands.holes, landings, strict=True), 1):
+        name, per_mm = hole.name or f"via {index}", made.ohms_per_mm(hole)
         for upper, lower in pairwise(layers):
             ohms = hole.resistance
             if ohms is None:
-                ohms = made.ohms_per_mm(hole) * (depth[lower] - depth[upper])
-            name, faceting = hole.name or f"via {index}", _faceting(artwork)
-            yield Via(
-                hole.outline, between=(upper, lower), resistance=ohms, name=name, _faceting=faceting
-            )
+                ohms = per_mm * (depth[lower] - depth[upper])
+            yield Via(shape, between=(upper, lower), resistance=ohms, name=name, _faceting=faceting)
