@@ -53,6 +53,7 @@ nav:
       - teaching.md
       - lab.md
       - study.md
+      - sweeps.md
       - boards.md
       - thermal.md
   - Reference:

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from netgen.api.network import Network, Relaxation, Solution
     from netgen.api.problem import Problem, example, load
     from netgen.api.study import Study
+    from netgen.api.sweep import Sweep
     from netgen.batch.run import solve_many
+    from netgen.batch.sweep import sweep
     from netgen.exchange.circuit import OperatingPoint
     from netgen.exchange.pyspice import simulate_pyspice
     from netgen.fields.cuts import CutCurrent
@@ -77,10 +79,10 @@ __all__ = [
     "SolveError",
     "Sphere",
     "Study",
+    "Sweep",
     "Terminal",
     "Transient",
     "Via",
-    "__version__",
     "example",
     "from_networkx",
     "load",
@@ -93,6 +95,7 @@ __all__ = [
     "read_waveform",
     "simulate_pyspice",
     "solve_many",
+    "sweep",
 ]
 
 _HOMES = {
@@ -102,7 +105,9 @@ _HOMES = {
     "api.network": "Network Relaxation Solution",
     "api.problem": "Problem example load",
     "api.study": "Study",
+    "api.sweep": "Sweep",
     "batch.run": "solve_many",
+    "batch.sweep": "sweep",
     "exchange.circuit": "OperatingPoint",
     "exchange.pyspice": "simulate_pyspice",
     "fields.cuts": "CutCurrent",

@@ -1,14 +1,10 @@
 """A batch's rows, and their CSV form."""
 
-import csv
-import io
-import json
 import os
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Self
 
-from netgen.exchange.edge_list import as_plain_text
+from netgen.exchange.csv_rows import csv_line
 from netgen.support.atomic import StrPath, write_text
 from netgen.support.errors import InputError, NetgenError
 from netgen.support.memory import OUT_OF_MEMORY, is_out_of_memory
@@ -31,22 +27,6 @@ def failed_row(error: Exception) -> Row:
     else:
         failure = f"{type(error).__name__}: {error}"
     return dict.fromkeys(COLUMNS[2:]) | {"warnings": [], "failure": failure}
-
-
-def csv_line(cells: Iterable[object]) -> str:
-    line = io.StringIO()
-    csv.writer(line).writerow(map(_cell, cells))
-    return line.getvalue()
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, dict):
-        return json.dumps(value, ensure_ascii=False) if value else ""
-    if isinstance(value, list):
-        value = " | ".join(value)
-    return (
-        as_plain_text(value.encode(errors="replace").decode()) if isinstance(value, str) else value
-    )
 
 
 class RowFile:

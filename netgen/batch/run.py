@@ -10,6 +10,7 @@ from dataclasses import fields
 from functools import partial
 from typing import Any
 
+from netgen.api.network import Solution
 from netgen.api.problem import Problem, load
 from netgen.batch.cluster import Cluster, DaskClient
 from netgen.batch.processes import Processes
@@ -20,6 +21,7 @@ from netgen.support.atomic import StrPath
 from netgen.support.errors import InputError, SolveError
 
 Source = tuple[str, Callable[[], Problem]]
+Solver = Callable[[Problem], Row]
 Task = tuple[Row, Problem]
 _MOST_JOBS = 1024
 # Problems are read as they are needed, so that only so many are in memory.
@@ -66,7 +68,8 @@ def solve_many(
         else (os.fspath(item), partial(load, item))
         for item in problems
     )
-    return solve_sources(sources, executor, jobs, csv, progress, options)
+    solver = partial(solve_one, options=checked_options(options))
+    return solve_sources(sources, executor, jobs, csv, progress, solver)
 
 
 def solve_sources(
@@ -75,9 +78,9 @@ def solve_sources(
     jobs: int | None,
     csv: StrPath | None,
     progress: Callable[[Row], None] | None,
-    options: dict[str, Any],
+    solver: Solver,
 ) -> list[Row]:
-    _check(options)
+    """Read each problem in this process, and have `solver`, which must pickle, make its row."""
     if executor is not None and jobs is not None:
         raise InputError("give jobs, or an executor or scheduler, not both")
     rows = []
@@ -88,7 +91,7 @@ def solve_sources(
         elif isinstance(executor, DaskClient):
             executor = stack.enter_context(Cluster(executor))
         most_pending = _MOST_PENDING if jobs is None else 2 * jobs
-        finished = _rows(_read(sources), executor, options, most_pending, stack)
+        finished = _rows(_read(sources), executor, solver, most_pending, stack)
         stack.callback(finished.close)
         for row in finished:
             rows.append(row)
@@ -103,13 +106,14 @@ def _itself(problem: Problem) -> Problem:
     return problem
 
 
-def _check(options: dict[str, Any]) -> None:
-    """An option that is wrong for every problem is refused before any is solved."""
+def checked_options(options: dict[str, Any]) -> dict[str, Any]:
+    """Refuse an option that is wrong for every problem, before any is solved."""
     for name in options:
         choice(
             "option", name, [field.name for field in fields(Options) if field.name != "progress"]
         )
     Options(**{name: value for name, value in options.items() if value is not None})
+    return options
 
 
 def _local(stack: ExitStack, jobs: int) -> Executor:
@@ -128,7 +132,12 @@ def _read(sources: Iterable[Source]) -> Iterator[Task | Row]:
         yield task
 
 
-def solve_one(problem: Problem, options: dict[str, Any]) -> Row:
+def solve_one(
+    problem: Problem,
+    options: dict[str, Any],
+    describe: Callable[[Problem, Solution], Row] | None = None,
+) -> Row:
+    """Solve a problem into a row, which has any further keys that `describe` gives."""
     start = time.perf_counter()
     try:
         solution = problem.solve(**options)
@@ -136,6 +145,8 @@ def solve_one(problem: Problem, options: dict[str, Any]) -> Row:
         errors = {"voltage_error": solution.voltage_error, "current_error": solution.current_error}
         row = solution.to_dict() | errors | {"failure": None}
         row.setdefault("power", None)
+        if describe:
+            row |= describe(problem, solution)
     except Exception as error:
         row = failed_row(error)
     return row | {"seconds": time.perf_counter() - start}
@@ -144,7 +155,7 @@ def solve_one(problem: Problem, options: dict[str, Any]) -> Row:
 def _rows(
     tasks: Iterator[Task | Row],
     executor: Executor | None,
-    options: dict[str, Any],
+    solver: Solver,
     most_pending: int,
     stack: ExitStack,
 ) -> Generator[Row]:
@@ -161,9 +172,9 @@ def _rows(
             if isinstance(task, dict):
                 yield task
             elif task and executor is None:
-                yield task[0] | solve_one(task[1], options)
+                yield task[0] | solver(task[1])
             elif task and executor:
-                pending[_submitted(spare or executor, task[1], options)] = task
+                pending[_submitted(spare or executor, task[1], solver)] = task
             must_wait = task is None or len(pending) >= most_pending
             for future in wait(pending, None if must_wait else 0, FIRST_COMPLETED).done:
                 done = pending.pop(future)
@@ -182,7 +193,7 @@ def _rows(
         for label, problem in suspects:
             assert executor
             try:
-                row = _submitted(spare or executor, problem, options).result()
+                row = _submitted(spare or executor, problem, solver).result()
             except Exception as error:
                 row = failed_row(error)
             yield label | row
@@ -192,9 +203,9 @@ def _rows(
             future.cancel()
 
 
-def _submitted(executor: Executor, problem: Problem, options: dict[str, Any]) -> Future[Row]:
+def _submitted(executor: Executor, problem: Problem, solver: Solver) -> Future[Row]:
     try:
-        return executor.submit(solve_one, problem, options)
+        return executor.submit(solver, problem)
     except Exception as error:
         failed: Future[Row] = Future()
         failed.set_exception(error)

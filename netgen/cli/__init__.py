@@ -23,6 +23,7 @@ from netgen.cli.report import report
 from netgen.cli.responses import ac, transient
 from netgen.cli.solve import solve
 from netgen.cli.study import study
+from netgen.cli.sweep import sweep
 from netgen.cli.verify import verify
 from netgen.support.errors import InputError, NetgenError
 from netgen.support.interruptible import CTRL_C_EXITS, is_any_left
@@ -46,6 +47,7 @@ for command in (
     export,
     lab,
     study,
+    sweep,
     field,
     transient,
     ac,

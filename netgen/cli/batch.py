@@ -1,6 +1,5 @@
 """`rnetgen batch`."""
 
-import logging
 import sys
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -9,8 +8,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit
 
-from netgen.cli import options
-from netgen.cli.help import OUTPUT, OWN, flag
+from netgen.cli import options, workers
+from netgen.cli.help import OUTPUT, flag
 from netgen.cli.output import print_json, print_warnings, printable, status_line
 from netgen.cli.source import (
     ShapeFlags,
@@ -18,10 +17,8 @@ from netgen.cli.source import (
     open_with_files,
     with_shape_flags,
 )
-from netgen.support.errors import InputError, import_extra
+from netgen.support.errors import InputError
 from netgen.support.outputs import BATCH_TABLE, require_other, require_writable
-
-_CONNECT_SECONDS = 10
 
 
 @with_shape_flags
@@ -38,13 +35,8 @@ def batch(
         Path | None,
         flag(OUTPUT, "PATH", "The CSV file to write. Default: standard output.", "--output", "-o"),
     ] = None,
-    jobs: Annotated[
-        int | None, flag(OWN, "N", "How many local processes to use. Default: 1.")
-    ] = None,
-    scheduler: Annotated[
-        str | None,
-        flag(OWN, "ADDRESS", "Solve on the Dask cluster whose scheduler is at this address."),
-    ] = None,
+    jobs: workers.Jobs = None,
+    scheduler: workers.Scheduler = None,
     step: options.Step = None,
     boundary: options.Boundary = None,
     nodes_at: options.NodesAt = None,
@@ -64,8 +56,9 @@ def batch(
     Example:
       rnetgen batch designs/*.toml --tol 1e-4 --jobs 4 -o rows.csv
     """
-    from netgen.batch.rows import COLUMNS, csv_line
-    from netgen.batch.run import solve_sources
+    from netgen.batch.rows import COLUMNS
+    from netgen.batch.run import solve_one, solve_sources
+    from netgen.exchange.csv_rows import csv_line
 
     inputs = list(files)
     for file in files if output and output.exists() else ():
@@ -91,10 +84,11 @@ def batch(
     try:
         with ExitStack() as stack, status_line() as tell:
             tell(f"0 of {len(files)} done")
-            executor = _cluster(stack, scheduler) if scheduler else None
+            executor, jobs = workers.chosen(stack, jobs, scheduler)
             sources = [(str(file), partial(open_problem, file, flags)) for file in files]
-            jobs = 1 if jobs is None and not scheduler else jobs
-            rows = solve_sources(sources, executor, jobs, output, show, settings)
+            rows = solve_sources(
+                sources, executor, jobs, output, show, partial(solve_one, options=settings)
+            )
     except KeyboardInterrupt:
         print(f"stopped, with {len(finished)} of {len(files)} rows written", file=sys.stderr)
         raise Exit(130) from None
@@ -108,15 +102,3 @@ def batch(
             f"{r['name']}: {r['failure'].removeprefix(r['name'] + ': ')}" for r in failures
         )
     raise Exit(1 if failures else 0)
-
-
-def _cluster(stack: ExitStack, address: str) -> Any:
-    distributed = import_extra("distributed", "cluster")
-    # Dask logs a traceback when its scheduler goes, which the failed rows say more plainly.
-    for name in ("distributed", "distributed.client", "tornado", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach the scheduler at {address}: {error}") from error
-    return stack.enter_context(client)

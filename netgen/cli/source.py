@@ -22,16 +22,17 @@ BOARD_FLAGS = (
     *("dielectric", "copper", "negative", "positive", "plated", "unplated", "span"),
     *("drill_units", "drill_format", "outline", "ignore"),
 )
+Set = Annotated[
+    list[str] | None,
+    flag(OWN, "NAME=VALUE", "Override one of the file's [parameters]. It may be repeated."),
+]
 
 
 @dataclass(frozen=True)
 class ShapeFlags:
     """What a problem file would say about a map, a drawing or a board; and its own parameters."""
 
-    set: Annotated[
-        list[str] | None,
-        flag(OWN, "NAME=VALUE", "Override one of the file's [parameters]. It may be repeated."),
-    ] = None
+    set: Set = None
     sheet_resistance: Annotated[
         float | None,
         flag(MATERIAL, "OHMS", "The sheet resistance, in ohms per square. Default: 1."),

@@ -56,9 +56,10 @@ def fill_shapes(axes: Axes, shapes: Sequence[Any], **style: Any) -> None:
     axes.add_artist(PathPatch(Path.make_compound_path(*paths), **style))
 
 
-def shortened(name: str) -> str:
+def shortened(name: str, longest: int = _LONGEST_NAME) -> str:
+    """Put a name on one line, and cut it to a number of characters."""
     name = "".join(c if c.isprintable() else " " for c in name)
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+    return name if len(name) <= longest else f"{name[: longest - 1]}…"
 
 
 def terminal_label(port: Port, words: Physics) -> str:

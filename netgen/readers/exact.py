@@ -25,7 +25,7 @@ def exact_of(section: object, parameters: Mapping[str, float]) -> tuple[Exact, l
             raise InputError("it needs a formula for the resistance, or for some probes")
         formulas = {f"probe {name!r}": formula for name, formula in probes.items()}
         formulas |= given(keys, ("resistance",))
-        values, warnings = _values(formulas, parameters)
+        values, warnings = formula_values(formulas, parameters)
         shown = keys["resistance"] if "resistance" in keys else next(iter(probes.values()))
         exact = Exact(
             values.get("resistance"),
@@ -45,9 +45,10 @@ def exact_at(origin: Origin, parameters: Overrides) -> Exact | None:
     return exact_of(origin.document["exact"], values)[0]
 
 
-def _values(
+def formula_values(
     formulas: Mapping[str, object], parameters: Mapping[str, float]
 ) -> tuple[dict[str, float], list[str]]:
+    """Evaluate formulas by their names. Those with no value are left out, with a warning."""
     plain = {name for name, _ in ARITHMETIC} | {"if"}
     texts = [formula for formula in formulas.values() if isinstance(formula, str)]
     calls = sum(name not in plain for text in texts for name in calls_in(text))

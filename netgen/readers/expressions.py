@@ -114,8 +114,12 @@ class Calculator(Evaluation):
 
 
 def names_in(text: str) -> set[str]:
-    """List the parameters that a well-formed expression uses, in lower case."""
-    return {term.text for term in _terms(parse(text.lower())) if term.kind == "name"} - {"pi"}
+    """List the parameters that an expression uses, in lower case."""
+    try:
+        terms = _terms(parse(text.lower()))
+    except ExpressionError as error:
+        raise InputError(f"cannot read {text[:_SHOWN_CHARACTERS]!r}: {error}") from None
+    return {term.text for term in terms if term.kind == "name"} - {"pi"}
 
 
 def calls_in(text: str) -> list[str]:

@@ -38,6 +38,7 @@ MATRIX = Kind("a Matrix Market file", (".mtx",), rb"\A%%MatrixMarket.*\n% ?Lapla
 WORKBOOK = Kind("a relaxation workbook", (".xlsx",), rb'"Voltages".*"Readings"')
 BATCH_TABLE = Kind("a batch's table", (".csv",), rb"\A\W*index\W+name\W")
 STUDY_TABLE = Kind("a study's table", (".csv",), rb"\A\W*quantity\W+boundary\W")
+SWEEP_TABLE = Kind("a sweep's table", (".csv",), rb"\A[^\n]*\Wgrid\W+value\W+value_error\W")
 RESPONSE_TABLE = Kind("a response's table", (".csv",), rb"\A(time|frequency),[it]")
 LADDER_TABLE = Kind("a ladder's table", (".csv",), rb"\Astage,resistance,")
 FIELD_TABLE = Kind("a field's table", (".csv",), rb"\A[xr] \(\w+\),[yz] \(")
