@@ -129,7 +129,8 @@ def distinct_terminals(problem: Problem) -> list[Terminal]:
         first = merged.setdefault(entry.name, entry)
         drives = {_drive(first), _drive(entry)} - {(None, None)}
         waveforms_differ = first.waveform and entry.waveform and first.waveform != entry.waveform
-        if len(drives) > 1 or first.contact != entry.contact or waveforms_differ:
+        contacts_differ = (first.contact, first.reading) != (entry.contact, entry.reading)
+        if len(drives) > 1 or contacts_differ or waveforms_differ:
             raise InputError(
                 f"the entries of terminal {entry.name!r} differ in drive or contact; "
                 "entries with one name are one terminal"
