@@ -61,6 +61,7 @@ def requested_solution(problem: Problem, options: Options) -> Solution:
     layout = lay_out(problem)
     solution = _solution(layout, options.for_problem(problem))
     solution = changed(solution, _sample=sample_of(layout), _exact=problem.exact)
+    solution = changed(solution, _is_for_one_drive=options.is_for_one_drive(problem))
     return changed(solution, warnings=(*solution.warnings, *_formula_warnings(solution)))
 
 
@@ -88,7 +89,9 @@ def _solution(layout: Layout, options: Options) -> Solution:
         return with_bounds_or_warning(layout, found, solution, options)
     cheap = options.within(_CHEAP_NODES[layout.dimensions])
     work = found.network.nodes * max(len(solution.terminals) - 1, 1)
-    if options.bounds is None and options.step is None and work <= cheap.node_limit:
+    # Bounds are on the whole resistance matrix, so they would solve for every terminal.
+    is_wanted = options.bounds is None and not options.is_for_one_drive(layout.problem)
+    if is_wanted and options.step is None and work <= cheap.node_limit:
         try:
             return _with_cheap_bounds(layout, found, solution, cheap)
         except NetgenError as failure:  # nobody asked, so their absence needs no warning

@@ -145,6 +145,7 @@ class Problem(records.Problem):
         solver: str = "auto",
         boundary: str | None = None,
         bounds: bool | None = None,
+        pairwise: bool = True,
         tol: float | None = None,
         max_nodes: int | None = None,
         time_limit: float = 600.0,
@@ -166,6 +167,9 @@ class Problem(records.Problem):
         bounds : bool, optional
             Whether to add bounds on the conductor's true resistance. By default they are added
             where no step is given and they are cheap.
+        pairwise : bool
+            Whether `tol` and any cheap bounds cover the resistance between each two terminals. If
+            not, `tol` covers the problem's own drive alone, which is far quicker with many.
         tol : float, optional
             In place of a step: the relative error to reach, from 1e-9 to under 1.
         max_nodes : int, optional
@@ -194,6 +198,7 @@ class Problem(records.Problem):
             nodes_at=nodes_at,
             tol=tol,
             bounds=bounds,
+            pairwise=pairwise,
             solver=solver,
             max_nodes=max_nodes,
             time_limit=time_limit,

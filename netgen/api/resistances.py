@@ -4,6 +4,7 @@ from netgen.network.network import Network
 from netgen.network.solution import Solution
 from netgen.solvers import reduction
 from netgen.support.arrays import Floats
+from netgen.support.errors import InputError
 
 
 class NetworkResistances(Network):
@@ -54,6 +55,7 @@ class SolutionResistances(Solution):
         ndarray, (terminals, terminals)
             In ohms; infinite where there is no path. With `tol`, they meet it.
         """
+        self._require_pairs()
         transfer = self._transfer
         return transfer.pairwise() if transfer else reduction.pairwise_resistances(self.network)
 
@@ -85,6 +87,7 @@ class SolutionResistances(Solution):
             In ohms. With `tol`, its error is within that share of the geometric mean of the two
             pairs' own resistances. With a centre reading it is the value of `network`.
         """
+        self._require_pairs()
         # The matrix assumes reciprocity, which does not hold for a centre reading.
         is_reciprocal = self.proved or all(port.is_reciprocal for port in self.network.terminals)
         if self._transfer is None or not is_reciprocal:
@@ -113,3 +116,11 @@ class SolutionResistances(Solution):
         return self._matrix_bounds.four_terminal(
             *reduction.two_pairs(*names, source, sink, plus, minus)
         )
+
+    def _require_pairs(self) -> None:
+        """Refuse to pass the network's values off as those of a tolerance."""
+        if self._is_for_one_drive and self.voltage_error is not None:
+            raise InputError(
+                "this was solved for its own drive alone; solve it with pairwise=True to get the "
+                "resistances between its terminals"
+            )

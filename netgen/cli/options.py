@@ -76,6 +76,16 @@ Bounds = Annotated[
         "--bounds/--no-bounds",
     ),
 ]
+Pairwise = Annotated[
+    bool | None,
+    flag(
+        GRID,
+        None,
+        "Find the resistance between each two terminals. If not, --tol covers the file's drive "
+        "alone, which is quicker. Default: with --json, or up to 12 terminals.",
+        "--pairwise/--no-pairwise",
+    ),
+]
 Tol = Annotated[
     float | None,
     flag(

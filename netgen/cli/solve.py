@@ -11,6 +11,7 @@ from netgen.cli.help import GRID, PICTURES, flag
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
 from netgen.support.errors import InputError, error_prefix
+from netgen.support.lazy import changed
 from netgen.support.outputs import PLOT
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ def solve(
     nodes_at: options.NodesAt = None,
     bounds: options.Bounds = None,
     tol: options.Tol = None,
+    pairwise: options.Pairwise = None,
     max_nodes: options.MaxNodes = None,
     time_limit: Annotated[
         float, flag(GRID, "SECONDS", "The time allowed to --solver ngspice. Default: 600.")
@@ -62,6 +64,7 @@ def solve(
       rnetgen solve board.kicad_pcb --terminal J1.3 --terminal U2.5
     """
     from netgen.api.network import Network
+    from netgen.model.problem import distinct_terminals
 
     grid = options.given(
         step=step, boundary=boundary, nodes_at=nodes_at, bounds=bounds, tol=tol, max_nodes=max_nodes
@@ -84,9 +87,14 @@ def solve(
         tell("solving")
         if circuit is None:
             assert problem
+            grid["pairwise"] = _wants_pairs(pairwise, as_json, len(distinct_terminals(problem)))
             solution = problem.solve(solver=solver, time_limit=time_limit, progress=tell, **grid)
         elif isinstance(circuit, Network):
+            wants_pairs = _wants_pairs(pairwise, as_json, len(circuit.terminals))
             solution = circuit.solve(solver, time_limit=time_limit)
+            solution = changed(solution, _is_for_one_drive=not wants_pairs)
+        elif pairwise:
+            raise InputError("for --pairwise, name the deck's terminals with --terminal")
         elif plot:
             raise InputError("to draw a deck, name the nodes to drive it at with --terminal")
         else:
@@ -99,6 +107,14 @@ def solve(
         with error_prefix(plot), status_line() as tell:
             tell(f"drawing {plot}")
             figures.save(figures.solution_figure(solution, views, plane, tubes), plot)
+
+
+def _wants_pairs(pairwise: bool | None, as_json: bool, terminals: int) -> bool:
+    """The flag, or else whether the output has room for every pair."""
+    from netgen.pages.tables import MOST_TABULATED_TERMINALS
+
+    has_room = as_json or terminals <= MOST_TABULATED_TERMINALS
+    return has_room if pairwise is None else pairwise
 
 
 def show_solution(solution: Solution, as_json: bool) -> None:

@@ -69,6 +69,7 @@ class Solution:
     not_proved_because: str | None = None
     _transfer: Transfer | None = None  # with a tolerance, the best value of the resistance matrix
     _matrix_bounds: Bounds | None = None
+    _is_for_one_drive: bool = False  # the pairwise resistances were not asked for
     _sample: Sample | None = None
     _exact: Exact | None = None
     _supplies: Mapping[str, float] | None = None  # the voltages that `drops` are taken from
@@ -288,7 +289,7 @@ class Solution:
         return {
             key: by_name(names, one.pairwise())
             for key, one in known.items()
-            if one and len(names) > 2
+            if one and len(names) > 2 and not self._is_for_one_drive
         }
 
 

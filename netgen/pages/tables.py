@@ -30,7 +30,7 @@ Pairwise = dict[str, dict[str, float | None]]
 GRID_VALUE = "these are the grid's values, which depend on the step; --tol finds the true ones"
 
 _PROVED = "the errors are proved"
-_MOST_VIAS, _MOST_TABULATED_TERMINALS = 10, 12
+_MOST_VIAS, MOST_TABULATED_TERMINALS = 10, 12
 _EXACT_DIGITS = 9
 _GIVEN_DIGITS = 15  # every number that was typed with no more is printed as typed
 
@@ -179,7 +179,9 @@ def _busiest_vias(solution: Solution) -> Rows:
 
 
 def pairwise(solution: Solution) -> dict[str, Pairwise]:
-    """By their JSON keys. There are none unless there are more than two terminals."""
+    """By their JSON keys. There are none with two terminals, or if they were not asked for."""
+    if solution._is_for_one_drive:
+        return {}
     found = solution._pairwise_tables()
     if len(solution.terminals) > 2 and "pairwise" not in found:
         table = pairwise_resistances(solution.network)
@@ -201,7 +203,7 @@ def pairwise_tables(solution: Solution) -> Iterator[tuple[str, Rows]]:
         for key, found in pairwise(solution).items()
         if key == "pairwise" or not solution.proved
     }
-    if len(solution.terminals) > _MOST_TABULATED_TERMINALS:
+    if shown and len(solution.terminals) > MOST_TABULATED_TERMINALS:
         caption = f"{captions['pairwise']}, in summary (solve --json gives them all)"
         yield caption, _notable_pairs(shown, text)
         return
