@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netgen.accuracy.centre_readings import CentreReadings
 from netgen.accuracy.probes import read_probes
 from netgen.accuracy.stopping import Stalled, cause_of
 from netgen.accuracy.terminal_readings import TerminalReadings, terminal_readings
@@ -42,6 +43,8 @@ class AdaptiveStep:
     gaps, allowances : each cell's part of `error`: from the duality gap, and from edges that are
         off their curves.
     via_currents : those of the potential and of the flux, for each unit drive.
+    centres : the estimates for any contacts that are read at their centres. `bounds` are then of
+        their means, and prove nothing of `readings`.
     """
 
     hp_mesh: HpMesh
@@ -53,6 +56,7 @@ class AdaptiveStep:
     gaps: Floats
     allowances: Floats
     via_currents: Floats
+    centres: CentreReadings | None
 
     @property
     def is_off_curve(self) -> bool:
@@ -101,7 +105,7 @@ def _drives(fields: Fields) -> LoadCaseBasis:
     count = conductor.sheet.terminals
     component, couplings = conductor.components[:count], np.zeros((count, count))
     if count > 2:
-        couplings = -fields.potential.energy_matrix(fields.potential.solve(np.eye(count)))
+        couplings = fields.couplings()
     return LoadCaseBasis.joining(
         np.where(component[:, None] == component, couplings.clip(min=1e-300), 0)
     )
@@ -117,8 +121,9 @@ def _solve(hp_mesh: HpMesh, drives: LoadCaseBasis, ports: Sequence[Port]) -> Ada
     potentials, currents = fields.solve(drives.paths, drives.links.T)
     # These two matrices change the basis: to load cases of unit power that do not interact, and
     # to the currents that those voltages drive.
-    volts = unit_power_mixing(fields.potential.energy_matrix(potentials))
-    amperes = inverse(fields.flux.energy_matrix(currents)) @ volts
+    conductances, resistances = fields.energy_matrices(potentials, currents)
+    volts = unit_power_mixing(conductances)
+    amperes = inverse(resistances) @ volts
     vias = fields.via_currents(potentials, currents)
     potentials, currents = _mixed(potentials, volts), _mixed(currents, amperes)
     found = fields.energies(potentials, currents)
@@ -129,17 +134,37 @@ def _solve(hp_mesh: HpMesh, drives: LoadCaseBasis, ports: Sequence[Port]) -> Ada
     if np.isfinite(readings.relative_error):
         error = max(error, readings.relative_error)
     gaps, allowances = found.gaps.sum(axis=0), found.allowances.sum(axis=0)
+    centres = None
+    if hp_mesh.degree > 1:
+        centres = CentreReadings.of(fields, bounds, potentials, volts, gaps)
     scale = error / max(gaps.sum() + allowances.sum(), 1e-300)
     gaps, allowances = gaps * scale, allowances * scale
+    at_terminals = drives.paths
+    if centres:
+        readings, at_terminals = centres.terminal_readings(ports), drives.paths + centres.excess
+        relative = max(centres.relative_error, readings.relative_error)
+        if error < relative < np.inf:
+            error, gaps = relative, gaps + centres.indicators * (relative - error)
     probes, probe_error = dict[str, float | None](), 0.0
     if hp_mesh.degree > 1 and fields.elements.conductor.sheet.layout.probes:
         mixing = np.asarray(np.linalg.solve(volts, readings.across[:, None]), dtype=float)
         own = _mixed(potentials, mixing), _mixed(currents, mixing)
-        probes, probe_error, indicators = read_probes(fields, own, readings, drives)
+        probes, probe_error, indicators = read_probes(
+            fields, own, readings, at_terminals @ readings.across
+        )
         if readings.span and (relative := probe_error / readings.span) > error:
             error, gaps = relative, gaps + indicators * (relative - error)
     return AdaptiveStep(
-        hp_mesh, bounds, readings, probes, probe_error, float(error), gaps, allowances, vias
+        hp_mesh,
+        bounds,
+        readings,
+        probes,
+        probe_error,
+        float(error),
+        gaps,
+        allowances,
+        vias,
+        centres,
     )
 
 

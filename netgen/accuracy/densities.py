@@ -6,6 +6,7 @@ It is J = -σ∇u, where σ may differ along x and y, from a central difference 
 import numpy as np
 
 from netgen.accuracy.adaptive import AdaptiveStep
+from netgen.elements.reference import shape_functions
 from netgen.elements.system import without_constant
 from netgen.support.arrays import Floats, xy
 
@@ -21,8 +22,8 @@ def probe_densities(step: AdaptiveStep) -> tuple[Floats, Floats]:
     """
     fields, bounds, across = step.hp_mesh.fields, step.bounds, step.readings.across[:, None]
     cells, drives, conductor = fields.elements, bounds.lower.drives, step.hp_mesh.conductor
-    potential = fields.potential.solve(drives.paths @ across)
-    current = fields.flux.solve(drives.links.T @ bounds.middle.conductance_matrix @ across)
+    amperes = drives.links.T @ bounds.middle.conductance_matrix @ across
+    potential, current = fields.solve(drives.paths @ across, amperes)
     gaps, layout = fields.energies(potential, current).gaps[0], conductor.sheet.layout
     middles, *legs = cells.mapped(np.arange(len(gaps)), np.array([1 + 1j]) / 3)
     areas = (legs[0].conj() * legs[1]).imag[:, 0] / 2
@@ -31,15 +32,14 @@ def probe_densities(step: AdaptiveStep) -> tuple[Floats, Floats]:
         weights *= middles[:, 0].real
     field_errors = (fields.degree + 1) * (fields.degree + 2) / 2 * np.sqrt(gaps / weights)
     field_errors += step.probe_error / np.sqrt(areas)
-    slab, relative = int(layout.nominal.any(axis=1).argmax()), without_constant(potential)[0]
+    slab = int(layout.nominal.any(axis=1).argmax())
     densities, errors = np.zeros((len(layout.probes), 2)), np.zeros(len(layout.probes))
     for index, probe in enumerate(layout.probes):
         cell, at, _ = cells.locate(complex(*probe.point[:2]))
-        rises = [
-            (fields.point_weights(cell, at + way) - fields.point_weights(cell, at - way))
-            @ relative[cell]
-            for way in (_NUDGE, _NUDGE * 1j)
-        ]
+        near = at + _NUDGE * np.array([1, 1j, -1, -1j])
+        relative = without_constant(fields.coefficients(potential, cell))[0]
+        values = relative @ shape_functions(fields.degree, near.real, near.imag)
+        rises = values[:2] - values[2:]
         jacobian = xy(np.ravel(cells.mapped(np.array([cell]), np.array([at]))[1:]))
         face = conductor.mesh.face[conductor.triangle[cells.parent[cell]]]
         anisotropy = layout.anisotropy[layout.painted[slab, face], :2]

@@ -52,6 +52,10 @@ _STEADY_NODES = 50_000
 _CLOSELY_BOUNDED_VIAS = 16  # each costs two solves; the rest keep a wider bound
 _REACH = 2.0  # a network that is off by this many tolerances may meet one, once it is centred
 _OFF_CURVE = "the outline's curves are not known precisely enough for a smaller error"
+_READ_AT_CENTRE = (
+    "The result is an estimate because a uniform contact is read at its centre, where no bound "
+    'reaches, and not by reading = "mean".'
+)
 
 
 def _limited(sheet: Sheet, options: Options, most: int) -> Options:
@@ -101,7 +105,7 @@ def proved_solution(layout: Layout, step: AdaptiveStep, tol: float) -> Solution:
     ports, lower, upper = bare.terminals, None, None
     if len(ports) == 2:
         lower, upper = bounds.lower.resistance_matrix.item(), bounds.upper.resistance_matrix.item()
-    return Solution(
+    solution = Solution(
         cast(Network, shown),
         cast(Potential, Lazy(_potential, shown)),
         "direct",
@@ -125,6 +129,28 @@ def proved_solution(layout: Layout, step: AdaptiveStep, tol: float) -> Solution:
         vias=_via_readings(step),
         _supplies=supply_voltages(ports, component),
     )
+    return _with_centre_readings(solution, step) if step.centres else solution
+
+
+def _with_centre_readings(solution: Solution, step: AdaptiveStep) -> Solution:
+    """Put estimates in place of the bounds, which hold only for the contacts' means."""
+    assert step.centres
+    transfer, relative = step.centres.transfer, step.centres.relative_error
+    if solution.resistance is not None:
+        ohms = transfer.resistance_matrix.item()
+        solution = changed(solution, resistance=ohms, error=relative * abs(ohms))
+    return changed(
+        solution,
+        lower=None,
+        upper=None,
+        method=f"adaptive finite elements of degree {step.hp_mesh.degree}",
+        proved=False,
+        not_proved_because=_READ_AT_CENTRE,
+        terminal_bounds=None,
+        relative_error=relative,
+        _transfer=transfer,
+        _matrix_bounds=None,
+    )
 
 
 def _via_readings(step: AdaptiveStep) -> Sequence[ViaReading]:
@@ -141,7 +167,7 @@ def _via_readings(step: AdaptiveStep) -> Sequence[ViaReading]:
         volts @ bounds.lower.conductance_matrix @ volts
         + amperes @ bounds.upper.resistance_matrix @ amperes
     )
-    power, error = volts @ amperes, bounds.error_of(bounds.middle)
+    power, error = volts @ amperes, step.error if step.centres else bounds.error_of(bounds.middle)
     # The second term is for the error of the drive itself.
     distance = np.sqrt(abs(energies - 2 * power)) / 2 + error * np.sqrt(abs(power))
     fractions, busiest = (

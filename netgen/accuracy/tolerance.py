@@ -42,8 +42,8 @@ def choose_method(
     require_reachable(layout)
     proved = None
     try:
-        sheet = sheet_of(layout, options.boundary)
-        if layout.layers.names and has_no_field(sheet.layout):
+        sheet = sheet_of(layout, options.boundary, allows_centres=not is_export)
+        if layout.layers.names and not sheet.coverage and has_no_field(sheet.layout):
             return exact_solution(sheet, options)
         aim = max(_REFERENCE_FRACTION * tol, 1e-9) if is_export else tol
         adapted = best_step(sheet, aim, options)
@@ -70,6 +70,8 @@ def choose_method(
         return proved._replace(stopped_by=f"{proved.stopped_by}; grids failed too, as {failure}")
     if estimate.error >= proved.error:
         return proved
+    if step.centres:  # its bounds are of other readings
+        return estimate
     both = estimate.result._matrix_bounds or step.bounds, step.bounds
     narrower = min(both, key=lambda bounds: bounds.error_of(bounds.middle))
     return estimate._replace(result=with_matrix_bounds(layout, estimate.result, narrower))
@@ -82,10 +84,13 @@ def solve_to_tolerance(layout: Layout, tol: float, options: Options) -> Solution
     return changed(solution, warnings=warnings)
 
 
-def attempt_proof(layout: Layout, tol: float, options: Options) -> AdaptiveStep | None:
+def attempt_proof(
+    layout: Layout, tol: float, options: Options, *, allows_centres: bool = False
+) -> AdaptiveStep | None:
     """The adaptive loop's best step, for a caller that can do without; progress says why not."""
     try:
-        return best_step(sheet_of(layout, options.boundary), tol, options).result
+        sheet = sheet_of(layout, options.boundary, allows_centres=allows_centres)
+        return best_step(sheet, tol, options).result
     except (GridError, SolveError) as failure:
         options.tell(f"no proof, since {cause_of(failure)}")
         return None

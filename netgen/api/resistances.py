@@ -85,12 +85,16 @@ class SolutionResistances(Solution):
         -------
         float
             In ohms. With `tol`, its error is within that share of the geometric mean of the two
-            pairs' own resistances. With a centre reading it is the value of `network`.
+            pairs' own resistances. With a centre reading that grids or a solid's elements
+            estimated, it is the value of `network`.
         """
         self._require_pairs()
-        # The matrix assumes reciprocity, which does not hold for a centre reading.
-        is_reciprocal = self.proved or all(port.is_reciprocal for port in self.network.terminals)
-        if self._transfer is None or not is_reciprocal:
+        # A symmetric matrix assumes reciprocity, which does not hold for a centre reading.
+        if self._transfer is None or (
+            self._transfer.is_symmetric
+            and not self.proved
+            and not all(port.is_reciprocal for port in self.network.terminals)
+        ):
             return reduction.four_terminal_resistance(self.network, source, sink, plus, minus)
         names = list(self.terminals), self._transfer.drives.component
         return self._transfer.four_terminal(*reduction.two_pairs(*names, source, sink, plus, minus))

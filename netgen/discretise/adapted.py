@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netgen.discretise.schemes import why_no_bounds
+from netgen.discretise.schemes import why_no_proof
 from netgen.elements.adaptation import HpMesh
 from netgen.elements.conductor import Conductor, Sheet
 from netgen.geometry.layout import Layout
@@ -19,6 +19,7 @@ from netgen.meshes.mesh import Mesh
 from netgen.meshes.networks import corner_network
 from netgen.meshes.refinement import first_mesh, with_nodes_at, without_obtuse_boundary
 from netgen.model.options import Options
+from netgen.model.parts import reads_centre
 from netgen.network.network import Network
 from netgen.support.errors import GridError
 
@@ -29,16 +30,25 @@ _COMFORTABLE = 60_000
 _RIGHT_ANGLE = 1e-7
 
 
-def sheet_of(layout: Layout, boundary: str | None = None) -> Sheet:
-    """The problem as the adaptive elements take it; or else GridError, with the reason."""
-    if reason := why_no_bounds(layout):
+def sheet_of(layout: Layout, boundary: str | None = None, *, allows_centres: bool = False) -> Sheet:
+    """The problem as the adaptive elements take it; or else GridError, with the reason.
+
+    Their bounds are of mean voltages. A caller that `allows_centres` must estimate the readings
+    of the uniform contacts that are read at their centres.
+    """
+    if reason := why_no_proof(layout):
         raise GridError(reason)
+    if not allows_centres and any(map(reads_centre, layout.problem.terminals)):
+        raise GridError("a uniform contact is read at its centre")
+    return flat_sheet(layout, boundary)
+
+
+def flat_sheet(layout: Layout, boundary: str | None = None) -> Sheet:
+    """The problem in two dimensions, whether or not it has bounds; or else GridError."""
     if boundary == "staircase":
         raise GridError("the staircase boundary was asked for")
     if layout.spheres:
         raise GridError("the problem has a sphere")
-    if layout.robin_contacts:
-        raise GridError("a terminal has a contact resistance or a heat transfer coefficient")
     drawn = with_polygons(layout) if layout.maps else layout
     if drawn is None:
         raise GridError("the map has too many corners, or is not flat")

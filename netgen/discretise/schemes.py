@@ -64,10 +64,13 @@ class Scheme:
 
 def why_no_bounds(layout: Layout) -> str | None:
     """The reason why the two networks would not bound the resistance, or None if they would."""
-    terminals = distinct_terminals(layout.problem)
+    return why_no_proof(layout) or ("a contact is uniform" if layout.is_uniform.any() else None)
+
+
+def why_no_proof(layout: Layout) -> str | None:
+    """The reason why the two energy principles bound nothing here, or None if they do."""
     reasons = {
-        "there is only one terminal": len(terminals) < 2,
-        "a contact is uniform": any(terminal.contact != "ideal" for terminal in terminals),
+        "there is only one terminal": len(distinct_terminals(layout.problem)) < 2,
         "a contact has no size": bool(layout.point_contacts),
         "terminals touch": layout.terminals_touch,
         "a function's conductivity is known only where it is sampled": layout.varies_smoothly,

@@ -16,9 +16,12 @@ from itertools import count
 
 import numpy as np
 
+from netgen.elements.boundary_layers import strip_count, with_strips
 from netgen.elements.cells import GRADING_FACTOR, INNERMOST, Elements
 from netgen.elements.conductor import Conductor
+from netgen.elements.contact_corners import contact_corners
 from netgen.elements.fields import Fields
+from netgen.elements.ideal_fields import IdealFields
 from netgen.geometry.singularities import JUNCTION_EXPONENT
 from netgen.meshes.delaunay import Delaunay, triangulate
 from netgen.meshes.refinement import (
@@ -84,8 +87,13 @@ class HpMesh:
         # For a whole λ, r^λ cos λθ is a polynomial, and no singularity.
         error = (2 * (exponents - exponents.round())) ** 2
         error[boundary.ends[boundary.sweep != 0]] += _ARC_STRENGTH
+        thin = np.zeros(len(error), dtype=int)
+        if conductor.sheet.coverage:
+            exponents, is_logarithmic, thin = contact_corners(conductor, exponents)
+            error[is_logarithmic] = 1.0
         error *= _CORNER_ERROR * GRADING_FACTOR ** (2 * (exponents - 0.5).clip(min=0))
         levels = np.ceil(np.log(error.clip(min=1e-30) / tol) / (_DECAY * exponents)).astype(int)
+        levels = levels.clip(min=0) + thin
         is_singular = ((levels > 0) | is_observed) & (degree > 1)
         # Levels would follow the singularity of a straight wedge, which a true cusp does not have.
         tips = mesh.corners[conductor.triangle][mesh.is_cusp_tip[conductor.triangle]]
@@ -108,6 +116,8 @@ class HpMesh:
         """About how many unknowns each field has, after static condensation."""
         corners = self.mesh.corners[self.conductor.triangle]
         elements = len(corners) + 2 * self._levels_at_points(self.mesh)[corners].clip(min=0).sum()
+        if self.conductor.sheet.coverage and self.degree > 1:
+            elements += strip_count(self.conductor)
         # A triangulation has about half a vertex and one and a half edges for each triangle.
         return int(elements * (3 * self.degree - 2) / 2)
 
@@ -116,7 +126,14 @@ class HpMesh:
         """The finite element problems on this mesh."""
         mesh = self.mesh
         arcs = mesh.followed_arcs if self.degree > 1 else mesh.arcs.straightened(True, mesh.lengths)
-        return Fields(Elements.of(self.conductor, self._levels_at_points(mesh), arcs), self.degree)
+        elements = Elements.of(self.conductor, self._levels_at_points(mesh), arcs)
+        if self.conductor.sheet.coverage:
+            from netgen.elements.contact_fields import ContactFields
+
+            return ContactFields(
+                with_strips(elements) if self.degree > 1 else elements, self.degree
+            )
+        return IdealFields(elements, self.degree)
 
     def refined(self, gaps: Floats, allowances: Floats, options: Options) -> "HpMesh | None":
         """The next mesh, or None if no refinement would reach the tolerance.
@@ -161,7 +178,7 @@ class HpMesh:
         is_inner = level > np.maximum(self._levels_at_points(self.mesh)[corner] / 2, _DEEP)
         is_inner |= level == INNERMOST
         is_between = (level > 0) & ~is_inner
-        slivers = self.fields.slivers
+        slivers = elements.slivers
         fractions = _ratio(slivers, slivers.sum(1, keepdims=True))
         at_edges = np.bincount(parent, allowances)[:, None] * fractions
         return (

@@ -121,7 +121,8 @@ class Elements:
     parent : the index of each element's parent triangle.
     level : its geometric level, from 0 at the outside; or INNERMOST at a singular corner.
     at : (elements, 3) its corners in the parent's reference triangle.
-    vertices, edge_labels : as in `Conductor`, with further vertices between the levels.
+    vertices : as in `Conductor`, with further vertices between the levels.
+    along : (elements, 3) the edge of the mesh's triangle that each edge lies along, or INTERIOR.
     """
 
     conductor: Conductor
@@ -130,7 +131,7 @@ class Elements:
     level: Ints
     at: Points
     vertices: Ints
-    edge_labels: Ints
+    along: Ints
 
     @classmethod
     def of(cls, conductor: Conductor, levels: Ints, arcs: Arcs) -> "Elements":
@@ -144,14 +145,32 @@ class Elements:
         vertex, own = mesh.corners[triangle, turn], np.arange(len(turn))[:, None]
         turned = Arcs(*(part[triangle, turn] for part in arcs))
         parents = ParentTriangles(vertex, mesh.skeleton.points[vertex], turned, turn)
-        found = _refined_geometrically(
-            parents,
-            conductor.vertices[own, turn],
-            conductor.edge_labels[own, turn],
-            levels[vertex[:, 0]],
-        )
+        vertices = conductor.vertices[own, turn]
+        found = _refined_geometrically(parents, vertices, turn, levels[vertex[:, 0]])
         elements = cls(conductor, parents, *found)
         return elements._turned_to_axis() if conductor.sheet.is_axisymmetric else elements
+
+    def on_edges(self, table: np.ndarray, elsewhere: float) -> np.ndarray:
+        """Read a table of the conductor's (triangles, 3) edges on the elements' own edges."""
+        return np.where(self.along == INTERIOR, elsewhere, table[self.parent[:, None], self.along])
+
+    @cached_property
+    def edge_labels(self) -> Ints:
+        """(elements, 3), as in `Conductor`."""
+        return self.on_edges(self.conductor.edge_labels, INTERIOR)
+
+    @cached_property
+    def components(self) -> Ints:
+        """The label of each element's connected component, as in `Conductor`."""
+        conductor = self.conductor
+        return conductor.components.take(conductor.nodes + conductor.vertices[self.parent, 0])
+
+    @cached_property
+    def slivers(self) -> Floats:
+        """For each edge of each parent, the area between it and its curve, over the parent's."""
+        mesh, triangle = self.conductor.mesh, self.conductor.triangle[:, None]
+        areas = self.parents.arcs.deviation * mesh.lengths[triangle, self.parents.edge]
+        return np.asarray(areas / mesh.areas[triangle])
 
     @cached_property
     def on_axis(self) -> Bools:
@@ -187,9 +206,7 @@ class Elements:
         """
         first = (self.on_axis == (self.on_axis.sum(axis=1, keepdims=True) == 1)).argmax(axis=1)
         turn = np.arange(len(first))[:, None], (first[:, None] + [0, 1, 2]) % 3
-        return replace(
-            self, at=self.at[turn], vertices=self.vertices[turn], edge_labels=self.edge_labels[turn]
-        )
+        return replace(self, at=self.at[turn], vertices=self.vertices[turn], along=self.along[turn])
 
     def mapped(self, element: Ints, at: Points) -> tuple[Points, Points, Points]:
         """Map reference points into some elements, as `ParentTriangles.mapped` does."""
@@ -234,7 +251,7 @@ def _clamped(at: Points, margin: float) -> Points:
 
 
 def _refined_geometrically(
-    parents: ParentTriangles, vertices: Ints, edge_labels: Ints, levels: Ints
+    parents: ParentTriangles, vertices: Ints, along: Ints, levels: Ints
 ) -> tuple[Ints, Ints, Points, Ints, Ints]:
     """Cut each parent into `levels` levels. Give the fields of `Elements`, from `parent` on.
 
@@ -256,15 +273,15 @@ def _refined_geometrically(
 
     own = np.arange(len(levels))
     number, at = along_spokes(own, levels)
-    innermost_labels = edge_labels.copy()
-    innermost_labels[levels > 0, 0] = INTERIOR
+    innermost_along = along.copy()
+    innermost_along[levels > 0, 0] = INTERIOR
     parts = [
         (
             own,
             np.where(is_singular, INNERMOST, 0),
             np.pad(at, ((0, 0), (1, 0))),
             np.column_stack([vertices[:, 0], number]),
-            innermost_labels,
+            innermost_along,
         )
     ]
     parent, level = expand(levels)
@@ -272,8 +289,8 @@ def _refined_geometrically(
     inner, outer = along_spokes(parent, level + 1), along_spokes(parent, level)
     number, at = (np.hstack(pair)[:, [0, 2, 3, 1]] for pair in zip(inner, outer, strict=True))
     sides = np.full((len(level), 4), INTERIOR)  # the first spoke, the outside, the second, the rest
-    sides[:, 0], sides[:, 2] = edge_labels[parent, 2], edge_labels[parent, 1]
-    sides[level == 0, 1] = edge_labels[parent[level == 0], 0]
+    sides[:, 0], sides[:, 2] = along[parent, 2], along[parent, 1]
+    sides[level == 0, 1] = along[parent[level == 0], 0]
     legs = np.abs(parents.positions[parent, 1:] - parents.positions[parent, :1])
     diagonal, row = (legs[:, 0] < legs[:, 1]).astype(int), np.arange(len(level))[:, None]
     for corners, edges in zip(_HALVES, _HALF_EDGES, strict=True):

@@ -1,15 +1,18 @@
 """The domain and the boundary conditions of the problem ∇·(σ∇u) = 0 on a mesh.
 
 The domain is the mesh's resistive triangles. Each edge of its boundary is insulated (a homogeneous
-Neumann condition), or lies on an equipotential (a Dirichlet condition): a terminal, a perfect
-conductor or the end of a via.
+Neumann condition), or lies on an equipotential (a Dirichlet condition): an ideal terminal, a
+perfect conductor or the end of a via. Robin and uniform contacts change no edge's label. They are
+terms that are added to the equations, at the places that the sheet's `coverage` gives.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
+from netgen.elements.coverage import Coverage
 from netgen.geometry.layout import Layout
 from netgen.meshes.delaunay import Delaunay
 from netgen.meshes.triangles import EDGES
@@ -30,8 +33,9 @@ class Sheet:
     ----------
     conductance : of each face, in siemens for a square; in an axisymmetric problem, for a square
         at unit radius. It is infinite for an equipotential.
-    owner, contact : the number of the terminal on each face, and on each segment; or NONE.
+    owner, contact : the number of the ideal terminal on each face, and on each segment; or NONE.
     terminals : how many there are. Those of one name count once.
+    coverage : its Robin and uniform contacts, or None if it has none.
     """
 
     layout: Layout
@@ -39,6 +43,7 @@ class Sheet:
     owner: Ints
     contact: Ints
     terminals: int
+    coverage: Coverage | None = None
 
     @classmethod
     def of(cls, layout: Layout) -> "Sheet | None":
@@ -48,23 +53,26 @@ class Sheet:
             layout.effective,
             layout.owner,
             layout.contact,
+            layout.shared_contact,
             layout.anisotropy[layout.painted, 0],
         )
         if np.ptp(slabs) >= len(slabs) or any((t[slabs] != t[slabs[0]]).any() for t in tables):
             return None
-        conductance, owner, contact, _ = (table[slabs[0]] for table in tables)
-        if ((layout.plate != NONE) & (layout.plate != owner)).any():
+        conductance, owner, contact, *_ = (table[slabs[0]] for table in tables)
+        has_plate = (layout.plate != NONE) & (layout.plate != owner)
+        if has_plate.any() or (layout.shared_plate != NONE).any():
             return None
         names = [terminal.name for terminal in distinct_terminals(layout.problem)]
         number = np.array([*(names.index(t.name) for t in layout.problem.terminals), NONE])
         height = layout.levels[slabs[-1] + 1] - layout.levels[slabs[0]]
-        depth = {
-            "planar": 1,
-            "axisymmetric": 2 * np.pi * layout.metres,
-            "solid": height * layout.metres,
-        }
-        conductance = conductance * depth[layout.problem.kind]
-        return cls(layout, conductance, number[owner], number[contact], len(names))
+        depth = {"planar": 1.0, "axisymmetric": 2 * np.pi, "solid": height}[layout.problem.kind]
+        if layout.problem.kind != "planar":
+            conductance = conductance * (depth * layout.metres)
+        ideal, coverage = (
+            np.where(layout.is_ideal, number, NONE),
+            Coverage.of(layout, slabs[0], number, depth),
+        )
+        return cls(layout, conductance, ideal[owner], ideal[contact], len(names), coverage)
 
     @property
     def is_axisymmetric(self) -> bool:
@@ -156,12 +164,49 @@ class Conductor:
 
     @cached_property
     def components(self) -> Ints:
-        """The label of the connected component of each node, and then of each vertex."""
+        """The label of the connected component of each node, and then of each vertex.
+
+        Raises GridError if a uniform contact lies on more than one, since its current then
+        divides in a way that no voltage of theirs can be conjugate to.
+        """
         cell, edge = np.nonzero(self.edge_labels >= 0)
         vertices = self.nodes + self.vertices
         to_nodes = np.column_stack([self.edge_labels[cell, edge], vertices[cell, EDGES[edge, 0]]])
         links = np.concatenate([to_nodes, vertices[:, :2], vertices[:, 1:], self.vias])
-        return connected_components(links, int(vertices.max()) + 1)
+        count = int(vertices.max()) + 1
+        if not self.sheet.coverage:
+            return connected_components(links, count)
+        robin, uniform = self._contact_links(self.sheet.coverage)
+        piece = connected_components(np.vstack([links, robin]), count)
+        met = np.unique(np.column_stack([uniform[:, 0], piece[uniform[:, 1]]]), axis=0)
+        if len(np.unique(met[:, 0])) < len(met):
+            raise GridError("a uniform contact lies on separate pieces")
+        return connected_components(np.vstack([links, robin, uniform]), count)
+
+    def _contact_links(self, coverage: Coverage) -> tuple[Ints, Ints]:
+        """Pair each Robin terminal, and each uniform one, with the nodes and vertices under it."""
+        under, face = self.node_of.copy(), self.mesh.face
+        under[self.triangle] = self.nodes + self.vertices[:, 0]
+        triangle, terminal = sparse.csr_array(coverage.area_transfer)[face].nonzero()
+        over_areas = np.column_stack([terminal, under[triangle]])
+
+        def links(terminals: Ints) -> Ints:
+            triangle, slot = np.nonzero(terminals != NONE)
+            return np.column_stack([terminals[triangle, slot], under[triangle]])
+
+        robin = links(coverage.robin_edge[self.contact_segments])
+        uniform = [coverage.uniform_edge[self.contact_segments], coverage.uniform_face[face]]
+        return np.vstack([over_areas, robin]), links(np.column_stack(uniform))
+
+    @cached_property
+    def contact_segments(self) -> Ints:
+        """For each triangle of the mesh, the layout's segment along each edge, or NONE.
+
+        A segment between two triangles is given for one of them: an equipotential, if either is.
+        """
+        across, own = self.mesh.across, np.arange(len(self.node_of))
+        rank = np.where(self.node_of == NONE, own, own - len(own))
+        return np.where((across == NONE) | (rank[:, None] < rank[across]), self.mesh.segment, NONE)
 
     @cached_property
     def exponents(self) -> Floats:

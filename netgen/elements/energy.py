@@ -21,7 +21,7 @@ POTENTIAL, FLUX = 0, 1
 
 # On a curved or axisymmetric element the integrand is not of the degree that the plain rule is
 # exact for. Too few points would underestimate an energy, and so break a bound.
-_EXTRA_POINTS = 3
+EXTRA_POINTS = 3
 # ∫ |∇ψ|²/r diverges at the axis unless ∇ψ vanishes there. So the flux is cut off within e to the
 # minus this of an element's size, which is below rounding, and the integral is finite.
 _AXIS_LOGARITHM = 40.0
@@ -39,6 +39,7 @@ class ElementBatch:
     Attributes
     ----------
     element : the indices of the elements.
+    rule_key : the rule's arguments to `quadrature`, after the degree.
     products : the `gradient_products` of the rule.
     grad_x, grad_y : the gradients of the reference coordinates, times the root of det J.
     weights : the quadrature weights of each field, with the factor r or 1/r if there is one.
@@ -47,6 +48,7 @@ class ElementBatch:
 
     element: Ints
     rule: Quadrature
+    rule_key: tuple[int, bool]
     products: Floats
     grad_x: Points
     grad_y: Points
@@ -55,23 +57,32 @@ class ElementBatch:
 
     def stiffness(self, field: int) -> Floats:
         """The stiffness matrix of each element, flattened to one row."""
-        x, y = self.grad_x, self.grad_y
-        metric = np.stack([np.abs(x) ** 2, (x * y.conj()).real, np.abs(y) ** 2], axis=1)
-        if x.shape[1] == 1:
+        if self.grad_x.shape[1] == 1:
             summed = self.rule.weights @ self.products.reshape(3, len(self.rule.weights), -1)
-            return np.asarray(metric[..., 0] @ summed)
-        weighted = metric * self.weights[field][..., None, :]
-        return np.asarray(weighted.reshape(len(x), -1) @ self.products)
+            return np.asarray(self._metric()[..., 0] @ summed)
+        return np.asarray(self.metric(field).reshape(len(self.element), -1) @ self.products)
+
+    def metric(self, field: int) -> Floats:
+        """(elements, 3, points): the metric tensor's xx, xy and yy, times the field's weights."""
+        return np.asarray(self._metric() * self.weights[field][..., None, :])
+
+    def _metric(self) -> Floats:
+        x, y = self.grad_x, self.grad_y
+        return np.stack([np.abs(x) ** 2, (x * y.conj()).real, np.abs(y) ** 2], axis=1)
 
     def gradients(self, field: int, coefficients: Floats) -> Points:
         """A field's gradients at the quadrature points, scaled so that Σ|g|² is its energy.
 
         `coefficients` is (drives, elements, functions), and the result (drives, elements, points).
         """
-        root = np.sqrt(self.weights[field])
         rows, shape = coefficients.reshape(-1, coefficients.shape[2]), (*coefficients.shape[:2], -1)
         along_x = (rows @ self.rule.along_x).reshape(shape)
         along_y = (rows @ self.rule.along_y).reshape(shape)
+        return self.scaled(field, along_x, along_y)
+
+    def scaled(self, field: int, along_x: Floats, along_y: Floats) -> Points:
+        """The same, from the derivatives by the reference coordinates."""
+        root = np.sqrt(self.weights[field])
         return np.asarray(along_x * (root * self.grad_x) + along_y * (root * self.grad_y))
 
 
@@ -130,7 +141,11 @@ class ElementIntegrals:
         elements, is_axisymmetric = self.elements, self.elements.conductor.sheet.is_axisymmetric
         # On a straight element of a sheet the Jacobian is constant, and the integrand a polynomial.
         is_affine = ~elements.parents.is_curved[elements.parent] & (not is_axisymmetric)
-        for affine, extra in ((True, 0), (False, _EXTRA_POINTS)):
+        conductor = elements.conductor
+        if coverage := conductor.sheet.coverage:  # a flux with a divergence is of one more degree
+            face = conductor.mesh.face[conductor.triangle[elements.parent]]
+            is_affine &= ~coverage.covers_face[face]
+        for affine, extra in ((True, 0), (False, EXTRA_POINTS)):
             chosen = np.flatnonzero(is_affine == affine)
             if not len(chosen):
                 continue
@@ -154,7 +169,7 @@ class ElementIntegrals:
                 root = scale * np.sqrt(determinant)
                 products = gradient_products(*key)
                 yield ElementBatch(
-                    element, rule, products, -1j * y / root, 1j * x / root, weights, errors
+                    element, rule, key[1:], products, -1j * y / root, 1j * x / root, weights, errors
                 )
 
 

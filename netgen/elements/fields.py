@@ -16,7 +16,7 @@ W. Prager and J. L. Synge, Approximations in elasticity based on the concept of 
 Quart. Appl. Math. 5 (1947).
 """
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -25,17 +25,14 @@ import numpy as np
 
 from netgen.elements.cells import Elements
 from netgen.elements.energy import FLUX, POTENTIAL, ElementBatch, ElementIntegrals
-from netgen.elements.reference import boundary_dofs, hierarchical_surplus, shape_functions
-from netgen.elements.spaces import Spaces
-from netgen.elements.system import CondensedSystem, without_constant
+from netgen.elements.reference import hierarchical_surplus, shape_functions
 from netgen.support.arrays import Floats, Ints, Points
-from netgen.support.threads import as_done, in_parallel
+from netgen.support.threads import as_done
 
-_WORTH_A_THREAD = 15_000  # elements times the functions of an edge; fewer solve quicker in turn
 _ROUNDING_SLIVER = 1e-11  # one so thin comes from rounding alone, and needs no close allowance
 # The energy density in a sliver is taken as at most this times the greatest at a quadrature point,
 # since the points do not reach the edge.
-_PEAK_SAFETY = 2
+PEAK_SAFETY = 2
 
 
 class Energies(NamedTuple):
@@ -56,10 +53,11 @@ class Energies(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Fields:
+class Fields(ABC):
     """The two finite element problems on some elements. Each is assembled when it is first used.
 
-    A field is given by its boundary dofs, as (drives, elements and then vias, functions).
+    A field is an array whose first axis counts the drives, and which is linear in them. The rest of
+    its form is the subclass's own.
     """
 
     elements: Elements
@@ -72,44 +70,44 @@ class Fields:
         ohms = conductor.sheet.layout.vias.resistances[conductor.live_vias]
         return np.append(conductor.conductance[self.elements.parent], 1 / ohms)
 
-    @cached_property
-    def _integrals(self) -> ElementIntegrals:
-        return ElementIntegrals(self.elements, self.degree, self.elements.conductor.sheet.terminals)
+    @property
+    @abstractmethod
+    def _integrals(self) -> ElementIntegrals: ...
 
-    @cached_property
-    def _spaces(self) -> Spaces:
-        return Spaces(self.elements, self.degree)
-
-    @cached_property
-    def potential(self) -> CondensedSystem:
-        """The equations of the potential, whose energy bounds the conductance from above."""
-        condensed = self._integrals.condensed[POTENTIAL]
-        return CondensedSystem(self._spaces.potential(), condensed, self.conductance)
-
-    @cached_property
-    def flux(self) -> CondensedSystem:
-        """The equations of the stream function, whose energy bounds the resistance from above."""
-        condensed = self._integrals.condensed[FLUX]
-        return CondensedSystem(self._spaces.flux(), condensed, 1 / self.conductance)
-
+    @abstractmethod
     def solve(self, volts: Floats, amperes: Floats) -> list[Floats]:
-        """Solve for both fields. The voltages and the currents are (terminals, drives)."""
-        jobs: list[Callable[[], Floats]] = [
-            lambda: self.potential.solve(volts),
-            lambda: self.flux.solve(amperes),
-        ]
-        if len(self.elements.parent) * (self.degree - 1) < _WORTH_A_THREAD:
-            return [job() for job in jobs]
-        _ = self._integrals.condensed, self._spaces  # both threads use these, so they come first
-        return in_parallel(lambda job: job(), jobs)
+        """Solve for both fields. The voltages and the currents are (terminals, drives).
 
-    @cached_property
-    def slivers(self) -> Floats:
-        """For each edge of each parent, the area between it and its curve, over the parent's."""
-        conductor, parents = self.elements.conductor, self.elements.parents
-        mesh, triangle = conductor.mesh, conductor.triangle[:, None]
-        areas = parents.arcs.deviation * mesh.lengths[triangle, parents.edge]
-        return np.asarray(areas / mesh.areas[triangle])
+        Each drive's voltages and currents must together have a power, as those of a link do.
+        """
+
+    @abstractmethod
+    def couplings(self) -> Floats:
+        """About how well each two terminals are coupled, in siemens, for choosing load cases."""
+
+    @abstractmethod
+    def energy_matrices(self, potentials: Floats, fluxes: Floats) -> tuple[Floats, Floats]:
+        """The Gram matrices of some potentials and of some fluxes, which need be no bounds."""
+
+    @abstractmethod
+    def via_currents(self, potentials: Floats, fluxes: Floats) -> Floats:
+        """The current from each via's first end to its second, as (field, drives, vias)."""
+
+    @abstractmethod
+    def via_error_fractions(self, vias: Ints) -> Floats:
+        """Bound the fraction of the error's energy in each of some of the `live_vias`."""
+
+    @abstractmethod
+    def coefficients(self, potentials: Floats, element: int) -> Floats:
+        """The (drives, functions) coefficients of some potentials on one element."""
+
+    @abstractmethod
+    def _gradients(self, batch: ElementBatch, field: int, dofs: Floats) -> Points:
+        """A field's `ElementBatch.gradients`, at a conductance of 1."""
+
+    @abstractmethod
+    def _green(self, element: int, at: complex, terminal: int) -> Floats:
+        """The (elements, functions) coefficients of a point's Green's function, less constants."""
 
     def energies(self, potentials: Floats, fluxes: Floats) -> Energies:
         """Integrate the energies and the duality gap of any fields.
@@ -120,20 +118,19 @@ class Fields:
         vias = self.via_currents(potentials, fluxes) / np.sqrt(self.conductance[count:])
         matrices = vias @ vias.transpose(0, 2, 1)
         found = Energies(*matrices, *np.zeros((2, drives, count)))
-        slivers = self.slivers.sum(axis=1)[self.elements.parent] + (self.elements.narrowing - 1)
-        condensed, conductance = self._integrals.condensed, self.conductance
+        elements, conductance = self.elements, self.conductance
+        slivers = elements.slivers.sum(axis=1)[elements.parent] + (elements.narrowing - 1)
 
         def integrate(batch: ElementBatch) -> Floats:
             """Fill in a batch's gaps and allowances, and give its part of the two matrices."""
             element, scaled, parts = batch.element, [], []
             for field, dofs, power in ((POTENTIAL, potentials, 0.5), (FLUX, fluxes, -0.5)):
-                whole = condensed[field].expanded(element, without_constant(dofs[:, element]))
-                whole *= (conductance[element] ** power)[:, None]
-                gradients = batch.gradients(field, whole)
+                gradients = self._gradients(batch, field, dofs)
+                gradients *= (conductance[element] ** power)[:, None]
                 scaled.append(gradients)
                 sliver = slivers[element]
                 shortfall = batch.quadrature_errors if field == FLUX else np.zeros(len(element))
-                peak: Floats | int = _PEAK_SAFETY
+                peak: Floats | int = PEAK_SAFETY
                 if max(sliver.max(), shortfall.max()) > _ROUNDING_SLIVER:
                     peak = self._peak_to_mean(gradients, batch.rule.weights)
                 at_peak = _sums_of_squares(gradients) * peak
@@ -150,22 +147,10 @@ class Fields:
             matrices += part
         return found
 
-    def via_currents(self, potentials: Floats, fluxes: Floats) -> Floats:
-        """The current from each via's first end to its second, as (field, drives, vias)."""
-        first = len(self.elements.parent)
-        drops = potentials[:, first:, 0] - potentials[:, first:, 1]
-        return np.array([drops * self.conductance[first:], fluxes[:, first:, 1]])
-
-    def via_error_fractions(self, vias: Ints) -> Floats:
-        """Bound the fraction of the error's energy that can lie in each of some vias.
-
-        Take a field of unit energy in that via alone. By Galerkin orthogonality, the error has no
-        component along its projections on the two spaces, so only the rest can hold any. `vias`
-        index the conductor's `live_vias`.
-        """
-        element = len(self.elements.parent) + vias
-        rest = 1 - self.potential.via_projections(element) - self.flux.via_projections(element)
-        return np.asarray(rest).clip(0, 1)
+    def potential_at(self, potentials: Floats, element: int, at: Points) -> Floats:
+        """The (drives, points) potentials at points of an element's reference triangle."""
+        values = shape_functions(self.degree, at.real, at.imag)
+        return np.asarray(self.coefficients(potentials, element) @ values)
 
     def _peak_to_mean(self, gradients: Points, weights: Floats) -> Floats:
         """The ratio of the energy density at each element's edge to its mean, estimated from above.
@@ -176,26 +161,17 @@ class Fields:
         energies = (np.abs(gradients[..., weights > 0]) ** 2).sum(axis=0)
         greatest = (energies / weights[weights > 0]).max(axis=1) * weights.sum()
         ratio = greatest / energies.sum(axis=1).clip(min=1e-300)
-        return np.asarray((_PEAK_SAFETY * ratio).clip(max=self.degree * (self.degree + 1) / 2))
+        return np.asarray((PEAK_SAFETY * ratio).clip(max=self.degree * (self.degree + 1) / 2))
 
-    def point_weights(self, element: int, at: complex) -> Floats:
-        """The weights on an element's boundary dofs that give the potential at a point in it."""
-        values = shape_functions(self.degree, np.array([at.real]), np.array([at.imag]))[:, 0]
-        b, interior = boundary_dofs(self.degree), self.potential.condensed.interior[element]
-        return np.asarray(values[:b] + values[b:] @ interior)
-
-    def adjoint_errors(self, element: int, at: complex) -> Floats:
+    def adjoint_errors(self, element: int, at: complex, terminal: int) -> Floats:
         """Estimate the error of a point's Green's function on each element, in the energy norm.
 
         Times the potential's own error there, it gives that element's effect on the potential at
         the point, as in the dual-weighted residual method. It is judged by the highest degree.
+        The potential is that above `terminal`.
         """
         count, sheet = len(self.elements.parent), self.elements.conductor.sheet
-        load = np.zeros((len(self.conductance), boundary_dofs(self.degree)))
-        load[element] = self.point_weights(element, at)
-        grounded, every = np.zeros((sheet.terminals, 1)), np.arange(count)
-        green = without_constant(self.potential.solve(grounded, load.reshape(-1, 1)))
-        coefficients = self.potential.condensed.expanded(every, green[:, :count])[0]
+        coefficients, every = self._green(element, at, terminal), np.arange(count)
         weight = self.conductance[:count].copy()
         if sheet.is_axisymmetric:  # by the radius of each element's centroid
             weight *= self.elements.mapped(every, np.array([1 + 1j]) / 3)[0][:, 0].real

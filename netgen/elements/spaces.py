@@ -25,7 +25,7 @@ from scipy import sparse
 from netgen.elements.cells import Elements
 from netgen.elements.conductor import INSULATED, INTERIOR
 from netgen.meshes.triangles import EDGES
-from netgen.support.arrays import NONE, Bools, Ints
+from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.connectivity import connected_components, spanning_forest, to_roots
 
 
@@ -67,14 +67,28 @@ class Spaces:
         """The nodes at the ends of the vias that can carry a current."""
         return self.elements.conductor.vias[self.elements.conductor.live_vias]
 
+    @property
+    def _vertex_numbers(self) -> Ints:
+        """For each corner of each element, its node if it is on one, and else a later number."""
+        elements, is_dirichlet = self.elements, self.elements.edge_labels >= 0
+        number = elements.conductor.nodes + np.arange(elements.vertices.max() + 1)
+        number[self._ends[is_dirichlet]] = elements.edge_labels[is_dirichlet][:, None]
+        return np.asarray(number[elements.vertices])
+
+    def _edge_numbers(self, first: int, orders: Ints, is_free: Bools) -> tuple[Ints, Floats]:
+        """Number the functions of these orders on each free edge, and give their signs."""
+        along = first + self._edge[..., None] * len(orders) + np.arange(len(orders))
+        along[~is_free] = NONE
+        # An odd function changes sign with the direction in which its edge is taken.
+        signs = np.where((self._ends[..., :1] > self._ends[..., 1:]) & (orders % 2 == 1), -1.0, 1.0)
+        return along.reshape(len(along), -1), signs.reshape(len(along), -1)
+
     def potential(self) -> DofMap:
         """The dofs of the potential. Each equipotential that is no terminal is one unknown."""
         elements, conductor = self.elements, self.elements.conductor
         is_dirichlet = elements.edge_labels >= 0
-        number = conductor.nodes + np.arange(elements.vertices.max() + 1)
-        number[self._ends[is_dirichlet]] = elements.edge_labels[is_dirichlet][:, None]
         ends = np.pad(self._vias, ((0, 0), (0, 1)), constant_values=NONE)
-        corner, terminals = np.vstack([number[elements.vertices], ends]), conductor.sheet.terminals
+        corner, terminals = np.vstack([self._vertex_numbers, ends]), conductor.sheet.terminals
         element, slot = np.nonzero((corner < terminals) & (corner != NONE))
         lifting = self._at_corners(
             element, slot, np.ones(len(element)), corner[element, slot], terminals
@@ -82,6 +96,24 @@ class Spaces:
         return DofMap(
             self._free_matrix(np.where(corner < terminals, NONE, corner), ~is_dirichlet), lifting
         )
+
+    def potential_numbers(self) -> tuple[Ints, Floats]:
+        """The unknown and the sign of each boundary dof of the potential; NONE on an equipotential.
+
+        The nodes' voltages, the terminals' among them, are the first unknowns.
+        """
+        corner, is_free = self._vertex_numbers, self.elements.edge_labels < 0
+        first = max(int(corner.max()) + 1, self.elements.conductor.nodes)
+        along, signs = self._edge_numbers(first, np.arange(self.degree - 1), is_free)
+        return np.hstack([corner, along]), np.hstack([np.ones(corner.shape), signs])
+
+    def multiplier_numbers(self) -> tuple[Ints, Floats]:
+        """The same for Legendre polynomials on each edge: the three means, and then the rest."""
+        labels, nodes = self.elements.edge_labels, self.elements.conductor.nodes
+        means = np.where(labels < 0, nodes + self._edge, labels)
+        first = nodes + self._edge.max() + 1
+        along, signs = self._edge_numbers(first, np.arange(1, self.degree), labels < 0)
+        return np.hstack([means, along]), np.hstack([np.ones(means.shape), signs])
 
     def flux(self) -> DofMap:
         """The dofs of the stream function, and then one for the current round each closed loop."""
@@ -171,16 +203,9 @@ class Spaces:
 
         Vertices that are NONE, and edges that are not free, get no unknown.
         """
-        modes = np.arange(self.degree - 1)
-        along = corner.max() + 1 + self._edge[..., None] * len(modes) + modes
-        along[~is_free] = NONE
-        # An odd function changes sign with the direction in which its edge is taken.
-        signs = np.where((self._ends[..., :1] > self._ends[..., 1:]) & (modes % 2 == 1), -1.0, 1.0)
         along, signs = (
-            np.pad(
-                part.reshape(len(part), -1), ((0, len(self._vias)), (0, 0)), constant_values=NONE
-            )
-            for part in (along, signs)
+            np.pad(part, ((0, len(self._vias)), (0, 0)), constant_values=NONE)
+            for part in self._edge_numbers(corner.max() + 1, np.arange(self.degree - 1), is_free)
         )
         number = np.hstack([corner, along]).ravel()
         signs = np.hstack([np.ones(corner.shape), signs]).ravel()

@@ -44,7 +44,7 @@ def solved_at(solution: Solution, points: Floats, on: str | None, options: Optio
     probed, tol = laid_out_again(layout, probes=probes, terminals=terminals), options.tol or 1.0
     require_reachable(probed)
     densities = None
-    if (step := attempt_proof(probed, tol, options)) and step.error <= tol:
+    if (step := attempt_proof(probed, tol, options, allows_centres=True)) and step.error <= tol:
         exact, (flat, errors) = proved_solution(probed, step, tol), probe_densities(step)
         thickness = layout.thickness or 1.0
         in_space = np.pad(flat, ((0, 0), (0, layout.dimensions - 2)))

@@ -45,6 +45,8 @@ def place_terminals(layout: Layout) -> None:
                 _place_point_contact(layout, index)
                 continue
             faces, segments, plates = contact_of(layout, index)
+        if entry.contact == "uniform" and faces.any():  # its outline carries no current of its own
+            segments, plates = segments & (layout.contact == NONE), plates & (layout.plate == NONE)
         layout.owner[faces], layout.contact[segments], layout.plate[plates] = index, index, index
         vertices = vertices_reached(layout, segments, plates)
         reached.setdefault(entry.name, set()).update(vertices.tolist())

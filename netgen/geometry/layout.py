@@ -175,7 +175,7 @@ class Layout:
         entries = np.vstack([self.contact, self.shared_contact]) if is_shared else self.contact
         if len(entries) == 1:  # sorting columns is slow
             return entries[0].astype(np.intp) - NONE
-        return np.unique(entries, axis=1, return_inverse=True)[1].ravel()
+        return np.ravel(np.unique(entries, axis=1, return_inverse=True)[1])
 
     @cached_property
     def anisotropy(self) -> Floats:

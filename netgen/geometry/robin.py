@@ -59,6 +59,8 @@ def place_robin_contacts(layout: Layout) -> None:
             if layout.problem.kind == "planar":
                 conductance *= _thickness(layout, segments[0], entry.on)
             layout.robin_contacts[index] = RobinContact(conductance)
+    for outline in ("borders", "outlined"):  # the search for notches has cached them
+        vars(layout).pop(outline, None)
     _require_uncovered(layout)
     layout.warnings += _covered_warnings(layout, surfaces)
 

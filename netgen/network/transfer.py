@@ -68,10 +68,15 @@ class LoadCaseBasis:
 
 @dataclass(frozen=True, eq=False)
 class Transfer:
-    """The resistance matrix R, which gives the links' voltages from their currents."""
+    """The resistance matrix R, which gives the links' voltages from their currents.
+
+    Where contacts are read at their centres it is not symmetric, and serves only for the two- and
+    four-terminal resistances.
+    """
 
     drives: LoadCaseBasis
     resistance_matrix: Floats
+    is_symmetric: bool = True
 
     @classmethod
     def of_couplings(cls, drives: LoadCaseBasis, couplings: Floats) -> "Transfer":

@@ -33,10 +33,10 @@ def test_there_is_no_reason_with_a_proof_or_with_no_tolerance(example, way):
     assert example("l_bend").network(**way).not_proved_because is None
 
 
-def test_each_kind_of_problem_with_no_proof_has_its_own_sentence(bar, fin, example):
+def test_each_kind_of_problem_with_no_proof_has_its_own_sentence(bar, example):
     steps = [Region(Box(0, 0, 0, 2 - z, 1, z + 1), conductivity=1) for z in (0, 1)]
     problems = {
-        "contact resistance": fin,
+        "read at its centre": example("ring_uniform"),
         "terminals touch": example("square"),
         "changes with height": bar(*steps, kind="solid"),
         "function": bar(Region(Rectangle(0, 0, 1, 1), sheet_resistance=lambda x, y: 1 + x)),
@@ -102,6 +102,6 @@ def test_the_commands_print_it(run, command):
     assert run(*arguments, "--json")["not_proved_because"] == STAIRCASE
 
 
-def test_the_report_shows_it(fin, tmp_path):
-    fin.report(path := tmp_path / "report.html", levels=2, tol=1e-2)
-    assert "an estimate because a terminal has a contact resistance" in path.read_text("utf-8")
+def test_the_report_shows_it(example, tmp_path):
+    example("ring_uniform").report(path := tmp_path / "report.html", levels=2, tol=1e-2)
+    assert "an estimate because a uniform contact is read at its centre" in path.read_text("utf-8")
