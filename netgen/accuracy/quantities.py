@@ -4,6 +4,7 @@ The first is the one that the problem asks about:
 
 | Problem | First quantity |
 |---|---|
+| One with a formula | That of the formula |
 | A board with loads, or many terminals of which some draw a current | The worst IR drop |
 | Two terminals | The resistance |
 | Two driven terminals and two open ones | The four-terminal resistance |
@@ -75,7 +76,8 @@ def quantities_of(layout: Layout, solution: Solution, with_pairs: bool = False) 
     found += _terminal_readings(layout, solution, ports, words)
     if with_pairs or not any(_is_driven(port) for port in ports):
         found += _pairs(layout, solution, words)
-    return sorted(found, key=lambda quantity: not quantity.is_informative)
+    exact = exact_values(layout.problem.exact)
+    return sorted(found, key=lambda one: (one.key not in exact, not one.is_informative))
 
 
 def exact_values(exact: Exact | None) -> dict[str, float]:

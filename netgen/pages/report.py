@@ -75,7 +75,7 @@ def write_report(
     layout = lay_out(problem)
     wanted = problem.tol or _TOLERANCES[problem.kind] if tol is None else tol
     to_tolerance = Options(tol=wanted, bounds=True, max_nodes=options.max_nodes)
-    options = replace(options, max_nodes=options.max_nodes or TOLERANCE_NODES)
+    limited = replace(options, max_nodes=options.max_nodes or TOLERANCE_NODES)
     grids: dict[str, list[Solution]] = {}
     values_only = problem.exact and replace(problem.exact, formula="", source="")
 
@@ -88,7 +88,7 @@ def write_report(
         allowed = _MOST_WORK * (_SECOND_GRID if len(sequence) == 1 else 1)
         return levels is not None or work <= allowed
 
-    study = solve_levels(layout, options, levels, boundary, watcher=wants_finer)
+    study = solve_levels(layout, limited, levels, boundary, watcher=wants_finer)
     coarsest, finest = grids[study.rungs[0].boundary][0], grids[study.rungs[-1].boundary][-1]
     options.tell("the best estimate")
     try:

@@ -19,6 +19,7 @@ from netgen.accuracy.quantities import Quantity, exact_values
 from netgen.model.options import Options
 from netgen.model.problem import Problem
 from netgen.pages import markup
+from netgen.pages.convergence import paragraph
 from netgen.pages.slider_cases import (
     FEWEST_VALUES,
     MOST_COMBINED,
@@ -37,13 +38,12 @@ from netgen.readers.exact import exact_at
 from netgen.readers.problem_file import origin_of
 from netgen.support.errors import InputError, NetgenError
 from netgen.support.units import engineering, prefixed
-from netgen.support.wording import setting
 
 _MOST_VALUES = 21  # of one slider; with two sliders, their 441 pictures make about 10 MB
 _MOST_SLIDERS = 8
 # Unless the caller sets the number of values, there are as many positions as fit in this time, up
 # to this number. Should later ones be slower than the first, the rest are left out at the deadline.
-_PLANNED_SECONDS, _DEADLINE_SECONDS, _MOST_POSITIONS = 30.0, 60.0, 64
+_PLANNED_SECONDS, _DEADLINE_SECONDS, _MOST_POSITIONS = 20.0, 60.0, 64
 _MOST_NODES = 100_000
 _ADAPTED_TOLERANCE = 1e-3
 _CURVE_POINTS = 60
@@ -61,9 +61,9 @@ def check_slider_values(problem: Problem, most: int | None) -> None:
     """Refuse a number of values that the problem's sliders cannot have."""
     if most not in (None, 0, *range(FEWEST_VALUES, _MOST_VALUES + 1)):
         allowed = f"from {FEWEST_VALUES} to {_MOST_VALUES}, or 0 for no sliders"
-        raise InputError(f"{setting('slider_values')} must be {allowed}, not {most!r}")
+        raise InputError(f"--slider-values must be {allowed}, not {most!r}")
     if most and not problem.parameters:
-        raise InputError(f"{setting('slider_values')} is for a problem that has [parameters]")
+        raise InputError("--slider-values is for a problem that has [parameters]")
 
 
 def sliders_html(
@@ -104,7 +104,7 @@ def sliders_html(
         options.tell(f"the sliders: position {done + 2} of {len(others) + 1}")
         if most is None and time.process_time() - began > _DEADLINE_SECONDS:
             left = f"{len(others) - done} positions of the sliders"
-            cure = f"give {setting('slider_values')} to have them all solved"
+            cure = "give --slider-values to have them all solved"
             warnings.append(f"{left} were left out to save time; {cure}")
             break
         shown[position] = solved(_parameters(sliders, position))
@@ -113,7 +113,7 @@ def sliders_html(
 
 def _scheme(boundary: str, options: Options) -> Options:
     """The options of one network at each position. Its default step is that of `solve`."""
-    most = min(options.node_limit, _MOST_NODES)
+    most = options.max_nodes or _MOST_NODES
     if boundary == "adapted":
         return Options(tol=_ADAPTED_TOLERANCE, max_nodes=most)
     return Options(step=options.step, boundary=boundary, bounds=False, max_nodes=most)
@@ -143,7 +143,9 @@ def _shown(case: Case, chief: Quantity) -> Shown:
 
 def _rows(case: Case, chief: Quantity) -> Rows:
     """The true value, then each network's with its error."""
-    rows: Rows = [("from", chief.label[0].lower() + chief.label[1:], "true error", "network")]
+    # At the end of a slider's range the formula may be at fault, and not the network.
+    difference = "true error" if case.exact is None else "difference from the formula"
+    rows: Rows = [("from", chief.label[0].lower() + chief.label[1:], difference, "network")]
     true, uncertainty = case.exact, 0.0
     if case.exact is not None:
         rows.append(("the formula", engineering(case.exact, chief.unit), "", ""))
@@ -151,16 +153,14 @@ def _rows(case: Case, chief: Quantity) -> Rows:
         true, uncertainty = case.proved.value, case.proved.error or 0.0
         rows.append(("adaptive finite elements", quantity_text(case.proved), "", ""))
     for name, found in case.values.items():
-        error = "not known" if true is None else _error_text(found, true, uncertainty)
-        rows.append(
-            (
-                f"the {name} network",
-                quantity_text(found),
-                error,
-                size_of(case.solutions[name].network),
-            )
-        )
-    return rows
+        error = "" if true is None else _error_text(found, true, uncertainty)
+        if found.error is None:
+            size = size_of(case.solutions[name].network)
+            rows.append((f"the {name} network", quantity_text(found), error, size))
+        else:
+            rows.append(("the solution to a tolerance", quantity_text(found), error, ""))
+    used = [column for column in range(len(rows[0])) if any(row[column] for row in rows[1:])]
+    return [[row[column] for column in used] for row in rows]
 
 
 def _error_text(found: Quantity, true: float, uncertainty: float) -> str:
@@ -191,10 +191,7 @@ def _picture(case: Case) -> str:
 def _section(
     problem: Problem, chief: Quantity, sliders: Sequence[Slider], shown: Mapping[Position, Shown]
 ) -> str:
-    greatest = max(
-        (abs(value) for one in shown.values() for value in one.values.values()), default=0
-    )
-    scale, unit = prefixed(greatest, chief.unit)
+    scale, unit = prefixed(abs(chief.value), chief.unit)
     numbers = {
         "scale": scale,
         "sliders": [
@@ -215,18 +212,26 @@ def _section(
         f"{'' if position == start else ' hidden'}>{one.html}</div>"
         for position, one in shown.items()
     )
-    how = "The problem was solved beforehand at each position, so the page needs no program."
+    how = "The plot follows the slider that you moved last." if len(sliders) > 1 else ""
     if len(sliders) > MOST_COMBINED:
         how += " The parameters vary one at a time: moving one slider puts the others back."
     script = files("netgen.pages").joinpath("sliders.js").read_text("utf-8")
     return (
-        f'<h2>Change the parameters</h2><p>{how}</p><div id="parameters">'
+        f'<h2>Change the parameters</h2>{paragraph(how.strip())}<div id="parameters">'
         f'<div class="sliders" hidden>{"".join(map(_control, sliders, range(len(sliders))))}</div>'
         f'<div class="explorer">{cases}'
         '<p class="view" id="unsolved" hidden>This position was left out to save time.</p>'
         f'<svg id="sweep" role="img" data-quantity="{escape(f"{chief.label} ({unit})")}"></svg>'
-        f"</div></div><script>const solved = {json.dumps(numbers)};\n{script}</script>"
+        f"</div></div>{_formula(problem)}"
+        f"<script>const solved = {json.dumps(numbers)};\n{script}</script>"
     )
+
+
+def _formula(problem: Problem) -> str:
+    if problem.exact is None:
+        return ""
+    source = f" Its source: {problem.exact.source}" if problem.exact.source else ""
+    return paragraph(f"The formula is {problem.exact.formula}.{source}")
 
 
 def _control(slider: Slider, axis: int) -> str:

@@ -62,3 +62,9 @@ def test_pairs_come_when_asked_for_or_when_nothing_is_driven():
 def test_the_currents_of_terminals_that_touch_have_no_limit(example):
     assert listed(example("square"))[0].key == "probes.v1"
     assert not any(one.is_informative for one in listed(replace(example("square"), probes=[])))
+
+
+def test_the_quantity_that_has_a_formula_comes_first(example):
+    strip = example("notched_strip")
+    assert listed(strip, step=0.1)[0].key == "probes.axis"
+    assert listed(replace(strip, exact=None), step=0.1)[0].key == "resistance"

@@ -68,7 +68,8 @@ def test_two_sliders_in_a_browser(report, browser):
     page.goto(path.as_uri())
     assert page.locator(".sliders label").all_inner_texts() == ["length = 4", "width = 1"]
     assert page.inner_text(".sliders small") == page.inner_text("h1 + p") == MARKUP
-    assert MARKUP in page.inner_text(".tables")
+    assert page.inner_text("#parameters + p").endswith(f"3 * length / width. Its source: {MARKUP}")
+    assert "difference from the formula" in page.inner_text(".numbers:visible")
     pictures = {page.get_attribute(".view img:visible", "src")}
     for slider, key, ohms, across in ((0, "End", 18, "length"), (1, "End", 9, "width")):
         page.press(f"#parameter{slider}", key)
