@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from contact_cases import CONTACT_FAMILIES
 from scipy.integrate import quad
 
 import analytic
@@ -103,7 +104,7 @@ def ring(rng: Random) -> Case:
         Region(Circle((0, 0), 1), sheet_resistance=1),
         Region(Circle((0, 0), ratio), material="insulator"),
     ]
-    return Problem(regions, terminals), analytic.ring_uniform(ratio, *angles), 1e-4
+    return Problem(regions, terminals), analytic.ring_uniform(ratio, *angles), 1e-6
 
 
 def cylinder(rng: Random) -> Case:
@@ -396,6 +397,7 @@ FAMILIES: list[Callable[[Random], Case]] = [
     tangent_circles,
     cusp,
     axis_point,
+    *CONTACT_FAMILIES,
 ]
 
 
