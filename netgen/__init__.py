@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from netgen import plot
     from netgen.api.board import Board, read_board
+    from netgen.api.circuit_solution import CircuitSolution
     from netgen.api.circuits import Circuit, from_networkx, read_deck, read_edge_list
     from netgen.api.dynamics import CompactModel, FrequencyResponse, Ladders, Transient
     from netgen.api.network import Network, Relaxation, Solution
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from netgen.exchange.pyspice import simulate_pyspice
     from netgen.fields.cuts import CutCurrent
     from netgen.fields.samples import Samples
+    from netgen.model.circuit import CircuitNode, Limits, Load, Regulator, Resistor, Supply
     from netgen.model.exact import Exact
     from netgen.model.parts import Probe, Region, Terminal, Via
     from netgen.model.shapes import (
@@ -50,6 +52,8 @@ __all__ = [
     "Box",
     "Circle",
     "Circuit",
+    "CircuitNode",
+    "CircuitSolution",
     "CompactModel",
     "CutCurrent",
     "Drawing",
@@ -59,7 +63,9 @@ __all__ = [
     "GridError",
     "InputError",
     "Ladders",
+    "Limits",
     "Line",
+    "Load",
     "Map",
     "Mask",
     "NetgenError",
@@ -72,13 +78,16 @@ __all__ = [
     "Problem",
     "Rectangle",
     "Region",
+    "Regulator",
     "Relaxation",
+    "Resistor",
     "Samples",
     "Side",
     "Solution",
     "SolveError",
     "Sphere",
     "Study",
+    "Supply",
     "Sweep",
     "Terminal",
     "Transient",
@@ -100,6 +109,7 @@ __all__ = [
 
 _HOMES = {
     "api.board": "Board read_board",
+    "api.circuit_solution": "CircuitSolution",
     "api.circuits": "Circuit from_networkx read_deck read_edge_list",
     "api.dynamics": "CompactModel FrequencyResponse Ladders Transient",
     "api.network": "Network Relaxation Solution",
@@ -112,6 +122,7 @@ _HOMES = {
     "exchange.pyspice": "simulate_pyspice",
     "fields.cuts": "CutCurrent",
     "fields.samples": "Samples",
+    "model.circuit": "CircuitNode Limits Load Regulator Resistor Supply",
     "model.exact": "Exact",
     "model.parts": "Probe Region Terminal Via",
     "model.shapes": "Arc Box Circle Extrusion Line Mask Path Point Polygon Rectangle Side Sphere",

@@ -62,10 +62,11 @@ def requested_solution(problem: Problem, options: Options) -> Solution:
     solution = _solution(layout, options.for_problem(problem))
     solution = changed(solution, _sample=sample_of(layout), _exact=problem.exact)
     solution = changed(solution, _is_for_one_drive=options.is_for_one_drive(problem))
-    return changed(solution, warnings=(*solution.warnings, *_formula_warnings(solution)))
+    return changed(solution, warnings=(*solution.warnings, *formula_warnings(solution)))
 
 
-def _formula_warnings(solution: Solution) -> list[str]:
+def formula_warnings(solution: Solution) -> list[str]:
+    """The warning of a formula that lies outside the stated error, if there is one."""
     for found in solution._comparisons:
         if found.is_in_conflict:
             difference = engineering(abs(found.true_error), found.unit, 2)

@@ -4,8 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from netgen.api.problem import Problem
 from netgen.api.promotion import promoted
+from netgen.model.circuit import Element, Limits, checked_elements
 from netgen.readers.boards import board as records
+from netgen.readers.boards.connections import series_resistors
 from netgen.support.atomic import StrPath
+from netgen.support.errors import error_prefix
 
 
 class Board(records.Board):
@@ -24,6 +27,9 @@ class Board(records.Board):
         net: str | None = None,
         supplies: Mapping[str, float] | None = None,
         loads: Mapping[str, float] | None = None,
+        through: Mapping[str, float] | None = None,
+        elements: Sequence[Element] = (),
+        limits: Limits | None = None,
     ) -> Problem:
         """Make the problem of the copper that joins some pads. Its default `tol` is 1e-3.
 
@@ -31,20 +37,32 @@ class Board(records.Board):
         ----------
         terminals : list of str
             Pads by name, as "J1.3", or by a point on them, as "12.5,-30" or "12.5,-30@B.Cu".
+            "U3:+3V3" is all of a part's pads on one net.
         net : str, optional
             Take all of this net's pads as terminals too.
         supplies : mapping of str to float, optional
             Further terminals, with the volts at which each is held.
         loads : mapping of str to float, optional
             Further terminals, with the amperes that each draws out of the copper.
+        through : mapping of str to float, optional
+            Parts with two pads, such as "F1", with the ohms that join those pads.
+        elements : list of Resistor, Supply, Load and Regulator
+            The lumped elements, which are connected to pads.
+        limits : Limits, optional
+            Those on the vias' currents and on the current density.
 
         Returns
         -------
         Problem
         """
-        return promoted(
-            Problem, records.pad_problem(self, terminals, net, supplies or {}, loads or {})
-        )
+        with error_prefix(self.name):
+            elements = [
+                *checked_elements(elements),
+                *series_resistors(self._artwork, through or {}),
+            ]
+        drives = supplies or {}, loads or {}
+        found = records.pad_problem(self, terminals, net, *drives, elements=elements, limits=limits)
+        return promoted(Problem, found)
 
 
 def read_board(

@@ -10,6 +10,7 @@ from netgen.api.network import Network, Solution, public_solution
 from netgen.api.promotion import promoted, with_network_as
 from netgen.api.study import Study
 from netgen.model import problem as records
+from netgen.model.circuit import is_passive
 from netgen.model.options import TOLERANCE_NODES, Options
 from netgen.support.atomic import StrPath
 from netgen.support.bundled import example_path
@@ -34,6 +35,10 @@ class Problem(records.Problem):
         The points whose voltages are reported.
     vias : list of Via
         The resistors between layers, for a problem whose regions say which layer they are `on`.
+    elements : list of Resistor, Supply, Load, Regulator and CircuitNode
+        Lumped elements between the terminals. With any, `solve` gives a `CircuitSolution`.
+    limits : Limits, optional
+        Those on the vias' currents and on the current density, for the verdict.
     physics : {"electrical", "thermal"}
         What conducts: charge, or heat.
     kind : {"planar", "axisymmetric", "solid"}
@@ -135,6 +140,10 @@ class Problem(records.Problem):
         options = Options(
             step=step, boundary=boundary, nodes_at=nodes_at, tol=tol, max_nodes=max_nodes
         )
+        if records.has_circuit(self):
+            from netgen.circuit.networks import circuit_network
+
+            return promoted(Network, circuit_network(self, options, bound, reduced))
         build = requested_part if reduced else requested_network
         return promoted(Network, build(self, options, bound))
 
@@ -184,6 +193,7 @@ class Problem(records.Problem):
         Returns
         -------
         Solution
+            With lumped elements or limits it is a `CircuitSolution`, which has the verdict.
 
         References
         ----------
@@ -204,7 +214,49 @@ class Problem(records.Problem):
             time_limit=time_limit,
             progress=progress,
         )
+        if records.has_circuit(self):
+            from netgen.api.circuit_solution import public_circuit_solution
+            from netgen.circuit.solve import solve_circuit
+
+            return public_circuit_solution(solve_circuit(self, options))
         return public_solution(requested_solution(self, options))
+
+    def to_spice(
+        self,
+        path: StrPath,
+        step: float | None = None,
+        *,
+        boundary: str | None = None,
+        tol: float | None = None,
+        max_nodes: int | None = None,
+        reduced: bool = False,
+        control: bool = True,
+    ) -> tuple[str, ...]:
+        """Write the whole problem as one SPICE deck, with any supplies, loads and regulators.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+        step, boundary, tol, max_nodes, reduced : optional
+            As for `network`. With supplies and a tolerance, the conductor is always reduced.
+        control : bool
+            Whether the deck has ngspice's control block.
+
+        Returns
+        -------
+        tuple of str
+            Any warnings.
+        """
+        if is_passive(self.elements):
+            network = self.network(
+                step, boundary=boundary, tol=tol, max_nodes=max_nodes, reduced=reduced
+            )
+            return network.to_spice(path, control=control)
+        from netgen.circuit.deck import write_circuit
+
+        options = Options(step=step, boundary=boundary, tol=tol, max_nodes=max_nodes)
+        return write_circuit(self, path, options, reduced, control)[1]
 
     def transient(
         self,
@@ -241,7 +293,8 @@ class Problem(records.Problem):
         from netgen.api import dynamics
 
         options = _dynamic_options(step, boundary, nodes_at, max_nodes, solver, progress)
-        return with_network_as(Network, dynamics.transient_of(self, times, start, tol, options))
+        source = _dynamic_source(self, options, tol)
+        return with_network_as(Network, dynamics.transient_of(source, times, start, tol, options))
 
     def ac(
         self,
@@ -279,7 +332,8 @@ class Problem(records.Problem):
         from netgen.api import dynamics
 
         options = _dynamic_options(step, boundary, nodes_at, max_nodes, solver, progress)
-        return with_network_as(Network, dynamics.ac_of(self, frequencies, drive, tol, options))
+        source = _dynamic_source(self, options, tol)
+        return with_network_as(Network, dynamics.ac_of(source, frequencies, drive, tol, options))
 
     def compact_model(
         self,
@@ -318,7 +372,8 @@ class Problem(records.Problem):
         from netgen.api import dynamics
 
         options = _dynamic_options(step, boundary, nodes_at, max_nodes, solver, progress)
-        return dynamics.compact_model_of(self, fmax, keep, tol, options)
+        source = _dynamic_source(self, options, tol)
+        return dynamics.compact_model_of(source, fmax, keep, tol, options)
 
     def ladders(
         self,
@@ -353,7 +408,8 @@ class Problem(records.Problem):
         from netgen.api import dynamics
 
         options = _dynamic_options(step, boundary, nodes_at, max_nodes, solver, progress)
-        return dynamics.ladders_of(self, fmax, tol, options)
+        source = _dynamic_source(self, options, tol)
+        return dynamics.ladders_of(source, fmax, tol, options)
 
     def study(
         self,
@@ -445,15 +501,33 @@ class Problem(records.Problem):
         tuple of str
             Any warnings.
         """
+        options = Options(step=step, max_nodes=max_nodes, progress=progress)
+        if records.has_circuit(self):
+            from netgen.pages.circuit_report import write_circuit_report
+
+            if levels is not None or slider_values:
+                raise InputError("a circuit's report has one solve, so it has no levels or sliders")
+            return write_circuit_report(self, path, replace(options, tol=tol, boundary=boundary))
         from netgen.pages.report import write_report
 
-        options = Options(step=step, max_nodes=max_nodes, progress=progress)
         return write_report(self, path, options, levels, boundary, tol, slider_values)
 
     def _repr_html_(self) -> str:
         from netgen.pages.notebook import problem_html
 
         return problem_html(self)
+
+
+def _dynamic_source(problem: Problem, options: Options, tol: float | None) -> Problem | Network:
+    """The problem or, if it has lumped resistors, its network on one grid."""
+    if not records.has_circuit(problem):
+        return problem
+    step = options.step or (None if tol else problem.step)
+    if step is None and is_passive(problem.elements):
+        raise InputError("with lumped elements, a response is found on one grid; give a step")
+    return problem.network(
+        step, boundary=options.boundary, nodes_at=options.nodes_at, max_nodes=options.max_nodes
+    )
 
 
 def _dynamic_options(

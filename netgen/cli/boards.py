@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from netgen.api.board import Board
     from netgen.api.problem import Problem
 
-PAD_FLAGS = frozenset(("terminal", "net", "supply", "load"))
+PAD_FLAGS = frozenset(("terminal", "net", "supply", "load", "through"))
 # A large board is listed whole. Past these, as on a routed chip, nobody would read the list.
 _MOST_LISTED_NETS, _MOST_LISTED_PADS = 1000, 10_000
 _SUMMARY_NETS, _SUMMARY_PADS = 20, 3
@@ -24,6 +24,7 @@ _PREFIX = f"([{''.join(_PREFIXES)}]?)"
 _EXAMPLES = {
     "supply": "a pad and a value, such as J1.1=3.3V",
     "load": "a pad and a value, such as U2.5=250mA",
+    "through": "a part and its resistance, such as F1=0.05 or F1=50m",
     "layer_thickness": "a layer and its thickness in mm, such as F.Cu=0.07",
     "span": "a file and two layers, such as blind.drl=1-2",
     "drill_units": "a file and its units, such as board.drl=mm",
@@ -48,9 +49,14 @@ def board_problem(path: Path, flags: Mapping[str, Any]) -> tuple[Problem, list[P
 
     supplies = _amounts("supply", flags.get("supply", ()), "V")
     loads = _amounts("load", flags.get("load", ()), "A")
+    through = _amounts("through", flags.get("through", ()), "Ω")
     board = _open(path, flags)
     problem = board.problem(
-        flags.get("terminal", ()), net=flags.get("net"), supplies=supplies, loads=loads
+        flags.get("terminal", ()),
+        net=flags.get("net"),
+        supplies=supplies,
+        loads=loads,
+        through=through,
     )
     stack = [Path(flags["stack"])] if "stack" in flags else []
     return problem, files_of(board) + stack

@@ -118,14 +118,21 @@ def export(
             with error_prefix(file):
                 part = model(fmax, tol=tol, solver=solver, **grid)
         return export_part(part, target, as_json)
-    from netgen.cli.networks import network_to_export, write_network
+    from netgen.api.problem import Problem
+    from netgen.cli.networks import network_to_export, write_circuit_deck, write_network
     from netgen.exchange.formats import checked_kind
+    from netgen.model.circuit import is_passive
 
     options.checked(**grid)
     options.checked(solver=solver)
     with error_prefix(file):
         circuit = open_circuit(file, edges, flags, output, bound=bound, **grid)
         source = open_problem(file, flags, output) if circuit is None else circuit
+    if isinstance(source, Problem) and not is_passive(source.elements):
+        with error_prefix(file):
+            kind = "a circuit with supplies, which is written as a whole deck"
+            refuse_flags(kind, subckt=subckt, bound=bound, keep=keep or None)
+            return write_circuit_deck(source, output, grid, reduce, control, as_json)
     if checked_kind(output, subckt, control) == WORKBOOK and (reduce or circuit is not None):
         raise InputError("a spreadsheet needs a problem's whole grid; write a deck or .csv instead")
     with error_prefix(file), status_line() as tell:

@@ -1,6 +1,8 @@
 """`rnetgen field`."""
 
+import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,6 +14,7 @@ from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
 from netgen.support.errors import InputError, error_prefix
 from netgen.support.outputs import FIELD, FIELD_TABLE
 
+_PART = re.compile(r"(?!\s*[xyzXYZ]\s*=).*=")  # any name but an axis
 _EXAMPLES = {
     "--at": "a point, such as 3,2",
     "--along": "points joined by colons, such as 0,1:5,1",
@@ -39,7 +42,8 @@ def field(
             OWN,
             "CUT",
             "Find the current through a plane, such as x=4, or through a line, such as 0,3:3,3, "
-            "counted from the line's left to its right. It may be repeated.",
+            "counted from the line's left to its right. It may be repeated. On a board, "
+            "F1=0.05 joins a part's two pads.",
         ),
     ] = None,
     on: Annotated[
@@ -93,6 +97,10 @@ def field(
     if on and not (at or along or through):
         raise InputError("--on goes with --at, --along or --through; --output writes every layer")
     points = [_points("--at", text)[0] for text in at or ()]
+    if flags.mean_board(file):  # there the flag also joins a part's pads, as in other commands
+        parts = [text for text in through or () if _PART.match(text)]
+        flags = replace(flags, through=parts or None)
+        through = [text for text in through or () if text not in parts]
     line, cuts = along and _points("--along", along), {text: _cut(text) for text in through or ()}
     require_output(output, FIELD)
     require_output(csv, FIELD_TABLE)

@@ -10,6 +10,7 @@ from netgen.api.problem import Problem
 from netgen.cli.circuits import require_probes
 from netgen.cli.output import print_json, print_warnings, printable, status_line
 from netgen.model.options import Options
+from netgen.network import network as records
 from netgen.pages.tables import size_of
 from netgen.support.units import rounded_up
 
@@ -40,6 +41,24 @@ def write_network(
     with status_line() as tell:
         tell(f"writing {output}")
         warnings = network.export(output, subckt=subckt, control=control)
+    _show_written(network, output, warnings, as_json)
+
+
+def write_circuit_deck(
+    problem: Problem, output: Path, grid: dict[str, Any], reduce: bool, control: bool, as_json: bool
+) -> None:
+    """Write a whole circuit, and print the size and the accuracy of its conductor."""
+    from netgen.circuit.deck import write_circuit
+
+    with status_line() as tell:
+        options = Options(**grid, progress=tell)
+        network, warnings = write_circuit(problem, output, options, reduce, control)
+    _show_written(network, output, warnings, as_json)
+
+
+def _show_written(
+    network: records.Network, output: Path, warnings: Sequence[str], as_json: bool
+) -> None:
     if as_json:
         keys = "nodes", "resistors", "step", "method", "relative_error", "proved"
         found = {key: getattr(network, key) for key in (*keys, "not_proved_because")}

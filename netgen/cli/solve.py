@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from netgen.cli import options, pictures
@@ -10,6 +11,7 @@ from netgen.cli.circuits import open_circuit, show_operating_point
 from netgen.cli.help import GRID, PICTURES, flag
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
+from netgen.cli.verdict import finish_circuit
 from netgen.support.errors import InputError, error_prefix
 from netgen.support.lazy import changed
 from netgen.support.outputs import PLOT
@@ -55,7 +57,7 @@ def solve(
     """Find the resistance, and the voltage and current at each terminal.
 
     With --step you get the values of that grid's network. With --tol you get the true values of the
-    shape, with their error.
+    shape, with their error. Where there are limits, the exit status is 3 unless they pass.
 
     \b
     Examples:
@@ -64,7 +66,8 @@ def solve(
       rnetgen solve board.kicad_pcb --terminal J1.3 --terminal U2.5
     """
     from netgen.api.network import Network
-    from netgen.model.problem import distinct_terminals
+    from netgen.model.circuit import is_passive
+    from netgen.model.problem import distinct_terminals, has_circuit
 
     grid = options.given(
         step=step, boundary=boundary, nodes_at=nodes_at, bounds=bounds, tol=tol, max_nodes=max_nodes
@@ -82,11 +85,14 @@ def solve(
         if plot:
             from netgen.plot import figures
 
-            figures.check_views(problem, views or (), plane, tubes, checked.nodes_at)
-            grid |= figures.options_for(problem, views or (), checked) if problem else {}
+            shape = problem and replace(problem, elements=(), limits=None, exact=None)
+            figures.check_views(shape, views or (), plane, tubes, checked.nodes_at)
+            grid |= figures.options_for(shape, views or (), checked) if shape else {}
         tell("solving")
         if circuit is None:
             assert problem
+            if pairwise and not is_passive(problem.elements):
+                raise InputError("--pairwise does not apply to a circuit with supplies")
             grid["pairwise"] = _wants_pairs(pairwise, as_json, len(distinct_terminals(problem)))
             solution = problem.solve(solver=solver, time_limit=time_limit, progress=tell, **grid)
         elif isinstance(circuit, Network):
@@ -101,6 +107,8 @@ def solve(
             point = circuit.solve(solver, time_limit=time_limit)
             tell("")
             return show_operating_point(point, as_json)
+    if problem is not None and has_circuit(problem):
+        return finish_circuit(solution, as_json, plot, views or ["potential"], plane, tubes)
     show_solution(solution, as_json)
     if plot:
         views = views or ["potential" if solution.network.cells else "circuit"]

@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,7 +18,17 @@ if TYPE_CHECKING:
 
 
 BOARD_FLAGS = (
-    *("terminal", "net", "supply", "load", "plating", "etch", "stack", "layer_thickness"),
+    *(
+        "terminal",
+        "net",
+        "supply",
+        "load",
+        "through",
+        "plating",
+        "etch",
+        "stack",
+        "layer_thickness",
+    ),
     *("dielectric", "copper", "negative", "positive", "plated", "unplated", "span"),
     *("drill_units", "drill_format", "outline", "ignore"),
 )
@@ -144,6 +154,14 @@ class ShapeFlags:
             "For IR drop: draw a current from a pad, such as U2.5=250mA. It may be repeated.",
         ),
     ] = None
+    through: Annotated[
+        list[str] | None,
+        flag(
+            BOARD,
+            "PART=OHMS",
+            "Join a part's two pads by a resistance, such as F1=0.05. It may be repeated.",
+        ),
+    ] = None
     plating: Annotated[
         float | None,
         flag(BOARD, "MM", "The thickness of the plating in a PCB's holes. Default: 0.025."),
@@ -242,11 +260,13 @@ def with_shape_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Offer each field of ShapeFlags as an option, and pass them as the `flags` argument."""
     own = inspect.signature(command, eval_str=True).parameters
     parameters = [p for name, p in own.items() if name != "flags"]
-    parameters += inspect.signature(ShapeFlags).parameters.values()
+    # A command may have its own flag of the same name, as `field` has --through.
+    shared = {n: p for n, p in inspect.signature(ShapeFlags).parameters.items() if n not in own}
+    parameters += shared.values()
 
     @functools.wraps(command)
     def wrapper(**options: Any) -> None:
-        flags = ShapeFlags(**{field.name: options.pop(field.name) for field in fields(ShapeFlags)})
+        flags = ShapeFlags(**{name: options.pop(name) for name in shared})
         command(**options, flags=flags)
 
     by_keyword = [p.replace(kind=p.KEYWORD_ONLY) for p in parameters]

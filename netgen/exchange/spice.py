@@ -105,6 +105,19 @@ def write_spice(
     return tuple(warnings)
 
 
+def network_lines(network: Network, warnings: Sequence[str]) -> tuple[list[str], tuple[str, ...]]:
+    """The header and the resistors of a deck that the caller completes, and all its warnings."""
+    names, branches = deck_node_names(network), Branches.of(network)
+    warnings = (*warnings, *_ngspice_warnings(network, branches))
+    lines = [*_preamble(network, names, branches)]
+    lines += [comment(f"Warning: {warning}") for warning in warnings]
+    return [
+        *lines,
+        *_resistors(network, names),
+        *_branches(network, names, branches, "0"),
+    ], warnings
+
+
 def deck_node_names(network: Network) -> list[str]:
     names = network.node_names()
     ideal = [port for port in network.terminals if port.spread is None]

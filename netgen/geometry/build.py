@@ -24,7 +24,7 @@ from netgen.geometry.layout import Layout, shapes_of
 from netgen.geometry.robin import place_robin_contacts
 from netgen.geometry.vias import Vias, end_shapes, single_vias
 from netgen.model.parts import Region, Terminal, Via
-from netgen.model.problem import Problem
+from netgen.model.problem import Problem, has_circuit
 from netgen.model.shapes import Side
 from netgen.support.arrays import NONE, Bools
 from netgen.support.errors import InputError
@@ -34,7 +34,15 @@ _ROUNDINGS = 100
 
 
 def lay_out(problem: Problem) -> Layout:
-    """Arrange a problem's shapes, paint their materials and place its terminals."""
+    """Arrange a problem's shapes, paint their materials and place its terminals.
+
+    Every method starts here, and sees the conductor alone. So none can ignore a circuit.
+    """
+    if has_circuit(problem):
+        raise InputError(
+            "this takes a conductor alone, and the problem has lumped elements or limits; "
+            "solve, export, field, report, sweep and batch take those"
+        )
     layers = Layers.of(problem)
     return _laid_out(layers.side_by_side(problem), layers)
 

@@ -12,6 +12,14 @@ from typing import Any
 import numpy as np
 
 from netgen.model.checks import assign, choice, positive
+from netgen.model.circuit import (
+    BoardNets,
+    CircuitNode,
+    Element,
+    Limits,
+    check_circuit,
+    checked_elements,
+)
 from netgen.model.exact import Exact
 from netgen.model.materials import MATERIALS
 from netgen.model.parameters import Parameter
@@ -51,6 +59,8 @@ class Problem:
     probes: Sequence[Probe] = ()
     _: KW_ONLY
     vias: Sequence[Via] = ()
+    elements: Sequence[Element] = ()
+    limits: Limits | None = None
     kind: str = "planar"
     physics: str = "electrical"
     units: str = "m"
@@ -63,6 +73,7 @@ class Problem:
     warnings: Sequence[str] = ()
     _origin: Origin | None = None
     _is_board: bool = False  # or a chip's stack; no even grid is likely to fit its copper
+    _nets: BoardNets | None = None
 
     def __post_init__(self) -> None:
         assign(self, kind=choice("kind", self.kind, KINDS), units=length_unit(self.units))
@@ -95,6 +106,9 @@ class Problem:
         _check_terminals(self)
         _check_probes(self)
         _check_layers(self)
+        assign(self, elements=checked_elements(self.elements))
+        names = dict.fromkeys(terminal.name for terminal in self.terminals)
+        check_circuit(self.elements, self.limits, names, self.physics)
         if self._origin and _is_edited(self, self._origin.problem):
             # The file's parameters and formula describe another problem.
             is_stale = self.exact is self._origin.problem.exact
@@ -142,6 +156,11 @@ def distinct_terminals(problem: Problem) -> list[Terminal]:
     return list(merged.values())
 
 
+def has_circuit(problem: Problem) -> bool:
+    """Whether it has lumped elements or limits, and so is solved by `netgen.circuit`."""
+    return bool(problem.elements) or problem.limits is not None
+
+
 def layers_of(problem: Problem) -> list[str]:
     """In order of first mention; none for a problem that names no layer."""
     return list(dict.fromkeys(region.on for region in problem.regions if region.on))
@@ -159,6 +178,8 @@ def _check_exact(problem: Problem) -> None:
     if not isinstance(exact, Exact):
         raise InputError("exact must be an Exact object, such as Exact(2.5)")
     terminals = [terminal.name for terminal in distinct_terminals(problem)]
+    terminals += [node.name for node in problem.elements if isinstance(node, CircuitNode)]
+    terminals = [name for name in terminals if not (problem._nets and name in problem._nets.inner)]
     probes = [probe.name for probe in problem.probes]
     for name in exact.sense or ():
         if name not in terminals:

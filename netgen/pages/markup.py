@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 from shapely.geometry.base import BaseGeometry
 
+from netgen.model.circuit import KINDS, Load, Regulator, Resistor, connections, parts_of
 from netgen.model.parts import QUANTITIES, Region, Terminal
 from netgen.model.physics import PHYSICS, Physics
 from netgen.model.problem import Problem, distinct_terminals, layers_of
@@ -100,7 +101,24 @@ def problem_tables(problem: Problem) -> str:
         width = len(heading) + 1 if has_layers else len(heading)
         kept = [row[:width] for row in ((*heading, "layer"), *rows)]
         tables += table(kept, "" if tables else caption) if rows else ""
+    tables += table(_element_rows(problem, words)) if parts_of(problem.elements) else ""
     return tables + (table(_via_rows(problem, words)) if problem.vias else "")
+
+
+def _element_rows(problem: Problem, words: Physics) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = [("element", "kind", "connections", "value")]
+    for part in parts_of(problem.elements):
+        if isinstance(part, Resistor):
+            value = engineering(part.resistance, words.resistance_unit)
+        elif isinstance(part, Load):
+            value = engineering(part.current, "A")
+        else:
+            value = engineering(part.voltage, "V")
+        if isinstance(part, Regulator):
+            value += f", switching at {part.efficiency:.1%}" if part.efficiency else ", linear"
+        ends = ", ".join(end or "ideal ground" for end in connections(part))
+        rows.append((part.name, KINDS[type(part)], ends, value))
+    return rows
 
 
 def _layers(problem: Problem, terminal: Terminal) -> str:

@@ -23,6 +23,8 @@ NUMBER_KEYS = {
     *(*DRIVE_KEYS, "contact_resistance", "heat_transfer", "resistance"),
     *("step", "tol", "cell", "origin", "window"),
     *("plating", "etch", "dielectric", "layer_thickness"),
+    *("min_voltage", "max_voltage", "efficiency"),
+    *("via_current", "current_density", "averaging_width"),
 }
 _NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 _DEEPEST = 8  # no key holds a number deeper than this, and the readers refuse what does

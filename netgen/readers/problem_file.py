@@ -11,6 +11,7 @@ from netgen.model.checks import choice, coordinates
 from netgen.model.parts import REGION_KEYS, TERMINAL_KEYS, VIA_KEYS, Probe, Region, Terminal, Via
 from netgen.model.problem import KINDS, SETTINGS, Origin, Problem
 from netgen.readers import DRAWING_SUFFIXES, MAP_SUFFIXES, format_suffix, limits
+from netgen.readers.circuit_entries import CIRCUIT_KEYS, circuit_node, read_elements, read_limits
 from netgen.readers.exact import exact_of
 from netgen.readers.file_entries import FILE_KEYS, Files
 from netgen.readers.keys import Table, entries, given, parse_toml, table
@@ -47,6 +48,7 @@ _TOP_KEYS = (
     "via",
     "probe",
     "board",
+    *CIRCUIT_KEYS,
 )
 _ENTRY_KEYS = (*_SHAPES, "z", "name", *FILE_KEYS)
 _REGION_KEY = re.compile(r"""(?im)^[ \t\xa0\["']*(region|board)[ \t\xa0"']*[\]=]""")
@@ -134,6 +136,8 @@ def _from_numbers(
         with error_prefix(place):
             probes.append(Probe(**table(entry, ("name", "point", "on"), ("name", "point"))))
     title = str(document.get("title", path.name))
+    elements = read_elements(document)
+    grid |= {"elements": elements, "limits": read_limits(document)}
     if "board" in document:
         from netgen.readers.boards.board_file import from_board_document
 
@@ -150,7 +154,12 @@ def _from_numbers(
     for place, entry in entries(document, "terminal"):
         with error_prefix(path if is_bare else place):
             keys = files.with_waveform(table(entry, (*_ENTRY_KEYS, *TERMINAL_KEYS)))
-            terminals = _with_drive(keys, terminals) or terminals + _terminal(keys, files)
+            if driven := _with_drive(keys, terminals):
+                terminals = driven
+            elif node := circuit_node(keys, elements):
+                elements.append(node)
+            else:
+                terminals += _terminal(keys, files)
     vias = []
     for place, entry in entries(document, "via"):
         with error_prefix(place):

@@ -1,7 +1,7 @@
 """From a board or a chip, and the names of some pads, to a problem."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
@@ -9,16 +9,19 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from netgen.geometry.nets import separate_nets
 from netgen.model.checks import label, number
+from netgen.model.circuit import Element, checked_elements, is_passive
 from netgen.model.parts import Faceting, Region, Terminal, Via
 from netgen.model.problem import Problem
 from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
 from netgen.readers.boards.artwork import Artwork, Pad
+from netgen.readers.boards.connections import board_nets, connect_elements
 from netgen.readers.boards.fabrication import Fabrication
 from netgen.readers.boards.gerber import overrides
 from netgen.readers.boards.holes import RINGED_CHORDS, landing_outlines
 from netgen.readers.boards.islands import Islands, islands_at
-from netgen.readers.boards.pads import nets_of, pads_called, pads_on
+from netgen.readers.boards.pads import nets_of, pads_called, pads_on, pads_touch
 from netgen.readers.boards.shorts import short_warnings
 from netgen.readers.drawings.areas import united
 from netgen.readers.drawings.outlines import plotted, sharpest_turn
@@ -120,8 +123,9 @@ def pad_problem(
     net: str | None,
     supplies: Mapping[str, float],
     loads: Mapping[str, float],
+    **options: Any,
 ) -> Problem:
-    """Each terminal is the pad of its name."""
+    """Each terminal is the pad of its name. `options` are those of `board_problem`."""
     if isinstance(names, str):
         raise InputError(f"terminals must be a list of pads, such as [{names!r}]")
     drives = {name: {"voltage": volts} for name, volts in supplies.items()}
@@ -129,7 +133,8 @@ def pad_problem(
         drives.setdefault(name, {})["current"] = 0.0 - number(f"the load on {name}", amperes)
     if len(set(names)) < len(names):
         raise InputError("a pad is named twice among the terminals")
-    return board_problem(board, {name: [name] for name in (*names, *drives)}, net, drives)
+    terminals = {name: [name] for name in (*names, *drives)}
+    return board_problem(board, terminals, net, drives, **options)
 
 
 def board_problem(
@@ -137,6 +142,7 @@ def board_problem(
     terminals: Mapping[str, Sequence[str]],
     net: str | None,
     drives: Mapping[str, Mapping[str, float]],
+    elements: Sequence[Element] = (),
     **options: Any,
 ) -> Problem:
     """`terminals` gives each one's pads, `drives` some keywords, and `options` the problem's."""
@@ -147,9 +153,11 @@ def board_problem(
             for name, names in terminals.items()
         }
         notes = [] if net is None else _add_net(artwork, net, pads)
-        if len(pads) < 2:
+        declared = list(pads)
+        elements = connect_elements(artwork, checked_elements(elements), pads)
+        if len(declared) < 2 and is_passive(elements):
             found = (
-                f"it has only the terminal {next(iter(pads))!r}" if pads else "it has no terminals"
+                f"it has only the terminal {declared[0]!r}" if declared else "it has no terminals"
             )
             raise InputError(f"{found}; name two or more pads with --terminal, or a whole --net")
         notes += [] if artwork.is_chip else _scattered(pads)
@@ -168,15 +176,27 @@ def board_problem(
             notes += made.assumptions(artwork, bool(vias))
         options.setdefault("title", Path(board.name).resolve().name)
         options.setdefault("tol", None if "step" in options else TOLERANCE)
-        return Problem(
+        problem = Problem(
             list(_regions(artwork, made, islands, landings)),
             list(_terminals(artwork, areas, islands, drives)),
             vias=vias,
             units=artwork.units,
             warnings=[*artwork.warnings, *artwork.hole_warnings, *notes],
+            elements=elements,
             _is_board=True,
+            _nets=board_nets(artwork, pads, declared),
             **options,
         )
+        return problem if elements else _with_hint_if_open(problem, declared)
+
+
+def _with_hint_if_open(problem: Problem, names: Sequence[str]) -> Problem:
+    """Name the parts that would join two terminals, if the copper does not."""
+    hint = len(names) == 2 and problem._nets and problem._nets.hint(names[:1], names[1:])
+    if not hint or len(separate_nets(problem)) == 1:
+        return problem
+    warning = f"the terminals are on different nets; {hint}"
+    return replace(problem, warnings=(*problem.warnings, warning))
 
 
 def _add_net(artwork: Artwork, net: str, pads: dict[str, list[Pad]]) -> list[str]:
@@ -185,7 +205,7 @@ def _add_net(artwork: Artwork, net: str, pads: dict[str, list[Pad]]) -> list[str
     for name in pads_on(artwork, net):
         if not (own := [pad for pad in pads_called(artwork, name) if pad not in taken]):
             continue
-        first = next((other for other, theirs in pads.items() if _touch(own, theirs)), name)
+        first = next((other for other, theirs in pads.items() if pads_touch(own, theirs)), name)
         pads.setdefault(first, []).extend(own)
         notes += [f"{name} in {first}"] * (first != name)
     return [f"pads that touch are one terminal: {', '.join(notes)}"] * bool(notes)
@@ -203,15 +223,6 @@ def _scattered(pads: Mapping[str, Sequence[Pad]]) -> list[str]:
     }
     names = [f"{name} ({count})" for name, count in counts.items() if count > 1]
     return [f"separate pads of one name are taken as joined: {', '.join(names)}"] * bool(names)
-
-
-def _touch(first: Sequence[Pad], second: Sequence[Pad]) -> bool:
-    return any(
-        shape.intersects(other.shapes.get(layer))
-        for pad in first
-        for layer, shape in pad.shapes.items()
-        for other in second
-    )
 
 
 def _faceting(artwork: Artwork) -> Faceting:

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import shapely
 
@@ -36,17 +36,58 @@ def _places_of(pads: Sequence[Pad]) -> list[str]:
 
 
 def pads_on(artwork: Artwork, net: str) -> list[str]:
+    """The names of a net's pads."""
     nets = nets_of(artwork)
-    nets.pop("", None)
+    return nets[_net_called(net, nets.keys() - {""})]
+
+
+def _net_called(net: str, nets: Collection[str]) -> str:
     # KiCad puts the sheet's path before the name of a local net.
     by_end = [name for name in nets if name.rpartition("/")[2] == net]
     if net not in nets and len(by_end) != 1:
-        raise _unknown("net", net, by_end or nets)
-    return nets[net if net in nets else by_end[0]]
+        raise _unknown("net", net, sorted(by_end or nets))
+    return net if net in nets else by_end[0]
+
+
+def parts_with_pads(artwork: Artwork) -> dict[str, list[Pad]]:
+    """The pads of each part, by its reference: "J1.3" is a pad of "J1"."""
+    parts: dict[str, list[Pad]] = {}
+    for pad in artwork.pads:
+        part, _, number = pad.name.rpartition(".")
+        if part and number:
+            parts.setdefault(part, []).append(pad)
+    return parts
+
+
+def pads_of_part(artwork: Artwork, part: str, net: str | None = None) -> list[Pad]:
+    """All of a part's pads, or those on one net."""
+    parts = parts_with_pads(artwork)
+    if part not in parts:
+        if not parts:
+            raise InputError(f"unknown part {part!r}; its files name no parts, so give pads")
+        raise InputError(f"unknown part {part!r}; did you mean one of {_some(part, parts, 4)}?")
+    if net is None:
+        return parts[part]
+    nets = {pad.net for pad in parts[part]} - {""}
+    by_end = [name for name in nets if name.rpartition("/")[2] == net]
+    if net not in nets and len(by_end) != 1:
+        cure = f"its nearest nets are {_some(net, nets, 4)}" if nets else "its pads have no nets"
+        raise InputError(f"part {part!r} has no pad on the net {net!r}; {cure}")
+    return [pad for pad in parts[part] if pad.net == _net_called(net, nets)]
+
+
+def pads_touch(first: Sequence[Pad], second: Sequence[Pad]) -> bool:
+    """Whether any pad of one list touches any of the other, on some layer."""
+    return any(
+        shape.intersects(other.shapes.get(layer))
+        for pad in first
+        for layer, shape in pad.shapes.items()
+        for other in second
+    )
 
 
 def pads_called(artwork: Artwork, name: str) -> list[Pad]:
-    """`name` is a pad's, or a point on it, as "12.5,-30" or "12.5,-30@B.Cu"."""
+    """`name` is a pad's; a point, as "12.5,-30" or "12.5,-30@B.Cu"; or "U3:+3V3", on one net."""
     if found := [pad for pad in artwork.pads if pad.name == name != ""]:
         return found
     if point := _POINT.fullmatch(name):
@@ -63,6 +104,8 @@ def pads_called(artwork: Artwork, name: str) -> list[Pad]:
         )
     if name in nets_of(artwork):
         raise InputError(f"{name!r} is a net, not a pad; to take all of its pads, use --net")
+    if ":" in name:
+        return pads_of_part(artwork, *name.split(":", 1))
     part = f"{name.partition('.')[0]}.".casefold()
     siblings = [other for other in known if other.casefold().startswith(part)]
     if siblings and not any(other.casefold() == name.casefold() for other in siblings):
@@ -111,8 +154,8 @@ def _unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {what} {name!r}; {cure}")
 
 
-def _some(name: str, known: Sequence[str]) -> str:
-    nearest = difflib.get_close_matches(name, known, n=_MOST_HINTS, cutoff=0)
+def _some(name: str, known: Iterable[str], count: int = _MOST_HINTS) -> str:
+    nearest = difflib.get_close_matches(name, list(known), n=count, cutoff=0)
     return ", ".join(map(repr, sorted(nearest, key=_naturally)))
 
 

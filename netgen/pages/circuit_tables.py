@@ -1,0 +1,116 @@
+"""A circuit's results as rows of text, for the terminal, the notebook and the report alike."""
+
+from collections.abc import Iterator
+
+from netgen.circuit.limits import DENSITY_UNIT
+from netgen.circuit.results import CircuitSolution, ElementReading, LimitCheck
+from netgen.pages import tables
+from netgen.pages.tables import Rows
+from netgen.support.intervals import with_error
+from netgen.support.units import engineering
+
+_MOST_CHECKS = 30
+# A smaller error than this fraction of a value is rounding, and is shown as this.
+_LEAST_SHOWN = 1e-9
+
+
+def circuit_summary(solution: CircuitSolution) -> Rows:
+    """Names and values, with no heading. The verdict comes first."""
+    rows: Rows = [("verdict", solution.verdict)] if solution.verdict else []
+    own = tables.summary(solution._at_ports())
+    if solution._has_sources:
+        own = [row for row in own if row[0] not in ("resistance", "bounds", "current error")]
+    if peak := solution.peak_density:
+        unit = solution._solved.units
+        where = f"{place(peak.point, peak.layer, unit)}, over a width of {peak.width:.3g} {unit}"
+        density = with_error(peak.value, peak.error)
+        rows.append(("highest density", f"{density} {DENSITY_UNIT} in {peak.net} at {where}"))
+    for name, value in own:
+        if name == "accuracy" and solution.proved and solution.peak_density:
+            value += "; that of the density is an estimate"
+        is_loss = name == "power" and solution._has_sources
+        rows.append(("loss", f"{value} in copper and resistors") if is_loss else (name, value))
+    return rows
+
+
+def circuit_tables(solution: CircuitSolution) -> Iterator[Rows]:
+    """A table each for any limits, elements, regulators and losses, and those of any solution."""
+    if solution.checks:
+        yield _checks(solution)
+    if solution.elements:
+        yield _elements(solution)
+    inputs = {name: one for name, one in solution.elements.items() if one.kind == "regulator"}
+    if inputs:
+        rows = [(name, *_input(reading)) for name, reading in inputs.items()]
+        yield [("regulator", "input voltage", "input current"), *rows]
+    if solution._words.has_power and solution.losses:
+        yield _losses(solution)
+    yield from tables.readings(solution._at_ports())
+
+
+def place(point: tuple[float, float] | None, layer: str | None, unit: str) -> str:
+    """Word a point and its layer."""
+    if point is None:
+        return ""
+    x, y = (f"{value:.5g}" for value in point)
+    return f"({x}, {y}) {unit}" + (f" on {layer}" if layer else "")
+
+
+def _text(value: float, error: float | None, unit: str) -> str:
+    if error and value:
+        error = max(error, _LEAST_SHOWN * abs(value))
+    return with_error(value, error, unit)
+
+
+def _checks(solution: CircuitSolution) -> Rows:
+    ranks = {"fail": 0, "undecided": 1, "pass": 2}
+    checks = sorted(solution.checks, key=lambda check: ranks[check.verdict])
+    some = f" ({_MOST_CHECKS} worst of {len(checks):,})" if len(checks) > _MOST_CHECKS else ""
+    rows: Rows = [(f"limit{some}", "of", "allowed", "found", "verdict", "at")]
+    for check in checks[:_MOST_CHECKS]:
+        allowed = f"at {'least' if check.is_minimum else 'most'} {_amount(check.limit, check.unit)}"
+        is_estimate = check.error is not None and not check.proved
+        verdict = check.verdict + (", by an estimate" if is_estimate else "")
+        where = place(check.point, check.layer, solution._solved.units)
+        rows.append((check.quantity, check.subject, allowed, _found(check), verdict, where))
+    return rows
+
+
+def _amount(value: float, unit: str) -> str:
+    return f"{value:.15g} {unit}" if unit == DENSITY_UNIT else engineering(value, unit, 15)
+
+
+def _found(check: LimitCheck) -> str:
+    if check.value is None:
+        return "not known"
+    if check.unit == DENSITY_UNIT:
+        return f"{with_error(check.value, check.error)} {check.unit}"
+    return _text(check.value, check.error, check.unit)
+
+
+def _elements(solution: CircuitSolution) -> Rows:
+    words = solution._words
+    level = words.potential if words.has_power else f"{words.potential} difference"
+    rows: Rows = [("element", "kind", level, words.flow, "power")]
+    for name, one in solution.elements.items():
+        voltage = _text(one.voltage, one.voltage_error, words.difference_unit)
+        current = _text(one.current, one.current_error, words.flow_unit)
+        rows.append((name, one.kind, voltage, current, _text(one.power, one.power_error, "W")))
+    return rows if words.has_power else [row[:-1] for row in rows]
+
+
+def _input(reading: ElementReading) -> tuple[str, str]:
+    return (
+        _text(reading.input_voltage or 0.0, reading.input_voltage_error, "V"),
+        _text(reading.input_current or 0.0, reading.input_current_error, "A"),
+    )
+
+
+def _losses(solution: CircuitSolution) -> Rows:
+    rows: Rows = [("net", "layer", "loss")]
+    for net, loss in solution.losses.items():
+        only = next(iter(loss.layers)) if len(loss.layers) == 1 else None
+        rows.append((net, only or "all", _text(loss.power, loss.error, "W")))
+        if only is None:
+            rows += [("", on, _text(one.power, one.error, "W")) for on, one in loss.layers.items()]
+    return rows

@@ -1,0 +1,139 @@
+"""Pictures of a circuit's nets from their accurate solution, with a panel for each layer."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure, SubFigure
+
+from netgen.circuit.field import FieldMesh, NetField
+from netgen.circuit.limits import DENSITY_UNIT
+from netgen.circuit.results import CircuitSolution
+from netgen.plot.frame import VERMILION, fill_shapes, shortened
+from netgen.support.arrays import Floats
+from netgen.support.units import prefixed
+
+_PANEL = np.array([5.4, 4.4])  # the most inches that a panel takes
+_MARGIN, _LEAST_HEIGHT = 0.05, 0.25  # as fractions of the longer side
+_PIXELS = 150  # along that side; the colours are interpolated between points so far apart
+_MOST_LABELS = 24
+
+
+def has_net_view(solution: CircuitSolution, view: str) -> bool:
+    """Whether `nets_figure` can draw this view of a circuit."""
+    if not (solution._fields and solution._words.has_power):
+        return False
+    return view == "potential" or (view == "current" and solution.peak_density is not None)
+
+
+def nets_figure(solution: CircuitSolution, views: Sequence[str], net: str | None = None) -> Figure:
+    """Draw the voltage drop or the current density of one net, or of all on one colour scale."""
+    fields = [field for field in solution._fields if net in (None, field.net)]
+    corners = np.concatenate([field.layout.box for field in fields])
+    middle, size = (corners.min(axis=0) + corners.max(axis=0)) / 2, np.ptp(corners, axis=0)
+    size = size.clip(min=_LEAST_HEIGHT * size.max()) + 2 * _MARGIN * size.max()
+    own = {layer for field in fields for layer in field.layers}
+    layers = [layer for layer in solution._solved.layers if layer in own] or [""]
+    columns = 1 if size[0] > 2.5 * size[1] else min(len(layers), 2)
+    rows = math.ceil(len(layers) / columns)
+    inches = size * (_PANEL / size).min() * (1.5 if columns == 1 else 1)
+    width, height = (inches + np.array([0.4, 0.55])) * [columns, rows]
+    figure = Figure((width + 1.4, (height + 0.7) * len(views)), layout="constrained")
+    meshes = [field.mesh(size.max() / _PIXELS) for field in fields]
+    for view, part in zip(views, figure.subfigures(len(views), squeeze=False).flat, strict=True):
+        panels = [part.add_subplot(rows, columns, k + 1) for k in range(len(layers))]
+        for axes, layer in zip(panels, layers, strict=True):
+            low, high = middle - size / 2, middle + size / 2
+            axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1, facecolor="0.93")
+            axes.set_title(shortened(layer), fontsize=10, parse_math=False)
+            axes.tick_params(labelsize=8)
+        _draw(solution, view, part, dict(zip(layers, panels, strict=True)), fields, meshes)
+    return figure
+
+
+def _draw(
+    solution: CircuitSolution,
+    view: str,
+    part: SubFigure,
+    panels: dict[str, Axes],
+    fields: Sequence[NetField],
+    meshes: Sequence[FieldMesh],
+) -> None:
+    is_drop, peak = view == "potential", solution.peak_density
+    values = [mesh.drop if is_drop else np.nan_to_num(mesh.density) for mesh in meshes]
+    top = max(float(own.max()) for own in values)
+    scale, unit = prefixed(top, "V") if is_drop else (1.0, DENSITY_UNIT)
+    if not is_drop and peak:  # the density has no bound at an inner corner
+        top = min(top, peak.value)
+    colours = ScalarMappable(Normalize(0, top / scale or 1.0), "viridis" if is_drop else "magma")
+    for field, mesh, own in zip(fields, meshes, values, strict=True):
+        on = [panels[layer] for layer in field.layers or [""]]
+        for shape, layer, drop in field.equipotentials():
+            colour = colours.to_rgba(np.array(drop / scale)) if is_drop else "0.65"
+            fill_shapes(on[layer], [shape], facecolor=colour, edgecolor="0.3", lw=0.3, zorder=2)
+        for layer, axes in enumerate(on):
+            _shade(axes, mesh, layer, own / scale, colours)
+    _label_terminals(panels, fields)
+    _mark_limits(solution, panels, fields, shows_peak=not is_drop)
+    whose = shortened(fields[0].net) if len(fields) == 1 else "each net"
+    title = f"Voltage drop in {whose}, from its feed" if is_drop else f"Current density in {whose}"
+    part.suptitle(f"{title}; lengths in {solution._solved.units}", fontsize=11, parse_math=False)
+    extend = "neither" if is_drop else "max"
+    part.colorbar(colours, ax=list(panels.values()), label=unit, extend=extend, shrink=0.9)
+
+
+def _shade(
+    axes: Axes, mesh: FieldMesh, layer: int, values: Floats, colours: ScalarMappable
+) -> None:
+    if len(triangles := mesh.triangles[mesh.layer == layer]):
+        style = {"shading": "gouraud", "rasterized": True, "norm": colours.norm}
+        axes.tripcolor(*mesh.points.T, triangles, values, cmap=colours.cmap, **style)  # type: ignore[call-overload]
+
+
+def _label_terminals(panels: dict[str, Axes], fields: Sequence[NetField]) -> None:
+    """Name each terminal once, on its first layer, unless there are too many to read."""
+    placed = {}
+    for field in fields:
+        layout = field.layout
+        for terminal, footprint in zip(layout.problem.terminals, layout.terminals, strict=True):
+            if terminal.name not in placed and not footprint.geometry.is_empty:
+                point = shapely.get_coordinates(shapely.point_on_surface(footprint.geometry))[0]
+                placed[terminal.name] = terminal.on or "", layout.layers.stacked(point)
+    box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.8, "lw": 0}
+    taken: list[tuple[str, Floats]] = []
+    for name, (layer, point) in placed.items() if len(placed) <= _MOST_LABELS else ():
+        # A label goes below its pad if an earlier one is in the way above.
+        reach = np.ptp(panels[layer].get_xlim()) * np.array([0.08, 0.03])
+        is_below = any(on == layer and (abs(at - point) < reach).all() for on, at in taken)
+        taken += [] if is_below else [(layer, point)]
+        panels[layer].annotate(
+            shortened(name),
+            tuple(point),
+            (0, -14 if is_below else 8),
+            textcoords="offset points",
+            ha="center",
+            fontsize=7,
+            bbox=box,
+            parse_math=False,
+        )
+
+
+def _mark_limits(
+    solution: CircuitSolution, panels: dict[str, Axes], fields: Sequence[NetField], shows_peak: bool
+) -> None:
+    """Ring the place of each limit that does not pass, and that of the highest density."""
+    nets, peak = [field.net for field in fields], solution.peak_density
+    marks = [
+        (check.point, check.layer, VERMILION)
+        for check in solution.checks
+        if check.verdict != "pass" and (check.net in nets or len(nets) == len(solution._fields))
+    ]
+    if shows_peak and peak and peak.net in nets:
+        marks.insert(0, (peak.point, peak.layer, "#00b0f0"))
+    for point, layer, colour in marks:
+        if point and (axes := panels.get(layer or "")):
+            axes.plot(*point, "o", ms=13, mfc="none", mec=colour, mew=1.6, zorder=4)

@@ -1,0 +1,114 @@
+"""Verdicts, and the via currents and current densities that they rest on."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import netgen
+from netgen import Circle, InputError, Limits, Line, Load, Rectangle, Region, Supply, Terminal
+
+L_BEND = 2.5880543590
+
+
+def bend_with_load(example, **limit):
+    bend = example("l_bend")
+    first, second = (terminal.name for terminal in bend.terminals)
+    terminals = [replace(terminal, voltage=None) for terminal in bend.terminals]
+    elements = [Supply("s", first, voltage=5), Load("load", second, current=1, **limit)]
+    return replace(bend, terminals=terminals, elements=elements, step=None, probes=())
+
+
+@pytest.mark.parametrize("margin", [1, 1e-3, 1e-6, -1e-6, -1e-3, -1])
+def test_refinement_decides_a_limit_that_the_tolerance_alone_cannot(example, margin):
+    expected = "pass" if margin > 0 else "fail"
+    for limit in ({"min_voltage": 5 - L_BEND - margin}, {"max_voltage": 5 - L_BEND + margin}):
+        found = bend_with_load(example, **limit).solve(tol=1e-2)
+        assert found.verdict == expected and found.checks[0].proved
+
+
+def test_a_limit_within_the_error_is_undecided_when_the_nodes_run_out(example):
+    problem = bend_with_load(example, min_voltage=5 - L_BEND - 1e-7)
+    found = problem.solve(tol=1e-1, max_nodes=300)
+    assert found.verdict == "undecided"
+    assert any("undecided" in note and "--max-nodes" in note for note in found.warnings)
+
+
+@pytest.mark.parametrize(("limit", "verdict"), [(0.401, "pass"), (0.399, "fail")])
+def test_a_vias_current_is_checked_where_it_is(strap, limit, verdict):
+    # 4 Ω on top is in parallel with 6 Ω through the vias, which so carry 0.4 of the current.
+    elements = [Supply("s", "left", voltage=10), Load("load", "right", current=1)]
+    found = replace(strap, elements=elements, limits=Limits(via_current=limit)).solve()
+    assert found.verdict == verdict and found.checks[0].value == approx(0.4, rel=1e-3)
+    places = {check.point for check in found.checks}
+    assert places <= {(2.5, 0.5), (7.5, 0.5)} and len(places) == (2 if verdict == "fail" else 1)
+    layers = found.losses["conductor"].layers
+    assert abs(layers["top"].power - (4 + 4 * 0.36)) <= layers["top"].error + 1e-9
+    assert abs(layers["bottom"].power - 4 * 0.16) <= layers["bottom"].error + 1e-9
+
+
+def highest_mean(density, is_copper, centres, width):
+    """The greatest mean over a disc, by brute force."""
+    steps = (np.arange(600) + 0.5) / 300 - 1
+    disc = (steps[:, None] + 1j * steps).ravel()
+    disc = disc[np.abs(disc) <= 1] * width / 2
+    return max(density(z[is_copper(z)]).mean() for z in (centre + disc for centre in centres))
+
+
+def peak_of(shape, inner, outer, width, tol):
+    terminals = [Terminal("in", inner, current=1), Terminal("out", outer, voltage=0)]
+    region, limits = (
+        Region(shape, material="copper", thickness=0.035),
+        Limits(averaging_width=width),
+    )
+    return (
+        netgen.Problem([region], terminals, units="mm", limits=limits).solve(tol=tol).peak_density
+    )
+
+
+@pytest.mark.parametrize("width", [0.02, 0.1, 0.5])
+@pytest.mark.parametrize("tol", [1e-2, 1e-5])
+def test_the_density_round_a_circular_contact(width, tol):
+    peak = peak_of(
+        Circle((0, 0), 5), Circle((0, 0), 0.15), netgen.Arc((0, 0), 5, 0, 360), width, tol
+    )
+    true = highest_mean(
+        lambda z: 1 / (2 * math.pi * 0.035 * np.abs(z)), lambda z: np.abs(z) > 0.15, [0.15], width
+    )
+    assert abs(peak.value - true) <= peak.error < (0.03 if tol < 1e-3 else 0.5) * true
+    assert math.hypot(*peak.point) == approx(0.15, abs=width / 10)
+
+
+@pytest.mark.parametrize("width", [0.01, 0.1, 0.4])
+@pytest.mark.parametrize("tol", [1e-2, 1e-5])
+def test_the_mean_density_is_finite_where_the_density_is_not(width, tol):
+    # A contact on the edge of a half plane has J = I / (π t |z² − a²|^½).
+    angles = np.linspace(0, math.pi, 65)
+    rim = np.column_stack([np.cosh(4) * np.cos(angles), np.sinh(4) * np.sin(angles)]).round(12)
+    peak = peak_of(netgen.Polygon(rim), Line([(-1, 0), (1, 0)]), Line(rim), width, tol)
+    true = highest_mean(
+        lambda z: 1 / (math.pi * 0.035 * np.sqrt(np.abs(z**2 - 1))),
+        lambda z: z.imag > 0,
+        1 + width * np.linspace(-0.1, 0, 6),
+        width,
+    )
+    assert abs(peak.value - true) <= peak.error < (0.03 if tol < 1e-3 else 3) * true
+    assert np.abs(peak.point) == approx((1, 0), abs=width)
+
+
+def test_a_density_is_an_estimate_and_stays_undecided_within_its_error(tracks):
+    elements = [Supply("s", "J1.1", voltage=5), Load("load", "F1.1", current=0.35)]
+    for limit, verdict in ((9.5, "fail"), (10.001, "undecided"), (10.5, "pass")):
+        found = tracks.problem(elements=elements, limits=Limits(current_density=limit)).solve()
+        assert found.verdict == verdict and not found.checks[0].proved
+
+
+def test_a_limit_on_a_value_that_the_problem_lacks_is_refused(bar, strap):
+    sheet = bar(Region(Rectangle(0, 0, 4, 1), sheet_resistance=1), limits=Limits(current_density=1))
+    with pytest.raises(InputError, match="thickness"):
+        sheet.solve()
+    ideal = [replace(via, resistance=0) for via in strap.vias]
+    with pytest.raises(InputError, match="via of no resistance"):
+        replace(strap, vias=ideal, limits=Limits(via_current=1)).solve()
