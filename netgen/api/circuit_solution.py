@@ -45,6 +45,12 @@ class CircuitSolution(results.CircuitSolution, Solution):
     conductor : Solution
         The conductor alone, with its terminals at the circuit's voltages. With `tol` it is solved
         only when it, `network` or a field is first used.
+    resistance, lower, upper, error, relative_error, power, terminals, terminal_bounds, probes, vias
+        As for any `Solution`.
+    proved, not_proved_because, voltage_error, current_error, probe_error
+        Likewise. If it is `proved`, so are the errors of the elements, the losses and the vias.
+    network, method, solver, warnings
+        Likewise.
     """
 
     conductor: Solution
