@@ -292,7 +292,8 @@ def proved() -> Iterator[Row]:
 def accuracy() -> Iterator[Row]:
     ours, found = timed(partial(netgen.load(L_BEND).solve, tol=1e-6))
     agree("tol", found.resistance, L_TRUE, 1e-6)
-    theirs, value = timed(partial(peers.by_klayout, 0.002))
+    # On smaller triangles than these, KLayout 0.30.14 is 3% off.
+    theirs, value = timed(partial(peers.by_klayout, 0.01))
     agree("KLayout", value, L_TRUE, 1e-2)
     yield Row("L to 1e-6, in-process", ours, f"KLayout, to {abs(value / L_TRUE - 1):.0e}", theirs)
 

@@ -108,7 +108,10 @@ def true_error_text(found: Comparison) -> str:
     text = ("+" if found.true_error > 0 else "") + engineering(found.true_error, unit, 2)
     if not found.exact or found.unit == "°C":
         return text
-    return f"{text} ({100 * found.true_error / abs(found.exact):+.2g}%)"
+    share = found.true_error / abs(found.exact)
+    if 1e-4 <= abs(share) < 0.99:
+        return f"{text} ({100 * share:+.2g}%)"
+    return f"{text} ({abs(share):.2g} of the exact value)"
 
 
 def _drops(solution: Solution) -> dict[str, float]:

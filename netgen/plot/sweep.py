@@ -127,7 +127,7 @@ def _legend(
     grids: Sequence[str],
     families: Sequence[tuple[tuple[str, float], ...]],
     colours: Sequence[Any],
-    curves: Mapping[str, str],
+    curves: Mapping[str, Any],
 ) -> None:
     handles = [
         Line2D([], [], color="black", linestyle=dashes, label=shortened(label, 40))
