@@ -24,7 +24,10 @@ from netgen import (
 )
 
 L_TRUE = 2.58805436
-HONESTY = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "honesty.py"))
+BENCHMARKS = Path(__file__).parents[3] / "benchmarks"
+with pytest.MonkeyPatch.context() as patch:
+    patch.syspath_prepend(BENCHMARKS)  # where it imports some of its families from
+    HONESTY = runpy.run_path(str(BENCHMARKS / "honesty.py"))
 
 
 def assert_honest(found, exact, tol):
