@@ -38,7 +38,8 @@ class CircuitSolution(results.CircuitSolution, Solution):
         `current_error` and `power_error`. A regulator's voltage and current are its output's, and
         its power is its own loss. It also has an `input_voltage` and an `input_current`.
     losses : mapping
-        By net, each with its `power` in watts and its `error`, and the same for its `layers`.
+        By net, each with its `power` in watts and its `error`, and the same for each of its
+        `layers` and for its `vias`.
     peak_density : object or None
         The highest current density: its `value` in A/mm², the estimate `error`, the `width` that
         it is averaged over, and its `point`, `layer` and `net`.

@@ -144,7 +144,8 @@ def solve_one(
         # The table has the same columns for a thermal problem, whose own keys differ.
         errors = {"voltage_error": solution.voltage_error, "current_error": solution.current_error}
         row = solution.to_dict() | errors | {"failure": None}
-        row.setdefault("power", None)
+        for key in ("power", "verdict", "elements"):
+            row.setdefault(key, None)
         if describe:
             row |= describe(problem, solution)
     except Exception as error:

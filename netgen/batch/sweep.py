@@ -16,6 +16,8 @@ from netgen.batch.cluster import DaskClient
 from netgen.batch.rows import Row
 from netgen.batch.run import checked_options, solve_one, solve_sources
 from netgen.batch.sweep_quantity import Formula, check_expressions, followed
+from netgen.circuit.quantities import circuit_quantities
+from netgen.circuit.results import CircuitSolution
 from netgen.geometry.build import lay_out
 from netgen.model.checks import number
 from netgen.model.exact import Exact
@@ -222,4 +224,6 @@ def _label(grid: Grid) -> str:
 
 def _quantities(problem: Problem, solution: Solution) -> Row:
     """What the row can be followed by. It is found on the worker, which has the solution."""
+    if isinstance(solution, CircuitSolution):
+        return {"quantities": circuit_quantities(solution)}
     return {"quantities": quantities_of(lay_out(problem), solution)}

@@ -16,9 +16,15 @@ from netgen.support.wording import setting
 
 # For some parameters' values: the exact solution, and the values of all the parameters.
 Formula = Callable[[Mapping[str, float]], tuple[Exact | None, Mapping[str, float]]]
-# The keys of `accuracy/quantities.py`.
-_RESULTS = ("resistance", "four_terminal_resistance", "worst_drop", "hottest_source")
-_GROUPS = ("probes.", "terminals.", "pairwise.")
+# The keys of `accuracy/quantities.py` and `circuit/quantities.py`.
+_RESULTS = (
+    "resistance",
+    "four_terminal_resistance",
+    "worst_drop",
+    "hottest_source",
+    "peak_density",
+)
+_GROUPS = ("probes.", "terminals.", "pairwise.", "elements.")
 
 
 def check_expressions(

@@ -72,14 +72,12 @@ class NetField:
         """Solve a step's two fields for these voltages at the terminals."""
         fields, matrix = step.hp_mesh.fields, step.bounds.middle
         relative, links = voltages - reference, matrix.drives.links
-        potential = fields.potential.solve(relative[:, None])
-        flux = fields.flux.solve((links.T @ matrix.conductance_matrix @ links @ relative)[:, None])
+        currents = links.T @ matrix.conductance_matrix @ links @ relative
+        potential, flux = fields.solve(relative[:, None], currents[:, None])
         gaps = fields.energies(potential, flux).gaps[0]
-        own = potential[:, : len(gaps)]
-        whole = fields.potential.condensed.expanded(np.arange(len(gaps)), without_constant(own))[0]
-        return cls(
-            net, fields.elements, fields.degree, reference, own[0, :, 0], whole, gaps, relative
-        )
+        whole = fields.coefficients(potential, np.arange(len(gaps)))[0]
+        values = whole[:, 0], without_constant(whole)
+        return cls(net, fields.elements, fields.degree, reference, *values, gaps, relative)
 
     @property
     def layout(self) -> Layout:

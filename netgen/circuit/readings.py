@@ -131,13 +131,13 @@ class SolvedCircuit:
         return float(np.sqrt(errors @ np.abs(ohms) @ errors / (currents @ ohms @ currents or 1.0)))
 
     def loss(self, net: ReducedNet, field: NetField | None) -> Loss:
-        """A net's Joule heat and, if it has a field, that of each layer.
+        """A net's Joule heat and, if it has a field, that of each layer and of its vias.
 
         The root of a layer's heat is a seminorm, so it is off by no more than the whole field is in
         the energy norm: by the gap between the bounds, and by the error of the terminals' voltages.
         """
         power, error = self.net_power(net)
-        if field is None or net.bounds is None:
+        if field is None or net.step is None or net.bounds is None:
             return Loss(power, known(error))
         links = net.matrix.transfer.drives.links
         readings = [self._equations.across(name, None) for name in net.matrix.terminals]
@@ -147,11 +147,15 @@ class SolvedCircuit:
         if np.isfinite(errors).all():
             distance = math.sqrt(abs(volts @ (most - least) @ volts))
             distance += math.sqrt(errors @ np.abs(most) @ errors)
-        layers = {
-            layer: Loss(watts, known(distance * (2 * np.sqrt(watts) + distance)))
-            for layer, watts in field.layer_losses().items()
-        }
-        return Loss(power, known(error), layers)
+
+        def part(watts: float) -> Loss:
+            return Loss(watts, known(distance * (2 * math.sqrt(watts) + distance)))
+
+        conductor = field.elements.conductor
+        ohms = conductor.sheet.layout.vias.resistances[conductor.live_vias]
+        vias = part(float((volts @ net.step.via_currents[0]) ** 2 @ ohms)) if len(ohms) else None
+        layers = {layer: part(watts) for layer, watts in field.layer_losses().items()}
+        return Loss(power, known(error), layers, vias)
 
     def field(self, net: ReducedNet) -> NetField | None:
         """A net's accurate field, if the adaptive elements gave one."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from typing import Any, cast
 
 from netgen.circuit.field import NetField
@@ -43,12 +43,13 @@ class ElementReading:
 class Loss:
     """The Joule heat in a net, or in its part on one layer, in watts.
 
-    `layers` holds a net's parts by name. What they leave is in its vias and contacts.
+    Where a net has an accurate field, `layers` holds its parts by name, and `vias` that in vias.
     """
 
     power: float
     error: float | None
     layers: Mapping[str, "Loss"] = field(default_factory=dict)
+    vias: "Loss | None" = None
 
 
 @dataclass(frozen=True)
@@ -192,5 +193,8 @@ def _plain(reading: ElementReading, words: Physics) -> dict[str, Any]:
 
 
 def _plain_loss(loss: Loss) -> dict[str, Any]:
-    layers = {name: {"power": one.power, "error": one.error} for name, one in loss.layers.items()}
-    return asdict(replace(loss, layers={})) | {"layers": layers}
+    def own(part: Loss) -> dict[str, Any]:
+        return {"power": part.power, "error": part.error}
+
+    layers = {name: own(part) for name, part in loss.layers.items()}
+    return own(loss) | {"layers": layers, "vias": loss.vias and own(loss.vias)}

@@ -17,6 +17,7 @@ from netgen.cli.source import (
     open_with_files,
     with_shape_flags,
 )
+from netgen.cli.verdict import exit_unless_passed
 from netgen.support.errors import InputError
 from netgen.support.outputs import BATCH_TABLE, require_other, require_writable
 
@@ -101,4 +102,6 @@ def batch(
         print_warnings(
             f"{r['name']}: {r['failure'].removeprefix(r['name'] + ': ')}" for r in failures
         )
-    raise Exit(1 if failures else 0)
+    if failures:
+        raise Exit(1)
+    exit_unless_passed(row["verdict"] for row in rows)

@@ -15,6 +15,7 @@ from netgen.cli.help import GRID, OUTPUT, OWN, flag
 from netgen.cli.output import print_json, print_table, print_warnings, printable, status_line
 from netgen.cli.pictures import require_output
 from netgen.cli.source import Set, ShapeFlags, assignments, open_problem
+from netgen.cli.verdict import exit_unless_passed
 from netgen.support.errors import InputError, error_prefix
 from netgen.support.outputs import PLOT, SWEEP_TABLE, require_writable
 from netgen.support.wording import naming_flags
@@ -133,7 +134,9 @@ def sweep(
         from netgen.plot.sweep import sweep_figure
 
         save(sweep_figure(result), plot)
-    raise Exit(status or (1 if result.failed or result.warnings else 0))
+    if status or result.failed or result.warnings:
+        raise Exit(status or 1)
+    exit_unless_passed(row["verdict"] for row in result.rows)
 
 
 def _number(text: str) -> float:

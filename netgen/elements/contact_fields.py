@@ -157,7 +157,7 @@ class ContactFields(Fields):
         """Any via may hold all of the error."""
         return np.ones(len(vias))
 
-    def coefficients(self, potentials: Floats, element: int) -> Floats:
+    def coefficients(self, potentials: Floats, element: int | Ints) -> Floats:
         """They are all held."""
         return self._potentials(potentials).coefficients[:, element]
 

@@ -98,8 +98,8 @@ class Fields(ABC):
         """Bound the fraction of the error's energy in each of some of the `live_vias`."""
 
     @abstractmethod
-    def coefficients(self, potentials: Floats, element: int) -> Floats:
-        """The (drives, functions) coefficients of some potentials on one element."""
+    def coefficients(self, potentials: Floats, element: int | Ints) -> Floats:
+        """Some potentials' (drives, functions) or (drives, elements, functions) coefficients."""
 
     @abstractmethod
     def _gradients(self, batch: ElementBatch, field: int, dofs: Floats) -> Points:

@@ -87,10 +87,11 @@ class IdealFields(Fields):
         rest = 1 - self.potential.via_projections(element) - self.flux.via_projections(element)
         return np.asarray(rest).clip(0, 1)
 
-    def coefficients(self, potentials: Floats, element: int) -> Floats:
+    def coefficients(self, potentials: Floats, element: int | Ints) -> Floats:
         """The interior dofs follow from the boundary dofs."""
         boundary, interior = potentials[:, element], self.potential.condensed.interior[element]
-        return np.hstack([boundary, without_constant(boundary) @ interior.T])
+        inner = (interior @ without_constant(boundary)[..., None])[..., 0]
+        return np.concatenate([boundary, inner], axis=-1)
 
     def _green(self, element: int, at: complex, terminal: int) -> Floats:
         """Every terminal is grounded, since the potential is driven by their voltages."""

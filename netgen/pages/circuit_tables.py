@@ -10,8 +10,8 @@ from netgen.support.intervals import with_error
 from netgen.support.units import engineering
 
 _MOST_CHECKS = 30
-# A smaller error than this fraction of a value is rounding, and is shown as this.
-_LEAST_SHOWN = 1e-9
+# An error under this fraction of its value is only rounding, so the value is shown without it.
+_ROUNDING = 1e-11
 
 
 def circuit_summary(solution: CircuitSolution) -> Rows:
@@ -19,7 +19,10 @@ def circuit_summary(solution: CircuitSolution) -> Rows:
     rows: Rows = [("verdict", solution.verdict)] if solution.verdict else []
     own = tables.summary(solution._at_ports())
     if solution._has_sources:
-        own = [row for row in own if row[0] not in ("resistance", "bounds", "current error")]
+        # Each value in the tables has its own error, except a probe's.
+        unused = ["resistance", "bounds", "current error"]
+        unused += [] if solution.probes else ["voltage error"]
+        own = [row for row in own if row[0] not in unused]
     if peak := solution.peak_density:
         unit = solution._solved.units
         where = f"{place(peak.point, peak.layer, unit)}, over a width of {peak.width:.3g} {unit}"
@@ -45,7 +48,9 @@ def circuit_tables(solution: CircuitSolution) -> Iterator[Rows]:
         yield [("regulator", "input voltage", "input current"), *rows]
     if solution._words.has_power and solution.losses:
         yield _losses(solution)
-    yield from tables.readings(solution._at_ports())
+    terminals, *others = tables.readings(solution._at_ports())
+    yield _voltages(solution) if solution._has_sources else terminals
+    yield from others
 
 
 def place(point: tuple[float, float] | None, layer: str | None, unit: str) -> str:
@@ -57,9 +62,8 @@ def place(point: tuple[float, float] | None, layer: str | None, unit: str) -> st
 
 
 def _text(value: float, error: float | None, unit: str) -> str:
-    if error and value:
-        error = max(error, _LEAST_SHOWN * abs(value))
-    return with_error(value, error, unit)
+    is_exact = error is not None and error < _ROUNDING * abs(value)
+    return with_error(value, None if is_exact else error, unit)
 
 
 def _checks(solution: CircuitSolution) -> Rows:
@@ -106,11 +110,27 @@ def _input(reading: ElementReading) -> tuple[str, str]:
     )
 
 
+def _voltages(solution: CircuitSolution) -> Rows:
+    rows: Rows = [("terminal", "voltage")]
+    for name, reading in solution.terminals.items():
+        if reading.voltage is None:
+            rows.append((name, "undefined"))
+            continue
+        error = solution.voltage_error
+        if solution.terminal_bounds:
+            error = (solution.terminal_bounds[name][1].voltage or 0.0) - reading.voltage
+        rows.append((name, _text(reading.voltage, error if reading.voltage else None, "V")))
+    return rows
+
+
 def _losses(solution: CircuitSolution) -> Rows:
-    rows: Rows = [("net", "layer", "loss")]
+    rows: Rows = [("net", "in", "loss")]
     for net, loss in solution.losses.items():
-        only = next(iter(loss.layers)) if len(loss.layers) == 1 else None
-        rows.append((net, only or "all", _text(loss.power, loss.error, "W")))
-        if only is None:
-            rows += [("", on, _text(one.power, one.error, "W")) for on, one in loss.layers.items()]
+        parts = [*loss.layers.items(), *([("vias", loss.vias)] if loss.vias else [])]
+        parts = [(on, one) for on, one in parts if one.power > _ROUNDING * loss.power]
+        rows.append(
+            (net, parts[0][0] if len(parts) == 1 else "all", _text(loss.power, loss.error, "W"))
+        )
+        if len(parts) > 1:
+            rows += [("", on, _text(one.power, one.error, "W")) for on, one in parts]
     return rows

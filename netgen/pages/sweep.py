@@ -21,6 +21,7 @@ _CSV_COLUMNS = (
         "true_error",
     ),
     *("lower", "upper", "error", "proved", "nodes", "step", "seconds", "warnings", "failure"),
+    "verdict",
 )
 
 
@@ -37,7 +38,7 @@ def sweep_caption(sweep: Sweep) -> str:
 
 def sweep_table(sweep: Sweep) -> Rows:
     """Make a heading and a line for each row, with only the columns that hold something."""
-    heading = ["grid", "nodes", "value", "error", "error is", "exact", "true error"]
+    heading = ["grid", "nodes", "value", "error", "error is", "exact", "true error", "verdict"]
     lines = [_cells(row) for row in sweep.rows]
     used = [column for column in range(len(heading)) if any(line[column] for line in lines)]
     table: Rows = [[*sweep.varied, *(heading[column] for column in used)]]
@@ -64,6 +65,7 @@ def _cells(row: Row) -> list[str]:
         *measured,
         exact,
         "" if true_error is None else f"{true_error:+.2e}",
+        row["verdict"] or "",
     ]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.figure import Figure, SubFigure
 
 from netgen.circuit.field import FieldMesh, NetField
@@ -69,7 +69,9 @@ def _draw(
     scale, unit = prefixed(top, "V") if is_drop else (1.0, DENSITY_UNIT)
     if not is_drop and peak:  # the density has no bound at an inner corner
         top = min(top, peak.value)
-    colours = ScalarMappable(Normalize(0, top / scale or 1.0), "viridis" if is_drop else "magma")
+    colours = ScalarMappable(Normalize(0, top / scale or 1.0), "viridis")
+    if not is_drop:  # by its root, so that a plane shows beside a track
+        colours = ScalarMappable(PowerNorm(0.5, 0, top or 1.0), "magma")
     for field, mesh, own in zip(fields, meshes, values, strict=True):
         on = [panels[layer] for layer in field.layers or [""]]
         for shape, layer, drop in field.equipotentials():

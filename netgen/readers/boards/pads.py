@@ -79,10 +79,9 @@ def pads_of_part(artwork: Artwork, part: str, net: str | None = None) -> list[Pa
 def pads_touch(first: Sequence[Pad], second: Sequence[Pad]) -> bool:
     """Whether any pad of one list touches any of the other, on some layer."""
     return any(
-        shape.intersects(other.shapes.get(layer))
+        shapely.intersects(shape, [other.shapes.get(layer) for other in second]).any()
         for pad in first
         for layer, shape in pad.shapes.items()
-        for other in second
     )
 
 

@@ -67,6 +67,19 @@ def test_the_report_has_the_verdict_the_tables_and_the_pictures(run, tracks, tmp
     assert "&lt;b&gt;" in text and "<b>" not in text
 
 
+def test_batch_and_sweep_give_each_rows_verdict(run, tracks_file, tmp_path, square):
+    (path := tmp_path / "p.toml").write_text(f"""
+        board = {{ file = "{tracks_file.as_posix()}" }}
+        parameters = {{ amperes = 20 }}
+        supply = [{{ name = "s", plus = "J1.1", voltage = 5 }}]
+        load = [{{ name = "a", plus = "F1.1", current = "amperes", min_voltage = 4.9 }}]
+    """)
+    rows = run("sweep", path, "--vary", "amperes=10,11", "--json", status=3)["rows"]
+    assert [row["verdict"] for row in rows] == ["pass", "fail"]
+    assert rows[0]["value"] == approx(5 - 190 * square)
+    assert ",fail," in run("batch", path, status=3)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -47,6 +47,16 @@ def test_a_vias_current_is_checked_where_it_is(strap, limit, verdict):
     layers = found.losses["conductor"].layers
     assert abs(layers["top"].power - (4 + 4 * 0.36)) <= layers["top"].error + 1e-9
     assert abs(layers["bottom"].power - 4 * 0.16) <= layers["bottom"].error + 1e-9
+    assert found.losses["conductor"].vias.power == approx(2 * 0.16, rel=1e-3)
+
+
+def test_a_contact_resistance_takes_its_share_of_the_voltage(strap):
+    # Over an edge 1 m long and 1 m thick, 2 Ω·m² is 2 Ω.
+    regions = [replace(region, thickness=1) for region in strap.regions]
+    terminals = [replace(strap.terminals[0], contact_resistance=2), strap.terminals[1]]
+    elements = [Supply("s", "left", voltage=10), Load("load", "right", current=1, min_voltage=1.59)]
+    found = replace(strap, regions=regions, terminals=terminals, elements=elements).solve()
+    assert found.verdict == "pass" and found.elements["load"].voltage == approx(1.6, rel=1e-3)
 
 
 def highest_mean(density, is_copper, centres, width):
