@@ -26,7 +26,7 @@ from netgen.network.potential import Potential
 from netgen.network.solution import Solution
 from netgen.network.transfer import Transfer
 from netgen.solvers.terminals import solve_network
-from netgen.spectral.level import SpectralLevel
+from netgen.spectral.level import RelativeErrors, solve_level
 from netgen.spectral.mesh import SpectralMesh
 from netgen.spectral.scope import why_not_spectral
 from netgen.spectral.space import SpectralSpace
@@ -34,12 +34,14 @@ from netgen.support.errors import GridError, SolveError
 from netgen.support.lazy import Lazy, changed
 
 _COMPARED_LEVELS = 2  # one change can be small by chance
-_SAFETY = 2.0  # the indicators' factor drifts from level to level
-_INDICATOR_FLOOR = 0.0
+_SAFETY = 2.5  # the indicators' factor drifts from level to level
+# A value at a point wanders as it converges, so even two changes can be small. No error is claimed
+# below this many times the indicators themselves.
+_INDICATOR_FLOOR = 1.0
 # Each level aims to divide the error by a factor in this range. A smaller one would hide the
 # change in noise, and a larger one is past what the indicators can predict.
-_LEAST_GAIN, _MOST_GAIN = 2.5, 12.0
-_MARGIN = 1.3  # a level that just missed the tolerance would cost a further, larger one
+_LEAST_GAIN, _MOST_GAIN = 2.0, 12.0
+_MARGIN = 1.4  # a level that just missed the tolerance would cost a further, larger one
 _SOLVE_FRACTION = 0.02  # of the error that a level is expected to have, left to its solves
 _FIRST_ERROR = 1e-2  # that expected of the first level
 _LEAST_ERROR = 1e-10  # what a network's solve is checked to
@@ -48,11 +50,11 @@ _CHEAP_NODES = 30_000  # over all the load cases, for bounds that nobody asked f
 
 
 class _Measured(NamedTuple):
-    """What is kept of a level. `indicator` is the sum of its indicators."""
+    """What is kept of a level."""
 
     mesh: SpectralMesh
     nodes: int
-    indicator: float
+    sums: RelativeErrors
     readings: ReadingArrays
     transfer: Transfer | None
 
@@ -80,46 +82,45 @@ def _estimates(
     while True:
         accuracy = max(_SOLVE_FRACTION * expected, _LEAST_ERROR / 10)
         try:
-            level = SpectralLevel.solved(
-                SpectralSpace.of(layout, mesh, options), options, accuracy, mixing
-            )
+            level = solve_level(SpectralSpace.of(layout, mesh, options), options, accuracy, mixing)
         except SolveError as failure:
             raise Stalled(cause_of(failure)) from None
-        own, indicator = level.solution, float(level.indicators[0].sum())
-        nodes = own.network.nodes
-        history.append(_Measured(mesh, nodes, indicator, ReadingArrays.of(own), own._transfer))
+        own, worst = level.solution, max(level.sums)
+        history.append(
+            _Measured(mesh, own.network.nodes, level.sums, ReadingArrays.of(own), own._transfer)
+        )
         # The elements may hold the exact solution, as where it varies along one axis only.
-        is_exact = max(indicator, accuracy) <= _LEAST_ERROR
+        is_exact = max(worst, accuracy) <= _LEAST_ERROR
         earlier = [] if is_exact else history[-1 - _COMPARED_LEVELS : -1]
-        error = indicator
-        if is_exact or (earlier and indicator < min(one.indicator for one in earlier)):
-            solution = _with_errors(own, history[-1], earlier, accuracy)
-            error = relative_error(layout, solution)
-            if is_exact or len(earlier) == _COMPARED_LEVELS:
-                yield error, solution
-        if (
-            len(history) > _PATIENT_LEVELS
-            and indicator > history[-1 - _PATIENT_LEVELS].indicator / 2
-        ):
+        solution = _with_errors(own, history[-1], earlier, accuracy)
+        error = max(relative_error(layout, solution), level.sums.power)
+        if is_exact or len(earlier) == _COMPARED_LEVELS:
+            yield error, solution
+        if len(history) > _PATIENT_LEVELS and worst > max(history[-1 - _PATIENT_LEVELS].sums) / 2:
             raise Stalled("refining the mesh no longer lowers the error")
-        options.tell(f"error {error:.1e} at {nodes:,} nodes; refining")
-        gain = float(np.clip(_MARGIN * error / tol, _LEAST_GAIN, _MOST_GAIN))
-        mesh, mixing = mesh.refined(level.indicators, gain), level.mixing
-        expected = min(indicator, error) / gain
+        options.tell(f"error {error:.1e} at {own.network.nodes:,} nodes; refining")
+        levels_to_come = max(_COMPARED_LEVELS - len(earlier), 1)
+        wanted = (_MARGIN * error / tol) ** (1 / levels_to_come)
+        gain = min(max(wanted, _LEAST_GAIN), _MOST_GAIN)
+        mesh, mixing, expected = mesh.refined(level.indicators, gain), level.mixing, worst / gain
 
 
 def _with_errors(
     own: Solution, now: _Measured, earlier: Sequence[_Measured], accuracy: float
 ) -> Solution:
     """The last level's solution with its errors. `accuracy` is that of its solves."""
-    floor = max(_INDICATOR_FLOOR * now.indicator + accuracy, _LEAST_ERROR)
-    errors, matrix_error = each(np.zeros_like, now.readings), floor
+    floor, matrix_error = (
+        max(_INDICATOR_FLOOR * total + accuracy, _LEAST_ERROR)
+        for total in (now.sums.readings, now.sums.matrix)
+    )
+    errors = each(np.zeros_like, now.readings)
     for one in earlier:
-        factor = _SAFETY * now.indicator / (one.indicator - now.indicator)
+        scale = partial(np.multiply, _factor(one.sums.readings, now.sums.readings))
         changes = each(np.abs, each(np.subtract, now.readings, one.readings))
-        errors = each(np.maximum, errors, each(partial(np.multiply, factor), changes))
+        errors = each(np.maximum, errors, each(scale, changes))
         if now.transfer and one.transfer:
-            matrix_error = max(matrix_error, factor * now.transfer.distance(one.transfer))
+            change = now.transfer.distance(one.transfer)
+            matrix_error = max(matrix_error, _factor(one.sums.matrix, now.sums.matrix) * change)
     ports, least_volts = own.network.terminals, floor * voltage_span(own)
     is_read = [port.voltage is None for port in ports]
     probe_error = float(errors.probes.max(initial=least_volts)) if own.probes else None
@@ -135,6 +136,11 @@ def _with_errors(
         probe_error=probe_error,
     )
     return changed(solution, _potential=Lazy(_potential, own.network))
+
+
+def _factor(before: float, now: float) -> float:
+    """The error that is left for each unit of change, as the indicators' sum fell so."""
+    return _SAFETY * now / max(before - now, now / 2, 1e-300)
 
 
 def _potential(network: Network) -> Potential:

@@ -29,8 +29,9 @@ _COARSEST = 1000
 # then run so that Ctrl-C still works.
 _SLOW_TO_FACTORISE, _SLOW_TO_COARSEN = 10_000, 10_000_000
 # The second pass of the coarse/fine splitting saves iterations, but makes a solid's coarse levels
-# too dense. It runs only where rows have fewer entries than this, on average.
-_SPARSE_ROW = 17
+# too dense. It runs only where rows have fewer entries than this, on average. Among stretched cells
+# it more than halves the iterations, and is worth far denser rows.
+_SPARSE_ROW, _STRETCHED_ROW = 17, 100
 # A connection is strong if it has this fraction of its row's largest: Ruge and Stüben's value.
 _STRONG = 0.25
 
@@ -65,12 +66,15 @@ def _factors(matrix: sparse.csr_array) -> Preconditioner:
     return factors.solve
 
 
-def multigrid(matrix: sparse.csr_array, depth: Ints | None = None) -> Preconditioner:
+def multigrid(
+    matrix: sparse.csr_array, depth: Ints | None = None, *, is_stretched: bool = False
+) -> Preconditioner:
     """Return a preconditioner that applies one V-cycle of Ruge-Stuben multigrid.
 
     The smoother is Gauss-Seidel, forward and then backward, so the cycle is symmetric. In a cluster
     basis, entries between unknowns of different `depth` are left out. The rest form an ordinary
-    resistor network (an M-matrix), which is what the method needs.
+    resistor network (an M-matrix), which is what the method needs. `is_stretched` says that the
+    cells are long and thin in all directions by turns, as on a geometrically graded grid.
 
     pyamg's kernels are called directly: its own set-up copies each matrix several times.
     """
@@ -86,7 +90,7 @@ def multigrid(matrix: sparse.csr_array, depth: Ints | None = None) -> Preconditi
     levels = []
     while matrix.shape[0] > _COARSEST:
         with killable() if matrix.nnz > _SLOW_TO_COARSEN else nullcontext():
-            interpolation = _interpolation(matrix)
+            interpolation = _interpolation(matrix, _STRETCHED_ROW if is_stretched else _SPARSE_ROW)
         if not 0 < interpolation.shape[1] < matrix.shape[0]:
             break
         levels.append((matrix, interpolation))
@@ -111,7 +115,7 @@ def multigrid(matrix: sparse.csr_array, depth: Ints | None = None) -> Preconditi
     return cycle
 
 
-def _interpolation(matrix: sparse.csr_array) -> sparse.csr_array:
+def _interpolation(matrix: sparse.csr_array, sparse_row: int) -> sparse.csr_array:
     """Split the unknowns into coarse and fine, and return the matrix of direct interpolation."""
     from pyamg import amg_core
 
@@ -127,7 +131,7 @@ def _interpolation(matrix: sparse.csr_array) -> sparse.csr_array:
     is_coarse, influence = np.empty(size, dtype=np.int32), np.zeros(size, dtype=np.int32)
     amg_core.rs_cf_splitting(size, *pattern, *transpose, influence, is_coarse)
     del by_column, transpose
-    if matrix.nnz < _SPARSE_ROW * size:
+    if matrix.nnz < sparse_row * size:
         amg_core.rs_cf_splitting_pass2(size, *pattern, is_coarse)
     rows = np.empty_like(starts)
     amg_core.rs_direct_interpolation_pass1(size, *pattern, is_coarse, rows)

@@ -13,6 +13,10 @@ from netgen.spectral.mesh import Axis
 from netgen.spectral.space import SpectralSpace
 from netgen.support.arrays import Floats
 
+# The error over the last mode's energy, against that mode's ratio to the one before. At degree 2 it
+# is 1 + 1/p for a smooth field, and (2p + 1)(p + 1)/p for a boundary layer within the first node.
+_ERROR_OVER_LAST_MODE = (0.0, 4 / 15), (1.5, 7.5)
+
 
 def error_indicators(space: SpectralSpace, voltages: Floats, shift: float = 0.0) -> Floats:
     """Give (2, 3 axes, *elements): the energy of the last mode along each axis, and the one before.
@@ -40,7 +44,8 @@ def error_indicators(space: SpectralSpace, voltages: Floats, shift: float = 0.0)
         if shift:
             squares = _integrated(modes**2, axes[first], first)
             found[:, along] += shunts * _integrated(squares, axes[second], second)
-    return found
+    decay = found[0] / found[1].clip(min=1e-300)
+    return np.asarray(found * np.interp(decay, *_ERROR_OVER_LAST_MODE))
 
 
 def _last_modes(axis: Axis, values: Floats) -> Floats:

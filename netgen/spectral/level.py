@@ -7,10 +7,12 @@ all the readings together.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from netgen.model.options import Options
+from netgen.network.network import Stencil
 from netgen.network.solution import Solution
 from netgen.network.transfer import LoadCaseBasis, Transfer, unit_power_mixing
 from netgen.solvers.terminals import injection, solve_terminals
@@ -21,6 +23,16 @@ from netgen.support.arrays import Bools, Floats, Ints
 from netgen.support.errors import SolveError
 
 _ADJOINT_ACCURACY = 1e-2  # it only weights the indicators
+# A point load's field is so rough that its indicators overstate the error by five times or more.
+_POINT_WEIGHT = 0.25
+
+
+class RelativeErrors(NamedTuple):
+    """Sums of indicators: for the drive's readings, the resistance matrix and the drive's power."""
+
+    readings: float
+    matrix: float
+    power: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,45 +41,52 @@ class SpectralLevel:
 
     Attributes
     ----------
-    indicators : as `error_indicators` gives them, but as relative errors.
+    indicators : as `error_indicators` gives them, but for the worst of the relative errors.
     mixing : if the resistance matrix was found, load cases of unit power that do not interact.
     """
 
-    space: SpectralSpace
     solution: Solution
     indicators: Floats
+    sums: RelativeErrors
     mixing: Floats | None
 
-    @classmethod
-    def solved(
-        cls, space: SpectralSpace, options: Options, accuracy: float, mixing: Floats | None
-    ) -> "SpectralLevel":
-        """Solve to this relative accuracy. `mixing` is that of the level before, if any."""
-        network, systems = space.network, []
 
-        def set_up(fixed: Ints) -> SpectralSystem:
-            systems.append(SpectralSystem(space, fixed, options.solver, accuracy))
-            return systems[0]
+def solve_level(
+    space: SpectralSpace, options: Options, accuracy: float, mixing: Floats | None
+) -> SpectralLevel:
+    """Solve on one mesh, to this relative accuracy. `mixing` is that of the level before."""
+    network, systems = space.network, []
 
-        solution = solve_terminals(network, space.piece, set_up, "auto")
-        loads = _Loads(systems[0])
-        own = error_indicators(space, np.sum(solution._potential.terms, axis=0))
-        span = _span(solution)
-        energies = own / solution.power if span and solution.power else 0 * own
-        weighted = own / span**2 if span else 0 * own
-        is_one_drive = options.is_for_one_drive(space.elements.layout.problem)
-        if len(network.terminals) == 2 and solution.resistance and solution.power:
-            drives = LoadCaseBasis.joining(np.ones((2, 2)))
-            transfer = Transfer(drives, np.array([[solution.resistance]]))
-            solution = replace(solution, _transfer=transfer)
-        elif not is_one_drive and len(loads.others):
-            transfer, mixing, of_cases, of_points = loads.resistance_matrix(mixing)
-            solution = replace(solution, _transfer=transfer)
-            energies, weighted = np.maximum(energies, of_cases), np.maximum(weighted, of_points)
-        adjoint = loads.adjoint(solution, is_one_drive)
-        if adjoint is not None:
-            energies = energies + np.sqrt(weighted * error_indicators(space, adjoint)[0])
-        return cls(space, solution, energies, mixing)
+    def set_up(fixed: Ints) -> SpectralSystem:
+        systems.append(SpectralSystem(space, fixed, options.solver, accuracy))
+        return systems[0]
+
+    solution = solve_terminals(network, space.piece, set_up, "auto")
+    loads, span = _Loads(systems[0]), _span(solution)
+    own = error_indicators(space, np.sum(solution._potential.terms, axis=0))
+    none, is_driven = np.zeros(own.shape), bool(span and solution.power)
+    by_power, by_span = (own / solution.power, own / span**2) if is_driven else (none, none)
+    is_one_drive = options.is_for_one_drive(space.elements.layout.problem)
+    cases_by_power = cases_by_span = none
+    if solution.resistance and is_driven:
+        drives = LoadCaseBasis.joining(np.ones((2, 2)))
+        solution = replace(solution, _transfer=Transfer(drives, np.array([[solution.resistance]])))
+        cases_by_power, cases_by_span = by_power, by_span
+    elif not is_one_drive and len(loads.others):
+        transfer, mixing, cases_by_power, cases_by_span = loads.resistance_matrix(mixing)
+        solution = replace(solution, _transfer=transfer)
+    # A resistance is a power only between two terminals that are not read at a point.
+    reciprocal = [port for port in network.terminals if port.is_reciprocal]
+    of_matrix = cases_by_power if len(reciprocal) > 1 else none
+    of_readings = np.sqrt(by_power * of_matrix)
+    if (adjoint := loads.adjoint(solution, is_one_drive)) is not None:
+        weights = error_indicators(space, adjoint)[0]
+        of_readings += np.sqrt(by_span * weights)
+        if len(reciprocal) < len(network.terminals):
+            of_matrix = of_matrix + np.sqrt(cases_by_span * weights)
+    parts = np.array([of_readings, of_matrix, by_power if solution._words.has_power else none])
+    sums = RelativeErrors(*(float(part[0].sum()) for part in parts))
+    return SpectralLevel(solution, parts.max(axis=0), sums, mixing)
 
 
 def _span(solution: Solution) -> float:
@@ -130,32 +149,35 @@ class _Loads:
         return Transfer(drives, (matrix + matrix.T) / 2), mixing, of_cases, of_points
 
     def adjoint(self, solution: Solution, is_one_drive: bool) -> Floats | None:
-        """Solve with 1 A into each voltage reading that no power covers; None if there is none.
+        """Solve with a current into each voltage reading that no power covers; None if none is.
 
         For one drive, no terminal's reading is covered. A held terminal's current is then read by
         giving it a voltage, and these differ so that no two cancel.
         """
         system, ports = self._system, self._ports
-        stencils = [stencil for stencil in system.network.probes.values() if stencil]
-        stencils += [
-            ports[index].centre
-            for index in np.flatnonzero(~self._is_held)
-            if is_one_drive or not ports[index].is_reciprocal
-        ]
+        points = [probe for probe in system.network.probes.values() if probe]
+        points += [port.centre for port in ports if not port.is_reciprocal]
+        # Between two nodes, a point could lie on a root of the last mode, and so hide its error.
+        loads = [(Stencil.at(point.nearest), _POINT_WEIGHT) for point in points]
+        for port, is_held in zip(ports, self._is_held, strict=True):
+            if is_one_drive and port.is_reciprocal and not is_held:
+                loads.append((port.centre, 1.0))
+        if not (loads or is_one_drive):
+            return None
         values = np.zeros(len(ports))
         largest = max(abs(reading.current) for reading in solution.terminals.values())
         if is_one_drive and largest:
-            values = np.linspace(0, _span(solution) / largest, len(ports))
-            values[self._is_held] = np.linspace(0, values[-1], self._is_held.sum())
+            ohms = _span(solution) / largest
+            values[self._is_held] = np.linspace(0, ohms, self._is_held.sum())
         injected = np.zeros(system.network.nodes)
-        for stencil in stencils:
+        for stencil, weight in loads:
             neighbour = (self._piece == system.space.piece[stencil.nearest]).argmax()
             reference = ports[self._reference[neighbour]]
             sink = reference.spread or reference.centre
-            injected[stencil.nodes] += stencil.weights
-            injected[sink.nodes] -= sink.weights
-        if not (stencils or is_one_drive):
-            return None
+            # The readings' indicators add up, but only the worst of their errors counts.
+            current = weight / len(loads) ** 0.5
+            injected[stencil.nodes] += current * stencil.weights
+            injected[sink.nodes] -= current * sink.weights
         return system.solve(self._at_fixed(values), injected, _ADJOINT_ACCURACY).voltages()
 
     def _at_fixed(self, values: Floats) -> Floats:

@@ -17,7 +17,7 @@ from netgen.geometry.layout import Layout
 from netgen.grids.fit import required_lines
 from netgen.grids.lattice import Lattice
 from netgen.spectral.lobatto import LobattoElement, lobatto_element
-from netgen.support.arrays import Floats, Ints, expand
+from netgen.support.arrays import Bools, Floats, Ints, expand
 
 _FIRST_DEGREE, _MOST_DEGREE = 2, 12
 # A split leaves this fraction of an interval beside the plane.
@@ -25,9 +25,10 @@ _GRADING = 0.25
 # An interval is split if its last Legendre mode has over this fraction of the energy of the one
 # before. A higher degree would then gain less, for each node that it adds.
 _SLOW_DECAY = 0.15
-# One split, or one more degree, divides an interval's error by about this.
-_GAIN = 6.0
+# One split, and one more degree, divide an interval's error by about so much.
+_SPLIT_GAIN, _DEGREE_GAIN = 3.5, 8.0
 _MOST_STEPS = 2  # for one interval at a time, since its indicator says little beyond that
+_MOST_REMOVED = 0.97
 # No interval is split below this fraction of the coordinates, where rounding would move its nodes.
 _NARROWEST = 1e-8
 
@@ -40,16 +41,14 @@ class Interval(NamedTuple):
     degree: int
     is_at_plane: bool
 
-    def refined(self, steps: int, decay: float, narrowest: float) -> list["Interval"]:
-        """Split it toward its plane or raise its degree, so many times."""
-        if not steps:
-            return [self]
-        near, far, degree, is_at_plane = self
-        if is_at_plane and decay > _SLOW_DECAY and abs(far - near) > narrowest:
-            cut = near + _GRADING * (far - near)
-            inner = Interval(near, cut, degree, True).refined(steps - 1, decay, narrowest)
-            return [*inner, Interval(cut, far, max(degree, steps + 1), False)]
-        return [self._replace(degree=min(degree + steps, _MOST_DEGREE))]
+    def refined(self, steps: int, splits: bool) -> list["Interval"]:
+        """Split it toward its plane or else raise its degree, so many times."""
+        near, far, degree, _ = self
+        if not (steps and splits):
+            return [self._replace(degree=min(degree + steps, _MOST_DEGREE))]
+        cut = near + _GRADING * (far - near)
+        inner = Interval(near, cut, degree, True).refined(steps - 1, splits)
+        return [*inner, Interval(cut, far, max(degree, steps + 1), False)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +89,12 @@ class Axis:
     def weights(self) -> Floats:
         """The quadrature weight of each local node, which is a length."""
         return np.concatenate([width * one.weights for _, one, width in self.elements()])
+
+    @property
+    def may_split(self) -> Bools:
+        """Mark the intervals that lie beside a plane, and are not yet as narrow as may be."""
+        is_wide = np.diff(self.edges) > _NARROWEST * np.abs(self.edges).max()
+        return np.asarray(is_wide & [one.is_at_plane for one in self.intervals])
 
     def elements(self) -> Iterator[tuple[slice, LobattoElement, float]]:
         """Yield each interval's local nodes, reference element and width."""
@@ -154,26 +159,32 @@ class SpectralMesh:
             np.moveaxis(indicators[:, index], index + 1, 1).sum(axis=(2, 3)) for index in range(3)
         ]
         errors, before = np.concatenate(by_axis, axis=1)
+        splits = np.concatenate([axis.may_split for axis in self.axes])
+        splits &= errors > _SLOW_DECAY * before
         # One more node on an axis that has n of them makes the mesh larger by 1/n.
-        nodes = np.concatenate([[axis.degrees.sum()] * len(axis.degrees) for axis in self.axes])
-        steps = _steps_for(errors, errors * nodes, gain)
-        plans = zip(steps.tolist(), (errors / before.clip(min=1e-300)).tolist(), strict=True)
+        costs = np.concatenate(
+            [np.full(len(axis.degrees), 1 / axis.degrees.sum()) for axis in self.axes]
+        )
+        costs *= np.where(splits, np.concatenate([axis.degrees for axis in self.axes]), 1)
+        steps = _steps_for(errors, np.where(splits, _SPLIT_GAIN, _DEGREE_GAIN), costs, gain)
+        plans = zip(steps.tolist(), splits.tolist(), strict=True)
         axes = []
         for axis in self.axes:
-            narrowest = _NARROWEST * np.abs(axis.edges).max()
-            parts = [one.refined(*next(plans), narrowest) for one in axis.intervals]
+            parts = [one.refined(*next(plans)) for one in axis.intervals]
             axes.append(Axis.of([one for part in parts for one in part]))
         return SpectralMesh(axes)
 
 
-def _steps_for(errors: Floats, merits: Floats, gain: float) -> Ints:
+def _steps_for(errors: Floats, gains: Floats, costs: Floats, wanted: float) -> Ints:
     """Choose how often to refine each interval, by Dörfler marking with repeats.
 
-    Steps are taken in order of merit, until the errors that are expected to remain sum to 1/`gain`
-    of these.
+    Each step divides an interval's error by its gain. Those that remove the most error for their
+    cost are taken first, until the whole is expected to fall by the factor `wanted`.
     """
-    remaining = _GAIN ** -np.arange(_MOST_STEPS)[:, None]
-    order = np.argsort(-(merits * remaining).ravel(), kind="stable")
-    removed = np.cumsum((errors * remaining * (1 - 1 / _GAIN)).ravel()[order])
-    taken = order[: np.searchsorted(removed, errors.sum() * (1 - 1 / gain)) + 1]
+    removed = errors * (1 - 1 / gains) / gains ** np.arange(_MOST_STEPS)[:, None]
+    order = np.argsort(-(removed / costs).ravel(), kind="stable")
+    totals = np.cumsum(removed.ravel()[order])
+    # Were the last part of the error wanted too, every interval would be refined for nothing.
+    goal = min(errors.sum() * (1 - 1 / wanted), _MOST_REMOVED * totals[-1])
+    taken = order[: np.searchsorted(totals, goal) + 1]
     return np.bincount(taken % len(errors), minlength=len(errors))

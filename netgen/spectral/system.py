@@ -5,6 +5,7 @@ network's LU factors if it is small. Either takes about ten iterations, whatever
 """
 
 from collections import deque
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -51,7 +52,8 @@ class SpectralSystem:
             matrix = sparse.csr_array(matrix + sparse.diags_array(self._shunts[self._free]))
         wanted = chosen_solver(self.network)[0] if solver == "auto" else solver
         self.solver = "amg" if wanted == "amg" else "direct"
-        self._preconditioner = multigrid(matrix) if wanted == "amg" else factorise(matrix)
+        prepare = partial(multigrid, is_stretched=True) if wanted == "amg" else factorise
+        self._preconditioner = prepare(matrix)
         self._solved: deque[tuple[Floats, Floats]] = deque(maxlen=_REMEMBERED)
 
     def __matmul__(self, unknowns: Floats) -> Floats:
