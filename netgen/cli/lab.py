@@ -22,7 +22,7 @@ def lab(
         Path | None,
         Argument(
             metavar="[FILE]",
-            help="A problem file, PCB, image or drawing to open. Default: an empty page.",
+            help="A problem file, PCB, image or drawing to open. Default: the gallery.",
             show_default=False,
         ),
     ] = None,

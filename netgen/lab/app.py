@@ -1,6 +1,7 @@
 """The web application. It serves the page's files, and hands each job to a worker."""
 
 import asyncio
+import json
 from collections.abc import AsyncIterator, Coroutine
 from contextlib import asynccontextmanager
 from importlib.resources import files
@@ -15,13 +16,14 @@ from starlette.routing import Route
 from starlette.types import ASGIApp
 
 from netgen.lab.guard import Guard
+from netgen.lab.kept import keep
 from netgen.lab.sources import Given
 from netgen.lab.worker import Worker
-from netgen.support.errors import SolveError
+from netgen.support.errors import InputError, SolveError
 
 MOST_BYTES = 2 * 2**20
-# Proofs have a worker of their own, so that the quick answer never waits for one.
-_SLOW_JOBS = ("rung", "truth")
+# Proofs and plots have a worker of their own, so that the quick answer never waits for one.
+_SLOW_JOBS = ("rung", "truth", "formula", "point", "thumbnail")
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
@@ -53,6 +55,8 @@ def application(port: int, token: str, given: Given | None, time_limit: float) -
         worker: Worker = request.state.slow if name in _SLOW_JOBS else request.state.quick
         try:
             body = await _body(request, time_limit)
+            if name == "keep":
+                return _keep(body)
             status, reply = await _while_wanted(request, worker.reply(name, body))
         except HTTPException as error:
             return JSONResponse({"message": error.detail}, error.status_code)
@@ -68,6 +72,17 @@ def application(port: int, token: str, given: Given | None, time_limit: float) -
         Route("/{token}/jobs/{name}", job, methods=["POST"]),
     ]
     return Guard(Starlette(routes=routes, lifespan=lifespan), port, token)
+
+
+def _keep(body: bytes) -> Response:
+    """It is done here and at once, since a worker may be busy until the lab is stopped."""
+    try:
+        keep(json.loads(body))
+    except InputError as error:
+        raise HTTPException(422, str(error)) from None
+    except (ValueError, TypeError, KeyError, RecursionError):
+        raise HTTPException(400, "this is not a drawing to keep") from None
+    return JSONResponse({})
 
 
 async def _body(request: Request, time_limit: float) -> bytes:

@@ -1,30 +1,27 @@
 """One problem on the bench: the steps that the slider offers, and its network at each."""
 
-import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from netgen.accuracy.bounds import with_bounds_or_warning, with_matrix_bounds
 from netgen.accuracy.tolerance import solve_to_tolerance
 from netgen.discretise.choice import coarsest, discretise
-from netgen.discretise.schemes import Discretisation
 from netgen.geometry.layout import Layout
 from netgen.grids.fit import fitting_step, is_rectilinear
 from netgen.grids.lattice import grid_points
+from netgen.lab.rounding import round_down
+from netgen.lab.sliders import common_step
+from netgen.lab.trial import Trial
 from netgen.model.options import Options
-from netgen.network.network import Place
 from netgen.network.solution import Solution
-from netgen.solvers.terminals import solve_network
-from netgen.support.errors import GridError, InputError, NetgenError
-from netgen.teaching.equations import Equations
+from netgen.support.errors import GridError, NetgenError, TooManyNodes
 
 # The page paints a drawing's network itself, on every move of the pointer.
 DRAWN_NODES, VIEWED_NODES = 30_000, 4_000_000
 _OFFERED_POINTS = {True: 7_000, False: 250_000}  # by whether the problem is drawn
 _FIRST_VIEWED_POINTS, _FINEST_MESH = 30_000, 33
+_THUMBNAIL_POINTS = 2_000
 _DIVISORS = (1, 2, 4, 5, 8, 10, 16, 20, 32)
 # Across the longest side. A curve needs more cells to be known by its staircase.
 _FEWEST_CELLS, _FEWEST_CURVED_CELLS, _MOST_FITTING_CELLS = 4, 10, 100
@@ -33,37 +30,6 @@ _TRUTHS = {
     2: (Options(tol=1e-3, max_nodes=100_000), Options(tol=1e-6, max_nodes=200_000)),
     3: (Options(tol=1e-2, max_nodes=200_000), Options(tol=1e-3, max_nodes=400_000)),
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """A bench at one step."""
-
-    layout: Layout
-    options: Options
-    found: Discretisation
-
-    @cached_property
-    def solution(self) -> Solution:
-        return solve_network(self.found.network)
-
-    @property
-    def has_doubled_edges(self) -> bool:
-        return self.found.network.places is not None and self.layout.dimensions == 2
-
-    @cached_property
-    def undoubled(self) -> "Trial":
-        """With R in place of each 2R. Nothing is proved of such a network."""
-        network = self.found.network
-        if not self.has_doubled_edges:
-            raise InputError("only a planar staircase grid has resistors of R and 2R")
-        conductances = network.conductances * np.where(network.places == Place.EDGE, 2, 1)
-        network = replace(network, conductances=conductances)
-        return replace(self, found=Discretisation(network, None))
-
-    @cached_property
-    def equations(self) -> Equations:
-        return Equations.of(self.found.network)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,11 +46,10 @@ class Bench:
             return coarsest(
                 self.layout, Options(boundary=problem.boundary, max_nodes=VIEWED_NODES), []
             )
-        return Options(
-            step=_round_step(self.layout),
-            boundary=problem.boundary or "staircase",
-            max_nodes=DRAWN_NODES,
-        )
+        boundary = problem.boundary or "staircase"
+        # A fitted network refines itself at corners and curves, so two cells across are enough.
+        step = self.layout.longest / 2 if boundary == "fitted" else _round_step(self.layout)
+        return Options(step=step, boundary=boundary, max_nodes=DRAWN_NODES)
 
     @cached_property
     def steps(self) -> list[float]:
@@ -109,6 +74,10 @@ class Bench:
             small = [s for s in self.steps if grid_points(self.layout, s) <= _FIRST_VIEWED_POINTS]
             with suppress(GridError):
                 return self.at(min(small, default=step))
+        elif self._coarsest.boundary == "staircase":
+            common = common_step(self.layout)
+            if common and grid_points(self.layout, common) <= _OFFERED_POINTS[True]:
+                step = min(step, common)
         try:
             return self.at(step)
         except GridError as refusal:
@@ -116,9 +85,26 @@ class Bench:
                 raise
             return self.at(refusal.step)
 
+    def at_or_finer(self, step: float | None) -> Trial:
+        """At this step or, if it is too coarse to hold the shape, at one that can."""
+        try:
+            return self.at(step)
+        except GridError as refusal:
+            if refusal.step is None or isinstance(refusal, TooManyNodes):
+                raise
+            return self.at(refusal.step)
+
+    def for_thumbnail(self) -> Trial:
+        """At the finest step that is still quick."""
+        small = [step for step in self.steps if grid_points(self.layout, step) <= _THUMBNAIL_POINTS]
+        is_fitted = self._coarsest.boundary == "fitted"
+        return self.at_or_finer(self.steps[0] if is_fitted else min(small, default=None))
+
     def bounded(self, trial: Trial) -> Solution:
         """A grid that does not fit the shape has no bounds of its own, so all share one proof's."""
         found, solution = trial.found, trial.solution
+        if trial.is_altered:
+            return solution
         if found.bounding and not found.fits and self.layout.dimensions == 2:
             with suppress(NetgenError):
                 if bounds := self.rough_truth._matrix_bounds:
@@ -144,9 +130,7 @@ def _round_step(layout: Layout) -> float:
     longest, step = layout.longest, fitting_step(layout)
     fewest = _FEWEST_CELLS if is_rectilinear(layout) else _FEWEST_CURVED_CELLS
     if step is None or longest / step > _MOST_FITTING_CELLS:
-        aim = longest / _FEWEST_CURVED_CELLS
-        power = 10.0 ** math.floor(math.log10(aim))
-        step = max(m * power for m in (1, 2, 5) if m * power <= 1.001 * aim)
+        step = round_down(1.001 * longest / _FEWEST_CURVED_CELLS)
     while longest / step < fewest * (1 - 1e-9):
         step /= 2
     return step

@@ -1,18 +1,20 @@
 """A problem file as a drawing, which is the plain data that the page edits; and back again.
 
-A drawing has the file's own keys, in lower case, and each table's comments under `COMMENTS`.
+A drawing has the file's own keys, in lower case, and each table's comments under `COMMENTS`. It has
+a number for each expression, and the table notes both under `EXPRESSIONS`. The page puts the
+expressions back before it sends a drawing, or writes it as a file.
 """
 
-import json
 import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from netgen.model.parts import DRIVE_KEYS, QUANTITIES
+from netgen.model.parts import DRIVE_KEYS, QUANTITIES, READINGS
 from netgen.model.physics import PHYSICS
 from netgen.readers.keys import Table
+from netgen.readers.parameters import Overrides, evaluated
 
-COMMENTS = "comments"
+COMMENTS, EXPRESSIONS = "comments", "expressions"
 PARTS = ("region", "terminal", "probe")
 
 Check = Callable[[Any], bool]
@@ -27,6 +29,14 @@ def _is_number(value: object) -> bool:
 
 def _is_text(value: object) -> bool:
     return isinstance(value, str)
+
+
+def _is_plain(value: object, depth: int = 2) -> bool:
+    """Numbers and text, in tables or lists no deeper than those of [parameters] and [exact]."""
+    if not isinstance(value, dict | list):
+        return _is_number(value) or _is_text(value)
+    items = value.values() if isinstance(value, dict) else value
+    return depth > 0 and all(_is_plain(item, depth - 1) for item in items)
 
 
 def _one_of(*words: str) -> Check:
@@ -62,22 +72,23 @@ _SHAPES = _AREAS | {
 }
 # All that the page can edit. Any other key or form of a value makes a problem view-only.
 _EDITABLE: dict[str, dict[str, Check]] = {
-    "top": {"title": _is_text, "units": _is_text}
+    "top": dict.fromkeys(("title", "description", "units"), _is_text)
     | {"kind": _one_of("planar", "axisymmetric"), "physics": _one_of(*PHYSICS)},
     "grid": {"step": _is_number, "tol": _is_number, "boundary": _one_of("staircase", "fitted")},
     "region": _AREAS
     | {"name": _is_text, "material": _is_text}
     | dict.fromkeys((*QUANTITIES, "thickness", "capacitance", "heat_capacity"), _is_number),
     "terminal": _SHAPES
-    | {"name": _is_text, "contact": _one_of("ideal", "uniform")}
+    | {"name": _is_text, "contact": _one_of("ideal", "uniform"), "reading": _one_of(*READINGS)}
     | dict.fromkeys((*DRIVE_KEYS, "contact_resistance", "heat_transfer"), _is_number),
     "probe": {"name": _is_text, "point": _is_point},
 }
-_WORDS = ("kind", "physics", "boundary", "material", "contact", "side")
+_WORDS = ("kind", "physics", "boundary", "material", "contact", "reading", "side")
 _OBSTACLES = {
     "board": "a board",
     "file": "a shape that comes from another file",
     "on": "layers",
+    "waveform": "a waveform",
     "via": "layers and vias",
 }
 _TOKEN = re.compile(
@@ -92,15 +103,26 @@ class NotDrawable(Exception):
     """The page cannot edit this problem. The message says what stands in the way."""
 
 
-def drawing_of(document: Table, text: str) -> Table:
+def drawing_of(document: Table, text: str, overrides: Overrides | None = None) -> Table:
     """`document` is `text`, parsed."""
-    document = _lowered(document)
-    top = {key: value for key, value in document.items() if key not in ("grid", *PARTS)}
-    drawing = _checked("top", top) | {"grid": _checked("grid", document.get("grid", {}))}
+    numbers = _lowered(evaluated(document, overrides))
+    written = {key.lower(): value for key, value in document.items()}
+    top = {key: value for key, value in numbers.items() if key not in ("grid", *PARTS)}
+    drawing = _checked("top", top)
+    for key in ("parameters", "exact"):
+        if key in written:
+            if not (isinstance(written[key], dict) and _is_plain(written[key])):
+                raise NotDrawable(f"the way in which '{key}' is written")
+            drawing[key] = written[key]
+    grid = _checked("grid", numbers.get("grid", {}))
+    drawing["grid"] = _with_expressions(grid, written.get("grid", {}))
     for part in PARTS:
-        if not isinstance(entries := document.get(part, []), list):
+        if not isinstance(entries := numbers.get(part, []), list):
             raise NotDrawable(f"the way in which '{part}' is written")
-        drawing[part] = [_checked(part, entry) for entry in entries]
+        drawing[part] = [
+            _with_expressions(_checked(part, entry), as_written)
+            for entry, as_written in zip(entries, written.get(part, []), strict=True)
+        ]
     for owner, comments in _comments(text, drawing):
         owner.setdefault(COMMENTS, []).extend(map(str.strip, comments.splitlines()))
     return drawing
@@ -110,18 +132,6 @@ def document_of(drawing: Table) -> Table:
     """What the reader of problem files takes."""
     parts = {part: [_without_comments(entry) for entry in drawing[part]] for part in PARTS}
     return _without_comments(drawing) | parts
-
-
-def text_of(drawing: Table) -> str:
-    """The problem file. Each table's comments come first in it."""
-    top = {key: value for key, value in drawing.items() if key not in ("grid", *PARTS)}
-    tables = [([], top), (["[grid]"], drawing["grid"])] if drawing["grid"] else [([], top)]
-    tables += [([f"[[{part}]]"], entry) for part in PARTS for entry in drawing[part]]
-    blocks = [
-        "\n".join([*heading, *table.get(COMMENTS, ()), *_pairs(_without_comments(table))])
-        for heading, table in tables
-    ]
-    return "\n\n".join(filter(None, blocks)) + "\n"
 
 
 def _lowered(value: Any) -> Any:
@@ -152,6 +162,15 @@ def _checked(kind: str, table: object) -> Table:
     return {key: value.lower() if key in _WORDS else value for key, value in table.items()}
 
 
+def _with_expressions(table: Table, written: Table) -> Table:
+    expressions = {
+        key: {"written": value, "value": table[key]}
+        for key, value in _lowered(written).items()
+        if key not in _WORDS and value != table[key]
+    }
+    return table | {EXPRESSIONS: expressions} if expressions else table
+
+
 def _comments(text: str, drawing: Table) -> Iterator[tuple[Table, str]]:
     """Each run of comments, with the table that it stands in or directly above."""
     owner, entries = drawing, {part: iter(drawing[part]) for part in PARTS}
@@ -164,14 +183,3 @@ def _comments(text: str, drawing: Table) -> Iterator[tuple[Table, str]]:
 
 def _without_comments(table: Table) -> Table:
     return {key: value for key, value in table.items() if key != COMMENTS}
-
-
-def _pairs(table: Table) -> list[str]:
-    return [f"{key} = {_literal(value)}" for key, value in table.items()]
-
-
-def _literal(value: object) -> str:
-    if isinstance(value, dict):
-        return f"{{ {', '.join(_pairs(value))} }}"
-    # JSON's numbers, lists and strings are TOML's too, except that TOML escapes DEL.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")

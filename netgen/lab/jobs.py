@@ -11,21 +11,30 @@ from typing import Any
 
 import numpy as np
 
+from netgen.accuracy.quantities import MOST_PAIRED, exact_values
 from netgen.exchange.spice import write_spice
 from netgen.geometry.build import lay_out
 from netgen.lab import scenes
-from netgen.lab.bench import Bench, Trial
-from netgen.lab.drawings import text_of
-from netgen.lab.quantities import MOST_PAIRED, quantities
+from netgen.lab.bench import Bench
+from netgen.lab.drawings import document_of
+from netgen.lab.gallery import GALLERY
+from netgen.lab.kept import kept
+from netgen.lab.quantities import quantities
 from netgen.lab.refusals import refusal, without_flags
+from netgen.lab.resistors import ResistorChange
 from netgen.lab.sources import Given, examples, opened, problem_of
+from netgen.lab.transient import INSTANTS, has_storage
+from netgen.lab.trial import Trial
 from netgen.model.checks import choice
 from netgen.model.materials import MATERIALS, Material
 from netgen.model.physics import PHYSICS
 from netgen.network.solution import Solution
 from netgen.pages import markup, tables
 from netgen.plot import figures
+from netgen.readers.exact import exact_at
 from netgen.readers.keys import Table
+from netgen.readers.parameters import evaluated
+from netgen.readers.problem_file import origin_of
 from netgen.support.bundled import summary
 from netgen.support.errors import InputError, NetgenError
 from netgen.support.memory import OUT_OF_MEMORY, is_out_of_memory
@@ -37,13 +46,17 @@ _QUICKLY_BOUNDED_NODES = 1_000
 
 
 class Jobs:
-    """A request has its `problem`, as `sources` takes it, and may have `step` and `undoubled`."""
+    """A request has its `problem`, as `sources` takes it.
+
+    It may have a `step`, `undoubled`, and the `changes` of single resistors.
+    """
 
     def __init__(self, given: Given | None) -> None:
         self._given = given
         # A change of view, or a hover, asks again about the network that was just solved.
         self._bench = lru_cache(1)(self._new_bench)
-        self._at = lru_cache(1)(Bench.at)
+        self._at = lru_cache(1)(_trial_at)
+        self._altered = lru_cache(1)(Trial.altered)
 
     def reply(self, name: str, body: bytes) -> tuple[int, bytes]:
         """An HTTP status, and JSON."""
@@ -70,29 +83,47 @@ class Jobs:
             },
             "units": list(METRES_PER),
             "methods": METHODS,
+            "gallery": [exhibit._asdict() for exhibit in GALLERY],
+            "instants": INSTANTS,
         }
 
     def open(self, request: Table) -> Table:
         return opened(request, self._given)
 
-    def toml(self, request: Table) -> Table:
-        return {"text": text_of(request["problem"]["drawing"])}
+    def kept(self, _: Table) -> Table:
+        """The drawings of this and earlier runs, newest first. `open` gives the text of one."""
+        return {"drawings": [record | {"text": None} for record in kept()]}
+
+    def thumbnail(self, request: Table) -> Table:
+        """What `open` gives, with a small scene: of an early instant if it is `in_time`."""
+        file = opened(request, self._given)
+        if "drawing" not in file:
+            return file
+        try:
+            problem = problem_of({"text": file["text"]}, None)
+            trial = Bench(lay_out(problem), is_drawn=True).for_thumbnail()
+            scene = scenes.scene(trial, "potential")
+            if request.get("in_time"):
+                scene["voltages"] = trial.step_response["voltages"][INSTANTS // 10]
+        except NetgenError:  # a drawing that is unfinished has its outline alone
+            return file
+        return file | {"scene": scene}
 
     def netlist(self, request: Table) -> Table:
         with tempfile.TemporaryDirectory() as folder:
-            network = self._trial(request).found.network
+            network = self._trial(request).network
             warnings = write_spice(network, deck := Path(folder, "network.cir"))
             return {"text": deck.read_text("utf-8"), "warnings": list(map(without_flags, warnings))}
 
     def solve(self, request: Table) -> Table:
         """The quick answer: one grid's values and picture, and its bounds if they cost little."""
         bench, trial = self._bench_of(request), self._trial(request)
-        is_undoubled = bool(request.get("undoubled")) and trial.has_doubled_edges
         solution = trial.solution
         is_small = bench.is_drawn and solution.network.nodes <= _QUICKLY_BOUNDED_NODES
         has_cheap_bounds = is_small and trial.found.fits and trial.found.bounding
         shown = bench.bounded(trial) if has_cheap_bounds else solution
-        found = {
+        problem = bench.layout.problem
+        found: Table = {
             "step": trial.options.step,
             "steps": bench.steps,
             "units": solution.network.units,
@@ -103,21 +134,52 @@ class Jobs:
             "tables": _tables(solution),
             "warnings": list(map(without_flags, solution.warnings)),
         }
+        if problem.exact:
+            found["formula"] = {"text": problem.exact.formula, "source": problem.exact.source}
+        if request.get("step") not in (None, trial.options.step):
+            found["warnings"].insert(
+                0, f"a step of {request['step']:g} cannot hold this shape, so a finer one is used"
+            )
         if not bench.is_drawn:
             return found | _figure(solution, request)
         view = choice("view", request["view"], scenes.VIEWS)
-        return found | {"scene": scenes.scene(solution, view, is_undoubled)}
+        found |= {"scene": scenes.scene(trial, view), "has_storage": has_storage(trial.network)}
+        if problem.parameters:
+            document = document_of(request["problem"]["drawing"])
+            found["numbers"] = evaluated(document, request["problem"].get("parameters"))
+        if found["has_storage"] and request.get("in_time"):
+            try:
+                found["transient"] = trial.step_response
+                found["warnings"] += map(without_flags, trial.step_response["warnings"])
+            except InputError as reason:
+                found["warnings"].append(f"there is no step response: {without_flags(str(reason))}")
+        return found
+
+    def point(self, request: Table) -> Table:
+        """One value's place in the plot against a parameter."""
+        trial = self._trial(request)
+        return {"quantities": quantities(trial.layout, trial.solution), "step": trial.options.step}
+
+    def formula(self, request: Table) -> Table:
+        """The formula's values at each of the `values` of the parameter `name`, by quantity."""
+        origin, found = origin_of(self._bench_of(request).layout.problem), []
+        for value in request["values"]:
+            try:
+                found.append(exact_values(exact_at(origin, {request["name"]: value})))
+            except InputError:  # a derived parameter has no value there, so the curve has a gap
+                found.append({})
+        return {"exact": found}
 
     def rung(self, request: Table) -> Table:
         """One step's place in the convergence plot."""
-        bench, trial = self._bench_of(request), self._trial(request | {"undoubled": False})
+        bench, trial = self._bench_of(request), self._bench_of(request).at(request["step"])
         solution = bench.bounded(trial)
         found = {
             "doubled": quantities(bench.layout, solution),
             "notes": list(map(without_flags, solution.warnings)),
         }
         if bench.is_drawn and trial.has_doubled_edges:
-            found["undoubled"] = quantities(bench.layout, trial.undoubled.solution)
+            found["undoubled"] = quantities(bench.layout, trial.altered(True).solution)
         return found
 
     def truth(self, request: Table) -> Table:
@@ -148,7 +210,7 @@ class Jobs:
         return {"lines": lines, "names": names}
 
     def relaxation(self, request: Table) -> Table:
-        network = self._trial(request).found.network
+        network = self._trial(request).network
         sweeps = min(_MOST_SWEEPS, _MOST_VOLTAGES // network.nodes)
         run = relax(network, request["method"], sweeps, _SETTLED, None, 0.0)
         unit = PHYSICS[network.physics].difference_unit
@@ -168,12 +230,18 @@ class Jobs:
 
     def _trial(self, request: Table) -> Trial:
         trial = self._at(self._bench_of(request), request.get("step"))
-        return trial.undoubled if request.get("undoubled") and trial.has_doubled_edges else trial
+        changes = tuple(map(ResistorChange.of, request.get("changes", ())))
+        return self._altered(trial, bool(request.get("undoubled")), changes)
 
 
 JOBS: dict[str, Callable[[Jobs, Table], Table]] = {
     name: job for name, job in vars(Jobs).items() if name != "reply" and not name.startswith("_")
 }
+
+
+def _trial_at(bench: Bench, step: float | None) -> Trial:
+    """A slider may narrow a neck past what the step can hold, and should not stop there."""
+    return bench.at_or_finer(step) if bench.layout.problem.parameters else bench.at(step)
 
 
 def _conductors(physics: str) -> list[str]:

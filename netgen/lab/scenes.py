@@ -3,24 +3,21 @@
 import numpy as np
 
 from netgen.fields.words import density_of
-from netgen.grids.cells import LatticeCells
-from netgen.grids.resistors import assemble
-from netgen.network.network import Network, Place
-from netgen.network.solution import Solution
+from netgen.lab.resistors import has_point
+from netgen.lab.trial import Trial
+from netgen.network.network import Place
 from netgen.plot.fields import scale_top
 from netgen.plot.flux import SquaresMap
-from netgen.plot.section import Section, section_of
 from netgen.readers.keys import Table
-from netgen.support.arrays import NONE, Bools, Ints
-from netgen.support.connectivity import merge_parallel
+from netgen.support.arrays import NONE, Ints
 from netgen.support.errors import InputError
 
 VIEWS = ("circuit", "potential", "current", "squares")
 
 
-def scene(solution: Solution, view: str, is_undoubled: bool) -> Table:
+def scene(trial: Trial, view: str) -> Table:
     """Cells and resistors join points. A terminal's node has many points; a dropped one has -1."""
-    network, section = solution.network, section_of(solution.network)
+    network, section = trial.network, trial.resistors.section
     found: Table = {
         "view": view,
         "physics": network.physics,
@@ -28,83 +25,89 @@ def scene(solution: Solution, view: str, is_undoubled: bool) -> Table:
         "node": section.nodes[:, 0],
         "cells": section.polygons,
         "corners": section.polygons.shape[1],
-        "voltages": solution.voltages,
+        "voltages": trial.solution.voltages,
         "terminals": {port.node: port.name for port in network.terminals if port.spread is None},
-        "usual_ohms": _usual_ohms(network, is_undoubled),
-        "contacted": _contacted(network, section),
-        **_resistors(solution, section),
+        "contacted": _contacted(trial),
+        **_four_terminal(trial),
+        **_resistors(trial),
+        **_materials(trial),
     }
-    if view == "current":
-        density = solution.current_density
-        size = section.in_polygons(np.linalg.norm(density, axis=1))
-        found["current"] = {
-            "density": np.column_stack([section.in_polygons(along) for along in density.T]),
-            "top": scale_top(section, size) if np.isfinite(size).any() else 1.0,
-            "unit": density_of(solution)[1],
-        }
-    if view == "squares":
-        try:
-            found["squares"] = _squares(solution, is_undoubled)
-        except InputError as reason:
-            found["missing"] = str(reason)
+    try:
+        if view == "current":
+            found["current"] = _current(trial)
+        if view == "squares":
+            found["squares"] = _squares(trial)
+    except InputError as reason:
+        found["missing"] = str(reason)
     return found
 
 
-def _usual_ohms(network: Network, is_undoubled: bool) -> float | None:
-    """R: the inner resistor of the commonest material, on a grid of equal resistors."""
-    if network.places is None or not (is_plain := network.places <= Place.EDGE).any():
-        return None
-    multiples = 1 if is_undoubled else 1 + network.places[is_plain]
-    ohms, uses = np.unique(1 / network.conductances[is_plain] / multiples, return_counts=True)
-    return float(ohms[uses.argmax()])
+def _resistors(trial: Trial) -> Table:
+    """A resistor that is cut has infinite ohms. `changed` has the index of each change."""
+    drawn = trial.resistors
+    conductances = drawn.conductances_with(trial.changes)
+    drops = trial.solution._potential.drops(drawn.section.nodes[drawn.ends, 0])
+    with np.errstate(divide="ignore"):
+        ohms = 1 / conductances
+    return {
+        "ends": drawn.ends,
+        "ohms": ohms,
+        "currents": drops * conductances,
+        "places": drawn.places,
+        "changed": [drawn.index_of(change) for change in trial.changes],
+    }
 
 
-def _in_sheet(network: Network, section: Section) -> Bools:
-    """For each end of each resistor, whether it has a place in the picture."""
-    return np.isin(network.ends, section.nodes[:, 0])
+def _materials(trial: Trial) -> Table:
+    """R of each material, in rising order; and the material of each resistor that is R or 2R."""
+    drawn = trial.resistors
+    is_plain = drawn.places <= Place.EDGE
+    multiples = 1 if trial.is_undoubled else 1 + drawn.places[is_plain]
+    ohms = 1 / drawn.conductances[is_plain] / multiples
+    # One material's resistors differ by rounding.
+    _, first, which = np.unique(np.log(ohms).round(8), return_index=True, return_inverse=True)
+    material = np.full(len(is_plain), NONE)
+    material[is_plain] = which
+    return {"inner_ohms": ohms[first], "material": material}
 
 
-def _contacted(network: Network, section: Section) -> Ints:
-    """The nodes that a share of a contact resistance joins to a terminal."""
-    in_sheet = _in_sheet(network, section)
-    return np.unique(network.ends[in_sheet & ~in_sheet[:, ::-1]])
-
-
-def _resistors(solution: Solution, section: Section) -> Table:
-    network = solution.network
-    is_shown = _in_sheet(network, section).all(axis=1)
-    conductances = network.conductances[is_shown]
-    if isinstance(network.cells, LatticeCells):
-        # The network has merged each terminal's points, so the resistors are assembled again.
-        ends = assemble(network.cells.raster, network.cells.corners).ends
-        first, second = network.cells.node[ends].T
-        ends = ends[(first != second) & (first != NONE)]
-        currents = solution.currents[is_shown]
-    else:
-        nodes, conductances = merge_parallel(network.ends[is_shown], conductances)
-        ends = _sides_between(nodes, network, section)
-        currents = solution._potential.drops(section.nodes[ends, 0]) * conductances
-    places = np.full(len(ends), Place.INTERFACE)
-    if network.places is not None:
-        places = network.places[is_shown]
-    return {"ends": ends, "ohms": 1 / conductances, "currents": currents, "places": places}
-
-
-def _sides_between(nodes: Ints, network: Network, section: Section) -> Ints:
-    """For each pair of a mesh's nodes, the points of one side of a cell that joins them."""
-    sides = section.edges[0]
-    keys, wanted = (
-        np.sort(pairs, axis=1).astype(np.int64) @ [network.nodes, 1]
-        for pairs in (section.nodes[sides, 0], nodes)
+def _four_terminal(trial: Trial) -> Table:
+    """For the voltmeter: the open terminals' nodes, and the current if there is only one."""
+    ports, readings = trial.network.terminals, trial.solution.terminals
+    driven = [port for port in ports if port.voltage is not None or port.current]
+    has_current = len(driven) == 2 and (
+        driven[0].voltage != driven[1].voltage or any(port.current for port in driven)
     )
-    order = np.argsort(keys)
-    return np.asarray(sides[order[np.searchsorted(keys[order], wanted)]])
+    return {
+        "open_terminals": [port.node for port in ports if port not in driven],
+        "test_current": abs(readings[driven[0].name].current) if has_current else None,
+    }
 
 
-def _squares(solution: Solution, is_undoubled: bool) -> Table:
-    if is_undoubled:
+def _contacted(trial: Trial) -> Ints:
+    """The nodes that a share of a contact resistance joins to a terminal."""
+    in_sheet = has_point(trial.network, trial.resistors.section)
+    return np.unique(trial.network.ends[in_sheet & ~in_sheet[:, ::-1]])
+
+
+def _current(trial: Trial) -> Table:
+    if trial.changes:
         raise InputError(
-            "curvilinear squares cannot be drawn while the edge resistors are undoubled"
+            "a network with a changed resistor is no longer a sheet with a density of flow; "
+            "see the circuit, or restore the resistors"
         )
-    found = SquaresMap.of(solution)
+    section, density = trial.resistors.section, trial.solution.current_density
+    size = section.in_polygons(np.linalg.norm(density, axis=1))
+    return {
+        "density": np.column_stack([section.in_polygons(along) for along in density.T]),
+        "top": scale_top(section, size) if np.isfinite(size).any() else 1.0,
+        "unit": density_of(trial.solution)[1],
+    }
+
+
+def _squares(trial: Trial) -> Table:
+    if trial.is_altered:
+        cause = "a resistor is changed" if trial.changes else "the edge resistors are undoubled"
+        raise InputError(f"curvilinear squares cannot be drawn while {cause}")
+    found = SquaresMap.of(trial.solution)
     return {key: getattr(found, key) for key in ("levels", "lines", "title", "drop", "current")}

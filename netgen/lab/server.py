@@ -15,6 +15,7 @@ def serve(
 ) -> None:
     """Run until interrupted. `announce` is given the address; port 0 takes a free one."""
     import_extra("starlette", "lab")
+    import_extra("platformdirs", "lab")
     uvicorn = import_extra("uvicorn", "lab")
     from netgen.lab.app import application
 

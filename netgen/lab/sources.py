@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from netgen.lab.drawings import NotDrawable, document_of, drawing_of
+from netgen.lab.kept import kept_under
+from netgen.lab.sliders import sliders
 from netgen.model.physics import PHYSICS
 from netgen.model.problem import Problem, distinct_terminals, layers_of
 from netgen.readers.keys import Table, parse_toml
-from netgen.readers.problem_file import from_document, has_regions, load_with_files
+from netgen.readers.parameters import parameters_of
+from netgen.readers.problem_file import from_document, has_regions, load_with_files, with_parameters
 from netgen.readers.text import decode
 from netgen.support.bundled import example_files
 from netgen.support.errors import InputError, error_prefix, unknown
@@ -30,28 +33,40 @@ def examples() -> dict[str, Path]:
 
 def opened(request: Table, given: Given | None) -> Table:
     """The file's name and text; and its drawing or, if it is view-only, the reason and a source."""
+    values: dict[str, float] = {}
     if "upload" in request:
         name = str(request["name"])
         with error_prefix(name):
             text: str | None = _uploaded(name, base64.b64decode(request["upload"]))
         source: Table = {"text": text, "name": name}
+    elif "kept" in request:
+        record = kept_under(request["kept"])
+        name, text = record["name"], record["text"]
+        source = {"text": text, "name": name}
     elif "example" in request:
         path = _example(request["example"])
         name, text, source = path.name, path.read_text("utf-8"), {"example": path.stem}
     else:
         given = _required(given)
         name, text, source = given.name, given.text, {"given": True}
-    found = {"name": name, "text": text}
+        values = _set_by_flags(given.problem)
+    found = {"name": name, "text": text, "key": request.get("kept"), "values": values}
     if text is None:
         return found | _viewed(source, given, "a board, image or drawing")
     with error_prefix(name):
         try:
-            drawing = drawing_of(parse_toml(text), text)
+            document = parse_toml(text)
+            drawing = drawing_of(document, text, values)
         except NotDrawable as obstacle:
             return found | _viewed(source, given, str(obstacle))
         if not any(drawing[part] for part in ("region", "terminal", "probe")):
             raise InputError("it is not a problem file, which has a [[region]]")
-    return found | {"drawing": drawing}
+        return found | {"drawing": drawing, "sliders": sliders(parameters_of(document, values))}
+
+
+def _set_by_flags(problem: Problem) -> dict[str, float]:
+    names = {name.lower() for name in problem._origin.overrides} if problem._origin else set()
+    return {name: value for name, value in problem.parameters.items() if name.lower() in names}
 
 
 def _viewed(source: Table, given: Given | None, obstacle: str) -> Table:
@@ -72,6 +87,8 @@ def _viewed(source: Table, given: Given | None, obstacle: str) -> Table:
     return {
         "source": source,
         "obstacle": obstacle,
+        "description": problem.description,
+        "sliders": sliders(problem._definitions),
         "physics": problem.physics,
         "is_solid": is_solid,
         "views": [view for view, is_offered in suits.items() if is_offered],
@@ -79,13 +96,16 @@ def _viewed(source: Table, given: Given | None, obstacle: str) -> Table:
 
 
 def problem_of(source: Table, given: Given | None) -> Problem:
+    """Read a request's problem, with the values of any `parameters` that it sets."""
+    values = source.get("parameters")
     if "example" in source:
-        return load_with_files(_example(source["example"]))[0]
+        return load_with_files(_example(source["example"]), values)[0]
     if "given" in source:
-        return _required(given).problem
+        problem = _required(given).problem
+        return with_parameters(problem, values) if values else problem
     document = document_of(source["drawing"]) if "drawing" in source else parse_toml(source["text"])
     _refuse_files(document)
-    problem = from_document(document, Path())[0]
+    problem = from_document(document, Path(), parameters=values)[0]
     return replace(problem, title=problem.title or str(source.get("name", "")))
 
 

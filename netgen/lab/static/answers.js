@@ -1,5 +1,6 @@
 // Keeping the answer up with the drawing. One question is out at a time, so answers come in order.
 
+import { withNumbers } from "./expressions.js";
 import { ask } from "./server.js";
 import { follow, problem, state, update } from "./state.js";
 
@@ -11,12 +12,16 @@ let pending = null;
 
 /** Which network is wanted; null while the drawing has too little to solve. */
 export function network() {
-  const { file, step, undoubled } = state;
+  const { file, step, undoubled, changes } = state;
   if (file.drawing && !(file.drawing.region.length && file.drawing.terminal.length)) return null;
-  return { problem: problem(), step, undoubled };
+  return { problem: problem(), step, undoubled, changes };
 }
 
-const question = () => network() && { ...network(), view: state.view, cut: state.cut };
+function question() {
+  const { view, cut, time, plot } = state;
+  return network() && { ...network(), view, cut, in_time: time !== null || plot === "time" };
+}
+
 const keyOf = (asked) => JSON.stringify([state.file.id, asked]);
 
 follow(() => {
@@ -55,12 +60,24 @@ async function solve(asked, key) {
   if (outcome.answer) {
     // The step that the server chose is kept, so that it does not jump as the drawing changes.
     const { step } = outcome.answer;
-    if (state.step === null) {
+    if (state.step === null && key === keyOf(question())) {
       answered = keyOf({ ...asked, step });
       state.file.firstStep ??= step;
       outcome.step = step;
     }
-    outcome.answer.network = { problem: asked.problem, step, undoubled: asked.undoubled };
+    const { undoubled, changes } = asked;
+    outcome.answer.network = { problem: asked.problem, step, undoubled, changes };
+    outcome.answer.askedStep = asked.step;
+    takeNumbers(outcome.answer, asked.problem.drawing);
   }
   update(outcome);
+}
+
+/** Move the drawing to where the parameters put it, unless it has been edited since the question. */
+function takeNumbers({ numbers }, askedDrawing) {
+  if (!numbers || JSON.stringify(askedDrawing) !== JSON.stringify(problem().drawing)) return;
+  const drawing = withNumbers(state.file.drawing, numbers);
+  if (drawing === state.file.drawing) return;
+  state.file = { ...state.file, drawing };
+  if (!state.viewport.isChosen) state.viewport = null;
 }

@@ -2,9 +2,10 @@
 
 import { $, fill, html, options, svg, whenChanged } from "./dom.js";
 import { capital, tidy } from "./format.js";
+import { readLength, whenTyped } from "./numerals.js";
 import { allParts, colourOf, detailOf, isSame, nameOf } from "./parts.js";
 import { isThermal } from "./physics.js";
-import { DRAWN_VIEWS, history, redo, render, state, undo, update } from "./state.js";
+import { DRAWN_VIEWS, edit, history, redo, render, state, undo, update } from "./state.js";
 import { choose, TOOLS } from "./tools.js";
 
 const THERMAL_NAMES = { potential: "temperature", current: "heat flux" };
@@ -15,23 +16,40 @@ export const snapsNear = (size) =>
     tidy(multiple * 10 ** Math.floor(Math.log10(size))),
   );
 
-const toolButtons = Object.entries(TOOLS).map(([name, { label, key, icon }]) =>
+const iconButton = (label, icon, attributes) =>
   html(
     "button",
-    { value: name, title: `${label} (${key.toUpperCase()})`, click: () => choose(name) },
+    attributes,
     svg("svg", { viewBox: "0 0 24 24", "aria-hidden": "true" }, svg("path", { d: icon })),
     label,
-  ),
-);
-fill($("tools"), toolButtons);
+  );
+
+const toolButtons = Object.entries(TOOLS).map(([name, { label, key, icon }]) => {
+  const title = `${label} (${key.toUpperCase()})`;
+  return iconButton(label, icon, { value: name, title, click: () => choose(name) });
+});
+const meterButton = toolButtons.find(({ value }) => value === "voltmeter");
+const showsDots = () => state.hasDots && state.view === "circuit";
+const dotsButton = iconButton("Dots", "M2 12h20M18 8l4 4l-4 4M4 10v4h2v-4zM11 10v4h2v-4z", {
+  class: "toggle",
+  title: "Show the flow as moving dots",
+  click: () => update({ hasDots: !showsDots(), view: "circuit" }),
+});
+fill($("tools"), toolButtons, dotsButton);
 
 $("undo").addEventListener("click", undo);
 $("redo").addEventListener("click", redo);
+$("boundary").addEventListener("change", ({ target }) =>
+  edit(({ grid }) => void (grid.boundary = target.value)),
+);
 $("snap").addEventListener("change", () => update({ snap: Number($("snap").value) }));
-$("slice").addEventListener("change", () => {
-  const [axis, at] = [$("slice-axis").value, $("slice-at").valueAsNumber];
-  update({ cut: axis ? [axis, Number.isNaN(at) ? null : at] : null });
-});
+$("slice").addEventListener(
+  "change",
+  whenTyped(() => {
+    const [axis, at] = [$("slice-axis").value, $("slice-at").value.trim()];
+    update({ cut: axis ? [axis, at ? readLength(at) : null] : null });
+  }),
+);
 
 const showViews = whenChanged((views, isHeat) => {
   const name = (view) => (isHeat && THERMAL_NAMES[view]) || view;
@@ -50,6 +68,8 @@ const showSnaps = whenChanged((snap) => {
     ),
   );
 });
+
+const showBoundary = whenChanged((boundary) => ($("boundary").value = boundary));
 
 const showCut = whenChanged((cut) => {
   $("slice-axis").value = cut?.[0] ?? "";
@@ -95,7 +115,10 @@ render(() => {
   showViews(file.drawing ? DRAWN_VIEWS : file.views, isThermal(file.drawing ?? file));
   for (const button of toolButtons) button.ariaPressed = button.value === state.tool;
   for (const button of $("views").children) button.ariaPressed = button.value === state.view;
+  dotsButton.ariaPressed = showsDots();
+  meterButton.lastChild.data = isThermal(file.drawing ?? file) ? "Meter" : "Voltmeter";
   showSnaps(state.snap);
   showCut(state.cut);
+  showBoundary(file.drawing?.grid.boundary ?? "staircase");
   if (file.drawing) showParts(file.drawing, state.selected, state.isWaiting ? null : state.refusal);
 });

@@ -1,34 +1,24 @@
 // The plot of a value, its bounds and the true value against the grid step.
 
 import { $, fill, svg } from "./dom.js";
-import { multiples, prefixed, roundUp, tidy } from "./format.js";
-import { span } from "./scene.js";
+import { curve, frame, levelLine, linearScale, tickLabel, valueAxis, valueScale } from "./plot.js";
 import { state, update } from "./state.js";
 import { stops } from "./study.js";
 
-const FRAME = { left: 52, right: 312, top: 22, bottom: 164 };
-const INSET = 14;
+const CAPTION = "grid step, from coarse to fine";
 const LEAST_LABEL_GAP = 44;
 
 export function plotConvergence(label) {
-  const { left, right, top, bottom } = FRAME;
-  const frame = svg("rect", {
-    class: "frame",
-    x: left,
-    y: top,
-    width: right - left,
-    height: bottom - top,
-  });
-  const caption = svg("text", { x: (left + right) / 2, y: 197 }, "grid step, from coarse to fine");
-  if (!label) return fill($("convergence"), frame, caption);
+  if (!label) return fill($("convergence"), frame(CAPTION));
 
   const { answer, study } = state;
   const own = answer.quantities[label];
   const isUndoubled = answer.network.undoubled && answer.has_doubled_edges;
+  const isChanged = answer.scene?.changed.length > 0;
   const steps = [...new Set([...stops(), answer.step])].sort((first, second) => second - first);
   const series = (network, pick) =>
     steps.flatMap((step) => {
-      const isOwn = step === answer.step && isUndoubled === (network === "undoubled");
+      const isOwn = step === answer.step && !isChanged && isUndoubled === (network === "undoubled");
       const found = study.rungs.get(step)?.[network]?.[label] ?? (isOwn ? own : null);
       return found && pick(found) ? [[step, pick(found).value]] : [];
     });
@@ -44,9 +34,11 @@ export function plotConvergence(label) {
       .flat()
       .map(([, value]) => value),
     truth?.value,
+    own.value,
+    own.exact?.value,
   ];
   const [x, y] = [stepScale(steps), valueScale(values)];
-  const path = (points) => `M${points.map(([step, value]) => [x(step), y(value)]).join("L")}`;
+  const placed = (points) => points.map(([step, value]) => [x(step), y(value)]);
   const marker =
     (r) =>
     ([step, value]) =>
@@ -54,20 +46,19 @@ export function plotConvergence(label) {
 
   fill(
     $("convergence"),
-    frame,
+    frame(CAPTION),
     valueAxis(y, own.unit),
     stepAxis(x, steps),
-    caption,
-    curves.upper.length > 0 &&
-      svg("path", { class: "band", d: path([...curves.upper, ...curves.lower.toReversed()]) }),
-    truth && svg("path", { class: "truth", d: `M${left} ${y(truth.value)}H${right}` }),
+    curve(placed([...curves.upper, ...curves.lower.toReversed()]), "band"),
+    own.exact && levelLine(y(own.exact.value), "exact"),
+    truth && levelLine(y(truth.value), "truth"),
     Object.entries(curves).map(
       ([name, points]) =>
         points.length > 0 &&
         svg(
           "g",
           { class: name },
-          svg("path", { d: path(points) }),
+          curve(placed(points)),
           points.map(marker(name === "lower" ? 4.5 : 3)),
         ),
     ),
@@ -76,30 +67,8 @@ export function plotConvergence(label) {
 }
 
 function stepScale(steps) {
-  const range = Math.log(steps[0] / steps.at(-1));
-  const width = FRAME.right - FRAME.left - 2 * INSET;
-  return (step) => FRAME.left + INSET + width * (range ? Math.log(steps[0] / step) / range : 0.5);
-}
-
-function valueScale(values) {
-  const [least, most] = span(values);
-  // Values that agree but for rounding lie on one level line.
-  const size = Math.max(Math.abs(least), Math.abs(most)) || 1;
-  const margin = most - least > 1e-5 * size ? 0.1 * (most - least) : 0.01 * size;
-  const [low, high] = [least - margin, most + margin];
-  const scale = (value) =>
-    FRAME.bottom - ((value - low) / (high - low)) * (FRAME.bottom - FRAME.top);
-  return Object.assign(scale, { low, high });
-}
-
-function valueAxis(y, unit) {
-  const size = Math.max(Math.abs(y.low), Math.abs(y.high));
-  const [scale, name] = prefixed(size, unit);
-  const ticks = multiples(y.low, y.high, roundUp((y.high - y.low) / 5)).map((value) => [
-    svg("path", { class: "rule", d: `M${FRAME.left} ${y(value)}H${FRAME.right}` }),
-    svg("text", { class: "value", x: FRAME.left - 6, y: y(value) + 4 }, `${tidy(value / scale)}`),
-  ]);
-  return [ticks, svg("text", { class: "value", x: FRAME.left - 6, y: 12 }, name)];
+  const scale = linearScale(Math.log(steps[0]), Math.log(steps.at(-1)));
+  return (step) => scale(Math.log(step));
 }
 
 function stepAxis(x, steps) {
@@ -107,6 +76,6 @@ function stepAxis(x, steps) {
   return steps.map((step) => {
     if (x(step) - last < LEAST_LABEL_GAP) return null;
     last = x(step);
-    return svg("text", { x: x(step), y: FRAME.bottom + 15 }, `${tidy(step, 3)}`);
+    return tickLabel(x(step), step);
   });
 }

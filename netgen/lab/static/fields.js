@@ -8,6 +8,7 @@ import { cellPoints, indices, pair, screenPoints, span } from "./scene.js";
 import { contours, MAGMA, palette, shade, VIRIDIS } from "./shading.js";
 import { state } from "./state.js";
 import { toScreen } from "./viewport.js";
+import { scaleVoltages } from "./voltages.js";
 
 const MOST_BANDS = 20;
 const ARROW_PIXELS = 34;
@@ -20,8 +21,7 @@ function stroke(pen, path, strokeStyle, lineWidth) {
 }
 
 export function paintPotential(pen, scene, voltages) {
-  // The scale is the solution's, so that it holds still while relaxation plays.
-  const [least, most] = span(scene.voltages);
+  const [least, most] = span(scaleVoltages());
   const { potential, potential_unit, flow } = words(scene);
   if (least > most)
     return note(`Nothing drives this. Give a terminal its ${potential} or ${flow}.`);
@@ -38,6 +38,7 @@ export function paintPotential(pen, scene, voltages) {
 }
 
 export function paintCurrent(pen, scene) {
+  if (!scene.current) return null;
   const { density, top, unit } = scene.current;
   const places = screenPoints(scene);
   const colours = palette(MAGMA, 64);

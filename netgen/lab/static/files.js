@@ -1,48 +1,68 @@
-// Opening and downloading, and keeping the drawing across a reload of the page.
+// Opening a file, an example or a drawing that was kept, and starting an empty page.
 
-import { network } from "./answers.js";
 import { snapsNear } from "./controls.js";
 import { $, fill, html, options } from "./dom.js";
+import { written } from "./expressions.js";
 import { minus } from "./geometry.js";
+import { beforeReload } from "./keeping.js";
 import { drawingExtent } from "./parts.js";
 import { ask } from "./server.js";
 import { outline } from "./shapes.js";
-import { problem, remember, render, snapshot, state, switchTo, update } from "./state.js";
+import { remember, state, switchTo, update } from "./state.js";
 
-// This file's address holds the token, so a new run of the lab starts afresh.
-const STORAGE_KEY = import.meta.url;
+const RETURNED = "this is your drawing from the last lab; the Gallery has the examples";
+const CHANGED_BEFORE =
+  "the changes that you made to this file in an earlier lab are in the Gallery";
 
 let latestOpening = null;
 
+/** Returns whether the page has nothing to show but the gallery. */
 export async function startFiles() {
   const { given, examples } = state.library;
   const names = Object.entries(examples).map(([name, summary]) => [name, `${name}: ${summary}`]);
   fill($("examples"), html("option", { value: "", hidden: true }, "Examples"), options(names));
-  const kept = JSON.parse(sessionStorage.getItem(STORAGE_KEY));
-  if (kept) return switchTo(kept);
-  if (given) await open({ given: true });
-  if (!state.file) begin(emptyFile(), 1, { notice: state.notice });
+  if (beforeReload()) {
+    switchTo(beforeReload());
+    return false;
+  }
+  const { drawings } = await ask("kept");
+  if (given) {
+    const wasChanged = drawings.some(({ name, is_open }) => name === given && is_open);
+    await open({ given: true }, { notice: wasChanged ? [CHANGED_BEFORE] : null });
+  } else if (drawings[0]?.is_open) {
+    await open({ kept: drawings[0].key }, { notice: [RETURNED] });
+  }
+  if (state.file) return false;
+  const { notice } = state;
+  begin(emptyFile(), 1, { notice });
+  return !notice;
 }
 
 const emptyFile = () => ({
   name: "drawing.toml",
   drawing: { grid: {}, region: [], terminal: [], probe: [] },
+  values: {},
 });
+
+export const beginEmpty = () => begin(emptyFile(), 1);
 
 function begin(file, step, others = {}) {
   if (state.file) remember();
   const { drawing } = file;
-  file = { ...file, id: crypto.randomUUID(), asOpened: JSON.stringify(drawing), firstStep: step };
-  switchTo({ file, step, snap: drawing ? snapFor(drawing) : 1 });
-  update(others);
+  const asOpened = drawing && JSON.stringify(written(drawing));
+  file = { ...file, id: crypto.randomUUID(), asOpened, firstStep: step };
+  $("gallery").close();
+  switchTo({ file, step, snap: drawing ? snapFor(drawing) : 1 }, others);
 }
 
-async function open(request) {
+/** `others` are changes to the state that go with the file. */
+export async function open(request, others = {}) {
   latestOpening = request;
   try {
     const file = await ask("open", request);
-    if (request === latestOpening) begin(file, file.drawing?.grid.step ?? null);
+    if (request === latestOpening) begin(file, file.drawing?.grid.step ?? null, others);
   } catch (refusal) {
+    $("gallery").close();
     update({ notice: [`the file was not opened: ${refusal.message}`] });
   }
 }
@@ -62,35 +82,8 @@ function snapFor(drawing) {
   return snaps.find(fits) ?? snaps.find((snap) => snap <= size / 20);
 }
 
-async function download(extension, make) {
-  const name = state.file.name.replace(/\.[^.]*$/, "") + extension;
-  try {
-    const { text, warnings } = await make();
-    const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
-    html("a", { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    update({ notice: warnings });
-  } catch (refusal) {
-    update({ notice: [`${name} was not written: ${refusal.message}`] });
-  }
-}
-
-/** An unchanged file comes back as it was. Another gains the present step, unless it has a tol. */
-function problemFile() {
-  const { file, step } = state;
-  const { drawing, text } = file;
-  const isUnchanged = JSON.stringify(drawing) === file.asOpened && step === file.firstStep;
-  if (text && (!drawing || isUnchanged)) return { text };
-  const grid = { ...drawing.grid, step: drawing.grid.tol ? undefined : (step ?? undefined) };
-  return ask("toml", { problem: problem({ drawing: { ...drawing, grid } }) });
-}
-
-$("new").addEventListener("click", () => begin(emptyFile(), 1));
+$("new").addEventListener("click", beginEmpty);
 $("open").addEventListener("click", () => $("upload").click());
-$("download-toml").addEventListener("click", () => download(".toml", problemFile));
-$("download-netlist").addEventListener("click", () =>
-  download(".cir", () => ask("netlist", network())),
-);
 
 $("examples").addEventListener("change", ({ target }) => {
   open({ example: target.value });
@@ -105,13 +98,4 @@ $("upload").addEventListener("change", ({ target }) => {
   // The server refuses one that is too large, and needs no more than this to tell.
   reader.readAsDataURL(file.slice(0, 2 ** 21));
   target.value = "";
-});
-
-addEventListener("pagehide", () => {
-  if (state.file) sessionStorage.setItem(STORAGE_KEY, JSON.stringify(snapshot()));
-});
-
-render(() => {
-  $("download-toml").disabled = !state.file.drawing && !state.file.text;
-  $("download-netlist").disabled = !state.answer;
 });

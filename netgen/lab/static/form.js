@@ -1,36 +1,26 @@
 // Labelled controls that edit the drawing. `set(drawing, value)` makes each one's change.
 
 import { html, options } from "./dom.js";
+import { readCoordinates, readLength, readNumber, whenTyped } from "./numerals.js";
 import { edit } from "./state.js";
 
 const labelled = (label, control) => html("label", {}, html("span", {}, label), control);
 
 /** `read` gives the value of what was typed, or throws a RangeError that says what is wrong. */
-function onChange(set, read) {
-  return ({ target }) => {
-    try {
-      const value = read(target.value);
-      target.setCustomValidity("");
-      edit((drawing) => void set(drawing, value));
-    } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
-      target.setCustomValidity(error.message);
-      target.reportValidity();
-    }
-  };
-}
-
-function number(text) {
-  if (text.trim() && Number.isFinite(Number(text))) return Number(text);
-  throw new RangeError("Type a number, such as 0.5 or 5.8e7.");
-}
+const onChange = (set, read) =>
+  whenTyped((text) => {
+    const value = read(text);
+    edit((drawing) => void set(drawing, value));
+  });
 
 export function textField(label, value, set, read = (text) => text) {
   const attributes = { type: "text", name: label, value: value ?? "", spellcheck: "false" };
   return labelled(label, html("input", { ...attributes, change: onChange(set, read) }));
 }
 
-export const numberField = (label, value, set) => textField(label, value, set, number);
+export const numberField = (label, value, set) => textField(label, value, set, readNumber);
+
+export const lengthField = (label, value, set) => textField(label, value, set, readLength);
 
 /** The number under `key` of the part that `own(drawing)` gives. Left empty, it is removed. */
 export function optionalField(label, value, own, key) {
@@ -38,7 +28,7 @@ export function optionalField(label, value, own, key) {
     if (typed === null) delete own(drawing)[key];
     else own(drawing)[key] = typed;
   };
-  const field = textField(label, value, set, (text) => (text.trim() ? number(text) : null));
+  const field = textField(label, value, set, (text) => (text.trim() ? readNumber(text) : null));
   field.control.placeholder = "optional";
   return field;
 }
@@ -54,7 +44,7 @@ export function pointsField(label, points, least, set) {
     const rows = text
       .trim()
       .split(/\s*\n\s*/)
-      .map((row) => row.split(/[\s,;]+/).map(number));
+      .map(readCoordinates);
     if (rows.length >= least && rows.every((row) => row.length === 2)) return rows;
     throw new RangeError(`Type ${least} or more points, one on each line, as x, y.`);
   };

@@ -3,6 +3,7 @@
 import { $, fill, html, whenChanged } from "./dom.js";
 import {
   choiceField,
+  lengthField,
   numberField,
   optionalField,
   pointsField,
@@ -41,10 +42,6 @@ function problemFields(drawing) {
     ["planar", "Planar sheet"],
     ["axisymmetric", "Axisymmetric"],
   ];
-  const boundaries = [
-    ["staircase", "Even grid"],
-    ["fitted", "Fitted mesh"],
-  ];
   return [
     html("h2", {}, "Problem"),
     textField("Title", drawing.title, (copy, title) => (copy.title = title || undefined)),
@@ -55,12 +52,6 @@ function problemFields(drawing) {
       units.map((unit) => [unit, unitName(unit)]),
       drawing.units ?? "m",
       (copy, unit) => (copy.units = unit),
-    ),
-    choiceField(
-      "Network",
-      boundaries,
-      drawing.grid.boundary ?? "staircase",
-      (copy, boundary) => (copy.grid.boundary = boundary),
     ),
   ];
 }
@@ -130,8 +121,8 @@ function materialFields(drawing, own) {
     Object.assign(own(copy), choice in quantities ? { [choice]: 1 } : { material: choice });
     if (isPlanar(copy) && needsThickness(own(copy))) own(copy).thickness = thickness;
   };
-  const field = (label, key) =>
-    numberField(label, region[key], (copy, value) => (own(copy)[key] = value));
+  const field = (label, key, kind = numberField) =>
+    kind(label, region[key], (copy, value) => (own(copy)[key] = value));
   const [storage, storageLabel] = isThermal(drawing)
     ? ["heat_capacity", "Heat capacity, in J/(m³·K)"]
     : ["capacitance", `Capacitance, in F/m${isPlanar(drawing) ? "²" : "³"}`];
@@ -139,18 +130,19 @@ function materialFields(drawing, own) {
     choiceField("Material", choices, quantity ?? region.material ?? "", setMaterial),
     quantity && field(quantities[quantity].join(", in "), quantity),
     ((isPlanar(drawing) && needsThickness(region)) || "thickness" in region) &&
-      field(`Thickness, in ${unitName(drawing.units ?? "m")}`, "thickness"),
+      field(`Thickness, in ${unitName(drawing.units ?? "m")}`, "thickness", lengthField),
     (!isHole(region) || storage in region) &&
       optionalField(storageLabel, region[storage], own, storage),
   ];
 }
 
-function driveFields(drawing, { name, contact = "ideal" }) {
+function driveFields(drawing, { name, contact = "ideal", reading }) {
   const [drive, value] = driveOf(drawing, name);
   const { potential, potential_unit, flow, flow_unit } = words(drawing);
   const contacts = [
     ["ideal", "Ideal"],
     ["uniform", `Uniform ${flow}`],
+    ["mean", "Uniform, read by its mean"],
   ];
   const drives = plain([...driveKeys(drawing), "open"]);
   const label = `${capital(drive)}, in ${drive === potential ? potential_unit : flow_unit}`;
@@ -158,8 +150,14 @@ function driveFields(drawing, { name, contact = "ideal" }) {
     choiceField("Drive", drives, drive, (copy, key) => setDrive(copy, name, [key, 1])),
     drive !== "open" &&
       numberField(label, value, (copy, typed) => setDrive(copy, name, [drive, typed])),
-    choiceField("Contact", contacts, contact, (copy, typed) => {
-      for (const entry of entriesOf(copy, name)) entry.contact = typed;
+    choiceField("Contact", contacts, reading === "mean" ? reading : contact, (copy, choice) => {
+      for (const entry of entriesOf(copy, name)) {
+        delete entry.reading;
+        Object.assign(
+          entry,
+          choice === "mean" ? { contact: "uniform", reading: choice } : { contact: choice },
+        );
+      }
     }),
   ];
 }
@@ -181,13 +179,13 @@ function shapeFields(part, set) {
   const numbers = (labels, values, rebuild = (list) => list) =>
     sideBySide(
       labels.map((label, index) =>
-        numberField(label, values[index], (copy, value) =>
+        lengthField(label, values[index], (copy, value) =>
           set(copy, rebuild(values.with(index, value))),
         ),
       ),
     );
   const member = (label, name) =>
-    numberField(label, shape[name], (copy, value) => set(copy, { ...shape, [name]: value }));
+    lengthField(label, shape[name], (copy, value) => set(copy, { ...shape, [name]: value }));
   const round = () => [
     numbers(["Centre x", "Centre y"], shape.center, (center) => ({ ...shape, center })),
     member("Radius", "radius"),

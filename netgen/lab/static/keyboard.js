@@ -20,14 +20,14 @@ const COMMANDS = {
 };
 
 document.addEventListener("keydown", (event) => {
-  const action = state.file && !state.isDragging && actionFor(event);
+  const action = state.file && !state.isDragging && !$("gallery").open && actionFor(event);
   if (!action) return;
   event.preventDefault();
   action();
 });
 
 function actionFor({ key, target, ctrlKey, metaKey, shiftKey, altKey }) {
-  if (altKey || target.matches("textarea, input[type=text], input[type=number]")) return null;
+  if (altKey || target.matches("textarea, input[type=text]")) return null;
   if (ctrlKey || metaKey) return { z: shiftKey ? redo : undo, y: redo }[key.toLowerCase()];
   if (!state.file.drawing || target.matches("select")) return null;
   const tool = Object.keys(TOOLS).find((name) => TOOLS[name].key === key);
@@ -53,7 +53,8 @@ function nudge(by) {
 
 function press() {
   const cursor = cursorAt(cursorPoint());
-  if (state.tool !== "select") place(cursor.point);
+  if (TOOLS[state.tool].use) TOOLS[state.tool].use(cursor);
+  else if (state.tool !== "select") place(cursor.point);
   else update({ selected: partAt(state.file.drawing, cursor.point, cursor.reach) });
   update({ cursor });
 }

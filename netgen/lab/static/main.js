@@ -10,12 +10,16 @@ import "./outlines.js";
 import "./results.js";
 import "./messages.js";
 import "./keyboard.js";
+import "./dots.js";
+import "./downloads.js";
 import { $, fill, options } from "./dom.js";
 import { startFiles } from "./files.js";
+import { showGallery } from "./gallery.js";
 import { ask } from "./server.js";
 import { state } from "./state.js";
 
 $("hint").textContent = "Starting…";
 state.library = await ask("start");
 fill($("method"), options(Object.entries(state.library.methods), "gauss-seidel"));
-await startFiles();
+if (await startFiles()) showGallery();
+$("show-gallery").disabled = false;

@@ -5,8 +5,10 @@ import { sentence } from "./format.js";
 import { between, extent } from "./geometry.js";
 import { terminalNames } from "./parts.js";
 import { words } from "./physics.js";
+import { sweepText } from "./relaxation.js";
 import { outline } from "./shapes.js";
 import { edit, render, state, update } from "./state.js";
+import { instantText } from "./time.js";
 import { placeBeside } from "./tip.js";
 import { TOOLS } from "./tools.js";
 import { toScreen } from "./viewport.js";
@@ -74,6 +76,7 @@ const showNotice = whenChanged((lines) => {
 
 render(() => {
   $("hint").textContent = hint();
+  $("playback").value = sweepText() || instantText();
   $("hint").classList.toggle("prominent", !state.answer && !state.refusal);
   showRefusal(state.isWaiting ? null : state.refusal, state.file.drawing, state.viewport);
   showNotice(state.notice);

@@ -6,7 +6,7 @@ import { allParts, colourOf, conductsAt, detailOf, isSame, partAt, selectedPart 
 import { handleAt } from "./pointer.js";
 import { handles, hasArea, isFilm, outline } from "./shapes.js";
 import { render, state } from "./state.js";
-import { preview } from "./tools.js";
+import { preview, TOOLS } from "./tools.js";
 import { pixels, toScreen } from "./viewport.js";
 
 const LONGEST_LABEL = 24;
@@ -14,7 +14,7 @@ const LETTER_PIXELS = 7.6;
 const LABEL_HEIGHT = 22;
 
 const [partLayer, draftLayer] = [svg("g"), svg("g", { class: "draft" })];
-fill($("outlines"), partLayer, draftLayer);
+$("outlines").prepend(partLayer, draftLayer);
 
 const pathOf = (points) => `M${points.map((point) => toScreen(point).join()).join("L")}`;
 
@@ -87,7 +87,7 @@ function label(one, drawing, taken) {
 function showDraft(drawing) {
   const { cursor, draft, snap, tool } = state;
   const shape = preview();
-  const point = cursor && (tool !== "select" || cursor.isKeyed) && snapped(cursor.point, snap);
+  const point = cursor && (TOOLS[tool].shape || cursor.isKeyed) && snapped(cursor.point, snap);
   const [x, y] = point ? toScreen(point) : [];
   fill(
     draftLayer,

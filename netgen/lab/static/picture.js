@@ -4,8 +4,8 @@ import { paintCircuit } from "./circuit.js";
 import { $, fill, whenChanged } from "./dom.js";
 import { paintCurrent, paintPotential, paintSquares } from "./fields.js";
 import { paintPaper, paintScales } from "./paper.js";
-import { sweptVoltages } from "./relaxation.js";
 import { render, state } from "./state.js";
+import { shownVoltages } from "./voltages.js";
 
 const PAINTERS = {
   circuit: paintCircuit,
@@ -14,15 +14,22 @@ const PAINTERS = {
   squares: paintSquares,
 };
 
-const paint = whenChanged((drawing, scene, { width, height }, ratio) => {
+/** Paint the paper, the view and the scales. Returns the legend. */
+export function paintStage(pen) {
+  const [{ drawing }, scene] = [state.file, state.answer?.scene];
+  paintPaper(pen, drawing);
+  const legend = scene && PAINTERS[scene.view](pen, scene, shownVoltages());
+  paintScales(pen, drawing);
+  return legend;
+}
+
+const paint = whenChanged((scene, { width, height }, ratio) => {
   const canvas = $("picture");
   canvas.width = Math.max(1, Math.round(width * ratio));
   canvas.height = Math.max(1, Math.round(height * ratio));
   const pen = canvas.getContext("2d");
   pen.scale(ratio, ratio);
-  paintPaper(pen, drawing);
-  fill($("legend"), scene && PAINTERS[scene.view](pen, scene, sweptVoltages() ?? scene.voltages));
-  paintScales(pen, drawing);
+  fill($("legend"), paintStage(pen));
   $("stage").dataset.view = scene?.view ?? "";
 });
 
@@ -42,8 +49,8 @@ const showFigure = whenChanged((address) => {
 });
 
 render(() => {
-  const { file, answer, viewport, snap, relaxation } = state;
+  const { file, answer, viewport, snap, relaxation, time, hasDots } = state;
   showFigure(answer?.figure);
-  if (file.drawing)
-    paint(file.drawing, answer?.scene, viewport, devicePixelRatio, snap, relaxation);
+  const others = [file.drawing, snap, relaxation, time, hasDots];
+  if (file.drawing) paint(answer?.scene, viewport, devicePixelRatio, ...others);
 });

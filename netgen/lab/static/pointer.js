@@ -1,13 +1,15 @@
 // Mouse, pen and fingers on the stage: drawing, dragging, panning and zooming.
 
 import { $ } from "./dom.js";
+import { withDrawing } from "./expressions.js";
 import { between, distance, minus, nearest, snapped } from "./geometry.js";
 import { partAt, selectedPart } from "./parts.js";
 import { reshape, shift } from "./reshaping.js";
 import { handles, shapeKey, snappedAngle } from "./shapes.js";
 import { remember, state, update } from "./state.js";
-import { place } from "./tools.js";
+import { place, TOOLS } from "./tools.js";
 import { pixels, toPlane, zoom } from "./viewport.js";
+import { leadAt, takeLead } from "./voltmeter.js";
 
 const REACH_PIXELS = { mouse: 10, pen: 12, touch: 22 };
 const CLICK_PIXELS = 5;
@@ -37,6 +39,7 @@ stage.addEventListener("pointerdown", (event) => {
   const cursor = cursorOf(event);
   if (fingers.size > 1) gesture = pinching();
   else if (event.button === 1) gesture = panning(cursor.point);
+  else if (TOOLS[state.tool].use) gesture = using(cursor);
   else gesture = state.tool === "select" ? selecting(cursor) : drawing(cursor.point);
   gesture.from = placeOf(event);
   update({ cursor });
@@ -62,6 +65,9 @@ for (const type of ["pointerup", "pointercancel"]) {
     update({ isDragging: false, cursor: isLifted ? null : state.cursor });
   });
 }
+
+// A press would take the focus from the form that it has just opened.
+stage.addEventListener("mousedown", (event) => state.picked && event.preventDefault());
 
 // Else Chromium takes a quick stroke for a fling, and swallows the next tap on a button to stop it.
 stage.addEventListener("touchmove", (event) => event.preventDefault(), { passive: false });
@@ -93,6 +99,11 @@ function pinching() {
   return { move };
 }
 
+function using(cursor) {
+  const move = TOOLS[state.tool].use(cursor);
+  return move ? { move } : panning(cursor.point);
+}
+
 /** A click places one point, and a drag places both of its ends. */
 function drawing(from) {
   const isFirst = !state.draft.length && state.tool !== "probe";
@@ -106,6 +117,7 @@ function drawing(from) {
 }
 
 function selecting(cursor) {
+  if (leadAt(cursor) !== undefined) return { move: takeLead(cursor) };
   const under = partAt(state.file.drawing, cursor.point, cursor.reach);
   const handle = handleAt(cursor);
   if (handle) {
@@ -137,14 +149,18 @@ function selecting(cursor) {
 
 /** Each move changes a copy of the drawing as it was at the press, so one undo takes it all back. */
 function dragging(change) {
-  const original = state.file.drawing;
+  const { file } = state;
+  const original = file.drawing;
+  let [last, isRemembered] = [JSON.stringify(original), false];
   return {
     move(to) {
       const copy = structuredClone(original);
       change(copy, to);
-      if (JSON.stringify(copy) === JSON.stringify(state.file.drawing)) return;
-      if (state.file.drawing === original) remember();
-      state.file = { ...state.file, drawing: copy };
+      if (JSON.stringify(copy) === last) return;
+      last = JSON.stringify(copy);
+      if (!isRemembered) remember();
+      isRemembered = true;
+      state.file = withDrawing(file, copy);
     },
   };
 }

@@ -4,6 +4,7 @@ import { network } from "./answers.js";
 import { $ } from "./dom.js";
 import { ask } from "./server.js";
 import { follow, render, state, update } from "./state.js";
+import { showsVoltages } from "./voltages.js";
 
 // The first sweeps are slow enough to follow, and the later ones quicken.
 const FIRST_PAUSE_MS = 600;
@@ -13,14 +14,6 @@ let timer = null;
 
 const subject = () => JSON.stringify([network(), $("method").value]);
 const lastSweep = () => state.relaxation.errors.length - 1;
-
-/** The node voltages at the sweep that is shown, or null if the solution is. */
-export function sweptVoltages() {
-  if (!state.relaxation || !state.answer) return null;
-  const { voltages, sweep, errors } = state.relaxation;
-  const nodes = voltages.length / errors.length;
-  return voltages.subarray(sweep * nodes, (sweep + 1) * nodes);
-}
 
 function show(sweep, isPlaying) {
   clearTimeout(timer);
@@ -37,17 +30,15 @@ async function begin(isPlaying) {
     const run = await ask("relaxation", { ...network(), method: $("method").value });
     if (key !== subject()) return;
     state.relaxation = { ...run, key };
-    if (!showsVoltages()) state.view = "potential";
+    if (!showsVoltages(state.view)) state.view = "potential";
     show(0, isPlaying);
   } catch (refusal) {
     update({ notice: [refusal.message] });
   }
 }
 
-const showsVoltages = () => ["circuit", "potential"].includes(state.view);
-
 follow(() => {
-  if (state.relaxation?.key !== subject() || !showsVoltages()) state.relaxation = null;
+  if (state.relaxation?.key !== subject() || !showsVoltages(state.view)) state.relaxation = null;
   if (!state.relaxation) clearTimeout(timer);
 });
 
@@ -68,11 +59,13 @@ render(() => {
   $("play").disabled = $("sweep-once").disabled = !state.answer;
   $("play").textContent = run?.isPlaying ? "Pause" : "Play";
   $("sweep").hidden = $("solved").hidden = !run;
-  $("sweep-text").value = run ? progress(run) : "";
   if (run) Object.assign($("sweep"), { max: lastSweep(), value: run.sweep });
 });
 
-function progress({ omega, sweep, errors, converged }) {
+/** How far the sweeps have come, as a sentence for the stage. */
+export function sweepText() {
+  if (!state.relaxation) return "";
+  const { omega, sweep, errors, converged } = state.relaxation;
   const total = converged ? `${lastSweep()}` : `the first ${lastSweep()}`;
   const factor = omega === 1 ? "" : `, with ω = ${omega.toPrecision(3)}`;
   return `Sweep ${sweep} of ${total}${factor}: the largest error is ${errors[sweep]}`;

@@ -14,6 +14,13 @@ export const indices = (count) => Array.from({ length: count }, (_, index) => in
 export const screenPoints = ({ node, points }) =>
   indices(node.length).map((index) => toScreen(pair(points, index)));
 
+/** The points that have a node, which those of a floating piece do not. */
+export const livePoints = ({ node }) => indices(node.length).filter((point) => node[point] >= 0);
+
+/** The coordinates of a resistor's two ends. */
+export const endsOf = ({ ends, points }, resistor) =>
+  pair(ends, resistor).map((point) => pair(points, point));
+
 /** The points at a cell's corners. */
 export const cellPoints = ({ cells, corners }, cell) =>
   cells.subarray(cell * corners, (cell + 1) * corners);
@@ -57,3 +64,5 @@ export function span(values) {
     known.reduce((a, b) => Math.max(a, b), -Infinity),
   ];
 }
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];

@@ -1,14 +1,23 @@
 // All that the page knows, with undo. Whatever changes it calls `update`, and the rest follows.
 
+import { withDrawing, written } from "./expressions.js";
+
 const MOST_UNDOS = 200;
 export const DRAWN_VIEWS = ["circuit", "potential", "current", "squares"];
 
 export const state = {
   library: null, // its examples, units, materials and words
   // Its name, id and text; and its `drawing` or, if it is view-only, its `source` and `obstacle`.
+  // It has its `sliders`, and the `values` of those that were moved.
   file: null,
   step: null,
   undoubled: false,
+  changes: [], // the `ends` and `ohms` of each resistor that is changed; a cut one has null ohms
+  picked: null, // the resistor whose form is open
+  leads: null, // the voltmeter's two points
+  hasDots: !matchMedia("(prefers-reduced-motion)").matches,
+  time: null, // which instant of the step response is shown; null for the steady state
+  plot: null, // the plot that was chosen
   view: "circuit",
   cut: null,
   quantity: null,
@@ -23,6 +32,7 @@ export const state = {
   isWaiting: false,
   refusal: null,
   study: null,
+  comparison: null,
   relaxation: null,
   equation: null,
   notice: null,
@@ -32,6 +42,7 @@ export const history = { past: [], future: [] };
 const followers = [];
 const renderers = [];
 let frame = null;
+let lastWritten = [];
 
 /** Call `follower` at once after each change. */
 export const follow = (follower) => followers.push(follower);
@@ -50,8 +61,25 @@ export function update(changes) {
 }
 
 /** The problem as the server takes it. */
-export const problem = ({ drawing, name, source } = state.file) =>
-  drawing ? { drawing, name } : source;
+export function problem() {
+  const { drawing, name, source, values } = state.file;
+  if (drawing !== lastWritten[0]) lastWritten = [drawing, drawing && written(drawing)];
+  return { ...(drawing ? { drawing: lastWritten[1], name } : source), parameters: values };
+}
+
+/** The step of the network on the screen, which is finer than a chosen one that is too coarse. */
+export const usedStep = ({ answer, step } = state) =>
+  step !== null && answer?.askedStep === step ? answer.step : step;
+
+/** The plots on offer, each with its name. */
+export function plots() {
+  const sliders = (state.file.sliders ?? []).map(({ name }) => [`parameter ${name}`, name]);
+  const others = { step: "grid step", ...(state.answer?.has_storage && { time: "time" }) };
+  return { ...Object.fromEntries(sliders), ...others };
+}
+
+/** One is shown at a time: the one that was chosen, or else the first. */
+export const shownPlot = () => (state.plot in plots() ? state.plot : Object.keys(plots())[0]);
 
 /** Make the present state the one that the next undo goes back to. */
 export function remember() {
@@ -65,11 +93,16 @@ export function edit(change) {
   const others = change(drawing);
   if (JSON.stringify(drawing) === JSON.stringify(state.file.drawing)) return;
   remember();
-  update({ file: { ...state.file, drawing }, ...others });
+  // An even grid and a fitted mesh each start at their own coarsest step.
+  if (drawing.grid.boundary !== state.file.drawing.grid.boundary) {
+    delete drawing.grid.step;
+    state.step = null;
+  }
+  update({ file: withDrawing(state.file, drawing), ...others });
 }
 
 /** Put another file in the place of this one, and forget all that was about the old one. */
-export function switchTo({ file, step, snap, viewport = null }) {
+export function switchTo({ file, step, snap, changes = [] }, others = {}) {
   const blank = { answer: null, refusal: null, cut: null, selected: null, draft: [], notice: null };
   const tool = file.drawing?.region.length === 0 ? "rectangle" : "select";
   // The library's circuit and squares are poor first sights of a fine grid.
@@ -78,15 +111,27 @@ export function switchTo({ file, step, snap, viewport = null }) {
     : ["potential", "current"].filter((view) => file.views.includes(view));
   const keepsView = welcome.includes(state.view);
   const view = keepsView ? state.view : (welcome[0] ?? "grid");
-  update({ ...blank, file, step, snap, viewport, tool, view, undoubled: false, quantity: null });
+  const settings = { undoubled: false, quantity: null, leads: null, time: null, plot: null };
+  update({
+    ...blank,
+    ...settings,
+    file,
+    step,
+    snap,
+    changes,
+    viewport: null,
+    tool,
+    view,
+    ...others,
+  });
 }
 
 export const undo = () => travel(history.past, history.future);
 export const redo = () => travel(history.future, history.past);
 
 export function snapshot() {
-  const { file, step, snap } = state;
-  return { file, step, snap };
+  const { file, step, snap, changes } = state;
+  return { file, step, snap, changes };
 }
 
 function travel(from, to) {
@@ -97,5 +142,9 @@ function travel(from, to) {
   const { selected } = state;
   const count = (file) => file.drawing[selected.kind].length;
   const isKept = selected && count(found.file) === count(state.file);
-  update({ file: found.file, selected: isKept ? selected : null, draft: [] });
+  const { file, changes } = found;
+  // An even grid and a fitted mesh have steps of their own.
+  const step =
+    file.drawing?.grid.boundary === state.file.drawing?.grid.boundary ? state.step : found.step;
+  update({ file, changes, step, selected: isKept ? selected : null, draft: [], picked: null });
 }

@@ -1,7 +1,7 @@
 // Filling in the convergence plot, one slow job at a time, once the drawing is at rest.
 
 import { ask } from "./server.js";
-import { follow, problem, state, update } from "./state.js";
+import { follow, problem, state, update, usedStep } from "./state.js";
 
 const REST_MS = 150;
 
@@ -34,8 +34,8 @@ follow(() => {
 
 function nextJob() {
   const { rungs, truth } = state.study;
-  const step = [state.step, ...stops()].find((one) => !rungs.has(one));
-  if (!truth && step !== state.step) return ["truth", { sharp: false }];
+  const step = [usedStep(), ...stops()].find((one) => !rungs.has(one));
+  if (!truth && step !== usedStep()) return ["truth", { sharp: false }];
   if (step) return ["rung", { step }];
   return truth.proved && !truth.isSharp ? ["truth", { sharp: true }] : null;
 }

@@ -1,15 +1,15 @@
 // What is under the pointer: a node's voltage and equation, or a resistor's value and current.
 
-import { EDGE, symbolOf } from "./circuit.js";
+import { symbolOf } from "./circuit.js";
 import { $, fill, html, svg } from "./dom.js";
 import { engineering, tidy } from "./format.js";
 import { between, distance, encloses, gap, nearest } from "./geometry.js";
 import { densityName, words } from "./physics.js";
-import { sweptVoltages } from "./relaxation.js";
-import { cellPoints, indices, pair } from "./scene.js";
+import { cellPoints, endsOf, indices, livePoints, pair } from "./scene.js";
 import { ask } from "./server.js";
 import { render, state, update } from "./state.js";
 import { toScreen } from "./viewport.js";
+import { currentsAt, shownTransient, shownVoltages } from "./voltages.js";
 
 const OFFSET_PIXELS = 18;
 
@@ -19,12 +19,14 @@ let isAsking = false;
 
 render(() => {
   const { answer, cursor, tool, isDragging, isWaiting } = state;
-  const isIdle = answer?.scene && cursor && tool === "select" && !isDragging && !isWaiting;
+  const isPointing = tool === "select" || (tool === "resistor" && !state.picked);
+  const isIdle = answer?.scene && cursor && isPointing && !isDragging && !isWaiting;
   const found = isIdle && pointedAt(answer.scene, cursor);
+  const marked = found || state.picked;
   $("tip").hidden = !found;
   fill(
     mark,
-    found && svg("path", { d: `M${found.ends.map((end) => toScreen(end).join()).join("L")}` }),
+    marked && svg("path", { d: `M${marked.ends.map((end) => toScreen(end).join()).join("L")}` }),
     found?.names && nameTags(answer.scene, found.names, found.ends[0]),
   );
   if (!found) return;
@@ -75,19 +77,20 @@ export function placeBeside(box, place) {
 
 function pointedAt(scene, { point, reach }) {
   const at = (index) => pair(scene.points, index);
-  const endsOf = (resistor) => pair(scene.ends, resistor).map(at);
-  const live = indices(scene.node.length).filter((index) => scene.node[index] >= 0);
-  const node = nearest(live, (index) => distance(at(index), point), reach);
+  const node = nearest(livePoints(scene), (index) => distance(at(index), point), reach);
   const resistor =
     scene.view === "circuit"
-      ? nearest(indices(scene.ohms.length), (index) => gap(endsOf(index), point), reach)
+      ? nearest(indices(scene.ohms.length), (index) => gap(endsOf(scene, index), point), reach)
       : undefined;
   const isNearerMiddle = () =>
-    distance(between(...endsOf(resistor)), point) < distance(at(node), point);
+    distance(between(...endsOf(scene, resistor)), point) < distance(at(node), point);
   if (resistor !== undefined && (node === undefined || isNearerMiddle())) {
-    return { ends: endsOf(resistor), lines: resistorLines(scene, resistor, endsOf(resistor)) };
+    return {
+      ends: endsOf(scene, resistor),
+      lines: resistorLines(scene, resistor, endsOf(scene, resistor)),
+    };
   }
-  if (scene.view === "current") return cellAt(scene, point);
+  if (scene.current) return cellAt(scene, point);
   if (node === undefined) return null;
   return { ends: [at(node), at(node)], ...aboutNode(scene, scene.node[node], at(node)) };
 }
@@ -106,9 +109,10 @@ function cellAt(scene, point) {
 }
 
 function resistorLines(scene, resistor, [start, end]) {
+  if (!Number.isFinite(scene.ohms[resistor])) return ["Cut", "Nothing flows here."];
   const symbol = symbolOf(scene, resistor);
   const value = engineering(scene.ohms[resistor], words(scene).resistance_unit);
-  const current = scene.currents[resistor];
+  const current = currentsAt(scene, state.relaxation ? scene.voltages : shownVoltages())[resistor];
   const [across, up] = [0, 1].map((axis) => (end[axis] - start[axis]) * Math.sign(current));
   const way =
     Math.abs(across) > Math.abs(up)
@@ -119,7 +123,7 @@ function resistorLines(scene, resistor, [start, end]) {
         ? "upward"
         : "downward";
   const flow = `${engineering(Math.abs(current), words(scene).flow_unit)} ${current ? way : ""}`;
-  const isDoubled = scene.places[resistor] === EDGE && !state.answer.network.undoubled;
+  const isDoubled = symbol?.startsWith("2");
   return [
     symbol ? `${symbol} = ${value}` : value,
     state.relaxation ? `Once solved: ${flow}` : flow,
@@ -128,10 +132,10 @@ function resistorLines(scene, resistor, [start, end]) {
 }
 
 function aboutNode(scene, node, at) {
-  const voltages = sweptVoltages() ?? scene.voltages;
-  const value = engineering(voltages[node], words(scene).potential_unit, 6);
+  const value = engineering(shownVoltages()[node], words(scene).potential_unit, 6);
   if (node in scene.terminals) return { lines: [value, `Terminal ${scene.terminals[node]}`] };
   const where = `Node at (${at.map((one) => tidy(one, 5)).join(", ")})`;
+  if (shownTransient()) return { lines: [value, where] };
   const { lines, names } = equationOf(node);
   const working = lines.map((line) => html("code", {}, line));
   if (!state.relaxation) return { names, lines: [value, where, ...working] };

@@ -1,10 +1,12 @@
 // The drawing tools. Each makes a shape from the points that are placed with it.
 
+import { pickResistor } from "./changes.js";
 import { distance, gap, nearest, segments, snapped } from "./geometry.js";
 import { add } from "./parts.js";
 import { isHole, outline, snappedAngle, snappedRadius } from "./shapes.js";
 import { state, update } from "./state.js";
 import { pixels } from "./viewport.js";
+import { connectMeter, takeLead } from "./voltmeter.js";
 
 const EDGE_PIXELS = 14;
 const CLICKED_ARC_DEGREES = 30;
@@ -12,7 +14,8 @@ const CLICKED_ARC_DEGREES = 30;
 const onGrid = (point) => snapped(point, state.snap);
 const asHole = (make) => (points) => make(points) && { ...make(points), material: "insulator" };
 
-// `shape` gives null while the points are too few, or make nothing.
+// `shape` gives null while the points are too few, or make nothing. A tool that draws nothing has
+// `use` instead, which takes the cursor, and may return a function that follows a drag.
 export const TOOLS = {
   select: { label: "Select", key: "v", icon: "M6 3l12 9-5.5 1.2L10 19z" },
   rectangle: {
@@ -79,9 +82,28 @@ export const TOOLS = {
     shape: ([point]) => ({ point: onGrid(point) }),
     hint: "Click where a reading is wanted.",
   },
+  voltmeter: {
+    label: "Voltmeter",
+    key: "m",
+    icon: "M3 12a9 9 0 1 0 18 0a9 9 0 1 0-18 0M8.5 8l3.5 9l3.5-9",
+    start: connectMeter,
+    use: takeLead,
+    hint: "Drag a lead, or click two nodes: red, then black.",
+  },
+  resistor: {
+    label: "Resistor",
+    key: "x",
+    icon: "M1 12h4l2-5l3.3 10l3.4-10l3.3 10l2-5h4",
+    start: () => update({ view: "circuit" }),
+    use: pickResistor,
+    hint: "Click a resistor, to cut it or change its value.",
+  },
 };
 
-export const choose = (tool) => update({ tool, draft: [], selected: null });
+export function choose(tool) {
+  update({ tool, draft: [], selected: null });
+  TOOLS[tool].start?.();
+}
 
 /** The shape that placing a point at the cursor would make. */
 export const preview = () =>

@@ -9,7 +9,7 @@ const EMPTY_PAGE = [
   [0, 0],
   [10, 7],
 ];
-const MARGINS = [140, 160]; // pixels across and up, for the terminals' labels
+const MARGINS = [140, 136]; // pixels across and up, for the terminals' labels
 const ZOOM_STEP = 1.4;
 const LEAST_SNAP_PIXELS = 0.05;
 const MOST_SNAP_PIXELS = 5000;

@@ -1,14 +1,15 @@
 """A problem file loses nothing on its way through the editor, or else is not edited."""
 
-import json
 import tomllib
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from netgen.lab.drawings import NotDrawable, drawing_of, text_of
+from netgen.lab.drawings import NotDrawable, drawing_of
 from netgen.lab.sources import examples
+
+pytestmark = pytest.mark.needs("chromium")
 
 BAR = """
 [[region]]
@@ -17,12 +18,20 @@ sheet_resistance = 1
 """
 
 
-def through_the_page(text):
-    return text_of(json.loads(json.dumps(drawing_of(tomllib.loads(text), text))))
+@pytest.fixture(scope="module")
+def text_of(call):
+    return lambda drawing: call("toml", "tomlOf", call("expressions", "written", drawing))
 
 
-@pytest.mark.parametrize("name", ["l_bend", "box", "coax", "corner", "disk_uniform", "square"])
-def test_an_example_comes_back_with_its_keys_and_comments(name):
+@pytest.fixture
+def through_the_page(text_of):
+    return lambda text: text_of(drawing_of(tomllib.loads(text), text))
+
+
+@pytest.mark.parametrize(
+    "name", ["l_bend", "box", "coax", "corner", "disk_uniform", "square", "cross", "fin"]
+)
+def test_an_example_comes_back_with_its_keys_and_comments(through_the_page, name):
     text = examples()[name].read_text("utf-8")
     again = through_the_page(text)
     assert tomllib.loads(again) == tomllib.loads(text)
@@ -35,15 +44,16 @@ def test_an_example_comes_back_with_its_keys_and_comments(name):
     [
         f"{BAR}capacitance = 1e-6\n[grid]\ntol = 1e-3",
         f"{BAR}[[terminal]]\nname = 'a'\nside = 'left'\ncontact_resistance = 1e-9",
+        f"{BAR}[[terminal]]\nname = 'a'\nside = 'left'\ncontact = 'uniform'\nreading = 'mean'",
         f"physics = 'thermal'{BAR}heat_capacity = 2e6\n"
         "[[terminal]]\nname = 'air'\nside = 'top'\ntemperature = 20\nheat_transfer = 10",
     ],
 )
-def test_heat_capacitance_and_contacts_come_back(text):
+def test_heat_capacitance_and_contacts_come_back(through_the_page, text):
     assert tomllib.loads(through_the_page(text)) == tomllib.loads(text)
 
 
-def test_comments_stay_with_their_entries():
+def test_comments_stay_with_their_entries(text_of):
     text = '''# The heading.
 
 title = """a # that is text
@@ -80,13 +90,15 @@ point = [1, 1]
 
 
 @given(st.text(), st.floats(allow_nan=False, allow_infinity=False))
-def test_any_name_and_number_are_written_exactly(name, number):
-    probe = {"name": f'{name}"\\\x7f\n', "point": [number, 1e-300]}
+def test_any_name_and_number_are_written_exactly(text_of, name, number):
+    probe = {"name": f'{name}"\\\x7f\n', "point": [number, 1e-300, 1e20]}
     drawing = {"title": name, "grid": {}, "region": [], "terminal": [], "probe": [probe]}
-    assert tomllib.loads(text_of(drawing)) == {"title": name, "probe": [probe]}
+    again = tomllib.loads(text_of(drawing))
+    assert again == {"title": name, "probe": [probe]}
+    assert isinstance(again["probe"][0]["point"][2], float)  # TOML has no such integer
 
 
-def test_keys_and_words_may_be_in_any_letter_case():
+def test_keys_and_words_may_be_in_any_letter_case(through_the_page):
     text = "KIND = 'Planar'\n[[Region]]\nCircle = { Center = [0, 0], radius = 1 }\n"
     text += "Material = 'Insulator'"
     assert tomllib.loads(through_the_page(text)) == {
@@ -103,6 +115,7 @@ def test_keys_and_words_may_be_in_any_letter_case():
         (f"a_key_of_the_future = 1{BAR}", "a_key_of_the_future"),
         (f"comments = ['a key, not a comment']{BAR}", "the key 'comments'"),
         (f"title = 2024-01-01{BAR}", "'title'"),
+        (f"{BAR}[exact]\nsource = 2024-01-01", "'exact'"),
         (f"{BAR}on = 'top'", "layers"),
         (f"{BAR}conductivity = [1, 2]", "anisotropic"),
         (f"{BAR}conductivity = inf", "'conductivity'"),

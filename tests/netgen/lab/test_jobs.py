@@ -43,7 +43,19 @@ def drawn(*regions, terminals=ENDS, probes=(), **top):
 
 def example(name):
     opened = ask("open", example=name)
-    return opened.get("source") or {"drawing": opened["drawing"]}
+    return opened.get("source") or {"drawing": as_written(opened["drawing"])}
+
+
+def as_written(value):
+    """With each expression back in the place of its number, as the page sends a drawing."""
+    if isinstance(value, list):
+        return list(map(as_written, value))
+    if not isinstance(value, dict):
+        return value
+    expressions = {key: one["written"] for key, one in value.get("expressions", {}).items()}
+    return {
+        key: as_written(one) for key, one in value.items() if key != "expressions"
+    } | expressions
 
 
 def upload(text, status=200):
@@ -83,7 +95,7 @@ def test_undoubled_edges_make_a_strip_one_step_too_wide(step):
     answer = ask("solve", problem=strip, step=step, undoubled=True)
     assert answer["quantities"]["Resistance"]["value"] == pytest.approx(4 / (2 + step))
     assert "lower" not in answer["quantities"]["Resistance"]
-    assert answer["scene"]["usual_ohms"] == pytest.approx(1)
+    assert answer["scene"]["inner_ohms"] == pytest.approx([1])
 
 
 HOLED = [
@@ -308,3 +320,87 @@ def test_an_upload_of_another_kind_is_pointed_to_the_command():
     Image.new("L", (4, 4)).save(picture := io.BytesIO(), "png")
     refusal = ask("open", 422, name="bar.png", upload=base64.b64encode(picture.getvalue()).decode())
     assert "rnetgen lab FILE" in refusal["message"]
+
+
+@pytest.mark.needs("ngspice")
+@pytest.mark.parametrize("boundary", ["staircase", "fitted"])
+def test_a_changed_resistor_obeys_the_compensation_theorem_in_ngspice(boundary, tmp_path, simulate):
+    """With 1 V applied, the total conductance gains δg·v·v', for the drops before and after."""
+    request = {"problem": drawn(*HOLED, grid={"boundary": boundary})}
+    before = ask("solve", **request)
+    scene = before["scene"]
+    index = int(np.abs(scene["currents"]).argmax())
+    ends = scene["points"].reshape(-1, 2)[scene["ends"].reshape(-1, 2)[index]]
+    request["changes"] = [{"ends": ends[::-1].ravel().tolist(), "ohms": 7}]
+    after = ask("solve", **request)
+    assert (after["scene"]["changed"], after["scene"]["ohms"][index]) == ([index], pytest.approx(7))
+    drops = [
+        one["scene"]["currents"][index] * one["scene"]["ohms"][index] for one in (before, after)
+    ]
+    old, new = (one["quantities"]["Resistance"] for one in (before, after))
+    gain = (1 / 7 - 1 / scene["ohms"][index]) * math.prod(drops)
+    assert 1 / new["value"] - 1 / old["value"] == pytest.approx(gain)
+    assert "lower" not in new
+    assert "restore" in ask("solve", **request, view="current")["scene"]["missing"]
+    (deck := tmp_path / "changed.cir").write_text(ask("netlist", **request)["text"], "utf-8")
+    assert pytest.approx(new["value"], rel=1e-5) in simulate(deck).values()
+
+
+@pytest.mark.needs("ngspice")
+def test_nodes_that_are_cut_off_have_no_voltage_and_ngspice_still_runs(tmp_path, simulate):
+    strip = drawn({"rectangle": [0, 0, 3, 1], **SHEET})
+    cuts = [[0, 1, 1, 1], [2, 1, 3, 1], [1, 0, 1, 1], [2, 0, 2, 1]]
+    request = {
+        "problem": strip,
+        "step": 1,
+        "changes": [{"ends": cut, "ohms": None} for cut in cuts],
+    }
+    answer = ask("solve", **request)
+    assert answer["quantities"]["Resistance"]["value"] == pytest.approx(6)
+    assert np.isnan(answer["scene"]["voltages"]).sum() == 2
+    assert ask("relaxation", **request, method="sor")["converged"]
+    (deck := tmp_path / "cut.cir").write_text(ask("netlist", **request)["text"], "utf-8")
+    assert pytest.approx(6) in simulate(deck).values()
+
+
+def test_heat_starts_from_the_ambient_temperature_and_a_thin_plate_warms_as_one_lump():
+    plate = {"rectangle": [0, 0, 2, 1], "conductivity": 1e6, "thickness": 1, "heat_capacity": 3}
+    terminals = [
+        {"name": "heater", "side": "left", "heat": 4},
+        {"name": "air", "side": "right", "heat_transfer": 2, "temperature": 20},
+    ]
+    problem = drawn(plate, terminals=terminals, physics="thermal")
+    response = ask("solve", problem=problem, in_time=True)["transient"]
+    rise = 4 / 2 * -np.expm1(-response["times"] / (6 / 2))
+    assert response["terminals"][0]["voltages"] == pytest.approx(20 + rise, abs=1e-4)
+    assert response["times"][-1] >= 4 * 3
+
+
+def test_a_slider_s_first_grid_follows_it_and_a_narrow_neck_gets_a_finer_one():
+    band = example("band_step")
+    assert ask("solve", problem=band)["step"] == 0.05
+    answer = ask("solve", problem=band | {"parameters": {"ratio": 0.05}}, step=0.25)
+    assert answer["step"] <= 0.05
+    assert "a step of 0.25 cannot hold this shape" in answer["warnings"][0]
+
+
+def test_a_formula_outside_its_domain_leaves_a_gap_and_a_warning():
+    problem = drawn(
+        {"rectangle": [0, 0, "x", 1], **SHEET},
+        parameters={"x": 1},
+        exact={"resistance": "2 + sqrt(x - 2)"},
+    )
+    assert ask("formula", problem=problem, name="x", values=[1, 3])["exact"] == [
+        {},
+        {"resistance": 3},
+    ]
+    answer = ask("solve", problem=problem)
+    assert "exact" not in answer["quantities"]["Resistance"]
+    assert "does not hold here" in answer["warnings"][0]
+
+
+def test_a_board_with_loads_is_followed_by_its_worst_drop():
+    assert (
+        next(iter(ask("solve", problem=example("regulator"), view="grid")["quantities"]))
+        == "Worst drop"
+    )

@@ -1,7 +1,6 @@
 """The page in headless Chromium, used as a student would use it."""
 
 import re
-import tomllib
 
 import pytest
 from playwright.sync_api import expect
@@ -12,67 +11,6 @@ from netgen.support.bundled import example_path
 pytestmark = pytest.mark.needs("chromium")
 
 L_CORNERS = [[0, 0], [5, 0], [5, 2], [3, 2], [3, 5], [0, 5]]
-ON_SCREEN = """async (point) => {
-    const { toScreen } = await import(document.scripts[0].src.replace("main", "viewport"));
-    const { left, top } = document.getElementById("outlines").getBoundingClientRect();
-    return toScreen(point).map((value, axis) => value + [left, top][axis]);
-}"""
-
-
-class Student:
-    """Points are in the drawing's coordinates."""
-
-    def __init__(self, page, folder):
-        self.page, self.folder = page, folder
-
-    def at(self, point):
-        return self.page.evaluate(ON_SCREEN, list(point))
-
-    def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
-
-    def click(self, *points):
-        for point in points:
-            self.page.mouse.click(*self.at(point))
-
-    def drag(self, start, end):
-        self.page.mouse.move(*self.at(start))
-        self.page.mouse.down()
-        self.page.mouse.move(*self.at(end), steps=3)
-        self.page.mouse.up()
-
-    def sees(self, text, where="#value"):
-        expect(self.page.locator(where)).to_contain_text(text, timeout=20_000)
-
-    def choose(self, example, value):
-        self.page.select_option("#examples", example)
-        self.sees(value)
-
-    def upload(self, text):
-        file = {"name": "mine.toml", "mimeType": "text/plain", "buffer": text.encode()}
-        self.page.set_input_files("#upload", file)
-
-    def download(self, kind):
-        with self.page.expect_download() as started:
-            self.page.click(f"#download-{kind}")
-        started.value.save_as(path := self.folder / started.value.suggested_filename)
-        return path
-
-    def drawing(self):
-        return tomllib.loads(self.download("toml").read_text("utf-8"))
-
-
-@pytest.fixture
-def student(browser, address, tmp_path):
-    with browser.new_context(viewport={"width": 1280, "height": 800}, has_touch=True) as context:
-        page, faults = context.new_page(), []
-        page.on("pageerror", faults.append)
-        page.on("console", lambda said: "Security Policy" in said.text and faults.append(said.text))
-        page.goto(address)
-        student = Student(page, tmp_path)
-        student.sees("Draw a conductor", "#hint")
-        yield student
-        assert not faults
 
 
 @pytest.mark.needs("ngspice")
@@ -117,11 +55,6 @@ def test_a_bar_follows_its_edge_material_and_holes_and_outlives_a_reload(student
 
 def test_a_bar_becomes_its_thermal_analog_and_is_cooled_at_one_end(student):
     page = student.page
-
-    def type_in(label, text):
-        page.get_by_label(label).fill(text)
-        page.keyboard.press("Enter")
-
     student.drag((0, 0), (4, 2))
     student.press("Terminal")
     student.click((0, 1), (4, 1), (9, 6))
@@ -130,9 +63,9 @@ def test_a_bar_becomes_its_thermal_analog_and_is_cooled_at_one_end(student):
     student.click((2, 1))
     page.get_by_label("Material").select_option("conductivity")
     student.click((4, 1))
-    type_in("Heat transfer", "0.25")
+    student.type_in("Heat transfer", "0.25")
     student.sees("4 K/W")  # L/kA + 1/hA
-    type_in("Temperature, in °C", "-7")
+    student.type_in("Temperature, in °C", "-7")
     student.sees("2 W", "#tables")
     student.press("Heat flux")
     student.sees("1 W/m²", "#legend")
@@ -175,6 +108,7 @@ def test_a_refusal_is_shown_at_its_part_and_loses_no_drawing(student):
 def test_the_slider_the_switch_the_tips_and_relaxation(student):
     page = student.page
     student.choose("l_bend", "2.4911 Ω")
+    student.sees("3.7% below the true value", "#miss")
     page.mouse.move(*student.at((3, 1)))
     student.sees("V17 = (V12 + V16 + V18 + V22) / 4", "#tip")
     assert sorted(page.locator(".pointed text").all_text_contents()) == [
@@ -183,7 +117,7 @@ def test_the_slider_the_switch_the_tips_and_relaxation(student):
     page.mouse.move(*student.at((0, 4.5)))
     student.sees(re.compile(r"2R = 2 Ω[\d.]+ mA downward"), "#tip")
     student.press("One sweep")
-    student.sees("Sweep 0", "#sweep-text")
+    student.sees("Sweep 0", "#playback")
     student.press("One sweep")
     page.mouse.move(*student.at((0, 4)))
     student.sees("250 mV", "#tip")
@@ -192,7 +126,7 @@ def test_the_slider_the_switch_the_tips_and_relaxation(student):
     student.sees("1 mm", "#step-text")
     page.check("#undoubled")
     student.sees("1.642 mΩ")  # 10 by 2 acts as 10 by 3
-    student.sees("33% below the true value", "#miss")
+    student.sees("33% below the formula", "#miss")
     page.uncheck("#undoubled")
     for view, key in (("Potential", "0 V1 V"), ("Current", "A/m²"), ("Squares", "= 5 squares")):
         student.press(view)

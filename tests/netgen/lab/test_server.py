@@ -50,6 +50,7 @@ def test_the_printed_address_gives_the_page_under_a_strict_policy(address):
         ("/wrong/main.js", None),
         ("/wrong/main.js?token=TOKEN", None),
         ("/wrong/jobs/start", {}),
+        ("/wrong/jobs/keep", {}),
         ("/jobs/start", {}),
     ],
 )
@@ -82,8 +83,9 @@ def test_a_large_request_is_refused_whether_or_not_it_states_its_size(address):
 @pytest.mark.parametrize(
     "body", [b"{", b"[]", b"[" * 100_000, b'{"problem": {"drawing": 3}}'], ids=len
 )
-def test_a_malformed_request_gets_a_message(address, body):
-    status, text, _ = fetch(address, "/TOKEN/jobs/solve", body)
+@pytest.mark.parametrize("job", ["solve", "keep"])
+def test_a_malformed_request_gets_a_message(address, job, body):
+    status, text, _ = fetch(address, f"/TOKEN/jobs/{job}", body)
     assert (status, list(json.loads(text))) == (400, ["message"])
 
 
