@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from netgen.fields.samples import Samples
     from netgen.model.circuit import CircuitNode, Limits, Load, Regulator, Resistor, Supply
     from netgen.model.exact import Exact
+    from netgen.model.heating import Heating
     from netgen.model.parts import Probe, Region, Terminal, Via
     from netgen.model.shapes import (
         Arc,
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
         Side,
         Sphere,
     )
+    from netgen.network.temperatures import TemperatureMap, Temperatures
     from netgen.readers.drawings.drawing import Drawing, read_drawing
     from netgen.readers.maps.map import Map, read_map
     from netgen.readers.waveform_file import read_waveform
@@ -61,6 +63,7 @@ __all__ = [
     "Extrusion",
     "FrequencyResponse",
     "GridError",
+    "Heating",
     "InputError",
     "Ladders",
     "Limits",
@@ -89,6 +92,8 @@ __all__ = [
     "Study",
     "Supply",
     "Sweep",
+    "TemperatureMap",
+    "Temperatures",
     "Terminal",
     "Transient",
     "Via",
@@ -124,8 +129,10 @@ _HOMES = {
     "fields.samples": "Samples",
     "model.circuit": "CircuitNode Limits Load Regulator Resistor Supply",
     "model.exact": "Exact",
+    "model.heating": "Heating",
     "model.parts": "Probe Region Terminal Via",
     "model.shapes": "Arc Box Circle Extrusion Line Mask Path Point Polygon Rectangle Side Sphere",
+    "network.temperatures": "TemperatureMap Temperatures",
     "readers.drawings.drawing": "Drawing read_drawing",
     "readers.maps.map": "Map read_map",
     "readers.waveform_file": "read_waveform",

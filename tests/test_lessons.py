@@ -92,3 +92,11 @@ def test_chip_on_a_spreader(lesson):
     zth = -np.expm1(-found.warming.times[:, None] / found.taus) @ found.resistances
     rise = found.warming.terminals["junction"].temperature - found.WATER
     assert found.WATTS * zth == approx(rise, rel=0.02)
+
+
+def test_kohlrausch(lesson):
+    found = lesson(11)
+    highest = [solution.max_temperature for solution in found.solutions.values()]
+    assert highest == approx([161.47] * 3, abs=0.3)
+    assert found.temperatures == approx(found.by_formula, abs=2)
+    assert found.melting_voltage == approx(0.43, abs=0.005)

@@ -22,7 +22,7 @@ from netgen.elements.adaptation import HpMesh
 from netgen.elements.conductor import Conductor, Sheet
 from netgen.geometry.layout import Layout
 from netgen.meshes.delaunay import triangulate
-from netgen.meshes.refinement import first_mesh, is_intricate, long_edges
+from netgen.meshes.refinement import first_mesh, is_intricate, long_edges, well_shaped
 from netgen.model.options import Options
 from netgen.network.network import Network
 from netgen.network.potential import Potential
@@ -248,6 +248,11 @@ def _candidate_networks(reference: AdaptiveStep, tol: float, options: Options) -
         factor = np.clip(np.mean(true.ratios(own)), 1, 1 + tol)
         return replace(network, conductances=network.conductances / factor)
 
+    if options.longest_edge:
+        sheet, mesh = conductor.sheet, conductor.mesh
+        while (is_long := mesh.lengths > options.longest_edge).any():
+            mesh = triangulate(sheet.layout, mesh.split(is_long))
+        conductor = Conductor.of(sheet, well_shaped(sheet.layout, mesh, options))
     untried = None
     try:
         for step in linear_steps(conductor, _REACH * tol, options):

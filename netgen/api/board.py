@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from netgen.api.problem import Problem
 from netgen.api.promotion import promoted
 from netgen.model.circuit import Element, Limits, checked_elements
+from netgen.model.heating import Heating
 from netgen.readers.boards import board as records
 from netgen.readers.boards.connections import series_resistors
 from netgen.support.atomic import StrPath
@@ -30,6 +31,8 @@ class Board(records.Board):
         through: Mapping[str, float] | None = None,
         elements: Sequence[Element] = (),
         limits: Limits | None = None,
+        heating: Heating | None = None,
+        temperatures: Mapping[str, float] | None = None,
     ) -> Problem:
         """Make the problem of the copper that joins some pads. Its default `tol` is 1e-3.
 
@@ -49,7 +52,11 @@ class Board(records.Board):
         elements : list of Resistor, Supply, Load and Regulator
             The lumped elements, which are connected to pads.
         limits : Limits, optional
-            Those on the vias' currents and on the current density.
+            Those on the vias' currents, on the current density and on the temperature.
+        heating : Heating, optional
+            Switches on self-heating of the whole board. The default `tol` is then 0.03.
+        temperatures : mapping of str to float, optional
+            With `heating`, pads that are held at a temperature, in °C. They need not be terminals.
 
         Returns
         -------
@@ -61,7 +68,16 @@ class Board(records.Board):
                 *series_resistors(self._artwork, through or {}),
             ]
         drives = supplies or {}, loads or {}
-        found = records.pad_problem(self, terminals, net, *drives, elements=elements, limits=limits)
+        found = records.pad_problem(
+            self,
+            terminals,
+            net,
+            *drives,
+            elements=elements,
+            limits=limits,
+            heating=heating,
+            temperatures=temperatures,
+        )
         return promoted(Problem, found)
 
 
@@ -75,6 +91,7 @@ def read_board(
     structure: str | None = None,
     layer_thickness: Mapping[str, float] | None = None,
     dielectric: Sequence[float] | None = None,
+    laminate_conductivity: float | Sequence[float] | None = None,
     copper: Sequence[str] | None = None,
     negative: Sequence[str] | None = None,
     positive: Sequence[str] | None = None,
@@ -106,6 +123,8 @@ def read_board(
         The thickness of single copper layers in mm, as {"F.Cu": 0.07}. It overrules `thickness`.
     dielectric : list of float, optional
         The thickness between each copper layer and the next in mm, from the top down.
+    laminate_conductivity : float or list of float, optional
+        For self-heating, in W/(m·K), along the board and through it. The default is (0.8, 0.3).
     copper : list of str, optional
         All the copper files of a Gerber set, from top to bottom.
     negative, positive : list of str, optional
@@ -120,7 +139,7 @@ def read_board(
         A drill file's digits before and after the point, as "2.4". Add ",LZ" or ",TZ" if it keeps
         only its leading or trailing zeros.
     outline : str, optional
-        The file that draws the board's outline, which a negative plane fills.
+        The file that draws the board's outline, which negative planes and self-heating need.
     ignore : list of str, optional
         Files of a Gerber set to leave out.
 
@@ -137,6 +156,7 @@ def read_board(
         etch=etch,
         layer_thickness=layer_thickness,
         dielectric=dielectric,
+        laminate_conductivity=laminate_conductivity,
         copper=copper,
         negative=negative,
         positive=positive,

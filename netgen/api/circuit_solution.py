@@ -50,7 +50,7 @@ class CircuitSolution(results.CircuitSolution, Solution):
         As for any `Solution`.
     proved, not_proved_because, voltage_error, current_error, probe_error
         Likewise. If it is `proved`, so are the errors of the elements, the losses and the vias.
-    network, method, solver, warnings
+    network, method, solver, warnings, heating
         Likewise.
     """
 

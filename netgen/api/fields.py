@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from netgen.model.options import Options
 from netgen.network.solution import Solution
+from netgen.support.arrays import Floats
 from netgen.support.atomic import StrPath
 
 if TYPE_CHECKING:
@@ -73,6 +74,25 @@ class SolutionFields(Solution):
         from netgen.fields.samples import along_line
 
         return along_line(self, line, count, on, Options(tol=tol))
+
+    def temperature_at(self, points: ArrayLike, *, on: str | None = None) -> Floats:
+        """With self-heating, read the temperature at a point or at many, from the finest grid.
+
+        Parameters
+        ----------
+        points : array_like, (..., dimensions)
+            In the problem's units.
+        on : str, optional
+            The layer that they lie on, if there are several.
+
+        Returns
+        -------
+        ndarray
+            In °C, with NaN where there is no material.
+        """
+        from netgen.heating.results import temperature_at
+
+        return temperature_at(self, points, on)
 
     def current_through(
         self, cut: tuple[str, float] | ArrayLike, *, on: str | None = None

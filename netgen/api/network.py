@@ -196,6 +196,8 @@ class Solution(SolutionResistances, SolutionFields):
         Whether the errors of the resistances and of the terminals' readings follow from bounds.
     not_proved_because : str or None
         With `tol`, one sentence on why the result is an estimate; None if it is proved.
+    heating : Temperatures or None
+        With self-heating, the thermal results. All the other values are then the hot ones.
     voltage_error, current_error : float or None
         With `tol`, the error of any terminal or probe, in volts and amperes. Node voltages and
         fields are those of `network`, and carry no such promise.

@@ -38,7 +38,7 @@ class Problem(records.Problem):
     elements : list of Resistor, Supply, Load, Regulator and CircuitNode
         Lumped elements between the terminals. With any, `solve` gives a `CircuitSolution`.
     limits : Limits, optional
-        Those on the vias' currents and on the current density, for the verdict.
+        Those on the vias' currents, the current density and the temperature, for the verdict.
     physics : {"electrical", "thermal"}
         What conducts: charge, or heat.
     kind : {"planar", "axisymmetric", "solid"}
@@ -55,6 +55,8 @@ class Problem(records.Problem):
         A name for decks and pages.
     description : str
         A few sentences that the lab and the report show with it.
+    heating : Heating, optional
+        Switches on self-heating, which `solve` and `to_spice` honour. The other methods refuse it.
     exact : Exact, optional
         Its formula's values, which solutions and studies are compared with.
     warnings : list of str
@@ -214,6 +216,15 @@ class Problem(records.Problem):
             time_limit=time_limit,
             progress=progress,
         )
+        if self.heating:
+            from netgen.api.circuit_solution import public_circuit_solution
+            from netgen.circuit.results import CircuitSolution
+            from netgen.heating.requests import solve_heated
+
+            found = solve_heated(self, options)
+            if isinstance(found, CircuitSolution):
+                return public_circuit_solution(found)
+            return public_solution(found)
         if records.has_circuit(self):
             from netgen.api.circuit_solution import public_circuit_solution
             from netgen.circuit.solve import solve_circuit
@@ -234,6 +245,8 @@ class Problem(records.Problem):
     ) -> tuple[str, ...]:
         """Write the whole problem as one SPICE deck, with any supplies, loads and regulators.
 
+        With self-heating, the deck holds the electrical and the thermal network, coupled.
+
         Parameters
         ----------
         path : path
@@ -248,6 +261,13 @@ class Problem(records.Problem):
         tuple of str
             Any warnings.
         """
+        if self.heating:
+            from netgen.heating.requests import export_heated
+
+            if reduced:
+                raise InputError("self-heating is not linear, so its network cannot be reduced")
+            options = Options(step=step, boundary=boundary, tol=tol, max_nodes=max_nodes)
+            return export_heated(self, options, path, None, control).warnings
         if is_passive(self.elements):
             network = self.network(
                 step, boundary=boundary, tol=tol, max_nodes=max_nodes, reduced=reduced

@@ -57,17 +57,23 @@ def write_circuit(
         if port.spread:
             raise InputError(f"terminal {port.name!r} is a uniform contact, so use --reduce")
     solution = solve_on_network(problem, network)
-    names = deck_node_names(network)
-    nodes: dict[NodeName, str] = {port.name: names[port.node] for port in network.terminals}
-    others = [node.name for node in topology.nodes if node.name not in nodes]
-    nodes.update(zip(others, identifiers(others, "x_"), strict=True))
-    nodes[None] = "0"
+    nodes = deck_nodes(topology, network)
     lines, warnings = network_lines(network, solution.warnings)
     least = np.abs(network.conductances).min(initial=1.0)
     closing = [*circuit_lines(topology, nodes, solution), pivot_option(least)]
     closing += _analysis(topology, nodes) if control else [".op\n"]
     write_text(path, [*lines, *closing, ".end\n"])
     return network, warnings
+
+
+def deck_nodes(topology: Topology, network: Network) -> dict[NodeName, str]:
+    """The deck's name for each node of a circuit, whose conductor is this network."""
+    names = deck_node_names(network)
+    nodes: dict[NodeName, str] = {port.name: names[port.node] for port in network.terminals}
+    others = [node.name for node in topology.nodes if node.name not in nodes]
+    nodes.update(zip(others, identifiers(others, "x_"), strict=True))
+    nodes[None] = "0"
+    return nodes
 
 
 def circuit_lines(
@@ -99,6 +105,21 @@ def element_results(topology: Topology, nodes: Mapping[NodeName, str]) -> dict[s
     for _, label, cards in _all_cards(topology, nodes):
         results |= {f"voltage{label}": cards.voltage, f"current{label}": cards.current}
     return results
+
+
+def element_heat(topology: Topology, nodes: Mapping[NodeName, str]) -> dict[str, str]:
+    """The expression for the watts that each resistor and regulator turns to heat, by its name."""
+    found = {}
+    for part, _, cards in _all_cards(topology, nodes):
+        watts = f"({cards.voltage}) * ({cards.current})"
+        if isinstance(part, Resistor):
+            found[part.name] = watts
+        elif isinstance(part, Regulator) and part.efficiency:
+            found[part.name] = f"{1 / part.efficiency - 1!r} * {watts}"
+        elif isinstance(part, Regulator):
+            supplied, output, _ = (nodes[end] for end in connections(part))
+            found[part.name] = f"({_across(supplied, output)}) * ({cards.current})"
+    return found
 
 
 def _analysis(topology: Topology, nodes: Mapping[NodeName, str]) -> Iterator[str]:

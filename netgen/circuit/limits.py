@@ -20,7 +20,7 @@ def has_limits(problem: Problem) -> bool:
     """Whether a problem asks for a verdict."""
     limits, loads = problem.limits, [one for one in problem.elements if isinstance(one, Load)]
     given = [value for load in loads for value in (load.min_voltage, load.max_voltage)]
-    given += [limits.via_current, limits.current_density] if limits else []
+    given += [limits.via_current, limits.current_density, limits.temperature] if limits else []
     return any(value is not None for value in given)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,11 +14,16 @@ from netgen.support.errors import InputError
 if TYPE_CHECKING:
     from netgen.api.board import Board
     from netgen.api.problem import Problem
+    from netgen.model.circuit import Limits
+    from netgen.model.heating import Heating
 
 PAD_FLAGS = frozenset(("terminal", "net", "supply", "load", "through"))
 # A large board is listed whole. Past these, as on a routed chip, nobody would read the list.
 _MOST_LISTED_NETS, _MOST_LISTED_PADS = 1000, 10_000
 _SUMMARY_NETS, _SUMMARY_PADS = 20, 3
+HEATING_FLAGS = frozenset(
+    ("heating", "ambient", "heat_transfer", "rise", "power", "max_temperature")
+)
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9}
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
 _PREFIX = f"([{''.join(_PREFIXES)}]?)"
@@ -25,6 +31,8 @@ _EXAMPLES = {
     "supply": "a pad and a value, such as J1.1=3.3V",
     "load": "a pad and a value, such as U2.5=250mA",
     "through": "a part and its resistance, such as F1=0.05 or F1=50m",
+    "hold": "a pad and its temperature in °C, such as H1.1=40",
+    "power": "a part and a value, such as U3=500mW",
     "layer_thickness": "a layer and its thickness in mm, such as F.Cu=0.07",
     "span": "a file and two layers, such as blind.drl=1-2",
     "drill_units": "a file and its units, such as board.drl=mm",
@@ -35,7 +43,7 @@ _EXAMPLES = {
 def _open(path: Path, flags: Mapping[str, Any]) -> Board:
     from netgen.api.board import read_board
 
-    settings = {key: flags[key] for key in flags.keys() - PAD_FLAGS}
+    settings = {key: flags[key] for key in flags.keys() - PAD_FLAGS - HEATING_FLAGS - {"hold"}}
     for key in settings.keys() & _EXAMPLES:
         settings[key] = _pairs(key, settings[key])
     if "layer_thickness" in settings:
@@ -57,9 +65,35 @@ def board_problem(path: Path, flags: Mapping[str, Any]) -> tuple[Problem, list[P
         supplies=supplies,
         loads=loads,
         through=through,
+        heating=heating_of(flags),
+        temperatures=_amounts("hold", flags.get("hold", ()), "C"),
+        limits=limits_of(flags),
     )
     stack = [Path(flags["stack"])] if "stack" in flags else []
     return problem, files_of(board) + stack
+
+
+def heating_of(flags: Mapping[str, Any], own: Heating | None = None) -> Heating | None:
+    """A problem's `own` self-heating with the flags' changes. Any of them switches it on."""
+    from netgen.model.heating import Heating
+
+    if not flags.keys() & {*HEATING_FLAGS, "hold", "laminate_conductivity"}:
+        return own
+    keys = {
+        key: flags[key] for key in flags.keys() & HEATING_FLAGS - {"heating", "max_temperature"}
+    }
+    if "power" in keys:
+        keys["power"] = _amounts("power", keys["power"], "W")
+    return replace(own or Heating(), **keys)
+
+
+def limits_of(flags: Mapping[str, Any], own: Limits | None = None) -> Limits | None:
+    """A problem's `own` limits, with that of --max-temperature."""
+    from netgen.model.circuit import Limits
+
+    if "max_temperature" not in flags:
+        return own
+    return replace(own or Limits(), temperature=flags["max_temperature"])
 
 
 def show_pads(path: Path, flags: Mapping[str, Any], as_json: bool) -> None:

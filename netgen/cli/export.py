@@ -128,6 +128,13 @@ def export(
     with error_prefix(file):
         circuit = open_circuit(file, edges, flags, output, bound=bound, **grid)
         source = open_problem(file, flags, output) if circuit is None else circuit
+    if isinstance(source, Problem) and source.heating:
+        from netgen.cli.heating import export_coupled
+
+        with error_prefix(file):
+            refuse_flags("self-heating, which is not linear", bound=bound, reduce=reduce or None)
+            checked = options.checked(solver=solver, **grid)
+            return export_coupled(source, checked, output, subckt, control, as_json)
     if isinstance(source, Problem) and not is_passive(source.elements):
         with error_prefix(file):
             kind = "a circuit with supplies, which is written as a whole deck"

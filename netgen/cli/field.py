@@ -111,7 +111,7 @@ def field(
     )
     problem = open_problem(file, flags, output, csv)
     with error_prefix(file), status_line() as tell:
-        tol = options.checked(**grid).for_problem(problem).tol
+        tol = None if problem.heating else options.checked(**grid).for_problem(problem).tol
         solution, samples, currents = problem.solve(solver=solver, progress=tell, **grid), {}, {}
         tell("reading the field")
         if points:
@@ -127,6 +127,11 @@ def field(
         solution.export_field(output)
     notes = [*solution.warnings, *(w for found in samples.values() for w in found.warnings)]
     notes += [f"{text}: {w}" for text, found in currents.items() for w in found.warnings]
+    if problem.heating:
+        notes.append(
+            "these are the hot conductor's electrical values, on its finest grid; for "
+            "temperatures, give the problem probes, or use solve --plot"
+        )
     notes = list(dict.fromkeys(notes))
     if as_json:
         data: dict[str, Any] = {key: found.to_dict() for key, found in samples.items()}

@@ -7,6 +7,7 @@ from typer.core import TyperCommand
 
 OWN = "Options"
 GRID = "Grid and accuracy"
+HEATING = "Self-heating"
 OUTPUT = "Output"
 PICTURES = "Pictures"
 MATERIAL = "Material and terminals, when FILE is a map (an image or table) or a drawing"
@@ -14,7 +15,19 @@ READING = "How to read a map or a drawing"
 BOARD = "When FILE is a PCB or a chip's layout"
 GERBER = "When FILE is a set of Gerber files, to overrule how its files are read"
 NETLIST = "When FILE is a netlist"
-_GROUPS = ("Arguments", OWN, GRID, OUTPUT, PICTURES, MATERIAL, READING, BOARD, GERBER, NETLIST)
+_GROUPS = (
+    "Arguments",
+    OWN,
+    GRID,
+    OUTPUT,
+    PICTURES,
+    HEATING,
+    MATERIAL,
+    READING,
+    BOARD,
+    GERBER,
+    NETLIST,
+)
 
 
 def flag(group: str, value: str | None, text: str, *names: str, **settings: Any) -> Any:

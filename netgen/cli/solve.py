@@ -41,7 +41,7 @@ def solve(
             PICTURES,
             "NAME",
             "What --plot shows: potential (the default), grid, current, power, squares or "
-            "circuit. Repeat it for more panels.",
+            "circuit; with self-heating, temperature is the default. Repeat it for more panels.",
             "--view",
         ),
     ] = None,
@@ -107,6 +107,8 @@ def solve(
             point = circuit.solve(solver, time_limit=time_limit)
             tell("")
             return show_operating_point(point, as_json)
+    if solution.heating and not views:
+        views = ["temperature"]
     if problem is not None and has_circuit(problem):
         return finish_circuit(solution, as_json, plot, views or ["potential"], plane, tubes)
     show_solution(solution, as_json)

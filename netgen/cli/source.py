@@ -3,12 +3,12 @@
 import functools
 import inspect
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from netgen.cli.boards import board_problem
-from netgen.cli.help import BOARD, GERBER, MATERIAL, OWN, READING, flag
+from netgen.cli.boards import HEATING_FLAGS, board_problem, heating_of, limits_of
+from netgen.cli.help import BOARD, GERBER, HEATING, MATERIAL, OWN, READING, flag
 from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
 from netgen.support.errors import InputError, error_prefix
 from netgen.support.outputs import DECK_SUFFIXES, require_other
@@ -31,6 +31,7 @@ BOARD_FLAGS = (
     ),
     *("dielectric", "copper", "negative", "positive", "plated", "unplated", "span"),
     *("drill_units", "drill_format", "outline", "ignore"),
+    *("power", "hold", "laminate_conductivity"),
 )
 Set = Annotated[
     list[str] | None,
@@ -43,6 +44,51 @@ class ShapeFlags:
     """What a problem file would say about a map, a drawing or a board; and its own parameters."""
 
     set: Set = None
+    heating: Annotated[
+        bool | None,
+        flag(
+            HEATING,
+            None,
+            "Find how hot the current makes the conductor. Each flag below implies this one.",
+            "--heating",
+        ),
+    ] = None
+    ambient: Annotated[
+        float | None, flag(HEATING, "CELSIUS", "The temperature of the surroundings. Default: 20.")
+    ] = None
+    heat_transfer: Annotated[
+        float | None,
+        flag(HEATING, "H", "The cooling of every free surface, in W/(m²·K). Default: 10."),
+    ] = None
+    rise: Annotated[
+        float | None,
+        flag(HEATING, "KELVIN", "Find the current that makes the hottest point this much warmer."),
+    ] = None
+    max_temperature: Annotated[
+        float | None,
+        flag(HEATING, "CELSIUS", "The limit on the hottest point, for the verdict."),
+    ] = None
+    power: Annotated[
+        list[str] | None,
+        flag(
+            HEATING,
+            "PART=WATTS",
+            "The heat of a part on a PCB, such as U3=0.5W. It may be repeated.",
+        ),
+    ] = None
+    hold: Annotated[
+        list[str] | None,
+        flag(HEATING, "PAD=CELSIUS", "Hold a pad of a PCB at a temperature. It may be repeated."),
+    ] = None
+    laminate_conductivity: Annotated[
+        list[float] | None,
+        flag(
+            HEATING,
+            "K",
+            "A PCB laminate's thermal conductivity, in W/(m·K). Give it twice for the values along "
+            "the board and through it. Default: 0.8 and 0.3.",
+        ),
+    ] = None
     sheet_resistance: Annotated[
         float | None,
         flag(MATERIAL, "OHMS", "The sheet resistance, in ohms per square. Default: 1."),
@@ -218,7 +264,8 @@ class ShapeFlags:
         ),
     ] = None
     outline: Annotated[
-        str | None, flag(GERBER, "FILE", "The board's outline, which a negative plane fills.")
+        str | None,
+        flag(GERBER, "FILE", "The board's outline, for negative planes and self-heating."),
     ] = None
     ignore: Annotated[list[str] | None, flag(GERBER, "FILE", "A file to leave out.")] = None
 
@@ -230,11 +277,12 @@ class ShapeFlags:
             name = key.removesuffix("_side").replace("_", "-")
             use = "a board" if key in BOARD_FLAGS else "a bare map or drawing"
             use = "a board, a deck or an edge list" if key == "terminal" else use
+            use = "a shape or a board" if key in HEATING_FLAGS - {"power"} else use
             use = "a problem file with [parameters]" if key == "set" else use
             raise InputError(f"--{name} is for {use}, not {kind}")
 
     def board_flags(self) -> dict[str, Any]:
-        self.refuse("a board", (*BOARD_FLAGS, "thickness", "structure"))
+        self.refuse("a board", (*BOARD_FLAGS, *HEATING_FLAGS, "thickness", "structure"))
         return self.given()
 
     def mean_board(self, path: Path) -> bool:
@@ -297,6 +345,12 @@ def open_with_files(path: Path, flags: ShapeFlags) -> tuple["Problem", list[Path
             )
         if flags.mean_board(path):
             return board_problem(path, flags.board_flags())
+        warm = {key: value for key, value in flags.given().items() if key in HEATING_FLAGS}
+        if warm:
+            unset: dict[str, Any] = dict.fromkeys(warm)
+            cold, files = open_with_files(path, replace(flags, **unset))
+            heating, limits = heating_of(warm, cold.heating), limits_of(warm, cold.limits)
+            return replace(cold, heating=heating, limits=limits), files
         if is_bare(path):
             flags.refuse("a map or drawing", flags.given().keys() - {*BOARD_FLAGS, "set"})
             return promoted(Problem, load_bare(path, flags.given())), []

@@ -10,6 +10,7 @@ from typer import Exit
 
 from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.support.errors import error_prefix
+from netgen.support.lazy import changed
 
 if TYPE_CHECKING:
     from netgen.api.circuit_solution import CircuitSolution
@@ -38,7 +39,10 @@ def finish_circuit(
 
         with error_prefix(plot), status_line() as tell:
             tell(f"drawing {plot}")
-            if all(has_net_view(solution, view) for view in views):
+            if solution.heating:
+                heated = changed(solution.conductor, heating=solution.heating)
+                save(solution_figure(heated, views, cut, tubes), plot)
+            elif all(has_net_view(solution, view) for view in views):
                 save(nets_figure(solution, views), plot)
             else:
                 save(solution_figure(solution.conductor, views, cut, tubes), plot)

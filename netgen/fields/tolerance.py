@@ -20,6 +20,7 @@ from netgen.model.parts import DRIVE_KEYS, Probe
 from netgen.model.physics import PHYSICS
 from netgen.network.solution import Solution
 from netgen.support.arrays import Floats
+from netgen.support.errors import InputError
 
 
 class ProbedField(NamedTuple):
@@ -33,6 +34,8 @@ class ProbedField(NamedTuple):
 
 def solved_at(solution: Solution, points: Floats, on: str | None, options: Options) -> ProbedField:
     """Solve for the points under the solution's drive, which may not be its problem's."""
+    if solution.heating:
+        raise InputError("with self-heating, only the problem's own probes meet a tolerance")
     layout, words = cells_of(solution.network).layout, PHYSICS[solution.network.physics]
     unset = dict.fromkeys([*DRIVE_KEYS, "waveform"])
     drives: dict[str, dict[str, Any]] = {

@@ -36,8 +36,14 @@ _ROUNDINGS = 100
 def lay_out(problem: Problem) -> Layout:
     """Arrange a problem's shapes, paint their materials and place its terminals.
 
-    Every method starts here, and sees the conductor alone. So none can ignore a circuit.
+    Every method starts here, and sees the conductor alone. So none can ignore a circuit, or
+    self-heating.
     """
+    if problem.heating:
+        raise InputError(
+            "this takes a linear conductor, so it cannot honour [heating]; solve, export, field, "
+            "sweep and batch do"
+        )
     if has_circuit(problem):
         raise InputError(
             "this takes a conductor alone, and the problem has lumped elements or limits; "

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any
 
 from netgen.model.checks import assign, label, number, positive
+from netgen.model.heating import checked_temperature
 from netgen.model.parts import checked_drive
 from netgen.support.errors import InputError, error_prefix, unknown
 
@@ -180,16 +181,20 @@ class Limits:
     averaging_width : float, optional
         The diameter of that disc, in the problem's units. The default is 0.1 mm on a board, and
         else 1/100 of the conductor's longest side.
+    temperature : float, optional
+        With self-heating, the highest temperature anywhere, in °C.
     """
 
     via_current: float | None = None
     current_density: float | None = None
     averaging_width: float | None = None
+    temperature: float | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
             if (given := getattr(self, field.name)) is not None:
-                assign(self, **{field.name: positive(field.name, given)})
+                checked = checked_temperature if field.name == "temperature" else positive
+                assign(self, **{field.name: checked(field.name, given)})
 
 
 Part = Resistor | Supply | Load | Regulator

@@ -18,25 +18,27 @@ class Material(NamedTuple):
     electrical: float | None  # S/m
     thermal: float  # W/(m·K)
     heat_capacity: float  # J/(m³·K)
+    tempco: float = 0.0  # the resistivity's relative rise per kelvin
+    melting_point: float | None = None  # °C
 
 
 # Copper's electrical value is the annealed standard (100% IACS). FR-4's thermal one is that across
 # the bare laminate, and alumina is the 96% grade of substrates.
 MATERIALS = {
-    "silver": Material(6.30e7, 429.0, 2.47e6),
-    "copper": Material(5.80e7, 401.0, 3.45e6),
-    "gold": Material(4.10e7, 317.0, 2.49e6),
-    "aluminium": Material(3.77e7, 237.0, 2.42e6),
-    "aluminum": Material(3.77e7, 237.0, 2.42e6),
-    "tungsten": Material(1.79e7, 174.0, 2.55e6),
-    "nickel": Material(1.43e7, 90.7, 3.95e6),
-    "iron": Material(1.00e7, 80.2, 3.53e6),
-    "platinum": Material(9.43e6, 71.6, 2.85e6),
-    "constantan": Material(2.04e6, 22.0, 3.5e6),
-    "nichrome": Material(9.09e5, 12.0, 3.6e6),
-    "stainless-steel": Material(1.39e6, 14.9, 3.77e6),
-    "silicon": Material(None, 148.0, 1.66e6),
-    "alumina": Material(0.0, 24.0, 3.0e6),
+    "silver": Material(6.30e7, 429.0, 2.47e6, 0.0038, 962),
+    "copper": Material(5.80e7, 401.0, 3.45e6, 0.00393, 1085),
+    "gold": Material(4.10e7, 317.0, 2.49e6, 0.0037, 1064),
+    "aluminium": Material(3.77e7, 237.0, 2.42e6, 0.0043, 660),
+    "aluminum": Material(3.77e7, 237.0, 2.42e6, 0.0043, 660),
+    "tungsten": Material(1.79e7, 174.0, 2.55e6, 0.0045, 3422),
+    "nickel": Material(1.43e7, 90.7, 3.95e6, 0.006, 1455),
+    "iron": Material(1.00e7, 80.2, 3.53e6, 0.0057, 1538),
+    "platinum": Material(9.43e6, 71.6, 2.85e6, 0.0039, 1768),
+    "constantan": Material(2.04e6, 22.0, 3.5e6, 1e-05, 1220),
+    "nichrome": Material(9.09e5, 12.0, 3.6e6, 0.0001, 1400),
+    "stainless-steel": Material(1.39e6, 14.9, 3.77e6, 0.001, 1400),
+    "silicon": Material(None, 148.0, 1.66e6, 0.0, 1414),
+    "alumina": Material(0.0, 24.0, 3.0e6, 0.0, 2050),
     "fr-4": Material(0.0, 0.3, 2.0e6),
     "glass": Material(0.0, 1.0, 2.0e6),
     "polyimide": Material(0.0, 0.12, 1.55e6),

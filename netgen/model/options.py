@@ -27,6 +27,7 @@ class Options:
     solver: str = "auto"
     max_nodes: int | None = None
     time_limit: float = 600.0
+    longest_edge: float | None = None  # of an adapted network, on which the temperature varies
     progress: Callable[[str], None] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:

@@ -17,7 +17,10 @@ from netgen.support.errors import InputError
 
 QUANTITIES = ("sheet_resistance", "conductivity", "resistivity")
 MATERIAL_KEYS = (*QUANTITIES, "material")
-REGION_KEYS = (*MATERIAL_KEYS, "thickness", "capacitance", "heat_capacity", "on")
+REGION_KEYS = (
+    *(*MATERIAL_KEYS, "thickness", "capacitance", "heat_capacity"),
+    *("tempco", "thermal_conductivity", "on"),
+)
 DRIVE_KEYS = ("voltage", "current", "temperature", "heat")
 _CONTACT_KEYS = ("contact", "reading", "contact_resistance", "heat_transfer")
 TERMINAL_KEYS = (*DRIVE_KEYS, "waveform", *_CONTACT_KEYS, "on")
@@ -68,6 +71,10 @@ class Region:
         To ground, in F/m² if the problem is planar, and else in F/m³.
     heat_capacity : float, optional
         In J/(m³·K), for thermal problems. A named material has its own.
+    tempco : float, optional
+        For self-heating: the resistivity's relative rise per kelvin, from its value at 20 °C.
+    thermal_conductivity : float or list, optional
+        For self-heating, in W/(m·K). A named material has its own, and its own `tempco`.
     on : str, optional
         The conducting layer that it lies on.
     warnings : list of str
@@ -83,6 +90,8 @@ class Region:
     thickness: float | None = None
     capacitance: float | None = None
     heat_capacity: float | None = None
+    tempco: float | None = None
+    thermal_conductivity: float | Sequence[float] | None = None
     on: str | None = None
     warnings: Sequence[str] = ()  # from reading its file; they pass to the problem
     _faceting: Faceting = _EXACT
@@ -102,6 +111,12 @@ class Region:
         if self.thickness is not None:
             assign(self, thickness=positive("thickness", self.thickness))
         _check_amounts(self, "capacitance", "heat_capacity")
+        if self.tempco is not None and abs(number("tempco", self.tempco)) > 1:
+            raise InputError(f"tempco is per kelvin, such as 0.00393, not {self.tempco:g}")
+        if (thermal := self.thermal_conductivity) is not None:
+            if not isinstance(thermal, list | tuple):
+                number("thermal_conductivity", thermal)
+            assign(self, thermal_conductivity=checked_quantity("thermal_conductivity", thermal))
         _check_layer(self.on)
 
     @property
@@ -172,7 +187,8 @@ class Terminal:
         In Ω·m², or K·m²/W, spread over the contact. Such a terminal does not replace the conductor
         under it. It covers a sheet's area or edge, or the surface of a solid within its shape.
     temperature, heat : float, optional
-        In °C, and in watts into the conductor: a thermal problem's `voltage` and `current`.
+        In °C, and in watts into the conductor: a thermal problem's `voltage` and `current`. With
+        self-heating, the terminal is held at its `temperature`, beside its electrical drive.
     heat_transfer : float, optional
         The coefficient of convection, in W/(m²·K). It is the inverse of `contact_resistance`.
     on : str, optional

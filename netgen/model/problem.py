@@ -21,6 +21,7 @@ from netgen.model.circuit import (
     checked_elements,
 )
 from netgen.model.exact import Exact
+from netgen.model.heating import BoardBody, Heating, checked_temperature
 from netgen.model.materials import MATERIALS
 from netgen.model.parameters import Parameter
 from netgen.model.parts import Probe, Region, Terminal, Via
@@ -70,8 +71,10 @@ class Problem:
     title: str = ""
     description: str = ""
     exact: Exact | None = None
+    heating: Heating | None = None
     warnings: Sequence[str] = ()
     _origin: Origin | None = None
+    _body: BoardBody | None = None  # a heated board's laminate, with all of its copper
     _is_board: bool = False  # or a chip's stack; no even grid is likely to fit its copper
     _nets: BoardNets | None = None
 
@@ -102,6 +105,7 @@ class Problem:
             for region in self.regions
         ]
         assign(self, regions=tuple(regions))
+        _check_heating(self)
         _check_regions(self)
         _check_terminals(self)
         _check_probes(self)
@@ -141,7 +145,7 @@ def distinct_terminals(problem: Problem) -> list[Terminal]:
     merged: dict[str, Terminal] = {}
     for entry in problem.terminals:
         first = merged.setdefault(entry.name, entry)
-        drives = {_drive(first), _drive(entry)} - {(None, None)}
+        drives = {_drive(first, problem), _drive(entry, problem)} - {(None, None)}
         waveforms_differ = first.waveform and entry.waveform and first.waveform != entry.waveform
         contacts_differ = (first.contact, first.reading) != (entry.contact, entry.reading)
         if len(drives) > 1 or contacts_differ or waveforms_differ:
@@ -194,17 +198,49 @@ def _check_exact(problem: Problem) -> None:
         )
 
 
-def _drive(terminal: Terminal) -> tuple[float | None, float | None]:
-    if terminal.temperature is None and terminal.heat is None:
+def _drive(terminal: Terminal, problem: Problem) -> tuple[float | None, float | None]:
+    if problem.heating or (terminal.temperature is None and terminal.heat is None):
         return terminal.voltage, terminal.current
     return terminal.temperature, terminal.heat
 
 
-def _check_physics(part: Region | Terminal, physics: str) -> None:
+def _check_heating(problem: Problem) -> None:
+    heating = problem.heating
+    if heating is None:
+        if isinstance(problem.limits, Limits) and problem.limits.temperature is not None:
+            raise InputError("a limit on the temperature needs self-heating; add [heating]")
+        return
+    if not isinstance(heating, Heating):
+        raise InputError("heating must be a Heating object, such as Heating(ambient=25)")
+    if problem.physics != "electrical":
+        raise InputError("[heating] is for an electrical problem, whose current makes the heat")
+    if problem._is_board and problem._body is None:
+        raise InputError(
+            "a board's self-heating must be asked for as it is read: put [heating] in its problem "
+            "file, or pass heating to Board.problem"
+        )
+    if heating.power and not problem._is_board:
+        raise InputError("power is for the parts of a board")
+    held: dict[str, float] = {}
+    for entry in problem.terminals:
+        if entry.temperature is not None:
+            value = checked_temperature(f"the temperature of {entry.name!r}", entry.temperature)
+            if held.setdefault(entry.name, value) != value:
+                raise InputError(f"the entries of terminal {entry.name!r} differ in temperature")
+
+
+def _check_physics(part: Region | Terminal, problem: Problem) -> None:
+    physics = problem.physics
+    for key in ("tempco", "thermal_conductivity"):
+        if physics == "thermal" and getattr(part, key, None) is not None:
+            raise InputError(f"{key} is for an electrical problem with [heating]")
     for electrical, thermal in (*_THERMAL_KEYS.items(), ("contact_resistance", "heat_transfer")):
-        if physics == "electrical" and getattr(part, thermal, None) is not None:
+        is_held = thermal == "temperature" and problem.heating
+        if physics == "electrical" and getattr(part, thermal, None) is not None and not is_held:
+            cure = ", or add [heating]" if thermal == "temperature" else ""
             raise InputError(
                 f'{thermal} is for thermal problems; set physics = "thermal", or give {electrical}'
+                + cure
             )
     for electrical, thermal in _THERMAL_KEYS.items():
         if physics == "thermal" and getattr(part, electrical, None) is not None:
@@ -229,7 +265,7 @@ def _check_regions(problem: Problem) -> None:
     for index, region in enumerate(problem.regions, 1):
         with error_prefix(f"region {index}"):
             _check_dimension(region.shape, problem.kind)
-            _check_physics(region, problem.physics)
+            _check_physics(region, problem)
             _check_material(region, problem.kind)
 
 
@@ -275,7 +311,7 @@ def _check_terminals(problem: Problem) -> None:
     for terminal in problem.terminals:
         with error_prefix(f"terminal {terminal.name!r}"):
             _check_dimension(terminal.shape, problem.kind)
-            _check_physics(terminal, problem.physics)
+            _check_physics(terminal, problem)
     distinct_terminals(problem)
 
 

@@ -15,6 +15,7 @@ from netgen.network.comparison import Comparison, four_terminal
 from netgen.network.network import Network
 from netgen.network.potential import Potential
 from netgen.network.sample import Sample
+from netgen.network.temperatures import Temperatures
 from netgen.network.transfer import Bounds, Transfer
 from netgen.network.vias import ViaReading
 from netgen.support.arrays import Floats, Ints, read_only
@@ -67,6 +68,7 @@ class Solution:
     relative_error: float | None = None
     vias: Sequence[ViaReading] = ()
     not_proved_because: str | None = None
+    heating: Temperatures | None = None
     _transfer: Transfer | None = None  # with a tolerance, the best value of the resistance matrix
     _matrix_bounds: Bounds | None = None
     _is_for_one_drive: bool = False  # the pairwise resistances were not asked for
@@ -86,6 +88,16 @@ class Solution:
     @property
     def _words(self) -> Physics:
         return PHYSICS[self.network.physics]
+
+    @property
+    def max_temperature(self) -> float | None:
+        """With self-heating, the temperature of the hottest point in °C."""
+        return self.heating.highest if self.heating else None
+
+    @property
+    def cold_resistance(self) -> float | None:
+        """With self-heating, the resistance at the ambient temperature; `resistance` is hot."""
+        return self.heating.cold_resistance if self.heating else None
 
     @property
     def drops(self) -> dict[str, float]:
@@ -256,6 +268,7 @@ class Solution:
             "probes": dict(self.probes),
             **({"vias": [_worded(via, flow) for via in self.vias]} if self.vias else {}),
             **({"drops": self.drops} if self._supplies and self._words.has_power else {}),
+            **(self.heating.to_dict() if self.heating else {}),
             "warnings": list(self.warnings),
             **self._pairwise_tables(),
             **self._effective_values(),

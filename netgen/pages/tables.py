@@ -11,6 +11,7 @@ from netgen.network.comparison import Comparison
 from netgen.network.network import Network
 from netgen.network.solution import Solution, by_name
 from netgen.pages.effective import effective_rows
+from netgen.pages.heating import heating_rows, heating_tables
 from netgen.solvers.reduction import pairwise_resistances
 from netgen.support.intervals import (
     bounds_text,
@@ -61,7 +62,7 @@ def summary(solution: Solution) -> Rows:
     if bounds := bounds_of(solution):
         rows.append(("bounds", " to ".join(bounds)))
     rows += _formula_rows(solution)
-    rows += effective_rows(solution)
+    rows += effective_rows(solution) + heating_rows(solution)
     if drops := _drops(solution):
         worst = max(drops, key=lambda name: abs(drops[name]))
         drop = with_error(abs(drops[worst]), solution.voltage_error, "V")
@@ -136,6 +137,7 @@ def readings(solution: Solution) -> Iterator[Rows]:
     yield [row if drops else row[:-1] for row in (heading, *rows)]
     if solution.probes:
         yield _probes(solution, level)
+    yield from heating_tables(solution)
     if any(via.current for via in solution.vias):
         yield _busiest_vias(solution)
 

@@ -3,5 +3,14 @@
 from netgen.plot.diagram import circuit
 from netgen.plot.fields import current_density, potential, power_density, shape
 from netgen.plot.flux import squares
+from netgen.plot.heating import temperature
 
-__all__ = ["circuit", "current_density", "potential", "power_density", "shape", "squares"]
+__all__ = [
+    "circuit",
+    "current_density",
+    "potential",
+    "power_density",
+    "shape",
+    "squares",
+    "temperature",
+]

@@ -14,6 +14,7 @@ from PIL import Image
 
 from netgen.discretise.schemes import why_no_bounds
 from netgen.geometry.build import lay_out
+from netgen.heating.twin import unheated
 from netgen.model.checks import choice, count
 from netgen.model.options import Options
 from netgen.model.physics import PHYSICS
@@ -33,6 +34,7 @@ from netgen.plot.fields import (
 )
 from netgen.plot.flux import MOST_LINES, SquaresMap, draw_squares, require_tubes, squares
 from netgen.plot.frame import Size
+from netgen.plot.heating import temperature, temperature_size
 from netgen.plot.panels import Panels, Window
 from netgen.plot.schematic import symbol_step
 from netgen.plot.section import Cut, require_within, section_of
@@ -64,8 +66,10 @@ def solution_figure(
     solution: Solution, views: Sequence[str], cut: Cut = None, tubes: int | None = None
 ) -> Figure:
     """A panel for each view, which is divided among any layers."""
-    views, network = _checked(views), solution.network
+    views, network = _checked(views, bool(solution.heating)), solution.network
     sizes = [diagram_size(network)] if "circuit" in views else []
+    if "temperature" in views:
+        sizes.append(temperature_size(solution, cut))
     if _SLICED.keys() & views:
         section = section_of(network, cut)
         sizes.append((window := Window.of(section)).size)
@@ -76,6 +80,8 @@ def solution_figure(
     for view, axes in zip(views, places, strict=True):
         if view in _SLICED:
             _SLICED[view](solution, Panels(section, window, axes))
+        elif view == "temperature":
+            temperature(solution, axes, cut=cut)
         elif view == "squares":
             draw_squares(solution, tube_map, Panels(tube_map.section, true_window, axes))
         else:
@@ -106,9 +112,11 @@ def shape_figure(network: Network, grid: bool) -> Figure:
     return figure
 
 
-def _checked(views: Sequence[str]) -> list[str]:
+def _checked(views: Sequence[str], is_heated: bool = False) -> list[str]:
     names = [choice("view", view, (*VIEWS, *_THERMAL_VIEWS)) for view in views]
-    return [_THERMAL_VIEWS.get(name, name) for name in names]
+    if is_heated and {"heat", "squares"} & {*names}:
+        raise InputError("with [heating], the views of heat flux and of squares are not drawn")
+    return names if is_heated else [_THERMAL_VIEWS.get(name, name) for name in names]
 
 
 def chart(*curves: Callable[[Axes], object]) -> Figure:
@@ -175,7 +183,7 @@ def check_views(
     problem: Problem | None, views: Sequence[str], cut: Cut, tubes: int | None, nodes_at: str
 ) -> None:
     """What can be found wrong with a picture before the solve; a circuit has no `problem`."""
-    views = _checked(views)
+    views = _checked(views, bool(problem and problem.heating))
     if tubes is not None:
         count("tubes", tubes, MOST_LINES)
     if problem is None:
@@ -184,7 +192,7 @@ def check_views(
         return
     if cut is not None and problem.kind != "solid":
         raise InputError("a slice is for solids, and this problem is not one")
-    if isinstance(cut, tuple) and cut[1] is not None:
+    if isinstance(cut, tuple) and cut[1] is not None and not problem.heating:
         low, high = lay_out(problem).bounds[:, "xyz".index(cut[0].strip().lower())]
         require_within(cut[0], cut[1], low, high)
     if "power" in views and not PHYSICS[problem.physics].has_power:
@@ -203,8 +211,10 @@ def options_for(problem: Problem, views: Sequence[str], given: Options) -> dict[
     )
     if not (is_free and "circuit" in _checked(views)):
         return {}
-    if (step := symbol_step(layout := lay_out(problem))) is None:
+    if (step := symbol_step(layout := lay_out(unheated(problem)))) is None:
         return {}
+    if problem.heating:
+        return {"step": step}
     return {
         "step": step,
         "bounds": not why_no_bounds(layout) if given.bounds is None else given.bounds,

@@ -21,6 +21,7 @@ NUMBER_KEYS = {
     *("center", "radius", "start", "end", "points", "width"),
     *(*QUANTITIES, "thickness", "capacitance", "heat_capacity"),
     *(*DRIVE_KEYS, "contact_resistance", "heat_transfer", "resistance"),
+    *("ambient", "rise", "power", "tempco", "thermal_conductivity", "laminate_conductivity"),
     *("step", "tol", "cell", "origin", "window"),
     *("plating", "etch", "dielectric", "layer_thickness"),
     *("min_voltage", "max_voltage", "efficiency"),

@@ -8,6 +8,7 @@ from typing import Any
 
 from netgen.model import shapes
 from netgen.model.checks import choice, coordinates
+from netgen.model.heating import HEATING_KEYS, Heating
 from netgen.model.parts import REGION_KEYS, TERMINAL_KEYS, VIA_KEYS, Probe, Region, Terminal, Via
 from netgen.model.problem import KINDS, SETTINGS, Origin, Problem
 from netgen.readers import DRAWING_SUFFIXES, MAP_SUFFIXES, format_suffix, limits
@@ -48,6 +49,7 @@ _TOP_KEYS = (
     "via",
     "probe",
     "board",
+    "heating",
     *CIRCUIT_KEYS,
 )
 _ENTRY_KEYS = (*_SHAPES, "z", "name", *FILE_KEYS)
@@ -131,6 +133,9 @@ def _from_numbers(
     """Read a document that holds no expressions."""
     with error_prefix("[grid]"):
         grid = table(document.get("grid", {}), ("step", "boundary", "tol"))
+    if "heating" in document:
+        with error_prefix("[heating]"):
+            grid["heating"] = Heating(**table(document["heating"], HEATING_KEYS))
     probes = []
     for place, entry in entries(document, "probe"):
         with error_prefix(place):

@@ -150,7 +150,9 @@ class NodalSystem:
         if not matrix.shape[0]:
             return LinearSystem(matrix, np.copy, free)
         if self.solver == "amg":
-            return LinearSystem(matrix, multigrid(matrix, basis.depth[free]), free)
+            is_board = bool(network.layers) and network.positions.shape[1] == 3
+            cycle = multigrid(matrix, basis.depth[free], is_stretched=is_board)
+            return LinearSystem(matrix, cycle, free)
         return LinearSystem(matrix, factorise(matrix), free)
 
     def _load_case(self, voltages: Floats, injected: Floats | None = None) -> LoadCase:

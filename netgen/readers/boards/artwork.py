@@ -1,8 +1,9 @@
 """What a board's or a chip's files draw, whatever their format. It is seen from above, y upward."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -94,6 +95,8 @@ class Artwork:
     chords: int = CHORDS
     files: Sequence[FileRole] = ()
     hole_warnings: Sequence[str] = ()
+    # Given some points of the board, it finds the area round them, or None if none is drawn.
+    outline: Callable[[np.ndarray], BaseGeometry | None] | None = None
 
     @property
     def is_chip(self) -> bool:

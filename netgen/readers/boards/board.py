@@ -12,10 +12,12 @@ from shapely.geometry.base import BaseGeometry
 from netgen.geometry.nets import separate_nets
 from netgen.model.checks import label, number
 from netgen.model.circuit import Element, checked_elements, is_passive
+from netgen.model.heating import BOARD_TOLERANCE
 from netgen.model.parts import Faceting, Region, Terminal, Via
 from netgen.model.problem import Problem
 from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
 from netgen.readers.boards.artwork import Artwork, Pad
+from netgen.readers.boards.body import board_body, heat_sinks, heated_pads
 from netgen.readers.boards.connections import board_nets, connect_elements
 from netgen.readers.boards.fabrication import Fabrication
 from netgen.readers.boards.gerber import overrides
@@ -143,15 +145,21 @@ def board_problem(
     net: str | None,
     drives: Mapping[str, Mapping[str, float]],
     elements: Sequence[Element] = (),
+    temperatures: Mapping[str, float] | None = None,
     **options: Any,
 ) -> Problem:
-    """`terminals` gives each one's pads, `drives` some keywords, and `options` the problem's."""
+    """`terminals` gives each one's pads, `drives` some keywords, and `options` the problem's.
+
+    `temperatures` are those of some terminals, or of other pads.
+    """
     artwork, made = board._artwork, board._made
     with error_prefix(board.name):
         pads = {
             name: [pad for one in names for pad in pads_called(artwork, label(one, "a pad"))]
             for name, names in terminals.items()
         }
+        sinks = heat_sinks(pads, drives, temperatures or {}, has_others=bool(net or elements))
+        pads = {name: found for name, found in pads.items() if name not in sinks}
         notes = [] if net is None else _add_net(artwork, net, pads)
         declared = list(pads)
         elements = connect_elements(artwork, checked_elements(elements), pads)
@@ -174,6 +182,14 @@ def board_problem(
         vias = list(_vias(artwork, made, islands, landings))
         if not artwork.is_chip:
             notes += made.assumptions(artwork, bool(vias))
+        if heating := options.get("heating"):
+            warm = heated_pads(artwork, pads | sinks, heating, temperatures or {})
+            warm_areas = {name: _by_layer(artwork, found) for name, found in warm.items()}
+            options["_body"], assumed = board_body(artwork, made, temperatures or {}, warm_areas)
+            notes += assumed
+            options.setdefault("tol", None if "step" in options else BOARD_TOLERANCE)
+        elif temperatures:
+            raise InputError("a pad is held at a temperature only with self-heating; add [heating]")
         options.setdefault("title", Path(board.name).resolve().name)
         options.setdefault("tol", None if "step" in options else TOLERANCE)
         problem = Problem(

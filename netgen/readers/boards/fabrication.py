@@ -9,13 +9,14 @@ import numpy as np
 import shapely
 
 from netgen.model.checks import assign, number, positive
-from netgen.model.materials import MATERIALS
+from netgen.model.materials import MATERIALS, checked_values
 from netgen.readers.boards.artwork import Artwork, Hole, Layer
 from netgen.readers.drawings.outlines import CHORDS
 from netgen.support.errors import InputError, unknown
 
 # In mm: an ounce of copper to the square foot, the usual plating, and the usual board.
 COPPER, PLATING, BOARD = 0.035, 0.025, 1.6
+LAMINATE = (0.8, 0.3)  # W/(m·K): FR-4, along its glass cloth and through it
 _THICKEST = 5.0  # more than this was meant in µm
 _SIEMENS_PER_MM = (MATERIALS["copper"].electrical or 0.0) * 1e-3
 
@@ -29,6 +30,7 @@ class Fabrication:
     etch: float | None = None
     layer_thickness: Mapping[str, float] = field(default_factory=dict)
     dielectric: Sequence[float] = ()
+    laminate_conductivity: Sequence[float] = ()
 
     def __post_init__(self) -> None:
         for name in ("thickness", "plating", "etch"):
@@ -45,6 +47,8 @@ class Fabrication:
             },
             dielectric=tuple(_millimetres("dielectric", gap) for gap in gaps),
         )
+        if self.laminate_conductivity != ():
+            assign(self, laminate_conductivity=_along_and_through(self.laminate_conductivity))
 
     def require_fit(self, artwork: Artwork) -> None:
         """Refuse thicknesses of layers that the board does not have."""
@@ -74,12 +78,16 @@ class Fabrication:
         return list(accumulate([span / max(len(artwork.layers) - 1, 1)] * len(artwork.layers)))
 
     def ohms_per_mm(self, hole: Hole) -> float:
-        """Of a barrel, whose section is t (perimeter + πt) for plating t."""
+        """Of a barrel."""
+        return 1 / (_SIEMENS_PER_MM * self.wall_section(hole))
+
+    def wall_section(self, hole: Hole) -> float:
+        """Of a barrel in mm², which is t (perimeter + πt) for plating t."""
         wall, length, area = self.plating or PLATING, hole.outline.length, hole.outline.area
         radius = (length - math.sqrt(max(length**2 - 4 * math.pi * area, 0))) / math.tau
         is_round = shapely.get_num_coordinates(hole.outline) > CHORDS / 2
         perimeter = length + is_round * math.tau * radius * (1 - np.sinc(1 / CHORDS))  # of the arcs
-        return float(1 / (_SIEMENS_PER_MM * wall * (perimeter + math.pi * wall)))
+        return float(wall * (perimeter + math.pi * wall))
 
     def assumptions(self, artwork: Artwork, has_vias: bool) -> list[str]:
         """A warning of what neither the files nor the user said."""
@@ -95,6 +103,16 @@ class Fabrication:
 
     def _stated(self, layer: Layer) -> float | None:
         return self.layer_thickness.get(layer.name) or self.thickness or layer.thickness
+
+
+def _along_and_through(given: object) -> tuple[float, ...]:
+    values = given if isinstance(given, list | tuple) else [given]
+    if len(values) not in (1, 2):
+        raise InputError(
+            "laminate_conductivity is one value, or two: along the board and through it"
+        )
+    checked = [positive("laminate_conductivity", value) for value in (values[0], values[-1])]
+    return tuple(checked_values("laminate_conductivity", checked).tolist())
 
 
 def _millimetres(name: str, given: object) -> float:

@@ -7,13 +7,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from netgen.readers.boards.gerber.files import File
-from netgen.readers.drawings.areas import polygons
+from netgen.readers.boards.outline import enclosed_area
 from netgen.readers.drawings.gerber.image import read_image
 from netgen.support.arrays import xy
 from netgen.support.errors import error_prefix
-
-# In mm. Outlines are drawn by hand, and their ends may miss by twice this.
-_HALF_GAP = 0.05
 
 
 def board_area(files: Sequence[File], holes: np.ndarray) -> tuple[BaseGeometry, File] | None:
@@ -23,14 +20,12 @@ def board_area(files: Sequence[File], holes: np.ndarray) -> tuple[BaseGeometry, 
         with error_prefix(file.name):
             strokes = read_image(file.text).strokes
         lines = shapely.linestrings(xy(strokes.ravel()).reshape(-1, 2, 2))
-        border = shapely.line_merge(shapely.union_all(lines)).buffer(
-            _HALF_GAP, cap_style="square", join_style="mitre"
-        )
-        faces = np.array(polygons(border.envelope.buffer(1) - border), dtype=object)
-        # The face outside the board, and those in its cut-outs, hold no plated hole.
-        faces = faces[shapely.within(faces, border.envelope)]
-        face, hole = shapely.STRtree(holes).query(faces, "contains")
-        if len(hole) > len(holes) / 2:
-            grown = shapely.buffer(faces[np.unique(face)], _HALF_GAP, join_style="mitre")
-            found.append((shapely.union_all(grown), file))
+        if (area := enclosed_area(np.asarray(lines), holes)) is not None:
+            found.append((area, file))
     return min(found, key=lambda pair: pair[0].area, default=None)
+
+
+def outline_round(files: Sequence[File], marks: np.ndarray) -> BaseGeometry | None:
+    """That area alone, round most of some points of the board."""
+    found = board_area(files, marks)
+    return found[0] if found else None

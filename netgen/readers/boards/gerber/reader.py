@@ -1,6 +1,7 @@
 """A board from the Gerber and drill files in a folder or a zip."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import shapely
@@ -12,7 +13,7 @@ from netgen.readers.boards.gerber.drills import DrillFile, read_drills
 from netgen.readers.boards.gerber.evidence import BOTTOM, COPPER, DRILL, MASK, OUTLINE, TOP
 from netgen.readers.boards.gerber.files import File, read_files
 from netgen.readers.boards.gerber.job import read_job
-from netgen.readers.boards.gerber.outline import board_area
+from netgen.readers.boards.gerber.outline import board_area, outline_round
 from netgen.readers.boards.gerber.overrides import Overrides
 from netgen.readers.boards.gerber.pads import pads_and_holes, shared_names
 from netgen.readers.boards.gerber.plots import Plot
@@ -84,7 +85,8 @@ def _artwork(files: Sequence[File], overrides: Overrides) -> Artwork:
     vias = [outline for each in drills for outline in each.outlines[each.is_via]]
     pads, holes = pads_and_holes(positives, holes, vias, _mask_openings(roles, positives))
     warnings += shared_names(pads)
-    return Artwork("mm", layers, pads, holes, warnings, job.thickness, files=rows)
+    outline = partial(outline_round, roles.having(OUTLINE))
+    return Artwork("mm", layers, pads, holes, warnings, job.thickness, files=rows, outline=outline)
 
 
 def _plot(file: File, warnings: list[str]) -> Plot:

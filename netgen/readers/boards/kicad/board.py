@@ -48,7 +48,7 @@ class Board:
         self._version, self._nets = version, Nets(root)
         self._dashes = graphics.Dashes(root.field("setup").field("pcbplotparams"))
         self._tracks: list[tuple[complex, complex, float, tuple[str, ...], str]] = []
-        self._edges: list[shapely.LineString] = []
+        self.edges: list[shapely.LineString] = []
 
     def add(self, item: Item, frame: Frame) -> None:
         layers, named = self.stackup.layers_of(item), item.word("layer")
@@ -62,7 +62,7 @@ class Board:
             self._add_drawn(item, layers, frame)
         elif named == "Edge.Cuts" and item.kind in graphics.KINDS:
             if len(points := paths.vertices(graphics.spans_of(item))) > 1:
-                self._edges += self.copper.count(
+                self.edges += self.copper.count(
                     [shapely.LineString(xy(frame.at + frame.turn * points))]
                 )
         elif item.kind in ("segment", "arc") or is_copper_name(named):
@@ -80,7 +80,7 @@ class Board:
             for piece, on, net in zip(self.copper.count(pieces), layers, nets, strict=True):
                 self.copper.add(on, [piece], net)
         self.copper.remove_unused_rings()
-        for layer in self.stackup.names if self._edges else ():
+        for layer in self.stackup.names if self.edges else ():
             self._name_cut_copper(layer)
 
     def _add_drawn(self, item: Item, layers: tuple[str, ...], frame: Frame) -> None:
@@ -180,7 +180,7 @@ class Board:
         self.omissions.add(what, layers, None if at is None else frame.locate(at), outcome)
 
     def _name_cut_copper(self, layer: str) -> None:
-        tree, edges = shapely.STRtree(self.copper.pieces[layer]), np.array(self._edges)
+        tree, edges = shapely.STRtree(self.copper.pieces[layer]), np.array(self.edges)
         edge, piece = tree.query(edges, "crosses")
         for cut in shapely.intersection(edges[edge], tree.geometries[piece]):
             at = complex(*shapely.get_coordinates(cut)[0])

@@ -1,5 +1,8 @@
 """From a .kicad_pcb file to its artwork."""
 
+from functools import partial
+
+import numpy as np
 import shapely
 
 from netgen.readers.boards.artwork import Artwork, Layer, Pad
@@ -8,6 +11,7 @@ from netgen.readers.boards.kicad.board import ON_BOARD, Board, Frame
 from netgen.readers.boards.kicad.copper import Land
 from netgen.readers.boards.kicad.expressions import Item, parse
 from netgen.readers.boards.kicad.names import reference_of, told_apart
+from netgen.readers.boards.outline import enclosed_area
 from netgen.readers.drawings import outlines
 from netgen.readers.text import parsing, read_text
 from netgen.support.atomic import StrPath
@@ -67,6 +71,7 @@ def _artwork(root: Item) -> Artwork:
         holes,
         [*warnings, *board.omissions.warnings()],
         root.field("general").length("thickness", 0) or None,
+        outline=partial(enclosed_area, np.array(board.edges, dtype=object)),
     )
 
 

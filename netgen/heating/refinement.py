@@ -1,0 +1,310 @@
+"""Self-heating to a tolerance: the grid sequence, with a steady state on each level.
+
+Every reading is extrapolated to a step of 0, with an error that is an estimate. The problem is not
+linear, so the bounds of Dirichlet and Thomson do not apply. Thermal runaway is a property of each
+grid too, so the largest drive is extrapolated in the same way before the problem is refused.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import product, takewhile
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netgen.accuracy.grid_sequence import GridSequence, refine_grids
+from netgen.accuracy.readings import voltage_span
+from netgen.accuracy.stopping import Refined, first_within
+from netgen.circuit.results import CircuitSolution, ElementReading, verdict_of
+from netgen.discretise.plan import GridPlan
+from netgen.discretise.schemes import Discretisation, Scheme
+from netgen.geometry.layout import Layout
+from netgen.heating.coupling import CoupledNetworks, Level
+from netgen.heating.results import heated_solution, hottest_node, steady_state
+from netgen.heating.steady import CoupledSolver, SteadyState, ThermalRunaway
+from netgen.heating.verdict import hot_checks
+from netgen.model.options import Options
+from netgen.model.problem import Problem
+from netgen.network.solution import Reading, Solution
+from netgen.support.arrays import Floats
+from netgen.support.connectivity import connected_components
+from netgen.support.lazy import changed
+
+NOT_PROVED = "The result is an estimate because self-heating is not linear, so it has no bounds."
+# Each level is converged to this fraction of the tolerance, since extrapolation magnifies noise.
+_LEVEL_PRECISION = 0.01
+_RUNAWAY_TOLERANCE = 1e-3  # the largest current is given to three digits
+_VERDICT_GAIN = 30  # an undecided verdict is refined to this many times within the tolerance
+_ELEMENT_KEYS = ("voltage", "current", "power", "input_voltage", "input_current")
+_PEAK_SAFETY = 2.0  # the fit is sampled, and the field is not quite quadratic
+_FLOOR = 1e-9  # no relative error is claimed below what each solve is checked to
+
+
+class Solved(NamedTuple):
+    """One level, with the readings that are extrapolated, by name."""
+
+    coupled: CoupledNetworks
+    state: SteadyState
+    solution: Solution
+    readings: dict[str, Floats]
+
+
+class Estimate(NamedTuple):
+    """The extrapolated solution, the finest level, and one that is about half as fine."""
+
+    solution: Solution
+    finest: Solved
+    coarser: Solved
+
+
+def refined(
+    problem: Problem,
+    layout: Layout,
+    scheme: Scheme,
+    tol: float,
+    options: Options,
+    *,
+    is_export: bool = False,
+) -> Refined[Estimate]:
+    """The first estimate within `tol` or, if `is_export`, the first whose networks themselves are.
+
+    Raises ThermalRunaway if there is no steady state.
+    """
+    Measured = Solved | ThermalRunaway
+
+    def measure(level: Discretisation, sequence: GridSequence[Measured]) -> Measured:
+        assert isinstance(level, Level)
+        coupled, last = level.coupled, sequence.results[-1] if sequence.levels else None
+        solver = CoupledSolver(coupled, options.solver, _LEVEL_PRECISION * tol)
+        if isinstance(last, Solved) and last.coupled.branches is coupled.branches:
+            solver.start_from(last.coupled.weights @ last.state.rises, last.state.scale)
+        try:
+            state = steady_state(solver)
+        except ThermalRunaway as runaway:
+            return runaway
+        solution = heated_solution(solver, state)
+        return Solved(coupled, state, solution, _readings(solution))
+
+    def estimate(
+        sequence: GridSequence[Measured],
+    ) -> tuple[float, Estimate | ThermalRunaway] | None:
+        kind = type(sequence.results[-1])
+        alike = takewhile(lambda level: type(level[1]) is kind, reversed(sequence.levels.items()))
+        run = GridSequence(sequence.scheme, levels=dict(reversed(list(alike))))
+        if not run.is_long_enough:
+            return None
+        if kind is ThermalRunaway:
+            return _runaway(run, tol)  # type: ignore[arg-type]
+        return _extrapolated(run, is_export)  # type: ignore[arg-type]
+
+    estimates = refine_grids(
+        layout, options, tol, GridPlan(scheme), measure, estimate, keeps_plain=True
+    )
+    # A verdict that is undecided counts as a miss, until the error is far within the tolerance.
+    judged = (
+        (error if _is_decided(problem, found) else error * _VERDICT_GAIN, (error, found))
+        for error, found in estimates
+    )
+    _, (error, found), stopped_by = first_within(judged, tol)
+    if isinstance(found, ThermalRunaway):
+        raise found
+    return Refined(error, found, stopped_by)
+
+
+def _is_decided(problem: Problem, found: Estimate | ThermalRunaway) -> bool:
+    if isinstance(found, ThermalRunaway) or found.finest.coupled.circuit is None:
+        return True
+    return verdict_of(hot_checks(problem, found.solution)) != "undecided"
+
+
+def _runaway(run: GridSequence[ThermalRunaway], tol: float) -> tuple[float, ThermalRunaway]:
+    """The extrapolated limit. Its error counts as 0 once it is surely below the drive."""
+    (scale, current), errors = run.limit([np.array([r.scale, r.current]) for r in run.results])
+    error = float(errors[0] / scale)
+    is_decided = scale + errors[0] < 1 and error <= max(tol, _RUNAWAY_TOLERANCE)
+    return 0.0 if is_decided else max(error, 2 * tol), ThermalRunaway(scale, current)
+
+
+def _readings(solution: Solution) -> dict[str, Floats]:
+    """0 stands for a reading that is not defined."""
+    found, terminals = solution.heating, solution.terminals.values()
+    assert found
+    readings: dict[str, list[Any]] = {
+        "resistance": [solution.resistance],
+        "cold_resistance": [found.cold_resistance],
+        "power": [solution.power],
+        "currents": [reading.current for reading in terminals],
+        "voltages": [reading.voltage for reading in terminals],
+        "probes": list(solution.probes.values()),
+        "temperatures": [found.highest, *found.probes.values()],
+        "heat_out": list(found.heat_out.values()),
+        "drive_scale": [found.drive_scale],
+        "current_for_rise": [found.current_for_rise],
+    }
+    for key in _ELEMENT_KEYS:
+        readings[f"element {key}"] = [getattr(one, key) for one in _elements(solution).values()]
+    return {name: np.array([value or 0.0 for value in part]) for name, part in readings.items()}
+
+
+def _elements(solution: Solution) -> Mapping[str, ElementReading]:
+    return solution.elements if isinstance(solution, CircuitSolution) else {}
+
+
+def _with_elements(
+    solution: Solution, values: dict[str, Floats], errors: dict[str, Floats]
+) -> Solution:
+    """Give a circuit's elements their extrapolated readings."""
+    elements = {}
+    for index, (name, reading) in enumerate(_elements(solution).items()):
+        changes: dict[str, Any] = {}
+        for key in _ELEMENT_KEYS:
+            if getattr(reading, key) is not None:
+                changes[key] = float(values[f"element {key}"][index])
+                changes[f"{key}_error"] = float(errors[f"element {key}"][index])
+        elements[name] = replace(reading, **changes)
+    return changed(solution, elements=elements) if elements else solution
+
+
+def _extrapolated(run: GridSequence[Solved], is_export: bool) -> tuple[float, Estimate]:
+    finest = run.results[-1]
+    own, found = finest.solution, finest.solution.heating
+    assert found
+    values, errors = dict[str, Floats](), dict[str, Floats]()
+    for name, last in finest.readings.items():
+        values[name], errors[name] = run.limit([level.readings[name] for level in run.results])
+        if is_export:
+            errors[name] = errors[name] + np.abs(values[name] - last)
+    rise = float(np.abs(finest.state.rises).max())
+    _add_unseen_errors(finest, errors, rise)
+
+    def scalar(name: str, arrays: dict[str, Floats], defined: float | None) -> float | None:
+        return None if defined is None else float(arrays[name][0])
+
+    def by_name(old: dict[str, float | None], new: Floats) -> dict[str, float | None]:
+        pairs = zip(old.items(), new.tolist(), strict=True)
+        return {name: None if was is None else value for (name, was), value in pairs}
+
+    voltages = by_name({n: r.voltage for n, r in own.terminals.items()}, values["voltages"])
+    currents = dict(zip(own.terminals, values["currents"].tolist(), strict=True))
+    greatest = float(np.abs(values["currents"]).max())
+    temperatures = replace(
+        found,
+        highest=float(values["temperatures"][0]),
+        error=float(errors["temperatures"].max()),
+        probes=by_name(dict(found.probes), values["temperatures"][1:]),
+        cold_resistance=scalar("cold_resistance", values, found.cold_resistance),
+        cold_error=scalar("cold_resistance", errors, found.cold_resistance),
+        heat_out=dict(zip(found.heat_out, values["heat_out"].tolist(), strict=True)),
+        drive_scale=scalar("drive_scale", values, found.drive_scale),
+        current_for_rise=scalar("current_for_rise", values, found.current_for_rise),
+    )
+    best = changed(
+        own,
+        heating=temperatures,
+        resistance=scalar("resistance", values, own.resistance),
+        error=scalar("resistance", errors, own.resistance),
+        power=float(values["power"][0]),
+        terminals={name: Reading(voltages[name], currents[name]) for name in own.terminals},
+        probes=by_name(dict(own.probes), values["probes"]),
+        voltage_error=float(max(*errors["voltages"], *errors["probes"], 0.0)),
+        current_error=float(errors["currents"].max()),
+        probe_error=float(errors["probes"].max()) if own.probes else None,
+        method=f"{own.method}, refined and compared with the coarser grids to estimate the error",
+        not_proved_because=NOT_PROVED,
+    )
+    pairs = [
+        (temperatures.error, rise),
+        (best.error, best.resistance),
+        (temperatures.cold_error, temperatures.cold_resistance),
+        (best.voltage_error, voltage_span(best)),
+        (best.current_error, greatest),
+    ]
+    error = max((miss / size for miss, size in pairs if miss and size), default=0.0)
+    return error, Estimate(_with_elements(best, values, errors), finest, run.results[-3])
+
+
+def _add_unseen_errors(finest: Solved, errors: dict[str, Floats], rise: float) -> None:
+    """Add the errors that may be the same on every level, so that no comparison shows them.
+
+    They are those of a board's electrical network, which is not refined, and the part of a peak
+    that lies between nodes.
+    """
+    coupled, state, readings = finest.coupled, finest.state, finest.readings
+    unrefined = max(coupled.electrical.relative_error or 0.0, _FLOOR)
+    # Under a given current, an error in the heat grows with the resistance that it causes.
+    unrefined *= state.ratios.max(initial=1.0)
+    if coupled.thermal.cells is None:
+        between = _spread_within_branches(coupled, state)
+    else:
+        between = _PEAK_SAFETY * _peak_between_nodes(coupled, state.rises)
+    errors["temperatures"] = errors["temperatures"] + unrefined * rise
+    errors["temperatures"][0] += between
+    if coupled.heating.rise is not None:  # the drive follows the peak, and so has its error
+        unrefined += between / rise
+    solution, span = state.solution, _drops_within_pieces(state.solution)
+    ports = (
+        solution._solved if isinstance(solution, CircuitSolution) else solution.network
+    ).terminals
+    is_given = coupled.heating.rise is None
+    is_free = [not is_given or one.kind != "load" for one in _elements(solution).values()]
+    amperes = np.abs(readings["element current"])
+    for name, sizes in (
+        ("element voltage", span),
+        ("element input_voltage", span),
+        ("element current", amperes * is_free),
+        ("element input_current", readings["element input_current"]),
+        ("element power", span * amperes + 2 * np.abs(readings["element power"]) * is_free),
+        ("resistance", readings["resistance"]),
+        ("cold_resistance", readings["cold_resistance"]),
+        ("probes", span),
+        ("voltages", span * np.array([not is_given or p.voltage is None for p in ports])),
+        ("currents", readings["currents"] * [not is_given or p.current is None for p in ports]),
+    ):
+        errors[name] = errors[name] + unrefined * np.abs(sizes)
+
+
+def _drops_within_pieces(solution: Solution) -> float:
+    """The sum of the spans of voltage on the conductor's separate pieces."""
+    network, voltages = solution.network, np.nan_to_num(solution.voltages)
+    piece = connected_components(network.ends, network.nodes)
+    return float(sum(np.ptp(voltages[piece == one]) for one in np.unique(piece)))
+
+
+def _spread_within_branches(coupled: CoupledNetworks, state: SteadyState) -> float:
+    """The error in kelvin from giving each branch one temperature, and so one density of heat.
+
+    It is of the order of α times the variance of the temperature within a branch, weighted by its
+    power. For a track between two heat sinks the factor is about 3.
+    """
+    weights, branches = coupled.weights, coupled.branches
+    variances = weights @ state.rises**2 - (weights @ state.rises) ** 2
+    watts = state.solution.currents[branches.resistor] ** 2 * state.ratios / branches.conductances
+    return float(3 * (watts * branches.tempcos) @ variances.clip(min=0) / (watts.sum() or 1.0))
+
+
+def _peak_between_nodes(coupled: CoupledNetworks, rises: Floats) -> float:
+    """How far a quadratic rises above the hottest node, within half a cell of it.
+
+    It is fitted by least squares to the nodes within two resistors of that one.
+    """
+    thermal, node = coupled.thermal, hottest_node(coupled, rises)
+    held = [port.node for port in thermal.terminals]
+    if node in held:
+        return 0.0
+    ends = thermal.ends[~np.isin(thermal.ends, held).any(axis=1)]
+    if thermal.node_layers is not None:
+        ends = ends[(thermal.node_layers[ends] == thermal.node_layers[node]).all(axis=1)]
+    near = np.union1d(ends[(ends == node).any(axis=1)], [node])
+    around = np.union1d(ends[np.isin(ends, near).any(axis=1)], [node])
+    offsets = thermal.positions[near] - thermal.positions[node]
+    reach = np.ptp(offsets, axis=0)
+    reach[reach == 0] = 1.0
+
+    def terms(points: Floats) -> Floats:
+        first, second = np.triu_indices(points.shape[1])
+        return np.hstack([points, points[:, first] * points[:, second]])
+
+    fitted = terms((thermal.positions[around] - thermal.positions[node]) / reach)
+    coefficients = np.linalg.lstsq(fitted, rises[around] - rises[node], rcond=1e-9)[0]
+    spans = np.linspace(offsets.min(axis=0), offsets.max(axis=0), 17) / reach / 2
+    return float((terms(np.array(list(product(*spans.T)))) @ coefficients).max(initial=0.0))
