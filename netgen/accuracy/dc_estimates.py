@@ -105,9 +105,8 @@ def dc_estimates(layout: Layout, options: Options, tol: float = math.inf) -> Ite
             return None
         best = with_extrapolated(own, values, errors, how)
         if layout.terminals_touch and own.resistance:  # the true one is 0
-            best = replace(
-                own, error=own.resistance, probes=best.probes, voltage_error=best.voltage_error
-            )
+            errors_of = {key: getattr(best, key) for key in ("voltage_error", "probe_error")}
+            best = replace(own, error=own.resistance, probes=best.probes, **errors_of)
         if bounds:
             best = with_matrix_bounds(layout, best, bounds[-1])
         return relative_error(layout, best), (best, own)
