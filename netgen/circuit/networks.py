@@ -12,6 +12,7 @@ from netgen.circuit.reduction import (
     nets_of,
     terminal_names,
     undriven_conductor,
+    without_drives,
 )
 from netgen.circuit.topology import Topology
 from netgen.model.circuit import Resistor, called, connections, is_passive
@@ -38,9 +39,10 @@ def circuit_network(
             "a network holds only resistors, so it cannot have this problem's supplies, loads or "
             "regulators; solve it, or export it as a whole SPICE deck"
         )
+    if not problem.elements:  # it has only limits, which are no part of a network
+        build = requested_part if is_reduced else requested_network
+        return build(bare_conductor(problem), options, bound)
     network = conductor_network(problem, options, bound, is_reduced)
-    if not problem.elements:
-        return network
     network = _with_resistors(network, topology_on(problem, network))
     return reduce_network(network) if is_reduced else network
 
@@ -48,8 +50,8 @@ def circuit_network(
 def conductor_network(
     problem: Problem, options: Options, bound: str | None, is_reduced: bool
 ) -> Network:
-    """The network of the conductor alone. To a tolerance, a board is reduced net by net."""
-    conductor = bare_conductor(problem)
+    """The network of the undriven conductor. To a tolerance, a board is reduced net by net."""
+    conductor = without_drives(bare_conductor(problem))
     if not is_reduced:
         return requested_network(conductor, options, bound)
     if bound or not problem._is_board or options.for_problem(problem).tol is None:
@@ -59,12 +61,11 @@ def conductor_network(
     ends = [np.empty((0, 2), dtype=int)]
     for part in parts:
         ends.append(np.array([names.index(port.name) for port in part.terminals])[part.ends])
-    drives = {t.name: (t.voltage, t.current) for t in problem.terminals}
     return Network(
         np.concatenate(ends),
         np.concatenate([[], *(part.conductances for part in parts)]),
         np.empty((len(names), 0)),
-        [Port(name, Stencil.at(k), None, *drives[name]) for k, name in enumerate(names)],
+        [Port(name, Stencil.at(k)) for k, name in enumerate(names)],
         warnings=list(dict.fromkeys([*problem.warnings, *(w for p in parts for w in p.warnings)])),
         title=problem.title,
         units=problem.units,

@@ -30,6 +30,7 @@ from netgen.network.transfer import Bounds, LoadCaseBasis, Transfer
 from netgen.solvers.reduction import pairwise_resistances
 from netgen.support.arrays import Floats
 from netgen.support.errors import GridError, InputError, SolveError
+from netgen.support.threads import thread_count
 from netgen.wiring.connection import bare_terminals
 
 Result = TypeVar("Result")
@@ -77,9 +78,13 @@ def undriven_conductor(problem: Problem) -> Problem:
                 f"terminal {terminal.name!r} is a uniform contact that is read at its centre, "
                 'which cannot be a node of a circuit; give it reading = "mean"'
             )
+    return replace(without_drives(bare_conductor(problem)), probes=(), warnings=())
+
+
+def without_drives(problem: Problem) -> Problem:
+    """The same problem with every terminal open. A drive may need the elements for its return."""
     unset: dict[str, Any] = dict.fromkeys((*DRIVE_KEYS, "waveform"))
-    terminals = [replace(terminal, **unset) for terminal in problem.terminals]
-    return replace(bare_conductor(problem), terminals=terminals, probes=(), warnings=())
+    return replace(problem, terminals=[replace(one, **unset) for one in problem.terminals])
 
 
 def nets_of(problem: Problem) -> dict[str, Problem]:
@@ -102,7 +107,7 @@ def terminal_names(problem: Problem) -> list[str]:
 
 
 def for_each_net(work: Callable[[str], Result], nets: dict[str, Problem]) -> dict[str, Result]:
-    """Do some work on each net by its name: the largest here, and the others in a second thread.
+    """Do some work on each net by its name: the largest here, and the others in other threads.
 
     A ground plane takes longer than all the rest, and shares its own work among the cores too.
     """
@@ -114,7 +119,7 @@ def for_each_net(work: Callable[[str], Result], nets: dict[str, Problem]) -> dic
         shapes += [via.shape for via in nets[name].vias]
         return int(shapely.get_num_coordinates(shapes).sum())
 
-    largest, pool = max(nets, key=size), ThreadPoolExecutor(1)
+    largest, pool = max(nets, key=size), ThreadPoolExecutor(max(thread_count() - 1, 1))
     try:
         others = {name: pool.submit(work, name) for name in nets if name != largest}
         own = work(largest)
@@ -146,8 +151,11 @@ def reduce_to_tolerance(
         _, solution, stopped_by = choose_method(layout, tol, options)
     names, bounds = terminal_names(net), solution._matrix_bounds
     transfer, error = solution._transfer, solution.relative_error
-    if transfer is None or error is None:  # no current spreads, so the network is exact
+    if transfer is None or error is None:
         transfer, error = _transfer_of(solution.network), solution.network.relative_error or 0.0
+        # That is all of the error only if no current spreads, or if no two terminals are joined.
+        if len(transfer.drives.links) and not solution.network.proved:
+            raise SolveError(f"the error of the resistances of {name} could not be found")
     if solution.proved and bounds:
         transfer = bounds.middle
         half_gap = bounds.upper.resistance_matrix - transfer.resistance_matrix

@@ -52,6 +52,7 @@ _TIGHTENING, _LEAST_TOLERANCE = 30, 1e-8
 _LEAST_GAIN = 0.8  # a round that leaves more of every undecided error than this is the last
 _BOARD_WIDTH, _WIDTH_FRACTION = 0.1, 0.01  # the default averaging width: in mm, or of the size
 _MARGIN = 1e-12  # covers the rounding of the resistances through the circuit
+_LEAST_SHOWN = 1e-9  # of the largest current: no error is stated that is only rounding
 _ONE_GRID = "one grid's values have no error, so they decide no limit; give a tolerance instead"
 
 Drive = Callable[[Sequence[Port]], Solution]
@@ -69,7 +70,7 @@ def solve_circuit(problem: Problem, options: Options) -> CircuitSolution:
     else:
         conductor = replace(undriven_conductor(problem), probes=problem.probes, tol=None)
         found = _solve_on(problem, requested_solution(conductor, options), options.solver)
-        if found.verdict:
+        if found.verdict == "undecided":
             found = changed(found, warnings=(*found.warnings, _ONE_GRID))
     warnings = (*found.warnings, *formula_warnings(found))
     return changed(
@@ -287,9 +288,9 @@ def _port_values(circuit: SolvedCircuit) -> dict[str, Any]:
     voltages, voltage_errors = circuit.voltages(names)
     currents, current_errors = circuit.currents_into(names, with_resistors=True)
     for index, port in enumerate(topology.ports):  # what the drive gives is exact
-        if port.voltage is not None:
-            voltages[index], voltage_errors[index] = port.voltage, 0.0
-        elif is_passive(topology.parts) and port.name not in topology.references:
+        if port.voltage is not None or port.name in topology.references:
+            voltages[index], voltage_errors[index] = port.voltage or 0.0, 0.0
+        elif is_passive(topology.parts):
             currents[index], current_errors[index] = topology.nodes[port.node].current or 0.0, 0.0
 
     def readings(sign: int) -> list[Reading]:
@@ -302,13 +303,14 @@ def _port_values(circuit: SolvedCircuit) -> dict[str, Any]:
 
     has_errors = circuit.has_errors and np.isfinite([voltage_errors, current_errors]).all()
     ends = zip(readings(-1), readings(1), strict=True) if has_errors and circuit.proved else None
+    least = _LEAST_SHOWN * np.abs(currents).max()
     piece_of = {name: k for k, own in enumerate(topology.passive_pieces) for name in own}
     piece = np.array([piece_of[node.name] for node in topology.nodes])
     return {
         "terminals": dict(zip(names, readings(0), strict=True)),
         "probes": {},
         "voltage_error": float(voltage_errors.max()) if has_errors else None,
-        "current_error": float(current_errors.max()) if has_errors else None,
+        "current_error": float(max(current_errors.max(), least)) if has_errors else None,
         "terminal_bounds": ends and dict(zip(names, ends, strict=True)),
         "_supplies": supply_voltages(topology.ports, piece) if is_passive(topology.parts) else None,
     }

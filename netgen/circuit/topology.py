@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netgen.geometry.nets import open_circuit_hints
 from netgen.model.circuit import (
     CircuitNode,
+    Limits,
     Load,
     Part,
     Regulator,
@@ -26,6 +28,7 @@ from netgen.model.circuit import (
 from netgen.model.problem import Problem, distinct_terminals
 from netgen.network.network import Port, Stencil
 from netgen.solvers.drive import by_piece, drive_warnings, reference_of
+from netgen.support.arrays import Ints
 from netgen.support.errors import InputError
 
 NodeName = str | None
@@ -99,9 +102,12 @@ class Topology:
             references = [node.name for node in chosen if node and node.voltage is None]
             for node in filter(None, chosen):
                 joined.join(None, node.name)
-            if len(ports) == 2 and piece[ports[0].node] != piece[ports[1].node]:
-                hint = _hint(problem, pieces, ports[0].name, [ports[1].name])
-                warnings += [f"the terminals are on different nets{hint}"] if hint else []
+            reported = {port.name for port in ports}
+            own = [names for names in pieces if not reported.isdisjoint(names)]
+            hints = open_circuit_hints(problem, own)
+            if problem.limits is not None and problem.limits != Limits():
+                _require_currents(ports, piece, hints)
+            warnings += hints
         floating = [name for name in names if joined[name] != joined[None]]
         references += list({joined[name]: name for name in floating}.values())
         # No current can enter a piece that has no return.
@@ -139,6 +145,20 @@ def _nodes(problem: Problem) -> tuple[list[Port], list[Port]]:
         for port in ports:
             nodes[port.node] = port
     return nodes, ports
+
+
+def _require_currents(ports: Sequence[Port], piece: Ints, hints: Sequence[str]) -> None:
+    """Refuse limits on a conductor whose currents do not flow, since they would pass idly."""
+    groups = by_piece(ports, piece)
+    stranded = [p.name for own in groups if reference_of(own) is None for p in own if p.current]
+    if stranded:
+        raise InputError("; ".join([f"terminal {stranded[0]!r} has no path to a supply", *hints]))
+    has_two_voltages = any(len({port.voltage for port in own} - {None}) > 1 for own in groups)
+    if not (has_two_voltages or any(port.current is not None for port in ports)):
+        raise InputError(
+            "; ".join(["no current flows, so the limits mean nothing", *hints])
+            + ("" if hints else "; add a supply and a load")
+        )
 
 
 def _feed(

@@ -1,5 +1,6 @@
 """A board's problem, divided among the nets that no copper joins."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -53,6 +54,17 @@ def separate_nets(problem: Problem) -> list[Problem]:
         own_parts: dict[str, Any] = {"regions": regions, "terminals": terminals, "vias": vias}
         nets.append(replace(problem, **own_parts, probes=(), warnings=()))
     return nets
+
+
+def open_circuit_hints(problem: Problem, pieces: Sequence[Sequence[str]]) -> list[str]:
+    """Name the parts that would join each of some pieces to one that is held, or to the first."""
+    held = {terminal.name for terminal in problem.terminals if terminal.voltage is not None}
+    fed = [piece for piece in pieces if not held.isdisjoint(piece)] or pieces[:1]
+    goals, hints = [name for piece in fed for name in piece], []
+    for piece in pieces:
+        if problem._nets and piece not in fed and (hint := problem._nets.hint(goals, piece)):
+            hints.append(f"{fed[0][0]!r} and {piece[0]!r} are on different nets; {hint}")
+    return hints
 
 
 def _near_pairs(shapes: np.ndarray) -> np.ndarray:

@@ -46,7 +46,8 @@ def write_circuit_report(problem: Problem, path: StrPath, options: Options) -> t
     template = files("netgen.pages").joinpath("report.html").read_text("utf-8")
     head = re.split("(?<=</head>)", template)[0].replace("$title", title)
     write_text(path, [head, "\n<body>\n", "\n".join(body), "\n</body>\n</html>\n"])
-    return solution.warnings
+    is_failed = solution.verdict == "fail"  # one that is undecided has its own warning
+    return (*solution.warnings, "the verdict is fail") if is_failed else solution.warnings
 
 
 def circuit_html(solution: CircuitSolution) -> str:

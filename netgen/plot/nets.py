@@ -36,7 +36,8 @@ def nets_figure(solution: CircuitSolution, views: Sequence[str], net: str | None
     corners = np.concatenate([field.layout.box for field in fields])
     middle, size = (corners.min(axis=0) + corners.max(axis=0)) / 2, np.ptp(corners, axis=0)
     size = size.clip(min=_LEAST_HEIGHT * size.max()) + 2 * _MARGIN * size.max()
-    own = {layer for field in fields for layer in field.layers}
+    # A layer that has only pads is left out.
+    own = {(field.layers or [""])[k] for field in fields for k in np.unique(field.layer)}
     layers = [layer for layer in solution._solved.layers if layer in own] or [""]
     columns = 1 if size[0] > 2.5 * size[1] else min(len(layers), 2)
     rows = math.ceil(len(layers) / columns)
@@ -73,11 +74,13 @@ def _draw(
     if not is_drop:  # by its root, so that a plane shows beside a track
         colours = ScalarMappable(PowerNorm(0.5, 0, top or 1.0), "magma")
     for field, mesh, own in zip(fields, meshes, values, strict=True):
-        on = [panels[layer] for layer in field.layers or [""]]
+        on = {k: panels[name] for k, name in enumerate(field.layers or [""]) if name in panels}
         for shape, layer, drop in field.equipotentials():
+            if layer not in on:
+                continue
             colour = colours.to_rgba(np.array(drop / scale)) if is_drop else "0.65"
             fill_shapes(on[layer], [shape], facecolor=colour, edgecolor="0.3", lw=0.3, zorder=2)
-        for layer, axes in enumerate(on):
+        for layer, axes in on.items():
             _shade(axes, mesh, layer, own / scale, colours)
     _label_terminals(panels, fields)
     _mark_limits(solution, panels, fields, shows_peak=not is_drop)
@@ -102,7 +105,8 @@ def _label_terminals(panels: dict[str, Axes], fields: Sequence[NetField]) -> Non
     for field in fields:
         layout = field.layout
         for terminal, footprint in zip(layout.problem.terminals, layout.terminals, strict=True):
-            if terminal.name not in placed and not footprint.geometry.is_empty:
+            is_shown = (terminal.on or "") in panels and not footprint.geometry.is_empty
+            if is_shown and terminal.name not in placed:
                 point = shapely.get_coordinates(shapely.point_on_surface(footprint.geometry))[0]
                 placed[terminal.name] = terminal.on or "", layout.layers.stacked(point)
     box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.8, "lw": 0}
@@ -118,7 +122,7 @@ def _label_terminals(panels: dict[str, Axes], fields: Sequence[NetField]) -> Non
             (0, -14 if is_below else 8),
             textcoords="offset points",
             ha="center",
-            fontsize=7,
+            fontsize=8,
             bbox=box,
             parse_math=False,
         )

@@ -30,8 +30,13 @@ _controller = cache(ThreadpoolController)
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """One for each process, since a fork takes no threads with it."""
+    return ThreadPoolExecutor(thread_count(), _WORKER)
+
+
+def thread_count() -> int:
+    """How many threads are worth running: one for each core that this process may use, or a few."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return ThreadPoolExecutor(min(cores or 1, _MOST_THREADS), _WORKER)
+    return min(cores or 1, _MOST_THREADS)
 
 
 def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:

@@ -122,3 +122,11 @@ def test_a_limit_on_a_value_that_the_problem_lacks_is_refused(bar, strap):
     ideal = [replace(via, resistance=0) for via in strap.vias]
     with pytest.raises(InputError, match="via of no resistance"):
         replace(strap, vias=ideal, limits=Limits(via_current=1)).solve()
+
+
+def test_limits_do_not_pass_because_no_current_flows(tracks):
+    limits = Limits(current_density=1)
+    with pytest.raises(InputError, match=r"'U1.1' has no path to a supply; .* F1 would join"):
+        tracks.problem(supplies={"J1.1": 5}, loads={"U1.1": 9}, limits=limits).solve()
+    with pytest.raises(InputError, match="no current flows"):
+        tracks.problem(["J1.2", "U2.2", "U1.2"], limits=limits).solve()

@@ -79,6 +79,8 @@ def test_a_heat_sink_leads_from_a_solid_to_the_air():
     assert abs(found.terminals["chip"].temperature - 50) <= found.voltage_error < 1e-2
     assert found.to_dict()["elements"]["sink"]["heat"] == approx(5)
     assert problem.network(0.005).solve().terminals["chip"].temperature == approx(50)
+    part = problem.network(tol=1e-4, reduced=True)
+    assert part.solve().terminals["chip"].temperature == approx(50, rel=1e-4)
 
 
 def test_a_resistor_beside_a_fin_with_convection(fin):
@@ -108,6 +110,16 @@ def test_a_problem_file_has_resistors_nodes_and_expressions(tmp_path):
     """)
     assert netgen.load(path).solve().terminals["b"].voltage == approx(1)
     assert netgen.load(path).with_parameters(lead=8).solve().terminals["b"].voltage == approx(2.5)
+
+
+def test_a_lead_slows_the_charging_of_a_small_plate():
+    plate = Region(Rectangle(0, 0, 1, 1), sheet_resistance=1e-3, capacitance=1e-3)
+    elements = [CircuitNode("in", voltage=1), Resistor("lead", ["in", "edge"], 1e3)]
+    problem = netgen.Problem([plate], [Terminal("edge", Side("left"))], elements=elements)
+    found = problem.transient([1.0], step=0.25).to_dict()["terminals"]["edge"]["voltage"]
+    assert found[0] == approx(1 - math.exp(-1), rel=1e-4)
+    with pytest.raises(InputError, match="give a step"):
+        problem.transient([1.0], tol=1e-3)
 
 
 def test_what_cannot_take_a_resistor_refuses_it(shunted):
