@@ -59,7 +59,7 @@ class CentreReadings:
         for number, terminal in enumerate(terminals):
             if not reads_centre(terminal):
                 continue
-            point, uncertainty = _true_centre(layout, terminal.name)
+            point, uncertainty = true_centre(layout, terminal.name)
             element, at = site_of(fields.elements, point)
             _, x, y = fields.elements.mapped(np.array([element]), np.array([at]))
             moves = reference_coordinates(x[0], y[0], uncertainty * np.array([0, 1, 1j]))
@@ -131,7 +131,7 @@ class CentreReadings:
         return terminal_readings(self.bounds, off)
 
 
-def _true_centre(layout: Layout, name: str) -> tuple[complex, float]:
+def true_centre(layout: Layout, name: str) -> tuple[complex, float]:
     """A contact's centre, and how far off it may be, since it is found from the chords of curves.
 
     The centre of a line that follows a circle is moved onto the circle.

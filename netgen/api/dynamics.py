@@ -76,7 +76,8 @@ class Transient(_Shown, results.Transient):
     time_constant_error, elmore_errors : float or mapping or None
         With a problem and `tol`, the estimated errors of those, in seconds.
     network : Network
-        The network that was solved; with `tol`, the finest one.
+        The network that was solved. With `tol` it is the finest one or, where high-order elements
+        were solved instead, a coarse one of the same problem.
     method : str
         In words, what produced the result.
     warnings : tuple of str
@@ -109,7 +110,7 @@ class FrequencyResponse(_Shown, results.FrequencyResponse):
     time_constant_error, elmore_errors : float or mapping or None
         With a problem and `tol`, the estimated errors of those, in seconds.
     network : Network
-        The network that was solved, under this drive; with `tol`, the finest one.
+        The network that was solved, under this drive. With `tol`, it is as for `Transient`.
     method : str
         In words, what produced the result.
     warnings : tuple of str

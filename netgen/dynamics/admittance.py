@@ -140,9 +140,8 @@ def sample_rates(highest: float, time_constant: float) -> Floats:
     return np.append(lowest * _NEARLY_DC, np.geomspace(lowest, highest, count))
 
 
-def static_part(equations: RCSystem, pins: Sequence[Port]) -> tuple[Floats, Floats]:
-    """Return the pins' `links` and `leaks`. The pins come first among the Dirichlet terminals."""
-    couplings, count = equations.statics[1], len(pins)
+def static_part(couplings: Floats, count: int) -> tuple[Floats, Floats]:
+    """Return the `links` and `leaks` of the first `count` terminals, with the others grounded."""
     return couplings[:count, :count], couplings[:count, count:].sum(axis=1)
 
 
@@ -155,7 +154,7 @@ def admittance_of(
     """
     lifts = equations.statics[0][: len(pins)]
     sources = equations.charges(lifts)
-    without_modes = *static_part(equations, pins), sources @ lifts.T
+    without_modes = *static_part(equations.statics[1], len(pins)), sources @ lifts.T
     space = KrylovSpace(equations, lifts, float(rates[-1]))
     drives = Admittance(*without_modes, np.empty(0), np.empty((0, len(pins)))).drives
     if not drives.shape[1]:

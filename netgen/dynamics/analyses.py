@@ -133,7 +133,8 @@ class NetworkResponse(NamedTuple):
     integration_error : the relative error of the Krylov projection alone.
     time_constant : the model's slowest.
     is_defined : for each terminal and probe, whether anything fixes its voltage.
-    errors : None unless a grid sequence has estimated them.
+    errors : None unless a sequence of models has estimated them.
+    shown, method : with a tolerance, the network that the caller sees, and how it was reached.
     """
 
     model: Model
@@ -144,6 +145,8 @@ class NetworkResponse(NamedTuple):
     is_defined: Numbers
     errors: ResponseErrors | None = None
     warnings: tuple[str, ...] = ()
+    shown: Model | None = None
+    method: str = ""
 
 
 def checked_point(name: str, value: object) -> float:

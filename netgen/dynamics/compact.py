@@ -199,7 +199,7 @@ def compact_model(
     """
     warnings: tuple[str, ...] = ()
     if keep and isinstance(source, Problem):  # a probe has no size, so its impedance has no limit
-        first = reduced(source, lambda one: (one.terminals, ()), fmax, tol, options, False)
+        first = reduced(source, lambda one: (one.terminals, ()), fmax, tol, options, True)
         source, warnings = first.network, first.warnings
     found = reduced(source, lambda one: (pins_of(one, keep)[0], ()), fmax, tol, options)
     pins, moved = pins_of(found.network, keep)

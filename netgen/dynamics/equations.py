@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from netgen.dynamics.element_model import ElementModel
 from netgen.dynamics.matrices import Matrices, NetworkMatrices, Solve
 from netgen.network.network import Network, Port, Stencil
 from netgen.solvers.preconditioners import factorise
@@ -20,7 +21,7 @@ from netgen.support.arrays import Floats, Ints
 from netgen.support.errors import InputError
 
 Numbers = NDArray[Any]  # real in time, and complex in frequency
-Model = Network
+Model = Network | ElementModel
 
 
 class _Constraints(NamedTuple):
@@ -179,6 +180,8 @@ def weights_of(stencils: Sequence[Stencil | None], nodes: int) -> sparse.csr_arr
 
 
 def _matrices_of(model: Model, held: Ints, solver: str) -> Matrices:
+    if isinstance(model, ElementModel):
+        return model.matrices
     matrices = NetworkMatrices(model, solver)
     matrices.require_paths_to_ground(held)
     return matrices

@@ -1,11 +1,12 @@
 """From a network or a problem to a small admittance that meets a tolerance up to a frequency.
 
-The tolerance is shared between the grid, whose admittance matrix Y(jω) is extrapolated along a grid
-sequence, and the model order reduction, which keeps as few modes as the rest of it allows.
+The tolerance is shared between the mesh, which is refined until the admittance matrix Y(jω)
+settles, and the model order reduction, which keeps as few modes as the rest of it allows.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,14 +24,15 @@ from netgen.dynamics.admittance import (
     unit_power_basis,
 )
 from netgen.dynamics.analyses import checked_point
-from netgen.dynamics.equations import RCSystem
+from netgen.dynamics.equations import Model, RCSystem
+from netgen.dynamics.indicators import LoadCases
 from netgen.dynamics.krylov import slowest_time_constant
 from netgen.dynamics.refinement import (
-    PROJECTION_FRACTION,
     Limit,
+    Task,
     coarse_grid_warnings,
     coarsest_network,
-    diffusion_length,
+    projection_accuracy,
     refined,
     tolerance_warnings,
 )
@@ -40,7 +42,7 @@ from netgen.geometry.layout import Layout
 from netgen.model.options import Options
 from netgen.model.problem import Problem
 from netgen.network.network import Network, Port
-from netgen.solvers.reduction import require_reciprocal
+from netgen.solvers.reduction import couplings_of, require_reciprocal
 from netgen.support.arrays import Floats
 from netgen.support.errors import NetgenError
 from netgen.support.threads import one_blas_thread
@@ -72,9 +74,9 @@ class Reduced(NamedTuple):
 
 
 class _FullModel(NamedTuple):
-    """A network's full admittance, with its relative error."""
+    """A model's full admittance, with its relative error."""
 
-    network: Network
+    model: Model
     admittance: Admittance
     error: float
 
@@ -90,21 +92,42 @@ class _Reducible(NamedTuple):
         return self.full.error + _BETWEEN_SAMPLES * (self.parts[-1][1] if self.parts else np.inf)
 
 
+class _NamedPins(NamedTuple):
+    """The terminals that are pins, and those that are grounded, in any model of one problem."""
+
+    pins: list[str]
+    grounded: list[str]
+    solver: str
+
+    def equations(self, model: Model) -> RCSystem:
+        ports = {port.name: port for port in model.terminals}
+        return RCSystem(model, [ports[name] for name in (*self.pins, *self.grounded)], self.solver)
+
+    def measured(self, rates: Floats, model: Model, accuracy: float) -> _FullModel:
+        equations = self.equations(model)
+        pins = equations.dirichlet[: len(self.pins)]
+        return _FullModel(model, *admittance_of(equations, pins, rates, accuracy))
+
+    def load_cases(self, model: Model) -> LoadCases:
+        steps = np.eye(len(self.pins), len(self.pins) + len(self.grounded))
+        return LoadCases(self.equations(model), steps, np.zeros((len(steps), model.nodes)), None)
+
+
 def reduced(
     source: Network | Problem,
     choose: PinChoice,
     fmax: float,
     tol: float | None,
     options: Options,
-    may_extrapolate: bool = True,
+    needs_network: bool = False,
 ) -> Reduced:
     """A passive model of few modes whose admittance is within `tol` up to `fmax`.
 
-    With a step, the tolerance is for the reduction alone. Unless it `may_extrapolate`, the last
+    With a step, the tolerance is for the reduction alone. If it `needs_network`, the result's
     network itself meets the tolerance.
     """
     fmax, tol = checked_point("fmax", fmax), Options(tol=tol).tol
-    highest, layout = 2 * np.pi * fmax, None
+    highest, layout, stopped_by, why = 2 * np.pi * fmax, None, "", ""
     with one_blas_thread():
         if isinstance(source, Problem):
             layout = lay_out(source)
@@ -116,35 +139,39 @@ def reduced(
                 options = replace(options, tol=tol).for_problem(source)
                 source = coarsest_network(layout, options)
         tol = tol or _DEFAULT_TOLERANCES[2]
-        equations = _equations(source, choose, options)
-        rates = sample_rates(highest, slowest_time_constant(equations, 1e-3))
+        pins, grounded = choose(source)
+        require_reciprocal(port.name for port in (*pins, *grounded) if not port.is_reciprocal)
+        equations = RCSystem(source, [*pins, *grounded], options.solver)
+        time_constant = slowest_time_constant(equations, 1e-3)
+        rates = sample_rates(highest, time_constant)
         aim = tol / (1 + tol)  # so that the impedance is within tol too
         if layout is None:
-            found = _reducible(_measured(equations, choose, rates, aim), rates, aim)
+            admittance = admittance_of(equations, pins, rates, projection_accuracy(aim))
+            found = _reducible(_FullModel(source, *admittance), rates, aim)
             warnings = coarse_grid_warnings(source, highest)
         else:
-            skin_depth = diffusion_length(source, highest)
-            found = _refined(layout, choose, rates, aim, skin_depth, options, may_extrapolate)
+            named = _NamedPins([p.name for p in pins], [p.name for p in grounded], options.solver)
+            judge = partial(_judged, rates, aim, _best_static_part(layout, named, aim, options))
+            task = Task(
+                source,
+                time_constant,
+                highest,
+                partial(named.measured, rates),
+                partial(judge, not needs_network, options),
+                None if needs_network else named.load_cases,
+            )
+            (_, found, stopped_by), why = refined(layout, options, aim, task)
             warnings = []
         full = found.full
         goal = max((aim - full.error) / _BETWEEN_SAMPLES, found.parts[-1][1])
         part, error = thinned(full.admittance, found.parts, rates, goal)
     error = full.error + _BETWEEN_SAMPLES * error
     error /= max(1 - error, 0.1)
-    warnings = [*full.network.warnings, *full.network._storage_warnings, *warnings]
-    warnings += tolerance_warnings(layout, tol, error)
-    return Reduced(full.network, part, fmax, error, layout is not None, tuple(warnings))
-
-
-def _equations(network: Network, choose: PinChoice, options: Options) -> RCSystem:
-    pins, grounded = choose(network)
-    require_reciprocal(port.name for port in (*pins, *grounded) if not port.is_reciprocal)
-    return RCSystem(network, [*pins, *grounded], options.solver)
-
-
-def _measured(equations: RCSystem, choose: PinChoice, rates: Floats, tol: float) -> _FullModel:
-    network, accuracy = equations.model, max(tol * PROJECTION_FRACTION, 1e-10)
-    return _FullModel(network, *admittance_of(equations, choose(network)[0], rates, accuracy))
+    network = full.model if isinstance(full.model, Network) else replace(source, step=None)
+    network = replace(network, method=full.model.method + why) if layout else network
+    warnings = [*network.warnings, *network._storage_warnings, *warnings]
+    warnings += tolerance_warnings(layout, tol, error, stopped_by)
+    return Reduced(network, part, fmax, error, layout is not None, tuple(warnings))
 
 
 def _reducible(full: _FullModel, rates: Floats, tol: float) -> _Reducible:
@@ -153,57 +180,49 @@ def _reducible(full: _FullModel, rates: Floats, tol: float) -> _Reducible:
     return _Reducible(full, growing_parts(full.admittance, rates, goal))
 
 
-def _refined(
-    layout: Layout,
-    choose: PinChoice,
+def _judged(
     rates: Floats,
     tol: float,
-    skin_depth: float,
-    options: Options,
+    static: tuple[Floats, Floats] | None,
     may_extrapolate: bool,
-) -> _Reducible:
-    """Refine the grid until its error and that of the reduction together are within `tol`."""
-    static = _best_static_part(layout, choose, tol, options)
+    options: Options,
+    models: list[_FullModel],
+    limit: Limit,
+) -> tuple[float, _Reducible]:
+    """Reduce the best admittance of a sequence. Its error and the reduction's share `tol`."""
+    model, own, own_error = models[-1]
+    drives = own.drives
+    mixing = unit_power_basis(own.at(rates, drives))
+    series = [in_basis(mixing, one.admittance.at(rates, drives)) for one in models]
+    best, best_error = limit(series)
 
-    def judge(grids: list[_FullModel], limit: Limit) -> tuple[float, _Reducible]:
-        network, own, own_error = grids[-1]
-        drives = own.drives
-        mixing = unit_power_basis(own.at(rates, drives))
-        series = [in_basis(mixing, one.admittance.at(rates, drives)) for one in grids]
-        best, best_error = limit(series)
+    def part_of(full: Admittance, error: float) -> _Reducible:
+        if static:
+            full = replace(full, links=static[0], leaks=static[1])
+        missed = in_basis(mixing, full.at(rates, drives)) - best
+        error += float((norms(missed) + norms(best_error)).max())
+        return _reducible(_FullModel(model, full, error), rates, tol)
 
-        def part_of(full: Admittance, error: float) -> _Reducible:
-            if static:
-                full = replace(full, links=static[0], leaks=static[1])
-            missed = in_basis(mixing, full.at(rates, drives)) - best
-            error += float((norms(missed) + norms(best_error)).max())
-            return _reducible(_FullModel(network, full, error), rates, tol)
-
-        parts = [part_of(own, own_error)]
-        # The fraction of the last change that is still to come, by least squares.
-        change = series[-1] - series[-2]
-        remainder = best - series[-1]
-        weight = float(np.vdot(change, remainder).real / (np.vdot(change, change).real or 1))
-        if may_extrapolate and weight > 0:
-            further = own.extrapolated(grids[-2].admittance, weight)
-            try:
-                parts.append(part_of(further, own_error + weight * (own_error + grids[-2].error)))
-            except np.linalg.LinAlgError:  # as happens while the grids are far from their limit
-                options.tell("the extrapolated admittance is not passive; using the grid's own")
-        part = min(parts, key=lambda one: (max(one.error, tol), len(one.parts)))
-        is_worth_refining = network.nodes < _CHEAP_NODES and part.full.error > _CHEAP_FRACTION * tol
-        if is_worth_refining:  # an error just over the tolerance asks for the next grid
-            return max(part.error, np.nextafter(tol, 1)), part
-        return part.error, part
-
-    def measure(network: Network) -> _FullModel:
-        return _measured(_equations(network, choose, options), choose, rates, tol)
-
-    return refined(layout, options, tol, skin_depth, measure, judge)[1]
+    parts = [part_of(own, own_error)]
+    # The fraction of the last change that is still to come, by least squares.
+    change = series[-1] - series[-2]
+    remainder = best - series[-1]
+    weight = float(np.vdot(change, remainder).real / (np.vdot(change, change).real or 1))
+    if may_extrapolate and weight > 0:
+        further = own.extrapolated(models[-2].admittance, weight)
+        try:
+            parts.append(part_of(further, own_error + weight * (own_error + models[-2].error)))
+        except np.linalg.LinAlgError:  # as happens while the grids are far from their limit
+            options.tell("the extrapolated admittance is not passive; using the grid's own")
+    part = min(parts, key=lambda one: (max(one.error, tol), len(one.parts)))
+    is_worth_refining = model.nodes < _CHEAP_NODES and part.full.error > _CHEAP_FRACTION * tol
+    if is_worth_refining:  # an error just over the tolerance asks for the next model
+        return max(part.error, np.nextafter(tol, 1)), part
+    return part.error, part
 
 
 def _best_static_part(
-    layout: Layout, choose: PinChoice, tol: float, options: Options
+    layout: Layout, named: _NamedPins, tol: float, options: Options
 ) -> tuple[Floats, Floats] | None:
     """In the plane, the conductor's own DC values are cheap, and far closer than any grid's."""
     if layout.dimensions == 3 or options.boundary == "staircase":
@@ -211,8 +230,9 @@ def _best_static_part(
     try:
         part = part_to_tolerance(layout, _DC_TOLERANCE, options.within(_DC_NODES))
         if part.relative_error is not None and part.relative_error < tol / 10:
-            part = replace(part, capacitances=np.ones(part.nodes))  # DC does not use them
-            return static_part(_equations(part, choose, options), choose(part)[0])
+            ports = {port.name: port for port in part.terminals}
+            held = [ports[name] for name in (*named.pins, *named.grounded)]
+            return static_part(couplings_of(part, held, "direct"), len(named.pins))
     except NetgenError as failure:
         options.tell(f"using the grid's own DC values, since {failure}")
     return None

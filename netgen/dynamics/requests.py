@@ -1,7 +1,7 @@
 """From a network or a problem, and a caller's options, to its response in time or frequency.
 
 Each network's C dv/dt + G v = i is solved by rational Krylov projection. With a tolerance, the
-responses of a grid sequence are extrapolated.
+error is judged from the responses of a sequence of models.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,13 +15,13 @@ from numpy.typing import ArrayLike
 from netgen.accuracy.convergence import Measure
 from netgen.discretise.choice import discretise
 from netgen.dynamics.analyses import Analysis, NetworkResponse, ResponseErrors
-from netgen.dynamics.equations import Numbers
+from netgen.dynamics.equations import Model, Numbers
 from netgen.dynamics.refinement import (
-    PROJECTION_FRACTION,
     Limit,
+    Task,
     coarse_grid_warnings,
     coarsest_network,
-    diffusion_length,
+    projection_accuracy,
     refined,
     shortest_time,
     tolerance_warnings,
@@ -132,29 +132,33 @@ def _response(source: Network | Problem, question: Analysis, options: Options) -
 def _to_tolerance(
     layout: Layout, question: Analysis, tol: float, options: Options
 ) -> NetworkResponse:
-    """Find the times or frequencies and the skin depth on a coarse grid, and then refine."""
+    """Find the times or frequencies and the time scales on a coarse grid, and then refine."""
 
-    def driven(network: Network) -> DrivenNetwork:
-        return question.driven(network, options.solver, max(tol * PROJECTION_FRACTION, 1e-10))
+    def driven(model: Model, accuracy: float) -> DrivenNetwork:
+        return question.driven(model, options.solver, accuracy)
 
     first = coarsest_network(layout, options)
-    trial = driven(first)
+    trial = driven(first, projection_accuracy(tol))
     points = question.points_for(trial)
-    skin = diffusion_length(first, question.fastest_rate(trial, points))
-    error, answer = refined(
-        layout,
-        options,
-        tol,
-        skin,
-        lambda one: question.response_of(driven(one), points),
+    task = Task(
+        first,
+        trial.time_constant,
+        question.fastest_rate(trial, points),
+        lambda model, accuracy: question.response_of(driven(model, accuracy), points),
         _extrapolated,
+        lambda model: driven(model, tol).load_cases(),
     )
-    warnings = *question.sampling_warnings(trial), *tolerance_warnings(layout, tol, error)
-    return answer._replace(warnings=warnings)
+    (error, answer, stopped_by), why = refined(layout, options, tol, task)
+    warnings = question.sampling_warnings(trial) + tolerance_warnings(
+        layout, tol, error, stopped_by
+    )
+    method = f"{answer.model.method}{why}, with the error estimated from successive refinements"
+    shown = answer.model if isinstance(answer.model, Network) else trial.model
+    return answer._replace(shown=shown, method=method, warnings=tuple(warnings))
 
 
 def _extrapolated(answers: list[NetworkResponse], limit: Limit) -> tuple[float, NetworkResponse]:
-    """The best response from those of a grid sequence, with its relative error."""
+    """The best response from those of a sequence of models, with its relative error."""
 
     def best(part: Callable[[NetworkResponse], ArrayLike]) -> tuple[Numbers, Floats]:
         return limit([np.asarray(part(answer)) for answer in answers])
@@ -185,7 +189,8 @@ def _extrapolated(answers: list[NetworkResponse], limit: Limit) -> tuple[float, 
 
 def _result_fields(answer: NetworkResponse) -> dict[str, Any]:
     """The fields that a result in time and one in frequency have in common."""
-    network, trace, errors = answer.model, answer.trace, answer.errors
+    network, trace, errors = answer.shown or answer.model, answer.trace, answer.errors
+    assert isinstance(network, Network)
     names, count = [port.name for port in network.terminals], len(network.terminals)
     voltages = [
         read_only(column) if is_defined else None
@@ -199,7 +204,6 @@ def _result_fields(answer: NetworkResponse) -> dict[str, Any]:
             "probes": dict(zip(network.probes, found[count:], strict=True)),
         }
 
-    refinement = ", with the error estimated from successive refinements" if errors else ""
     waveforms = map(Waveform, voltages, read_only(trace.currents.T))
     return {
         "network": network,
@@ -208,13 +212,14 @@ def _result_fields(answer: NetworkResponse) -> dict[str, Any]:
         "time_constant": answer.time_constant,
         "elmore_delays": by_name(trace.delays),
         "integration_error": answer.integration_error,
-        "method": f"{network.method}{refinement}; rational Krylov projection",
+        "method": f"{answer.method or network.method}; rational Krylov projection",
         "warnings": (*network.warnings, *network._storage_warnings, *answer.warnings),
         "relative_error": errors and errors.relative,
         "voltage_error": errors and errors.voltages.max(axis=1),
         "current_error": errors and errors.currents.max(axis=1),
         "time_constant_error": errors and errors.time_constant,
         "elmore_errors": errors and by_name(errors.delays),
+        "_is_network_solved": network is answer.model,
         "_own_errors": tuple(
             answer.integration_error * scale[:, 0]
             for scale in (trace.voltage_scale, trace.current_scale)

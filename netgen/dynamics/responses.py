@@ -18,6 +18,7 @@ import numpy as np
 from scipy import sparse
 
 from netgen.dynamics.equations import Model, Numbers, RCSystem, weights_of
+from netgen.dynamics.indicators import LoadCases
 from netgen.dynamics.krylov import SOLVE_MARGIN, KrylovSpace, shifts_for, slowest_time_constant
 from netgen.dynamics.signals import Signal, sample_times
 from netgen.model.physics import PHYSICS
@@ -169,6 +170,13 @@ class DrivenNetwork:
         ports = self.model.terminals
         settles[: len(ports)] &= [port.voltage is None for port in ports]
         return np.asarray(np.divide(self._outputs @ area, swing, out=none, where=settles))
+
+    def load_cases(self) -> LoadCases:
+        """Return the drive's patterns and the readings, to steer a mesh by."""
+        is_read = [port.voltage is None for port in self.model.terminals]
+        is_read += [True] * len(self.model.probes)
+        readings = np.array(is_read, dtype=float) @ self._outputs
+        return LoadCases(self.equations, self._loads.steps, self._injected, readings)
 
     def ages(self, times: Floats) -> Floats:
         """Return how long before each positive time the drive last jumped or changed its slope."""

@@ -74,6 +74,7 @@ class Response:
     current_error: Floats | None
     time_constant_error: float | None
     elmore_errors: Delays | None
+    _is_network_solved: bool
     _own_errors: tuple[Floats, Floats]
 
     def __repr__(self) -> str:

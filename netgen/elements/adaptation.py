@@ -116,7 +116,7 @@ class HpMesh:
         """About how many unknowns each field has, after static condensation."""
         corners = self.mesh.corners[self.conductor.triangle]
         elements = len(corners) + 2 * self._levels_at_points(self.mesh)[corners].clip(min=0).sum()
-        if self.conductor.sheet.coverage and self.degree > 1:
+        if self.conductor.sheet.has_boundary_layers and self.degree > 1:
             elements += strip_count(self.conductor)
         # A triangulation has about half a vertex and one and a half edges for each triangle.
         return int(elements * (3 * self.degree - 2) / 2)
@@ -127,12 +127,12 @@ class HpMesh:
         mesh = self.mesh
         arcs = mesh.followed_arcs if self.degree > 1 else mesh.arcs.straightened(True, mesh.lengths)
         elements = Elements.of(self.conductor, self._levels_at_points(mesh), arcs)
+        if self.conductor.sheet.has_boundary_layers and self.degree > 1:
+            elements = with_strips(elements)
         if self.conductor.sheet.coverage:
             from netgen.elements.contact_fields import ContactFields
 
-            return ContactFields(
-                with_strips(elements) if self.degree > 1 else elements, self.degree
-            )
+            return ContactFields(elements, self.degree)
         return IdealFields(elements, self.degree)
 
     def refined(self, gaps: Floats, allowances: Floats, options: Options) -> "HpMesh | None":

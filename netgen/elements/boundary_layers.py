@@ -3,7 +3,8 @@
 Beside a rim the potential nears its ambient as exp(-x/L), where L = √(σ/h) is the transfer length.
 That is steep across the rim and smooth along it. So each edge that leaves the rim is cut into parts
 that shrink toward it, down to about L, and the cuts are joined into strips. The number of elements
-then grows only as the logarithm of 1/L.
+then grows only as the logarithm of 1/L. At a rate s, a capacitance c acts as h = s·c, and L is
+the skin depth.
 
 References
 ----------
@@ -33,9 +34,11 @@ def strips_across(lengths: Floats, transfer_lengths: Floats) -> Ints:
 
 
 def transfer_lengths(conductor: Conductor) -> Floats:
-    """That of each triangle; infinite where no contact resistance covers it."""
-    assert conductor.sheet.coverage
-    transfer = conductor.sheet.coverage.area_transfer.sum(axis=1)
+    """That of each triangle; infinite where it has no contact resistance or shunt."""
+    sheet = conductor.sheet
+    transfer = np.zeros(len(sheet.conductance)) if sheet.shunt is None else sheet.shunt
+    if sheet.coverage:
+        transfer = transfer + sheet.coverage.area_transfer.sum(axis=1)
     transfer = transfer[conductor.mesh.face[conductor.triangle]]
     with np.errstate(divide="ignore"):
         return np.asarray(np.sqrt(conductor.conductance / transfer))
@@ -44,13 +47,12 @@ def transfer_lengths(conductor: Conductor) -> Floats:
 def rims(conductor: Conductor) -> Bools:
     """The triangles' edges that have a boundary layer within them, if it is thin.
 
-    They are all the outlines under a contact resistance, except those that are plainly insulated.
+    They are all the outlines with a transfer length, except those that are plainly insulated.
     """
     mesh, triangle, coverage = conductor.mesh, conductor.triangle, conductor.sheet.coverage
-    assert coverage
-    is_bare = (conductor.edge_labels == INSULATED) & ~coverage.covers_segment[
-        mesh.segment[triangle]
-    ]
+    is_bare = conductor.edge_labels == INSULATED
+    if coverage:
+        is_bare &= ~coverage.covers_segment[mesh.segment[triangle]]
     is_covered = np.isfinite(transfer_lengths(conductor))[:, None]
     return np.asarray((mesh.constraint[triangle] != NONE) & ~is_bare & is_covered)
 

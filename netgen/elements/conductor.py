@@ -36,6 +36,8 @@ class Sheet:
     owner, contact : the number of the ideal terminal on each face, and on each segment; or NONE.
     terminals : how many there are. Those of one name count once.
     coverage : its Robin and uniform contacts, or None if it has none.
+    shunt : in time or frequency, each face's capacitance for a unit of area, times the fastest
+        rate. It only sets how thin the elements along a skin are.
     """
 
     layout: Layout
@@ -44,6 +46,7 @@ class Sheet:
     contact: Ints
     terminals: int
     coverage: Coverage | None = None
+    shunt: Floats | None = None
 
     @classmethod
     def of(cls, layout: Layout) -> "Sheet | None":
@@ -73,6 +76,11 @@ class Sheet:
             Coverage.of(layout, slabs[0], number, depth),
         )
         return cls(layout, conductance, ideal[owner], ideal[contact], len(names), coverage)
+
+    @property
+    def has_boundary_layers(self) -> bool:
+        """Whether current may leave over its area, into contacts or into its capacitance."""
+        return self.coverage is not None or self.shunt is not None
 
     @property
     def is_axisymmetric(self) -> bool:

@@ -50,13 +50,14 @@ def transient_bench(
         lines.append(Source(f"Vtie{piece[node]}", names[node], 0.0, note).line)
     stop = max(port.waveform[-1][0] for port in ports if port.waveform)
     run = f"tran {stop / _STEPS!r} {stop!r} 0 {stop / _STEPS!r} uic"
-    lines += ["\n", comment(f"With uic, every node starts at 0 {words.potential_unit}")]
+    remark = comment(f"With uic, every node is at 0 {words.potential_unit} and starts from rest")
+    lines.append("\n")
     lines.append(pivot_option(np.abs(network.conductances).min(initial=1.0)))
     if not control:
-        return [*lines, card(".print tran " + printed_nodes(network, names)), f".{run}\n"]
+        return [*lines, card(".print tran " + printed_nodes(network, names)), remark, f".{run}\n"]
     currents = [_current(number, port) for number, port in enumerate(ports, 1)]
     results, sums = readings(network, names, piece, set(piece[held]), currents)
-    return [*lines, *control_block(list(measurement(results, sums=sums, transient=run)))]
+    return [*lines, *control_block(list(measurement(results, sums=sums, transient=remark + run)))]
 
 
 def _sources(number: int, port: Port, names: Sequence[str]) -> Iterator[str]:

@@ -39,7 +39,9 @@ def response_summary(response: Response) -> Rows:
     else:
         rows += [("accuracy", GRID_VALUE)] if network.step is not None else []
         rows.append(("integration error", f"{own}, relative; an estimate"))
-    return [*rows, ("network", size_of(network)), ("method", response.method)]
+    if response._is_network_solved:
+        rows.append(("network", size_of(network)))
+    return [*rows, ("method", response.method)]
 
 
 def response_tables(response: Response) -> Iterator[Rows]:

@@ -12,9 +12,11 @@ from netgen.support.errors import InputError
 DECK_SUFFIXES = (".cir", ".ckt", ".sp", ".spice", ".net", ".spok", ".lib", ".sub", ".inc")
 _HEAD_BYTES = 2**16  # a file is recognised by its start, so that a huge one is never read whole
 # A whole line that is none of those that any version has put in a deck.
+# A transient run is ours only straight after our own comment on it.
 _FOREIGN_LINE = (
-    rb"\n(?![*+\r\n]|[RCVI]\w* \S+ \S+|(set|op|let|print|alter|echo|quit)\b"
-    rb"|\.(subckt|ends?|control|endc|options pivtol|print (op|dc)|op|dc)\b)[^\n]*\n"
+    rb"(?<!starts from rest)\n(?![*+\r\n]|[RCVI]\w* \S+ \S+|G\w* 0 \S+ drive"
+    rb"|(set|op|let|print|alter|echo|quit)\b"
+    rb"|\.(subckt|ends?|control|endc|options pivtol|print (op|dc|tran)|op|dc)\b)[^\n]*\n"
 )
 
 

@@ -19,6 +19,7 @@ from netgen import (
     Terminal,
     Via,
 )
+from netgen.dynamics import refinement
 from netgen.geometry.singularities import Features
 
 ENDS = [Terminal("in", Side("left"), voltage=1), Terminal("out", Side("right"))]
@@ -51,14 +52,22 @@ def test_its_impedance_where_the_skin_is_thin():
     assert (found.impedance_error <= 1e-4 * abs(exact)).all()
 
 
-def test_a_skin_behind_a_good_conductor(monkeypatch):
+@pytest.fixture
+def grids_only(monkeypatch):
+    """Send every problem to the grid sequence, as those go that the elements do not take."""
+    return lambda: monkeypatch.setattr(refinement, "_THINNEST_ELEMENTS", np.inf)
+
+
+def test_a_skin_behind_a_good_conductor(monkeypatch, grids_only):
     """Until it reaches the far end, heat soaks into the poor one as into a half space."""
     regions = [sheet(Rectangle(0, 0, 2, 1), 1e-3, 1e-3), sheet(Rectangle(2, 0, 5, 1), 1e3, 1e2)]
     exact = (1e2 / 1e3 / (np.pi * 40)) ** 0.5
     line = Problem(regions, ENDS)
-    found = line.transient([40], tol=1e-2)
-    assert found.relative_error <= 1e-2
-    assert found.terminals["in"].current[0] == approx(exact, abs=found.current_error[0])
+    for method in ("finite elements", "a graded grid"):
+        found = line.transient([40], tol=1e-2)
+        assert found.relative_error <= 1e-2 and found.method.startswith(method)
+        assert found.terminals["in"].current[0] == approx(exact, abs=found.current_error[0])
+        grids_only()
     # Cells that are not crowded there agree by chance, which must not be taken for the truth.
     monkeypatch.setattr(Features, "has_boundary_layer", False)
     coarse = line.transient([40], tol=1e-2, max_nodes=2000)
@@ -67,7 +76,10 @@ def test_a_skin_behind_a_good_conductor(monkeypatch):
 
 
 @pytest.mark.parametrize("kind", ["planar", "axisymmetric"])
-def test_a_disk_that_is_charged_from_its_rim(kind):
+@pytest.mark.parametrize("has_elements", [True, False])
+def test_a_disk_that_is_charged_from_its_rim(kind, has_elements, grids_only):
+    if not has_elements:
+        grids_only()
     if kind == "planar":
         region, rim = sheet(Circle((0, 0), 1)), Arc((0, 0), 1, 0, 360)
     else:
@@ -78,7 +90,10 @@ def test_a_disk_that_is_charged_from_its_rim(kind):
     assert_honest(found, found.probes["p"], exact, 1e-3)
 
 
-def test_a_cube_that_is_warmed_on_three_faces():
+@pytest.mark.parametrize("has_elements", [True, False])
+def test_a_cube_that_is_warmed_on_three_faces(has_elements, grids_only):
+    if not has_elements:
+        grids_only()
     cube = Problem(
         [Region(Box(0, 0, 0, 1, 1, 1), conductivity=2, heat_capacity=4)],
         [Terminal("hot", Side(side), temperature=100) for side in ("left", "bottom", "back")],
@@ -129,7 +144,7 @@ def test_the_earliest_times_are_right_or_refused(example):
 
 @pytest.mark.parametrize(("units", "side"), [("mm", 1e3), ("um", 1e6)])
 def test_the_skin_depth_is_followed_in_any_unit_of_length(units, side):
-    """Each is the same square metre, so it takes the same grids."""
+    """Each is the same square metre, so it takes the same mesh."""
     ends = [Terminal(t.name, t.shape) for t in ENDS]
     found, in_metres = (
         Problem([sheet(Rectangle(0, 0, size, size))], ends, units=unit).ac([1e5], tol=1e-3)
@@ -137,4 +152,4 @@ def test_the_skin_depth_is_followed_in_any_unit_of_length(units, side):
     )
     exact = analytic.rc_line_impedance(1e5, 1, 1)
     assert abs(found.impedance[0] - exact) <= found.impedance_error[0] <= 1e-3 * abs(exact)
-    assert found.network.nodes == in_metres.network.nodes
+    assert found.method == in_metres.method

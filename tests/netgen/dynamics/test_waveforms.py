@@ -185,7 +185,8 @@ def test_ngspice_agrees_with_the_exported_deck(kind, tmp_path, simulate):
     for name, wave in last.items():
         assert printed[f"voltage_{name}"] == approx(wave.voltage[0], abs=1e-4)
         assert printed[f"current_{name}"] == approx(wave.current[0], abs=1e-4)
-    part.to_spice(deck := tmp_path / "plain.cir", control=False)
+    part.to_spice(deck, control=False)
+    part.to_spice(deck, control=False)  # either form of our own deck may be replaced
     theirs, times = waveforms([deck.read_text()]), np.array([0.05, 0.2, 0.35, 0.5])
     name, sign = ("v(t_b)", 1) if kind == "floating" else ("i(v2)", -1)
     wave = network.transient(times).terminals["b"]

@@ -1,0 +1,187 @@
+"""Sequences of ever better element models, for a result in time or frequency.
+
+Each level is adapted to the error indicators of the one before. The error of a result is then
+estimated from its changes since the last two levels, since one change can be small by chance.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from netgen.accuracy.stopping import Stalled
+from netgen.dynamics.element_model import ElementMatrices, ElementModel
+from netgen.dynamics.flat_elements import FlatSpace, storing_sheet
+from netgen.dynamics.indicators import Indicators
+from netgen.elements.adaptation import HpMesh
+from netgen.elements.conductor import Conductor
+from netgen.geometry.layout import Layout
+from netgen.meshes.refinement import first_mesh
+from netgen.model.options import Options
+from netgen.solvers.matrices import degrees_of, grounded_laplacian
+from netgen.solvers.policy import chosen_solver
+from netgen.solvers.preconditioners import Preconditioner, factorise, multigrid
+from netgen.spectral.indicators import error_indicators
+from netgen.spectral.mesh import SpectralMesh
+from netgen.spectral.scope import why_not_spectral
+from netgen.spectral.space import SpectralSpace
+from netgen.support.arrays import Bools, Floats
+from netgen.support.errors import GridError
+
+# From a model, its indicators and an accuracy for the solves, to the relative indicators.
+Steer = Callable[[ElementModel, Indicators, float], Floats]
+
+_NO_PROGRESS = "refining the mesh no longer lowers the error"
+
+# In the plane, each level has one more degree, and indicators that sum to a tenth of the last.
+# They overstate the error, so the first level aims above the tolerance.
+_FIRST_AIM, _FLAT_GAIN, _LEAST_AIM = 3.0, 10.0, 1e-12
+_MOST_DEGREE = 10  # past which the shape functions are too nearly dependent
+# Of the changes since the last two levels. They hold even if a level only halves the error.
+_FLAT_WEIGHTS = 2.0, 0.25
+_CURVES_FRACTION = 0.2  # of the tolerance, for edges that are off their curves
+_MOST_STEPS = 30  # for one level; each halves the elements where a skin ends
+# The indicators must halve within this growth of the unknowns, from at least a cheap mesh.
+_PATIENT_GROWTH, _CHEAP_UNKNOWNS = 6, 5000
+# Unless more are asked for. So many unknowns take about 2 GB.
+_MOST_UNKNOWNS = 300_000
+# Past so many unknowns on the coarsest mesh a lower degree is quicker, since its cells are small.
+_COMFORTABLE = 15_000
+
+# In a solid, each level aims to divide the indicators by a factor in this range. A smaller one
+# would hide the change in noise, and a larger one is past what they can predict.
+_LEAST_GAIN, _MOST_GAIN = 3.0, 7.0
+# The steps are planned to end where the indicators are this fraction of the tolerance. A level that
+# just missed the tolerance would cost a further, larger one.
+_SOLID_AIM = 0.08
+# The indicators are in proportion to the error, but by a factor that drifts.
+_SOLID_SAFETY = 2.0
+# A level whose indicators sum to more than this has not found the skin yet. It is not measured,
+# and nor is one that is so many times over the tolerance that it will not be among the last three.
+_UNRESOLVED, _FAR_OFF = 0.5, 100.0
+_PATIENT_LEVELS = 8  # within so many, the indicators must halve
+
+
+class Level(NamedTuple):
+    """A model to be measured.
+
+    Attributes
+    ----------
+    accuracy : the relative error that is left to its Krylov projection.
+    weights : those in its error of the changes since each earlier level, from the last one back.
+    allowance : a further relative error, for edges that are off their curves.
+    """
+
+    model: ElementModel
+    accuracy: float
+    weights: tuple[float, ...]
+    allowance: float = 0.0
+
+
+def flat_levels(
+    layout: Layout, fastest_rate: float, tol: float, options: Options, steer: Steer
+) -> Iterator[Level]:
+    """Yield hp meshes of triangles. It ends by raising GridError, with the reason."""
+    sheet = storing_sheet(layout, fastest_rate)
+    options = options if options.max_nodes else options.within(_MOST_UNKNOWNS)
+    conductor = Conductor.of(sheet, first_mesh(sheet.layout, options))
+    degree = int(np.clip(round(-math.log10(tol)), 3, _MOST_DEGREE - 2))
+    while degree > 2 and len(conductor.triangle) * degree**2 / 2 > _COMFORTABLE:
+        degree -= 1
+    aim = _FIRST_AIM * tol
+    hp_mesh = HpMesh.first(conductor, degree, aim, options)
+    while aim > _LEAST_AIM:
+        hp_mesh, model, allowance = _adapted(hp_mesh, aim, _CURVES_FRACTION * tol, options, steer)
+        yield Level(model, max(tol / 100, 1e-10), _FLAT_WEIGHTS, allowance)
+        if allowance > tol and aim < tol / _FLAT_GAIN:
+            raise Stalled("the outline's curves are not known precisely enough for a smaller error")
+        aim /= _FLAT_GAIN
+        degree, levels = min(hp_mesh.degree + 1, _MOST_DEGREE), hp_mesh.levels
+        hp_mesh = HpMesh.first(hp_mesh.conductor, degree, aim, options)
+        # A higher degree gains little at a singular corner, so each gets another level too.
+        is_singular = (hp_mesh.levels > 0) & (levels > 0)
+        deeper = np.where(is_singular, np.maximum(hp_mesh.levels, levels + 1), hp_mesh.levels)
+        hp_mesh = replace(hp_mesh, levels=deeper)
+    raise Stalled(_NO_PROGRESS)
+
+
+def _adapted(
+    hp_mesh: HpMesh, aim: float, curves_aim: float, options: Options, steer: Steer
+) -> tuple[HpMesh, ElementModel, float]:
+    """Refine until the indicators sum to `aim`. Give the mesh, its model, and its allowance."""
+    least_error, most_unknowns = np.inf, np.inf
+    for _ in range(_MOST_STEPS):
+        unknowns = len(hp_mesh.fields.elements.parent) * hp_mesh.degree**2 / 2
+        options.require_within_limit(unknowns)
+        if unknowns > most_unknowns:
+            break
+        space = FlatSpace(hp_mesh.fields.elements, hp_mesh.degree)
+        errors, allowances = steer(space.model, space.indicators, 1e-8)
+        if (error := errors.sum() + allowances.sum()) < least_error / 2:
+            least_error, most_unknowns = error, _PATIENT_GROWTH * max(unknowns, _CHEAP_UNKNOWNS)
+        finer = None
+        if allowances.sum() > curves_aim:
+            finer = hp_mesh.refined(errors / aim, allowances / curves_aim, options)
+        if finer is None and errors.sum() <= aim:
+            return hp_mesh, space.model, float(allowances.sum())
+        finer = finer or hp_mesh.refined(errors / aim, 0 * allowances, options)
+        if finer is None:
+            break
+        options.tell(f"refining {space.model.nodes:,} unknowns")
+        hp_mesh = finer
+    raise Stalled(_NO_PROGRESS)
+
+
+def solid_levels(layout: Layout, tol: float, options: Options, steer: Steer) -> Iterator[Level]:
+    """Yield meshes of spectral elements. It ends by raising GridError, with the reason."""
+    if reason := why_not_spectral(layout):
+        raise GridError(reason)
+    mesh, sums, measured = SpectralMesh.first(layout), list[float](), list[float]()
+    while len(sums) <= _PATIENT_LEVELS or sums[-1] < sums[-1 - _PATIENT_LEVELS] / 2:
+        space = SpectralSpace.of(layout, mesh, options)
+        model = _spectral_model(space, options.solver, tol / 100)
+
+        def indicators(field: Floats, shift: float, space: SpectralSpace = space) -> Floats:
+            return error_indicators(space, field, shift)
+
+        found = steer(model, indicators, min(tol, *sums[-1:], 1e-2) ** 0.5 / 100)
+        sums.append(total := float(found[0].sum()))
+        if total < min(_UNRESOLVED, _FAR_OFF * tol):
+            # As in Richardson extrapolation, if the error is in proportion to the indicators.
+            gains = (max(before / max(total, 1e-300), 1.5) for before in reversed(measured[-2:]))
+            weights = tuple(_SOLID_SAFETY / (min(gain, 20) - 1) for gain in gains)
+            yield Level(model, max(tol / 10, 1e-10), weights)
+            measured.append(total)
+        options.tell(f"refining {model.nodes:,} unknowns")
+        needed = max(total / (_SOLID_AIM * tol), 1.0)
+        steps = max(math.ceil(math.log(needed, _MOST_GAIN)), 3 - len(measured), 1)
+        mesh = mesh.refined(found, max(needed ** (1 / steps), _LEAST_GAIN))
+    raise Stalled(_NO_PROGRESS)
+
+
+def _spectral_model(space: SpectralSpace, solver: str, dc_accuracy: float) -> ElementModel:
+    """The mass is diagonal, and the network on the same nodes is the preconditioner."""
+    network = space.network
+    assert network.capacitances is not None
+    mass = network.capacitances
+    is_multigrid = (chosen_solver(network)[0] if solver == "auto" else solver) == "amg"
+
+    def preconditioner(shift: float, free: Bools) -> Preconditioner:
+        matrix = grounded_laplacian(network, free) + sparse.diags_array(shift * mass[free])
+        return (multigrid if is_multigrid else factorise)(sparse.csr_array(matrix))
+
+    matrices = ElementMatrices(
+        space.piece,
+        np.ones(network.nodes),
+        degrees_of(network.ends, network.conductances, network.nodes),
+        sparse.diags_array(mass, format="csr"),
+        dc_accuracy,
+        space.outflow,
+        preconditioner,
+        lambda: sparse.diags_array(np.sqrt(mass), format="csr"),
+    )
+    method = f"{network.method}, with {network.nodes:,} unknowns"
+    return ElementModel(matrices, network.terminals, network.probes, network.physics, method)
