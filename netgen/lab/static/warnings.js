@@ -15,11 +15,9 @@ export function mergedWarnings(warnings, whyEstimated) {
     return sentence(first) + (rest.length ? ` The same goes for ${listed(others)}.` : "");
   });
   if (!whyEstimated) return merged;
-  // One cause may account both for an estimate and for the lack of bounds.
-  const same = warnings.find(
-    (text) => text.startsWith(NO_BOUNDS) && whyEstimated.includes(text.slice(NO_BOUNDS.length)),
-  );
+  // What keeps the true value from being proved keeps the grid from having bounds too.
+  const same = warnings.find((text) => text.startsWith(NO_BOUNDS));
   if (!same) return [...merged, whyEstimated];
-  const both = `${whyEstimated} So no bounds can be proved.`;
+  const both = `${whyEstimated} No bounds can be proved.`;
   return merged.map((text) => (text === sentence(same) ? both : text));
 }

@@ -215,3 +215,9 @@ def test_repeated_warnings_are_merged(student):
         "aria-busy", "false", timeout=20_000
     )
     assert student.page.locator("#warnings li").count() == 2
+
+
+def test_an_estimate_and_its_lack_of_bounds_are_one_warning(call):
+    warnings = ["no bounds can be proved: terminals touch"] * 2
+    why = "The result is an estimate because terminals touch."
+    assert call("warnings", "mergedWarnings", warnings, why) == [f"{why} No bounds can be proved."]
