@@ -60,6 +60,7 @@ nav:
       - commands.md
       - flags.md
       - problem-file.md
+      - circuits.md
       - maps.md
       - drawings.md
       - svg.md

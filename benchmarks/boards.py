@@ -38,6 +38,15 @@ GROUNDS = [
     ("moteus_x1.kicad_pcb", "J1.N", "U5.41"),
     ("omodri.zip", "J1.2", "Q1.12"),
 ]
+RAIL = """
+supply = [{ name = "usb", plus = "J1:/xVBUS", minus = "J1:GND", voltage = 5 }]
+resistor = [
+    { name = "FB1", between = ["FB1.1", "FB1.2"], resistance = 0.23 },
+    { name = "U15", between = ["U15.1", "U15.4"], resistance = 0.097 },
+]
+limits = { via_current = 1, current_density = 100 }
+"""
+RAIL_LOADS = {"U14": 0.1036, "U31": 0.1036, "U36": 0.0621, "U8": 0.0706}
 FLIP_FLOP = "sky130_fd_sc_hd__dfxtp_1.gds"
 PATIENCE = 30  # seconds allowed to KLayout
 MICROMETRES = 1e3  # in a millimetre; on a finer grid, KLayout's mesher fails more often
@@ -175,6 +184,21 @@ def grounds(folder: Path, scratch: Path, others: Sequence[Path]) -> Iterator[Row
     yield from rows("The ground of picopd, reduced", measured(reduced(path, scratch), others))
 
 
+def rail(folder: Path, scratch: Path, _: Sequence[Path]) -> Iterator[Row]:
+    """A board as a circuit: three nets in series, and the ground that their loads return by."""
+    board = next(folder.rglob("glasgow.kicad_pcb")).resolve()
+    loads = [
+        f'{{ name = "{part}", plus = "{part}:+5V", minus = "{part}:GND", current = {amperes}, '
+        "min_voltage = 4.75 }"
+        for part, amperes in RAIL_LOADS.items()
+    ]
+    text = f"board = {{ file = {json.dumps(str(board))} }}\nload = [{', '.join(loads)}]\n{RAIL}"
+    (path := scratch / "rail.toml").write_text(text)
+    runs = measured(["solve", path])
+    assert runs[0].found["verdict"] == "pass", runs[0].found["checks"]
+    yield from rows("The 5 V rail of glasgow with its ground, to a verdict", runs)
+
+
 def pads(folder: Path, scratch: Path, others: Sequence[Path]) -> Iterator[Row]:
     path = next(folder.rglob("tt06-fpga-k9.kicad_pcb"))
     yield from rows("The ground of tt06-fpga-k9, reduced", measured(reduced(path, scratch), runs=1))
@@ -201,7 +225,7 @@ def chip(folder: Path, scratch: Path, others: Sequence[Path]) -> Iterator[Row]:
 
 
 def main() -> None:
-    groups = {group.__name__: group for group in (generated, nets, grounds, pads, chip)}
+    groups = {group.__name__: group for group in (generated, nets, grounds, rail, pads, chip)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path)
     parser.add_argument("--beside", type=Path, action="append", default=[], metavar="CHECKOUT")

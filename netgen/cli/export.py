@@ -140,8 +140,12 @@ def export(
             kind = "a circuit with supplies, which is written as a whole deck"
             refuse_flags(kind, subckt=subckt, bound=bound, keep=keep or None)
             return write_circuit_deck(source, output, grid, reduce, control, as_json)
-    if checked_kind(output, subckt, control) == WORKBOOK and (reduce or circuit is not None):
-        raise InputError("a spreadsheet needs a problem's whole grid; write a deck or .csv instead")
+    is_one_grid = isinstance(source, Problem) and not (reduce or source.elements)
+    if checked_kind(output, subckt, control) == WORKBOOK and not is_one_grid:
+        raise InputError(
+            "a spreadsheet needs a problem's whole grid, with no lumped elements; "
+            "write a deck or .csv instead"
+        )
     with error_prefix(file), status_line() as tell:
         tell("building the network")
         network = network_to_export(source, grid, bound, reduce, keep or (), solver)

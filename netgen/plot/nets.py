@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import shapely
@@ -9,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.transforms import Bbox
 
 from netgen.circuit.field import FieldMesh, NetField
 from netgen.circuit.limits import DENSITY_UNIT
@@ -20,7 +22,9 @@ from netgen.support.units import prefixed
 _PANEL = np.array([5.4, 4.4])  # the most inches that a panel takes
 _MARGIN, _LEAST_HEIGHT = 0.05, 0.25  # as fractions of the longer side
 _PIXELS = 150  # along that side; the colours are interpolated between points so far apart
-_MOST_LABELS = 24
+_MOST_LABELS, _FONT = 24, 8
+# Where a label may go from its pad, in halves of its own width and height.
+_SLOTS = np.array([(0, 2.8), (0, -2.8), (1.5, 0), (-1.5, 0), (1.3, 4.9), (-1.3, -4.9), (0, 7)])
 
 
 def has_net_view(solution: CircuitSolution, view: str) -> bool:
@@ -39,7 +43,7 @@ def nets_figure(solution: CircuitSolution, views: Sequence[str], net: str | None
     # A layer that has only pads is left out.
     own = {(field.layers or [""])[k] for field in fields for k in np.unique(field.layer)}
     layers = [layer for layer in solution._solved.layers if layer in own] or [""]
-    columns = 1 if size[0] > 2.5 * size[1] else min(len(layers), 2)
+    columns = 1 if size[0] > 2.5 * size[1] else min(len(layers), 4 if size[1] > 2 * size[0] else 2)
     rows = math.ceil(len(layers) / columns)
     inches = size * (_PANEL / size).min() * (1.5 if columns == 1 else 1)
     width, height = (inches + np.array([0.4, 0.55])) * [columns, rows]
@@ -52,7 +56,9 @@ def nets_figure(solution: CircuitSolution, views: Sequence[str], net: str | None
             axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1, facecolor="0.93")
             axes.set_title(shortened(layer), fontsize=10, parse_math=False)
             axes.tick_params(labelsize=8)
-        _draw(solution, view, part, dict(zip(layers, panels, strict=True)), fields, meshes)
+        by_layer = dict(zip(layers, panels, strict=True))
+        _draw(solution, view, part, by_layer, fields, meshes)
+        _label_terminals(by_layer, fields, 72 * inches[0] / size[0])
     return figure
 
 
@@ -82,7 +88,6 @@ def _draw(
             fill_shapes(on[layer], [shape], facecolor=colour, edgecolor="0.3", lw=0.3, zorder=2)
         for layer, axes in on.items():
             _shade(axes, mesh, layer, own / scale, colours)
-    _label_terminals(panels, fields)
     _mark_limits(solution, panels, fields, shows_peak=not is_drop)
     whose = shortened(fields[0].net) if len(fields) == 1 else "each net"
     title = f"Voltage drop in {whose}, from its feed" if is_drop else f"Current density in {whose}"
@@ -99,8 +104,8 @@ def _shade(
         axes.tripcolor(*mesh.points.T, triangles, values, cmap=colours.cmap, **style)  # type: ignore[call-overload]
 
 
-def _label_terminals(panels: dict[str, Axes], fields: Sequence[NetField]) -> None:
-    """Name each terminal once, on its first layer, unless there are too many to read."""
+def _label_terminals(panels: dict[str, Axes], fields: Sequence[NetField], scale: float) -> None:
+    """Name each terminal once, on its first layer, if they are few. A unit is `scale` points."""
     placed = {}
     for field in fields:
         layout = field.layout
@@ -110,22 +115,18 @@ def _label_terminals(panels: dict[str, Axes], fields: Sequence[NetField]) -> Non
                 point = shapely.get_coordinates(shapely.point_on_surface(footprint.geometry))[0]
                 placed[terminal.name] = terminal.on or "", layout.layers.stacked(point)
     box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.8, "lw": 0}
-    taken: list[tuple[str, Floats]] = []
+    style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": _FONT, "bbox": box}
+    style |= {"arrowprops": {"arrowstyle": "-", "lw": 0.6, "shrinkB": 0, "color": "0.45"}}
+    taken: dict[str, list[Bbox]] = {layer: [] for layer in panels}
     for name, (layer, point) in placed.items() if len(placed) <= _MOST_LABELS else ():
-        # A label goes below its pad if an earlier one is in the way above.
-        reach = np.ptp(panels[layer].get_xlim()) * np.array([0.08, 0.03])
-        is_below = any(on == layer and (abs(at - point) < reach).all() for on, at in taken)
-        taken += [] if is_below else [(layer, point)]
-        panels[layer].annotate(
-            shortened(name),
-            tuple(point),
-            (0, -14 if is_below else 8),
-            textcoords="offset points",
-            ha="center",
-            fontsize=8,
-            bbox=box,
-            parse_math=False,
-        )
+        text = shortened(name)
+        half = np.array([0.34 * len(text), 0.62]) * _FONT / scale
+        for slot in _SLOTS:  # the first that is clear of the earlier labels, if any is
+            at = point + slot * half
+            if not (room := Bbox([at - half, at + half])).count_overlaps(taken[layer]):
+                panels[layer].annotate(text, tuple(point), tuple(at), parse_math=False, **style)
+                taken[layer].append(room)
+                break
 
 
 def _mark_limits(

@@ -9,7 +9,7 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from netgen.geometry.nets import separate_nets
+from netgen.geometry.nets import open_circuit_hints, separate_nets
 from netgen.model.checks import label, number
 from netgen.model.circuit import Element, checked_elements, is_passive
 from netgen.model.heating import BOARD_TOLERANCE
@@ -203,16 +203,16 @@ def board_problem(
             _nets=board_nets(artwork, pads, declared),
             **options,
         )
-        return problem if elements else _with_hint_if_open(problem, declared)
+        return problem if elements else _with_hints_if_open(problem)
 
 
-def _with_hint_if_open(problem: Problem, names: Sequence[str]) -> Problem:
-    """Name the parts that would join two terminals, if the copper does not."""
-    hint = len(names) == 2 and problem._nets and problem._nets.hint(names[:1], names[1:])
-    if not hint or len(separate_nets(problem)) == 1:
+def _with_hints_if_open(problem: Problem) -> Problem:
+    """Name the parts that would join the terminals, where the copper does not."""
+    names = [terminal.name for terminal in problem.terminals]
+    if problem._nets is None or len(problem._nets.nets_at(names)) < 2:
         return problem
-    warning = f"the terminals are on different nets; {hint}"
-    return replace(problem, warnings=(*problem.warnings, warning))
+    pieces = [[terminal.name for terminal in net.terminals] for net in separate_nets(problem)]
+    return replace(problem, warnings=(*problem.warnings, *open_circuit_hints(problem, pieces)))
 
 
 def _add_net(artwork: Artwork, net: str, pads: dict[str, list[Pad]]) -> list[str]:

@@ -92,6 +92,8 @@ def test_open_pads_name_the_part_that_would_join_them_but_no_capacitor(tracks):
     warnings = " ".join(tracks.problem(["J1.1", "U1.1"]).warnings)
     assert "F1 would join them; add --through F1=OHMS" in warnings and "C1" not in warnings
     assert "would join" not in " ".join(tracks.problem(["J1.1", "F1.1"]).warnings)
+    drop = tracks.problem(supplies={"J1.1": 5, "J1.2": 0}, loads={"U1.1": 1, "U1.2": -1})
+    assert sum("F1 would join" in warning for warning in drop.warnings) == 1
 
 
 def test_equal_supplies_share_a_load_by_their_resistances(tracks):
