@@ -197,9 +197,9 @@ class _Sites:
         self, element: Ints, edge: int | None, count: int, nodes: sparse.csr_array
     ) -> ContactRule:
         """A Gauss rule whose weights are lengths or areas, times the radius about any axis."""
-        elements, parent = self.elements, self.elements.parent[element]
-        deviation = elements.slivers.sum(axis=1)[parent]
+        elements = self.elements
         if edge is None:
+            deviation = elements.slivers.sum(axis=1)[elements.parent[element]]
             points, reference = quadrature(1, count)[:2]
             position, x, y = elements.mapped(element, points)
             measure = (x.conj() * y).imag
@@ -208,7 +208,7 @@ class _Sites:
             points, reference = start + (end - start) * (along + 1) / 2, reference / 2
             position, x, y = elements.mapped(element, points)
             measure = np.abs(x * (end - start).real + y * (end - start).imag)
-            deviation += elements.on_edges(_length_errors(elements), 0.0)[element, edge]
+            deviation = elements.on_edges(_length_errors(elements), 0.0)[element, edge]
         if elements.conductor.sheet.is_axisymmetric:
             measure = measure * position.real
         return ContactRule(element, edge, points, reference, measure * reference, nodes, deviation)
@@ -230,7 +230,8 @@ def equipotentials(conductor: Conductor) -> Elements:
 def _length_errors(elements: Elements) -> Floats:
     """For each edge of the triangles, the fraction by which its arc misses its true length.
 
-    A polygon of many gentle corners is longer than an arc through it, however close the two are.
+    That is at most its distance from the true curve, over its own length. But a polygon of many
+    gentle corners is longer than an arc through it, however close the two are.
     """
     conductor = elements.conductor
     skeleton, triangle = conductor.mesh.skeleton, conductor.triangle
@@ -238,7 +239,14 @@ def _length_errors(elements: Elements) -> Floats:
     drawn = np.diff(boundary.outline.side_span[skeleton.side]) * np.diff(skeleton.spans)
     ratio = drawn[:, 0] * np.sinc(skeleton.arcs.sweep / (2 * np.pi)) / chords
     errors = np.where(boundary.is_free[skeleton.side], np.abs(ratio - 1), 0.0)
-    return np.asarray(np.append(errors, 0.0)[conductor.mesh.constraint[triangle]])
+    errors = np.append(errors, 0.0)[conductor.mesh.constraint[triangle]]
+    own = np.argsort(elements.parents.edge, axis=1)  # the parents' numbers of the triangles' edges
+    distances = np.take_along_axis(elements.parents.arcs.deviation, own, axis=1)
+    errors += distances / conductor.mesh.lengths[triangle]
+    if conductor.sheet.is_axisymmetric:  # the radius is off by that distance too
+        radii = conductor.mesh.positions[triangle].real[:, EDGES].mean(axis=2)
+        errors += np.divide(distances, radii, out=np.zeros(radii.shape), where=radii > 0)
+    return np.asarray(errors)
 
 
 def _between_overlapping(areas: ContactRule) -> Lumps:

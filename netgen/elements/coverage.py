@@ -5,9 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from netgen.geometry.layout import Layout
-from netgen.geometry.robin import robin_entries
+from netgen.geometry.robin import robin_entries, transfer_length
 from netgen.support.arrays import NONE, Bools, Floats, Ints
 from netgen.support.errors import GridError
+
+# Of the conductor's size. With a shorter transfer length, the voltage across a contact resistance
+# is lost in the rounding of the potential: along an edge, and over an area.
+_SHORTEST_ON_EDGE, _SHORTEST_ON_AREA = 1e-13, 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +46,13 @@ class Coverage:
         transfer = np.zeros(len(number))
         area_transfer = np.zeros((layout.plane.face_count, number.max() + 1))
         for entry, robin in layout.robin_contacts.items():
+            shortest = _SHORTEST_ON_EDGE if robin.faces is None else _SHORTEST_ON_AREA
+            if transfer_length(layout, entry) < shortest * layout.longest:
+                name = layout.problem.terminals[entry].name
+                raise GridError(
+                    f"the contact resistance of {name!r} is too small for the elements to tell "
+                    "from none"
+                )
             transfer[entry] = robin.conductance
             if robin.faces is not None:
                 area_transfer[robin.faces, number[entry]] += robin.conductance

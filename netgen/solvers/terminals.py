@@ -20,6 +20,7 @@ from netgen.solvers.drive import anchored, by_piece, drive_warnings, reference_o
 from netgen.solvers.nodal import NodalSystem
 from netgen.support.arrays import Bools, Floats, Ints
 from netgen.support.connectivity import connected_components
+from netgen.support.errors import InputError
 from netgen.support.lazy import Lazy
 
 
@@ -147,6 +148,11 @@ def _solve_pair(network: Network, piece: Ints, set_up: SetUp) -> _Result:
         unit = system.solve(np.zeros(len(system.fixed)), injection(network, [1.0, -1.0]))
         resistance, unit_current = voltage_between(unit, first.centre, second.centre), 1.0
         unit_power = system.power(unit)
+        if not resistance:
+            raise InputError(
+                f"there is no resistance between terminals {first.name!r} and {second.name!r}, "
+                "since a uniform contact lies on the other's equipotential; move them apart"
+            )
     if first.voltage is not None and second.voltage is not None:
         current = (first.voltage - second.voltage) / resistance
     else:

@@ -283,5 +283,5 @@ def test_a_study_of_adapted_meshes_regains_the_second_order(example):
     rows = example("l_bend").study(boundary="adapted", levels=4).rows()[:4]
     assert all(row["lower"] < 2.58805436 < row["upper"] for row in rows)
     assert rows[-1]["order"] == approx(2, abs=0.3)
-    with pytest.raises(netgen.InputError, match="contact is uniform"):
+    with pytest.raises(netgen.InputError, match="read at its centre"):
         example("disk_uniform").study(boundary="adapted")

@@ -11,6 +11,7 @@ from netgen import (
     Circle,
     Extrusion,
     Line,
+    Polygon,
     Probe,
     Problem,
     Rectangle,
@@ -19,7 +20,8 @@ from netgen import (
     Terminal,
     Via,
 )
-from netgen.discretise.adapted import first_conductor, sheet_of
+from netgen.accuracy.adaptive import adaptive_steps
+from netgen.discretise.adapted import first_conductor, first_hp_mesh, sheet_of
 from netgen.elements.adaptation import HpMesh
 from netgen.elements.terminal_system import TerminalSystem
 from netgen.geometry.build import lay_out
@@ -110,6 +112,22 @@ def test_a_round_contact_follows_bessel_functions_with_few_elements(length):
     exact = (under - np.log(0.3)) / (2 * np.pi)
     found = problem.solve(tol=1e-7, max_nodes=15_000)  # with no strips the thinnest needs millions
     assert found.proved and found.lower <= exact <= found.upper <= found.lower * (1 + 2e-7)
+
+
+def test_strips_go_on_round_a_corner_that_lies_in_one_triangle():
+    """Its three vertices are all on the rim, and with no strips there the error is 1e-4."""
+    pad = Terminal("pad", Polygon([[2, 0.5], [3.5, 0.9], [2, 1.3]]), contact_resistance=1e-8)
+    problem = Problem([Region(Rectangle(0, 0, 4, 2), **UNIT)], [Terminal("end", Side("left")), pad])
+    first = next(
+        adaptive_steps(first_hp_mesh(sheet_of(lay_out(problem)), 1e-5, Options()), 1e-5, Options())
+    )
+    assert first.error < 3e-5
+
+
+def test_a_contact_resistance_below_rounding_goes_to_grids_and_says_so():
+    ends = [Terminal("a", Side("left")), Terminal("b", Side("right"), contact_resistance=1e-20)]
+    found = Problem([Region(Rectangle(0, 0, 2, 1), **UNIT)], ends).solve(tol=1e-3)
+    assert found.resistance == approx(2) and "'b' is too small" in found.not_proved_because
 
 
 @pytest.mark.parametrize("biot", [1e-8, 1, 1e8])

@@ -44,6 +44,18 @@ def test_a_mean_reading_needs_a_uniform_contact():
         strip(reading="mean")
 
 
+def test_a_uniform_contact_within_the_other_terminal_is_refused():
+    inside = Terminal("b", Line([[0.1, 0.5], [0.3, 0.5]]), **MEAN)
+    with pytest.raises(InputError, match="no resistance between"):
+        Problem([SQUARE], [Terminal("a", Rectangle(0, 0, 0.5, 1)), inside]).solve(0.1)
+
+
+def test_the_entries_of_one_terminal_have_one_reading():
+    ends = [Terminal("a", Side("left"), **MEAN), Terminal("a", Side("top"), contact="uniform")]
+    with pytest.raises(InputError, match="differ"):
+        Problem([SQUARE], ends)
+
+
 def test_a_centre_reading_is_no_pin():
     with pytest.raises(InputError, match='reading = "mean"'):
         strip(contact="uniform").network(0.1).reduce()
