@@ -86,6 +86,12 @@ def _solution(layout: Layout, options: Options) -> Solution:
     found = discretise(layout, options)
     options.tell(f"solving {found.network.nodes:,} nodes")
     solution = solve_network(found.network, options.solver, options.time_limit)
+    if options.bounds and layout.is_uniform.any():
+        from netgen.accuracy.tolerance import attempt_proof
+
+        # No pair of networks bounds a mean reading, but the adaptive elements do.
+        if step := attempt_proof(layout, _CHEAP_TOLERANCE, Options(max_nodes=options.max_nodes)):
+            return with_matrix_bounds(layout, solution, step.bounds)
     if options.bounds:
         return with_bounds_or_warning(layout, found, solution, options)
     cheap = options.within(_CHEAP_NODES[layout.dimensions])

@@ -26,7 +26,8 @@ def test_a_mean_reading_meets_the_cosine_series(keys):
     k = np.pi * np.arange(1, 20_000)
     means = (np.sin(0.5 * k) - np.sin(0.2 * k)) / (0.3 * k)
     exact = 1 + 2 * (means**2 * np.tanh(k) / k).sum()
-    assert strip(**MEAN).solve(0.0125, **keys).resistance == approx(exact, rel=1e-3)
+    found = strip(**MEAN).solve(0.0125, bounds=True, **keys)
+    assert found.resistance == approx(exact, rel=1e-3) and found.lower < exact < found.upper
 
 
 def test_a_mean_reading_may_be_in_pieces_and_a_centre_reading_may_not():
