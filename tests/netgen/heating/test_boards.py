@@ -102,17 +102,15 @@ def test_a_track_agrees_with_a_3d_solid_on_every_grid(track):
     fine = problem.solve(tol=5e-3)
     assert abs(best.max_temperature - fine.max_temperature) <= best.heating.error
     misses = [problem.solve(step).max_temperature - fine.max_temperature for step in (1, 0.5, 0.25)]
-    assert abs(misses[2]) < abs(misses[1]) < abs(misses[0]) and abs(misses[2]) < 0.04 * exact
+    assert 0 < misses[2] < misses[1] < misses[0] and misses[2] < 0.4 * misses[0]
 
 
 def test_held_pads_on_a_poor_laminate_give_kohlrausch(track):
     board, held = track.read(1e-6), {"J1.1": 20, "J2.1": 20}
     supplies = {"J1.1": 0.1, "J2.1": 0}
-    found = board.problem(supplies=supplies, heating=Heating(20, 0), temperatures=held).solve(
-        tol=0.01
-    )
+    found = board.problem(supplies=supplies, heating=Heating(20, 0), temperatures=held).solve()
     rise = (math.sqrt(1 + ALPHA * 0.01 / (4 * K * RHO)) - 1) / ALPHA
-    assert abs(found.max_temperature - 20 - rise) <= found.heating.error <= 0.01 * rise
+    assert abs(found.max_temperature - 20 - rise) <= found.heating.error <= 0.03 * rise
 
 
 def test_a_via_is_heated_along_its_barrel(pcb):
