@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +13,6 @@ from netgen.support.errors import InputError
 if TYPE_CHECKING:
     from netgen.api.board import Board
     from netgen.api.problem import Problem
-    from netgen.model.circuit import Limits
-    from netgen.model.heating import Heating
 
 PAD_FLAGS = frozenset(("terminal", "net", "supply", "load", "through"))
 # A large board is listed whole. Past these, as on a routed chip, nobody would read the list.
@@ -65,35 +62,32 @@ def board_problem(path: Path, flags: Mapping[str, Any]) -> tuple[Problem, list[P
         supplies=supplies,
         loads=loads,
         through=through,
-        heating=heating_of(flags),
         temperatures=_amounts("hold", flags.get("hold", ()), "C"),
-        limits=limits_of(flags),
+        **heating_arguments(heating_tables(flags)),
     )
     stack = [Path(flags["stack"])] if "stack" in flags else []
     return problem, files_of(board) + stack
 
 
-def heating_of(flags: Mapping[str, Any], own: Heating | None = None) -> Heating | None:
-    """A problem's `own` self-heating with the flags' changes. Any of them switches it on."""
+def heating_tables(flags: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The [heating] and [limits] that the flags stand for. Any of them switches heating on."""
+    if not flags.keys() & {*HEATING_FLAGS, "hold", "laminate_conductivity"}:
+        return {}
+    heating = {key: flags[key] for key in ("ambient", "heat_transfer", "rise") if key in flags}
+    if "power" in flags:
+        heating["power"] = _amounts("power", flags["power"], "W")
+    if "max_temperature" in flags:
+        return {"heating": heating, "limits": {"temperature": flags["max_temperature"]}}
+    return {"heating": heating}
+
+
+def heating_arguments(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    """The same as a problem's keywords."""
+    from netgen.model.circuit import Limits
     from netgen.model.heating import Heating
 
-    if not flags.keys() & {*HEATING_FLAGS, "hold", "laminate_conductivity"}:
-        return own
-    keys = {
-        key: flags[key] for key in flags.keys() & HEATING_FLAGS - {"heating", "max_temperature"}
-    }
-    if "power" in keys:
-        keys["power"] = _amounts("power", keys["power"], "W")
-    return replace(own or Heating(), **keys)
-
-
-def limits_of(flags: Mapping[str, Any], own: Limits | None = None) -> Limits | None:
-    """A problem's `own` limits, with that of --max-temperature."""
-    from netgen.model.circuit import Limits
-
-    if "max_temperature" not in flags:
-        return own
-    return replace(own or Limits(), temperature=flags["max_temperature"])
+    records = {"heating": Heating, "limits": Limits}
+    return {name: records[name](**keys) for name, keys in tables.items()}
 
 
 def show_pads(path: Path, flags: Mapping[str, Any], as_json: bool) -> None:

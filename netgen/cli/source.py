@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from netgen.cli.boards import HEATING_FLAGS, board_problem, heating_of, limits_of
+from netgen.cli.boards import HEATING_FLAGS, board_problem, heating_arguments, heating_tables
 from netgen.cli.help import BOARD, GERBER, HEATING, MATERIAL, OWN, READING, flag
 from netgen.readers import CHIP_SUFFIXES, format_suffix, is_board
 from netgen.support.errors import InputError, error_prefix
@@ -345,15 +345,12 @@ def open_with_files(path: Path, flags: ShapeFlags) -> tuple["Problem", list[Path
             )
         if flags.mean_board(path):
             return board_problem(path, flags.board_flags())
-        warm = {key: value for key, value in flags.given().items() if key in HEATING_FLAGS}
-        if warm:
-            unset: dict[str, Any] = dict.fromkeys(warm)
-            cold, files = open_with_files(path, replace(flags, **unset))
-            heating, limits = heating_of(warm, cold.heating), limits_of(warm, cold.limits)
-            return replace(cold, heating=heating, limits=limits), files
+        tables = heating_tables(flags.given())
         if is_bare(path):
+            own = {key: value for key, value in flags.given().items() if key not in HEATING_FLAGS}
             flags.refuse("a map or drawing", flags.given().keys() - {*BOARD_FLAGS, "set"})
-            return promoted(Problem, load_bare(path, flags.given())), []
-        problem, files = load_with_files(path, assignments("--set", flags.set or ()))
-        flags.refuse("a problem file", ("set",))
+            bare = load_bare(path, own)
+            return promoted(Problem, replace(bare, **heating_arguments(tables))), []
+        problem, files = load_with_files(path, assignments("--set", flags.set or ()), tables)
+        flags.refuse("a problem file", ("set", *HEATING_FLAGS))
         return promoted(Problem, problem), files

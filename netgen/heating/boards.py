@@ -96,8 +96,8 @@ class HeatedBoard:
 
     @property
     def scheme(self) -> Scheme:
-        """The graded grids. Their cells are cut anew at each level, so the order drifts."""
-        return Scheme(lambda factor: Level.of(self._graded(factor)), 1.0, False, safety_factor=0.3)
+        """The graded grids, whose refinement factor multiplies the cells along each axis."""
+        return Scheme(lambda factor: Level.of(self._graded(factor)), 1.0, False)
 
     def at_step(self, step: float | None) -> CoupledNetworks:
         """The pair on an even thermal grid of about this step, or else on a coarse graded one."""

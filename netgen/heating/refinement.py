@@ -5,7 +5,7 @@ linear, so the bounds of Dirichlet and Thomson do not apply. Thermal runaway is 
 grid too, so the largest drive is extrapolated in the same way before the problem is refused.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product, takewhile
 from typing import Any, NamedTuple
@@ -25,6 +25,7 @@ from netgen.heating.steady import CoupledSolver, SteadyState, ThermalRunaway
 from netgen.heating.verdict import hot_checks
 from netgen.model.options import Options
 from netgen.model.problem import Problem
+from netgen.network.network import Port
 from netgen.network.solution import Reading, Solution
 from netgen.support.arrays import Floats
 from netgen.support.connectivity import connected_components
@@ -37,6 +38,7 @@ _RUNAWAY_TOLERANCE = 1e-3  # the largest current is given to three digits
 _VERDICT_GAIN = 30  # an undecided verdict is refined to this many times within the tolerance
 _ELEMENT_KEYS = ("voltage", "current", "power", "input_voltage", "input_current")
 _PEAK_SAFETY = 2.0  # the fit is sampled, and the field is not quite quadratic
+_LEAST_BOARD_FACTOR = 8
 _FLOOR = 1e-9  # no relative error is claimed below what each solve is checked to
 
 
@@ -55,6 +57,27 @@ class Estimate(NamedTuple):
     solution: Solution
     finest: Solved
     coarser: Solved
+
+
+class _BoardSequence(GridSequence[Any]):
+    """A board's grids, whose cells are cut anew at each level, so that no order can be observed.
+
+    Boards converge at orders from about 1 to 2. The limit is then beyond the finest value by up to
+    its difference from the level that is half as fine. The estimate is near the middle of that
+    range. The pair of levels before is counted too, since one difference can be small by chance.
+    """
+
+    @property
+    def is_long_enough(self) -> bool:
+        """Whether it has two pairs of levels, and grids fine enough to follow a track."""
+        return super().is_long_enough and max(self.levels) >= _LEAST_BOARD_FACTOR
+
+    def limit(self, arrays: Sequence[np.ndarray]) -> tuple[np.ndarray, Floats]:
+        """From an array for each level: each entry's best value, and its error."""
+        *_, before, finest = self.levels
+        last, earlier = arrays[-1] - arrays[-3], arrays[-2] - arrays[-4]
+        spread = np.maximum(np.abs(last), np.abs(earlier) * (before / finest) ** 1.5)
+        return arrays[-1] + 0.45 * last, 0.55 * spread
 
 
 def refined(
@@ -90,7 +113,8 @@ def refined(
     ) -> tuple[float, Estimate | ThermalRunaway] | None:
         kind = type(sequence.results[-1])
         alike = takewhile(lambda level: type(level[1]) is kind, reversed(sequence.levels.items()))
-        run = GridSequence(sequence.scheme, levels=dict(reversed(list(alike))))
+        kind_of_run = _BoardSequence if problem._body else GridSequence
+        run = kind_of_run(sequence.scheme, levels=dict(reversed(list(alike))))
         if not run.is_long_enough:
             return None
         if kind is ThermalRunaway:
@@ -246,6 +270,12 @@ def _add_unseen_errors(finest: Solved, errors: dict[str, Floats], rise: float) -
         solution._solved if isinstance(solution, CircuitSolution) else solution.network
     ).terminals
     is_given = coupled.heating.rise is None
+
+    def is_shared(port: Port) -> bool:
+        """Whether its current depends on the resistances. A lone supply's is the loads' sum."""
+        held = sum(one.voltage is not None for one in ports)
+        return port.current is None and (held > 1 or bool(_elements(solution)))
+
     is_free = [not is_given or one.kind != "load" for one in _elements(solution).values()]
     amperes = np.abs(readings["element current"])
     for name, sizes in (
@@ -258,7 +288,7 @@ def _add_unseen_errors(finest: Solved, errors: dict[str, Floats], rise: float) -
         ("cold_resistance", readings["cold_resistance"]),
         ("probes", span),
         ("voltages", span * np.array([not is_given or p.voltage is None for p in ports])),
-        ("currents", readings["currents"] * [not is_given or p.current is None for p in ports]),
+        ("currents", readings["currents"] * [not is_given or is_shared(p) for p in ports]),
     ):
         errors[name] = errors[name] + unrefined * np.abs(sizes)
 

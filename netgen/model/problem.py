@@ -216,8 +216,7 @@ def _check_heating(problem: Problem) -> None:
         raise InputError("[heating] is for an electrical problem, whose current makes the heat")
     if problem._is_board and problem._body is None:
         raise InputError(
-            "a board's self-heating must be asked for as it is read: put [heating] in its problem "
-            "file, or pass heating to Board.problem"
+            "a board's self-heating needs all of its copper, so pass heating to Board.problem"
         )
     if heating.power and not problem._is_board:
         raise InputError("power is for the parts of a board")

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
+from matplotlib.ticker import MaxNLocator
 
 from netgen.fields.points import cells_of
 from netgen.model.physics import PHYSICS
@@ -132,6 +133,11 @@ def _draw_board(solution: Solution, first: Axes, on: str | None) -> Axes:
             layer.x, layer.y, layer.values, cmap=PHYSICS["thermal"].colour_map, norm=norm
         )
         colours.set_rasterized(True)
+        if min(layer.values.shape) > 1 and norm.vmin != norm.vmax:
+            middles = [(lines[:-1] + lines[1:]) / 2 for lines in (layer.x, layer.y)]
+            levels = MaxNLocator(8).tick_values(np.nanmin(values), np.nanmax(values))
+            isotherms = axes.contour(*middles, layer.values, levels, colors="0.6", linewidths=0.6)
+            axes.clabel(isotherms, fontsize=7, fmt="%g")
         own = layout.layers.stacked(sides[side_layers == name])
         draw_segments(axes, own, color="#7fd4ff", lw=0.3)
         axes.set_title(

@@ -1,7 +1,7 @@
 """The TOML problem file."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -57,9 +57,12 @@ _REGION_KEY = re.compile(r"""(?im)^[ \t\xa0\["']*(region|board)[ \t\xa0"']*[\]=]
 
 
 def load_with_files(
-    path: StrPath, parameters: Overrides | None = None
+    path: StrPath, parameters: Overrides | None = None, tables: Mapping[str, Table] | None = None
 ) -> tuple[Problem, list[Path]]:
-    """The problem, and the maps and drawings that it was read from."""
+    """The problem, and the maps and drawings that it was read from.
+
+    The keys of `tables` are added to the file's tables of those names, or replace its own.
+    """
     with error_prefix(path):
         is_named_toml = format_suffix(path) == ".toml"
         data = read_bytes(path, limits.TEXT_BYTES)
@@ -75,7 +78,12 @@ def load_with_files(
                 f"Maps end in {', '.join(MAP_SUFFIXES)}; drawings in "
                 f"{', '.join(DRAWING_SUFFIXES)}; and SPICE decks in {', '.join(DECK_SUFFIXES)}"
             )
-        return from_document(parse_toml(text), Path(path), code_page, parameters=parameters)
+        document = parse_toml(text)
+        for name, keys in (tables or {}).items():
+            written = next((key for key in document if key.lower() == name), name)
+            if isinstance(own := document.get(written, {}), dict):
+                document[written] = {k: v for k, v in own.items() if k.lower() not in keys} | keys
+        return from_document(document, Path(path), code_page, parameters=parameters)
 
 
 def has_regions(text: str) -> bool:
