@@ -27,7 +27,7 @@ from netgen.model.problem import Problem, distinct_terminals, layers_of
 from netgen.network.network import Network
 from netgen.network.solution import Solution
 from netgen.network.transfer import Bounds, LoadCaseBasis, Transfer
-from netgen.solvers.reduction import pairwise_resistances
+from netgen.solvers.reduction import pairwise_resistances, reduce_network
 from netgen.support.arrays import Floats
 from netgen.support.errors import GridError, InputError, SolveError
 from netgen.support.threads import thread_count
@@ -173,10 +173,11 @@ def _own_warnings(layout: Layout, solution: Solution) -> Sequence[str]:
     return (bare_terminals(layout) if solution.proved else solution.network).warnings
 
 
-def reduce_solved(solution: Solution) -> ReducedNet:
+def reduce_solved(solution: Solution, solver: str) -> ReducedNet:
     """Reduce a whole conductor's network, whose own values are the ones to report."""
     network = solution.network
-    matrix = NetMatrix([port.name for port in network.terminals], _transfer_of(network))
+    part = network if solver == "auto" else reduce_network(network, (), solver)
+    matrix = NetMatrix([port.name for port in network.terminals], _transfer_of(part))
     return ReducedNet(
         "conductor", matrix, None, solution._matrix_bounds, solution, network.warnings
     )

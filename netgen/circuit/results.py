@@ -149,6 +149,10 @@ class CircuitSolution(Solution):
         return PHYSICS[self._solved.physics]
 
     @property
+    def _on_network(self) -> Solution:
+        return self.conductor
+
+    @property
     def _has_sources(self) -> bool:
         return any(reading.kind != "resistor" for reading in self.elements.values())
 

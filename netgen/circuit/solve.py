@@ -5,7 +5,7 @@ verdict is undecided, the nets that it depends on are reduced again to a smaller
 single grid there is no error, so there the verdict stays undecided.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, cast
@@ -15,33 +15,29 @@ import numpy as np
 from netgen.accuracy.requests import formula_warnings, requested_solution
 from netgen.accuracy.stopping import missed_tolerance
 from netgen.circuit import limits
+from netgen.circuit.conductor import Drive, driven_network, driven_problem, lazy_conductor
 from netgen.circuit.density import peak_density
-from netgen.circuit.equations import NetMatrix, passive_resistances
 from netgen.circuit.field import NetField
+from netgen.circuit.ports import port_resistances, port_values, solved_network
 from netgen.circuit.readings import SolvedCircuit
 from netgen.circuit.reduction import (
     ReducedNet,
-    bare_conductor,
     for_each_net,
     nets_of,
     reduce_solved,
     reduce_to_tolerance,
     terminal_names,
-    transfer_of_table,
     undriven_conductor,
 )
 from netgen.circuit.results import CircuitSolution, LimitCheck, PeakDensity, known
 from netgen.circuit.topology import Topology
-from netgen.model.circuit import Limits, connections, is_passive
+from netgen.model.circuit import Limits, is_passive
 from netgen.model.options import Options
 from netgen.model.parts import DRIVE_KEYS
-from netgen.model.physics import PHYSICS
 from netgen.model.problem import Problem, layers_of
-from netgen.network.network import Network, Port
+from netgen.network.network import Network
 from netgen.network.potential import Potential
-from netgen.network.solution import Reading, Solution
-from netgen.network.transfer import Bounds, Transfer
-from netgen.solvers.drive import supply_voltages
+from netgen.network.solution import Solution
 from netgen.solvers.terminals import solve_network
 from netgen.support.lazy import Lazy, changed
 
@@ -51,11 +47,7 @@ _VERDICT_TOLERANCE = 1e-3  # where a problem has limits, but neither a tolerance
 _TIGHTENING, _LEAST_TOLERANCE = 30, 1e-8
 _LEAST_GAIN = 0.8  # a round that leaves more of every undecided error than this is the last
 _BOARD_WIDTH, _WIDTH_FRACTION = 0.1, 0.01  # the default averaging width: in mm, or of the size
-_MARGIN = 1e-12  # covers the rounding of the resistances through the circuit
-_LEAST_SHOWN = 1e-9  # of the largest current: no error is stated that is only rounding
 _ONE_GRID = "one grid's values have no error, so they decide no limit; give a tolerance instead"
-
-Drive = Callable[[Sequence[Port]], Solution]
 
 
 def solve_circuit(problem: Problem, options: Options) -> CircuitSolution:
@@ -84,9 +76,9 @@ def solve_on_network(problem: Problem, network: Network) -> CircuitSolution:
 
 
 def _solve_on(problem: Problem, undriven: Solution, solver: str) -> CircuitSolution:
-    net = reduce_solved(undriven)
+    net = reduce_solved(undriven, solver)
     circuit = SolvedCircuit.of(Topology.of(problem, net.joined_terminals), [net])
-    return _solution(problem, circuit, partial(_driven_network, undriven.network, solver))
+    return _solution(problem, circuit, partial(driven_network, undriven.network, solver))
 
 
 def _solve_to_tolerance(problem: Problem, tol: float, options: Options) -> CircuitSolution:
@@ -103,7 +95,7 @@ def _solve_to_tolerance(problem: Problem, tol: float, options: Options) -> Circu
     def solved() -> CircuitSolution:
         groups = [group for net in found.values() for group in net.joined_terminals]
         circuit = SolvedCircuit.of(Topology.of(problem, groups), list(found.values()))
-        return _solution(problem, circuit, partial(_driven_problem, problem, quiet))
+        return _solution(problem, circuit, partial(driven_problem, problem, quiet))
 
     quiet = replace(options, progress=None)
     found, aim = for_each_net(partial(reduced, aim=tol), nets), tol
@@ -158,55 +150,6 @@ def _shortfalls(solution: CircuitSolution, nets: dict[str, ReducedNet], tol: flo
     return warnings
 
 
-def _driven_network(network: Network, solver: str, ports: Sequence[Port]) -> Solution:
-    voltages = {port.name: port.voltage for port in ports if port.voltage is not None}
-    currents = {port.name: port.current for port in ports if port.current is not None}
-    return solve_network(network.driven(voltages, currents), solver)
-
-
-def _driven_problem(problem: Problem, options: Options, ports: Sequence[Port]) -> Solution:
-    words, unset = PHYSICS[problem.physics], dict.fromkeys((*DRIVE_KEYS, "waveform"))
-    drives: dict[str, dict[str, Any]] = {
-        port.name: unset | {words.potential: port.voltage, words.flow: port.current}
-        for port in ports
-    }
-    terminals = [replace(terminal, **drives[terminal.name]) for terminal in problem.terminals]
-    return requested_solution(replace(bare_conductor(problem), terminals=terminals), options)
-
-
-def _conductor(
-    drive: Drive, ports: Sequence[Port], currents: dict[str, tuple[float, float]], error: float
-) -> Solution:
-    """The conductor's own solution, with the errors of the voltages that drive it added.
-
-    By the maximum principle, those move no point by more than the largest of them, `error`.
-    """
-    own = drive(ports)
-    if own.voltage_error is None:
-        return own
-    amperes = [abs(own.terminals[name].current - i) + off for name, (i, off) in currents.items()]
-    return changed(
-        own,
-        voltage_error=known(own.voltage_error + error),
-        probe_error=None if own.probe_error is None else known(own.probe_error + error),
-        current_error=known(max(amperes)),
-        terminal_bounds=None,
-    )
-
-
-def _lazy_conductor(problem: Problem, circuit: SolvedCircuit, drive: Drive) -> Lazy[Solution]:
-    """Each terminal that an element is connected to is held at the voltage that it was found at."""
-    names, topology = terminal_names(problem), circuit.topology
-    connected = {end for part in topology.parts for end in connections(part)} - topology.floating
-    voltages, errors = circuit.voltages(names)
-    ports = [
-        replace(node, voltage=float(voltage), current=None) if node.name in connected else node
-        for node, voltage in zip(topology.nodes, voltages, strict=False)
-    ]
-    currents = dict(zip(names, zip(*circuit.currents_into(names), strict=True), strict=True))
-    return Lazy(_conductor, drive, ports, currents, float(errors.max()))
-
-
 def _part_of(conductor: Lazy[Solution], name: str) -> Any:
     return getattr(conductor(), name)
 
@@ -234,7 +177,7 @@ def _solution(problem: Problem, circuit: SolvedCircuit, drive: Drive) -> Circuit
     losses = {net.name: circuit.loss(net, fields[net.name]) for net in nets}
     power = sum(loss.power for loss in losses.values())
     power += sum(one.power for one in elements.values() if one.kind == "resistor")
-    conductor, ports = _lazy_conductor(problem, circuit, drive), _port_values(circuit)
+    conductor, ports = lazy_conductor(problem, circuit, drive), port_values(circuit)
     if problem.probes:
         own = conductor()
         ports |= {"probes": own.probes, "probe_error": own.probe_error}
@@ -260,10 +203,10 @@ def _solution(problem: Problem, circuit: SolvedCircuit, drive: Drive) -> Circuit
         checks=(*checks, *doubts) if checks else (),
         _drive_error=float(circuit.voltages(terminal_names(problem))[1].max()),
         _exact=problem.exact,
-        _solved=_solved_network(problem, circuit),
+        _solved=solved_network(problem, circuit),
         _fields=tuple(filter(None, fields.values())),
         **ports,
-        **_resistances(circuit),
+        **port_resistances(circuit),
     )
 
 
@@ -279,85 +222,3 @@ def _peak(
         return None
     default = _BOARD_WIDTH if problem._is_board else _WIDTH_FRACTION * field.layout.longest
     return peak_density(field, (problem.limits or Limits()).averaging_width or default, error)
-
-
-def _port_values(circuit: SolvedCircuit) -> dict[str, Any]:
-    """The solution's fields for its ports. A port's current is what enters the resistors too."""
-    topology = circuit.topology
-    names = [port.name for port in topology.ports]
-    voltages, voltage_errors = circuit.voltages(names)
-    currents, current_errors = circuit.currents_into(names, with_resistors=True)
-    for index, port in enumerate(topology.ports):  # what the drive gives is exact
-        if port.voltage is not None or port.name in topology.references:
-            voltages[index], voltage_errors[index] = port.voltage or 0.0, 0.0
-        elif is_passive(topology.parts):
-            currents[index], current_errors[index] = topology.nodes[port.node].current or 0.0, 0.0
-
-    def readings(sign: int) -> list[Reading]:
-        volts = voltages + sign * voltage_errors if sign else voltages
-        amperes = currents + sign * current_errors if sign else currents
-        return [
-            Reading(None if name in topology.floating else float(v) + 0.0, float(i) + 0.0)
-            for name, v, i in zip(names, volts, amperes, strict=True)
-        ]
-
-    has_errors = circuit.has_errors and np.isfinite([voltage_errors, current_errors]).all()
-    ends = zip(readings(-1), readings(1), strict=True) if has_errors and circuit.proved else None
-    least = _LEAST_SHOWN * np.abs(currents).max()
-    piece_of = {name: k for k, own in enumerate(topology.passive_pieces) for name in own}
-    piece = np.array([piece_of[node.name] for node in topology.nodes])
-    return {
-        "terminals": dict(zip(names, readings(0), strict=True)),
-        "probes": {},
-        "voltage_error": float(voltage_errors.max()) if has_errors else None,
-        "current_error": float(max(current_errors.max(), least)) if has_errors else None,
-        "terminal_bounds": ends and dict(zip(names, ends, strict=True)),
-        "_supplies": supply_voltages(topology.ports, piece) if is_passive(topology.parts) else None,
-    }
-
-
-def _resistances(circuit: SolvedCircuit) -> dict[str, Any]:
-    """The solution's fields for the resistances between its ports, through the resistors too."""
-    topology, nets = circuit.topology, circuit.nets
-    table = passive_resistances(topology, [net.matrix for net in nets])
-    transfer, bounds = transfer_of_table(table), None
-    error = max((net.error or 0.0 for net in nets), default=0.0) + _MARGIN
-    if all(net.bounds for net in nets):
-        matrices = []
-        for side in ("lower", "upper"):
-            own = [NetMatrix(net.matrix.terminals, getattr(net.bounds, side)) for net in nets]
-            bound = Transfer.of_pairwise(transfer.drives, passive_resistances(topology, own))
-            matrices.append(bound.resistance_matrix)
-        bounds = Bounds.between(transfer.drives, matrices[0], matrices[1], _MARGIN)
-    found: dict[str, Any] = {"resistance": None, "_transfer": transfer, "_matrix_bounds": bounds}
-    found["relative_error"] = known(error) if circuit.has_errors else None
-    if len(table) == 2 and np.isfinite(table[0, 1]) and is_passive(topology.parts):
-        ohms = found["resistance"] = float(table[0, 1])
-        found["error"] = known(error * ohms) if circuit.has_errors else None
-        if bounds:
-            lower, upper = (side.resistance_matrix.item() for side in (bounds.lower, bounds.upper))
-            found |= {"lower": lower, "upper": upper}
-            found |= {"error": max(ohms - lower, upper - ohms)} if circuit.proved else {}
-    return found
-
-
-def _solved_network(problem: Problem, circuit: SolvedCircuit) -> Network:
-    """The conductor as the circuit had it, on a grid or reduced, with the circuit's ports."""
-    topology, layers = circuit.topology, layers_of(problem)
-    if not circuit.has_errors:
-        return replace(circuit.nets[0].solution.network, terminals=topology.ports, layers=layers)
-    names = [node.name for node in topology.nodes]
-    couplings = np.zeros((len(names), len(names)))
-    for net in circuit.nets:
-        own = [names.index(name) for name in net.matrix.terminals]
-        couplings[np.ix_(own, own)] = net.matrix.transfer.couplings()
-    ends = np.argwhere(np.triu(couplings))
-    return Network(
-        ends,
-        couplings[tuple(ends.T)],
-        np.empty((len(names), 0)),
-        topology.ports,
-        units=problem.units,
-        physics=problem.physics,
-        layers=layers,
-    )

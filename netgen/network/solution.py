@@ -100,6 +100,11 @@ class Solution:
         return self.heating.cold_resistance if self.heating else None
 
     @property
+    def _on_network(self) -> "Solution":
+        """The solution whose terminals and resistance are those of `network` alone."""
+        return self
+
+    @property
     def drops(self) -> dict[str, float]:
         """The IR drop, in volts, from its supply to each terminal of a conductor that has loads.
 

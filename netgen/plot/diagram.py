@@ -59,7 +59,7 @@ def circuit(network: Network | Solution, axes: Axes | None = None) -> Axes:
     -------
     matplotlib.axes.Axes
     """
-    solution = network if isinstance(network, Solution) else None
+    solution = network._on_network if isinstance(network, Solution) else None
     network = network.network if isinstance(network, Solution) else network
     schematic = schematic_of(network)
     if schematic is None:

@@ -48,6 +48,7 @@ def squares(solution: Solution, axes: Axes | None = None, *, tubes: int | None =
     -------
     matplotlib.axes.Axes
     """
+    solution = solution._on_network
     found = SquaresMap.of(solution, tubes)
     window = Window.of(found.section, may_stretch=False)
     return draw_squares(solution, found, Panels(found.section, window, axes))

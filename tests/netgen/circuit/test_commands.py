@@ -92,3 +92,18 @@ def test_batch_and_sweep_give_each_rows_verdict(run, tracks_file, tmp_path, squa
 )
 def test_a_command_that_cannot_take_a_circuit_says_so(run, rail, arguments, message):
     assert message in run(arguments[0], rail, *arguments[1:], status=2)
+
+
+def test_the_errors_of_a_loose_solve_hold_the_values_of_a_tight_one(rail):
+    loose, tight = (netgen.load(rail).solve(tol=tol) for tol in (3e-2, 1e-5))
+    pairs = [(loose.peak_density.value, loose.peak_density.error, tight.peak_density.value)]
+    for name, one in loose.elements.items():
+        pairs.append((one.voltage, one.voltage_error, tight.elements[name].voltage))
+        pairs.append((one.power, one.power_error, tight.elements[name].power))
+    true = {via.name: via.current for via in tight.vias}
+    pairs += [(via.current, via.error, true[via.name]) for via in loose.vias]
+    for net, loss in loose.losses.items():
+        own = tight.losses[net]
+        parts = zip((loss, *loss.layers.values()), (own, *own.layers.values()), strict=True)
+        pairs += [(part.power, part.error, other.power) for part, other in parts]
+    assert all(abs(value - true) <= error + 1e-12 for value, error, true in pairs)

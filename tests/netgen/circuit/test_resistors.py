@@ -64,6 +64,17 @@ def test_a_series_resistor_of_any_size(ohms, grid):
     assert not found.warnings
 
 
+@pytest.mark.needs("ngspice")
+def test_the_solver_that_is_asked_for_reduces_the_conductor(shunted):
+    found = shunted.solve(1, solver="ngspice")
+    assert found.solver == "ngspice" and found.resistance == approx(parallel(L_BEND_AT_STEP_1, 3))
+
+
+def test_a_map_of_squares_counts_the_conductor_and_not_the_resistor(shunted):
+    own = netgen.plot.squares(replace(shunted, elements=()).solve(1)).get_title()
+    assert netgen.plot.squares(shunted.solve(1)).get_title() == own
+
+
 def test_a_resistance_of_0_merges_two_nodes_of_the_network():
     network = two_bars(0).network(0.5)
     assert [port.name for port in network.terminals] == ["a", "b", "d"]
