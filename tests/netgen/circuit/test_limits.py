@@ -9,6 +9,7 @@ from pytest import approx
 
 import netgen
 from netgen import Circle, InputError, Limits, Line, Load, Rectangle, Region, Supply, Terminal
+from netgen.circuit import density
 
 L_BEND = 2.5880543590
 
@@ -59,31 +60,29 @@ def test_a_contact_resistance_takes_its_share_of_the_voltage(strap):
     assert found.verdict == "pass" and found.elements["load"].voltage == approx(1.6, rel=1e-3)
 
 
-def highest_mean(density, is_copper, centres, width):
+def highest_mean(size, is_copper, centres, width):
     """The greatest mean over a disc, by brute force."""
     steps = (np.arange(600) + 0.5) / 300 - 1
     disc = (steps[:, None] + 1j * steps).ravel()
     disc = disc[np.abs(disc) <= 1] * width / 2
-    return max(density(z[is_copper(z)]).mean() for z in (centre + disc for centre in centres))
+    return max(size(z[is_copper(z)]).mean() for z in (centre + disc for centre in centres))
 
 
-def peak_of(shape, inner, outer, width, tol):
+def solved(shape, inner, outer, width, tol):
     terminals = [Terminal("in", inner, current=1), Terminal("out", outer, voltage=0)]
     region, limits = (
         Region(shape, material="copper", thickness=0.035),
         Limits(averaging_width=width),
     )
-    return (
-        netgen.Problem([region], terminals, units="mm", limits=limits).solve(tol=tol).peak_density
-    )
+    return netgen.Problem([region], terminals, units="mm", limits=limits).solve(tol=tol)
 
 
 @pytest.mark.parametrize("width", [0.02, 0.1, 0.5])
 @pytest.mark.parametrize("tol", [1e-2, 1e-5])
 def test_the_density_round_a_circular_contact(width, tol):
-    peak = peak_of(
+    peak = solved(
         Circle((0, 0), 5), Circle((0, 0), 0.15), netgen.Arc((0, 0), 5, 0, 360), width, tol
-    )
+    ).peak_density
     true = highest_mean(
         lambda z: 1 / (2 * math.pi * 0.035 * np.abs(z)), lambda z: np.abs(z) > 0.15, [0.15], width
     )
@@ -91,19 +90,36 @@ def test_the_density_round_a_circular_contact(width, tol):
     assert math.hypot(*peak.point) == approx(0.15, abs=width / 10)
 
 
-@pytest.mark.parametrize("width", [0.01, 0.1, 0.4])
-@pytest.mark.parametrize("tol", [1e-2, 1e-5])
-def test_the_mean_density_is_finite_where_the_density_is_not(width, tol):
-    # A contact on the edge of a half plane has J = I / (π t |z² − a²|^½).
+def edge_contact(width, tol):
+    """A solution and its true mean. On the edge of a half plane, J = I / (π t |z² − a²|^½)."""
     angles = np.linspace(0, math.pi, 65)
     rim = np.column_stack([np.cosh(4) * np.cos(angles), np.sinh(4) * np.sin(angles)]).round(12)
-    peak = peak_of(netgen.Polygon(rim), Line([(-1, 0), (1, 0)]), Line(rim), width, tol)
-    true = highest_mean(
+    found = solved(netgen.Polygon(rim), Line([(-1, 0), (1, 0)]), Line(rim), width, tol)
+    return found, highest_mean(
         lambda z: 1 / (math.pi * 0.035 * np.sqrt(np.abs(z**2 - 1))),
         lambda z: z.imag > 0,
         1 + width * np.linspace(-0.1, 0, 6),
         width,
     )
+
+
+def test_the_error_holds_for_a_disc_far_smaller_than_the_element_at_a_corner():
+    found, true = edge_contact(1e-4, 1e-2)
+    assert found.peak_density.value < true / 2 < true < found.peak_density.error
+
+
+def test_a_pixel_that_lands_on_a_singular_corner_does_not_swamp_its_disc():
+    found, true = edge_contact(0.1, 1e-7)
+    centre = 1 + 1e-9j - (0.5 - 0.5j) * density._TURN * 0.05 / 32
+    discs = density._Search(found._fields[0], 0.05).best_discs(np.array([centre]), 32)
+    assert discs.means[0] == approx(true, rel=0.02)
+
+
+@pytest.mark.parametrize("width", [0.01, 0.1, 0.4])
+@pytest.mark.parametrize("tol", [1e-2, 1e-5])
+def test_the_mean_density_is_finite_where_the_density_is_not(width, tol):
+    found, true = edge_contact(width, tol)
+    peak = found.peak_density
     assert abs(peak.value - true) <= peak.error < (0.03 if tol < 1e-3 else 3) * true
     assert np.abs(peak.point) == approx((1, 0), abs=width)
 
