@@ -13,9 +13,10 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from speed import HEADING, Row, agree, timed
 
-from netgen import Box, Polygon, Problem, Rectangle, Region, Side, Terminal
+from netgen import Arc, Box, Circle, Polygon, Problem, Rectangle, Region, Side, Terminal
 
 OUTLINE = Polygon([[0, 0], [5, 0], [5, 2], [3, 2], [3, 5], [0, 5]])
 BEND = Problem(
@@ -36,6 +37,40 @@ CHIP = Problem(
     [
         Terminal("junction", Side("front"), heat=20),
         Terminal("sink", Side("back"), heat_transfer=5000, temperature=0),
+    ],
+    kind="solid",
+    physics="thermal",
+    units="mm",
+)
+RING = Problem(
+    [
+        Region(Circle((0, 0), 1), sheet_resistance=1, capacitance=1),
+        Region(Circle((0, 0), 0.2), material="insulator"),
+    ],
+    [
+        Terminal("in", Circle((0, 0), 0.2), current=1),
+        Terminal("out", Arc((0, 0), 1, 0, 360), voltage=0),
+    ],
+)
+# Two dies on a ceramic substrate and a base plate: each box, its conductivity and heat capacity.
+MODULE_LAYERS = [
+    ((0, 0, 0, 60, 40, 0.05), 1, 2e6),
+    ((0, 0, 0.05, 60, 40, 3.05), 390, 3.45e6),
+    ((11, 6, 3.05, 49, 34, 3.15), 50, 1.7e6),
+    ((11, 6, 3.15, 49, 34, 3.45), 390, 3.45e6),
+    ((10, 5, 3.45, 50, 35, 3.83), 24, 3e6),
+    ((11, 6, 3.83, 49, 34, 4.13), 390, 3.45e6),
+    ((18, 15, 4.13, 28, 25, 4.18), 50, 1.7e6),
+    ((18, 15, 4.18, 28, 25, 4.3), 148, 1.66e6),
+    ((32, 17, 4.13, 38, 23, 4.18), 50, 1.7e6),
+    ((32, 17, 4.18, 38, 23, 4.3), 148, 1.66e6),
+]
+MODULE = Problem(
+    [Region(Box(*box), conductivity=k, heat_capacity=c) for box, k, c in MODULE_LAYERS],
+    [
+        Terminal("igbt", Box(18, 15, 4.3, 28, 25, 4.3), heat=100),
+        Terminal("diode", Box(32, 17, 4.3, 38, 23, 4.3), heat=30),
+        Terminal("water", Side("back"), heat_transfer=5000, temperature=0),
     ],
     kind="solid",
     physics="thermal",
@@ -76,6 +111,19 @@ def step_responses() -> Iterator[Row]:
             )
 
 
+def to_a_tolerance() -> Iterator[Row]:
+    seconds, found = timed(partial(RING.transient, tol=1e-6))
+    late = RING.transient([1e3], tol=1e-6).terminals["in"].voltage[0]
+    agree("the ring's final voltage", late, math.log(5) / (2 * math.pi), 1e-6)
+    agree("the error", max(found.relative_error, 1e-6), 1e-6, 0)
+    yield Row(f"Step response of a ring to 1e-6, {len(found.times)} times", seconds)
+    seconds, part = timed(partial(MODULE.compact_model, 1e3, tol=1e-2), 1)
+    agree("the error", max(part.relative_error, 1e-2), 1e-2, 0)
+    rise = np.linalg.solve(part.admittance([0])[0, :2, :2].real, [100, 30])[0]
+    agree("the die's rise", rise, MODULE.solve(tol=1e-3).terminals["igbt"].temperature, 1e-2)
+    yield Row("Compact model of a power module, to 1e-2 and 1 kHz", seconds)
+
+
 def part_sizes() -> Iterator[Row]:
     for name, problem in (("line", LINE), ("L", BEND)):
         part = problem.compact_model(1e4 * first_pole(problem), tol=1e-3)
@@ -111,6 +159,6 @@ def first_pole(problem: Problem) -> float:
 
 if __name__ == "__main__":
     print(HEADING)
-    for group in (step_responses, part_sizes, in_ngspice):
+    for group in (step_responses, to_a_tolerance, part_sizes, in_ngspice):
         for row in group():
             print(row, flush=True)

@@ -8,6 +8,7 @@ Each case has an exact admittance matrix Y(s). Its step response is found by Tal
 import sys
 import time
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -84,6 +85,52 @@ def fin(s: complex) -> np.ndarray:
     k = np.sqrt(s + 9)
     mean, air = np.tanh(k) / k, 9 / k**2
     return np.array([[k**2 * mean, -9 * mean], [-9 * mean, 9 * (1 - air * (1 - mean))]])
+
+
+def disk_behind_a_film(s: complex) -> np.ndarray:
+    k = np.sqrt(s)
+    return np.array([[2 * np.pi / (ive(0, k) / ive(1, k) / k + 0.05)]])
+
+
+@cache
+def corner_modes() -> tuple[np.ndarray, np.ndarray]:
+    """A unit square's cosine modes: each one's k², and its weight in the mean over 0.3 by 0.4."""
+    n = np.arange(200)
+    x, y = (np.sinc(n * width) ** 2 * np.where(n, 2, 1) for width in (0.3, 0.4))
+    return np.add.outer(n**2, n**2).ravel() * np.pi**2, np.outer(x, y).ravel()
+
+
+def source_and_film(own: complex, across: complex, film: complex) -> np.ndarray:
+    """Y from the source's impedance, its voltage for 1 V on the film, and the film's admittance."""
+    return np.array([[1, -across], [-across, across**2 + own * film]]) / own
+
+
+def cooled_plate(s: complex) -> np.ndarray:
+    """A unit sheet with a leak of 3, and a uniform source in a corner.
+
+    Each series over the modes along y has a closed form, which leaves one over those along x.
+    """
+    n = np.arange(20_000)
+    k = np.sqrt((n * np.pi) ** 2 + s + 3)
+    near, far = -np.expm1(-2 * k * 0.4), -np.expm1(-2 * k * 0.6)
+    along_y = (1 - near * far / -np.expm1(-2 * k) / (2 * k * 0.4)) / (0.4 * k**2)
+    own = (np.sinc(n * 0.3) ** 2 * np.where(n, 2, 1)) @ along_y
+    return source_and_film(own, 3 / (s + 3), 3 * s / (s + 3))
+
+
+def cooled_slab(s: complex) -> np.ndarray:
+    """The same source on a slab 0.2 thick, with the leak on its other face.
+
+    The modes that are left out lie on a half space, whose impedance is 1/k.
+    """
+    squares, weights = corner_modes()
+    k = np.sqrt(squares + s)
+    tanh = np.tanh(0.2 * k)
+    own = weights @ ((k + 3 * tanh) / (k * (k * tanh + 3)))
+    own += (1 / 0.12 - weights.sum()) / np.sqrt(s + (2 * 200 * np.pi) ** 2)
+    drawn, decay = k[0] * tanh[0], np.exp(-0.2 * k[0])
+    across = 3 / (drawn + 3) * 2 * decay / (1 + decay**2)
+    return source_and_film(own, across, 3 * drawn / (drawn + 3))
 
 
 def cases() -> Iterator[tuple[str, Case]]:
@@ -169,6 +216,17 @@ def cases() -> Iterator[tuple[str, Case]]:
             ),
         ),
     )
+    die = {"contact": "uniform", "reading": "mean"}
+    plate = [Terminal("a", Rectangle(0, 0, 0.3, 0.4), current=1, **die)]
+    plate.append(Terminal("b", square, contact_resistance=1 / 3, voltage=0))
+    yield "plate", Case(Problem([sheet(square)], plate), cooled_plate)
+    block = [Terminal("a", Box(0, 0, 0.2, 0.3, 0.4, 0.2), current=1, **die)]
+    block.append(Terminal("b", Side("back"), contact_resistance=1 / 3, voltage=0))
+    slab = Problem([bulk(Box(0, 0, 0, 1, 1, 0.2))], block, kind="solid")
+    yield "die", Case(slab, cooled_slab)
+    film = [Terminal("a", Arc((0, 0), 1, 0, 360), voltage=1, contact_resistance=0.05)]
+    disk_in_film = Problem([sheet(Circle((0, 0), 1), thickness=1)], film)
+    yield "film", Case(disk_in_film, disk_behind_a_film)
     faces = [Terminal("a", Side("front"), voltage=1), Terminal("b", Side("back"))]
     yield (
         "rod",

@@ -130,7 +130,7 @@ class _ShiftedSystem:
             allowed = accuracy**2 * abs(voltages @ flows)
             if excess <= allowed:
                 return voltages
-            wanted = max(np.sqrt(allowed / excess) / 2, accuracy)
+            wanted = max(float(np.sqrt(allowed / excess)) / 2, accuracy)
         raise SolveError(_NOT_CONVERGED)
 
     def _padded(self, unknowns: Floats) -> Floats:

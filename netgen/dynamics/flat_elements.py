@@ -287,7 +287,8 @@ class FlatSpace:
         sizes = np.sqrt(np.einsum("eii->ei", blocks))
         scales = np.where(sizes > 1e-140, sizes, np.inf)  # a smaller one's square has no digits
         unit = blocks / scales[:, None] / scales[..., None]
-        unit[:, *np.diag_indices(self._functions)] = 1 + _ROUNDING
+        diagonal = np.arange(self._functions)
+        unit[:, diagonal, diagonal] = 1 + _ROUNDING
         roots = _block_diagonal(np.linalg.cholesky(unit).mT * sizes[:, None]) @ self._gather
         lumped = sparse.diags_array(np.sqrt(self._lumped_capacitances), format="csr")
         return sparse.csr_array(sparse.vstack([roots, lumped[: len(self._node_dofs)]]))

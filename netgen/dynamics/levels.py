@@ -1,12 +1,14 @@
 """Sequences of ever better element models, for a result in time or frequency.
 
 Each level is adapted to the error indicators of the one before. The error of a result is then
-estimated from its changes since the last two levels, since one change can be small by chance.
+estimated from its changes since the levels before.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +31,7 @@ from netgen.spectral.mesh import SpectralMesh
 from netgen.spectral.scope import why_not_spectral
 from netgen.spectral.space import SpectralSpace
 from netgen.support.arrays import Bools, Floats
-from netgen.support.errors import GridError
+from netgen.support.errors import GridError, TooManyNodes
 
 # From a model, its indicators and an accuracy for the solves, to the relative indicators.
 Steer = Callable[[ElementModel, Indicators, float], Floats]
@@ -44,7 +46,8 @@ _MOST_DEGREE = 10  # past which the shape functions are too nearly dependent
 _FLAT_WEIGHTS = 2.0, 0.25
 _CURVES_FRACTION = 0.2  # of the tolerance, for edges that are off their curves
 _MOST_STEPS = 30  # for one level; each halves the elements where a skin ends
-# The indicators must halve within this growth of the unknowns, from at least a cheap mesh.
+_PATIENT_STEPS = 2  # if the indicators do not halve within so many, the degree is raised
+# They must halve within this growth of the unknowns, from at least a cheap mesh.
 _PATIENT_GROWTH, _CHEAP_UNKNOWNS = 6, 5000
 # Unless more are asked for. So many unknowns take about 2 GB.
 _MOST_UNKNOWNS = 300_000
@@ -56,12 +59,15 @@ _COMFORTABLE = 15_000
 _LEAST_GAIN, _MOST_GAIN = 3.0, 7.0
 # The steps are planned to end where the indicators are this fraction of the tolerance. A level that
 # just missed the tolerance would cost a further, larger one.
-_SOLID_AIM = 0.08
-# The indicators are in proportion to the error, but by a factor that drifts.
-_SOLID_SAFETY = 2.0
-# A level whose indicators sum to more than this has not found the skin yet. It is not measured,
-# and nor is one that is so many times over the tolerance that it will not be among the last three.
-_UNRESOLVED, _FAR_OFF = 0.5, 100.0
+_SOLID_AIM = 0.2
+# The indicators are in proportion to the error, but by a factor that drifts. So the estimate has a
+# safety factor, and their fall from one level to another is believed only within a range.
+_SOLID_SAFETY, _TRUSTED_GAINS = 2.0, (1.5, 30.0)
+# No error is claimed below this fraction of their sum, which takes each element at its worst shift.
+_LEAST_OF_SUM = 0.5
+_UNRESOLVED = 0.5  # a mesh whose indicators sum to more has not found the skin yet
+# In tolerances: their greatest sum on a mesh for comparison, and on one that may be the last.
+_NEAR, _PROMISING = 15.0, 0.7
 _PATIENT_LEVELS = 8  # within so many, the indicators must halve
 
 
@@ -72,13 +78,14 @@ class Level(NamedTuple):
     ----------
     accuracy : the relative error that is left to its Krylov projection.
     weights : those in its error of the changes since each earlier level, from the last one back.
-    allowance : a further relative error, for edges that are off their curves.
+        There are none if it serves only for comparison.
+    least_error : the least relative error to claim, for what those changes may not show.
     """
 
     model: ElementModel
     accuracy: float
     weights: tuple[float, ...]
-    allowance: float = 0.0
+    least_error: float
 
 
 def flat_levels(
@@ -88,17 +95,19 @@ def flat_levels(
     sheet = storing_sheet(layout, fastest_rate)
     options = options if options.max_nodes else options.within(_MOST_UNKNOWNS)
     conductor = Conductor.of(sheet, first_mesh(sheet.layout, options))
-    degree = int(np.clip(round(-math.log10(tol)), 3, _MOST_DEGREE - 2))
+    degree = int(np.clip(round(1 - math.log10(tol)), 3, _MOST_DEGREE - 2))
     while degree > 2 and len(conductor.triangle) * degree**2 / 2 > _COMFORTABLE:
         degree -= 1
     aim = _FIRST_AIM * tol
     hp_mesh = HpMesh.first(conductor, degree, aim, options)
+    earlier = 0
     while aim > _LEAST_AIM:
         hp_mesh, model, allowance = _adapted(hp_mesh, aim, _CURVES_FRACTION * tol, options, steer)
-        yield Level(model, max(tol / 100, 1e-10), _FLAT_WEIGHTS, allowance)
-        if allowance > tol and aim < tol / _FLAT_GAIN:
+        weights = _FLAT_WEIGHTS if earlier >= len(_FLAT_WEIGHTS) else ()
+        yield Level(model, max(tol / 100, 1e-10), weights, allowance)
+        if weights and allowance > tol:
             raise Stalled("the outline's curves are not known precisely enough for a smaller error")
-        aim /= _FLAT_GAIN
+        aim, earlier = aim / _FLAT_GAIN, earlier + 1
         degree, levels = min(hp_mesh.degree + 1, _MOST_DEGREE), hp_mesh.levels
         hp_mesh = HpMesh.first(hp_mesh.conductor, degree, aim, options)
         # A higher degree gains little at a singular corner, so each gets another level too.
@@ -112,7 +121,7 @@ def _adapted(
     hp_mesh: HpMesh, aim: float, curves_aim: float, options: Options, steer: Steer
 ) -> tuple[HpMesh, ElementModel, float]:
     """Refine until the indicators sum to `aim`. Give the mesh, its model, and its allowance."""
-    least_error, most_unknowns = np.inf, np.inf
+    least_error, most_unknowns, waited = np.inf, np.inf, 0
     for _ in range(_MOST_STEPS):
         unknowns = len(hp_mesh.fields.elements.parent) * hp_mesh.degree**2 / 2
         options.require_within_limit(unknowns)
@@ -120,7 +129,9 @@ def _adapted(
             break
         space = FlatSpace(hp_mesh.fields.elements, hp_mesh.degree)
         errors, allowances = steer(space.model, space.indicators, 1e-8)
+        waited += 1
         if (error := errors.sum() + allowances.sum()) < least_error / 2:
+            waited = 0
             least_error, most_unknowns = error, _PATIENT_GROWTH * max(unknowns, _CHEAP_UNKNOWNS)
         finer = None
         if allowances.sum() > curves_aim:
@@ -131,33 +142,66 @@ def _adapted(
         if finer is None:
             break
         options.tell(f"refining {space.model.nodes:,} unknowns")
+        # Across a skin the strips do not shrink with the triangles, so only the degree helps there.
+        if waited >= _PATIENT_STEPS and hp_mesh.degree < _MOST_DEGREE and errors.sum() > aim:
+            finer, waited = replace(hp_mesh, degree=hp_mesh.degree + 1), 0
         hp_mesh = finer
     raise Stalled(_NO_PROGRESS)
 
 
-def solid_levels(layout: Layout, tol: float, options: Options, steer: Steer) -> Iterator[Level]:
-    """Yield meshes of spectral elements. It ends by raising GridError, with the reason."""
+def solid_levels(
+    layout: Layout, compared: int, tol: float, options: Options, steer: Steer
+) -> Iterator[Level]:
+    """Yield meshes of spectral elements. It ends by raising GridError, with the reason.
+
+    Measuring a mesh costs more than refining it. So only `compared` meshes are yielded for
+    comparison, and then those that may be within the tolerance.
+    """
     if reason := why_not_spectral(layout):
         raise GridError(reason)
-    mesh, sums, measured = SpectralMesh.first(layout), list[float](), list[float]()
-    while len(sums) <= _PATIENT_LEVELS or sums[-1] < sums[-1 - _PATIENT_LEVELS] / 2:
+    measured, passed_over = list[float](), deque[tuple[SpectralMesh, float]](maxlen=compared + 1)
+
+    def level(model: ElementModel, total: float) -> Level:
+        earlier = measured[: -compared - 1 : -1]
+        measured.append(total)
+        if len(earlier) < compared:
+            return Level(model, max(tol / 3, 1e-10), (), 0.0)
+        # As in Richardson extrapolation, if the error is in proportion to the indicators.
+        gains = (np.array(earlier) / max(total, 1e-300)).clip(*_TRUSTED_GAINS)
+        weights = tuple(_SOLID_SAFETY / (gains - 1))
+        return Level(model, max(tol / 10, 1e-10), weights, _LEAST_OF_SUM * total)
+
+    try:
+        for mesh, model, total in _spectral_meshes(layout, compared, tol, options, steer):
+            is_compared = len(measured) < compared and total < min(_NEAR * tol, _UNRESOLVED)
+            if is_compared or total < _PROMISING * tol:
+                passed_over.clear()
+                yield level(model, total)
+            elif total < _UNRESOLVED:
+                passed_over.append((mesh, total))
+    except (TooManyNodes, Stalled):
+        for mesh, total in passed_over:  # a looser answer is still one
+            space = SpectralSpace.of(layout, mesh, options)
+            yield level(_spectral_model(space, options.solver, tol / 100), total)
+        raise
+
+
+def _spectral_meshes(
+    layout: Layout, compared: int, tol: float, options: Options, steer: Steer
+) -> Iterator[tuple[SpectralMesh, ElementModel, float]]:
+    """Yield each mesh of the adaptive loop, with its model and the sum of its indicators."""
+    mesh, sums = SpectralMesh.first(layout), list[float]()
+    while len(sums) <= _PATIENT_LEVELS or sums[-1] <= sums[-1 - _PATIENT_LEVELS] / 2:
         space = SpectralSpace.of(layout, mesh, options)
         model = _spectral_model(space, options.solver, tol / 100)
-
-        def indicators(field: Floats, shift: float, space: SpectralSpace = space) -> Floats:
-            return error_indicators(space, field, shift)
-
-        found = steer(model, indicators, min(tol, *sums[-1:], 1e-2) ** 0.5 / 100)
-        sums.append(total := float(found[0].sum()))
-        if total < min(_UNRESOLVED, _FAR_OFF * tol):
-            # As in Richardson extrapolation, if the error is in proportion to the indicators.
-            gains = (max(before / max(total, 1e-300), 1.5) for before in reversed(measured[-2:]))
-            weights = tuple(_SOLID_SAFETY / (min(gain, 20) - 1) for gain in gains)
-            yield Level(model, max(tol / 10, 1e-10), weights)
-            measured.append(total)
+        # The indicators are energies, so the solves need only half of their digits.
+        accuracy = max(min([*sums[-1:], 1.0]), _SOLID_AIM * tol) ** 0.5 / 100
+        found = steer(model, partial(error_indicators, space), accuracy)
+        sums.append(float(found[0].sum()))
+        yield mesh, model, sums[-1]
         options.tell(f"refining {model.nodes:,} unknowns")
-        needed = max(total / (_SOLID_AIM * tol), 1.0)
-        steps = max(math.ceil(math.log(needed, _MOST_GAIN)), 3 - len(measured), 1)
+        needed = max(sums[-1] / (_SOLID_AIM * tol), 1.0)
+        steps = max(math.ceil(math.log(needed, _MOST_GAIN)), compared + 1 - len(sums), 1)
         mesh = mesh.refined(found, max(needed ** (1 / steps), _LEAST_GAIN))
     raise Stalled(_NO_PROGRESS)
 
@@ -171,7 +215,8 @@ def _spectral_model(space: SpectralSpace, solver: str, dc_accuracy: float) -> El
 
     def preconditioner(shift: float, free: Bools) -> Preconditioner:
         matrix = grounded_laplacian(network, free) + sparse.diags_array(shift * mass[free])
-        return (multigrid if is_multigrid else factorise)(sparse.csr_array(matrix))
+        matrix = sparse.csr_array(matrix)
+        return multigrid(matrix, is_stretched=True) if is_multigrid else factorise(matrix)
 
     matrices = ElementMatrices(
         space.piece,

@@ -54,7 +54,6 @@ _THINNEST_SKIN = 1e-8
 _THINNEST_ELEMENTS = 1e-5
 # Time scales are needed only roughly, so they come from this refinement factor, or so many nodes.
 _TRIAL_FACTOR, _TRIAL_NODES = 4, 2000
-_COMPARED_LEVELS = 2  # one change can be small by chance
 _UNSEEN = (
     "a material is a function, and the error does not cover any jump or narrow feature of it "
     "that the grids miss; give each smooth part its own region"
@@ -98,6 +97,8 @@ class Task(Generic[Measured, Best]):
     measure : solves one model, to a relative accuracy.
     judge : from the measurements so far and a way to find their limit, gives an error and estimate.
     load_cases : gives the drives to which elements are adapted; None if only a network will do.
+    compared_levels : how many changes a solid's error needs. That of one reading can be small by
+        chance, but the greatest over a band of frequencies cannot.
     """
 
     trial: Network
@@ -106,6 +107,7 @@ class Task(Generic[Measured, Best]):
     measure: Callable[[Model, float], Measured]
     judge: Callable[[list[Measured], Limit], tuple[float, Best]]
     load_cases: Callable[[Model], LoadCases] | None
+    compared_levels: int
 
 
 def refined(
@@ -137,7 +139,7 @@ def refined(
 def _by_elements(
     layout: Layout, options: Options, tol: float, task: Task[Measured, Best], skin_depth: float
 ) -> Iterator[tuple[float, Best]]:
-    """Yield an estimate for each level of elements from the third on, with its relative error."""
+    """Yield the estimate of each level of elements that has one, with its relative error."""
     load_cases = task.load_cases
     if load_cases is None:
         raise GridError("a probe is to be a pin")
@@ -151,14 +153,14 @@ def _by_elements(
         return relative_indicators(load_cases(model), shifts, indicators, accuracy)
 
     if is_box_solid(layout):
-        levels = solid_levels(layout, tol, options, steer)
+        levels = solid_levels(layout, task.compared_levels, tol, options, steer)
     else:
         levels = flat_levels(layout, task.fastest_rate, tol, options, steer)
     results = []
     for level in levels:
         results.append(task.measure(level.model, level.accuracy))
         level.model.matrices.release()
-        if len(results) > _COMPARED_LEVELS:
+        if level.weights:
             error, best = task.judge(results, partial(_last_with_error, level))
             yield error, best
             options.tell(f"error {error:.1e} at {level.model.nodes:,} unknowns; refining")
@@ -168,8 +170,7 @@ def _last_with_error(level: Level, arrays: list[Numbers]) -> tuple[Numbers, Floa
     """The last level's values, and their errors from the changes since the levels before."""
     last, earlier = arrays[-1], arrays[-2::-1]
     changes = [w * np.abs(last - one) for w, one in zip(level.weights, earlier, strict=False)]
-    sizes = np.abs(last).max(axis=-1, keepdims=True) if last.ndim else np.abs(last)
-    return last, np.max(changes, axis=0) + level.allowance * sizes
+    return last, np.max([*changes, level.least_error * np.abs(last)], axis=0)
 
 
 def _by_grids(

@@ -93,18 +93,18 @@ def multigrid(
             interpolation = _interpolation(matrix, _STRETCHED_ROW if is_stretched else _SPARSE_ROW)
         if not 0 < interpolation.shape[1] < matrix.shape[0]:
             break
-        levels.append((matrix, interpolation))
+        levels.append((matrix, interpolation, interpolation.T))
         matrix = sparse.csr_array(interpolation.T.tocsr() @ (matrix @ interpolation))
     coarsest = factorise(matrix)
 
     def cycle(residual: Floats) -> Floats:
         stack = []
-        for fine, interpolation in levels:
+        for fine, interpolation, restriction in levels:
             guess = np.zeros_like(residual)
             gauss_seidel(fine, guess, residual, sweep="forward")
             stack.append((fine, interpolation, guess, residual))
             product = fine @ guess
-            residual = interpolation.T @ np.subtract(residual, product, out=product)
+            residual = restriction @ np.subtract(residual, product, out=product)
         correction = coarsest(residual)
         for fine, interpolation, guess, residual in reversed(stack):
             guess += interpolation @ correction
