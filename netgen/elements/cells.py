@@ -14,7 +14,6 @@ W. J. Gordon and C. A. Hall, Transfinite element methods, Numer. Math. 21 (1973)
 B. Guo and I. Babuška, The h-p version of the finite element method, Comput. Mech. 1 (1986).
 """
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -102,13 +101,16 @@ def _bulge(angle: Floats, scale: Points, t: Floats) -> tuple[Points, Points]:
     series avoids the 0/0 at the ends.
     """
     powers = np.arange(2, _TERMS + 2)
-    series = (1j * angle[:, None]) ** (powers - 1) / [math.factorial(k) for k in powers]
+    series: Points = np.cumprod(1j * angle[:, None] / powers, axis=1)
     series *= -(scale * angle / np.sin(angle))[:, None]
     terms = series.reshape(len(angle), -1, 2)[:, ::-1].cumsum(axis=1)[:, ::-1].reshape(series.shape)
+    t = t.astype(complex)  # or else each product would convert it
     value, slope = np.zeros(t.shape, complex), np.zeros(t.shape, complex)
     for term in terms.T[::-1]:
-        slope = slope * t + value
-        value = value * t + term[:, None]
+        slope *= t
+        slope += value
+        value *= t
+        value += term[:, None]
     return value, slope
 
 
@@ -190,14 +192,18 @@ class Elements:
         ratio. A corner's `opening` is its true angle over the wedge's, and each of the parent's
         three corners gives one factor.
         """
-        mesh, x, y = self.conductor.mesh, self.at.real, self.at.imag
+        mesh, found = self.conductor.mesh, np.ones(len(self.parent))
         # In a wider wedge the allowance for the slivers, which is of the first order, is enough.
-        openings = np.where(mesh.is_cusp_tip, mesh.openings, 1.0)
-        openings = openings[self.conductor.triangle[:, None], self.parents.edge]
+        is_tip, triangle = mesh.is_cusp_tip, self.conductor.triangle[self.parent]
+        own = np.flatnonzero(is_tip[triangle].any(axis=1))
+        corners = triangle[own, None], self.parents.edge[self.parent[own]]
+        opening = np.where(is_tip[corners], mesh.openings[corners], 1.0)
+        x, y = self.at[own].real, self.at[own].imag
         distances = np.stack([x + y, 1 - x, 1 - y], axis=1)
         near, far = distances.min(axis=2), distances.max(axis=2)
-        distance, opening = np.where(near > 0, near, _TIP_DISTANCE * far), openings[self.parent]
-        return np.asarray((1 / (opening + (1 - opening) * distance)).prod(axis=1))
+        distance = np.where(near > 0, near, _TIP_DISTANCE * far)
+        found[own] = (1 / (opening + (1 - opening) * distance)).prod(axis=1)
+        return found
 
     def _turned_to_axis(self) -> "Elements":
         """Renumber the corners so that corner 0 is alone on the axis, or alone off it.

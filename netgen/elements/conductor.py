@@ -153,7 +153,7 @@ class Conductor:
         """The indices of the vias that join two different nodes, and so can carry a current."""
         return np.flatnonzero(self.vias[:, 0] != self.vias[:, 1])
 
-    @property
+    @cached_property
     def stretch(self) -> Floats:
         """For each triangle, the scaling of the axes that makes its material isotropic."""
         return self.mesh.stretch[self.triangle]

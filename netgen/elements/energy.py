@@ -5,7 +5,6 @@ weight w is 1 in a sheet, and the radius r in an axisymmetric problem. The argum
 POTENTIAL or FLUX. Anisotropy is removed by scaling the axes of each element.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +15,7 @@ from netgen.elements.reference import Quadrature, boundary_dofs, gradient_produc
 from netgen.meshes.triangles import stretched
 from netgen.support.arrays import Floats, Ints, Points
 from netgen.support.errors import GridError
+from netgen.support.threads import chunks, in_parallel
 
 POTENTIAL, FLUX = 0, 1
 
@@ -27,7 +27,7 @@ EXTRA_POINTS = 3
 _AXIS_LOGARITHM = 40.0
 # Across an element whose radii differ by less than this ratio, the rule integrates 1/r closely.
 _WIDE_RADII = 1.5
-_BATCH_VALUES = 1_000_000  # in one temporary array, to bound the memory
+_BATCH_VALUES = 250_000  # in one temporary array, so that it stays in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +116,7 @@ class ElementIntegrals:
     @cached_property
     def batches(self) -> list[ElementBatch]:
         """All the elements, in batches. Raises GridError if a curved one is inverted."""
-        return list(self._batches())
+        return in_parallel(lambda part: self._batch(*part), self._parts())
 
     @cached_property
     def condensed(self) -> tuple[CondensedElements, CondensedElements]:
@@ -130,14 +130,18 @@ class ElementIntegrals:
         b, functions = boundary_dofs(self.degree), (self.degree + 1) * (self.degree + 2) // 2
         count = len(self.elements.parent)
         found = CondensedElements(np.empty((count, b, b)), np.empty((count, functions - b, b)))
-        for batch in self.batches:
+
+        def condense(batch: ElementBatch) -> None:
             whole = batch.stiffness(field).reshape(-1, functions, functions)
             interior = -np.linalg.solve(whole[:, b:, b:], whole[:, b:, :b])
             found.stiffness[batch.element] = whole[:, :b, :b] + whole[:, :b, b:] @ interior
             found.interior[batch.element] = interior
+
+        in_parallel(condense, self.batches)
         return found
 
-    def _batches(self) -> Iterator[ElementBatch]:
+    def _parts(self) -> list[tuple[Ints, bool]]:
+        """The elements of each batch, and whether their Jacobians are constant."""
         elements, is_axisymmetric = self.elements, self.elements.conductor.sheet.is_axisymmetric
         # On a straight element of a sheet the Jacobian is constant, and the integrand a polynomial.
         is_affine = ~elements.parents.is_curved[elements.parent] & (not is_axisymmetric)
@@ -145,32 +149,36 @@ class ElementIntegrals:
         if coverage := conductor.sheet.coverage:  # a flux with a divergence is of one more degree
             face = conductor.mesh.face[conductor.triangle[elements.parent]]
             is_affine &= ~coverage.covers_face[face]
-        for affine, extra in ((True, 0), (False, EXTRA_POINTS)):
-            chosen = np.flatnonzero(is_affine == affine)
-            if not len(chosen):
-                continue
-            key = self.degree, self.degree + extra, is_axisymmetric
-            rule = quadrature(*key)
-            size = max(_BATCH_VALUES // (len(rule.points) * max(self.drives, 8)), 16)
-            for start in range(0, len(chosen), size):
-                element = chosen[start : start + size]
-                position, x, y = elements.mapped(element, rule.points[: 1 if affine else None])
-                slope, stretch = x.real, elements.conductor.stretch[elements.parent[element], None]
-                x, y = stretched(x, stretch), stretched(y, stretch)
-                # Scaled first, since the area of a deep level is too small for floating point.
-                scale = np.abs(x[:, :1]) + np.abs(y[:, :1])
-                determinant = ((x / scale).conj() * (y / scale)).imag
-                if not (determinant > 0).all():
-                    raise GridError("a curved triangle is folded")
-                weights, errors = (rule.weights, rule.weights), np.zeros(len(element))
-                if is_axisymmetric:
-                    weights = _radial_weights(elements, element, rule, position.real, slope)
-                    errors = _quadrature_errors(elements, element, rule)
-                root = scale * np.sqrt(determinant)
-                products = gradient_products(*key)
-                yield ElementBatch(
-                    element, rule, key[1:], products, -1j * y / root, 1j * x / root, weights, errors
-                )
+        parts = []
+        for affine in (True, False):
+            points = (self.degree + (0 if affine else EXTRA_POINTS)) ** 2
+            size = max(_BATCH_VALUES // (points * max(self.drives, 8)), 16)
+            if len(chosen := np.flatnonzero(is_affine == affine)):
+                parts += [(chosen[some], affine) for some in chunks(len(chosen), size)]
+        return parts
+
+    def _batch(self, element: Ints, is_affine: bool) -> ElementBatch:
+        elements, is_axisymmetric = self.elements, self.elements.conductor.sheet.is_axisymmetric
+        key = self.degree, self.degree + (0 if is_affine else EXTRA_POINTS), is_axisymmetric
+        rule = quadrature(*key)
+        position, x, y = elements.mapped(element, rule.points[: 1 if is_affine else None])
+        slope, stretch = x.real, elements.conductor.stretch[elements.parent[element], None]
+        if (stretch != 1).any():
+            x, y = stretched(x, stretch), stretched(y, stretch)
+        # Scaled first, since the area of a deep level is too small for floating point.
+        scale = 1 / (np.abs(x[:, :1]) + np.abs(y[:, :1]))
+        x, y = x * scale, y * scale
+        determinant = (x.conj() * y).imag
+        if not (determinant > 0).all():
+            raise GridError("a curved triangle is folded")
+        weights, errors = (rule.weights, rule.weights), np.zeros(len(element))
+        if is_axisymmetric:
+            weights = _radial_weights(elements, element, rule, position.real, slope)
+            errors = _quadrature_errors(elements, element, rule)
+        turned, products = 1j * (1 / np.sqrt(determinant)), gradient_products(*key)
+        return ElementBatch(
+            element, rule, key[1:], products, -y * turned, x * turned, weights, errors
+        )
 
 
 def _radial_weights(

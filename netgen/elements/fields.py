@@ -123,11 +123,10 @@ class Fields(ABC):
 
         def integrate(batch: ElementBatch) -> Floats:
             """Fill in a batch's gaps and allowances, and give its part of the two matrices."""
-            element, scaled, parts = batch.element, [], []
+            element, scaled, allowed = batch.element, [], []
             for field, dofs, power in ((POTENTIAL, potentials, 0.5), (FLUX, fluxes, -0.5)):
-                gradients = self._gradients(batch, field, dofs)
-                gradients *= (conductance[element] ** power)[:, None]
-                scaled.append(gradients)
+                gradients = np.ascontiguousarray(self._gradients(batch, field, dofs))
+                gradients.view(float)[...] *= (conductance[element] ** power)[:, None]
                 sliver = slivers[element]
                 shortfall = batch.quadrature_errors if field == FLUX else np.zeros(len(element))
                 peak: Floats | int = PEAK_SAFETY
@@ -136,11 +135,17 @@ class Fields(ABC):
                 at_peak = _sums_of_squares(gradients) * peak
                 found.allowances[:, element] += at_peak * sliver
                 found.gaps[:, element] += at_peak * shortfall
-                widened = gradients * np.sqrt(1 + peak * (sliver + shortfall))[:, None]
-                rows = widened.view(float).reshape(drives, -1)
-                parts.append(rows @ rows.T)
+                scaled.append(gradients)
+                allowed.append(peak * (sliver + shortfall))
             # J is the stream function's gradient turned clockwise, which is a factor of -i.
-            found.gaps[:, element] += _sums_of_squares(scaled[POTENTIAL] - 1j * scaled[FLUX])
+            difference = scaled[FLUX] * -1j
+            difference += scaled[POTENTIAL]
+            found.gaps[:, element] += _sums_of_squares(difference)
+            parts = []
+            for gradients, fraction in zip(scaled, allowed, strict=True):
+                gradients.view(float)[...] *= np.sqrt(1 + fraction)[:, None]
+                rows = gradients.view(float).reshape(drives, -1)
+                parts.append(rows @ rows.T)
             return np.array(parts)
 
         for part in as_done(integrate, self._integrals.batches):
@@ -158,7 +163,8 @@ class Fields(ABC):
         Moving an edge changes the energy by that in the sliver, to first order. The ratio is from
         the greatest density that was sampled, or from the inverse trace inequality if that is less.
         """
-        energies = (np.abs(gradients[..., weights > 0]) ** 2).sum(axis=0)
+        squares = np.einsum("dcq,dcq->cq", gradients.view(float), gradients.view(float))
+        energies = (squares[:, ::2] + squares[:, 1::2])[:, weights > 0]
         greatest = (energies / weights[weights > 0]).max(axis=1) * weights.sum()
         ratio = greatest / energies.sum(axis=1).clip(min=1e-300)
         return np.asarray((PEAK_SAFETY * ratio).clip(max=self.degree * (self.degree + 1) / 2))

@@ -23,7 +23,7 @@ _WORTH_A_THREAD = 15_000  # elements times the functions of an edge; fewer solve
 
 @dataclass(frozen=True, eq=False)
 class IdealFields(Fields):
-    """A field is given by its boundary dofs, as (drives, elements and then vias, functions)."""
+    """A field has the form that its `CondensedSystem` gives it."""
 
     @cached_property
     def _integrals(self) -> ElementIntegrals:
@@ -66,15 +66,25 @@ class IdealFields(Fields):
         return self.potential.energy_matrix(potentials), self.flux.energy_matrix(fluxes)
 
     def _gradients(self, batch: ElementBatch, field: int, dofs: Floats) -> Points:
-        boundary = without_constant(dofs[:, batch.element])
-        whole = self._integrals.condensed[field].expanded(batch.element, boundary)
-        return batch.gradients(field, whole)
+        condensed, element = self._integrals.condensed[field], batch.element
+        system = self.flux if field == FLUX else self.potential
+        boundary = without_constant(system.on_elements(dofs, element))
+        drives, width = len(dofs), boundary.shape[2]
+        if drives <= width:
+            return batch.gradients(field, condensed.expanded(element, boundary))
+        # For many drives it is quicker to combine the gradients of the boundary functions.
+        units = np.broadcast_to(np.eye(width)[:, None], (width, len(element), width))
+        each = batch.gradients(field, condensed.expanded(element, units)).view(float)
+        found = np.empty((drives, *each.shape[1:]))
+        np.matmul(boundary.swapaxes(0, 1), each.swapaxes(0, 1), out=found.swapaxes(0, 1))
+        return found.view(complex)
 
     def via_currents(self, potentials: Floats, fluxes: Floats) -> Floats:
         """The current from each via's first end to its second, as (field, drives, vias)."""
-        first = len(self.elements.parent)
-        drops = potentials[:, first:, 0] - potentials[:, first:, 1]
-        return np.array([drops * self.conductance[first:], fluxes[:, first:, 1]])
+        vias = np.arange(len(self.elements.parent), len(self.conductance))
+        ends = self.potential.on_elements(potentials, vias)
+        by_ohms_law = (ends[..., 0] - ends[..., 1]) * self.conductance[vias]
+        return np.array([by_ohms_law, self.flux.on_elements(fluxes, vias)[..., 1]])
 
     def via_error_fractions(self, vias: Ints) -> Floats:
         """Bound the fraction of the error's energy that can lie in each of some vias.
@@ -84,12 +94,15 @@ class IdealFields(Fields):
         index the conductor's `live_vias`.
         """
         element = len(self.elements.parent) + vias
-        rest = 1 - self.potential.via_projections(element) - self.flux.via_projections(element)
+        systems = self.potential, self.flux
+        rest = 1 - sum(in_parallel(lambda system: system.via_projections(element), systems))
         return np.asarray(rest).clip(0, 1)
 
     def coefficients(self, potentials: Floats, element: int | Ints) -> Floats:
         """The interior dofs follow from the boundary dofs."""
-        boundary, interior = potentials[:, element], self.potential.condensed.interior[element]
+        boundary = self.potential.on_elements(potentials, np.atleast_1d(element))
+        boundary = boundary.reshape(len(potentials), *np.shape(element), -1)
+        interior = self.potential.condensed.interior[element]
         inner = (interior @ without_constant(boundary)[..., None])[..., 0]
         return np.concatenate([boundary, inner], axis=-1)
 
@@ -101,5 +114,5 @@ class IdealFields(Fields):
         load = np.zeros((len(self.conductance), b))
         load[element] = values[:b] + values[b:] @ self.potential.condensed.interior[element]
         green = self.potential.solve(np.zeros((terminals, 1)), load.reshape(-1, 1))
-        boundary = without_constant(green[:, :count])
+        boundary = without_constant(self.potential.on_elements(green, np.arange(count)))
         return np.asarray(self.potential.condensed.expanded(np.arange(count), boundary)[0])

@@ -53,11 +53,18 @@ def test_if_its_tip_were_taken_for_a_straight_wedge_the_bounds_would_miss(monkey
     assert tangent_discs(1e6).solve(tol=1e-2).lower > squares(1e6)
 
 
-def test_the_allowance_covers_squeezing_a_field_across_the_tip():
+def test_the_allowance_covers_squeezing_a_field_across_the_tip(monkeypatch):
     """Where the width falls from t to t², an even gradient across it gains the mean of 1/t: 2."""
     conductor = first_conductor(sheet_of(lay_out(tangent_discs(10))), Options())
     fields = HpMesh.first(conductor, 1, 1e-2, Options()).fields
     positions = fields.elements.parents.positions
+    # The potential x, whatever the terminals ask of it.
+    monkeypatch.setattr(
+        type(fields),
+        "_gradients",
+        lambda _, batch, field, x: batch.gradients(field, x[:, batch.element]),
+    )
+    monkeypatch.setattr(type(fields), "via_currents", lambda *_: np.zeros((2, 1, 0)))
     potential = positions.real[None]
     allowances = fields.energies(potential, 0 * potential).allowances[0]
     energies = conductor.conductance * conductor.mesh.areas[conductor.triangle]

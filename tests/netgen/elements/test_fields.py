@@ -9,6 +9,7 @@ from pytest import approx
 from netgen import Circle, Line, Problem, Rectangle, Region, Side, Terminal
 from netgen.discretise.adapted import first_conductor, sheet_of
 from netgen.elements.adaptation import HpMesh
+from netgen.elements.energy import FLUX, ElementIntegrals
 from netgen.elements.reference import quadrature
 from netgen.geometry.build import lay_out
 from netgen.model.options import Options
@@ -45,10 +46,10 @@ def fields_of(problem, degree):
 def test_any_two_fields_obey_prager_and_synge(seed, kind):
     """Their distance is their energies less twice the power, only if the current is conserved."""
     fields, rng = fields_of(random_plate(seed, kind), 4), np.random.default_rng(seed)
-    found = []
-    for space, drive in ((fields.potential.dofs, [2, 0]), (fields.flux.dofs, [3, -3])):
-        column = space.lifting @ drive + space.free @ rng.normal(size=space.free.shape[1]) * 1e-2
-        found.append(column.reshape(1, len(fields.elements.parent), -1))
+    found = [
+        np.append(rng.normal(size=system.unknowns) * 1e-2, drive)[None]
+        for system, drive in ((fields.potential, [2, 0]), (fields.flux, [3, -3]))
+    ]
     measured = fields.energies(*found)
     energies = measured.potentials.item() + measured.fluxes.item() - measured.allowances.sum()
     assert energies - measured.gaps.sum() == approx(2 * 2 * 3, rel=1e-7)
@@ -84,9 +85,19 @@ def test_a_current_that_crosses_the_axis_pays_for_its_cut_off():
     """The stream function r has the energy ∫ dr/r, which is 40 from the cut-off at e^-40."""
     ends = [Terminal(side, Side(side)) for side in ("top", "bottom")]
     rod = Problem([Region(Rectangle(0, 0, 1, 1), conductivity=1)], ends, kind="axisymmetric")
-    fields = fields_of(rod, 2)
-    radii = fields.elements.mapped(np.arange(len(fields.elements.parent)), np.array([0, 1, 1j]))[
-        0
-    ].real
-    stream = np.pad(radii, ((0, 0), (0, 3)))[None]
-    assert 30 < fields.energies(0 * stream, stream).fluxes.item() * 2 * np.pi <= 40.001
+    elements, energy = fields_of(rod, 2).elements, 0
+    for batch in ElementIntegrals(elements, 2, 1).batches:
+        radii = elements.mapped(batch.element, np.array([0, 1, 1j]))[0].real
+        energy += (np.abs(batch.gradients(FLUX, np.pad(radii, ((0, 0), (0, 3)))[None])) ** 2).sum()
+    assert 30 < energy <= 40.001
+
+
+@pytest.mark.parametrize("kind", ["planar", "axisymmetric"])
+def test_many_drives_at_once_have_the_energies_of_each_alone(kind):
+    fields = fields_of(random_plate(1, kind), 3)
+    sizes = np.arange(1.0, 26)
+    one, many = (fields.solve(np.outer([1, 0], s), np.outer([1, -1], s)) for s in ([1.0], sizes))
+    alone, together = fields.energies(*one), fields.energies(*many)
+    assert together.potentials == approx(alone.potentials * np.outer(sizes, sizes), rel=1e-10)
+    assert together.fluxes == approx(alone.fluxes * np.outer(sizes, sizes), rel=1e-10)
+    assert together.gaps.sum(axis=1) == approx(alone.gaps.sum() * sizes**2, rel=1e-9)
