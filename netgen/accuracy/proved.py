@@ -5,6 +5,7 @@ potential is that of a network of resistors, so the same loop also adapts networ
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
@@ -16,8 +17,15 @@ import numpy as np
 from netgen.accuracy.adaptive import AdaptiveStep, adaptive_steps
 from netgen.accuracy.dc_estimates import estimate_within
 from netgen.accuracy.readings import relative_error, voltage_span, with_resistance_matrix
-from netgen.accuracy.stopping import Refined, Stalled, cause_of, first_within
-from netgen.discretise.adapted import adapted_network, first_hp_mesh
+from netgen.accuracy.stopping import (
+    MEMORY_LIMIT,
+    NODE_LIMIT,
+    Refined,
+    Stalled,
+    cause_of,
+    first_within,
+)
+from netgen.discretise.adapted import adapted_network, first_conductor, hp_mesh_of
 from netgen.elements.adaptation import HpMesh
 from netgen.elements.conductor import Conductor, Sheet
 from netgen.geometry.layout import Layout
@@ -35,12 +43,15 @@ from netgen.solvers.reduction import couplings_of
 from netgen.solvers.terminals import solve_network
 from netgen.support.errors import GridError, SolveError, TooManyNodes
 from netgen.support.lazy import Lazy, changed
+from netgen.support.memory import available_bytes
 from netgen.support.threads import one_blas_thread
 from netgen.wiring.connection import bare_terminals
 
-# Unless more are asked for. With this many unknowns a step takes about ten seconds; and
-# with this many over all the terminals' drives, 4 to 8 GB.
-_MOST_UNKNOWNS, _MOST_VALUES = 600_000, 40_000_000
+# The limit of unknowns, unless another is asked for: so many, or so many for each triangle of a
+# large first mesh; and so many over all the terminals' drives, which take about 4 GB.
+_MOST_UNKNOWNS, _MOST_FOR_A_TRIANGLE, _MOST_VALUES = 600_000, 25, 150_000_000
+# The memory of a step: for each unknown, and for each of those and each terminal.
+_BYTES_AN_UNKNOWN, _BYTES_A_VALUE = 2000, 26
 # The network that shows a solution's fields is refined to this error, or to this many nodes.
 _PLOTTED_ERROR, _PLOTTED_NODES = 1e-3, 20_000
 _PLOTTED_SLACK = 10  # a network as good as a loose tolerance would cost more than its proof
@@ -59,10 +70,10 @@ _READ_AT_CENTRE = (
 
 
 def _limited(sheet: Sheet, options: Options, most: int) -> Options:
-    """With at most so many unknowns as fit in memory, unless the caller set a limit."""
+    """With at most so many unknowns, fewer with many terminals, unless the caller set a limit."""
     if options.max_nodes:
         return options
-    return options.within(min(most, _MOST_VALUES // sheet.terminals))
+    return replace(options, max_nodes=min(most, _MOST_VALUES // sheet.terminals))
 
 
 def linear_steps(conductor: Conductor, tol: float, options: Options) -> Iterator[AdaptiveStep]:
@@ -73,12 +84,21 @@ def linear_steps(conductor: Conductor, tol: float, options: Options) -> Iterator
 
 def best_step(sheet: Sheet, tol: float, options: Options) -> Refined[AdaptiveStep]:
     """The adaptive loop's first step within `tol`, or else that of the least error."""
-    options = _limited(sheet, options, _MOST_UNKNOWNS)
-    steps = adaptive_steps(first_hp_mesh(sheet, tol, options), tol, options)
+    conductor = first_conductor(sheet, options)
+    is_large = is_intricate(conductor.mesh.skeleton.boundary)
+    most = max(_MOST_UNKNOWNS, _MOST_FOR_A_TRIANGLE * len(conductor.triangle) if is_large else 0)
+    options = _limited(sheet, options, most)
+    fitting = available_bytes() / (_BYTES_AN_UNKNOWN + _BYTES_A_VALUE * sheet.terminals)
+    # The first mesh is tried in any case, since there is no result without it.
+    first = hp_mesh_of(conductor, tol, options)
+    fitted = options.within(int(np.clip(fitting, first.unknowns, 2**29)))
+    steps = adaptive_steps(first, tol, fitted)
     best_so_far: Iterator[AdaptiveStep] = accumulate(steps, partial(min, key=attrgetter("error")))
     found = first_within(((step.error, step) for step in best_so_far), tol)
     if found.stopped_by and found.result.is_off_curve:
         return found._replace(stopped_by=_OFF_CURVE)
+    if found.stopped_by == NODE_LIMIT and fitted.node_limit < options.node_limit:
+        return found._replace(stopped_by=MEMORY_LIMIT)
     return found
 
 
@@ -129,6 +149,8 @@ def proved_solution(layout: Layout, step: AdaptiveStep, tol: float) -> Solution:
         vias=_via_readings(step),
         _supplies=supply_voltages(ports, component),
     )
+    if step.is_for_one_drive:  # the matrix has not been brought within the tolerance
+        return changed(solution, _transfer=None, _matrix_bounds=None, relative_error=None)
     return _with_centre_readings(solution, step) if step.centres else solution
 
 
@@ -175,7 +197,8 @@ def _via_readings(step: AdaptiveStep) -> Sequence[ViaReading]:
         np.argsort(-np.abs(currents))[:_CLOSELY_BOUNDED_VIAS],
     )
     if len(busiest) and power:
-        with one_blas_thread():  # `error` stands in for edges that are off their curves
+        # `error` stands in for edges that are off their curves. The wider bound holds anyway.
+        with one_blas_thread(), suppress(MemoryError):
             fractions[busiest] = step.hp_mesh.fields.via_error_fractions(busiest) + error
     errors = distance * np.sqrt(fractions / layout.vias.resistances[conductor.live_vias])
     return via_readings(layout, conductor.live_vias, currents, errors)

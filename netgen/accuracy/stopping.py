@@ -9,6 +9,7 @@ from netgen.support.units import rounded_up
 Result = TypeVar("Result")
 
 NODE_LIMIT = "more nodes are needed than the limit allows; raise --max-nodes to go on"
+MEMORY_LIMIT = "the computer has too little memory for a finer mesh; free some to go on"
 
 
 class Stalled(GridError):

@@ -30,6 +30,7 @@ class TerminalReadings:
     voltage_errors: Floats
     current_errors: Floats
     power: float
+    power_error: float = 0.0
 
     @property
     def span(self) -> float:
@@ -42,6 +43,11 @@ class TerminalReadings:
         """The worst error: of voltages against their span, and of currents against the largest."""
         pairs = (self.voltage_errors, self.span), (self.current_errors, np.abs(self.currents).max())
         return max((float(errors.max() / scale) for errors, scale in pairs if scale), default=0.0)
+
+    @property
+    def largest_error(self) -> float:
+        """The greater of `relative_error` and the relative error of the power."""
+        return max(self.relative_error, self.power_error / (self.power or 1.0))
 
     def by_name(self, ports: Sequence[Port], sign: int = 0) -> dict[str, Reading]:
         """Each terminal's reading or, with a `sign` of -1 or 1, its lower or upper bound."""
@@ -108,6 +114,8 @@ def terminal_readings(bounds: Bounds, ports: Sequence[Port]) -> TerminalReadings
     voltages = np.where(is_dirichlet, given, base + paths @ across)
     voltage_errors = np.where(is_dirichlet, 0.0, errors(voltage_adjoints))
     power = float(across @ bounds.middle.conductance_matrix @ across)
+    power_adjoint = current_adjoints @ given - voltage_adjoints @ injected
+    power_error = errors(power_adjoint[:, None]).item()
     return TerminalReadings(
-        across, voltages, currents, voltage_errors, errors(current_adjoints), power
+        across, voltages, currents, voltage_errors, errors(current_adjoints), power, power_error
     )

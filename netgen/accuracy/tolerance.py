@@ -11,7 +11,7 @@ from netgen.accuracy.bounds import with_bounds, with_bounds_or_warning, with_mat
 from netgen.accuracy.dc_estimates import estimate_within
 from netgen.accuracy.proved import best_step, exact_solution, proved_network, proved_solution
 from netgen.accuracy.spectral_estimates import spectral_within
-from netgen.accuracy.stopping import Refined, cause_of, missed_tolerance
+from netgen.accuracy.stopping import MEMORY_LIMIT, Refined, cause_of, missed_tolerance
 from netgen.discretise.adapted import sheet_of
 from netgen.discretise.schemes import with_spare_bounds
 from netgen.geometry.floating import has_no_field
@@ -60,7 +60,8 @@ def choose_method(
         return _estimate(layout, tol, options, is_export, reason)
 
     is_large = is_export and proved.result.network.nodes >= _STALLED_NODES
-    if proved.error <= tol or is_large or not _grids_may_do_better(step):
+    is_final = proved.error <= tol or is_large or proved.stopped_by == MEMORY_LIMIT
+    if is_final or not _grids_may_do_better(step):
         return proved
     reached, cause = rounded_up(proved.error), cause_of(proved.stopped_by)
     reason = f"the proof stopped at a relative error of {reached:.1e}, where {cause}"

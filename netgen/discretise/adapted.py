@@ -58,11 +58,15 @@ def flat_sheet(layout: Layout, boundary: str | None = None) -> Sheet:
 
 
 def first_hp_mesh(sheet: Sheet, tol: float, options: Options) -> HpMesh:
-    """The adaptive loop's first mesh. Each degree gains about a digit, so it goes with `tol`."""
-    conductor = first_conductor(sheet, options)
+    """The adaptive loop's first mesh."""
+    return hp_mesh_of(first_conductor(sheet, options), tol, options)
+
+
+def hp_mesh_of(conductor: Conductor, tol: float, options: Options) -> HpMesh:
+    """Choose the degree and the levels. Each degree gains about a digit, so it goes with `tol`."""
     degree = max(3, min(round(1 - math.log10(tol)), 9))
     # Many drives refine everywhere, where a higher degree saves both steps and memory.
-    least = max((degree + 1) // 2, 3 if sheet.terminals > 2 else 2)
+    least = max((degree + 1) // 2, 3 if conductor.sheet.terminals > 2 else 2)
     while degree > least and len(conductor.triangle) * 3 * degree > _COMFORTABLE:
         degree -= 1
     found = HpMesh.first(conductor, degree, tol, options)
@@ -74,6 +78,7 @@ def first_hp_mesh(sheet: Sheet, tol: float, options: Options) -> HpMesh:
 
 def first_conductor(sheet: Sheet, options: Options) -> Conductor:
     """The conductor on its coarsest mesh. Raises GridError if no current can flow in it."""
+    options.tell(f"meshing an outline of {sheet.layout.outlined.sum():,} segments")
     mesh = first_mesh(sheet.layout, options)
     if np.isfinite(sheet.conductance[mesh.face]).any():
         conductor = Conductor.of(sheet, mesh)

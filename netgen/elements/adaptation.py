@@ -5,6 +5,11 @@ in energy by q^(2λ). So λ gives the first number of levels. After each solve, 
 chooses the largest error indicators, and each is cured in its own way: by more levels at a corner,
 or by splitting edges. The constants here steer the work. None of them can make a bound wrong.
 
+An intricate outline, such as a ground plane's, has a large first mesh whose error lies in a few
+triangles. There each solve is costly and refinement is cheap. So its corners get their levels only
+once the error reaches them, and each triangle goes straight to the size that should meet the
+tolerance, with the error spread evenly over the elements.
+
 References
 ----------
 W. Dörfler, A convergent adaptive algorithm for Poisson's equation, SIAM J. Numer. Anal. 33 (1996).
@@ -23,7 +28,8 @@ from netgen.elements.contact_corners import contact_corners
 from netgen.elements.fields import Fields
 from netgen.elements.ideal_fields import IdealFields
 from netgen.geometry.singularities import JUNCTION_EXPONENT
-from netgen.meshes.delaunay import Delaunay, triangulate
+from netgen.meshes.cavities import retriangulate
+from netgen.meshes.delaunay import Delaunay
 from netgen.meshes.refinement import (
     can_split,
     is_intricate,
@@ -32,6 +38,7 @@ from netgen.meshes.refinement import (
     longest_edges,
     well_shaped,
 )
+from netgen.meshes.target_sizes import refined_to_sizes
 from netgen.meshes.triangles import EDGES
 from netgen.model.options import Options
 from netgen.support.arrays import Bools, Floats, Ints
@@ -47,11 +54,15 @@ _DEEP, _WIDEST_ANGLE, _MOST_UNEVEN, _SHAPING_ROUNDS = 3, np.radians(93), 2.3, 6
 # The error that is left in unmarked elements, as a fraction of the tolerance. The rest of the
 # tolerance is for what the marked elements still have after refinement.
 _UNMARKED = 0.4
-# Among many corners, this fraction of the error is pollution, which goes with the worst elements.
-_POLLUTION = 0.02
 _NEGLIGIBLE = 1e-4  # of the largest indicator; a smaller one may be no more than its pollution
 _BULK = 0.75  # Dörfler's parameter at degree 1: the most of the error that one step marks
 _AIM = 0.9  # of the tolerance: the target of a step at degree 1, so that it does not just miss
+# Predicted sizes aim at this fraction of the tolerance, over this power of the gain that is needed.
+# On real boards a gain of 50 comes out two or three times short of its prediction.
+_PREDICTED_AIM, _SHORTFALL_POWER = 0.75, 0.25
+_MOST_GAIN, _LEAST_GAIN = 300, 1.5  # in one step by predicted sizes
+_FASTEST_RATE = 4  # among so many corners, no higher degree converges faster than a cubic
+_LARGEST_TARGET = 1.6  # in a triangle's own sizes; a larger one would hold back its neighbours
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +78,7 @@ class HpMesh:
     exponents : λ at each corner, as it is known or was last observed, but capped by the degree.
     is_observed : the corners whose λ is not known, and is found from how their error falls.
     previous : each corner's levels and error before the last refinement.
+    deferred : on an intricate outline, the most levels that a corner gets when first marked.
     """
 
     conductor: Conductor
@@ -75,6 +87,7 @@ class HpMesh:
     exponents: Floats
     is_observed: Bools
     previous: tuple[Ints, Floats] | None = None
+    deferred: Ints | None = None
 
     @classmethod
     def first(cls, conductor: Conductor, degree: int, tol: float, options: Options) -> "HpMesh":
@@ -99,7 +112,10 @@ class HpMesh:
         tips = mesh.corners[conductor.triangle][mesh.is_cusp_tip[conductor.triangle]]
         is_singular &= ~(is_observed & np.isin(np.arange(len(levels)), tips))
         levels = np.where(is_singular, levels.clip(min=1), -1)
-        return cls(conductor, degree, levels, exponents, is_observed)._with_mesh(mesh, options)
+        found = cls(conductor, degree, levels, exponents, is_observed)
+        if is_intricate(boundary) and degree > 1:
+            found = replace(found, levels=np.where(is_observed, levels, -1), deferred=levels)
+        return found._with_mesh(mesh, options)
 
     @property
     def mesh(self) -> Delaunay:
@@ -122,18 +138,26 @@ class HpMesh:
         return int(elements * (3 * self.degree - 2) / 2)
 
     @cached_property
-    def fields(self) -> Fields:
-        """The finite element problems on this mesh."""
+    def elements(self) -> Elements:
+        """The triangles, cut into their geometric levels."""
         mesh = self.mesh
         arcs = mesh.followed_arcs if self.degree > 1 else mesh.arcs.straightened(True, mesh.lengths)
         elements = Elements.of(self.conductor, self._levels_at_points(mesh), arcs)
-        if self.conductor.sheet.has_boundary_layers and self.degree > 1:
-            elements = with_strips(elements)
+        has_strips = self.conductor.sheet.has_boundary_layers and self.degree > 1
+        return with_strips(elements) if has_strips else elements
+
+    @cached_property
+    def fields(self) -> Fields:
+        """The finite element problems on this mesh."""
         if self.conductor.sheet.coverage:
             from netgen.elements.contact_fields import ContactFields
 
-            return ContactFields(elements, self.degree)
-        return IdealFields(elements, self.degree)
+            return ContactFields(self.elements, self.degree)
+        return IdealFields(self.elements, self.degree)
+
+    def release_fields(self) -> None:
+        """Free the matrices and their factors. They are made again if `fields` is used again."""
+        vars(self).pop("fields", None)
 
     def refined(self, gaps: Floats, allowances: Floats, options: Options) -> "HpMesh | None":
         """The next mesh, or None if no refinement would reach the tolerance.
@@ -147,21 +171,54 @@ class HpMesh:
         if at_corners[~can_deepen].sum() > 1 or (incurable > 1 and curable.sum() < incurable / 2):
             return None
         least = self._marking_threshold(curable, max(_UNMARKED * (1 - incurable), incurable / 10))
-        mesh, triangle, edge = self.mesh, self.conductor.triangle, self.fields.elements.parents.edge
+        mesh, triangle, edge = self.mesh, self.conductor.triangle, self.elements.parents.edge
         marked = np.zeros(mesh.corners.shape, dtype=bool)
         marked[triangle[:, None], edge] = at_edges >= least
         # The error within the levels is angular, so the edge opposite their corner is split.
         marked[triangle[graded >= least], edge[graded >= least, 0]] = True
+        deeper = self._with_more_levels(at_corners, at_corners >= least)
+        if self.deferred is not None:
+            aim = max(1 - incurable, incurable / 4)
+            found = deeper._with_predicted_sizes(outermost, aim, marked, options)
+            return None if found.mesh is mesh and (found.levels == self.levels).all() else found
         marked |= longest_edges(mesh, triangle[outermost >= least])
         # Where one bisection cannot be enough, the other long edges are split too.
         far_off = triangle[outermost >= least * 2 ** (self.degree + 2)]
         marked[far_off] |= long_edges(mesh)[far_off]
         marked &= can_split(mesh)
-        deeper = self._with_more_levels(at_corners, at_corners >= least)
         if marked.any():
-            finer = triangulate(self.conductor.sheet.layout, mesh.split(marked))
+            finer = retriangulate(self.conductor.sheet.layout, mesh, mesh.split(marked))
             return deeper._with_mesh(finer, options)
         return deeper if (deeper.levels > self.levels).any() else None
+
+    def _with_predicted_sizes(
+        self, errors: Floats, aim: float, marked: Bools, options: Options
+    ) -> "HpMesh":
+        """Split the `marked` edges, and refine the parents so that their `errors` fall to `aim`.
+
+        The step is made smaller if it passes the limit of unknowns.
+        """
+        assert self.deferred is not None
+        mesh, triangle = self.mesh, self.conductor.triangle
+        rate = min(self.degree + 1, _FASTEST_RATE)
+        total, most = errors.sum(), options.node_limit / self.unknowns * len(mesh.face)
+        aim *= _PREDICTED_AIM / max(total, 1) ** _SHORTFALL_POWER
+        gain, sizes = np.clip(total / aim, _LEAST_GAIN, _MOST_GAIN), np.full(len(mesh.face), np.inf)
+        at_corners = np.zeros(len(mesh.skeleton.points))
+        np.maximum.at(at_corners, mesh.corners[triangle].ravel(), errors.repeat(3))
+        at_corners = at_corners[: len(self.levels)]
+        while True:
+            even = _even_error(errors, total / gain, rate)
+            ratios = ((even / errors.clip(min=1e-100)) ** (0.5 / rate)).clip(max=_LARGEST_TARGET)
+            sizes[triangle] = mesh.isotropic.lengths[triangle].max(axis=1) * ratios
+            finer = refined_to_sizes(self.conductor.sheet.layout, mesh, sizes, marked, most)
+            needed = np.ceil(np.log(at_corners.clip(min=even) / even) / (_DECAY * self.exponents))
+            given = np.minimum(np.where(needed > 0, needed, -1).astype(int), self.deferred)
+            levels = np.where(self.levels < 0, given, self.levels)
+            found = replace(self, levels=levels)._with_mesh(finer, options)
+            if found.unknowns <= options.node_limit or gain < _LEAST_GAIN:
+                return found
+            gain **= 0.5
 
     def _indicators_by_refinement(
         self, gaps: Floats, allowances: Floats
@@ -171,7 +228,7 @@ class HpMesh:
         In order: more levels at a corner; bisecting a parent; splitting the edge opposite a
         parent's singular corner; and splitting an edge that is off its curve.
         """
-        elements, parents = self.fields.elements, self.fields.elements.parents
+        elements, parents = self.elements, self.elements.parents
         parent, level, count = elements.parent, elements.level, len(self.conductor.triangle)
         corner = parents.vertex[parent, 0]
         # Where λ is small, the error of stopping short is spread over many of the last levels.
@@ -197,8 +254,6 @@ class HpMesh:
         running = np.cumsum(ranked)
         if self.degree == 1:  # halving an element halves its error, and no more
             unmarked = max(2 * _AIM - running[-1], (1 - _BULK) * running[-1])
-        elif is_intricate(self.mesh.skeleton.boundary):
-            unmarked = max(unmarked, _POLLUTION * running[-1])
         first = min(int(np.searchsorted(running, unmarked)), len(ranked) - 1)
         return float(max(ranked[first], _NEGLIGIBLE * ranked[-1]))
 
@@ -227,19 +282,35 @@ class HpMesh:
 
         No triangle may have two singular corners, and few should be badly shaped at one.
         """
-        sheet = self.conductor.sheet
+        sheet, shaped = self.conductor.sheet, self.mesh
         for attempt in count():
-            mesh = well_shaped(sheet.layout, mesh, options)
+            mesh = shaped = well_shaped(sheet.layout, mesh, options, shaped)
             levels = self._levels_at_points(mesh)[mesh.corners]
+            cells = np.unique(np.flatnonzero(levels >= 0) // 3)
+            if not len(cells):
+                break
+            part, levels = mesh.part(cells), levels[cells]
             marked = (levels >= 0)[:, EDGES].all(axis=2)
-            misshapen = _misshapen_edges(mesh, levels >= _DEEP) & can_split(mesh)
-            if attempt < _SHAPING_ROUNDS and (marked.any() or is_worth_a_round(misshapen)):
+            misshapen = _misshapen_edges(part, levels >= _DEEP) & can_split(part)
+            if attempt < _SHAPING_ROUNDS and (marked.any() or is_worth_a_round(misshapen, mesh)):
                 marked |= misshapen
-            marked &= np.isfinite(sheet.conductance[mesh.face])[:, None]
+            marked &= np.isfinite(sheet.conductance[part.face])[:, None]
             if not marked.any():
                 break
-            mesh = triangulate(sheet.layout, mesh.split(marked))
+            mesh = retriangulate(sheet.layout, mesh, part.split(marked))
         return self if mesh is self.mesh else replace(self, conductor=Conductor.of(sheet, mesh))
+
+
+def _even_error(errors: Floats, aim: float, rate: int) -> float:
+    """The error t for each element, such that cutting the worse triangles leaves a total of `aim`.
+
+    A triangle of error e that is cut into n parts leaves e/n^rate in each. So it needs
+    (e/t)^(1/rate) parts, which leave t apiece.
+    """
+    ranked = np.sort(errors)
+    roots = np.cumsum(ranked[::-1] ** (1 / rate))[::-1]
+    totals = np.cumsum(ranked) - ranked + ranked ** (1 - 1 / rate) * roots
+    return max(float(np.interp(aim, np.append(0, totals), np.append(0, ranked))), 1e-100)
 
 
 def _misshapen_edges(mesh: Delaunay, is_deep: Bools) -> Bools:

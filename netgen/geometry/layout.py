@@ -174,7 +174,7 @@ class Layout:
         is_shared = (self.shared_contact != NONE).any()
         entries = np.vstack([self.contact, self.shared_contact]) if is_shared else self.contact
         if len(entries) == 1:  # sorting columns is slow
-            return entries[0].astype(np.intp) - NONE
+            return np.asarray(entries[0] - NONE, dtype=np.intp)
         return np.ravel(np.unique(entries, axis=1, return_inverse=True)[1])
 
     @cached_property

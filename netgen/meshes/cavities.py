@@ -145,8 +145,7 @@ def _filled(
     own = np.append(np.flatnonzero(is_open), len(is_open) + np.arange(extra))
     number = np.full(len(corners) + 1, NONE)
     number[kept] = own
-    tables = mesh.corners, mesh.face, mesh.across, mesh.constraint, mesh.stretch
-    result = Delaunay(skeleton, *(np.concatenate([table, table[:extra]]) for table in tables))
+    result = mesh.with_rows(skeleton, np.arange(len(is_open) + extra) % len(is_open))
     result.corners[own], result.face[own] = used[corners[kept]], face[kept]
     result.across[own] = number[across[kept]]
     result.constraint[own] = np.append(border.constraint, NONE)[inward[kept]]

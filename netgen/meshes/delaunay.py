@@ -114,9 +114,16 @@ class Delaunay:
     stretch: Floats
 
     def part(self, cells: Ints) -> "Delaunay":
-        """Some of the triangles, to measure or split. `across` keeps the whole mesh's numbers."""
-        tables = self.corners, self.face, self.across, self.constraint, self.stretch
-        return Delaunay(self.skeleton, *(table[cells] for table in tables))
+        """Some triangles in rising order, to measure or split. `across` is not renumbered."""
+        if len(cells) == len(self.face):
+            return self
+        return self.with_rows(self.skeleton, cells)
+
+    def with_rows(self, skeleton: Skeleton, cells: Ints) -> "Delaunay":
+        """Copy some rows of each table, for a mesh on this or a finer skeleton."""
+        tables = self.corners, self.face, self.across, self.constraint
+        corners, face, across, constraint = (table.take(cells, axis=0) for table in tables)
+        return Delaunay(skeleton, corners, face, across, constraint, self.stretch[cells])
 
     def changed_since(self, earlier: "Delaunay") -> Ints:
         """The triangles that are not in the same row of an earlier mesh."""
@@ -149,11 +156,16 @@ class Delaunay:
         """At each corner of the straight triangles, in radians."""
         return np.asarray(np.angle(-self.edges[:, EDGES[:, 0]] * self.edges[:, EDGES[:, 1]].conj()))
 
-    @cached_property
+    @property
     def isotropic(self) -> "Delaunay":
         """With each triangle stretched until its material is isotropic; for lengths and angles."""
+        # A mesh that cached itself would stay in memory until the collector of cycles ran.
+        return self._stretched or self
+
+    @cached_property
+    def _stretched(self) -> "Delaunay | None":
         if (self.stretch == 1).all():
-            return self
+            return None
         found = replace(self)
         vars(found)["positions"] = stretched(self.positions, self.stretch[:, None])
         return found
@@ -169,13 +181,22 @@ class Delaunay:
         found = Arcs(*(np.append(part, 0.0)[self.constraint] for part in self.skeleton.arcs))
         return found._replace(sweep=np.where(self.is_forward, found.sweep, -found.sweep))
 
+    @property
+    def is_curved(self) -> Bools:
+        """Whether each triangle has an edge that is an arc."""
+        first, second, third = np.append(self.skeleton.arcs.sweep != 0, False)[self.constraint.T]
+        return np.asarray(first | second | third)
+
     @cached_property
     def followed_arcs(self) -> Arcs:
         """No curved triangle fits the tip of a cusp, so its last edges are taken as straight."""
         if not self.arcs.sweep.any():
             return self.arcs
-        is_tip = np.isin(self.corners, np.flatnonzero(self.skeleton.boundary.cusps))
-        return self.arcs.straightened(np.asarray(is_tip[:, EDGES].any(axis=2)), self.lengths)
+        cusps = self.skeleton.boundary.cusps
+        is_tip = np.append(cusps, False).take(self.corners, mode="clip")
+        if not is_tip.any():
+            return self.arcs
+        return self.arcs.straightened(is_tip[:, EDGES[:, 0]] | is_tip[:, EDGES[:, 1]], self.lengths)
 
     @cached_property
     def openings(self) -> Floats:
@@ -185,9 +206,13 @@ class Delaunay:
         lost = (self.arcs.sweep - self.followed_arcs.sweep)[:, EDGES].sum(axis=2) / 2
         if not lost.any():
             return np.ones(lost.shape)
-        wedge = self.wedges(np.arange(len(lost)), self.constraint == NONE)
-        lost, angle = (np.bincount(wedge.ravel(), part.ravel()) for part in (lost, self.angles))
-        return np.asarray((1 + lost / angle.clip(min=1e-300)).clip(0, 1)[wedge])
+        is_moved = np.isin(self.corners, self.corners[lost != 0])
+        cells, found = np.flatnonzero(is_moved.any(axis=1)), np.ones(lost.shape)
+        is_open = (self.constraint[cells] == NONE) & np.isin(self.across[cells], cells)
+        wedge, angles = self.wedges(cells, is_open), self.part(cells).angles
+        lost, angle = (np.bincount(wedge.ravel(), part.ravel()) for part in (lost[cells], angles))
+        found[cells] = (1 + lost / angle.clip(min=1e-300)).clip(0, 1)[wedge]
+        return found
 
     @property
     def is_cusp_tip(self) -> Bools:

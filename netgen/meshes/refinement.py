@@ -63,7 +63,9 @@ def first_mesh(layout: Layout, options: Options) -> Delaunay:
         sizes[sizes < _NOISE * layout.resolution] = np.inf
         mesh = replace(mesh, skeleton=replace(mesh.skeleton, sizes=sizes))
     mesh = well_shaped(layout, mesh, options)
-    return _graded_by_radius(layout, mesh) if layout.problem.kind == "axisymmetric" else mesh
+    if layout.problem.kind != "axisymmetric":
+        return mesh
+    return well_shaped(layout, _graded_by_radius(layout, mesh), options, since=mesh)
 
 
 def is_intricate(boundary: Boundary) -> bool:
@@ -71,20 +73,28 @@ def is_intricate(boundary: Boundary) -> bool:
     return len(boundary.corners) > _INTRICATE_CORNERS
 
 
-def _with_fronts(layout: Layout, mesh: Delaunay) -> Delaunay:
+def _with_fronts(layout: Layout, mesh: Delaunay, suspects: Ints) -> Delaunay:
     """Advance a front: put a point before each unsound arc, or halve the arc if there is no room.
 
     That mends in a few rounds what bisection, which shares its points among them, does in dozens.
+    Only the `suspects` can be unsound at first.
     """
-    suspects = np.arange(len(mesh.face))
     for _ in range(_FRONT_ROUNDS):
-        part = mesh if len(suspects) == len(mesh.face) else mesh.part(suspects)
+        suspects = suspects[mesh.is_curved[suspects]]
+        part = mesh.part(suspects)
         suspects = suspects[_unsound_edges(part).any(axis=1) & _is_resistive(layout, part)]
         if not len(suspects):
             break
         earlier, mesh = mesh, retriangulate(layout, mesh, _advanced(mesh.part(suspects)))
-        suspects = np.union1d(suspects[suspects < len(mesh.face)], mesh.changed_since(earlier))
+        suspects = _with_changed(suspects, mesh, earlier)
     return mesh
+
+
+def _with_changed(cells: Ints, mesh: Delaunay, earlier: Delaunay) -> Ints:
+    """Those of an earlier mesh's `cells` that are left, and all the triangles that are new."""
+    is_kept = np.zeros(len(mesh.face), dtype=bool)
+    is_kept[cells[cells < len(is_kept)]] = is_kept[mesh.changed_since(earlier)] = True
+    return np.flatnonzero(is_kept)
 
 
 def _advanced(mesh: Delaunay) -> Skeleton:
@@ -119,40 +129,52 @@ def _graded_by_radius(layout: Layout, mesh: Delaunay) -> Delaunay:
     return mesh if skeleton is mesh.skeleton else triangulate(layout, skeleton)
 
 
-def well_shaped(layout: Layout, mesh: Delaunay, options: Options) -> Delaunay:
-    """Refine until every curved triangle is sound, and none is far larger than a feature on it."""
+def well_shaped(
+    layout: Layout, mesh: Delaunay, options: Options, since: Delaunay | None = None
+) -> Delaunay:
+    """Refine until every curved triangle is sound, and none is far larger than a feature on it.
+
+    An intricate mesh is looked at only where it changes, at first `since` a well-shaped one.
+    """
+    is_local = is_intricate(mesh.skeleton.boundary)
+    cells = mesh.changed_since(since) if since and is_local else np.arange(len(mesh.face))
     for attempt in range(_MOST_ROUNDS):
-        if attempt < _FRONT_ATTEMPTS and is_intricate(mesh.skeleton.boundary):
-            mesh = _with_fronts(layout, mesh)
+        if attempt < _FRONT_ATTEMPTS and is_local:
+            earlier, mesh = mesh, _with_fronts(layout, mesh, cells)
+            cells = _with_changed(cells, mesh, earlier)
         options.require_within_limit(len(mesh.skeleton.points))
-        is_resistive = _is_resistive(layout, mesh)
-        sizes = mesh.skeleton.sizes[mesh.corners][:, EDGES].min(axis=2)
-        is_long = mesh.isotropic.lengths > _GROWTH * sizes * _elongation(mesh)
-        is_long &= is_resistive[:, None]
-        is_unsound = (_unsound_edges(mesh).any(axis=1) | (mesh.areas <= 0)) & is_resistive
-        unsound = mesh.positions[is_unsound, 0]
-        marked = longest_edges(mesh, _ends_of_paths(mesh, is_unsound))
-        if is_worth_a_round(is_long):
-            marked |= _well_apart(mesh, is_long & longest_edges(mesh, is_long.any(axis=1)))
-            marked |= is_long & (mesh.constraint != NONE)
-        marked |= mesh.arcs.curable > _DEVIATION_SHARE * mesh.areas[:, None] / mesh.lengths
-        is_cap = (
-            (mesh.constraint != NONE) & (mesh.isotropic.angles > _OBTUSE) & is_resistive[:, None]
-        )
-        is_cap &= marked.any() or is_worth_a_round(is_cap)
-        marked = (marked | is_cap) & can_split(mesh)
-        if not marked.any():
+        part, marked = mesh.part(cells), np.zeros(mesh.corners.shape, dtype=bool)
+        is_resistive = _is_resistive(layout, part)[:, None]
+        is_unsound = (_unsound_edges(part) | (part.areas <= 0)[:, None]) & is_resistive
+        unsound = cells[is_unsound.any(axis=1)]
+        if len(unsound):
+            marked = longest_edges(mesh, _ends_of_paths(mesh, unsound))
+        sizes = part.skeleton.sizes[part.corners]
+        sizes = np.minimum(sizes[:, EDGES[:, 0]], sizes[:, EDGES[:, 1]])
+        is_long = (part.isotropic.lengths > _GROWTH * sizes * _elongation(part)) & is_resistive
+        if is_worth_a_round(is_long, mesh):
+            marked[cells] |= well_apart(part, is_long & longest_edges(part, np.nonzero(is_long)[0]))
+            marked[cells] |= is_long & (part.constraint != NONE)
+        marked[cells] |= part.arcs.curable > _DEVIATION_SHARE * part.areas[:, None] / part.lengths
+        is_cap = (part.constraint != NONE) & (part.isotropic.angles > _OBTUSE) & is_resistive
+        is_cap &= marked.any() or is_worth_a_round(is_cap, mesh)
+        marked[cells] |= is_cap
+        shares = np.full(marked.shape, 0.5)
+        shares[cells] = np.where(is_cap, _altitude_feet(part), 0.5)
+        cells = np.unique(np.flatnonzero(marked) // 3)
+        if not len(cells) or not (marked := marked[cells] & can_split(mesh.part(cells))).any():
             break
-        skeleton = mesh.split(marked, np.where(is_cap, _altitude_feet(mesh), 0.5))
-        mesh = retriangulate(layout, mesh, skeleton)
+        earlier = mesh
+        mesh = retriangulate(layout, mesh, mesh.part(cells).split(marked, shares[cells]))
+        cells = _with_changed(unsound, mesh, earlier) if is_local else np.arange(len(mesh.face))
     if len(unsound):
-        raise no_fit(layout, unsound[0], "curved triangles")
+        raise no_fit(layout, part.positions[is_unsound.any(axis=1)][0, 0], "curved triangles")
     return mesh
 
 
-def is_worth_a_round(misshapen: Bools) -> bool:
-    """Whether enough edges are misshapen to pay for a new triangulation."""
-    return bool(misshapen.sum() > _WORTH_A_ROUND * len(misshapen))
+def is_worth_a_round(misshapen: Bools, mesh: Delaunay) -> bool:
+    """Whether enough of a mesh's edges are misshapen to pay for a new triangulation."""
+    return bool(misshapen.sum() > _WORTH_A_ROUND * len(mesh.face))
 
 
 def without_obtuse_boundary(layout: Layout, mesh: Delaunay) -> Delaunay:
@@ -211,11 +233,12 @@ def long_edges(mesh: Delaunay) -> Bools:
 
 def can_split(mesh: Delaunay) -> Bools:
     """The edges that are long enough for floating point to place a point on them."""
-    rounding = np.spacing(np.abs(mesh.positions).max(axis=1) + 1e-3 * mesh.lengths.max())
+    size = max(np.ptp(mesh.skeleton.points.real), np.ptp(mesh.skeleton.points.imag))
+    rounding = np.spacing(np.abs(mesh.positions).max(axis=1) + 1e-3 * size)
     return np.asarray(mesh.lengths > _SHORTEST * rounding[:, None])
 
 
-def _well_apart(mesh: Delaunay, chosen: Bools) -> Bools:
+def well_apart(mesh: Delaunay, chosen: Bools) -> Bools:
     """Of inner edges with their middles close together, as in a fan, only the longest."""
     slots = np.flatnonzero(chosen & (mesh.constraint == NONE))
     middles = mesh.positions[:, EDGES].mean(axis=2).ravel()[slots] - mesh.positions[0, 0]
@@ -247,13 +270,12 @@ def _weighted_lengths(mesh: Delaunay) -> Floats:
     )
 
 
-def _ends_of_paths(mesh: Delaunay, chosen: Bools) -> Ints:
-    """The last triangle on the longest-edge propagation path from each chosen one."""
+def _ends_of_paths(mesh: Delaunay, cells: Ints) -> Ints:
+    """The last triangle on the longest-edge propagation path from each of some triangles."""
     lengths = _weighted_lengths(mesh)
-    own, edge, length = np.arange(len(chosen)), lengths.argmax(axis=1), lengths.max(axis=1)
+    own, edge, length = np.arange(len(lengths)), lengths.argmax(axis=1), lengths.max(axis=1)
     onward = np.where(mesh.constraint[own, edge] == NONE, mesh.across[own, edge], own)
     onward = np.where(length[onward] > length, onward, own)
-    cells = own[chosen]
     while (onward[cells] != cells).any():
         cells, onward = onward[cells], onward[onward]
     return cells
@@ -266,8 +288,8 @@ def _is_resistive(layout: Layout, mesh: Delaunay) -> Bools:
 def _unsound_edges(mesh: Delaunay) -> Bools:
     """The arcs that take too much of the angle at either end."""
     bend = np.abs(mesh.followed_arcs.sweep) / 2
-    room = np.minimum(mesh.angles, np.pi - mesh.angles)[:, EDGES].min(axis=2)
-    return np.asarray(bend > _BEND_SHARE * room)
+    room = np.minimum(mesh.angles, np.pi - mesh.angles)
+    return np.asarray(bend > _BEND_SHARE * np.minimum(room[:, EDGES[:, 0]], room[:, EDGES[:, 1]]))
 
 
 def _altitude_feet(mesh: Delaunay) -> Floats:

@@ -1,7 +1,9 @@
-"""Recognising a lack of memory, which each library reports in its own way."""
+"""Foreseeing a lack of memory, and recognising one, which each library reports in its own way."""
 
 import errno
+import math
 import re
+from pathlib import Path
 
 # The cures with flags come after a semicolon, where the lab can leave them out.
 OUT_OF_MEMORY = (
@@ -27,3 +29,25 @@ def is_out_of_memory(error: BaseException) -> bool:
     if not may_quote_user and _REPORTS.search(str(error)):
         return True
     return error.__cause__ is not None and is_out_of_memory(error.__cause__)
+
+
+def available_bytes() -> float:
+    """How much more memory this process can use. It is infinite on systems other than Linux.
+
+    Linux grants memory that it lacks and then kills the process, so no error would tell of it.
+    """
+    free = 1024 * (_number("/proc/meminfo", "MemAvailable:") or math.inf)
+    addresses = _number("/proc/self/limits", "Max address space") or math.inf
+    addresses -= 1024 * _number("/proc/self/status", "VmSize:")
+    container = _number("/sys/fs/cgroup/memory.max", "") or math.inf
+    container -= _number("/sys/fs/cgroup/memory.stat", "anon")
+    return max(min(free, addresses, container), 0)
+
+
+def _number(path: str, label: str) -> int:
+    """The number after a label that starts a line of a file; 0 if there is no such number."""
+    try:
+        found = re.search(rf"^{label}\s*(\d+)", Path(path).read_text(), re.MULTILINE)
+    except OSError:
+        return 0
+    return int(found[1]) if found else 0
