@@ -56,7 +56,8 @@ class Problem(records.Problem):
     description : str
         A few sentences that the lab and the report show with it.
     heating : Heating, optional
-        Switches on self-heating, which `solve` and `to_spice` honour. The other methods refuse it.
+        Switches on self-heating, which `solve`, `to_spice` and `report` honour.
+        The other methods refuse it.
     exact : Exact, optional
         Its formula's values, which solutions and studies are compared with.
     warnings : list of str
@@ -522,11 +523,13 @@ class Problem(records.Problem):
             Any warnings.
         """
         options = Options(step=step, max_nodes=max_nodes, progress=progress)
-        if records.has_circuit(self):
+        if records.has_circuit(self) or self.heating:
             from netgen.pages.circuit_report import write_circuit_report
 
             if levels is not None or slider_values:
-                raise InputError("a circuit's report has one solve, so it has no levels or sliders")
+                raise InputError(
+                    "a circuit's report, or a heated one, has one solve and no levels or sliders"
+                )
             return write_circuit_report(self, path, replace(options, tol=tol, boundary=boundary))
         from netgen.pages.report import write_report
 

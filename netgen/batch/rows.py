@@ -15,7 +15,7 @@ COLUMNS = (
     *("index", "name", "resistance", "lower", "upper", "error", "voltage_error", "current_error"),
     *("power", "nodes", "resistors", "step", "units", "solver", "seconds"),
     *("terminals", "probes", "warnings", "failure", "method", "proved", "not_proved_because"),
-    *("verdict", "elements"),
+    *("verdict", "elements", "max_temperature", "cold_resistance", "current_for_rise"),
 )
 
 

@@ -14,7 +14,7 @@ from netgen.api.network import Solution
 from netgen.api.problem import Problem, load
 from netgen.batch.cluster import Cluster, DaskClient
 from netgen.batch.processes import Processes
-from netgen.batch.rows import Row, RowFile, failed_row
+from netgen.batch.rows import COLUMNS, Row, RowFile, failed_row
 from netgen.model.checks import choice, count
 from netgen.model.options import Options
 from netgen.support.atomic import StrPath
@@ -144,7 +144,7 @@ def solve_one(
         # The table has the same columns for a thermal problem, whose own keys differ.
         errors = {"voltage_error": solution.voltage_error, "current_error": solution.current_error}
         row = solution.to_dict() | errors | {"failure": None}
-        for key in ("power", "verdict", "elements"):
+        for key in COLUMNS[2:]:
             row.setdefault(key, None)
         if describe:
             row |= describe(problem, solution)

@@ -18,7 +18,9 @@ from netgen.batch.run import checked_options, solve_one, solve_sources
 from netgen.batch.sweep_quantity import Formula, check_expressions, followed
 from netgen.circuit.quantities import circuit_quantities
 from netgen.circuit.results import CircuitSolution
+from netgen.fields.points import cells_of
 from netgen.geometry.build import lay_out
+from netgen.heating.quantities import heating_quantities
 from netgen.model.checks import number
 from netgen.model.exact import Exact
 from netgen.model.problem import Origin
@@ -224,6 +226,8 @@ def _label(grid: Grid) -> str:
 
 def _quantities(problem: Problem, solution: Solution) -> Row:
     """What the row can be followed by. It is found on the worker, which has the solution."""
+    thermal = heating_quantities(solution)
     if isinstance(solution, CircuitSolution):
-        return {"quantities": circuit_quantities(solution)}
-    return {"quantities": quantities_of(lay_out(problem), solution)}
+        return {"quantities": thermal + circuit_quantities(solution)}
+    layout = cells_of(solution.network).layout if thermal else lay_out(problem)
+    return {"quantities": thermal + quantities_of(layout, solution)}

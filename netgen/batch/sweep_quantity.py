@@ -16,13 +16,16 @@ from netgen.support.wording import setting
 
 # For some parameters' values: the exact solution, and the values of all the parameters.
 Formula = Callable[[Mapping[str, float]], tuple[Exact | None, Mapping[str, float]]]
-# The keys of `accuracy/quantities.py` and `circuit/quantities.py`.
+# The keys of `quantities.py` in `accuracy`, `circuit` and `heating`.
 _RESULTS = (
     "resistance",
     "four_terminal_resistance",
     "worst_drop",
     "hottest_source",
     "peak_density",
+    "max_temperature",
+    "cold_resistance",
+    "current_for_rise",
 )
 _GROUPS = ("probes.", "terminals.", "pairwise.", "elements.")
 

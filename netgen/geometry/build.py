@@ -42,7 +42,7 @@ def lay_out(problem: Problem) -> Layout:
     if problem.heating:
         raise InputError(
             "this takes a linear conductor, so it cannot honour [heating]; solve, export, field, "
-            "sweep and batch do"
+            "report, sweep and batch do"
         )
     if has_circuit(problem):
         raise InputError(

@@ -234,6 +234,10 @@ class BoardGrid:
             leader[nodes], held[name] = nodes[0], (int(nodes[0]), temperature)
         kept, node = np.unique(leader, return_inverse=True)
         first, second, siemens = map(np.concatenate, zip(*self._links, strict=True))
+        # A held pad is at its temperature up to its edge, which is half a cell from the next node.
+        is_held = np.isin(leader, [own for own, _ in held.values()])
+        is_copper = np.maximum(first, second) < self._first_piece[-1]
+        siemens[is_copper & (is_held[first] != is_held[second])] *= 2
         ends, siemens = merge_parallel(node[np.column_stack([first, second])], siemens)
         ends, siemens = ends[siemens > 0], siemens[siemens > 0]
         ports = [Port(AMBIENT, Stencil.at(int(node[-1])), voltage=heating.ambient)]

@@ -4,11 +4,11 @@ Scaling a drive scales the currents that are given, those of loads included. If 
 scales the supplies, and the terminals' voltages about the one nearest to 0.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from netgen.circuit.results import CircuitSolution
+from netgen.circuit.results import CircuitSolution, ElementReading
 from netgen.circuit.solve import solve_on_network
 from netgen.model.circuit import Supply
 from netgen.model.problem import Problem
@@ -37,6 +37,11 @@ def circuit_scaled(circuit: Problem, scale: float) -> Problem:
 def conductor_of(solution: Solution) -> Solution:
     """The solution on the conductor alone, without any lumped elements."""
     return solution.conductor if isinstance(solution, CircuitSolution) else solution
+
+
+def elements_of(solution: Solution) -> Mapping[str, ElementReading]:
+    """The readings of a solution's lumped elements, if it has any."""
+    return solution.elements if isinstance(solution, CircuitSolution) else {}
 
 
 def _scaled(parts: Sequence[Any], scale: float) -> list[Any]:

@@ -5,9 +5,9 @@ linear, so the bounds of Dirichlet and Thomson do not apply. Thermal runaway is 
 grid too, so the largest drive is extrapolated in the same way before the problem is refused.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product, takewhile
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,20 +15,24 @@ import numpy as np
 from netgen.accuracy.grid_sequence import GridSequence, refine_grids
 from netgen.accuracy.readings import voltage_span
 from netgen.accuracy.stopping import Refined, first_within
-from netgen.circuit.results import CircuitSolution, ElementReading, verdict_of
+from netgen.circuit.results import verdict_of
 from netgen.discretise.plan import GridPlan
 from netgen.discretise.schemes import Discretisation, Scheme
 from netgen.geometry.layout import Layout
 from netgen.heating.coupling import CoupledNetworks, Level
-from netgen.heating.results import heated_solution, hottest_node, steady_state
+from netgen.heating.drive import elements_of
+from netgen.heating.results import heated_solution, steady_state
 from netgen.heating.steady import CoupledSolver, SteadyState, ThermalRunaway
+from netgen.heating.unseen_errors import (
+    add_unseen_errors,
+    peak_between_nodes,
+    spread_within_branches,
+)
 from netgen.heating.verdict import hot_checks
 from netgen.model.options import Options
 from netgen.model.problem import Problem
-from netgen.network.network import Port
 from netgen.network.solution import Reading, Solution
 from netgen.support.arrays import Floats
-from netgen.support.connectivity import connected_components
 from netgen.support.lazy import changed
 
 NOT_PROVED = "The result is an estimate because self-heating is not linear, so it has no bounds."
@@ -39,7 +43,9 @@ _VERDICT_GAIN = 30  # an undecided verdict is refined to this many times within 
 _ELEMENT_KEYS = ("voltage", "current", "power", "input_voltage", "input_current")
 _PEAK_SAFETY = 2.0  # the fit is sampled, and the field is not quite quadratic
 _LEAST_BOARD_FACTOR = 8
-_FLOOR = 1e-9  # no relative error is claimed below what each solve is checked to
+# How a board's cells fall on its copper moves the rise by up to this over the refinement factor,
+# even where several levels agree.
+_BOARD_NOISE = 0.05
 
 
 class Solved(NamedTuple):
@@ -166,12 +172,8 @@ def _readings(solution: Solution) -> dict[str, Floats]:
         "current_for_rise": [found.current_for_rise],
     }
     for key in _ELEMENT_KEYS:
-        readings[f"element {key}"] = [getattr(one, key) for one in _elements(solution).values()]
+        readings[f"element {key}"] = [getattr(one, key) for one in elements_of(solution).values()]
     return {name: np.array([value or 0.0 for value in part]) for name, part in readings.items()}
-
-
-def _elements(solution: Solution) -> Mapping[str, ElementReading]:
-    return solution.elements if isinstance(solution, CircuitSolution) else {}
 
 
 def _with_elements(
@@ -179,7 +181,7 @@ def _with_elements(
 ) -> Solution:
     """Give a circuit's elements their extrapolated readings."""
     elements = {}
-    for index, (name, reading) in enumerate(_elements(solution).items()):
+    for index, (name, reading) in enumerate(elements_of(solution).items()):
         changes: dict[str, Any] = {}
         for key in _ELEMENT_KEYS:
             if getattr(reading, key) is not None:
@@ -199,7 +201,12 @@ def _extrapolated(run: GridSequence[Solved], is_export: bool) -> tuple[float, Es
         if is_export:
             errors[name] = errors[name] + np.abs(values[name] - last)
     rise = float(np.abs(finest.state.rises).max())
-    _add_unseen_errors(finest, errors, rise)
+    if isinstance(run, _BoardSequence):
+        unseen = spread_within_branches(finest.coupled, finest.state)
+        unseen += _BOARD_NOISE / max(run.levels) * rise
+    else:
+        unseen = _PEAK_SAFETY * peak_between_nodes(finest.coupled, finest.state.rises)
+    add_unseen_errors(finest.coupled, finest.state, finest.readings, errors, rise, unseen)
 
     def scalar(name: str, arrays: dict[str, Floats], defined: float | None) -> float | None:
         return None if defined is None else float(arrays[name][0])
@@ -245,96 +252,3 @@ def _extrapolated(run: GridSequence[Solved], is_export: bool) -> tuple[float, Es
     ]
     error = max((miss / size for miss, size in pairs if miss and size), default=0.0)
     return error, Estimate(_with_elements(best, values, errors), finest, run.results[-3])
-
-
-def _add_unseen_errors(finest: Solved, errors: dict[str, Floats], rise: float) -> None:
-    """Add the errors that may be the same on every level, so that no comparison shows them.
-
-    They are those of a board's electrical network, which is not refined, and the part of a peak
-    that lies between nodes.
-    """
-    coupled, state, readings = finest.coupled, finest.state, finest.readings
-    unrefined = max(coupled.electrical.relative_error or 0.0, _FLOOR)
-    # Under a given current, an error in the heat grows with the resistance that it causes.
-    unrefined *= state.ratios.max(initial=1.0)
-    if coupled.thermal.cells is None:
-        between = _spread_within_branches(coupled, state)
-    else:
-        between = _PEAK_SAFETY * _peak_between_nodes(coupled, state.rises)
-    errors["temperatures"] = errors["temperatures"] + unrefined * rise
-    errors["temperatures"][0] += between
-    if coupled.heating.rise is not None:  # the drive follows the peak, and so has its error
-        unrefined += between / rise
-    solution, span = state.solution, _drops_within_pieces(state.solution)
-    ports = (
-        solution._solved if isinstance(solution, CircuitSolution) else solution.network
-    ).terminals
-    is_given = coupled.heating.rise is None
-
-    def is_shared(port: Port) -> bool:
-        """Whether its current depends on the resistances. A lone supply's is the loads' sum."""
-        held = sum(one.voltage is not None for one in ports)
-        return port.current is None and (held > 1 or bool(_elements(solution)))
-
-    is_free = [not is_given or one.kind != "load" for one in _elements(solution).values()]
-    amperes = np.abs(readings["element current"])
-    for name, sizes in (
-        ("element voltage", span),
-        ("element input_voltage", span),
-        ("element current", amperes * is_free),
-        ("element input_current", readings["element input_current"]),
-        ("element power", span * amperes + 2 * np.abs(readings["element power"]) * is_free),
-        ("resistance", readings["resistance"]),
-        ("cold_resistance", readings["cold_resistance"]),
-        ("probes", span),
-        ("voltages", span * np.array([not is_given or p.voltage is None for p in ports])),
-        ("currents", readings["currents"] * [not is_given or is_shared(p) for p in ports]),
-    ):
-        errors[name] = errors[name] + unrefined * np.abs(sizes)
-
-
-def _drops_within_pieces(solution: Solution) -> float:
-    """The sum of the spans of voltage on the conductor's separate pieces."""
-    network, voltages = solution.network, np.nan_to_num(solution.voltages)
-    piece = connected_components(network.ends, network.nodes)
-    return float(sum(np.ptp(voltages[piece == one]) for one in np.unique(piece)))
-
-
-def _spread_within_branches(coupled: CoupledNetworks, state: SteadyState) -> float:
-    """The error in kelvin from giving each branch one temperature, and so one density of heat.
-
-    It is of the order of α times the variance of the temperature within a branch, weighted by its
-    power. For a track between two heat sinks the factor is about 3.
-    """
-    weights, branches = coupled.weights, coupled.branches
-    variances = weights @ state.rises**2 - (weights @ state.rises) ** 2
-    watts = state.solution.currents[branches.resistor] ** 2 * state.ratios / branches.conductances
-    return float(3 * (watts * branches.tempcos) @ variances.clip(min=0) / (watts.sum() or 1.0))
-
-
-def _peak_between_nodes(coupled: CoupledNetworks, rises: Floats) -> float:
-    """How far a quadratic rises above the hottest node, within half a cell of it.
-
-    It is fitted by least squares to the nodes within two resistors of that one.
-    """
-    thermal, node = coupled.thermal, hottest_node(coupled, rises)
-    held = [port.node for port in thermal.terminals]
-    if node in held:
-        return 0.0
-    ends = thermal.ends[~np.isin(thermal.ends, held).any(axis=1)]
-    if thermal.node_layers is not None:
-        ends = ends[(thermal.node_layers[ends] == thermal.node_layers[node]).all(axis=1)]
-    near = np.union1d(ends[(ends == node).any(axis=1)], [node])
-    around = np.union1d(ends[np.isin(ends, near).any(axis=1)], [node])
-    offsets = thermal.positions[near] - thermal.positions[node]
-    reach = np.ptp(offsets, axis=0)
-    reach[reach == 0] = 1.0
-
-    def terms(points: Floats) -> Floats:
-        first, second = np.triu_indices(points.shape[1])
-        return np.hstack([points, points[:, first] * points[:, second]])
-
-    fitted = terms((thermal.positions[around] - thermal.positions[node]) / reach)
-    coefficients = np.linalg.lstsq(fitted, rises[around] - rises[node], rcond=1e-9)[0]
-    spans = np.linspace(offsets.min(axis=0), offsets.max(axis=0), 17) / reach / 2
-    return float((terms(np.array(list(product(*spans.T)))) @ coefficients).max(initial=0.0))

@@ -43,6 +43,8 @@ class Layouts(NamedTuple):
 
 def unheated(problem: Problem) -> Problem:
     """The electrical problem alone, at 20 °C."""
+    if problem.heating is None:
+        return problem
     terminals = [replace(entry, temperature=None) for entry in problem.terminals]
     limits = problem.limits and replace(problem.limits, temperature=None)
     return replace(

@@ -52,13 +52,13 @@ def _with_cold_currents(
     """Take the vias' currents and the highest density from the accurate solution at 20 °C.
 
     Their errors grow by as much as heating can have moved the current: by the spread of the
-    resistances' rise, and by the change in the currents at the terminals.
+    resistances' rise, and by the change in the currents of the terminals and elements.
     """
     cold = solve_circuit(
         circuit_scaled(circuit, state.scale), replace(options, step=None, tol=_COLD_TOLERANCE)
     )
     before, after = (
-        np.array([reading.current for reading in one.conductor.terminals.values()])
+        np.array([each.current for each in (*one.terminals.values(), *one.elements.values())])
         for one in (cold, solution)
     )
     moved = np.ptp(state.ratios) / state.ratios.min()

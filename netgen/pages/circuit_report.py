@@ -8,8 +8,10 @@ from importlib.resources import files
 
 from netgen.circuit.results import CircuitSolution
 from netgen.circuit.solve import solve_circuit
+from netgen.heating.requests import solve_heated
 from netgen.model.options import Options
 from netgen.model.problem import Problem
+from netgen.network.solution import Solution
 from netgen.pages import markup
 from netgen.pages.circuit_tables import circuit_summary, circuit_tables
 from netgen.pages.tables import resistance_of
@@ -25,11 +27,11 @@ _VERDICT_COLOURS = {"pass": "#00704f", "fail": "#b3261e", "undecided": "#8a5a00"
 
 
 def write_circuit_report(problem: Problem, path: StrPath, options: Options) -> tuple[str, ...]:
-    """Solve a circuit, write its page, and give the warnings."""
+    """Solve a circuit or a heated problem, write its page, and give the warnings."""
     require_writable(path, PAGE)
     if not (options.step or options.tol or problem.step or problem.tol):
         options = replace(options, tol=_TOLERANCE)
-    solution = solve_circuit(problem, options)
+    solution = (solve_heated if problem.heating else solve_circuit)(problem, options)
     options.tell("drawing")
     title = escape(problem.title or "A circuit")
     body = [
@@ -46,34 +48,52 @@ def write_circuit_report(problem: Problem, path: StrPath, options: Options) -> t
     template = files("netgen.pages").joinpath("report.html").read_text("utf-8")
     head = re.split("(?<=</head>)", template)[0].replace("$title", title)
     write_text(path, [head, "\n<body>\n", "\n".join(body), "\n</body>\n</html>\n"])
-    is_failed = solution.verdict == "fail"  # one that is undecided has its own warning
+    is_failed = _verdict(solution) == "fail"  # one that is undecided has its own warning
     return (*solution.warnings, "the verdict is fail") if is_failed else solution.warnings
 
 
 def circuit_html(solution: CircuitSolution) -> str:
     """The tables, and the drop if the nets have an accurate field."""
     picture = ""
-    if has_net_view(solution, "potential"):
+    if solution.heating:
+        picture = markup.picture(solution_figure(solution, ["temperature"]), "The temperature")
+    elif has_net_view(solution, "potential"):
         picture = markup.picture(nets_figure(solution, ["potential"]), "The voltage drop")
     return _tables(solution) + markup.warning_list(solution.warnings) + picture
 
 
-def _tables(solution: CircuitSolution) -> str:
+def _verdict(solution: Solution) -> str | None:
+    return solution.verdict if isinstance(solution, CircuitSolution) else None
+
+
+def _tables(solution: Solution) -> str:
+    if not isinstance(solution, CircuitSolution):
+        return markup.solution_tables(solution)
     summary = markup.table(circuit_summary(solution), has_heading=False)
     return summary + "".join(map(markup.table, circuit_tables(solution)))
 
 
-def _headline(solution: CircuitSolution) -> str:
-    if verdict := solution.verdict:
+def _headline(solution: Solution) -> str:
+    if verdict := _verdict(solution):
         style = f"color: {_VERDICT_COLOURS[verdict]}"
         return f'<p class="headline" style="{style}">Verdict: {verdict}</p>'
+    if solution.heating:
+        return f'<p class="headline">Up to {solution.heating.highest:.1f} °C</p>'
     if solution.resistance is None:
         return ""
     return f'<p class="headline">{resistance_of(solution)}</p>'
 
 
-def _pictures(solution: CircuitSolution) -> list[str]:
+def _pictures(solution: Solution) -> list[str]:
     """Of all the nets, and then the drop of each on its own scale."""
+    if solution.heating:
+        views = {
+            "temperature": "temperature",
+            "potential": "potential",
+            "current": "current density",
+        }
+        return [markup.picture(solution_figure(solution, [v]), f"The {views[v]}") for v in views]
+    assert isinstance(solution, CircuitSolution)
     words, pictures = solution._words, []
     for view, name in (("potential", words.field), ("current", words.density)):
         with suppress(InputError):  # not every problem has every view

@@ -5,6 +5,7 @@ from html import escape
 
 from netgen.accuracy.requests import requested_network
 from netgen.dynamics.results import Response
+from netgen.heating.twin import unheated
 from netgen.model.options import Options
 from netgen.model.physics import PHYSICS
 from netgen.model.problem import Problem
@@ -25,7 +26,7 @@ def problem_html(problem: Problem) -> str:
     for boundary in ("fitted", "staircase"):
         options = Options(boundary=boundary, max_nodes=_QUICK_NODES)
         with suppress(InputError):
-            picture = picture or _shape(requested_network(problem, options), grid=False)
+            picture = picture or _shape(requested_network(unheated(problem), options), grid=False)
     title = f"<b>{escape(problem.title or 'Problem')}</b>"
     return title + markup.problem_tables(problem) + picture + markup.warning_list(problem.warnings)
 
@@ -41,7 +42,8 @@ def solution_html(solution: Solution) -> str:
     picture = ""
     if solution.network.nodes <= _QUICK_NODES:
         with suppress(InputError):
-            picture = markup.picture(solution_figure(solution, ["potential"]), "The potential")
+            view = "temperature" if solution.heating else "potential"
+            picture = markup.picture(solution_figure(solution, [view]), f"The {view}")
     return markup.solution_tables(solution) + markup.warning_list(solution.warnings) + picture
 
 

@@ -55,7 +55,7 @@ def solid_rise(regions, source, watts, size):
         Terminal("source", source, heat=watts, contact="uniform", reading="mean"),
     ]
     problem = Problem([laminate, *regions], terminals, kind="solid", physics="thermal", units="mm")
-    return problem.solve(tol=3e-3).terminals["source"].temperature
+    return problem.solve(tol=1e-2).terminals["source"].temperature
 
 
 @pytest.mark.parametrize("has_via", [False, True])
@@ -99,7 +99,7 @@ def test_a_track_agrees_with_a_3d_solid_on_every_grid(track):
     best = problem.solve()
     assert (best.resistance / cold - 1) / ALPHA == approx(exact, rel=0.02)
     assert best.cold_resistance == approx(cold, rel=2e-3)
-    fine = problem.solve(tol=5e-3)
+    fine = problem.solve(tol=1.2e-2)
     assert abs(best.max_temperature - fine.max_temperature) <= best.heating.error
     misses = [problem.solve(step).max_temperature - fine.max_temperature for step in (1, 0.5, 0.25)]
     assert 0 < misses[2] < misses[1] < misses[0] and misses[2] < 0.4 * misses[0]

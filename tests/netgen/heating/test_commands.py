@@ -53,20 +53,26 @@ def test_a_sweep_and_a_batch_give_the_temperature(run, strip_file):
     rows = run("sweep", strip_file, "--vary", "h=10,20", "--step", 1, "--json")["rows"]
     assert [row["max_temperature"] for row in rows] == approx([HOTTEST, 46.1], abs=0.05)
     assert "46.1" in run("sweep", strip_file, "--vary", "h=10,20", "--step", 1)
-    run("batch", strip_file, "--step", 1, "--csv", "rows.csv")
+    run("batch", strip_file, "--step", 1, "-o", "rows.csv")
     assert ",65.0" in (strip_file.parent / "rows.csv").read_text()
 
 
 def test_field_reads_the_hot_conductor(run, strip_file):
     found = run("field", strip_file, "--at", "0,1", "--tol", 1e-3, "--json")
-    assert "0.0829" in str(found["at"]) and "temperatures" in found["warnings"][-1]
+    assert found["at"]["voltage"] == approx([0.083], abs=3e-4)  # it is 0.074 when cold
+    assert "temperatures" in found["warnings"][-1]
+
+
+def test_a_report_shows_the_temperature(run, strip_file):
+    run("report", strip_file, "-o", "page.html")
+    page = (strip_file.parent / "page.html").read_text()
+    assert "Up to 65.1 °C" in page and 'alt="The temperature"' in page
 
 
 @pytest.mark.parametrize(
     "command",
     [
         "study",
-        "report -o page.html",
         "relax",
         "transient",
         "ac",
