@@ -8,6 +8,8 @@ where q = (h_coarse / h_fine)^p for a scheme of order p. With the observed q, th
 process. None of these errors is a bound, so each carries a safety factor.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from netgen.discretise.schemes import Scheme
@@ -18,6 +20,8 @@ FEWEST_LEVELS = 4
 _SAFETY = 2.0  # the coarser grids are not yet in the asymptotic range
 # A change in an extrapolated value is this much more telling than the size of its correction.
 _CHANGE_WEIGHT = 5.0
+# The last change counts this much more, and the one before, which only guards against chance, less.
+_LAST_WEIGHT = 1.5
 # An observed ratio is trusted only between those of the orders 0.6 and 2, as the step is halved.
 _LEAST_RATIO, _SECOND_ORDER = 1.5, 4.0
 # Bounds further apart than this fraction do not yet close in step with each other.
@@ -38,7 +42,7 @@ def limit(scheme: Scheme, factors: Floats, values: Floats) -> tuple[Floats, Floa
     `factors` are the levels' refinement factors. A regular scheme, whose error falls smoothly at a
     known order, is extrapolated by that order. Any other keeps its finest value, with the largest
     recent Richardson correction as the error. If such a scheme has a safety factor, it is
-    extrapolated by its observed order where that gives a smaller error.
+    extrapolated where that gives a smaller error: by its observed order, or by its usual one.
     """
     relative_errors = (factors / factors[-1])[:, None] ** -scheme.order
     if scheme.is_regular:
@@ -46,14 +50,36 @@ def limit(scheme: Scheme, factors: Floats, values: Floats) -> tuple[Floats, Floa
     finest = values[-1]
     corrections = np.abs(richardson(values[:-1], finest, relative_errors[:-1]) - finest)
     error = _SAFETY * corrections[1 - FEWEST_LEVELS :].max(axis=0)
-    if not scheme.safety_factor or len(limits := _two_limits(factors, values, scheme.order)) < 3:
-        return finest, error
-    before, value = limits[-2:].mean(axis=1)
-    drift = scheme.safety_factor * np.maximum(
-        _CHANGE_WEIGHT * abs(value - before), abs(value - finest)
-    )
-    closer = np.maximum(drift, np.ptp(limits[-1], axis=0))
-    return np.where(closer < error, value, finest), np.minimum(closer, error)
+    value, candidates = finest, list(_candidates(scheme, factors, values))
+    for candidate, drift in candidates:
+        correction = (scheme.safety_factor or 0.0) * abs(candidate - finest)
+        apart = [abs(candidate - other) for other, _ in candidates]
+        closer = np.max([drift, correction, *apart], axis=0)
+        value, error = np.where(closer < error, candidate, value), np.minimum(closer, error)
+    return value, error
+
+
+def _candidates(scheme: Scheme, factors: Floats, values: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """Yield the limit by the observed order and by the usual one, each with its likely drift."""
+    if not scheme.safety_factor:
+        return
+    if len(limits := _two_limits(factors, values, scheme.order)) >= 3:
+        before, value = limits[-2:].mean(axis=1)
+        drift = scheme.safety_factor * _CHANGE_WEIGHT * abs(value - before)
+        yield value, np.maximum(drift, np.ptp(limits[-1], axis=0))
+    rows = dict(zip(factors.tolist(), values, strict=True))
+    doubled = [n for n in rows if n > 2 and n / 2 in rows][-3:]
+    if len(doubled) == 3:
+        first, before, value = (
+            richardson(rows[n / 2], rows[n], 2**scheme.usual_order) for n in doubled
+        )
+        # Each change is scaled to what it would leave, were it from an error of the first order.
+        older, last = (n / (doubled[-1] - n) for n in doubled[:2])
+        changes = (
+            _LAST_WEIGHT * last * abs(value - before),
+            older * abs(value - first) / _LAST_WEIGHT,
+        )
+        yield value, np.maximum(*changes)
 
 
 def _two_limits(factors: Floats, values: Floats, order: float) -> Floats:

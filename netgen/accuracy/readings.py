@@ -1,7 +1,6 @@
 """A solution's readings as arrays, to extrapolate; and back, with their errors."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from netgen.network.solution import Reading, Solution
 from netgen.network.transfer import LoadCaseBasis, Transfer, unit_power_mixing
 from netgen.solvers.reduction import pairwise_resistances
 from netgen.support.arrays import Floats
+from netgen.support.lazy import changed
 
 # No error is claimed below what the solver itself is checked to.
 _FLOOR = 1e-10
@@ -56,12 +56,12 @@ def with_resistance_matrix(layout: Layout, own: Solution, basis_from: Solution |
     if len(own.terminals) > 2:
         table = pairwise_resistances(own.network)
     if basis_from and basis_from._transfer:
-        return replace(own, _transfer=Transfer.of_pairwise(basis_from._transfer.drives, table))
+        return changed(own, _transfer=Transfer.of_pairwise(basis_from._transfer.drives, table))
     drives = LoadCaseBasis.joining(np.divide(1, table, out=np.zeros(table.shape), where=table > 0))
     if not len(drives.links):
         return own
     unit = unit_power_mixing(Transfer.of_pairwise(drives, table).resistance_matrix)
-    return replace(own, _transfer=Transfer.of_pairwise(drives.mixed(unit), table))
+    return changed(own, _transfer=Transfer.of_pairwise(drives.mixed(unit), table))
 
 
 def each(combine: Callable[..., Floats], *readings: ReadingArrays) -> ReadingArrays:
@@ -85,7 +85,7 @@ def with_extrapolated(
         spread = max(np.linalg.norm(errors.transfer.reshape(shape), 2), _FLOOR)
         transfer_error = float(spread / least) if least > 0 else np.inf
     readings = zip(values.voltages.tolist(), values.currents.tolist(), strict=True)
-    return replace(
+    return changed(
         own,
         resistance=None if own.resistance is None else values.resistance.item(),
         error=None if own.resistance is None else errors.resistance.item(),

@@ -26,10 +26,11 @@ from netgen.grids.staircase import lattice_network
 from netgen.model.options import Options
 from netgen.model.problem import distinct_terminals
 from netgen.network.network import Network
-from netgen.support.errors import InputError, TooManyNodes
+from netgen.support.errors import GridError, InputError, TooManyNodes
 
 NetworkPair = tuple[Network, Network]  # whose resistances are a lower and an upper bound
 _DEFAULT_FACTOR = 6  # a few thousand nodes, which ngspice solves in seconds; halved in a solid
+_SEPARATING_FACTOR = 3  # from this on, no cut cell reaches across a gap, so a short is a true one
 _SPARE_NODES = 150_000  # for bounds that were not the aim, and so must stay quick
 _TIER_DENSITY = 1.4  # with this, the tiers of prisms err about as much as their triangles
 # Fitted networks finer than this would cost far more than the staircase that they bound.
@@ -54,12 +55,14 @@ class Scheme:
 
     With a safety factor, `safety_factor`, the order is observed from each grid to one twice as
     fine. It may yet drift, so that fraction of the extrapolation's correction is counted as error.
+    `usual_order` is the one that is mostly observed, where `order` is the worst.
     """
 
     build: Callable[[int], Discretisation]
     order: float
     is_regular: bool
     safety_factor: float | None = None
+    usual_order: float = 2.0
 
 
 def why_no_bounds(layout: Layout) -> str | None:
@@ -189,8 +192,13 @@ def _on_graded_grid(
 def _on_cut_cells(layout: Layout, options: Options, factor: int) -> Discretisation:
     lattice = sphere_lattice(layout, factor, options)
     largest = max(float(widths.max()) for widths in lattice.widths)
-    network = replace(cut_network(layout, lattice), step=largest, method="a grid of cut cells")
-    return Discretisation(network, None)
+    try:
+        network = cut_network(layout, lattice)
+    except InputError as refusal:
+        if factor >= _SEPARATING_FACTOR or isinstance(refusal, GridError):
+            raise
+        raise GridError("one cell spans the gap beside a sphere; use a smaller step") from None
+    return Discretisation(replace(network, step=largest, method="a grid of cut cells"), None)
 
 
 def _mesh_scheme(features: Features, options: Options) -> Scheme:
@@ -229,4 +237,4 @@ def _mesh_scheme(features: Features, options: Options) -> Scheme:
         return Scheme(build, graded_order(features), False)
     # A boundary layer of a few rows leaves a small error of the first order. Round contacts on a
     # cylinder have needed up to 0.24 of the correction to cover what extrapolation leaves of it.
-    return Scheme(build, min(graded_order(features), 1.0), False, safety_factor=0.3)
+    return Scheme(build, min(graded_order(features), 1.0), False, 0.3, usual_order=1.6)

@@ -34,6 +34,8 @@ _SECTION_SAMPLES = 4
 _CONDUCTANCE_FLOOR = 1e-7
 # A crossing within this fraction of a resistor's end is moved there, to avoid a near short circuit.
 _END_TOLERANCE = 1e-4
+# Grid points in a void or a perfect conductor are no nodes, but cost time and memory too.
+_POINTS_A_NODE = 3
 
 
 def sphere_lattice(layout: Layout, refinement: int, options: Options) -> Lattice:
@@ -42,7 +44,11 @@ def sphere_lattice(layout: Layout, refinement: int, options: Options) -> Lattice
     `refinement` is the refinement factor: it multiplies the number of cells along each axis.
     """
     spheres, lines = layout.spheres, []
-    sizes = np.minimum([sphere.radius for sphere in spheres], 2 * sphere_clearances(layout))
+    clearances = sphere_clearances(layout, skips_perfect_shells=True)
+    sizes = np.minimum([sphere.radius for sphere in spheres], 2 * clearances)
+    # Round a terminal the field falls only as 1/r², and most of the resistance is there.
+    terminals = [entry.shape for entry in layout.problem.terminals]
+    growth = np.array([0.5 if any(one is sphere for one in terminals) else 1 for sphere in spheres])
     for axis, knots in enumerate(required_lines(layout)):
         centres = np.array([sphere.center[axis] for sphere in spheres])
         radii = np.array([sphere.radius for sphere in spheres])
@@ -50,13 +56,18 @@ def sphere_lattice(layout: Layout, refinement: int, options: Options) -> Lattice
             if knots[0] < knot < knots[-1] and np.abs(knots - knot).min() > sizes.min() / 2:
                 knots = np.union1d(knots, [knot])
         away = np.abs((knots[:-1, None] + knots[1:, None]) / 2 - centres) - radii
-        wanted = np.where(away < 0, sizes / 2, np.maximum(sizes, 1.5 * away)).min(axis=1)
+        wanted = np.where(away < 0, sizes / 2, growth * np.maximum(sizes, 1.5 * away)).min(axis=1)
         counts = np.round(np.diff(knots) / wanted).clip(min=1) * refinement
         options.require_within_limit(counts.sum())
         marks = np.append(0, np.cumsum(counts))
         lines.append(np.interp(np.arange(marks[-1] + 1), marks, knots))
-    options.require_within_limit(math.prod(map(len, lines)))
-    return Lattice(tuple(lines))
+    options.require_within_limit(math.prod(map(len, lines)) / _POINTS_A_NODE)
+    lattice = Lattice(tuple(lines))
+    raster = rasterise(layout, lattice)
+    options.require_within_limit(
+        np.count_nonzero(layout.in_siemens(raster.conductivity, raster.owner))
+    )
+    return lattice
 
 
 def cut_network(layout: Layout, lattice: Lattice) -> Network:
@@ -91,24 +102,29 @@ def _material_at(raster: Raster, points: Floats, axis: int = 0) -> tuple[Floats,
                 painted, label = region, number
             else:
                 painted, label = owner, number - len(layout.regions)
-            inside = ((flat - shape.center) ** 2).sum(axis=1) <= shape.radius**2
+            inside = _squared_distances(flat, shape) <= shape.radius**2
             painted[inside & (painted < label)] = label
     sigma = np.zeros(len(flat))
     for number in np.flatnonzero(np.bincount(region + 1)[1:]).tolist():
         sigma[region == number] = layout.conductivity(number, flat[region == number])
     sigma *= layout.anisotropy[region, axis]
-    low, high = np.transpose([lines[[0, -1]] for lines in raster.lattice.lines])
-    sigma[((flat <= low) | (flat > high)).any(axis=1)] = 0.0
+    for coordinates, lines in zip(flat.T, raster.lattice.lines, strict=True):
+        sigma[(coordinates <= lines[0]) | (coordinates > lines[-1])] = 0.0
     owner = np.where(layout.is_ideal[owner] & (sigma > 0), owner, NONE)
     sigma[owner != NONE] = np.inf
     return sigma.reshape(points.shape[:-1]), owner.reshape(points.shape[:-1])
+
+
+def _squared_distances(points: Floats, sphere: Sphere) -> Floats:
+    offsets = points - sphere.center
+    return np.asarray(np.einsum("ij,ij->i", offsets, offsets))
 
 
 def _near_surface(layout: Layout, points: Floats, reach: Floats) -> Ints:
     """Give the indices of the points that are within `reach` of any sphere's surface."""
     near = np.zeros(len(points), dtype=bool)
     for sphere in layout.spheres:
-        near |= np.abs(np.linalg.norm(points - sphere.center, axis=1) - sphere.radius) <= reach
+        near |= np.abs(_squared_distances(points, sphere) ** 0.5 - sphere.radius) <= reach
     return np.flatnonzero(near)
 
 
@@ -169,9 +185,6 @@ def _cut_conductances(raster: Raster, middles: Floats, sizes: Floats, axis: int)
     mean.
     """
     first, second = (other for other in range(3) if other != axis)
-    across = (np.arange(_SECTION_SAMPLES) + 0.5) / _SECTION_SAMPLES
-    on_face = np.zeros((_SECTION_SAMPLES**2, 3))
-    on_face[:, [first, second]] = list(product(across, across))
     length, total = sizes[1, :, axis], np.zeros(len(middles))
     is_better_inside = _is_better_inside(raster, middles)
     along, fractions = _split_at_spheres(raster.layout, middles, length, axis)
@@ -182,10 +195,8 @@ def _cut_conductances(raster: Raster, middles: Floats, sizes: Floats, axis: int)
             reach[:, 0, other] = sizes[side, :, other] * (side - 0.5)
         on_line = np.full((*along.shape, 3), 1e-6)
         on_line[..., axis] = along
-        line, face = (
-            _material_at(raster, middles[:, None] + reach * offsets, axis)[0]
-            for offsets in (on_line, on_face)
-        )
+        line = _material_at(raster, middles[:, None] + reach * on_line, axis)[0]
+        face = _sampled_section(raster, middles, reach[:, 0] * (np.arange(3) != axis), axis)
         with np.errstate(divide="ignore"):
             series = 1 / (fractions / np.where(fractions > 0, line, 1)).sum(axis=1)
         series = np.where(np.isinf(series), 0, series)
@@ -195,6 +206,20 @@ def _cut_conductances(raster: Raster, middles: Floats, sizes: Floats, axis: int)
         area = np.abs(reach[:, 0, first] * reach[:, 0, second])
         total += np.where(in_series, series, parallel) * area
     return np.asarray(total / length * raster.layout.metres)
+
+
+def _sampled_section(raster: Raster, corners: Floats, diagonals: Floats, axis: int) -> Floats:
+    """Give (n, samples): the conductivity over rectangles that are normal to an axis.
+
+    Most are clear of every sphere, and one sample then stands for all.
+    """
+    across = (np.arange(_SECTION_SAMPLES) + 0.5) / _SECTION_SAMPLES
+    offsets = np.insert(list(product(across, across)), axis, 0.0, axis=1)
+    centres = corners + diagonals / 2
+    found = _material_at(raster, centres, axis)[0][:, None].repeat(len(offsets), axis=1)
+    cut = _near_surface(raster.layout, centres, np.linalg.norm(diagonals, axis=1) / 2)
+    found[cut] = _material_at(raster, corners[cut, None] + diagonals[cut, None] * offsets, axis)[0]
+    return found
 
 
 def _split_at_spheres(

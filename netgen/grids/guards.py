@@ -198,10 +198,14 @@ def _guard_spheres(layout: Layout, lattice: Lattice) -> None:
             raise Misfit(f"lose the sphere at {place(np.array(sphere.center))} or a gap beside it")
 
 
-def sphere_clearances(layout: Layout) -> Floats:
-    """Give the least of each sphere's radius and its distances to surfaces it does not touch."""
+def sphere_clearances(layout: Layout, *, skips_perfect_shells: bool = False) -> Floats:
+    """Give the least of each sphere's radius and its distances to surfaces it does not touch.
+
+    A perfect conductor round a sphere may be skipped, since the gap to its outside has no field.
+    """
     tolerance = layout.plane.tolerance
-    return np.array([each[each > tolerance].min() for each in _sphere_distances(layout)])
+    distances = _sphere_distances(layout, skips_perfect_shells=skips_perfect_shells)
+    return np.array([each[each > tolerance].min() for each in distances])
 
 
 def tangent_warnings(layout: Layout) -> list[str]:
@@ -214,12 +218,14 @@ def tangent_warnings(layout: Layout) -> list[str]:
     ][:1]
 
 
-def _sphere_distances(layout: Layout) -> Iterator[Floats]:
+def _sphere_distances(layout: Layout, *, skips_perfect_shells: bool = False) -> Iterator[Floats]:
     """Yield, for each sphere, its radius and its distances to the other shapes' surfaces."""
     spheres = layout.spheres
     centres, radii = np.array([s.center for s in spheres]), np.array([s.radius for s in spheres])
     shapes = [*layout.regions, *layout.terminals]
     solids = [found for found in shapes if found.is_exact and not found.geometry.is_empty]
+    regions = zip(layout.regions, layout.problem.regions, strict=True)
+    perfect = {id(found) for found, region in regions if region.material == "perfect"}
     for sphere in spheres:
         others = np.array([other != sphere for other in spheres])
         apart = np.linalg.norm(centres[others] - sphere.center, axis=1)
@@ -232,6 +238,8 @@ def _sphere_distances(layout: Layout) -> Iterator[Floats]:
             depth = np.hypot(aside, max(above, 0))
             if depth == 0:  # the centre is inside the solid
                 depth = min(-above, solid.geometry.boundary.distance(point))
+                if skips_perfect_shells and id(solid) in perfect and depth > sphere.radius:
+                    continue
             distances.append(depth - sphere.radius)
         yield np.abs(distances)
 

@@ -12,8 +12,9 @@ from netgen.geometry.singularities import sharp_edges
 from netgen.meshes.delaunay import Skeleton
 from netgen.support.arrays import Points, xy
 
-# On either side, in chords' lengths: each is about three times as far out as the one before.
-_OFFSETS = np.outer([-1, 1], [0.06, 0.18, 0.45]).ravel()
+# On either side, in chords' lengths: the rows spread out until they are about as far apart as
+# ordinary nodes. A sudden change to those would leave an error of the first order.
+_OFFSETS = np.outer([-1, 1], [0.04, 0.14, 0.32, 0.6, 1.0, 1.5, 2.1]).ravel()
 # In a chord's lengths: a little more than the radius of its diametral circle.
 _CLEAR_OF_CHORD = 0.55
 # In the same lengths: an ordinary node nearer than this to a row would make slivers.

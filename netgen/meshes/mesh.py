@@ -105,11 +105,19 @@ class Mesh:
         heights = self.heights[self.tier[:, None] + np.repeat([0, 1], 3)]
         return np.concatenate([np.tile(flat, (1, 2, 1)), heights[..., None]], axis=2)
 
+    @property
+    def centres(self) -> Floats:
+        """(cells, dimensions): the mean of each cell's corners."""
+        flat = self.triangles.vertices[self.triangles.corners].mean(axis=1)[self.triangle]
+        if not self.is_solid:
+            return np.asarray(flat)
+        return np.column_stack([flat, self.heights[self.tier] + self.depths / 2])
+
     @cached_property
     def conductivity(self) -> Floats:
         """At each cell's centre. It is infinite where a via lands."""
         region = np.where(self.layout.vias.landing[self.face] == NONE, self.region, NONE)
-        result, centres = np.full(len(region), np.inf), self.corner_positions.mean(axis=1)
+        result, centres = np.full(len(region), np.inf), self.centres
         for index in np.unique(region[region != NONE]):
             result[region == index] = self.layout.conductivity(index, centres[region == index])
         return result
@@ -131,7 +139,9 @@ class Mesh:
         Corners share one only where a chain of shared sides joins them, since no current passes
         through a point.
         """
-        count, width = self.corner_positions.shape[:2]
+        if self.is_solid and len(self.heights) > 2 * len(self.layout.levels):
+            return self._points_by_level()
+        count, width = len(self.tier), 6 if self.is_solid else 3
         vertex, across = self.triangles.corners[self.triangle], self.across[:, :3]
         cell, side = np.nonzero(across > np.arange(count)[:, None])
         other, mine = across[cell, side], EDGES[side]
@@ -148,12 +158,43 @@ class Mesh:
             links = np.concatenate([links, links + 3, stacked.reshape(-1, 2)])
         return connected_components(links, count * width).reshape(count, width)
 
+    def _points_by_level(self) -> Ints:
+        """Number a solid's nodes by those of two tiers a slab, since all inner levels are alike."""
+        levels = self.layout.levels
+        few = Mesh.of(
+            self.layout, self.triangles, np.union1d(levels, (levels[:-1] + levels[1:]) / 2)
+        )
+        # Each of its levels numbers its own nodes from 0.
+        level = few.tier[:, None] + np.repeat([0, 1], 3)
+        keys, rank = np.unique(level * few.points.size + few.points, return_inverse=True)
+        counts = np.bincount(keys // few.points.size, minlength=len(few.heights))
+        local = np.zeros((len(few.heights), len(self.triangles.corners), 6), dtype=np.int32)
+        local[few.tier, few.triangle] = (
+            rank.reshape(level.shape) - (counts.cumsum() - counts)[level]
+        )
+        like = (
+            np.searchsorted(levels, self.heights)
+            + np.searchsorted(levels, self.heights, "right")
+            - 1
+        )
+        first = (counts[like].cumsum() - counts[like]).astype(np.int32)
+        below, above = like[self.tier], like[self.tier + 1]
+        slab, triangle = 2 * self.slab, self.triangle
+        lower = local[np.where(below % 2, slab + 1, slab), triangle, :3] + first[self.tier, None]
+        upper = (
+            local[np.where(above % 2, slab, slab + 1), triangle, 3:] + first[self.tier + 1, None]
+        )
+        return np.hstack([lower, upper])
+
     @property
     def positions(self) -> Floats:
         """Of each of `points`."""
-        result = np.zeros((self.points.max() + 1, self.layout.dimensions))
-        result[self.points] = self.corner_positions
-        return result
+        vertex, tier = np.zeros((2, self.points.max() + 1), dtype=np.int32)
+        for cap, points in enumerate(np.hsplit(self.points, 2 if self.is_solid else 1)):
+            vertex[points] = self.triangles.corners[self.triangle]
+            tier[points] = self.tier[:, None] + cap
+        flat = self.triangles.vertices[vertex]
+        return np.column_stack([flat, self.heights[tier]]) if self.is_solid else flat
 
     @property
     def edges(self) -> Ints:
@@ -173,9 +214,7 @@ class Mesh:
 
     def lumps(self, points: Ints, sizes: Floats) -> LumpedCells:
         """The cells as shares of area or volume, with `sizes` lumped at `points`."""
-        return LumpedCells(
-            points, sizes, self.face, self.region, self.corner_positions.mean(axis=1)
-        )
+        return LumpedCells(points, sizes, self.face, self.region, self.centres)
 
     def locate(self, point: Floats) -> Stencil:
         """Interpolation in the cell that holds the point, or is nearest to it."""
