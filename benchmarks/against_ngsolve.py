@@ -1,4 +1,4 @@
-"""Times flat problems with Robin and uniform contacts beside NGSolve, in seconds of CPU.
+"""Times problems with Robin and uniform contacts beside NGSolve, in seconds of CPU.
 
 NGSolve's mesher also imports as `netgen`, so it needs an environment of its own:
 
@@ -12,7 +12,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from netgen import Arc, Circle, Line, Problem, Rectangle, Region, Side, Terminal
+from netgen import Arc, Box, Circle, Line, Problem, Rectangle, Region, Side, Terminal
 from netgen.model.shapes import Shape
 
 PEER = Path(__file__).with_name("ngsolve_peer.py")
@@ -21,6 +21,27 @@ PEER = Path(__file__).with_name("ngsolve_peer.py")
 def _sheet(shape: Shape, held: Shape, pad: Shape, **keys: float | str) -> Problem:
     terminals = [Terminal("pad", pad, **keys), Terminal("held", held)]
     return Problem([Region(shape, conductivity=1, thickness=1)], terminals)
+
+
+def _iron_bar() -> Problem:
+    """Case 4 of ISO 10211."""
+    regions = [
+        Region(Box(0, 0, 0, 1, 0.2, 1), conductivity=0.1),
+        Region(Box(0.45, 0, 0.475, 0.55, 0.6, 0.525), conductivity=50),
+    ]
+    faces = {"inside": Box(0, 0.2, 0, 1, 0.7, 1), "outside": Side("bottom")}
+    terminals = [Terminal(name, face, contact_resistance=0.1) for name, face in faces.items()]
+    return Problem(regions, terminals, kind="solid")
+
+
+def _stack() -> Problem:
+    layers = (0, 0.3, 4.0), (0.3, 0.35, 0.1), (0.35, 0.5, 1.5)
+    regions = [Region(Box(0, 0, low, 2, 1.5, high), conductivity=k) for low, high, k in layers]
+    terminals = [
+        Terminal("source", Box(0.5, 0.4, 0.5, 1, 0.8, 0.5), contact="uniform", reading="mean"),
+        Terminal("base", Side("back"), contact_resistance=0.5),
+    ]
+    return Problem(regions, terminals, kind="solid")
 
 
 # By the peer's name for it: the row's title, the problem, and the tolerance.
@@ -58,12 +79,14 @@ CASES = {
         ),
         1e-8,
     ),
+    "iron_bar": ("An iron bar through insulation, a solid", _iron_bar(), 1e-3),
+    "stack": ("A uniform source on three layers, a solid", _stack(), 1e-4),
 }
 
 
 def _seconds(problem: Problem, tol: float) -> float:
     start = time.process_time()
-    if not problem.solve(tol=tol).proved:
+    if not problem.solve(tol=tol, bounds=False).proved and problem.kind != "solid":
         raise SystemExit(f"{problem} was not proved")
     return time.process_time() - start
 
@@ -81,7 +104,8 @@ def main() -> None:
         said = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
         found = json.loads(said.splitlines()[-1])
         against, theirs = f"NGSolve of order {found['order']}", found["seconds"]
-        task = f"{title}, proved to {tol:.0e}".replace("e-0", "e-")
+        verb = "estimated" if problem.kind == "solid" else "proved"
+        task = f"{title}, {verb} to {tol:.0e}".replace("e-0", "e-")
         print(f"| {task} | {ours:.2g} s | {against} | {theirs:.2g} s | {ours / theirs:.2g} |")
 
 

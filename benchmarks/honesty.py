@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 from contact_cases import CONTACT_FAMILIES
 from scipy.integrate import quad
+from solid_cases import SOLID_FAMILIES
 
 import analytic
 from netgen import (
@@ -398,6 +399,7 @@ FAMILIES: list[Callable[[Random], Case]] = [
     cusp,
     axis_point,
     *CONTACT_FAMILIES,
+    *SOLID_FAMILIES,
 ]
 
 
@@ -419,7 +421,8 @@ def run(family: Callable[[Random], Case], seed: int, loosen: float = 1.0) -> Out
     seconds, pairs = time.perf_counter() - start, np.triu_indices(len(found.terminals), 1)
     values, exact = found.pairwise_resistances()[pairs], exact[pairs] if np.ndim(exact) else exact
     lower, upper = (table[pairs] for table in found.pairwise_bounds() or [np.nan * np.eye(2)] * 2)
-    errors, slack = found.error or (upper - lower) / 2, _KNOWN_TO * exact
+    of_pairs = (upper - lower) / 2 if found.proved else (found.relative_error or np.nan) * values
+    errors, slack = found.error or of_pairs, _KNOWN_TO * exact
     return Outcome(
         family.__name__,
         found.proved,

@@ -14,10 +14,12 @@ from itertools import product
 
 import ngsolve as ng
 from netgen.geom2d import SplineGeometry  # NGSolve's mesher, and not this project
+from netgen.occ import Box, Glue, OCCGeometry, Rectangle, Y, Z
 
 # The geometry; and the terms that its contacts add to the bilinear form and to the load.
 Case = tuple[SplineGeometry, Callable, Callable]
 _ORDERS, _LEVELS, _SIZES, _GRADING = range(3, 11), range(0, 9, 2), (1, 0.35), 0.2
+_SOLID_ORDERS, _SOLID_LEVELS = range(2, 6), range(3)
 
 
 def _polygon(shape: SplineGeometry, corners: list, names: str, singular: set, inside: int) -> None:
@@ -74,16 +76,67 @@ def resistance(case: Callable[[], Case], order: int, levels: int, size: float) -
     return 1 / (ng.InnerProduct(loads.vec, ones.vec) - work)
 
 
+def iron_bar() -> tuple[OCCGeometry, dict[str, float], dict[str, float]]:
+    """A solid, the conductivity of each material, and the conductance of each Robin face."""
+    wall, bar = Box((0, 0, 0), (1, 0.2, 1)), Box((0.45, 0, 0.475), (0.55, 0.6, 0.525))
+    parts = Glue([(wall - bar).mat("wall"), (wall * bar).mat("bar"), (bar - wall).mat("bar")])
+    for face in parts.faces:
+        is_across_bar = abs(face.center.y - 0.2) < 1e-9 and face.mass < 0.01
+        if face.center.y > 0.2 - 1e-9 and not is_across_bar:
+            face.name = "source"
+        if is_across_bar:
+            face.edges.hpref = 1
+    parts.faces[Y < 1e-9].name = "base"
+    return OCCGeometry(parts), {"wall": 0.1, "bar": 50}, {"source": 10, "base": 10}
+
+
+def stack() -> tuple[OCCGeometry, dict[str, float], dict[str, float]]:
+    """Likewise. Its source has no conductance, so it takes a uniform current."""
+    heights = 0, 0.3, 0.35, 0.5
+    layers = [Box((0, 0, heights[n]), (2, 1.5, heights[n + 1])).mat(f"m{n}") for n in range(3)]
+    source = Rectangle(0.5, 0.4).Face().Move((0.5, 0.4, 0.5))
+    source.name, source.edges.hpref = "source", 1
+    layers[0].faces.Min(Z).name = "base"
+    return OCCGeometry(Glue([*layers, source])), {"m0": 4, "m1": 0.1, "m2": 1.5}, {"base": 2}
+
+
+def solid_resistance(case: Callable, order: int, levels: int, size: float) -> float:
+    """Mesh with tetrahedra, and solve by conjugate gradients with BDDC, as NGSolve advises."""
+    shape, conductivities, films = case()
+    mesh = ng.Mesh(shape.GenerateMesh(maxh=size))
+    if levels:
+        mesh.RefineHP(levels, _GRADING)
+    space = ng.H1(mesh, order=order)
+    u, v = space.TnT()
+    form = ng.BilinearForm(mesh.MaterialCF(conductivities) * ng.grad(u) * ng.grad(v) * ng.dx)
+    for name, conductance in films.items():
+        form += conductance * u * v * ng.ds(name)
+    preconditioner = ng.Preconditioner(form, "bddc")
+    form.Assemble()
+    loads, found = ng.LinearForm(v * ng.ds("source")).Assemble(), ng.GridFunction(space)
+    found.vec.data = ng.CGSolver(form.mat, preconditioner.mat, tol=1e-5) * loads.vec
+    area = ng.Integrate(1, mesh, definedon=mesh.Boundaries("source"))
+    ohms = ng.InnerProduct(loads.vec, found.vec) / area**2
+    if "source" not in films:
+        return ohms
+    film = films["source"] * area  # the loads were a current of `area` into the terminal behind it
+    return 1 / (film - film**2 * ohms)
+
+
 def main() -> None:
-    cases = {case.__name__: case for case in (fin, round_contact, square_contact, uniform_contact)}
-    case, (true, tol) = cases[sys.argv[1]], map(float, sys.argv[2:])
+    flat, solids = (fin, round_contact, square_contact, uniform_contact), (iron_bar, stack)
+    case = {case.__name__: case for case in (*flat, *solids)}[sys.argv[1]]
+    true, tol = map(float, sys.argv[2:])
+    solve, trials = resistance, product(_ORDERS, _LEVELS, _SIZES)
+    if case in solids:
+        solve, trials = solid_resistance, product(_SOLID_ORDERS, _SOLID_LEVELS, _SIZES)
     ng.SetNumThreads(1)
 
     def timed(settings: tuple[int, int, float]) -> tuple[float, float, tuple[int, int, float]]:
-        start, error = time.process_time(), abs(resistance(case, *settings) / true - 1)
+        start, error = time.process_time(), abs(solve(case, *settings) / true - 1)
         return time.process_time() - start, error, settings
 
-    within = [trial for trial in map(timed, product(_ORDERS, _LEVELS, _SIZES)) if trial[1] <= tol]
+    within = [trial for trial in map(timed, trials) if trial[1] <= tol]
     if not within:
         raise SystemExit(f"NGSolve does not come within {tol} of {true}")
     seconds, _, (order, *_) = min(timed(min(within)[2]) for _ in range(5))

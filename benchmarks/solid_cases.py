@@ -5,16 +5,16 @@ from itertools import accumulate
 import numpy as np
 
 from analytic.stacks import stack_resistances
-from netgen import Box, Line, Probe, Problem, Rectangle, Region, Side, Sphere, Terminal
+from netgen import Box, Line, Problem, Rectangle, Region, Side, Sphere, Terminal
 
 Random = np.random.Generator
 Case = tuple[Problem, float | np.ndarray, float]
 
 
-def random_stack(rng: Random, sources: int, probes: int = 0) -> tuple[Problem, np.ndarray]:
+def random_stack(rng: Random, sources: int) -> tuple[Problem, np.ndarray]:
     """Two to five layers, down to 1e-3 of the width, at contrasts of up to 1e4, on a cooled base.
 
-    It comes with the voltage of each source and then each probe, for 1 A into each source.
+    It comes with the voltage of each source, for 1 A into each source.
     """
     size, layers = (1.0, rng.uniform(0.5, 2)), []
     for _ in range(rng.integers(2, 6)):
@@ -40,22 +40,15 @@ def random_stack(rng: Random, sources: int, probes: int = 0) -> tuple[Problem, n
         spans.append(tuple(zip(low, high, strict=True)))
         middle = (low + high) / 2
         readings.append(spans[-1] if reading == "mean" else tuple(zip(middle, middle, strict=True)))
-    points = []
-    while len(points) < probes:  # the series needs them clear of the sources' edges
-        point = rng.random(2) * size
-        if (np.abs(np.array(spans) - point[:, None]) > 0.02 * np.array(size)[:, None]).all():
-            points.append(point)
-    readings += [tuple(zip(point, point, strict=True)) for point in points]
     base = 0.0 if rng.random() < 0.3 else 10 ** rng.uniform(-5, 0)
     terminals.append(Terminal("base", Side("back"), voltage=0, contact_resistance=base or None))
-    marks = [Probe(f"p{number}", (*point, top)) for number, point in enumerate(points)]
-    problem = Problem(regions, terminals, marks, kind="solid")
+    problem = Problem(regions, terminals, kind="solid")
     return problem, stack_resistances(size, layers, base, spans, readings)
 
 
 def _pairwise(voltages: np.ndarray) -> np.ndarray:
     """The resistance between each two terminals, from the sources' voltages above the base."""
-    ohms = np.pad(voltages[: voltages.shape[1]], (0, 1))
+    ohms = np.pad(voltages, (0, 1))
     return np.add.outer(np.diag(ohms), np.diag(ohms)) - ohms - ohms.T
 
 
@@ -112,3 +105,6 @@ def ball_in_shell(rng: Random) -> Case:
     ]
     ends = [Terminal("ball", Sphere(tuple(centre), radius)), Terminal("shell", Side("left"))]
     return Problem(regions, ends, kind="solid"), 1 / (4 * np.pi * radius * terms.sum()), 1e-3
+
+
+SOLID_FAMILIES = [stack, stack_sources, stepped_stack, ball_in_shell]
