@@ -156,18 +156,18 @@ def _solve(
         centres = CentreReadings.of(fields, bounds, potentials, volts, gaps)
     scale = error / max(gaps.sum() + allowances.sum(), 1e-300)
     gaps, allowances = gaps * scale, allowances * scale
-    mixing = np.asarray(np.linalg.solve(volts, readings.across[:, None]), dtype=float)
-    is_one_drive &= not centres and readings.power > 0 and readings.largest_error < np.inf
-    if is_one_drive:
-        driven = fields.energies(_mixed(potentials, mixing), _mixed(currents, mixing))
-        gaps, allowances = _for_one_drive(driven, gaps, allowances) * readings.largest_error
-        error = readings.largest_error
     at_terminals = drives.paths
     if centres:
         readings, at_terminals = centres.terminal_readings(ports), drives.paths + centres.excess
         relative = max(centres.relative_error, readings.relative_error)
         if error < relative < np.inf:
             error, gaps = relative, gaps + centres.indicators * (relative - error)
+    mixing = np.asarray(np.linalg.solve(volts, readings.across[:, None]), dtype=float)
+    is_one_drive &= not centres and readings.power > 0 and readings.largest_error < np.inf
+    if is_one_drive:
+        driven = fields.energies(_mixed(potentials, mixing), _mixed(currents, mixing))
+        gaps, allowances = _for_one_drive(driven, gaps, allowances) * readings.largest_error
+        error = readings.largest_error
     probes, probe_error = dict[str, float | None](), 0.0
     if hp_mesh.degree > 1 and fields.elements.conductor.sheet.layout.probes:
         own = _mixed(potentials, mixing), _mixed(currents, mixing)

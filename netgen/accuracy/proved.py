@@ -52,6 +52,8 @@ from netgen.wiring.connection import bare_terminals
 _MOST_UNKNOWNS, _MOST_FOR_A_TRIANGLE, _MOST_VALUES = 600_000, 25, 150_000_000
 # The memory of a step: for each unknown, and for each of those and each terminal.
 _BYTES_AN_UNKNOWN, _BYTES_A_VALUE = 2000, 26
+# Robin and uniform contacts keep each element's local solutions, and take this many times as much.
+_CONTACT_MEMORY = 7
 # The network that shows a solution's fields is refined to this error, or to this many nodes.
 _PLOTTED_ERROR, _PLOTTED_NODES = 1e-3, 20_000
 _PLOTTED_SLACK = 10  # a network as good as a loose tolerance would cost more than its proof
@@ -64,8 +66,8 @@ _CLOSELY_BOUNDED_VIAS = 16  # each costs two solves; the rest keep a wider bound
 _REACH = 2.0  # a network that is off by this many tolerances may meet one, once it is centred
 _OFF_CURVE = "the outline's curves are not known precisely enough for a smaller error"
 _READ_AT_CENTRE = (
-    "The result is an estimate because a uniform contact is read at its centre, where no bound "
-    'reaches, and not by reading = "mean".'
+    "The result is an estimate because a uniform contact is read at its centre, and only "
+    'reading = "mean" can be proved.'
 )
 
 
@@ -89,6 +91,8 @@ def best_step(sheet: Sheet, tol: float, options: Options) -> Refined[AdaptiveSte
     most = max(_MOST_UNKNOWNS, _MOST_FOR_A_TRIANGLE * len(conductor.triangle) if is_large else 0)
     options = _limited(sheet, options, most)
     fitting = available_bytes() / (_BYTES_AN_UNKNOWN + _BYTES_A_VALUE * sheet.terminals)
+    if sheet.coverage:
+        fitting /= _CONTACT_MEMORY
     # The first mesh is tried in any case, since there is no result without it.
     first = hp_mesh_of(conductor, tol, options)
     fitted = options.within(int(np.clip(fitting, first.unknowns, 2**29)))

@@ -21,7 +21,7 @@ from itertools import count
 
 import numpy as np
 
-from netgen.elements.boundary_layers import strip_count, with_strips
+from netgen.elements.boundary_layers import with_strips
 from netgen.elements.cells import GRADING_FACTOR, INNERMOST, Elements
 from netgen.elements.conductor import Conductor
 from netgen.elements.contact_corners import contact_corners
@@ -133,7 +133,7 @@ class HpMesh:
         corners = self.mesh.corners[self.conductor.triangle]
         elements = len(corners) + 2 * self._levels_at_points(self.mesh)[corners].clip(min=0).sum()
         if self.conductor.sheet.has_boundary_layers and self.degree > 1:
-            elements += strip_count(self.conductor)
+            elements = len(self.elements.parent)  # the strips are known only once they are cut
         # A triangulation has about half a vertex and one and a half edges for each triangle.
         return int(elements * (3 * self.degree - 2) / 2)
 

@@ -58,13 +58,6 @@ def rims(conductor: Conductor) -> Bools:
     return np.asarray((mesh.constraint[triangle] != NONE) & ~is_bare & is_covered)
 
 
-def strip_count(conductor: Conductor) -> int:
-    """About how many elements the strips add."""
-    on_rim = np.isin(conductor.vertices, conductor.vertices[:, EDGES][rims(conductor)]).any(axis=1)
-    lengths = conductor.mesh.isotropic.lengths[conductor.triangle].max(axis=1)
-    return 2 * int(strips_across(lengths, transfer_lengths(conductor))[on_rim].sum())
-
-
 def with_strips(elements: Elements) -> Elements:
     """Cut the elements beside each rim into strips."""
     is_rim = elements.on_edges(rims(elements.conductor), False)

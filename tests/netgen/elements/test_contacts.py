@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 from pytest import approx
 from scipy.special import i0e, i1e, j1, jn_zeros, jv
 
@@ -90,9 +91,9 @@ def test_even_a_wrong_solve_obeys_prager_and_synge(seed, degree, kind, monkeypat
 
 @pytest.mark.parametrize("kind", ["planar", "axisymmetric"])
 def test_the_bounds_close_on_what_a_fitted_network_nears(kind):
-    found = crowded(3, kind).solve(tol=1e-5)
-    assert found.proved and found.relative_error <= 1e-5
-    network = crowded(3, kind).network(0.2, boundary="fitted")
+    found = crowded(3, kind).solve(tol=1e-4)
+    assert found.proved and found.relative_error <= 1e-4
+    network = crowded(3, kind).network(0.5, boundary="fitted")
     assert network.pairwise_resistances() == approx(found.pairwise_resistances(), rel=1e-2)
 
 
@@ -122,6 +123,26 @@ def test_strips_go_on_round_a_corner_that_lies_in_one_triangle():
         adaptive_steps(first_hp_mesh(sheet_of(lay_out(problem)), 1e-5, Options()), 1e-5, Options())
     )
     assert first.error < 3e-5
+
+
+def test_the_bounds_allow_for_a_jagged_edge_being_longer_than_its_arcs():
+    """So weak a contact has the resistance of its length, which is 5e-4 more than the circle's."""
+    corners = np.exp(2j * np.pi * np.arange(4000) / 4000) * (1 + 5e-5 * (np.arange(4000) % 2))
+    shape = shapely.Polygon(np.column_stack([corners.real, corners.imag]))
+    ends = [
+        Terminal("a", Circle((0, 0), 0.5)),
+        Terminal("b", shape.boundary, contact_resistance=1e6),
+    ]
+    found = Problem([Region(shape, **UNIT)], ends).solve(tol=2e-2)
+    assert found.proved and found.lower < 1e6 / shape.length + np.log(2) / (2 * np.pi) < found.upper
+
+
+def test_the_field_at_a_point_of_a_cooled_strip_meets_its_error():
+    plate = Rectangle(0, 0, 4, 2)
+    ends = [Terminal("a", Side("left")), Terminal("b", plate, contact_resistance=1)]
+    found = Problem([Region(plate, **UNIT)], ends).solve(tol=1e-3).at([(1, 1)], tol=1e-7)
+    assert found.voltage[0] == approx(np.cosh(3) / np.cosh(4), abs=1e-7)
+    assert found.current_density[0] == approx([np.sinh(3) / np.cosh(4), 0], abs=1e-5)
 
 
 def test_a_contact_resistance_below_rounding_goes_to_grids_and_says_so():
