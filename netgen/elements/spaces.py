@@ -24,9 +24,10 @@ from scipy import sparse
 
 from netgen.elements.cells import Elements
 from netgen.elements.conductor import INSULATED, INTERIOR
+from netgen.elements.loops import unit_flows
 from netgen.meshes.triangles import EDGES
 from netgen.support.arrays import NONE, Bools, Floats, Ints
-from netgen.support.connectivity import connected_components, spanning_forest, to_roots
+from netgen.support.connectivity import connected_components, spanning_forest
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +124,9 @@ class Spaces:
         slots = np.flatnonzero(is_open)[first]
         parent, link = spanning_forest(group[:, EDGES].reshape(-1, 2)[slots], group.max() + 1)
         # A continuous ψ can give any flow across the tree's edges, so the loops use the cotree.
-        loops, lifting = self._unit_flows(np.delete(slots, link[link != NONE]))
+        loops, lifting = self._unit_flows(
+            slots, np.delete(np.arange(len(slots)), link[link != NONE])
+        )
         corner = np.where(parent[group] == group, NONE, group)
         free = self._free_matrix(np.vstack([corner, np.full((len(self._vias), 3), NONE)]), is_open)
         return DofMap(sparse.hstack([free, loops], format="csr") if loops.nnz else free, lifting)
@@ -144,13 +147,12 @@ class Spaces:
         group = np.where(is_shared, count + loop, np.arange(count))
         return np.unique(group, return_inverse=True)[1]
 
-    def _unit_flows(self, slots: Ints) -> tuple[sparse.csr_array, sparse.csr_array]:
+    def _unit_flows(self, slots: Ints, cotree: Ints) -> tuple[sparse.csr_array, sparse.csr_array]:
         """Build the stream functions of 1 A round each loop, and from each terminal to a root.
 
         The dual graph joins elements and nodes across the edges in `slots`, each given as 3 *
-        element + edge. The loops are its fundamental cycles, one for each link outside a spanning
-        tree. Each flow is traced along that tree, and then written as a stream function on the
-        elements that it crosses.
+        element + edge. Each flow is traced through that graph, and then written as a stream
+        function on the elements that it crosses.
         """
         elements, nodes = self.elements, self.elements.conductor.nodes
         edge_labels, own = elements.edge_labels.ravel(), np.arange(elements.edge_labels.size)
@@ -163,22 +165,9 @@ class Spaces:
         links = np.vstack([links, self._vias])
         slots = np.append(slots, own.size + 3 * np.arange(len(self._vias)) + 2)
         facing = np.append(facing, np.full(len(self._vias), NONE))
-        parent, link = spanning_forest(links, nodes + len(elements.parent))
-        chords = np.delete(np.arange(len(links)), link[link != NONE])
         terminals = elements.conductor.sheet.terminals
-        flow = np.concatenate(
-            [np.arange(terminals), np.tile(terminals + np.arange(len(chords)), 2)]
-        )
-        source = np.concatenate([np.arange(terminals), links[chords, 1], links[chords, 0]])
-        amperes = np.repeat([1.0, 1.0, -1.0], [terminals, len(chords), len(chords)])
-        shape = terminals + len(chords), len(parent)
-        upward = to_roots(parent, sparse.csr_array((amperes, (flow, source)), shape)).tocoo()
-        flow, child = (index[link[upward.col] != NONE] for index in upward.coords)
-        amperes = upward.data[link[upward.col] != NONE] * np.where(
-            links[link[child], 0] == child, 1, -1
-        )
-        flow = np.append(flow, terminals + np.arange(len(chords)))
-        crossed, amperes = np.append(link[child], chords), np.append(amperes, np.ones(len(chords)))
+        flows = unit_flows(links, cotree, len(self._vias), nodes, terminals).tocoo()
+        (flow, crossed), amperes = flows.coords, flows.data
         is_inner = facing[crossed] != NONE
         slot = np.append(slots[crossed], facing[crossed[is_inner]])
         outward, flow = np.append(amperes, -amperes[is_inner]), np.append(flow, flow[is_inner])
@@ -187,7 +176,7 @@ class Spaces:
         element, edge = np.divmod(slot, 3)
         used = edge > 0
         rises = np.where(edge == 2, outward, -outward)[used]
-        found = self._at_corners(element[used], 3 - edge[used], rises, flow[used], shape[0])
+        found = self._at_corners(element[used], 3 - edge[used], rises, flow[used], flows.shape[0])
         return found[:, terminals:], found[:, :terminals]
 
     def _at_corners(

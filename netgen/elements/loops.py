@@ -1,0 +1,118 @@
+"""A sparse basis of the currents that flow round closed loops, through equipotentials and vias.
+
+The graph's nodes are the equipotentials and then the elements. Its links cross the elements' edges,
+and then run along the vias. A flow is a row of the currents in the links, from first end to second.
+
+The fundamental cycles of a spanning tree would do, but they share the tree's trunk, so that with
+thousands of vias their matrix is dense. Two vias that are neighbours on both of their layers make a
+short loop instead. Only one via of each group of such neighbours is left to the tree.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from netgen.meshes.metric import find_edges
+from netgen.support.arrays import NONE, Ints
+from netgen.support.connectivity import spanning_forest, to_roots
+
+_FEW_VIAS = 20  # their dense block costs less than the search for short loops
+
+
+def unit_flows(
+    links: Ints, cotree: Ints, vias: int, nodes: int, terminals: int
+) -> sparse.csr_array:
+    """The flows of 1 A from each terminal to a root, and then round each loop.
+
+    `cotree` lists the links across edges that a spanning tree may use, and the last `vias` links
+    are vias. The first `nodes` nodes are equipotentials.
+    """
+    count, first = max(int(links.max(initial=0)) + 1, nodes), len(links) - vias
+    short, left = sparse.csr_array((0, len(links))), np.arange(first, len(links))
+    if vias > _FEW_VIAS:
+        short, left = _short_loops(links, first, nodes, count)
+    usable = np.append(cotree, left)
+    parent, row = spanning_forest(links[usable], count)
+    chords = np.delete(usable, row[row != NONE])
+    long = _through_forest(links, parent, np.append(usable, NONE)[row], chords, terminals)
+    return sparse.csr_array(sparse.vstack([long, short], format="csr"))
+
+
+def _through_forest(
+    links: Ints, parent: Ints, link: Ints, chords: Ints, terminals: int = 0
+) -> sparse.csr_array:
+    """1 A from each terminal to its root; then 1 A from a root, along each chord, to a root.
+
+    `link` joins each node to its `parent`, and is NONE at a root.
+    """
+    own = terminals + np.arange(len(chords))
+    flow = np.concatenate([np.arange(terminals), own, own])
+    source = np.concatenate([np.arange(terminals), links[chords, 1], links[chords, 0]])
+    amperes = np.repeat([1.0, 1.0, -1.0], [terminals, len(chords), len(chords)])
+    flows = terminals + len(chords)
+    loads = sparse.csr_array((amperes, (flow, source)), (flows, len(parent)))
+    upward = to_roots(parent, loads).tocoo()
+    is_linked = link[upward.col] != NONE
+    flow, child = upward.row[is_linked], upward.col[is_linked]
+    amperes = upward.data[is_linked] * np.where(links[link[child], 0] == child, 1, -1)
+    places = np.append(flow, own), np.append(link[child], chords)
+    return sparse.csr_array((np.append(amperes, np.ones(len(chords))), places), (flows, len(links)))
+
+
+def _short_loops(links: Ints, first: int, nodes: int, count: int) -> tuple[sparse.csr_array, Ints]:
+    """The loops through neighbouring vias, which are the links from `first` on; and the vias left.
+
+    Each loop has a via that no earlier one has, so they are independent.
+    """
+    parent, link, crossings, neighbours = _voronoi_cells(links[:first], nodes, count)
+    top, bottom = links[first:].T
+    under = np.full(nodes, NONE)
+    under[top] = np.arange(len(top))
+    above = np.flatnonzero((under[neighbours] != NONE).all(axis=1))
+    if not len(above):
+        return sparse.csr_array((0, len(links))), np.arange(first, len(links))
+    pairs = under[neighbours[above]]
+    below = find_edges(neighbours, np.sort(bottom[pairs], axis=1))
+    above, pairs, below = (part[below != NONE] for part in (above, pairs, below))
+    row = spanning_forest(pairs, len(top))[1]
+    above, pairs, below = (part[row[row != NONE]] for part in (above, pairs, below))
+
+    def paths(which: Ints, start: Ints) -> sparse.csr_array:
+        """1 A between some pairs of neighbours, from the nodes `start`."""
+        chords = crossings[which]
+        signs = np.where(_roots(parent)[0][links[chords, 0]] == start, 1.0, -1.0)
+        return sparse.csr_array(_through_forest(links, parent, link, chords) * signs[:, None])
+
+    places = np.arange(len(pairs)).repeat(2), first + pairs.ravel()
+    along_vias = sparse.csr_array(
+        (np.tile([-1.0, 1.0], len(pairs)), places), (len(pairs), len(links))
+    )
+    loops = paths(above, top[pairs[:, 0]]) + along_vias + paths(below, bottom[pairs[:, 1]])
+    return sparse.csr_array(loops), first + np.flatnonzero(row == NONE)
+
+
+def _voronoi_cells(links: Ints, nodes: int, count: int) -> tuple[Ints, Ints, Ints, Ints]:
+    """Grow a breadth-first tree from every equipotential at once, and find which trees meet.
+
+    Give each node's parent and its link to that; and for each two neighbours, the link on the
+    shortest path between them, and their (pairs, 2) numbers, with the lower first.
+    """
+    # A further node, before all the others, starts the search.
+    starts = np.column_stack([np.zeros(nodes, dtype=int), np.arange(1, nodes + 1)])
+    joined = np.vstack([links + 1, starts])
+    parent, link = (part[1:] for part in spanning_forest(joined, count + 1))
+    parent -= 1
+    parent[:nodes], link[:nodes] = np.arange(nodes), NONE
+    root, depth = _roots(parent)
+    crossings = np.flatnonzero(root[links[:, 0]] != root[links[:, 1]])
+    crossings = crossings[np.argsort(depth[links[crossings]].sum(axis=1), kind="stable")]
+    neighbours = np.sort(root[links[crossings]], axis=1)
+    shortest = np.unique(neighbours @ [nodes, 1], return_index=True)[1]
+    return parent, link, crossings[shortest], neighbours[shortest]
+
+
+def _roots(parent: Ints) -> tuple[Ints, Ints]:
+    """The root of each node of a forest, and its depth, by pointer jumping."""
+    root, depth = parent, (parent != np.arange(len(parent))).astype(int)
+    while (root[root] != root).any():
+        root, depth = root[root], depth + depth[root]
+    return root, depth
