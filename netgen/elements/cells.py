@@ -165,7 +165,8 @@ class Elements:
     def components(self) -> Ints:
         """The label of each element's connected component, as in `Conductor`."""
         conductor = self.conductor
-        return conductor.components.take(conductor.nodes + conductor.vertices[self.parent, 0])
+        vertex = conductor.vertices[self.parent, 0]
+        return np.asarray(conductor.components[conductor.nodes + vertex])
 
     @cached_property
     def slivers(self) -> Floats:
