@@ -125,7 +125,8 @@ def export(
 
     options.checked(**grid)
     options.checked(solver=solver)
-    with error_prefix(file):
+    with error_prefix(file), status_line() as tell:
+        tell(f"reading {file}")
         circuit = open_circuit(file, edges, flags, output, bound=bound, **grid)
         source = open_problem(file, flags, output) if circuit is None else circuit
     if isinstance(source, Problem) and source.heating:

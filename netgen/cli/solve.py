@@ -80,6 +80,7 @@ def solve(
     with error_prefix(file), status_line() as tell:
         if flags.mean_board(file) and not flags.given().keys() & PAD_FLAGS and not plot:
             return show_pads(file, flags.board_flags(), as_json)
+        tell(f"reading {file}")
         circuit = open_circuit(file, edges, flags, **grid)
         problem = None if circuit is not None else open_problem(file, flags, plot)
         if plot:
