@@ -20,6 +20,8 @@ from playwright.sync_api import Page, sync_playwright
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 TARGET_MS, CHANGES = 200, 10
+COMPLETE_PLOT = "#convergence .truth", "#convergence[aria-busy=false]"
+SOLVED_BOARD = "#summary dl", "#board[aria-busy=false]"
 TIMED = """async (value) => {
     const { edit, state } = await import(document.scripts[0].src.replace("main", "state"));
     const start = performance.now();
@@ -42,8 +44,8 @@ slider.dispatchEvent(new Event("input"));"""
 
 
 @contextmanager
-def lab_page(file: Path, width: int, height: int) -> Iterator[Page]:
-    """The lab on a file, once its convergence plot is complete."""
+def lab_page(file: Path, width: int, height: int, is_board: bool = False) -> Iterator[Page]:
+    """The lab on a file, once its convergence plot is complete or its board is solved."""
     command = [sys.executable, "-m", "netgen", "lab", "--no-browser", str(file)]
     with (
         tempfile.TemporaryDirectory() as state,  # so that its edits are not kept as the user's
@@ -57,8 +59,8 @@ def lab_page(file: Path, width: int, height: int) -> Iterator[Page]:
                 browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
                 page = browser.new_page(viewport={"width": width, "height": height})
                 page.goto(address)
-                page.wait_for_selector("#convergence .truth", state="attached")
-                page.wait_for_selector("#convergence[aria-busy=false]", state="attached")
+                for ready in SOLVED_BOARD if is_board else COMPLETE_PLOT:
+                    page.wait_for_selector(ready, state="attached", timeout=120_000)
                 yield page
         finally:
             lab.terminate()

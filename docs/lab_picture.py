@@ -24,3 +24,11 @@ with lab_page(root / "examples" / "slab.toml", 1366, 768) as page:
     page.wait_for_selector("#stage[data-view=potential]")
     page.wait_for_selector("#comparison[aria-busy=false]")
     save(page, "lab-formula.png")
+with lab_page(root / "examples" / "fused_rail.toml", 1366, 768, is_board=True) as page:
+    page.get_by_label("processor_current").fill("2.5")
+    page.keyboard.press("Enter")
+    page.wait_for_selector("#checks .fail")
+    page.get_by_role("button", name="Current density", exact=True).click()
+    page.mouse.move(520, 274)
+    page.wait_for_selector("#tip b")
+    save(page, "lab-board.png")

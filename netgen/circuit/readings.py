@@ -17,7 +17,7 @@ from netgen.circuit.field import NetField
 from netgen.circuit.reduction import ReducedNet
 from netgen.circuit.results import ElementReading, Loss, known
 from netgen.circuit.topology import Topology
-from netgen.model.circuit import KINDS, Load, Part, Regulator, Resistor, Supply, connections
+from netgen.model.circuit import KINDS, Load, Part, Regulator, Resistor, connections
 from netgen.network.vias import ViaReading
 from netgen.solvers.terminals import solve_network
 from netgen.support.arrays import Floats
@@ -163,22 +163,8 @@ class SolvedCircuit:
             return None
         names = net.matrix.terminals
         voltages = self.voltages(names)[0]
-        return NetField.of(net.name, net.step, voltages, float(voltages[self._feed(net)]))
-
-    def _feed(self, net: ReducedNet) -> int:
-        """The terminal that a net's drop is measured from.
-
-        It is a supply's if there is one, else a regulator's output, else a resistor's end. Of
-        several, it is the furthest from 0 V.
-        """
-        ranks = {node.name: 3 for node in self.topology.nodes if node.voltage is not None}
-        for part in self.topology.parts:
-            rank = {Supply: 3, Regulator: 2, Resistor: 1}.get(type(part), 0)
-            for name in connections(part)[-2:]:
-                ranks[name] = max(ranks.get(name, 0), rank)
-        names = net.matrix.terminals
-        sizes = np.abs(self.voltages(names)[0])
-        return max(range(len(names)), key=lambda k: (ranks.get(names[k], 0), sizes[k]))
+        reference = float(voltages[self.topology.feed(names, voltages)])
+        return NetField.of(net.name, net.step, voltages, reference)
 
     def vias(self, net: ReducedNet) -> Sequence[ViaReading]:
         """The currents in a net's vias.

@@ -14,7 +14,6 @@ import numpy as np
 from netgen.geometry.nets import open_circuit_hints
 from netgen.model.circuit import (
     CircuitNode,
-    Limits,
     Load,
     Part,
     Regulator,
@@ -28,7 +27,7 @@ from netgen.model.circuit import (
 from netgen.model.problem import Problem, distinct_terminals
 from netgen.network.network import Port, Stencil
 from netgen.solvers.drive import by_piece, drive_warnings, reference_of
-from netgen.support.arrays import Ints
+from netgen.support.arrays import Floats, Ints
 from netgen.support.errors import InputError
 
 NodeName = str | None
@@ -105,7 +104,7 @@ class Topology:
             reported = {port.name for port in ports}
             own = [names for names in pieces if not reported.isdisjoint(names)]
             hints = open_circuit_hints(problem, own)
-            if problem.limits is not None and problem.limits != Limits():
+            if problem.limits and (problem.limits.via_current or problem.limits.current_density):
                 _require_currents(ports, piece, hints)
             warnings += hints
         floating = [name for name in names if joined[name] != joined[None]]
@@ -113,6 +112,19 @@ class Topology:
         # No current can enter a piece that has no return.
         nodes = [replace(node, current=None) if node.name in floating else node for node in nodes]
         return cls(parts, nodes, ports, references, frozenset(floating), pieces, warnings)
+
+    def feed(self, names: Sequence[str], voltages: Floats) -> int:
+        """Which of a net's terminals, at these voltages, its drop is measured from.
+
+        It is a supply's if there is one, else a regulator's output, else a resistor's end. Of
+        several, it is the furthest from 0 V.
+        """
+        ranks = {node.name: 3 for node in self.nodes if node.voltage is not None}
+        for part in self.parts:
+            rank = {Supply: 3, Regulator: 2, Resistor: 1}.get(type(part), 0)
+            for name in connections(part)[-2:]:
+                ranks[name] = max(ranks.get(name, 0), rank)
+        return max(range(len(names)), key=lambda k: (ranks.get(names[k], 0), abs(voltages[k])))
 
     def without_sources(self) -> "Topology":
         """The conductor and the resistors alone, with one node of each piece at 0 V."""

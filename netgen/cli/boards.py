@@ -37,7 +37,8 @@ _EXAMPLES = {
 }
 
 
-def _open(path: Path, flags: Mapping[str, Any]) -> Board:
+def read_with_flags(path: Path, flags: Mapping[str, Any]) -> Board:
+    """Read a board as its flags say."""
     from netgen.api.board import read_board
 
     settings = {key: flags[key] for key in flags.keys() - PAD_FLAGS - HEATING_FLAGS - {"hold"}}
@@ -55,7 +56,7 @@ def board_problem(path: Path, flags: Mapping[str, Any]) -> tuple[Problem, list[P
     supplies = _amounts("supply", flags.get("supply", ()), "V")
     loads = _amounts("load", flags.get("load", ()), "A")
     through = _amounts("through", flags.get("through", ()), "Ω")
-    board = _open(path, flags)
+    board = read_with_flags(path, flags)
     problem = board.problem(
         flags.get("terminal", ()),
         net=flags.get("net"),
@@ -92,7 +93,7 @@ def heating_arguments(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]
 
 def show_pads(path: Path, flags: Mapping[str, Any], as_json: bool) -> None:
     """List a board's files, layers, nets and pads."""
-    board = _open(path, flags)
+    board = read_with_flags(path, flags)
     nets, files = board.nets, board.files
     if as_json:
         warnings = list(board.warnings)

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import secrets
 from collections.abc import AsyncIterator, Coroutine
 from contextlib import asynccontextmanager
 from importlib.resources import files
@@ -15,6 +16,7 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
+from netgen.lab.board_sources import GivenBoard
 from netgen.lab.guard import Guard
 from netgen.lab.kept import keep
 from netgen.lab.sources import Given
@@ -22,16 +24,27 @@ from netgen.lab.worker import Worker
 from netgen.support.errors import InputError, SolveError
 
 MOST_BYTES = 2 * 2**20
+MOST_BOARD_BYTES = 64 * 2**20
+_HELD_BOARDS = 3
 # Proofs and plots have a worker of their own, so that the quick answer never waits for one.
-_SLOW_JOBS = ("rung", "truth", "formula", "point", "thumbnail")
-_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_SLOW_JOBS = ("rung", "truth", "formula", "point", "thumbnail", "board_solution", "board_netlist")
+_MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".html": "text/html",
+}
 
 
-def application(port: int, token: str, given: Given | None, time_limit: float) -> ASGIApp:
+def application(
+    port: int, token: str, given: Given | GivenBoard | None, time_limit: float
+) -> ASGIApp:
     static = {
         file.name: file.read_bytes() for file in files("netgen.lab").joinpath("static").iterdir()
     }
     page = static.pop("index.html").decode().replace("$token", token)
+    # The latest uploads by their keys. They are held here, since a worker may be replaced.
+    uploads: dict[str, bytes] = {}
 
     @asynccontextmanager
     async def lifespan(_: Starlette) -> AsyncIterator[dict[str, Worker]]:
@@ -54,10 +67,13 @@ def application(port: int, token: str, given: Given | None, time_limit: float) -
         name = request.path_params["name"]
         worker: Worker = request.state.slow if name in _SLOW_JOBS else request.state.quick
         try:
-            body = await _body(request, time_limit)
+            if name == "upload":
+                return _hold(uploads, await _body(request, time_limit, MOST_BOARD_BYTES, True))
+            body = await _body(request, time_limit, MOST_BYTES)
             if name == "keep":
                 return _keep(body)
-            status, reply = await _while_wanted(request, worker.reply(name, body))
+            uploaded = _held(uploads, request.query_params.get("upload"))
+            status, reply = await _while_wanted(request, worker.reply(name, body, uploaded))
         except HTTPException as error:
             return JSONResponse({"message": error.detail}, error.status_code)
         except SolveError as error:
@@ -85,16 +101,32 @@ def _keep(body: bytes) -> Response:
     return JSONResponse({})
 
 
-async def _body(request: Request, time_limit: float) -> bytes:
-    body = bytearray()
+def _hold(uploads: dict[str, bytes], body: bytes) -> Response:
+    uploads[key := secrets.token_hex(8)] = body
+    if len(uploads) > _HELD_BOARDS:
+        del uploads[next(iter(uploads))]
+    return JSONResponse({"upload": key})
+
+
+def _held(uploads: dict[str, bytes], key: str | None) -> bytes:
+    if key is None:
+        return b""
+    if key not in uploads:
+        raise HTTPException(404, "the lab no longer holds this board; open it again")
+    uploads[key] = uploads.pop(key)  # the one that was least recently used goes first
+    return uploads[key]
+
+
+async def _body(request: Request, time_limit: float, limit: int, is_base64: bool = False) -> bytes:
+    body, most = bytearray(), (limit * 4 // 3 + MOST_BYTES if is_base64 else limit)
     try:
         async with asyncio.timeout(time_limit):
             async for chunk in request.stream():
                 body += chunk
-                if len(body) > MOST_BYTES:
+                if len(body) > most:
                     raise HTTPException(
                         413,
-                        f"this is larger than the lab's limit of {MOST_BYTES // 2**20} MiB for a "
+                        f"this is larger than the lab's limit of {limit // 2**20} MiB for a "
                         "request; name the file in the command: rnetgen lab FILE",
                     )
     except TimeoutError:

@@ -16,6 +16,8 @@ from netgen.exchange.spice import write_spice
 from netgen.geometry.build import lay_out
 from netgen.lab import scenes
 from netgen.lab.bench import Bench
+from netgen.lab.board_jobs import BOARD_JOBS, BoardJobs
+from netgen.lab.board_sources import GivenBoard
 from netgen.lab.drawings import document_of
 from netgen.lab.gallery import GALLERY
 from netgen.lab.kept import kept
@@ -51,20 +53,25 @@ class Jobs:
     It may have a `step`, `undoubled`, and the `changes` of single resistors.
     """
 
-    def __init__(self, given: Given | None) -> None:
-        self._given = given
+    def __init__(self, given: Given | GivenBoard | None) -> None:
+        self._given = given if isinstance(given, Given) else None
+        self._boards = BoardJobs(given if isinstance(given, GivenBoard) else None)
         # A change of view, or a hover, asks again about the network that was just solved.
         self._bench = lru_cache(1)(self._new_bench)
         self._at = lru_cache(1)(_trial_at)
         self._altered = lru_cache(1)(Trial.altered)
 
-    def reply(self, name: str, body: bytes) -> tuple[int, bytes]:
+    def reply(self, name: str, body: bytes, uploaded: bytes = b"") -> tuple[int, bytes]:
         """An HTTP status, and JSON."""
         try:
             request = json.loads(body)
             try:
+                if name in BOARD_JOBS:
+                    return 200, _encoded(BOARD_JOBS[name](self._boards, request, uploaded))
                 return 200, _encoded(JOBS[name](self, request))
             except NetgenError as error:
+                if name in BOARD_JOBS:  # a board's flags are the only cure, so they stay
+                    return 422, _encoded({"message": str(error)})
                 return 422, _encoded(refusal(error, request.get("problem", {}).get("drawing")))
         except Exception as error:
             if is_out_of_memory(error):
@@ -76,6 +83,7 @@ class Jobs:
     def start(self, _: Table) -> Table:
         return {
             "given": self._given and self._given.name,
+            "is_given_a_board": self._boards.given is not None,
             "examples": {name: summary(path) for name, path in examples().items()},
             "physics": {
                 name: words._asdict() | {"materials": _conductors(name)}
@@ -284,4 +292,6 @@ def _encoded(reply: Table) -> bytes:
 def _packed(array: Any) -> Table:
     """Flat, as a typed array of JavaScript. This is many times quicker than a list of numbers."""
     name, kind = ("Float64Array", "<f8") if array.dtype.kind == "f" else ("Int32Array", "<i4")
+    if array.dtype == np.float32:
+        name, kind = "Float32Array", "<f4"
     return {"typed": name, "base64": base64.b64encode(array.astype(kind).tobytes()).decode()}

@@ -4,6 +4,7 @@ import secrets
 import socket
 from collections.abc import Callable
 
+from netgen.lab.board_sources import GivenBoard
 from netgen.lab.sources import Given
 from netgen.support.errors import InputError, import_extra
 
@@ -11,7 +12,7 @@ _LOOPBACK = "127.0.0.1"
 
 
 def serve(
-    given: Given | None, port: int, time_limit: float, announce: Callable[[str], None]
+    given: Given | GivenBoard | None, port: int, time_limit: float, announce: Callable[[str], None]
 ) -> None:
     """Run until interrupted. `announce` is given the address; port 0 takes a free one."""
     import_extra("starlette", "lab")

@@ -31,8 +31,16 @@ def examples() -> dict[str, Path]:
     return {path.stem: path for path in example_files() if path.suffix == ".toml"}
 
 
+def has_board(document: Table) -> bool:
+    """Whether a problem file's conductor is a [board]."""
+    return any(key.lower() == "board" for key in document)
+
+
 def opened(request: Table, given: Given | None) -> Table:
-    """The file's name and text; and its drawing or, if it is view-only, the reason and a source."""
+    """The file's name and text; and its drawing or, if it is view-only, the reason and a source.
+
+    An example with a board has only the source for the board viewer, as `board`.
+    """
     values: dict[str, float] = {}
     if "upload" in request:
         name = str(request["name"])
@@ -44,7 +52,7 @@ def opened(request: Table, given: Given | None) -> Table:
         name, text = record["name"], record["text"]
         source = {"text": text, "name": name}
     elif "example" in request:
-        path = _example(request["example"])
+        path = example_named(request["example"])
         name, text, source = path.name, path.read_text("utf-8"), {"example": path.stem}
     else:
         given = _required(given)
@@ -52,10 +60,14 @@ def opened(request: Table, given: Given | None) -> Table:
         values = _set_by_flags(given.problem)
     found = {"name": name, "text": text, "key": request.get("kept"), "values": values}
     if text is None:
-        return found | _viewed(source, given, "a board, image or drawing")
+        return found | _viewed(source, given, "an image or a drawing")
     with error_prefix(name):
         try:
             document = parse_toml(text)
+            if has_board(document):
+                if "example" not in request:
+                    raise InputError("it has a [board]; choose that board's file together with it")
+                return {"board": source}
             drawing = drawing_of(document, text, values)
         except NotDrawable as obstacle:
             return found | _viewed(source, given, str(obstacle))
@@ -99,12 +111,12 @@ def problem_of(source: Table, given: Given | None) -> Problem:
     """Read a request's problem, with the values of any `parameters` that it sets."""
     values = source.get("parameters")
     if "example" in source:
-        return load_with_files(_example(source["example"]), values)[0]
+        return load_with_files(example_named(source["example"]), values)[0]
     if "given" in source:
         problem = _required(given).problem
         return with_parameters(problem, values) if values else problem
     document = document_of(source["drawing"]) if "drawing" in source else parse_toml(source["text"])
-    _refuse_files(document)
+    refuse_files(document)
     problem = from_document(document, Path(), parameters=values)[0]
     return replace(problem, title=problem.title or str(source.get("name", "")))
 
@@ -117,12 +129,13 @@ def _uploaded(name: str, data: bytes) -> str:
         if has_regions(text := decode(data)[0]):
             return text
     raise InputError(
-        "the page opens only TOML problem files; to view a board, image or drawing, name it in "
-        "the command: rnetgen lab FILE"
+        "the page opens only TOML problem files and boards; to view an image or a drawing, name it "
+        "in the command: rnetgen lab FILE"
     )
 
 
-def _example(name: str) -> Path:
+def example_named(name: str) -> Path:
+    """The path of a bundled problem file."""
     if name not in (paths := examples()):
         raise unknown("example", name, paths)
     return paths[name]
@@ -134,8 +147,8 @@ def _required(given: Given | None) -> Given:
     return given
 
 
-def _refuse_files(document: Table) -> None:
-    """At any depth, so that a new kind of entry with a file is refused too."""
+def refuse_files(document: Table) -> None:
+    """Refuse a key that names a file, at any depth, so that a new kind of entry is refused too."""
     pending: list[object] = [document]
     while pending:
         value = pending.pop()

@@ -7,6 +7,7 @@ import sys
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
+from netgen.lab.board_sources import GivenBoard
 from netgen.lab.sources import Given
 from netgen.support.errors import SolveError
 
@@ -19,17 +20,17 @@ _PRELOADED = ["netgen.lab.jobs", "netgen.meshes.networks", "netgen.meshes.fitted
 
 
 class Worker:
-    def __init__(self, given: Given | None, time_limit: float) -> None:
+    def __init__(self, given: Given | GivenBoard | None, time_limit: float) -> None:
         self._given, self._time_limit, self._turn = given, time_limit, asyncio.Lock()
         _PROCESSES.set_forkserver_preload(_PRELOADED)
         self._start()
 
-    async def reply(self, job: str, body: bytes) -> tuple[int, bytes]:
-        """Cancelling this stops the work."""
+    async def reply(self, job: str, body: bytes, uploaded: bytes = b"") -> tuple[int, bytes]:
+        """Cancelling this stops the work. `uploaded` holds the files of any board."""
         try:
             async with asyncio.timeout(self._time_limit), self._turn:
                 try:
-                    return await asyncio.to_thread(_exchange, self._pipe, job, body)
+                    return await asyncio.to_thread(_exchange, self._pipe, job, body, uploaded)
                 except BaseException:
                     self.stop()
                     self._start()
@@ -52,13 +53,13 @@ class Worker:
         far_end.close()
 
 
-def _exchange(pipe: Connection, job: str, body: bytes) -> tuple[int, bytes]:
-    pipe.send((job, body))
+def _exchange(pipe: Connection, job: str, body: bytes, uploaded: bytes) -> tuple[int, bytes]:
+    pipe.send((job, body, uploaded))
     reply: tuple[int, bytes] = pipe.recv()
     return reply
 
 
-def _work(pipe: Connection, given: Given | None) -> None:
+def _work(pipe: Connection, given: Given | GivenBoard | None) -> None:
     # Ctrl-C reaches every process; it is the server's to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     from netgen.lab.jobs import Jobs

@@ -66,18 +66,26 @@ def _text(value: float, error: float | None, unit: str) -> str:
     return with_error(value, None if is_exact else error, unit)
 
 
-def _checks(solution: CircuitSolution) -> Rows:
+def ranked_checks(solution: CircuitSolution) -> list[LimitCheck]:
+    """The checks that fail, then those that are undecided, and then those that pass."""
     ranks = {"fail": 0, "undecided": 1, "pass": 2}
-    checks = sorted(solution.checks, key=lambda check: ranks[check.verdict])
+    return sorted(solution.checks, key=lambda check: ranks[check.verdict])
+
+
+def check_row(check: LimitCheck, units: str) -> tuple[str, ...]:
+    """Word a check's limit and subject, what is allowed and found, its verdict and its place."""
+    allowed = f"at {'least' if check.is_minimum else 'most'} {_amount(check.limit, check.unit)}"
+    is_estimate = check.error is not None and not check.proved
+    verdict = check.verdict + (", by an estimate" if is_estimate else "")
+    where = place(check.point, check.layer, units)
+    return check.quantity, check.subject, allowed, _found(check), verdict, where
+
+
+def _checks(solution: CircuitSolution) -> Rows:
+    checks = ranked_checks(solution)
     some = f" ({_MOST_CHECKS} worst of {len(checks):,})" if len(checks) > _MOST_CHECKS else ""
-    rows: Rows = [(f"limit{some}", "of", "allowed", "found", "verdict", "at")]
-    for check in checks[:_MOST_CHECKS]:
-        allowed = f"at {'least' if check.is_minimum else 'most'} {_amount(check.limit, check.unit)}"
-        is_estimate = check.error is not None and not check.proved
-        verdict = check.verdict + (", by an estimate" if is_estimate else "")
-        where = place(check.point, check.layer, solution._solved.units)
-        rows.append((check.quantity, check.subject, allowed, _found(check), verdict, where))
-    return rows
+    rows = [check_row(check, solution._solved.units) for check in checks[:_MOST_CHECKS]]
+    return [(f"limit{some}", "of", "allowed", "found", "verdict", "at"), *rows]
 
 
 def _amount(value: float, unit: str) -> str:

@@ -1,13 +1,12 @@
 // Cutting one resistor of the network, or giving it another value.
 
-import { $, whenChanged } from "./dom.js";
+import { $, placeBeside, whenChanged } from "./dom.js";
 import { engineering, tidy } from "./format.js";
 import { between, gap, nearest } from "./geometry.js";
 import { readNumber, whenTyped } from "./numerals.js";
 import { words } from "./physics.js";
 import { endsOf, indices } from "./scene.js";
 import { follow, remember, render, state, update } from "./state.js";
-import { placeBeside } from "./tip.js";
 import { toScreen } from "./viewport.js";
 
 const isSame = (first, second) => `${first}` === `${second}`;

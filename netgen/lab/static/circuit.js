@@ -1,10 +1,10 @@
 // The view of the network as a circuit. It has as much detail as there is room for.
 
+import { font } from "./dom.js";
 import { hasRoomForDots } from "./dots.js";
 import { engineering, prefixed } from "./format.js";
 import { between, distance, normal, plus, times } from "./geometry.js";
 import { note, ring, sample } from "./legend.js";
-import { font } from "./paper.js";
 import { words } from "./physics.js";
 import { indices, median, pair, screenPoints, span } from "./scene.js";
 import { state } from "./state.js";

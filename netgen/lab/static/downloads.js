@@ -1,7 +1,7 @@
 // Downloading the problem file, the netlist and the picture. Only the netlist needs the server.
 
 import { network } from "./answers.js";
-import { $, html } from "./dom.js";
+import { $, save } from "./dom.js";
 import { written } from "./expressions.js";
 import { screenshot } from "./screenshot.js";
 import { ask } from "./server.js";
@@ -56,9 +56,7 @@ async function download(extension, make) {
   const name = state.file.name.replace(/\.[^.]*$/, "") + extension;
   try {
     const { content, warnings } = await make();
-    const href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
-    html("a", { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    save(name, content);
     update({ notice: warnings });
   } catch (refusal) {
     update({ notice: [`${name} was not written: ${refusal.message}`] });

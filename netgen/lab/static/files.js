@@ -9,6 +9,7 @@ import { drawingExtent } from "./parts.js";
 import { ask } from "./server.js";
 import { outline } from "./shapes.js";
 import { remember, state, switchTo, update } from "./state.js";
+import { areBoard, base64Of, viewerAddress, viewFiles } from "./uploads.js";
 
 const RETURNED = "this is your drawing from the last lab; the Gallery has the examples";
 const CHANGED_BEFORE =
@@ -18,12 +19,21 @@ let latestOpening = null;
 
 /** Returns whether the page has nothing to show but the gallery. */
 export async function startFiles() {
-  const { given, examples } = state.library;
+  const { given, is_given_a_board, examples } = state.library;
+  // The board viewer's way back asks for the gallery.
+  const address = new URL(location);
+  const wantsGallery = address.searchParams.has("gallery");
+  address.searchParams.delete("gallery");
+  if (is_given_a_board && !wantsGallery && !beforeReload()) {
+    location.replace(viewerAddress({ given: "" }));
+    return false;
+  }
+  history.replaceState(null, "", address);
   const names = Object.entries(examples).map(([name, summary]) => [name, `${name}: ${summary}`]);
   fill($("examples"), html("option", { value: "", hidden: true }, "Examples"), options(names));
   if (beforeReload()) {
     switchTo(beforeReload());
-    return false;
+    return wantsGallery;
   }
   const { drawings } = await ask("kept");
   if (given) {
@@ -32,7 +42,7 @@ export async function startFiles() {
   } else if (drawings[0]?.is_open) {
     await open({ kept: drawings[0].key }, { notice: [RETURNED] });
   }
-  if (state.file) return false;
+  if (state.file) return wantsGallery;
   const { notice } = state;
   begin(emptyFile(), 1, { notice });
   return !notice;
@@ -60,7 +70,9 @@ export async function open(request, others = {}) {
   latestOpening = request;
   try {
     const file = await ask("open", request);
-    if (request === latestOpening) begin(file, file.drawing?.grid.step ?? null, others);
+    if (request !== latestOpening) return;
+    if (file.board) location.assign(viewerAddress(file.board));
+    else begin(file, file.drawing?.grid.step ?? null, others);
   } catch (refusal) {
     $("gallery").close();
     update({ notice: [`the file was not opened: ${refusal.message}`] });
@@ -90,12 +102,14 @@ $("examples").addEventListener("change", ({ target }) => {
   target.value = "";
 });
 
-$("upload").addEventListener("change", ({ target }) => {
-  const [file] = target.files;
-  const reader = new FileReader();
-  reader.onload = () => open({ name: file.name, upload: reader.result.split("base64,")[1] ?? "" });
-  reader.onerror = () => update({ notice: [`${file.name} could not be read`] });
-  // The server refuses one that is too large, and needs no more than this to tell.
-  reader.readAsDataURL(file.slice(0, 2 ** 21));
+$("upload").addEventListener("change", async ({ target }) => {
+  const files = [...target.files];
   target.value = "";
+  try {
+    if (areBoard(files)) return await viewFiles(files, (notice) => update({ notice }));
+    // The server refuses one that is too large, and needs no more than this to tell.
+    await open({ name: files[0].name, upload: await base64Of(files[0].slice(0, 2 ** 21)) });
+  } catch (refusal) {
+    update({ notice: [`the file was not opened: ${refusal.message}`] });
+  }
 });

@@ -4,9 +4,10 @@ import { $, fill, html } from "./dom.js";
 import { beginEmpty, open } from "./files.js";
 import { between, minus } from "./geometry.js";
 import { allParts, colourOf, drawingExtent } from "./parts.js";
+import { palette, VIRIDIS } from "./raster.js";
 import { indices, pair, span } from "./scene.js";
 import { ask } from "./server.js";
-import { contours, palette, shade, VIRIDIS } from "./shading.js";
+import { contours, shade } from "./shading.js";
 import { hasArea, isFilm, outline } from "./shapes.js";
 import { state } from "./state.js";
 

@@ -9,6 +9,7 @@ import "./picture.js";
 import "./outlines.js";
 import "./results.js";
 import "./messages.js";
+import "./tip.js";
 import "./keyboard.js";
 import "./dots.js";
 import "./downloads.js";

@@ -1,6 +1,6 @@
 // Telling the user: what to do next, why the library refuses, and what became of a command.
 
-import { $, fill, html, whenChanged } from "./dom.js";
+import { $, fill, html, placeBeside, showNotice, whenChanged } from "./dom.js";
 import { sentence } from "./format.js";
 import { between, extent } from "./geometry.js";
 import { terminalNames } from "./parts.js";
@@ -9,7 +9,6 @@ import { sweepText } from "./relaxation.js";
 import { outline } from "./shapes.js";
 import { edit, render, state, update } from "./state.js";
 import { instantText } from "./time.js";
-import { placeBeside } from "./tip.js";
 import { TOOLS } from "./tools.js";
 import { toScreen } from "./viewport.js";
 
@@ -60,24 +59,12 @@ function placeOfFault({ at, parts }, drawing) {
   return between(...extent(outline(drawing[kind][index], drawing)));
 }
 
-const showNotice = whenChanged((lines) => {
-  $("notice").hidden = !lines?.length;
-  const close = html("button", { click: () => update({ notice: null }) }, "Close");
-  fill(
-    $("notice"),
-    html(
-      "div",
-      {},
-      lines?.map((line) => html("p", {}, sentence(line))),
-    ),
-    close,
-  );
-});
+const showOwnNotice = whenChanged((lines) => showNotice(lines, () => update({ notice: null })));
 
 render(() => {
   $("hint").textContent = hint();
   $("playback").value = sweepText() || instantText();
   $("hint").classList.toggle("prominent", !state.answer && !state.refusal);
   showRefusal(state.isWaiting ? null : state.refusal, state.file.drawing, state.viewport);
-  showNotice(state.notice);
+  showOwnNotice(state.notice);
 });

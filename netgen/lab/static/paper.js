@@ -1,5 +1,6 @@
 // The squared paper with its scales, and the regions on it.
 
+import { font } from "./dom.js";
 import { multiples, roundUp, unitName } from "./format.js";
 import { colourOf } from "./parts.js";
 import { outline } from "./shapes.js";
@@ -8,8 +9,6 @@ import { pixels, toPlane, toScreen } from "./viewport.js";
 
 const LEAST_LINE_PIXELS = 9;
 const LEAST_LABEL_PIXELS = 48;
-
-export const font = (size, style = "") => `${style} ${size}px system-ui, sans-serif`;
 
 export function paintPaper(pen, drawing) {
   const { width, height } = state.viewport;

@@ -2,7 +2,7 @@
 
 import { plotComparison } from "./comparison.js";
 import { plotConvergence } from "./convergence.js";
-import { $, fill, html, options, whenChanged } from "./dom.js";
+import { $, fill, html, options, table, whenChanged } from "./dom.js";
 import { engineering, tidy, unitName } from "./format.js";
 import { plots, render, shownPlot, state, update, usedStep } from "./state.js";
 import { stops } from "./study.js";
@@ -93,22 +93,6 @@ function miss(own, truth, name) {
   if (!own.is_absolute || isVague)
     return `${engineering(size, own.difference_unit, digits)} ${side}`;
   return `${tidy((100 * size) / Math.abs(truth.value), digits)}% ${side}`;
-}
-
-function table({ caption, rows: [heading, ...rows] }) {
-  const line = (tag) => (cells) =>
-    html(
-      "tr",
-      {},
-      cells.map((cell) => html(tag, {}, cell)),
-    );
-  return html(
-    "table",
-    {},
-    caption && html("caption", {}, caption),
-    html("thead", {}, line("th")(heading)),
-    html("tbody", {}, rows.map(line("td"))),
-  );
 }
 
 const showTabs = whenChanged((names) => {

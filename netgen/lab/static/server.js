@@ -1,6 +1,6 @@
 // Asking the server, which does all the physics.
 
-const ARRAYS = { Float64Array, Int32Array };
+const ARRAYS = { Float32Array, Float64Array, Int32Array };
 
 /** `message` is for the user. It may have `parts` and `at`, and the cures `step` and `fitted`. */
 export class Refusal extends Error {

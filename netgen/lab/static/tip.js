@@ -1,7 +1,7 @@
 // What is under the pointer: a node's voltage and equation, or a resistor's value and current.
 
 import { symbolOf } from "./circuit.js";
-import { $, fill, html, svg } from "./dom.js";
+import { $, fill, html, placeBeside, svg } from "./dom.js";
 import { engineering, tidy } from "./format.js";
 import { between, distance, encloses, gap, nearest } from "./geometry.js";
 import { densityName, words } from "./physics.js";
@@ -10,8 +10,6 @@ import { ask } from "./server.js";
 import { render, state, update } from "./state.js";
 import { toScreen } from "./viewport.js";
 import { currentsAt, shownTransient, shownVoltages } from "./voltages.js";
-
-const OFFSET_PIXELS = 18;
 
 const mark = svg("g", { class: "pointed" });
 $("outlines").append(mark);
@@ -61,18 +59,6 @@ function nameTags(scene, names, centre) {
     svg("rect", { x: x - width / 2, y: y - 10, width, height: 20, rx: 10 }),
     svg("text", { x, y }, names[scene.node[points[at]]]),
   ]);
-}
-
-/** Put a box beside a place on the stage, on whichever side it fits. */
-export function placeBeside(box, place) {
-  const room = [state.viewport.width, state.viewport.height];
-  Object.assign(box.style, { left: 0, top: 0 });
-  const [left, top] = [box.offsetWidth, box.offsetHeight].map((size, axis) => {
-    const after = place[axis] + OFFSET_PIXELS;
-    const start = after + size < room[axis] ? after : place[axis] - OFFSET_PIXELS - size;
-    return `${Math.max(4, Math.min(start, room[axis] - size - 4))}px`;
-  });
-  Object.assign(box.style, { left, top });
 }
 
 function pointedAt(scene, { point, reach }) {

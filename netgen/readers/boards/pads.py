@@ -18,11 +18,15 @@ _MOST_HINTS = 12
 def nets_of(artwork: Artwork) -> dict[str, list[str]]:
     """The names of each net's pads. Those on no net are under the empty name."""
     nets: dict[str, set[str]] = {}
-    places = iter(_places_of([pad for pad in artwork.pads if pad.shapes and not pad.name]))
-    for pad in artwork.pads:
-        if pad.name or pad.shapes:
-            nets.setdefault(pad.net, set()).add(pad.name or next(places))
+    for name, pad in pad_names(artwork):
+        nets.setdefault(pad.net, set()).add(name)
     return {net: sorted(nets[net], key=_naturally) for net in sorted(nets, key=_naturally)}
+
+
+def pad_names(artwork: Artwork) -> list[tuple[str, Pad]]:
+    """Each pad with what it is called by: its name, or else a point on it."""
+    places = iter(_places_of([pad for pad in artwork.pads if pad.shapes and not pad.name]))
+    return [(pad.name or next(places), pad) for pad in artwork.pads if pad.name or pad.shapes]
 
 
 def _places_of(pads: Sequence[Pad]) -> list[str]:

@@ -6,6 +6,7 @@ import sys
 import tomllib
 from contextlib import contextmanager
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 
@@ -143,3 +144,52 @@ def student(newcomer):
     newcomer.pick("An empty page")
     newcomer.sees("Draw a conductor", "#hint")
     return newcomer
+
+
+# Straight tracks as wide as their pads: 19 squares of VIN to the fuse, and 26 of VOUT after it.
+RAIL_BOARD = """
+(kicad_pcb (version 20241229) (generator "test") (general (thickness 1.6))
+  (layers (0 "F.Cu" signal) (2 "B.Cu" signal) (25 "Edge.Cuts" user))
+  (net 0 "") (net 1 "VIN") (net 2 "GND") (net 3 "VOUT")
+  (gr_rect (start -5 -5) (end 55 10) (layer "Edge.Cuts") (width 0.05))
+  (footprint "part" (layer "F.Cu") (at 0 0) (property "Reference" "J1")
+    (pad "1" smd rect (at 0 0) (size 1 1) (layers "F.Cu") (net 1 "VIN"))
+    (pad "2" smd rect (at 0 5) (size 1 1) (layers "F.Cu") (net 2 "GND")))
+  (footprint "part" (layer "F.Cu") (at 20 0) (property "Reference" "F1")
+    (pad "1" smd rect (at 0 0) (size 1 1) (layers "F.Cu") (net 1 "VIN"))
+    (pad "2" smd rect (at 3 0) (size 1 1) (layers "F.Cu") (net 3 "VOUT")))
+  (footprint "part" (layer "F.Cu") (at 50 0) (property "Reference" "U1")
+    (pad "1" smd rect (at 0 0) (size 1 1) (layers "F.Cu") (net 3 "VOUT")))
+  (segment (start 0 0) (end 20 0) (width 1) (layer "F.Cu") (net 1))
+  (segment (start 23 0) (end 50 0) (width 1) (layer "F.Cu") (net 3))
+  (segment (start 0 5) (end 50 5) (width 1) (layer "B.Cu") (net 2))
+)
+"""
+RAIL_PROBLEM = """
+[board]
+file = "rail.kicad_pcb"
+thickness = 0.035
+[parameters]
+amperes = 2
+[[supply]]
+name = "input"
+plus = "J1.1"
+voltage = 5
+[[resistor]]
+name = "fuse"
+between = ["F1.1", "F1.2"]
+resistance = 0.05
+[[load]]
+name = "chip"
+plus = "U1.1"
+current = "amperes"
+min_voltage = 4.9
+"""
+
+
+@pytest.fixture(scope="session")
+def rail():
+    """A board's text and its problem's, and the ohms in a square of 35 µm of annealed copper."""
+    files = {"rail.kicad_pcb": RAIL_BOARD, "rail.toml": RAIL_PROBLEM}
+    square = 1 / (58e6 * 35e-6)
+    return SimpleNamespace(board=RAIL_BOARD, problem=RAIL_PROBLEM, files=files, square=square)

@@ -397,10 +397,3 @@ def test_a_formula_outside_its_domain_leaves_a_gap_and_a_warning():
     answer = ask("solve", problem=problem)
     assert "exact" not in answer["quantities"]["Resistance"]
     assert "does not hold here" in answer["warnings"][0]
-
-
-def test_a_board_with_loads_is_followed_by_its_worst_drop():
-    assert (
-        next(iter(ask("solve", problem=example("regulator"), view="grid")["quantities"]))
-        == "Worst drop"
-    )

@@ -203,18 +203,6 @@ def test_a_solid_is_viewed_and_downloaded_as_it_was(student):
     student.sees("Draw a conductor", "#hint")
 
 
-def test_a_board_is_viewed_from_the_command_s_flags(student, start_lab):
-    board = example_path("l_bend").with_name("regulator.kicad_pcb")
-    with start_lab(board, "--net", "+3V3") as (_, address):
-        student.page.goto(address)
-        student.sees("Resistance from J1.1 to U1.1", "#quantity")
-        student.sees("mΩ")
-        expect(student.page.locator("#figure")).to_be_visible()
-        expect(student.page.locator("#download-toml")).to_be_disabled()
-        resistors = re.findall(r"(?m)^R", student.download("netlist").read_text("utf-8"))
-        student.sees(f" {len(resistors):,} resistors", "#size")
-
-
 def test_an_estimated_true_value_says_why_it_is_not_proved(student):
     student.page.select_option("#examples", "box")
     student.sees("Estimated", "#bounds")

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from netgen.lab.app import MOST_BYTES
+from netgen.lab.app import MOST_BOARD_BYTES, MOST_BYTES
 from netgen.support.bundled import example_path
 
 # Nearly four million nodes, which take far longer than any test waits.
@@ -51,6 +51,8 @@ def test_the_printed_address_gives_the_page_under_a_strict_policy(address):
         ("/wrong/main.js?token=TOKEN", None),
         ("/wrong/jobs/start", {}),
         ("/wrong/jobs/keep", {}),
+        ("/wrong/jobs/upload", {}),
+        ("/wrong/board.html", None),
         ("/jobs/start", {}),
     ],
 )
@@ -78,6 +80,18 @@ def test_a_large_request_is_refused_whether_or_not_it_states_its_size(address):
     for body in (b" " * (MOST_BYTES + 1), iter([b" " * MOST_BYTES, b" "])):
         status, text, _ = fetch(address, "/TOKEN/jobs/open", body)
         assert (status, "2 MiB" in text) == (413, True)
+
+
+def test_a_board_may_be_larger_and_only_the_latest_are_held(address):
+    status, text, _ = fetch(address, "/TOKEN/jobs/upload", b" " * (MOST_BOARD_BYTES * 7 // 5))
+    assert (status, "64 MiB" in text) == (413, True)
+    files = {"mine.kicad_pcb": "AAAA" * MOST_BYTES}
+    keys = [json.loads(fetch(address, "/TOKEN/jobs/upload", files)[1])["upload"] for _ in range(4)]
+    first, last = (
+        fetch(address, f"/TOKEN/jobs/board_check?upload={key}", {"source": {}}) for key in keys[::3]
+    )
+    assert (first[0], "open it again" in first[1]) == (404, True)
+    assert (last[0], "mine.kicad_pcb: it is not a text file" in last[1]) == (422, True)
 
 
 @pytest.mark.parametrize(
