@@ -19,8 +19,6 @@ from netgen.support.arrays import Floats
 # From a field and its shift to energies, which estimate its error element by element.
 Indicators = Callable[[Floats, float], Floats]
 
-# Successive shifts are at most this far apart, so that their skin depths differ by at most 10.
-_SHIFT_RATIO = 100.0
 # An oscillating or advancing front is steeper than the decay at a real shift of the same rate.
 _STEEPER = 2.0
 
@@ -40,12 +38,12 @@ class LoadCases(NamedTuple):
     readings: Floats | None
 
 
-def steering_shifts(time_constant: float, fastest_rate: float) -> list[float]:
-    """Choose shifts from the first pole up to the fastest rate that is asked for."""
+def steering_shifts(time_constant: float, fastest_rate: float, ratio: float) -> list[float]:
+    """Choose shifts from the first pole up to the fastest rate, at most `ratio` apart."""
     slowest, fastest = 1 / time_constant if time_constant else 0.0, _STEEPER * fastest_rate
     if not 0 < slowest < fastest:
         return [slowest or fastest]
-    count = 1 + int(np.ceil(np.log(fastest / slowest) / np.log(_SHIFT_RATIO)))
+    count = 1 + int(np.ceil(np.log(fastest / slowest) / np.log(ratio)))
     return list(np.geomspace(slowest, fastest, count).tolist())
 
 

@@ -65,6 +65,7 @@ _SOLID_AIM = 0.2
 _SOLID_SAFETY, _TRUSTED_GAINS = 2.0, (1.5, 30.0)
 # No error is claimed below this fraction of their sum, which takes each element at its worst shift.
 _LEAST_OF_SUM = 0.5
+_POINTWISE_MARGIN = 1.5  # on both; single readings of random stacks took up to 0.9 of them
 _UNRESOLVED = 0.5  # a mesh whose indicators sum to more has not found the skin yet
 # In tolerances: their greatest sum on a mesh for comparison, and on one that may be the last.
 _NEAR, _PROMISING = 15.0, 0.7
@@ -150,15 +151,17 @@ def _adapted(
 
 
 def solid_levels(
-    layout: Layout, compared: int, tol: float, options: Options, steer: Steer
+    layout: Layout, is_pointwise: bool, tol: float, options: Options, steer: Steer
 ) -> Iterator[Level]:
     """Yield meshes of spectral elements. It ends by raising GridError, with the reason.
 
-    Measuring a mesh costs more than refining it. So only `compared` meshes are yielded for
-    comparison, and then those that may be within the tolerance.
+    Measuring a mesh costs more than refining it. So only one or two are yielded for comparison, and
+    then those that may be within the tolerance. An error `is_pointwise` if it is stated for each
+    time or frequency. A change can then be small by chance, as the greatest over a band cannot.
     """
     if reason := why_not_spectral(layout):
         raise GridError(reason)
+    compared, margin = (2, _POINTWISE_MARGIN) if is_pointwise else (1, 1.0)
     measured, passed_over = list[float](), deque[tuple[SpectralMesh, float]](maxlen=compared + 1)
 
     def level(model: ElementModel, total: float) -> Level:
@@ -168,8 +171,8 @@ def solid_levels(
             return Level(model, max(tol / 3, 1e-10), (), 0.0)
         # As in Richardson extrapolation, if the error is in proportion to the indicators.
         gains = (np.array(earlier) / max(total, 1e-300)).clip(*_TRUSTED_GAINS)
-        weights = tuple(_SOLID_SAFETY / (gains - 1))
-        return Level(model, max(tol / 10, 1e-10), weights, _LEAST_OF_SUM * total)
+        weights = tuple(margin * _SOLID_SAFETY / (gains - 1))
+        return Level(model, max(tol / 10, 1e-10), weights, margin * _LEAST_OF_SUM * total)
 
     try:
         for mesh, model, total in _spectral_meshes(layout, compared, tol, options, steer):

@@ -159,7 +159,7 @@ def reduced(
                 partial(named.measured, rates),
                 partial(judge, not needs_network, options),
                 None if needs_network else named.load_cases,
-                compared_levels=1,
+                is_pointwise=False,
             )
             (_, found, stopped_by), why = refined(layout, options, aim, task)
             warnings = []

@@ -52,6 +52,9 @@ _MESH_SAFETY = 0.2
 _THINNEST_SKIN = 1e-8
 # Of the conductor's length. Elements that are much thinner lose their digits to rounding.
 _THINNEST_ELEMENTS = 1e-5
+# Between the shifts that steer a mesh. Each level in the plane has a higher degree everywhere. A
+# solid is refined only where its indicators say, so a skin between two shifts would stay unseen.
+_FLAT_SHIFT_RATIO, _SOLID_SHIFT_RATIO = 100.0, 10.0
 # Time scales are needed only roughly, so they come from this refinement factor, or so many nodes.
 _TRIAL_FACTOR, _TRIAL_NODES = 4, 2000
 _UNSEEN = (
@@ -97,8 +100,7 @@ class Task(Generic[Measured, Best]):
     measure : solves one model, to a relative accuracy.
     judge : from the measurements so far and a way to find their limit, gives an error and estimate.
     load_cases : gives the drives to which elements are adapted; None if only a network will do.
-    compared_levels : how many changes a solid's error needs. That of one reading can be small by
-        chance, but the greatest over a band of frequencies cannot.
+    is_pointwise : whether an error is stated for each time or frequency, and not for a whole band.
     """
 
     trial: Network
@@ -107,7 +109,7 @@ class Task(Generic[Measured, Best]):
     measure: Callable[[Model, float], Measured]
     judge: Callable[[list[Measured], Limit], tuple[float, Best]]
     load_cases: Callable[[Model], LoadCases] | None
-    compared_levels: int
+    is_pointwise: bool
 
 
 def refined(
@@ -147,13 +149,14 @@ def _by_elements(
         raise GridError("the staircase boundary was asked for")
     if skin_depth < _THINNEST_ELEMENTS * layout.longest:
         raise GridError("the skin is too thin for them")
-    shifts = steering_shifts(task.time_constant, task.fastest_rate)
+    ratio = _SOLID_SHIFT_RATIO if is_box_solid(layout) else _FLAT_SHIFT_RATIO
+    shifts = steering_shifts(task.time_constant, task.fastest_rate, ratio)
 
     def steer(model: ElementModel, indicators: Indicators, accuracy: float) -> Floats:
         return relative_indicators(load_cases(model), shifts, indicators, accuracy)
 
     if is_box_solid(layout):
-        levels = solid_levels(layout, task.compared_levels, tol, options, steer)
+        levels = solid_levels(layout, task.is_pointwise, tol, options, steer)
     else:
         levels = flat_levels(layout, task.fastest_rate, tol, options, steer)
     results = []

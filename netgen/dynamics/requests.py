@@ -147,7 +147,7 @@ def _to_tolerance(
         lambda model, accuracy: question.response_of(driven(model, accuracy), points),
         _extrapolated,
         lambda model: driven(model, tol).load_cases(),
-        compared_levels=2,
+        is_pointwise=True,
     )
     (error, answer, stopped_by), why = refined(layout, options, tol, task)
     warnings = question.sampling_warnings(trial) + tolerance_warnings(

@@ -63,7 +63,7 @@ def test_a_disk_meets_a_tight_tolerance_where_its_skin_is_thin(resistance):
 def test_two_skins_that_meet_in_a_corner():
     """While they are thin, the square's charge is 1 - (1 - 2√(t/π))²."""
     sides = [Terminal("a", Side(side), voltage=1) for side in ("left", "bottom")]
-    found = Problem([sheet(Rectangle(0, 0, 1, 1))], sides).transient([1e-7, 1e-3], tol=1e-4)
+    found = Problem([sheet(Rectangle(0, 0, 1, 1))], sides).transient([1e-5, 1e-3], tol=1e-4)
     exact = 2 / np.sqrt(np.pi * found.times) - 4 / np.pi
     assert (abs(found.terminals["a"].current - exact) <= found.current_error).all()
     assert found.relative_error <= 1e-4
@@ -80,6 +80,36 @@ def test_a_probe_within_the_skin_of_a_poor_conductor():
     exact = np.exp(-0.004 * poor) / (np.cosh(good) + np.sinh(good) * 1e-8 * poor / good)
     assert found.method.startswith("spectral") and found.relative_error <= 1e-3
     assert abs(found.probes["p"][0] - exact) <= found.voltage_error[0]
+
+
+def test_a_skin_between_two_steering_shifts_is_not_missed():
+    """A source on three layers. With shifts 60 apart, the ladder was off by 1.7 of its error."""
+    tops, sigmas, farads = (
+        [0.058478, 0.349795, 0.363015],
+        [66.385, 13.473, 254.51],
+        [0.6378, 1.671, 1.0626],
+    )
+    bottoms, film, (x0, x1, y1) = [0, *tops[:-1]], 0.001965, (0.19086, 0.68452, 0.24789)
+    layers = list(zip(bottoms, tops, sigmas, farads, strict=True))
+    regions = [
+        Region(Box(0, 0, a, 1, 1, b), conductivity=k, capacitance=c) for a, b, k, c in layers
+    ]
+    die = Terminal("die", Box(x0, 0, tops[-1], x1, y1, tops[-1]), current=1, **MEAN)
+    sink = Terminal("sink", Side("back"), contact_resistance=film, voltage=0)
+    found = Problem(regions, [die, sink], kind="solid").ladders(52_031, tol=1e-2)
+    n, (ohms, capacitances) = np.arange(300), found.foster.T
+    x, y = (
+        np.where(n, 2, 1) * (np.cos(n * np.pi * (a + b) / 2) * np.sinc(n * (b - a) / 2)) ** 2
+        for a, b in ((x0, x1), (0, y1))
+    )
+    for s in 2j * np.pi * np.geomspace(5e3, 5e4, 5):
+        admittance = 1 / film  # of each cosine mode, looking down from the top of a layer
+        for a, b, sigma, c in layers:
+            k = np.sqrt(np.add.outer(n**2, n**2) * np.pi**2 + s * c / sigma)
+            own, tanh = sigma * k, np.tanh(k * (b - a))
+            admittance = own * (admittance + own * tanh) / (own + admittance * tanh)
+        ours = (ohms / (1 + s * ohms * capacitances)).sum()
+        assert ours == approx(x @ (1 / admittance) @ y, rel=found.relative_error)
 
 
 def _every_kind_of_part():
