@@ -38,10 +38,11 @@ _ZERO = Term("number", "0")
 
 
 @lru_cache(maxsize=4096)
-def parse(text: str) -> Term:
+def parse(text: str, is_for_spice: bool = True) -> Term:
+    """Read an expression. One that is for SPICE may not hold what ngspice misreads."""
     if len(text) > MAX_CHARACTERS:
         raise ExpressionError(f"it is past the limit of {MAX_CHARACTERS:,} characters")
-    parser = _Parser(text)
+    parser = _Parser(text, is_for_spice)
     term = parser.whole()
     parser.expect("")
     return term
@@ -57,9 +58,9 @@ def _is_number(token: str) -> bool:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, is_for_spice: bool) -> None:
         self.ahead: list[str] = ["", *reversed(_TOKEN.findall(text))]
-        self.depth = 0
+        self.depth, self.is_for_spice = 0, is_for_spice
 
     def take(self, *tokens: str) -> str | None:
         return self.ahead.pop() if self.ahead[-1] in tokens else None
@@ -85,7 +86,7 @@ class _Parser:
             raise ExpressionError(f"it is nested past the limit of {MAX_BRACKETS}")
         term = self.chain(0)
         if self.take("?"):
-            chosen = self.chain(0)
+            chosen = self.chain(0) if self.is_for_spice else self.choice()
             if self.ahead[-1] == "?":
                 raise ExpressionError("ngspice misreads a ? between ? and :, so bracket it")
             self.expect(":")
@@ -110,10 +111,13 @@ class _Parser:
         # After an operator, ngspice gives a minus sign to the next number, wherever that is.
         is_misplaced = not _is_number(self.ahead[-1]) and any(map(_is_number, self.ahead))
         term = Term("chain", "", (_ZERO, self.atom()), ("-",))
-        if is_misplaced or self.ahead[-1] in _LEVELS[-1]:
+        is_before_power = self.ahead[-1] in _LEVELS[-1]
+        if self.is_for_spice and (is_misplaced or is_before_power):
             raise ExpressionError(
                 "simulators differ on this minus sign after an operator; bracket it, as in 2*(-x)"
             )
+        if is_before_power:
+            raise ExpressionError("this minus sign can be read two ways; write (-x**2) or (-x)**2")
         return term
 
     def atom(self) -> Term:

@@ -36,6 +36,7 @@ class Calculator(Evaluation):
     """
 
     operators = OPERATORS | dict.fromkeys(_POWERS, math.pow)
+    kind_of_name = "parameter"
 
     def __init__(self, names: Mapping[str, float | str], functions: Functions = ARITHMETIC) -> None:
         self._names = {"pi": math.pi} | {name.lower(): value for name, value in names.items()}
@@ -66,12 +67,12 @@ class Calculator(Evaluation):
         """Check all of it first, so that a slip is found even where a value is out of range."""
         if re.fullmatch(r"\s*[-+]?\d+,\d+\s*", text):
             raise ExpressionError("write a decimal point, not a comma")
-        whole = parse(text.lower())
+        whole = parse(text.lower(), is_for_spice=False)
         for term in _terms(whole):
             if term.kind == "number":
                 self._literal(term.text)
             elif term.kind == "name" and term.text not in self._names:
-                raise unknown("parameter", term.text, self._names)
+                raise unknown(self.kind_of_name, term.text, self._names)
             elif term.kind == "call":
                 self._require_function(term.text, len(term.parts))
             elif len(term.operators) > 1 and term.operators[0] in _POWERS:
@@ -116,7 +117,7 @@ class Calculator(Evaluation):
 def names_in(text: str) -> set[str]:
     """List the parameters that an expression uses, in lower case."""
     try:
-        terms = _terms(parse(text.lower()))
+        terms = _terms(parse(text.lower(), is_for_spice=False))
     except ExpressionError as error:
         raise InputError(f"cannot read {text[:_SHOWN_CHARACTERS]!r}: {error}") from None
     return {term.text for term in terms if term.kind == "name"} - {"pi"}

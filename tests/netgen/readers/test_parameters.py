@@ -65,6 +65,14 @@ def test_numbers_are_expressions_and_names_stay_text(load):
     assert again.solve(0.5).resistance == approx(4000)
 
 
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("a*-b + 1", -5), ("a**-b * 16", 2), ("a - -b/2", 3.5), ("a ? b < 0 ? 1 : -b : 5", -3)],
+)
+def test_what_only_ngspice_misreads_is_plain_arithmetic_here(text, value):
+    assert Calculator({"a": 2, "b": 3}).value(text) == value
+
+
 def test_a_legend_and_a_grid_take_expressions(load, tmp_path):
     (tmp_path / "m.txt").write_text("zzkk\nzzkk\n")
     problem = load(
@@ -86,6 +94,7 @@ def test_a_legend_and_a_grid_take_expressions(load, tmp_path):
         ("1M", "not a number"),
         ("1,5", "decimal point"),
         ("2**3**2", "bracket"),
+        ("9 + -2**2", "two ways"),
         ("10**(10**10)", "no finite value"),
         ("1/(length - 3)", "no finite value"),
         ("(-8)**0.5", "no finite value"),
