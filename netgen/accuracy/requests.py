@@ -66,7 +66,9 @@ def requested_solution(problem: Problem, options: Options) -> Solution:
 
 
 def formula_warnings(solution: Solution) -> list[str]:
-    """The warning of a formula that lies outside the stated error, if there is one."""
+    """The warning of a formula that lies outside the stated error, or has nothing to match."""
+    if solution.exact is not None and solution.true_error is None:
+        return ["[exact] gives a resistance, but this solution has none to compare it with"]
     for found in solution._comparisons:
         if found.is_in_conflict:
             difference = engineering(abs(found.true_error), found.unit, 2)

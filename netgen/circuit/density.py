@@ -50,11 +50,13 @@ def peak_density(field: NetField, width: float, drive_error: float) -> PeakDensi
     search = _Search(field, width / 2)
     points, peaks, ceilings = search.hottest_points()
     batches: list[_Discs] = []
-    best = ceiling = -1.0
+    best = ceiling = unseen = -1.0
     while len(points):
         batches.append(search.best_discs(points[:_PATCHES_AT_ONCE], _COARSE))
         best = max(best, batches[-1].means.max())
         ceiling = max(ceiling, batches[-1].ceilings.max())
+        # Copper far narrower than the disc may lie between the pixels. Its peak then bounds it.
+        unseen = peaks[:_PATCHES_AT_ONCE][batches[-1].means == 0].max(initial=unseen)
         is_left = (peaks > _TIE * best) | (ceilings > _TIE * ceiling)
         is_left[:_PATCHES_AT_ONCE] = False
         points, peaks, ceilings = points[is_left], peaks[is_left], ceilings[is_left]
@@ -64,6 +66,7 @@ def peak_density(field: NetField, width: float, drive_error: float) -> PeakDensi
     winner = fine.means.argmax()
     value, centre, layers = fine.means[winner], xy(fine.centres)[winner], field.layout.layers
     error = fine.ceilings.max() - value + (_RASTER_ERROR + drive_error) * value
+    error = max(error, unseen * (1 + _RASTER_ERROR + drive_error) - value)
     x, y = (round(float(at), 3 - int(np.floor(np.log10(width)))) for at in layers.stacked(centre))
     layer = field.layers[layers.at(centre)] if field.layers else None
     return PeakDensity(float(value), float(error), width, (x, y), layer, field.net)
@@ -109,6 +112,9 @@ class _Search:
         offsets = _lattice(np.arange(-pixels - _REACH, pixels + _REACH) + 0.5)
         points = centres[:, None] + np.append(moves, offsets) * (_TURN * self.radius / pixels)
         element, at = self._located(points)
+        # The layers lie side by side, so a wide disc may reach the next.
+        own_layer = self.field.layout.layers.at(xy(centres))
+        element[self.field.layer[element] != own_layer[:, None]] = NONE
         # The patch's own centre is on the copper, though rounding may put it just off the edge.
         is_allowed = (element[:, : len(moves)] != NONE) | (moves == 0)
         element, at = element[:, len(moves) :], at[:, len(moves) :]
@@ -125,7 +131,7 @@ class _Search:
         areas = (is_copper @ weights).clip(min=1e-9)
         means = densities @ weights / areas * is_allowed
         ceilings = means + errors @ weights / areas * is_allowed
-        best = np.arange(len(centres)), means.argmax(axis=1)
+        best = np.arange(len(centres)), np.where(is_allowed, means, -1).argmax(axis=1)
         return _Discs(points[best], means[best], ceilings.max(axis=1))
 
     def _located(self, points: Points) -> tuple[Ints, Points]:

@@ -106,7 +106,10 @@ def reversal_warnings(problem: Problem, elements: Mapping[str, ElementReading]) 
             if isinstance(part, Supply):
                 yield f"{called(part)} takes {watts} from the circuit, and delivers none"
             else:
-                yield f"{called(part)} gives {watts}, since its voltage opposes its current"
+                yield (
+                    f"{called(part)} gives {watts}, since its voltage opposes its current; "
+                    "a load draws a positive current, into its plus"
+                )
 
 
 def via_checks(

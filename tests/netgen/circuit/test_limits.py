@@ -124,6 +124,35 @@ def test_the_mean_density_is_finite_where_the_density_is_not(width, tol):
     assert np.abs(peak.point) == approx((1, 0), abs=width)
 
 
+def test_a_track_that_lies_between_the_pixels_does_not_pass_as_carrying_nothing():
+    ends = netgen.Side("left"), netgen.Side("right")
+    peak = solved(Rectangle(0, 0, 100, 0.1), *ends, 100, 1e-2).peak_density
+    assert abs(peak.value - 1 / (0.1 * 0.035)) <= peak.error and 0 <= peak.point[1] <= 0.1
+
+
+def test_a_wide_disc_is_on_one_layer():
+    regions = [
+        Region(Rectangle(0, 0, 20, 1), material="copper", thickness=0.035, on=layer)
+        for layer in "AB"
+    ]
+    terminals = [
+        Terminal(layer + side, Line([(x, 0), (x, 1)]), on=layer, **drive)
+        for layer, amperes in (("A", 0.35), ("B", 0.035))
+        for side, x, drive in (("in", 0, {"current": amperes}), ("out", 20, {"voltage": 0}))
+    ]
+    limits = Limits(current_density=9, averaging_width=16)
+    found = netgen.Problem(regions, terminals, units="mm", limits=limits).solve()
+    assert found.verdict == "fail" and found.peak_density.value == approx(10)
+
+
+def test_a_formula_with_nothing_to_compare_is_not_passed_over():
+    ends = [Terminal(side, netgen.Side(side)) for side in ("left", "right")]
+    elements = [Supply("s", "left", voltage=5), Load("load", "right", current=1)]
+    sheet = Region(Rectangle(0, 0, 2, 1), sheet_resistance=1)
+    found = netgen.Problem([sheet], ends, elements=elements, exact=netgen.Exact(2)).solve(1)
+    assert any("none to compare" in warning for warning in found.warnings)
+
+
 def test_a_density_is_an_estimate_and_stays_undecided_within_its_error(tracks):
     elements = [Supply("s", "J1.1", voltage=5), Load("load", "F1.1", current=0.35)]
     for limit, verdict in ((9.5, "fail"), (10.001, "undecided"), (10.5, "pass")):
