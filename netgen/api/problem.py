@@ -523,6 +523,18 @@ class Problem(records.Problem):
             Any warnings.
         """
         options = Options(step=step, max_nodes=max_nodes, progress=progress)
+        return self._report(path, options, levels, boundary, tol, slider_values)[0]
+
+    def _report(
+        self,
+        path: StrPath,
+        options: Options,
+        levels: int | None,
+        boundary: str | None,
+        tol: float | None,
+        slider_values: int | None,
+    ) -> tuple[tuple[str, ...], str | None]:
+        """Write the page, and give the warnings and any verdict."""
         if records.has_circuit(self) or self.heating:
             from netgen.pages.circuit_report import write_circuit_report
 
@@ -533,7 +545,7 @@ class Problem(records.Problem):
             return write_circuit_report(self, path, replace(options, tol=tol, boundary=boundary))
         from netgen.pages.report import write_report
 
-        return write_report(self, path, options, levels, boundary, tol, slider_values)
+        return write_report(self, path, options, levels, boundary, tol, slider_values), None
 
     def _repr_html_(self) -> str:
         from netgen.pages.notebook import problem_html

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 
-from netgen.accuracy.quantities import Quantity
+from netgen.accuracy.quantities import Quantity, exact_values
 from netgen.api.sweep import Sweep
 from netgen.batch.rows import Row
 from netgen.model.exact import Exact
@@ -27,7 +27,11 @@ _RESULTS = (
     "cold_resistance",
     "current_for_rise",
 )
-_GROUPS = ("probes.", "terminals.", "pairwise.", "elements.")
+_GROUPS = ("probes.", "terminals.", "pairwise.", "elements.", "losses.")
+
+
+class _ResultCalculator(Calculator):
+    kind_of_name = "result or parameter"
 
 
 def check_expressions(
@@ -37,12 +41,16 @@ def check_expressions(
     for text in compared:
         with error_prefix(setting("compare")):
             _compared(_split_label(text)[1], parameters)
-    text = _split_label(quantity or "resistance")[1]
-    if text.startswith(_GROUPS):  # their names may hold any character
+    text = _split_label(quantity or "")[1]
+    if not quantity or text.startswith(_GROUPS):  # their names may hold any character
         return
     with error_prefix(setting("quantity")), suppress(NoValue):
-        results = {name: 1.0 for name in names_in(text) if name.startswith(_GROUPS)}
-        Calculator({**parameters, **dict.fromkeys(_RESULTS, 1.0), **results}).value(text)
+        results = {name for name in names_in(text) if name in _RESULTS or name.startswith(_GROUPS)}
+        if twice := [name for name in parameters if name.lower() in results]:
+            raise InputError(f"{twice[0]!r} is both a result and a parameter; rename the parameter")
+        if not results and names_in(text) <= {name.lower() for name in parameters}:
+            raise InputError(f"{text!r} uses no result, such as resistance, so it needs no solve")
+        _ResultCalculator({**parameters, **dict.fromkeys((*_RESULTS, *results), 1.0)}).value(text)
 
 
 def followed(
@@ -53,7 +61,7 @@ def followed(
     formulas = [formula(row["parameters"]) for row in rows]
     known = {key: one for found in results for key, one in found.items()}
     exact = next((one for one, _ in formulas if one), None)
-    with_formula = [key for one, _ in formulas for key in _exact_values(one) if key in known]
+    with_formula = [key for one, _ in formulas for key in exact_values(one) if key in known]
     label, text = _split_label(asked or next(iter([*with_formula, *known]), "resistance"))
     warnings = []
     for row, found, (own, parameters) in zip(rows, results, formulas, strict=True):
@@ -89,17 +97,6 @@ def _split_label(quantity: str) -> tuple[str, str]:
     return (found[1].strip(), found[2].strip()) if found else ("", quantity.strip())
 
 
-def _exact_values(exact: Exact | None) -> dict[str, float]:
-    """By the keys of the quantities."""
-    if exact is None:
-        return {}
-    values = {}
-    if exact.resistance is not None:
-        key = "four_terminal_resistance" if exact.sense else "resistance"
-        values[key] = abs(exact.resistance)
-    return values | {f"probes.{name}": value for name, value in exact.probes.items()}
-
-
 def _used(text: str, results: Mapping[str, Quantity]) -> list[Quantity]:
     if text in results:
         return [results[text]]
@@ -113,8 +110,11 @@ def _measured(
     if text in results:  # whose name may hold any character
         return results[text].value, results[text].error
     values = {**parameters, **{key: one.value for key, one in results.items()}}
-    value, error = Calculator(values).value(text), 0.0
-    for one in _used(text, results):
+    value, error = _ResultCalculator(values).value(text), 0.0
+    used = _used(text, results)
+    if len({one.key.lower() for one in used}) < len(used):
+        raise InputError("an expression cannot tell apart names that differ only in letter case")
+    for one in used:
         if one.error is None:
             return value, None
         ends = (one.value - one.error, one.value + one.error)
@@ -129,7 +129,7 @@ def _measured(
 
 def _by_formula(text: str, exact: Exact | None, parameters: Mapping[str, float]) -> float | None:
     """The expression with the formula's values for the results, if it has them all."""
-    values = _exact_values(exact)
+    values = exact_values(exact)
     if text in values or not values:
         return values.get(text)
     try:

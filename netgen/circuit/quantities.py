@@ -6,7 +6,7 @@ from netgen.circuit.results import CircuitSolution
 
 
 def circuit_quantities(solution: CircuitSolution) -> list[Quantity]:
-    """List any resistance, the loads' readings, the other elements', and then the conductor's."""
+    """List any resistance or drop, the loads' readings, the other elements', and the copper's."""
     words, found = solution._words, []
 
     def add(key: str, label: str, value: float | None, error: float | None, *units: str) -> None:
@@ -17,14 +17,25 @@ def circuit_quantities(solution: CircuitSolution) -> list[Quantity]:
     level, flow, volts = words.potential, words.flow, (words.potential_unit, words.difference_unit)
     ohms = solution.resistance, solution.error, words.resistance_unit
     add("resistance", words.resistance.capitalize(), *ohms)
+    if words.has_power:
+        drop = max(map(abs, solution.drops.values()), default=None)
+        add("worst_drop", "Worst drop", drop, solution.voltage_error, *volts)
     for name, one in sorted(solution.elements.items(), key=lambda item: item[1].kind != "load"):
-        readings = [
+        readings: list[tuple[str, float | None, float | None, str]] = [
             (level, one.voltage, one.voltage_error, words.difference_unit),
             (flow, one.current, one.current_error, words.flow_unit),
         ]
-        readings += [("power", one.power, one.power_error, "W")] if words.has_power else []
+        if words.has_power:
+            readings += [
+                ("power", one.power, one.power_error, "W"),
+                ("input_voltage", one.input_voltage, one.input_voltage_error, "V"),
+                ("input_current", one.input_current, one.input_current_error, "A"),
+            ]
         for key, value, error, unit in readings:
-            add(f"elements.{name}.{key}", f"{key.capitalize()} of {name}", value, error, unit)
+            label = f"{key.capitalize().replace('_', ' ')} of {name}"
+            add(f"elements.{name}.{key}", label, value, error, unit)
+    for name, loss in solution.losses.items() if words.has_power else ():
+        add(f"losses.{name}.power", f"Loss in {name}", loss.power, loss.error, "W")
     if peak := solution.peak_density:
         add("peak_density", "Highest current density", peak.value, peak.error, DENSITY_UNIT)
     for name, voltage in solution.probes.items():

@@ -1,5 +1,6 @@
 """`rnetgen report`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,7 @@ from netgen.cli.help import GRID, OUTPUT, OWN, flag
 from netgen.cli.output import print_json, print_warnings, printable, status_line
 from netgen.cli.pictures import require_output
 from netgen.cli.source import ShapeFlags, open_problem, with_shape_flags
+from netgen.cli.verdict import exit_unless_passed
 from netgen.support.errors import error_prefix
 from netgen.support.outputs import PAGE
 
@@ -57,28 +59,23 @@ def report(
 ) -> None:
     """Write one HTML page with the results, pictures, convergence and netlists.
 
-    A file's parameters get sliders, whose positions are solved beforehand.
+    A file's parameters get sliders, whose positions are solved beforehand. Where there are
+    limits, the exit status is 3 unless they pass.
 
     \b
     Example:
       rnetgen report l_bend.toml -o l_bend.html
     """
-    options.checked(step=step, max_nodes=max_nodes)
+    grid = options.checked(step=step, max_nodes=max_nodes)
     options.checked(tol=tol)  # apart, since the step is for the pictures and this is not
     require_output(output, PAGE)
     problem = open_problem(file, flags, output)
     with error_prefix(file), status_line() as tell:
-        warnings = problem.report(
-            output,
-            step,
-            levels=levels,
-            boundary=boundary,
-            tol=tol,
-            slider_values=slider_values,
-            max_nodes=max_nodes,
-            progress=tell,
-        )
+        grid = replace(grid, progress=tell)
+        warnings, verdict = problem._report(output, grid, levels, boundary, tol, slider_values)
     if as_json:
-        return print_json({"output": str(output), "warnings": warnings})
-    print(f"wrote {printable(str(output))}")
-    print_warnings(warnings)
+        print_json({"output": str(output), "warnings": warnings, "verdict": verdict})
+    else:
+        print(f"wrote {printable(str(output))}")
+        print_warnings(warnings)
+    exit_unless_passed([verdict])

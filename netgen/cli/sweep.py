@@ -176,6 +176,7 @@ def _show(result: Sweep) -> None:
 
     print(printable(sweep_caption(result)))
     print_table(sweep_table(result))
-    if all(row["value_error"] is None and row["value_exact"] is None for row in result.rows):
+    found = [row for row in result.rows if row["value"] is not None]
+    if found and all(row["value_error"] is None and row["value_exact"] is None for row in found):
         print(f"\nNote: {GRID_VALUE}.")
     print_warnings(sweep_warnings(result))

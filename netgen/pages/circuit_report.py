@@ -26,8 +26,10 @@ _MOST_NET_PICTURES = 8
 _VERDICT_COLOURS = {"pass": "#00704f", "fail": "#b3261e", "undecided": "#8a5a00"}
 
 
-def write_circuit_report(problem: Problem, path: StrPath, options: Options) -> tuple[str, ...]:
-    """Solve a circuit or a heated problem, write its page, and give the warnings."""
+def write_circuit_report(
+    problem: Problem, path: StrPath, options: Options
+) -> tuple[tuple[str, ...], str | None]:
+    """Solve a circuit or a heated problem, write its page, and give the warnings and verdict."""
     require_writable(path, PAGE)
     if not (options.step or options.tol or problem.step or problem.tol):
         options = replace(options, tol=_TOLERANCE)
@@ -48,8 +50,10 @@ def write_circuit_report(problem: Problem, path: StrPath, options: Options) -> t
     template = files("netgen.pages").joinpath("report.html").read_text("utf-8")
     head = re.split("(?<=</head>)", template)[0].replace("$title", title)
     write_text(path, [head, "\n<body>\n", "\n".join(body), "\n</body>\n</html>\n"])
-    is_failed = _verdict(solution) == "fail"  # one that is undecided has its own warning
-    return (*solution.warnings, "the verdict is fail") if is_failed else solution.warnings
+    warnings, verdict = solution.warnings, _verdict(solution)
+    if verdict == "fail":  # one that is undecided has its own warning
+        warnings = (*warnings, "the verdict is fail")
+    return warnings, verdict
 
 
 def circuit_html(solution: CircuitSolution) -> str:

@@ -2,6 +2,7 @@
 
 import csv
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 from pytest import approx
@@ -77,11 +78,25 @@ def test_a_range_holds_round_numbers(run, text, values):
         (["--vary", "ratio=0.5", "--set", "RATIO=1"], "both"),
         (["--vary", "ratio=0.5", "--tol", "7"], "--tol"),
         (["--vary", "ratio=0.5", "--quantity", "resistence"], "did you mean 'resistance'"),
+        (["--vary", "ratio=0.5", "--quantity", "power"], "unknown result or parameter"),
+        (["--vary", "ratio=0.5", "--quantity", "2*ratio"], "uses no result"),
         (["--vary", "ratio=0.5", "--compare", "bandstep(ratio)", "--plot", "a.png"], "band_step"),
     ],
 )
 def test_a_slip_is_refused_before_any_row_is_solved(run, flags, message):
     assert message in run("sweep", CYLINDER, *flags, status=2)
+
+
+def test_a_name_with_two_meanings_gives_no_value(bar):
+    def make(length=1, resistance=1):
+        probes = [netgen.Probe("p", (0, 0)), netgen.Probe("P", (1, 0))]
+        sheet = netgen.Region(netgen.Rectangle(0, 0, length, 1), sheet_resistance=resistance)
+        return replace(bar(sheet), probes=probes)
+
+    with pytest.raises(InputError, match="both a result and a parameter"):
+        netgen.sweep(make, {"resistance": [2]}, quantity="1/resistance")
+    found = netgen.sweep(make, {"length": [2]}, step=1, quantity="2*probes.p")
+    assert found.rows[0]["value"] is None and "letter case" in found.warnings[0]
 
 
 def test_a_function_stands_for_a_file_and_may_fail(bar):

@@ -78,6 +78,19 @@ def test_batch_and_sweep_give_each_rows_verdict(run, tracks_file, tmp_path, squa
     assert [row["verdict"] for row in rows] == ["pass", "fail"]
     assert rows[0]["value"] == approx(5 - 190 * square)
     assert ",fail," in run("batch", path, status=3)
+    assert run("report", path, "-o", "p.html", "--json", status=3)["verdict"] == "fail"
+    loss = run("sweep", path, "--vary", "amperes=2", "--quantity", "losses.VIN.power", "--json")
+    assert loss["rows"][0]["value"] == approx(4 * 19 * square)
+
+
+def test_a_sweep_of_loads_behind_a_resistor_follows_the_worst_drop(tracks, square):
+    def make(fuse):
+        loads = {"F1.1": 1, "U1.1": 2}
+        return tracks.problem(supplies={"J1.1": 5}, loads=loads, through={"F1": fuse})
+
+    found = netgen.sweep(make, {"fuse": [0.1]})
+    assert found.quantity == "Worst drop"
+    assert found.rows[0]["value"] == approx(0.2 + (3 * 19 + 2 * 26) * square)
 
 
 @pytest.mark.parametrize(
