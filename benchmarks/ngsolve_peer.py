@@ -14,7 +14,7 @@ from itertools import product
 
 import ngsolve as ng
 from netgen.geom2d import SplineGeometry  # NGSolve's mesher, and not this project
-from netgen.occ import Box, Glue, OCCGeometry, Rectangle, Y, Z
+from netgen.occ import Box, Glue, OCCGeometry, Rectangle, Z
 
 # The geometry; and the terms that its contacts add to the bilinear form and to the load.
 Case = tuple[SplineGeometry, Callable, Callable]
@@ -84,9 +84,10 @@ def iron_bar() -> tuple[OCCGeometry, dict[str, float], dict[str, float]]:
         is_across_bar = abs(face.center.y - 0.2) < 1e-9 and face.mass < 0.01
         if face.center.y > 0.2 - 1e-9 and not is_across_bar:
             face.name = "source"
+        if face.center.y < 1e-9:
+            face.name = "base"
         if is_across_bar:
             face.edges.hpref = 1
-    parts.faces[Y < 1e-9].name = "base"
     return OCCGeometry(parts), {"wall": 0.1, "bar": 50}, {"source": 10, "base": 10}
 
 

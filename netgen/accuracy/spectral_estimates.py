@@ -30,23 +30,26 @@ from netgen.spectral.level import RelativeErrors, solve_level
 from netgen.spectral.mesh import SpectralMesh
 from netgen.spectral.scope import why_not_spectral
 from netgen.spectral.space import SpectralSpace
+from netgen.support.arrays import Floats
 from netgen.support.errors import GridError, SolveError
 from netgen.support.lazy import Lazy, changed
 
 _COMPARED_LEVELS = 2  # one change can be small by chance
-_SAFETY = 2.5  # the indicators' factor drifts from level to level
+# The indicators' factor drifts from level to level, and more so for a value at a point.
+_SAFETY, _POINT_SAFETY = 2.0, 4.0
 # A value at a point wanders as it converges, so even two changes can be small. No error is claimed
 # below this many times the indicators themselves.
 _INDICATOR_FLOOR = 1.0
 # Each level aims to divide the error by a factor in this range. A smaller one would hide the
 # change in noise, and a larger one is past what the indicators can predict.
 _LEAST_GAIN, _MOST_GAIN = 2.0, 12.0
-_MARGIN = 1.4  # a level that just missed the tolerance would cost a further, larger one
+_MOST_GROWTH = 3.0  # of the nodes: a mesh that grows more mostly gains more than it aimed at
+_MARGIN = 1.7  # a level that just missed the tolerance would cost a further, larger one
 _SOLVE_FRACTION = 0.02  # of the error that a level is expected to have, left to its solves
 _FIRST_ERROR = 1e-2  # that expected of the first level
 _LEAST_ERROR = 1e-10  # what a network's solve is checked to
 _PATIENT_LEVELS = 4  # within so many, the indicators must halve
-_CHEAP_NODES = 30_000  # over all the load cases, for bounds that nobody asked for
+_CHEAP_NODES = 30_000  # so many, over all the load cases, are solved in a fraction of a second
 
 
 class _Measured(NamedTuple):
@@ -101,8 +104,19 @@ def _estimates(
         options.tell(f"error {error:.1e} at {own.network.nodes:,} nodes; refining")
         levels_to_come = max(_COMPARED_LEVELS - len(earlier), 1)
         wanted = (_MARGIN * error / tol) ** (1 / levels_to_come)
-        gain = min(max(wanted, _LEAST_GAIN), _MOST_GAIN)
-        mesh, mixing, expected = mesh.refined(level.indicators, gain), level.mixing, worst / gain
+        mesh, gain = _refined(mesh, level.indicators, wanted)
+        mixing, expected = level.mixing, worst / gain
+
+
+def _refined(mesh: SpectralMesh, indicators: Floats, wanted: float) -> tuple[SpectralMesh, float]:
+    """The next mesh, and the gain that it aims at, which is the one wanted within limits."""
+    least = _LEAST_GAIN if mesh.points > _CHEAP_NODES else 2 * _LEAST_GAIN
+    gain = min(max(wanted, least), _MOST_GAIN)
+    while True:
+        finer = mesh.refined(indicators, gain)
+        if gain <= least or finer.points <= _MOST_GROWTH * max(mesh.points, _CHEAP_NODES):
+            return finer, gain
+        gain *= 0.9
 
 
 def _with_errors(
@@ -113,15 +127,17 @@ def _with_errors(
         max(_INDICATOR_FLOOR * total + accuracy, _LEAST_ERROR)
         for total in (now.sums.readings, now.sums.matrix)
     )
-    errors = each(np.zeros_like, now.readings)
+    ports, errors = own.network.terminals, each(np.zeros_like, now.readings)
+    safety = _SAFETY if all(port.is_reciprocal for port in ports) else _POINT_SAFETY
     for one in earlier:
-        scale = partial(np.multiply, _factor(one.sums.readings, now.sums.readings))
+        scale = partial(np.multiply, safety * _left(one.sums.readings, now.sums.readings))
         changes = each(np.abs, each(np.subtract, now.readings, one.readings))
         errors = each(np.maximum, errors, each(scale, changes))
         if now.transfer and one.transfer:
-            change = now.transfer.distance(one.transfer)
-            matrix_error = max(matrix_error, _factor(one.sums.matrix, now.sums.matrix) * change)
-    ports, least_volts = own.network.terminals, floor * voltage_span(own)
+            change = safety * now.transfer.distance(one.transfer)
+            matrix_error = max(matrix_error, _left(one.sums.matrix, now.sums.matrix) * change)
+    errors = errors._replace(probes=errors.probes * _POINT_SAFETY / safety)
+    least_volts = floor * voltage_span(own)
     is_read = [port.voltage is None for port in ports]
     probe_error = float(errors.probes.max(initial=least_volts)) if own.probes else None
     voltage_error = float(errors.voltages.max(initial=least_volts)) if any(is_read) else 0.0
@@ -138,9 +154,12 @@ def _with_errors(
     return changed(solution, _potential=Lazy(_potential, own.network))
 
 
-def _factor(before: float, now: float) -> float:
-    """The error that is left for each unit of change, as the indicators' sum fell so."""
-    return _SAFETY * now / max(before - now, now / 2, 1e-300)
+def _left(before: float, now: float) -> float:
+    """The error that is left for each unit of change, while the indicators' sum fell so.
+
+    A sum that hardly fell is that of readings which refinement passed over as good enough.
+    """
+    return now / max(before - now, now / 2, 1e-300)
 
 
 def _potential(network: Network) -> Potential:

@@ -64,9 +64,8 @@ def sphere_lattice(layout: Layout, refinement: int, options: Options) -> Lattice
     options.require_within_limit(math.prod(map(len, lines)) / _POINTS_A_NODE)
     lattice = Lattice(tuple(lines))
     raster = rasterise(layout, lattice)
-    options.require_within_limit(
-        np.count_nonzero(layout.in_siemens(raster.conductivity, raster.owner))
-    )
+    is_resistive = layout.in_siemens(raster.conductivity, raster.owner) > 0
+    options.require_within_limit(float(is_resistive.sum()))
     return lattice
 
 

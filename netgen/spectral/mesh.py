@@ -6,6 +6,7 @@ geometrically toward it if its Legendre coefficients decay slowly, and any other
 degree. Together these make the error fall exponentially with the number of nodes along an axis.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -138,6 +139,11 @@ class SpectralMesh:
     def degree(self) -> int:
         """The highest degree of any interval."""
         return max(int(axis.degrees.max()) for axis in self.axes)
+
+    @property
+    def points(self) -> int:
+        """How many nodes it would have, if all of its box conducted."""
+        return math.prod(int(axis.degrees.sum()) + 1 for axis in self.axes)
 
     @property
     def element_lattice(self) -> Lattice:

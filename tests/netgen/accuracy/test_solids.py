@@ -9,6 +9,7 @@ from pytest import approx
 import analytic
 from analytic.stacks import stack_resistances
 from netgen import Box, InputError, Line, Probe, Problem, Rectangle, Region, Side, Terminal
+from netgen.accuracy import spectral_estimates
 from netgen.spectral.system import SpectralSystem
 
 SPOT, OTHER = ((0.21, 0.48), (0.33, 0.52)), ((0.48, 0.9), (0.33, 0.8))
@@ -83,6 +84,28 @@ def test_sources_that_adjoin_and_a_probe(reading, pairwise):
         between = ohms[0, 0] + ohms[1, 1] - ohms[0, 1] - ohms[1, 0]
         assert found.pairwise_resistances()[0, 1] == approx(between, rel=found.relative_error)
         assert found.relative_error <= 1e-3
+
+
+@pytest.mark.parametrize(
+    ("layers", "reading", "weakened"),
+    [
+        ([(0.2, 1e4, 1e4), (0.003, 1, 1)], "mean", {"_SAFETY": 1.0}),
+        ([(0.05, 1e-4, 1e-4), (0.003, 1, 1)], "centre", {"_POINT_SAFETY": 1.0}),
+        ([(0.2, 5, 5), (0.003, 1, 1)], "centre", {"_INDICATOR_FLOOR": 0.0}),
+    ],
+    ids=["safety", "point safety", "floor"],
+)
+def test_the_error_holds_and_would_not_without_the_factor(monkeypatch, layers, reading, weakened):
+    problem, ohms = on_stack(layers, 0, [SPOT], reading=reading)
+
+    def shortfall():
+        found = problem.solve(tol=1e-2)
+        return abs(found.resistance - ohms.item()) / found.error
+
+    assert shortfall() <= 1
+    for name, value in weakened.items():
+        monkeypatch.setattr(spectral_estimates, name, value)
+    assert shortfall() > 1, "this case no longer needs the factor; find one that does"
 
 
 def test_uniform_contacts_may_be_held_at_a_voltage():
