@@ -33,11 +33,14 @@ from netgen.model.problem import Problem, layers_of
 from netgen.network.network import Stencil
 from netgen.network.temperatures import TemperatureMap
 from netgen.support.arrays import Floats, Ints, expand
-from netgen.support.errors import InputError
+from netgen.support.errors import GridError, InputError
 from netgen.support.wording import setting
 
 # The electrical network takes this part of the tolerance; with a step, it meets the second value.
 _ELECTRICAL_FRACTION, _ELECTRICAL_TOLERANCE = 0.1, 3e-3
+# A perforated plane's mesh is most of the cost, so it takes more of the tolerance.
+_MANY_SEGMENTS, _INTRICATE_SLACK = 20_000, 5
+_COARSEST_FACTOR = 3
 _TIERS_PER_FACTOR = 0.6
 # The copper's longer side, over the longest edge of a triangle and over its samples' spacing.
 _EDGES_ACROSS, _SAMPLES_ACROSS = 25, 150
@@ -82,6 +85,8 @@ class HeatedBoard:
             plain = replace(plain, warnings=(*plain.warnings, _LOADS_ARE_COLD))
         self._circuit, self.layout = circuit_of(plain), lay_out(bare_conductor(plain))
         tol = _ELECTRICAL_FRACTION * options.tol if options.tol else _ELECTRICAL_TOLERANCE
+        if len(self.layout.plane.segments) > _MANY_SEGMENTS:
+            tol *= _INTRICATE_SLACK
         meshing = replace(options, step=None, longest_edge=self.layout.longest / _EDGES_ACROSS)
         meshing = replace(meshing, pairwise=options.pairwise or bool(problem.elements))
         self._electrical = network_to_tolerance(self.layout, tol, meshing)
@@ -113,6 +118,8 @@ class HeatedBoard:
         return replace(coupled, electrical=replace(coupled.electrical, step=step))
 
     def _graded(self, factor: int) -> CoupledNetworks:
+        if factor < _COARSEST_FACTOR:  # the grid sequence passes over such a level
+            raise GridError("the thermal grid is too coarse to follow the copper")
         x, y = (grading.lines(factor) for grading in self._gradings)
         return self._coupled(x, y, _TIERS_PER_FACTOR * factor)
 

@@ -107,6 +107,7 @@ def refined(
         solver = CoupledSolver(coupled, options.solver, _LEVEL_PRECISION * tol)
         if isinstance(last, Solved) and last.coupled.branches is coupled.branches:
             solver.start_from(last.coupled.weights @ last.state.rises, last.state.scale)
+            solver.cold_resistance = last.solution.cold_resistance
         try:
             state = steady_state(solver)
         except ThermalRunaway as runaway:

@@ -20,7 +20,7 @@ from netgen.support.errors import InputError, unknown
 from netgen.support.lazy import changed
 
 _COOLING_FACTORS = (0.5, 2.0)  # about the range of still air, by a surface's size and finish
-_SENSITIVITY_PRECISION = 1e-4
+_SENSITIVITY_PRECISION = 3e-4
 # In °C: where a region has no named material, most metals have melted or burnt by this.
 _HOT_FOR_ANY_METAL = 1000.0
 _GLASS_TRANSITION = 130.0  # °C, of ordinary FR-4
@@ -46,7 +46,7 @@ def heated_solution(solver: CoupledSolver, state: SteadyState) -> Solution:
         layer=layer,
         ambient=heating.ambient,
         heat_transfer=heating.heat_transfer,
-        cold_resistance=solver.cold.resistance,
+        cold_resistance=solver.cold_resistance,
         heat_out=heat_out,
         probes={
             name: None if at is None else float(at.weights @ values[at.nodes])
@@ -125,9 +125,9 @@ def sensitivity(
     for factor in _COOLING_FACTORS:
         other = coupled.with_cooling_scaled(factor)
         try:
-            rises = (
-                CoupledSolver(other, solver, _SENSITIVITY_PRECISION).under_drive(state.scale).rises
-            )
+            varied = CoupledSolver(other, solver, _SENSITIVITY_PRECISION)
+            varied.start_from(coupled.weights @ state.rises, state.scale)
+            rises = varied.under_drive(state.scale).rises
             temperature = float(heating.ambient + ratio * rises[hottest_node(other, rises)])
         except ThermalRunaway:
             temperature = None

@@ -115,9 +115,9 @@ class CoupledSolver:
         self._start, self._first_scale = branch_rises, scale
 
     @cached_property
-    def cold(self) -> Solution:
-        """The electrical solution with everything at the ambient temperature."""
-        return self._electrical(self._ratios(np.zeros(len(self._start))), 1.0)
+    def cold_resistance(self) -> float | None:
+        """The resistance between two terminals, with everything at the ambient temperature."""
+        return self._electrical(self._ratios(np.zeros(len(self._start))), 1.0).resistance
 
     def under_drive(self, scale: float = 1.0) -> SteadyState:
         """The steady state with the drive multiplied by `scale`. Raises ThermalRunaway if none."""
