@@ -56,6 +56,7 @@ nav:
       - sweeps.md
       - boards.md
       - thermal.md
+      - self-heating.md
   - Reference:
       - commands.md
       - flags.md
