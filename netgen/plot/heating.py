@@ -8,6 +8,7 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
 from netgen.fields.points import cells_of
+from netgen.heating.coupling import AMBIENT
 from netgen.model.physics import PHYSICS
 from netgen.network.solution import Solution
 from netgen.network.temperatures import Temperatures
@@ -16,6 +17,7 @@ from netgen.plot.frame import Size, draw_segments, new_axes
 from netgen.plot.panels import Panels, Window
 from netgen.plot.section import Cut, section_of
 from netgen.support.errors import InputError, unknown
+from netgen.support.lazy import changed
 
 NOT_HEATED = "an electrical problem has a temperature only with [heating]"
 _BOARD_PANEL = np.array([5.5, 5.0])  # the most inches
@@ -49,7 +51,12 @@ def temperature(
     section = section_of(found.network, _through_hottest(found, cut))
     panels = Panels(section, Window.of(section, on), axes)
     panels.set_title("Temperature and isotherms")
-    bands = Bands(panels, found.network, found.values)
+    # The surroundings cover every face, so marking them would hide the picture.
+    held = [port for port in found.network.terminals if port.name in found.heat_out]
+    shown = changed(found.network, terminals=[port for port in held if port.name != AMBIENT])
+    scale = found.values.copy()
+    scale[[port.node for port in found.network.terminals if port not in held]] = np.nan
+    bands = Bands(panels, shown, scale)
     bands.draw(found.values)
     if section.plane is None or math.isclose(section.plane[1], found.point[section.plane[0]]):
         for panel in panels:
@@ -140,9 +147,8 @@ def _draw_board(solution: Solution, first: Axes, on: str | None) -> Axes:
             axes.clabel(isotherms, fontsize=7, fmt="%g")
         own = layout.layers.stacked(sides[side_layers == name])
         draw_segments(axes, own, color="#7fd4ff", lw=0.3)
-        axes.set_title(
-            f"{name}: up to {np.nanmax(layer.values):.1f} °C", fontsize=11, parse_math=False
-        )
+        highest = found.highest if name == found.layer else np.nanmax(layer.values)
+        axes.set_title(f"{name}: up to {highest:.1f} °C", fontsize=11, parse_math=False)
         axes.set(aspect=1, xlim=layer.x[[0, -1]], ylim=layer.y[[0, -1]])
         axes.set_xlabel("x (mm)" if index + columns >= len(names) else "")
         axes.set_ylabel("" if index % columns else "y (mm)")
