@@ -25,7 +25,6 @@ from netgen.support.lazy import changed
 from netgen.support.outputs import DECK, require_writable
 from netgen.support.wording import setting
 
-_VERDICT_TOLERANCE = 1e-3  # where a problem has limits, but neither a tolerance nor a step
 _NO_BOUNDS = "no bounds can be proved, since self-heating is not linear"
 
 
@@ -89,6 +88,11 @@ def export_heated(
     return Exported(electrical, coupled.thermal, warnings)
 
 
+def default_tolerance(problem: Problem) -> float:
+    """For a verdict or a report, where the problem has neither a tolerance nor a step."""
+    return 3e-2 if problem.kind == "solid" else 3e-3
+
+
 def _checked(problem: Problem, options: Options) -> Options:
     if options.is_cell_centred:
         raise InputError("self-heating needs the network with nodes at corners")
@@ -99,7 +103,7 @@ def _checked(problem: Problem, options: Options) -> Options:
         )
     require_checkable(problem)
     if has_limits(problem) and problem.step is None and problem.tol is None:
-        problem = changed(problem, tol=_VERDICT_TOLERANCE)
+        problem = changed(problem, tol=default_tolerance(problem))
     return options.for_problem(problem)
 
 

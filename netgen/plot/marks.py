@@ -229,7 +229,8 @@ def _draw_probes(panel: Panel, labels: Labels) -> list[Artist]:
 def _draw_blank(panel: Panel, network: Network, blank: Bools) -> list[Artist]:
     """Cells that have no value, and their entries in the key."""
     axes, section, layout = panel.axes, panel.section, panel.section.layout
-    held = np.concatenate([(port.spread or port.centre).nodes for port in network.terminals])
+    contacts = [(port.spread or port.centre).nodes for port in network.terminals]
+    held = np.concatenate([np.empty(0, dtype=int), *contacts])
     blank = blank & ~section.among(held)[section.polygons].all(axis=1)
     is_perfect = np.isinf(section.conductivity) & (section.nodes[section.polygons[:, 0], 0] != NONE)
     key: list[Artist] = []

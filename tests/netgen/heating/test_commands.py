@@ -150,3 +150,15 @@ def test_a_gerber_set_gives_the_temperature_of_its_kicad_board(run, track, tmp_p
     (tmp_path / "set/board.gko").write_text(gerber(f"D12*\nG01*\n{at(0, 0, 2)}{edge}"))
     found, same = (run("solve", board, *pads) for board in ("set", track.write()))
     assert found["current_for_rise"] == approx(same["current_for_rise"], rel=2e-3)
+
+
+def test_a_solid_with_no_held_terminal_is_drawn_through_its_hottest_point():
+    ends = [
+        netgen.Terminal("a", netgen.Side("left"), current=1),
+        netgen.Terminal("b", netgen.Side("right"), voltage=0),
+    ]
+    bar = netgen.Region(netgen.Box(0, 0, 0, 8, 4, 2), material="nichrome")
+    found = netgen.Problem([bar], ends, kind="solid", units="mm", heating=netgen.Heating()).solve(1)
+    axes = netgen.plot.temperature(found)
+    assert "z = 1 mm" in axes.get_title()
+    assert [text.get_text() for text in axes.texts] == [f"{found.max_temperature:.1f} °C"]
