@@ -16,6 +16,7 @@ from netgen.elements.reference import boundary_dofs, shape_functions
 from netgen.elements.spaces import Spaces
 from netgen.elements.system import CondensedSystem, without_constant
 from netgen.support.arrays import Floats, Ints, Points
+from netgen.support.memory import return_free_memory
 from netgen.support.threads import in_parallel
 
 _WORTH_A_THREAD = 15_000  # elements times the functions of an edge; fewer solve quicker in turn
@@ -54,7 +55,10 @@ class IdealFields(Fields):
         if len(self.elements.parent) * (self.degree - 1) < _WORTH_A_THREAD:
             return [job() for job in jobs]
         _ = self._integrals.condensed, self._spaces  # both threads use these, so they come first
-        return in_parallel(lambda job: job(), jobs)
+        return_free_memory()
+        found = in_parallel(lambda job: job(), jobs)
+        return_free_memory()
+        return found
 
     def couplings(self) -> Floats:
         """Those of the potential's conductance matrix."""

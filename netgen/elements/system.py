@@ -15,6 +15,7 @@ from netgen.elements.energy import CondensedElements
 from netgen.elements.spaces import DofMap
 from netgen.solvers.cholesky import Cholesky
 from netgen.support.arrays import NONE, Floats, Ints
+from netgen.support.memory import return_free_memory
 from netgen.support.threads import as_done, chunks, stacked
 
 # Iterative refinement ends when a correction lowers the energy by less than this fraction, which
@@ -22,6 +23,7 @@ from netgen.support.threads import as_done, chunks, stacked
 _CONVERGED, _MOST_CORRECTIONS = 1e-12, 6
 _SAMPLED_DRIVES = 3  # all drives share one factor, so a few show its accuracy
 _DRIVES_AT_ONCE, _VALUES_AT_ONCE = 20, 200_000  # to keep the temporary arrays small
+_LARGE = 50_000  # unknowns, whose assembly leaves tens of megabytes free
 
 
 class CondensedSystem:
@@ -86,6 +88,8 @@ class CondensedSystem:
         upper, count = self._assembled(), self.unknowns
         coupling, upper = upper[:, count:][:count], upper[:, :count]
         upper.resize((count, count))  # type: ignore[arg-type]
+        if count > _LARGE:
+            return_free_memory()
         return Cholesky(upper), coupling
 
     def _batches(self, values: int) -> list[slice]:

@@ -1,8 +1,10 @@
 """Foreseeing a lack of memory, and recognising one, which each library reports in its own way."""
 
+import ctypes
 import errno
 import math
 import re
+import sys
 from pathlib import Path
 
 # The cures with flags come after a semicolon, where the lab can leave them out.
@@ -42,6 +44,12 @@ def available_bytes() -> float:
     container = _number("/sys/fs/cgroup/memory.max", "") or math.inf
     container -= _number("/sys/fs/cgroup/memory.stat", "anon")
     return max(min(free, addresses, container), 0)
+
+
+def return_free_memory() -> None:
+    """Hand freed memory back to the system. glibc keeps each thread's for that thread alone."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _number(path: str, label: str) -> int:
