@@ -214,7 +214,7 @@ def generated(folder: Path | None, scratch: Path, others: Sequence[Path]) -> Ite
 
     yield from rows("4 planes, 2,500 vias", planes(4, 2500) + planes(4, 256), "256 vias")
     yield from rows("8 planes, 400 vias", planes(8, 400))
-    yield from rows("12 planes, 900 vias", planes(12, 900))
+    yield from rows("12 planes, 400 vias", planes(12, 400))
 
 
 def chip(folder: Path, scratch: Path, others: Sequence[Path]) -> Iterator[Row]:

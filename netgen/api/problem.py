@@ -105,6 +105,7 @@ class Problem(records.Problem):
         max_nodes: int | None = None,
         nodes_at: str = "corners",
         reduced: bool = False,
+        progress: Callable[[str], None] | None = None,
     ) -> Network:
         """Build the resistor network.
 
@@ -128,6 +129,8 @@ class Problem(records.Problem):
         reduced : bool
             Give only the resistors between the terminals. With `tol` this reaches far smaller
             errors than reducing the whole network afterwards.
+        progress : callable, optional
+            It is called with a line of text at each stage of reaching a tolerance.
 
         Returns
         -------
@@ -141,7 +144,12 @@ class Problem(records.Problem):
         from netgen.accuracy.requests import requested_network, requested_part
 
         options = Options(
-            step=step, boundary=boundary, nodes_at=nodes_at, tol=tol, max_nodes=max_nodes
+            step=step,
+            boundary=boundary,
+            nodes_at=nodes_at,
+            tol=tol,
+            max_nodes=max_nodes,
+            progress=progress,
         )
         if records.has_circuit(self):
             from netgen.circuit.networks import circuit_network

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from netgen.cli.output import print_json, print_table, print_warnings
+from netgen.cli.output import print_json, print_table, print_warnings, status_line
 from netgen.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -93,8 +93,10 @@ def heating_arguments(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]
 
 def show_pads(path: Path, flags: Mapping[str, Any], as_json: bool) -> None:
     """List a board's files, layers, nets and pads."""
-    board = read_with_flags(path, flags)
-    nets, files = board.nets, board.files
+    with status_line() as tell:
+        tell(f"reading {path}")
+        board = read_with_flags(path, flags)
+        nets, files = board.nets, board.files
     if as_json:
         warnings = list(board.warnings)
         print_json({"layers": board.layers, "nets": nets, "files": files, "warnings": warnings})

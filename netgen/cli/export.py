@@ -149,5 +149,7 @@ def export(
         )
     with error_prefix(file), status_line() as tell:
         tell("building the network")
-        network = network_to_export(source, grid, bound, reduce, keep or (), solver)
+        network = network_to_export(
+            source, grid | {"progress": tell}, bound, reduce, keep or (), solver
+        )
     write_network(network, output, subckt, control, as_json)

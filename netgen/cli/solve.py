@@ -77,9 +77,10 @@ def solve(
     if not plot and (views or cut or tubes):
         raise InputError("--view, --slice and --tubes go with --plot")
     plane = pictures.parse_slice(cut)
-    with error_prefix(file), status_line() as tell:
+    with error_prefix(file):
         if flags.mean_board(file) and not flags.given().keys() & PAD_FLAGS and not plot:
             return show_pads(file, flags.board_flags(), as_json)
+    with error_prefix(file), status_line() as tell:
         tell(f"reading {file}")
         circuit = open_circuit(file, edges, flags, **grid)
         problem = None if circuit is not None else open_problem(file, flags, plot)
