@@ -6,10 +6,7 @@ from typing import Any
 
 from netgen.accuracy.requests import requested_solution
 from netgen.circuit.readings import SolvedCircuit
-from netgen.circuit.reduction import (
-    bare_conductor,
-    terminal_names,
-)
+from netgen.circuit.reduction import bare_conductor, terminal_names
 from netgen.circuit.results import known
 from netgen.model.circuit import connections
 from netgen.model.options import Options

@@ -91,8 +91,7 @@ def _is_violated(check: LimitCheck) -> bool:
     """Whether a check fails or, where no error is known, its value is past the limit."""
     if check.error is not None or check.value is None:
         return check.verdict == "fail"
-    past = check.limit - check.value if check.is_minimum else check.value - check.limit
-    return past > 1e-9  # volts or amperes; less is the rounding of an idle regulator
+    return check._margin < -1e-9  # volts or amperes; less is the rounding of an idle regulator
 
 
 def reversal_warnings(problem: Problem, elements: Mapping[str, ElementReading]) -> Iterator[str]:

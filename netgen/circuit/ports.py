@@ -7,9 +7,7 @@ import numpy as np
 
 from netgen.circuit.equations import NetMatrix, passive_resistances
 from netgen.circuit.readings import SolvedCircuit
-from netgen.circuit.reduction import (
-    transfer_of_table,
-)
+from netgen.circuit.reduction import transfer_of_table
 from netgen.circuit.results import known
 from netgen.model.circuit import is_passive
 from netgen.model.problem import Problem, layers_of

@@ -96,14 +96,20 @@ class LimitCheck:
     net: str | None = None
 
     @property
+    def _margin(self) -> float:
+        """How far the value is within its limit. It is negative past it, and 0 with no value."""
+        if self.value is None:
+            return 0.0
+        return self.value - self.limit if self.is_minimum else self.limit - self.value
+
+    @property
     def verdict(self) -> str:
         """It is "pass" or "fail" only if every value within the error agrees; else "undecided"."""
         if self.value is None or self.error is None:
             return "undecided"
-        margin = self.value - self.limit if self.is_minimum else self.limit - self.value
-        if margin >= self.error:
+        if self._margin >= self.error:
             return "pass"
-        return "fail" if -margin > self.error else "undecided"
+        return "fail" if -self._margin > self.error else "undecided"
 
 
 def verdict_of(checks: Iterable[LimitCheck]) -> str | None:

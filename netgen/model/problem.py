@@ -207,7 +207,8 @@ def _drive(terminal: Terminal, problem: Problem) -> tuple[float | None, float | 
 def _check_heating(problem: Problem) -> None:
     heating = problem.heating
     if heating is None:
-        if isinstance(problem.limits, Limits) and problem.limits.temperature is not None:
+        is_limited = isinstance(problem.limits, Limits) and problem.limits.temperature is not None
+        if is_limited and problem.physics != "thermal":  # which takes no limits at all
             raise InputError("a limit on the temperature needs self-heating; add [heating]")
         return
     if not isinstance(heating, Heating):

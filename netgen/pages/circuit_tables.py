@@ -67,9 +67,12 @@ def _text(value: float, error: float | None, unit: str) -> str:
 
 
 def ranked_checks(solution: CircuitSolution) -> list[LimitCheck]:
-    """The checks that fail, then those that are undecided, and then those that pass."""
+    """The checks that fail, then those that are undecided, and then those that pass.
+
+    Of each kind, those with the least margin come first.
+    """
     ranks = {"fail": 0, "undecided": 1, "pass": 2}
-    return sorted(solution.checks, key=lambda check: ranks[check.verdict])
+    return sorted(solution.checks, key=lambda c: (ranks[c.verdict], c._margin / abs(c.limit or 1)))
 
 
 def check_row(check: LimitCheck, units: str) -> tuple[str, ...]:

@@ -168,7 +168,7 @@ def board_problem(
                 f"it has only the terminal {declared[0]!r}" if declared else "it has no terminals"
             )
             raise InputError(f"{found}; name two or more pads with --terminal, or a whole --net")
-        notes += [] if artwork.is_chip else _scattered(pads)
+        notes += [] if artwork.is_chip else _scattered(pads) + _shorted(pads)
         notes += [
             f"no pad could be told from the copper at {name}, so that terminal is its plated hole"
             for name, found in pads.items()
@@ -239,6 +239,15 @@ def _scattered(pads: Mapping[str, Sequence[Pad]]) -> list[str]:
     }
     names = [f"{name} ({count})" for name, count in counts.items() if count > 1]
     return [f"separate pads of one name are taken as joined: {', '.join(names)}"] * bool(names)
+
+
+def _shorted(pads: Mapping[str, Sequence[Pad]]) -> list[str]:
+    """A terminal with pads on several nets joins them, which is more often a slip than meant."""
+    return [
+        f"terminal {name!r} shorts the nets {', '.join(nets)}, since its pads are joined"
+        for name, own in pads.items()
+        if len(nets := sorted({pad.net for pad in own if pad.net})) > 1
+    ]
 
 
 def _faceting(artwork: Artwork) -> Faceting:

@@ -10,6 +10,7 @@ from pytest import approx
 import netgen
 from netgen import Circle, InputError, Limits, Line, Load, Rectangle, Region, Supply, Terminal
 from netgen.circuit import density
+from netgen.pages.circuit_tables import ranked_checks
 
 L_BEND = 2.5880543590
 
@@ -151,6 +152,24 @@ def test_a_formula_with_nothing_to_compare_is_not_passed_over():
     sheet = Region(Rectangle(0, 0, 2, 1), sheet_resistance=1)
     found = netgen.Problem([sheet], ends, elements=elements, exact=netgen.Exact(2)).solve(1)
     assert any("none to compare" in warning for warning in found.warnings)
+
+
+def test_a_connection_that_shorts_two_nets_is_warned_of(tracks):
+    elements = [Supply("s", "J1.1", voltage=5), Load("load", ["F1.1", "F1.2"], current=1)]
+    assert "shorts the nets /sheet/VOUT, VIN" in "".join(tracks.problem(elements=elements).warnings)
+
+
+def test_the_table_lists_the_limit_with_the_least_margin_first(tracks):
+    loads = [Load(f"l{v}", "F1.1", current=0.1, min_voltage=v) for v in (3, 4.9, 6, 4)]
+    found = tracks.problem(elements=[Supply("s", "J1.1", voltage=5), *loads]).solve()
+    assert [check.limit for check in ranked_checks(found)] == [6, 4.9, 4, 3]
+
+
+def test_a_thermal_problem_with_a_limit_is_not_told_to_add_heating():
+    ends = [Terminal(side, netgen.Side(side)) for side in ("left", "right")]
+    plate = Region(Rectangle(0, 0, 2, 1), conductivity=1, thickness=1)
+    with pytest.raises(InputError, match="for electrical problems"):
+        netgen.Problem([plate], ends, physics="thermal", limits=Limits(temperature=80))
 
 
 def test_a_density_is_an_estimate_and_stays_undecided_within_its_error(tracks):
