@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from netgen.api.problem import Problem
 
 PAD_FLAGS = frozenset(("terminal", "net", "supply", "load", "through"))
-# A large board is listed whole. Past these, as on a routed chip, nobody would read the list.
-_MOST_LISTED_NETS, _MOST_LISTED_PADS = 1000, 10_000
+# A large board is listed whole. Past this, as on a routed chip, nobody would read the list.
+_MOST_LISTED = 1000  # nets, or pads of one net
 _SUMMARY_NETS, _SUMMARY_PADS = 20, 3
 HEATING_FLAGS = frozenset(
     ("heating", "ambient", "heat_transfer", "rise", "power", "max_temperature")
@@ -118,7 +118,7 @@ def show_pads(path: Path, flags: Mapping[str, Any], as_json: bool) -> None:
 def _print_nets(nets: Mapping[str, Sequence[str]]) -> None:
     """List each net's pads. Of a great many, give the totals and the nets with the most pads."""
     count = sum(map(len, nets.values()))
-    if len(nets) <= _MOST_LISTED_NETS and count <= _MOST_LISTED_PADS:
+    if max(len(nets), *map(len, nets.values())) <= _MOST_LISTED:
         print_table([("net", "pads"), *((net or "(none)", " ".join(nets[net])) for net in nets)])
         return
     # Among equals, a name with no number in it is more likely that of a supply or a port.
