@@ -54,12 +54,7 @@ class BoardJobs:
         """The board as its files draw it, and the parameters of any problem on it."""
         source = self._source(request, uploaded)
         board = source.board()
-        scene, warnings = board_scenes.artwork_scene(board._artwork), list(board.warnings)
-        if not scene.pop("is_copper_drawn"):
-            warnings.append(
-                f"it has over {board_scenes.MOST_DRAWN_PIECES:,} shapes, so only its pads and the "
-                "nets that are solved are drawn"
-            )
+        scene = board_scenes.artwork_scene(board._artwork)
         rows = [
             (one["file"], one["role"], one["layer"] or "", one["reason"]) for one in board.files
         ]
@@ -72,7 +67,7 @@ class BoardJobs:
             "name": source.name,
             "description": source.description,
             "sliders": sliders(source.parameters),
-            "warnings": warnings,
+            "warnings": [*board.warnings, *scene["warnings"]],
         }
 
     def solution(self, request: Table, uploaded: bytes) -> Table:

@@ -21,6 +21,7 @@ from netgen.readers.boards.pads import pad_names
 from netgen.readers.keys import Table
 from netgen.support.arrays import Floats
 from netgen.support.connectivity import connected_components
+from netgen.support.errors import InputError
 
 # Each is a fraction of the longer side. The first is 2 µm on a board of 100 mm.
 _DRAWING_TOLERANCE, _SAMPLE_SPACING = 2e-5, 1 / 1500
@@ -30,16 +31,25 @@ _SHOWN_SHARE = 0.995  # of a net's area has a density within its colour scale
 
 
 def artwork_scene(artwork: Artwork) -> Table:
-    """The outline, each layer's copper and holes, and the pads."""
+    """The outline, each layer's copper and holes, and the pads; with `warnings` of omissions."""
     pads = [(name, pad) for name, pad in pad_names(artwork) if pad.shapes]
     lands = [shape for _, pad in pads for shape in pad.shapes.values()]
     pieces = [piece for layer in artwork.layers for piece in layer.pieces]
     plated = [hole.outline for hole in artwork.holes if hole.is_plated]
     marks = shapely.point_on_surface(np.array([*plated, *lands], dtype=object))
-    outline = artwork.outline(marks) if artwork.outline and len(marks) else None
+    outline, warnings = None, []
+    try:
+        outline = artwork.outline(marks) if artwork.outline and len(marks) else None
+    except InputError as fault:  # the copper can be solved without it
+        warnings.append(f"the outline is not drawn: {fault}")
     bounds = shapely.total_bounds([outline] if outline else pieces or [shapely.box(0, 0, 1, 1)])
     tolerance = _DRAWING_TOLERANCE * float(np.ptp(bounds.reshape(2, 2), axis=0).max())
     is_drawn, layers = len(pieces) + len(artwork.holes) <= MOST_DRAWN_PIECES, []
+    if not is_drawn:
+        warnings.append(
+            f"it has over {MOST_DRAWN_PIECES:,} shapes, so only its pads and the nets that are "
+            "solved are drawn"
+        )
     for layer in artwork.layers:
         own = [index for index, (_, pad) in enumerate(pads) if layer.name in pad.shapes]
         holes = [hole.outline for hole in artwork.holes if is_drawn and layer.name in hole.layers]
@@ -60,7 +70,7 @@ def artwork_scene(artwork: Artwork) -> Table:
         "outline": _shapes([outline] if outline else [], tolerance),
         "layers": layers,
         "pads": [{"name": name, "net": pad.net} for name, pad in pads],
-        "is_copper_drawn": is_drawn,
+        "warnings": warnings,
     }
 
 

@@ -117,7 +117,10 @@ class _UploadedBoard:
     @classmethod
     def of(cls, files: Mapping[str, bytes]) -> "_UploadedBoard":
         if not files:
-            raise InputError("choose the board's own file together with its problem file")
+            raise InputError(
+                "no board was chosen; choose a board's own file together with its problem file, or "
+                "open a drawing from the Gallery's page"
+            )
         for name, content in files.items():
             if format_suffix(name) in CHIP_SUFFIXES:
                 raise InputError(f"{name} is a chip's layout, which needs a process; {_NAME_IT}")

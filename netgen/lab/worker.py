@@ -37,7 +37,8 @@ class Worker:
                     raise
         except TimeoutError:
             raise SolveError(
-                f"this was stopped at the time limit of {self._time_limit:g} s"
+                f"this was stopped at the time limit of {self._time_limit:g} s; to allow more, "
+                "start the lab with --time-limit"
             ) from None
         except (EOFError, OSError):
             raise SolveError("the solver's process was lost, perhaps for lack of memory") from None

@@ -2,17 +2,19 @@
 
 import { fit } from "./board-camera.js";
 import { colourScale, offeredViews, shownView, VIEWS } from "./board-fields.js";
-import { frontLayer, pictured, render, state, update } from "./board-state.js";
+import { frontLayer, layerOrAll, pictured, render, state, update } from "./board-state.js";
 import { $, fill, html, options, whenChanged } from "./dom.js";
 import { readNumber, whenTyped } from "./numerals.js";
 
 /** The changes of state that bring a solution's own picture to the stage. */
 export function firstSight(solution) {
   const { nets, temperature } = solution;
-  if (!nets?.length) return { net: null, top: null };
-  const view = temperature ? "temperature" : state.view === "density" ? "density" : "drop";
+  const whole = { net: null, top: null };
+  if (temperature) return { ...whole, view: "temperature", layer: layerOrAll(temperature.layer) };
+  if (!nets?.length) return whole;
   const worst = nets.reduce((a, b) => (b.tops.drop > a.tops.drop ? b : a));
-  return { view, layer: temperature?.layer ?? worst.busiest_layer, net: null, top: null };
+  const keepsDensity = state.view === "density" && worst.tops.density;
+  return { ...whole, view: keepsDensity ? "density" : "drop", layer: worst.busiest_layer };
 }
 
 /** Buttons are kept while their names stay, so that one that is pressed keeps the focus. */

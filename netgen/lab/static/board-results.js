@@ -2,7 +2,7 @@
 
 import { goTo } from "./board-camera.js";
 import { clearPair } from "./board-pair.js";
-import { render, state, update } from "./board-state.js";
+import { layerOrAll, render, state, update } from "./board-state.js";
 import { $, fill, html, table, whenChanged } from "./dom.js";
 import { capital, sentence } from "./format.js";
 
@@ -12,7 +12,7 @@ const UNLISTED = ["verdict", "network", "solver"];
 
 function visit({ point, layer, view }) {
   clearPair();
-  update({ view, layer, net: null, top: null, mark: { point, layer } });
+  update({ view, layer: layerOrAll(layer), net: null, top: null, mark: { point, layer } });
   goTo(point);
 }
 

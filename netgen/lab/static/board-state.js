@@ -58,3 +58,7 @@ export const shownLayers = () =>
 
 /** The layer whose copper and pads are drawn. With all layers, only the fields show through. */
 export const frontLayer = () => shownLayers().at(-1);
+
+/** A single-sided board may be hottest on its bare side, which is no layer. That shows them all. */
+export const layerOrAll = (name) =>
+  state.board.layers.some((one) => one.name === name) ? name : null;

@@ -65,6 +65,13 @@ def test_the_artwork_has_the_outline_and_each_pad_in_its_place(rail):
     assert places["F1.2"] == (23, 0)
 
 
+def test_too_many_shapes_leave_the_pads_and_a_warning(rail, monkeypatch):
+    monkeypatch.setattr("netgen.lab.board_scenes.MOST_DRAWN_PIECES", 3)
+    found = ask("artwork", {"rail.kicad_pcb": rail.board})
+    assert [found["layers"][0][part]["count"] for part in ("copper", "lands")] == [0, 5]
+    assert "over 3 shapes" in found["warnings"][0]
+
+
 def test_each_net_s_drop_grows_evenly_from_its_feed(rail):
     nets = {net["name"]: net for net in ask("solution", rail.files)["nets"]}
     for name, feed, start, end in (("VIN", "J1.1", 0, 20), ("VOUT", "F1.2", 23, 50)):
