@@ -89,7 +89,7 @@ def test_sources_that_adjoin_and_a_probe(reading, pairwise):
 @pytest.mark.parametrize(
     ("layers", "reading", "weakened"),
     [
-        ([(0.2, 1e4, 1e4), (0.003, 1, 1)], "mean", {"_SAFETY": 1.0}),
+        ([(0.2, 30, 30), (0.03, 1, 1)], "mean", {"_SAFETY": 1.0}),
         ([(0.05, 1e-4, 1e-4), (0.003, 1, 1)], "centre", {"_POINT_SAFETY": 1.0}),
         ([(0.2, 5, 5), (0.003, 1, 1)], "centre", {"_INDICATOR_FLOOR": 0.0}),
     ],
