@@ -2,8 +2,8 @@
 
 The electrical problem and its thermal twin are each discretised in the usual way. A resistor's
 temperature is the mean of those at its two ends, and half of its heat goes to each end. Where the
-two grids differ, the thermal cells' shape functions interpolate there. On one shared grid this
-scheme meets Kohlrausch's relation exactly at every node.
+two grids differ, the thermal cells' shape functions interpolate there, or average where those
+cells are far smaller. On one shared grid the scheme meets Kohlrausch's relation at every node.
 """
 
 from dataclasses import replace
@@ -16,6 +16,7 @@ from netgen.discretise.plan import plan
 from netgen.discretise.schemes import Scheme
 from netgen.fields.location import CellLocator
 from netgen.fields.points import cells_of
+from netgen.geometry.layers import Layers
 from netgen.grids.cells import LatticeCells, cell_index, corner_weights
 from netgen.heating.coupling import (
     Branches,
@@ -24,7 +25,7 @@ from netgen.heating.coupling import (
     averaging,
     selection,
 )
-from netgen.heating.twin import INSULATED, Layouts, tempco_of
+from netgen.heating.twin import INSULATED, Layouts, insulates, tempco_of
 from netgen.model.heating import Heating
 from netgen.model.options import Options
 from netgen.model.problem import Problem
@@ -35,6 +36,8 @@ from netgen.support.errors import GridError, InputError, error_prefix
 # A point is moved this far toward its cell's centre, so that it is found on its own side of a slit.
 _INSET = 1e-7
 _LEAST_WEIGHT = 1e-5  # less than this comes from that move
+# The thermal cells that an electrical point may stand for. On one shared mesh it is about 2.
+_MOST_CELLS_AT_A_POINT = 3.5
 
 
 def on_one_grid(layouts: Layouts, heating: Heating, options: Options) -> CoupledNetworks:
@@ -72,8 +75,7 @@ def _coupled(
     centres = np.zeros(tiles.positions.shape)  # of some cell that each point belongs to
     centres[tiles.corners] = tiles.positions[tiles.corners].mean(axis=1, keepdims=True)
     points, layers = tiles.positions + _INSET * (centres - tiles.positions), cells.layout.layers
-    shift = cells_of(thermal).layout.layers.shift(layers.at(points)) if layers.names else 0.0
-    at_points = interpolation(thermal, layers.stacked(points) + shift)
+    at_points = _interpolation(thermal, points, layers) @ _to_nodes(thermal)
     if len(lost := np.flatnonzero((at_points.sum(axis=1) == 0) & (tiles.node != NONE))):
         where = layers.place(tiles.positions[lost[0]])
         if heating.heat_transfer:
@@ -82,10 +84,11 @@ def _coupled(
             f"the heat near {where} has no way out; give heat_transfer a value, or hold a "
             "terminal on that piece at a temperature"
         )
+    at_points = _spread_where_coarse(electrical, thermal, at_points)
     first, second = branches.corners[:, branches.edges].reshape(-1, 2).T
     size = len(points)
     of_cells = branches.sides @ (selection(first, size) + selection(second, size))
-    at_nodes = averaging(selection(tiles.node + 1, electrical.nodes + 1).T)[1:]
+    at_nodes = averaging(_to_nodes(electrical).T)
     # A contact resistance heats the conductor, since its terminal carries no heat away.
     ends = electrical.ends.copy()
     ends[electrical._contact_resistors, 1] = ends[electrical._contact_resistors, 0]
@@ -112,15 +115,17 @@ def _without_insulated(thermal: Network) -> Network:
     )
 
 
-def interpolation(network: Network, points: Floats) -> sparse.csr_array:
-    """(points, nodes): the weights that interpolate in a network's cells. A row off them is empty.
+def _interpolation(network: Network, points: Floats, layers: Layers) -> sparse.csr_array:
+    """The weights on the corners of a network's cells that interpolate at some points.
 
-    The points are in the layout's plane and units.
+    The points are in the plane of a layout with these `layers`. A row off the cells is empty.
     """
     cells = cells_of(network)
     tiles = cells.tiles()
-    nodes = np.full((len(points), tiles.corners.shape[1]), NONE)
-    weights = np.zeros(nodes.shape)
+    if layers.names:
+        points = layers.stacked(points) + cells.layout.layers.shift(layers.at(points))
+    corners = np.full((len(points), tiles.corners.shape[1]), NONE)
+    weights = np.zeros(corners.shape)
     if isinstance(cells, LatticeCells):  # a binary search finds most, far faster than a tree
         lines, index = cells.lattice.lines, np.array(cell_index(cells.lattice, points.T))
         low, high = (
@@ -130,11 +135,49 @@ def interpolation(network: Network, points: Floats) -> sparse.csr_array:
         is_in = (cells.raster.conductivity[tuple(index)] > 0) & (abs(local - 0.5) <= 0.5).all(
             axis=1
         )
-        nodes[is_in] = cells.node[cells.corners.points(index[:, is_in])]
+        corners[is_in] = cells.corners.points(index[:, is_in])
         weights[is_in] = corner_weights(local[is_in])
-    if len(rest := np.flatnonzero(nodes[:, 0] == NONE)):
+    if len(rest := np.flatnonzero(corners[:, 0] == NONE)):
         found = CellLocator(network).locate(points[rest])
-        nodes[rest], weights[rest] = tiles.node[tiles.corners[found.tile]], found.weights
+        corners[rest], weights[rest] = tiles.corners[found.tile], found.weights
     point, corner = np.nonzero(weights > _LEAST_WEIGHT)
-    entries = weights[point, corner], (point, nodes[point, corner])
-    return averaging(sparse.csr_array(entries, (len(points), network.nodes)))
+    entries = weights[point, corner], (point, corners[point, corner])
+    return averaging(sparse.csr_array(entries, (len(points), len(tiles.node))))
+
+
+def _to_nodes(network: Network) -> sparse.csr_array:
+    """(points, nodes): the node at each corner of the cells. A dropped point's row is empty."""
+    return selection(cells_of(network).tiles().node + 1, network.nodes + 1)[:, 1:]
+
+
+def _spread_where_coarse(
+    electrical: Network, thermal: Network, at_points: sparse.csr_array
+) -> sparse.csr_array:
+    """Where the thermal cells are far smaller, weight them all by a point's shape function.
+
+    Heat that is put in at the point itself would make a false peak there, which in a solid grows
+    without limit as those cells shrink.
+    """
+    own, cells = cells_of(electrical), cells_of(thermal)
+    tiles = cells.tiles()
+    conducts = np.array([not insulates(region) for region in own.layout.problem.regions])
+    corners = tiles.corners[tiles.is_live][conducts[cells.regions]]
+    at = tiles.positions[corners]
+    centres = at.mean(axis=1)
+    sizes = np.ptp(at, axis=1)
+    if corners.shape[1] in (3, 6):
+        sides = at[:, 1:3, :2] - at[:, :1, :2]
+        sizes = np.column_stack([np.abs(np.linalg.det(sides)) / 2, sizes[:, 2:]])
+    volumes = sizes.prod(axis=1)
+    if own.layout.problem.kind == "axisymmetric":
+        volumes *= centres[:, 0]
+    within = _interpolation(electrical, centres, cells.layout.layers).T
+    cell = np.arange(len(corners)).repeat(corners.shape[1])
+    of_cells = selection(cell, len(corners)).T @ selection(
+        tiles.node[corners].ravel(), thermal.nodes
+    )
+    spread = averaging(within @ sparse.diags_array(volumes) @ of_cells)
+    is_coarse = (within.sum(axis=1) > _MOST_CELLS_AT_A_POINT).astype(float)
+    return sparse.csr_array(
+        sparse.diags_array(is_coarse) @ spread + sparse.diags_array(1 - is_coarse) @ at_points
+    )

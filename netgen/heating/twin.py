@@ -61,7 +61,7 @@ def tempco_of(region: Region) -> float:
     """A region's temperature coefficient of resistivity: its own, or its material's."""
     if region.tempco is None and region.material:
         return MATERIALS[region.material].tempco
-    if region.tempco is None and not _insulates(region):
+    if region.tempco is None and not insulates(region):
         raise InputError(
             "with [heating] it needs tempco, the resistivity's relative rise per kelvin, such as "
             "0.00393 for copper; give 0 if it has none, or name its material"
@@ -95,7 +95,7 @@ def layouts_of(problem: Problem, heating: Heating) -> Layouts:
     )
     plain, sinks = unheated(problem), set[str]()
     is_larger = any(
-        _insulates(region) and not _insulates(own)
+        insulates(region) and not insulates(own)
         for region, own in zip(problem.regions, twin.regions, strict=True)
     )
     if is_larger:
@@ -123,7 +123,8 @@ def layouts_of(problem: Problem, heating: Heating) -> Layouts:
     return Layouts(layout, thermal, circuit_of(plain))
 
 
-def _insulates(region: Region) -> bool:
+def insulates(region: Region) -> bool:
+    """Whether a region conducts nothing anywhere."""
     return isinstance(region.quantity, float) and not region.to_conductivity(region.quantity, 1.0)
 
 
@@ -131,14 +132,14 @@ def _thermal_region(region: Region, kind: str) -> Region:
     conductivity: Any = region.thermal_conductivity
     if conductivity is None and region.material:
         conductivity = MATERIALS[region.material].thermal
-    if conductivity is None and not _insulates(region):
+    if conductivity is None and not insulates(region):
         raise InputError(
             "with [heating] it needs thermal_conductivity, in W/(m·K), such as 401 for copper; "
             "or name its material"
         )
     keys: dict[str, Any] = dict.fromkeys((*MATERIAL_KEYS, "capacitance", "tempco"))
     if conductivity in (None, 0, math.inf):
-        if not (conductivity or _insulates(region)):
+        if not (conductivity or insulates(region)):
             raise InputError("it carries current, so its thermal_conductivity cannot be 0")
         keys["material"] = "perfect" if conductivity else "insulator"
     elif kind == "planar" and region.thickness is None:

@@ -223,6 +223,19 @@ def test_an_insulator_carries_the_heat_to_a_sink(sink):
     assert found.max_temperature == approx(40 + 0.4 / 8e-6 * (1e-3 / 0.3 + 0.25e-3 / 5))
 
 
+def test_a_coarse_electrical_grid_makes_no_false_peak_on_a_fine_thermal_one():
+    # The bar's current is even, so its grid stays coarse. The body is nearly isothermal.
+    regions = [
+        Region(Box(0, 0, 0, 20, 10, 1), material="alumina"),
+        Region(Box(0, 4, 1, 20, 6, 1.5), material="nichrome", tempco=0),
+    ]
+    ends = [Terminal("a", Side("left"), current=3), Terminal("b", Side("right"), voltage=0)]
+    problem = Problem(regions, ends, kind="solid", units="mm", heating=Heating(20, 10))
+    found = problem.solve(tol=3e-2, max_nodes=60_000)
+    mean = found.power / (10 * 480e-6)
+    assert mean < found.max_temperature - 20 < 1.02 * mean
+
+
 def test_a_contact_resistance_heats_the_conductor():
     bar = Region(Box(0, 0, 0, 10, 1, 1), conductivity=1e12, thermal_conductivity=100, tempco=0)
     terminals = [
