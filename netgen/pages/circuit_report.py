@@ -8,7 +8,7 @@ from importlib.resources import files
 
 from netgen.circuit.results import CircuitSolution
 from netgen.circuit.solve import solve_circuit
-from netgen.heating.requests import solve_heated
+from netgen.heating.requests import default_tolerance, solve_heated
 from netgen.model.options import Options
 from netgen.model.problem import Problem
 from netgen.network.solution import Solution
@@ -32,7 +32,9 @@ def write_circuit_report(
     """Solve a circuit or a heated problem, write its page, and give the warnings and verdict."""
     require_writable(path, PAGE)
     if not (options.step or options.tol or problem.step or problem.tol):
-        options = replace(options, tol=_TOLERANCE)
+        options = replace(
+            options, tol=default_tolerance(problem) if problem.heating else _TOLERANCE
+        )
     solution = (solve_heated if problem.heating else solve_circuit)(problem, options)
     options.tell("drawing")
     title = escape(problem.title or "A circuit")
