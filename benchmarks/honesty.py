@@ -420,7 +420,8 @@ def run(family: Callable[[Random], Case], seed: int, loosen: float = 1.0) -> Out
     found = problem.solve(tol=tol * loosen)
     seconds, pairs = time.perf_counter() - start, np.triu_indices(len(found.terminals), 1)
     values, exact = found.pairwise_resistances()[pairs], exact[pairs] if np.ndim(exact) else exact
-    lower, upper = (table[pairs] for table in found.pairwise_bounds() or [np.nan * np.eye(2)] * 2)
+    unbounded = np.full((2, len(found.terminals), len(found.terminals)), np.nan)
+    lower, upper = (table[pairs] for table in found.pairwise_bounds() or unbounded)
     of_pairs = (upper - lower) / 2 if found.proved else (found.relative_error or np.nan) * values
     errors, slack = found.error or of_pairs, _KNOWN_TO * exact
     return Outcome(

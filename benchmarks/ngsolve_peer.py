@@ -19,7 +19,7 @@ from netgen.occ import Box, Glue, OCCGeometry, Rectangle, Z
 # The geometry; and the terms that its contacts add to the bilinear form and to the load.
 Case = tuple[SplineGeometry, Callable, Callable]
 _ORDERS, _LEVELS, _SIZES, _GRADING = range(3, 11), range(0, 9, 2), (1, 0.35), 0.2
-_SOLID_ORDERS, _SOLID_LEVELS = range(2, 6), range(3)
+_SOLID_ORDERS, _SOLID_LEVELS = range(2, 5), range(1, 3)
 
 
 def _polygon(shape: SplineGeometry, corners: list, names: str, singular: set, inside: int) -> None:
@@ -79,15 +79,15 @@ def resistance(case: Callable[[], Case], order: int, levels: int, size: float) -
 def iron_bar() -> tuple[OCCGeometry, dict[str, float], dict[str, float]]:
     """A solid, the conductivity of each material, and the conductance of each Robin face."""
     wall, bar = Box((0, 0, 0), (1, 0.2, 1)), Box((0.45, 0, 0.475), (0.55, 0.6, 0.525))
-    parts = Glue([(wall - bar).mat("wall"), (wall * bar).mat("bar"), (bar - wall).mat("bar")])
+    within = wall * bar
+    within.edges.hpref = 1
+    parts = Glue([(wall - bar).mat("wall"), within.mat("bar"), (bar - wall).mat("bar")])
     for face in parts.faces:
         is_across_bar = abs(face.center.y - 0.2) < 1e-9 and face.mass < 0.01
         if face.center.y > 0.2 - 1e-9 and not is_across_bar:
             face.name = "source"
         if face.center.y < 1e-9:
             face.name = "base"
-        if is_across_bar:
-            face.edges.hpref = 1
     return OCCGeometry(parts), {"wall": 0.1, "bar": 50}, {"source": 10, "base": 10}
 
 
@@ -130,7 +130,7 @@ def main() -> None:
     true, tol = map(float, sys.argv[2:])
     solve, trials = resistance, product(_ORDERS, _LEVELS, _SIZES)
     if case in solids:
-        solve, trials = solid_resistance, product(_SOLID_ORDERS, _SOLID_LEVELS, _SIZES)
+        solve, trials = solid_resistance, product(_SOLID_ORDERS, _SOLID_LEVELS, _SIZES[:1])
     ng.SetNumThreads(1)
 
     def timed(settings: tuple[int, int, float]) -> tuple[float, float, tuple[int, int, float]]:

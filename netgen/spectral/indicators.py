@@ -22,7 +22,7 @@ def error_indicators(space: SpectralSpace, voltages: Floats, shift: float = 0.0)
     """Give (2, 3 axes, *elements): the energy of the last mode along each axis, and the one before.
 
     The first estimates the error in power, in watts, and their ratio tells how smooth the solution
-    is. With a `shift`, in 1/s, the capacitance counts as it does in `SpectralSystem`.
+    is. With a `shift`, in 1/s, each capacitance counts as a conductance of that times itself.
     """
     axes, elements = space.mesh.axes, space.elements
     values = np.append(voltages, 0.0)[space.nodes]

@@ -63,7 +63,7 @@ def solve_level(
 
     solution = solve_terminals(network, space.piece, set_up, "auto")
     loads, span = _Loads(systems[0]), _span(solution)
-    own = error_indicators(space, np.sum(solution._potential.terms, axis=0))
+    own = error_indicators(space, solution._potential.terms[0])
     none, is_driven = np.zeros(own.shape), bool(span and solution.power)
     by_power, by_span = (own / solution.power, own / span**2) if is_driven else (none, none)
     is_one_drive = options.is_for_one_drive(space.elements.layout.problem)

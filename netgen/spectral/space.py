@@ -21,7 +21,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from netgen.geometry.contacts import contact_centre
 from netgen.geometry.layout import Layout
@@ -101,16 +100,6 @@ class SpectralSpace:
         for nodes, conductances, stiffness in self._lines:
             drops = voltages.take(nodes[1:]) - voltages.take(nodes[0])
             total += float(((stiffness[1:, 1:] @ drops) * drops).sum(axis=0) @ conductances)
-        return total
-
-    @cached_property
-    def stiffness(self) -> sparse.csr_array:
-        """The assembled matrix K, with the Robin terms."""
-        total = sparse.csr_array((self.network.nodes, self.network.nodes))
-        for nodes, conductances, stiffness in self._lines:
-            rows, columns = np.broadcast_arrays(nodes[:, None], nodes)
-            values = (stiffness[..., None] * conductances).ravel()
-            total = total + sparse.csr_array((values, (rows.ravel(), columns.ravel())), total.shape)
         return total
 
     @cached_property

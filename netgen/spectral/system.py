@@ -1,4 +1,4 @@
-"""Solving the spectral equations (K + shift·C)·v = i by preconditioned conjugate gradients.
+"""Solving the spectral equations K·v = i by preconditioned conjugate gradients.
 
 The preconditioner is one multigrid cycle on the resistor network that has the same nodes, or that
 network's LU factors if it is small. Either takes about ten iterations, whatever the degree.
@@ -9,7 +9,6 @@ from functools import partial
 from itertools import islice
 
 import numpy as np
-from scipy import sparse
 
 from netgen.network.potential import Potential
 from netgen.solvers.conjugate_gradients import iterates
@@ -32,24 +31,17 @@ class SpectralSystem:
 
     Parameters
     ----------
-    fixed : the nodes whose voltages are prescribed. With no shift, each piece must have one.
+    fixed : the nodes whose voltages are prescribed. Each piece must have one.
     solver : "amg" for multigrid, "auto" to choose by size, and any other for LU.
-    accuracy : of each solve, both in energy and at any node against the span of the voltages.
-    shift : in 1/s. Each capacitor then acts as a conductance of `shift` times its value.
+    accuracy : of each solve, both in energy and at any node against the largest voltage.
     """
 
-    def __init__(
-        self, space: SpectralSpace, fixed: Ints, solver: str, accuracy: float, shift: float = 0.0
-    ) -> None:
+    def __init__(self, space: SpectralSpace, fixed: Ints, solver: str, accuracy: float) -> None:
         self.space, self.network, self.accuracy = space, space.network, accuracy
         self.fixed = np.asarray(fixed, dtype=np.intp)
         self._free = np.ones(self.network.nodes, dtype=bool)
         self._free[self.fixed] = False
-        capacitances = self.network.capacitances
-        self._shunts = shift * (np.zeros(len(self._free)) if capacitances is None else capacitances)
         matrix = grounded_laplacian(self.network, self._free)
-        if shift:
-            matrix = sparse.csr_array(matrix + sparse.diags_array(self._shunts[self._free]))
         wanted = chosen_solver(self.network)[0] if solver == "auto" else solver
         self.solver = "amg" if wanted == "amg" else "direct"
         prepare = partial(multigrid, is_stretched=True) if wanted == "amg" else factorise
@@ -59,49 +51,47 @@ class SpectralSystem:
     def __matmul__(self, unknowns: Floats) -> Floats:
         voltages = np.zeros(len(self._free))
         voltages[self._free] = unknowns
-        return self._outflow(voltages)[self._free]
+        return self.space.outflow(voltages)[self._free]
 
     def outflow(self, potential: Potential) -> Floats:
-        """Return the net current that leaves each node."""
-        return self._outflow(potential.voltages())
+        """Return the net current that leaves each node, for a potential that `solve` gave."""
+        return self.space.outflow(potential.terms[0])
 
     def power(self, potential: Potential) -> float:
-        """Return the power that is dissipated, in the shunts too."""
-        voltages = potential.voltages()
-        return self.space.power(voltages) + float(self._shunts @ voltages**2)
+        """Return the power that such a potential dissipates."""
+        return self.space.power(potential.terms[0])
 
     def solve(
         self, voltages: Floats, injected: Floats | None = None, accuracy: float | None = None
     ) -> Potential:
         """Solve with `voltages` at the fixed nodes and currents `injected` into each node.
 
+        The first term of the result is the voltage above a level that is constant on each piece,
+        and the second is that level. So a small signal on a large bias keeps its digits.
+
         Raises SolveError if the accuracy, by default the system's own, is not reached.
         """
-        start, accuracy = self._initial_guess(voltages), accuracy or self.accuracy
-        injected = np.zeros(len(start)) if injected is None else injected
-        rhs = (injected - self._outflow(start))[self._free]
-        if not rhs.any():
-            return Potential((start,))
-        found = start.copy()
-        with one_blas_thread():
-            found[self._free] += self._projection(rhs)
-            self._iterate(found, injected, accuracy)
-        self._solved.append((rhs, (found - start)[self._free]))
-        return Potential((found,))
+        levels, found = self._levels(voltages), np.zeros(len(self._free))
+        found[self.fixed] = voltages - levels[self.fixed]
+        injected = np.zeros(len(found)) if injected is None else injected
+        rhs = (injected - self.space.outflow(found))[self._free]
+        if rhs.any():
+            with one_blas_thread():
+                found[self._free] = self._projection(rhs)
+                self._iterate(found, injected, accuracy or self.accuracy)
+            self._solved.append((rhs, found[self._free]))
+        return Potential((found, levels))
 
     def solve_for_power(self, voltages: Floats) -> tuple[Potential, None]:
         """Solve with no injected current. Unlike a network's solve, it leaves nothing for later."""
         return self.solve(voltages), None
 
-    def _initial_guess(self, voltages: Floats) -> Floats:
-        """Put each piece at one of its fixed voltages, so that an idle piece is exact at once."""
+    def _levels(self, voltages: Floats) -> Floats:
+        """Give each node one of its piece's fixed voltages."""
         piece = self.space.piece
         levels = np.zeros(piece.max() + 1)
-        if not self._shunts.any():
-            levels[piece[self.fixed]] = voltages
-        guess = levels[piece]
-        guess[self.fixed] = voltages
-        return np.asarray(guess)
+        levels[piece[self.fixed]] = voltages
+        return np.asarray(levels[piece])
 
     def _projection(self, rhs: Floats) -> Floats:
         """The combination of the last solutions that has the least error in energy."""
@@ -113,7 +103,7 @@ class SpectralSystem:
     def _iterate(self, voltages: Floats, injected: Floats, accuracy: float) -> None:
         """Correct `voltages` in place, until their true residual meets the accuracy."""
         for _ in range(_MOST_PASSES):
-            residual = (injected - self._outflow(voltages))[self._free]
+            residual = (injected - self.space.outflow(voltages))[self._free]
             estimate = self._preconditioner(residual)
             if self._has_converged(voltages, residual, estimate, accuracy):
                 return
@@ -125,14 +115,11 @@ class SpectralSystem:
                     break
         raise SolveError("the spectral elements' equations did not converge")
 
-    def _outflow(self, voltages: Floats) -> Floats:
-        return self.space.outflow(voltages) + self._shunts * voltages
-
     def _has_converged(
         self, voltages: Floats, residual: Floats, estimate: Floats, accuracy: float
     ) -> bool:
         """Judge by the preconditioned residual, `estimate`, which is about the voltages' error."""
-        scale = np.abs(voltages).max() if self._shunts.any() else np.ptp(voltages)
+        scale = np.abs(voltages).max()
         if np.abs(estimate).max(initial=0.0) > accuracy * scale:
             return False
-        return bool(estimate @ residual <= accuracy**2 * self.power(Potential((voltages,))))
+        return bool(estimate @ residual <= accuracy**2 * self.space.power(voltages))

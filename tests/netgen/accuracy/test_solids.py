@@ -172,6 +172,17 @@ def test_separate_pieces_and_no_drive():
     assert np.isinf(table[2, :2]).all() and found.terminals["b"].voltage == approx(3)
 
 
+def test_a_small_signal_on_a_large_bias_keeps_its_digits():
+    terminals = [
+        Terminal("a", Side("back"), voltage=300),
+        Terminal("b", Box(0, 0, 1, 0.25, 1, 1), current=1e-7),
+        Terminal("c", Box(0.9, 0, 0.5, 1, 1, 0.5), contact="uniform"),
+    ]
+    found = solid([Region(Box(0, 0, 0, 1, 1, 1), conductivity=1)], terminals).solve(tol=1e-3)
+    rise = 1e-7 * (1 + analytic.slab_contact(0.25, 1))
+    assert abs(found.terminals["b"].voltage - 300 - rise) <= found.voltage_error <= 1e-3 * rise
+
+
 def test_iso_10211_case_3():
     """A corner of two rooms with a balcony. The standard gives 0.01 W and 0.01 K.
 

@@ -54,7 +54,6 @@ def test_a_polynomial_has_its_true_energy_and_value_and_the_mass_is_whole():
     energy = 8 + 4 + 216 + 16 / 9
     assert space.power(voltages) == approx(energy)
     assert voltages @ space.outflow(voltages) == approx(energy)
-    assert voltages @ space.stiffness @ voltages == approx(energy)
     probe = network.probes["p"]
     assert probe.weights @ voltages[probe.nodes] == approx(0.21 + 1.21)
     assert network.capacitances @ z**2 == approx(5 * 2 * 9)
@@ -68,13 +67,15 @@ def test_the_network_is_spectrally_equivalent_at_any_contrast():
     space = space_of(Problem(regions, [Terminal("a", Side("front"))], kind="solid"), 3)
     free = np.arange(space.network.nodes) != space.network.terminals[0].node
     low_order = grounded_laplacian(space.network, free).toarray()
-    ratios = eigvalsh(space.stiffness[free][:, free].toarray(), low_order)
+    stiffness = np.array([space.outflow(unit)[free] for unit in np.eye(len(free))[free]])
+    ratios = eigvalsh(stiffness, low_order)
     assert ratios[0] > 1 - 1e-4 and ratios[-1] < math.pi**2 / 4
 
 
 @pytest.mark.parametrize("solver", ["direct", "amg"])
-def test_a_shift_makes_a_bar_a_leaky_line(solver):
-    bar = Region(Box(0, 0, 0, 1, 1, 1), conductivity=1, capacitance=1)
-    space = space_of(Problem([bar], [Terminal("a", Side("left"))], kind="solid"), 6)
-    system = SpectralSystem(space, [space.network.terminals[0].node], solver, 1e-8, shift=4)
-    assert system.power(system.solve(np.ones(1))) == approx(2 * math.tanh(2), rel=1e-8)
+def test_a_bar_has_its_conductance_by_either_solver(solver):
+    bar = Region(Box(0, 0, 0, 2, 1, 1), conductivity=3)
+    ends = [Terminal(side, Side(side)) for side in ("left", "right")]
+    space = space_of(Problem([bar], ends, kind="solid"), 6)
+    system = SpectralSystem(space, [port.node for port in space.network.terminals], solver, 1e-8)
+    assert system.power(system.solve(np.array([1.0, 0.0]))) == approx(1.5, rel=1e-12)
