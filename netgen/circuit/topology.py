@@ -14,6 +14,7 @@ import numpy as np
 from netgen.geometry.nets import open_circuit_hints
 from netgen.model.circuit import (
     CircuitNode,
+    Limits,
     Load,
     Part,
     Regulator,
@@ -32,6 +33,8 @@ from netgen.support.errors import InputError
 
 NodeName = str | None
 Groups = Sequence[Sequence[str]]
+
+_NO_CURRENT = "no current flows, so the limits mean nothing"
 
 
 class _Source(NamedTuple):
@@ -93,8 +96,13 @@ class Topology:
         piece = np.array([names.index(joined[name] or "") for name in names])
         pieces = [[node.name for node in group] for group in by_piece(nodes, piece)]
         _require_no_conflict(problem, nodes, nets)
+        limits = problem.limits or Limits()
+        is_limited = limits.via_current or limits.current_density
         if not is_passive(parts):
+            is_idle = _is_idle(parts, nodes, joined)  # before the sources are joined in
             references, warnings = _feed(problem, nodes, joined, pieces)
+            if is_limited and is_idle:
+                raise InputError(f"{_NO_CURRENT}; add a load")
         else:
             warnings = drive_warnings(ports, piece, problem.physics)
             chosen = [reference_of(group) for group in by_piece(nodes, piece)]
@@ -104,7 +112,7 @@ class Topology:
             reported = {port.name for port in ports}
             own = [names for names in pieces if not reported.isdisjoint(names)]
             hints = open_circuit_hints(problem, own)
-            if problem.limits and (problem.limits.via_current or problem.limits.current_density):
+            if is_limited:
                 _require_currents(ports, piece, hints)
             warnings += hints
         floating = [name for name in names if joined[name] != joined[None]]
@@ -167,10 +175,16 @@ def _require_currents(ports: Sequence[Port], piece: Ints, hints: Sequence[str]) 
         raise InputError("; ".join([f"terminal {stranded[0]!r} has no path to a supply", *hints]))
     has_two_voltages = any(len({port.voltage for port in own} - {None}) > 1 for own in groups)
     if not (has_two_voltages or any(port.current is not None for port in ports)):
-        raise InputError(
-            "; ".join(["no current flows, so the limits mean nothing", *hints])
-            + ("" if hints else "; add a supply and a load")
-        )
+        raise InputError("; ".join([_NO_CURRENT, *(hints or ["add a supply and a load"])]))
+
+
+def _is_idle(parts: Sequence[Part], nodes: Sequence[Port], joined: _Components) -> bool:
+    """Whether nothing draws a current, and no source is in a loop with copper and resistors."""
+    if any(isinstance(part, Load) for part in parts) or any(n.current is not None for n in nodes):
+        return False
+    ends = [connections(part)[-2:] for part in parts if isinstance(part, Supply | Regulator)]
+    ends += [(node.name, None) for node in nodes if node.voltage is not None]
+    return not any(_loops([_Source("", joined[plus], joined[minus], 0.0) for plus, minus in ends]))
 
 
 def _feed(

@@ -25,6 +25,8 @@ _CAPACITOR = re.compile(r"C\d+", re.IGNORECASE)  # by its reference; it passes n
 
 def series_resistors(artwork: Artwork, ohms: Mapping[str, float]) -> list[Resistor]:
     """A resistor between the two pads of each of these parts."""
+    if not isinstance(ohms, Mapping):
+        raise InputError("through must give each part's resistance, such as {'F1': 0.05}")
     resistors = []
     for part, resistance in ohms.items():
         names = list(dict.fromkeys(p.name for p in pads_of_part(artwork, label(part, "a part"))))

@@ -194,3 +194,13 @@ def test_limits_do_not_pass_because_no_current_flows(tracks):
         tracks.problem(supplies={"J1.1": 5}, loads={"U1.1": 9}, limits=limits).solve()
     with pytest.raises(InputError, match="no current flows"):
         tracks.problem(["J1.2", "U2.2", "U1.2"], limits=limits).solve()
+    unloaded = [Supply("s", "J1.1", "J1.2", voltage=5)]
+    with pytest.raises(InputError, match="no current flows"):
+        tracks.problem(elements=unloaded, through={"F1": 1}, limits=limits).solve()
+    heater = [Supply("s", "J1.1", "F1.1", voltage=5)]
+    assert tracks.problem(elements=heater, limits=limits).solve().verdict == "fail"
+
+
+def test_through_needs_resistances(tracks):
+    with pytest.raises(InputError, match="each part's resistance"):
+        tracks.problem(["J1.1", "U1.1"], through=["F1"])
