@@ -171,13 +171,10 @@ def _four_terminal(
         minus, plus = sorted(opened, key=lambda index: readings[index].voltage or 0.0)
     else:
         return []
-    high, low = readings[plus].voltage, readings[minus].voltage
-    current = sum(max(reading.current, 0.0) for reading in readings)
     is_idle = len({(ports[i].voltage, ports[i].current or 0.0) for i in driven}) < 2
-    current_error = solution.current_error or 0.0
-    if is_idle or high is None or low is None or current <= current_error:
+    if is_idle or not (sensed := solution._sensed(names[plus], names[minus])):
         return []
-    value, error, bounds = (high - low) / current, None, None
+    (value, error), bounds = sensed, None
     if solution._matrix_bounds and is_simple:
         sink, source = sorted(driven, key=lambda index: readings[index].current)
         bounds = solution._matrix_bounds.four_terminal(source, sink, plus, minus)
@@ -185,9 +182,6 @@ def _four_terminal(
             bounds = _magnitude(bounds)
     if solution.proved and bounds:
         error = max(value - bounds[0], bounds[1] - value)
-    elif solution.voltage_error is not None:
-        error = 2 * solution.voltage_error + abs(value) * current_error
-        error /= current - current_error
     label = f"Four-terminal {words.resistance}"
     return [Quantity(_FOUR_TERMINAL, label, value, *_ohms(words), error, solution.proved, bounds)]
 

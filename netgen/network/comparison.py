@@ -1,6 +1,5 @@
 """A solved quantity beside the value of its formula."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 # A formula that is summed or integrated numerically may be off by this share of its value.
@@ -28,21 +27,3 @@ class Comparison:
         if self.error is None:
             return False
         return abs(self.true_error) > self.error + FORMULA_ACCURACY * abs(self.exact)
-
-
-def four_terminal(
-    voltages: Sequence[float | None],
-    current: float,
-    errors: tuple[float | None, float | None],
-    unit: str,
-    exact: float,
-) -> Comparison | None:
-    """Compare the difference of two voltages over a current, given the errors of any reading."""
-    (high, low), (voltage_error, current_error) = voltages, errors
-    if high is None or low is None or current <= (current_error or 0.0):
-        return None
-    value, error = (high - low) / current, None
-    if voltage_error is not None:
-        current_error = current_error or 0.0
-        error = (2 * voltage_error + abs(value) * current_error) / (current - current_error)
-    return Comparison("four-terminal resistance", unit, value, error, exact)

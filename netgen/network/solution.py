@@ -11,7 +11,7 @@ import numpy as np
 from netgen.model.exact import Exact
 from netgen.model.physics import PHYSICS, Physics
 from netgen.network.cells import NetworkCells
-from netgen.network.comparison import Comparison, four_terminal
+from netgen.network.comparison import Comparison
 from netgen.network.network import Network
 from netgen.network.potential import Potential
 from netgen.network.sample import Sample
@@ -138,15 +138,26 @@ class Solution:
                 found.append(Comparison(quantity, unit, value, self.voltage_error, exact))
         return found
 
+    def _sensed(self, plus: str, minus: str) -> tuple[float, float | None] | None:
+        """The voltage between two terminals over the drive's current, and its error."""
+        high, low = self.terminals[plus].voltage, self.terminals[minus].voltage
+        current = sum(max(reading.current, 0.0) for reading in self.terminals.values())
+        current_error = self.current_error or 0.0
+        if high is None or low is None or current <= current_error:
+            return None
+        value = (high - low) / current
+        if self.voltage_error is None:
+            return value, None
+        spread = 2 * self.voltage_error + abs(value) * current_error
+        return value, spread / (current - current_error)
+
     def _compared_resistance(self) -> Comparison | None:
         if self._exact is None or self.exact is None:
             return None
         unit = self._words.resistance_unit
         if self._exact.sense:
-            readings = [self.terminals[name].voltage for name in self._exact.sense]
-            current = sum(max(reading.current, 0) for reading in self.terminals.values())
-            errors = self.voltage_error, self.current_error
-            return four_terminal(readings, current, errors, unit, self.exact)
+            found = self._sensed(*self._exact.sense)
+            return found and Comparison("four-terminal resistance", unit, *found, self.exact)
         if self.resistance is None:
             return None
         return Comparison("resistance", unit, self.resistance, self.error, self.exact)
