@@ -13,6 +13,7 @@ from netgen.heating.steady import SteadyState
 from netgen.model.options import Options
 from netgen.model.problem import Problem
 from netgen.network.solution import Solution
+from netgen.support.arrays import Floats
 from netgen.support.lazy import changed
 
 _COLD_TOLERANCE = 1e-3
@@ -57,10 +58,7 @@ def _with_cold_currents(
     cold = solve_circuit(
         circuit_scaled(circuit, state.scale), replace(options, step=None, tol=_COLD_TOLERANCE)
     )
-    before, after = (
-        np.array([each.current for each in (*one.terminals.values(), *one.elements.values())])
-        for one in (cold, solution)
-    )
+    before, after = _currents(cold), _currents(solution)
     moved = np.ptp(state.ratios) / state.ratios.min()
     moved += np.abs(after - before).max() / (np.abs(before).max() or 1.0)
 
@@ -74,6 +72,11 @@ def _with_cold_currents(
         peak_density=peak and replace(peak, error=peak.error + float(moved) * peak.value),
         checks=[replace(c, error=widened(c.value, c.error), proved=False) for c in cold.checks],
     )
+
+
+def _currents(solution: CircuitSolution) -> Floats:
+    at_terminals = [reading.current for reading in solution.terminals.values()]
+    return np.array(at_terminals + [reading.current for reading in solution.elements.values()])
 
 
 def _doubts(solution: CircuitSolution, options: Options) -> Iterator[str]:
