@@ -61,6 +61,9 @@ _AIM = 0.9  # of the tolerance: the target of a step at degree 1, so that it doe
 # On real boards a gain of 50 comes out two or three times short of its prediction.
 _PREDICTED_AIM, _SHORTFALL_POWER = 0.75, 0.25
 _MOST_GAIN, _LEAST_GAIN = 300, 1.5  # in one step by predicted sizes
+# A triangle with this fraction of the error, and this multiple of its due, falls furthest short of
+# its prediction. There are few such, so their target size is halved.
+_DOMINANT, _FAR_OFF = 0.005, 100
 _FASTEST_RATE = 4  # among so many corners, no higher degree converges faster than a cubic
 _LARGEST_TARGET = 1.6  # in a triangle's own sizes; a larger one would hold back its neighbours
 
@@ -210,6 +213,7 @@ class HpMesh:
         while True:
             even = _even_error(errors, total / gain, rate)
             ratios = ((even / errors.clip(min=1e-100)) ** (0.5 / rate)).clip(max=_LARGEST_TARGET)
+            ratios[errors > max(_DOMINANT * total, _FAR_OFF * even)] /= 2
             sizes[triangle] = mesh.isotropic.lengths[triangle].max(axis=1) * ratios
             finer = refined_to_sizes(self.conductor.sheet.layout, mesh, sizes, marked, most)
             needed = np.ceil(np.log(at_corners.clip(min=even) / even) / (_DECAY * self.exponents))

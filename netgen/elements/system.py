@@ -155,9 +155,12 @@ class CondensedSystem:
         """
         if not self.unknowns:
             return np.zeros(len(vias))
-        rows = vias * self._width
-        loads = (self._dofs[rows] - self._dofs[rows + 1])[:, : self.unknowns].T.tocsr()
-        return np.asarray(self._stiffness[vias, 0, 0] * self._equations[0].energies(loads))
+        rows, factors = vias * self._width, self._equations[0]
+        across = (self._dofs[rows] - self._dofs[rows + 1])[:, : self.unknowns]
+        # One at a time, since a block of loads would raise the peak of memory.
+        loads = (across[[index]].toarray().T for index in range(len(vias)))
+        energies = [np.vdot(load, factors.solve(load)) for load in loads]
+        return np.asarray(self._stiffness[vias, 0, 0] * energies)
 
 
 def without_constant(fields: Floats) -> Floats:

@@ -15,7 +15,7 @@ from netgen.meshes.refinement import can_split, long_edges, well_apart
 from netgen.meshes.triangles import EDGES
 from netgen.support.arrays import NONE, Bools, Floats
 
-_ROUNDS = 4  # one error indicator says little about a sixteenth of its triangle's size
+_ROUNDS = 6  # one error indicator says little about a sixty-fourth of its triangle's size
 
 
 def refined_to_sizes(

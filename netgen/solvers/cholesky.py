@@ -46,12 +46,6 @@ class Cholesky:
         place[order[::-1]] = np.arange(size)
         return np.asarray(found.take(place, axis=0))
 
-    def energies(self, loads: sparse.csr_array) -> Floats:
-        """bᵀ A⁻¹ b for each column b of `loads`, which takes only half of a solve."""
-        lower, diagonal, order = self._factors.factors()
-        found = _forward(lower, loads[order].toarray())
-        return np.asarray((1 / diagonal) @ np.square(found, out=found))
-
 
 def _forward(lower: sparse.csc_matrix, loads: Floats) -> Floats:
     """Solve (I + `lower`) x = `loads` for all the columns at once, overwriting them.
