@@ -23,7 +23,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 PREFIXES = {prefix: 10.0 ** (3 * n - 15) for n, prefix in enumerate([*"fpnµm", "", *"kMGT"])}
 QUANTITY = re.compile(
-    r"(?P<is_error>± |error +|drive: )?(?<![\w.])"
+    r"(?P<is_error>± |(?<!true )error +|drive: )?(?<![\w.])"
     r"(?P<digits>[-+]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?)(?!\w|\.\d)"
     r"(?: (?P<prefix>[fpnµmkMGT]?)(?P<unit>Ω|V|A|W|K/W|K|°C|s|F|J/K|Hz)(?![\w/]))?"
 )

@@ -191,6 +191,8 @@ def _check_exact(problem: Problem) -> None:
     for name in exact.probes:
         if name not in probes:
             raise unknown("probe", name, probes or ["(it has no [[probe]])"])
+    if exact.resistance is not None and not terminals:
+        raise InputError("a resistance is between two terminals, and it has no [[terminal]]")
     if exact.resistance is not None and exact.sense is None and len(terminals) != 2:
         raise InputError(
             f"a resistance is between two terminals, and there are {len(terminals)}; for a "

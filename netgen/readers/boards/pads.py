@@ -106,7 +106,10 @@ def pads_called(artwork: Artwork, name: str) -> list[Pad]:
             f"such as {_places_of(artwork.pads[:1])[0]}"
         )
     if name in nets_of(artwork):
-        raise InputError(f"{name!r} is a net, not a pad; to take all of its pads, use --net")
+        raise InputError(
+            f"{name!r} is a net, not a pad; to take all of its pads, use --net, or for those of "
+            f"one part write PART:{name}"
+        )
     if ":" in name:
         return pads_of_part(artwork, *name.split(":", 1))
     part = f"{name.partition('.')[0]}.".casefold()
