@@ -35,8 +35,7 @@ from netgen.support.errors import GridError, SolveError
 from netgen.support.lazy import Lazy, changed
 
 _COMPARED_LEVELS = 2  # one change can be small by chance
-# The indicators' factor drifts from level to level, and more so for a value at a point.
-_SAFETY, _POINT_SAFETY = 2.0, 4.0
+_SAFETY = 2.0  # the indicators' factor drifts from level to level
 # A value at a point wanders as it converges, so even two changes can be small. No error is claimed
 # below this many times the indicators themselves.
 _INDICATOR_FLOOR = 1.0
@@ -128,15 +127,13 @@ def _with_errors(
         for total in (now.sums.readings, now.sums.matrix)
     )
     ports, errors = own.network.terminals, each(np.zeros_like, now.readings)
-    safety = _SAFETY if all(port.is_reciprocal for port in ports) else _POINT_SAFETY
     for one in earlier:
-        scale = partial(np.multiply, safety * _left(one.sums.readings, now.sums.readings))
+        scale = partial(np.multiply, _SAFETY * _left(one.sums.readings, now.sums.readings))
         changes = each(np.abs, each(np.subtract, now.readings, one.readings))
         errors = each(np.maximum, errors, each(scale, changes))
         if now.transfer and one.transfer:
-            change = safety * now.transfer.distance(one.transfer)
+            change = _SAFETY * now.transfer.distance(one.transfer)
             matrix_error = max(matrix_error, _left(one.sums.matrix, now.sums.matrix) * change)
-    errors = errors._replace(probes=errors.probes * _POINT_SAFETY / safety)
     least_volts = floor * voltage_span(own)
     is_read = [port.voltage is None for port in ports]
     probe_error = float(errors.probes.max(initial=least_volts)) if own.probes else None

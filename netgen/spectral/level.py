@@ -25,6 +25,8 @@ from netgen.support.errors import SolveError
 _ADJOINT_ACCURACY = 1e-2  # it only weights the indicators
 # A point load's field is so rough that its indicators overstate the error by five times or more.
 _POINT_WEIGHT = 0.25
+# The error in power elsewhere pollutes a centre reading, by up to about this fraction of itself.
+_POLLUTION = 0.4
 
 
 class RelativeErrors(NamedTuple):
@@ -77,8 +79,11 @@ def solve_level(
         solution = replace(solution, _transfer=transfer)
     # A resistance is a power only between two terminals that are not read at a point.
     reciprocal = [port for port in network.terminals if port.is_reciprocal]
-    of_matrix = cases_by_power if len(reciprocal) > 1 else none
-    of_readings = np.sqrt(by_power * of_matrix)
+    fraction = 1.0 if len(reciprocal) > 1 else _POLLUTION
+    of_matrix = fraction * cases_by_power
+    of_readings = fraction * np.sqrt(by_power * cases_by_power)
+    if is_one_drive and len(reciprocal) < len(network.terminals):
+        of_readings = _POLLUTION * by_power
     if (adjoint := loads.adjoint(solution, is_one_drive)) is not None:
         weights = error_indicators(space, adjoint)[0]
         of_readings += np.sqrt(by_span * weights)

@@ -10,6 +10,7 @@ import analytic
 from analytic.stacks import stack_resistances
 from netgen import Box, InputError, Line, Probe, Problem, Rectangle, Region, Side, Terminal
 from netgen.accuracy import spectral_estimates
+from netgen.spectral import level
 from netgen.spectral.system import SpectralSystem
 
 SPOT, OTHER = ((0.21, 0.48), (0.33, 0.52)), ((0.48, 0.9), (0.33, 0.8))
@@ -89,11 +90,11 @@ def test_sources_that_adjoin_and_a_probe(reading, pairwise):
 @pytest.mark.parametrize(
     ("layers", "reading", "weakened"),
     [
-        ([(0.2, 30, 30), (0.03, 1, 1)], "mean", {"_SAFETY": 1.0}),
-        ([(0.05, 1e-4, 1e-4), (0.003, 1, 1)], "centre", {"_POINT_SAFETY": 1.0}),
-        ([(0.2, 5, 5), (0.003, 1, 1)], "centre", {"_INDICATOR_FLOOR": 0.0}),
+        ([(0.2, 30, 30), (0.03, 1, 1)], "mean", (spectral_estimates, "_SAFETY", 1.0)),
+        ([(0.05, 1e-4, 1e-4), (0.003, 1, 1)], "centre", (level, "_POLLUTION", 0.0)),
+        ([(0.2, 5, 5), (0.003, 1, 1)], "centre", (spectral_estimates, "_INDICATOR_FLOOR", 0.0)),
     ],
-    ids=["safety", "point safety", "floor"],
+    ids=["safety", "pollution", "floor"],
 )
 def test_the_error_holds_and_would_not_without_the_factor(monkeypatch, layers, reading, weakened):
     problem, ohms = on_stack(layers, 0, [SPOT], reading=reading)
@@ -103,8 +104,7 @@ def test_the_error_holds_and_would_not_without_the_factor(monkeypatch, layers, r
         return abs(found.resistance - ohms.item()) / found.error
 
     assert shortfall() <= 1
-    for name, value in weakened.items():
-        monkeypatch.setattr(spectral_estimates, name, value)
+    monkeypatch.setattr(*weakened)
     assert shortfall() > 1, "this case no longer needs the factor; find one that does"
 
 
