@@ -1,9 +1,10 @@
 """The thermal network of a whole board, by cell-centred finite volumes on one grid.
 
 Each copper layer is a sheet of cut cells. The laminate between two layers is the cut cells of the
-outline, in tiers that thin toward the copper. A piece of copper is joined over its area to the
-tiers beside it, and a plated barrel has a node in each tier. Both faces and the edges of the board
-lose heat to the surroundings. Lengths are in mm, as in the board's files.
+outline, in *tiers*: sublayers through its thickness, which are thinner toward the copper. A piece
+of copper is joined over its area to the tiers beside it, and a plated barrel has a node in each
+tier. Both faces and the edges of the board lose heat to the surroundings by convection. Lengths are
+in mm, as in the board's files.
 """
 
 import math
@@ -59,15 +60,16 @@ class BoardEdges:
     @cached_property
     def barrel_rims(self) -> tuple[Ints, Floats, Floats]:
         """Points round each barrel: whose they are, where, and the length that each stands for."""
-        return _along([barrel.outline.exterior for barrel in self.body.barrels])
+        return _sample_rings([barrel.outline.exterior for barrel in self.body.barrels])
 
     @cached_property
     def rim(self) -> tuple[Ints, Floats, Floats]:
-        """Likewise along the board's edges."""
-        return _along(shapely.get_rings(shapely.get_parts(self.body.outline)))
+        """Points along the board's edges, in the form of `barrel_rims`."""
+        return _sample_rings(shapely.get_rings(shapely.get_parts(self.body.outline)))
 
 
-def _along(rings: Sequence[BaseGeometry] | np.ndarray) -> tuple[Ints, Floats, Floats]:
+def _sample_rings(rings: Sequence[BaseGeometry] | np.ndarray) -> tuple[Ints, Floats, Floats]:
+    """Sample closed curves evenly. Give each point's curve, its position and its arc length."""
     lines = np.array(rings, dtype=object)
     lengths = shapely.length(lines)
     counts = np.ceil(lengths / _RIM_SPACING).astype(int).clip(min=_FEWEST_RIM_POINTS)
@@ -101,16 +103,18 @@ class BoardGrid:
         # Of each node of a barrel: which barrel, and which tier.
         self.barrel, offset = expand(bottom - top)
         self._barrel_tier = top[self.barrel] + offset
-        self._first_barrel = self._tier(len(self._thickness), 0)
+        self._first_barrel = self._tier_node(len(self._thickness), 0)
         self._links: list[tuple[Ints, Ints, Floats]] = []
         self._join_sheets()
         self._join_barrels()
-        self.network, self.node, self.behind_surfaces = self._connected()
+        self.network, self.node, self.behind_surfaces = self._assemble()
 
-    def _tier(self, tier: Ints | int, piece: Ints | int) -> Ints:
+    def _tier_node(self, tier: Ints | int, piece: Ints | int) -> Ints:
+        """The node of a cut cell of the laminate in one tier."""
         return np.asarray(self._first_piece[-1] + tier * len(self._laminate) + piece)
 
     def _link(self, first: Ints, second: Ints, conductances: Floats) -> None:
+        """Add thermal conductances, in W/K, between pairs of nodes."""
         one, other, values = (
             part.ravel() for part in np.broadcast_arrays(first, second, conductances)
         )
@@ -127,10 +131,11 @@ class BoardGrid:
         return np.where(bare > 1e-6 * area, bare, 0.0)
 
     def _join_sheets(self) -> None:
+        """Add the conductances within and between the tiers and the copper layers."""
         along, through = (value * _METRES for value in self.body.conductivity)
         laminate, thickness = self._laminate, self._thickness
         pieces, tiers = np.arange(len(laminate)), np.arange(len(thickness))[:, None]
-        first, second = (self._tier(tiers, end) for end in laminate.ends.T)
+        first, second = (self._tier_node(tiers, end) for end in laminate.ends.T)
         self._link(first, second, along * thickness[:, None] * laminate.squares)
         for tier, (upper, lower) in enumerate(pairwise(self._above.tolist())):
             area, distance = laminate.area, thickness[tier : tier + 2].mean()
@@ -140,7 +145,9 @@ class BoardGrid:
                     distance + self.body.layers[lower].thickness,
                 )
             self._link(
-                self._tier(tier, pieces), self._tier(tier + 1, pieces), through * area / distance
+                self._tier_node(tier, pieces),
+                self._tier_node(tier + 1, pieces),
+                through * area / distance,
             )
         for index, (layer, sheet) in enumerate(zip(self.body.layers, self._copper, strict=True)):
             start = self._first_piece[index]
@@ -150,7 +157,7 @@ class BoardGrid:
                 _COPPER * layer.thickness * sheet.squares,
             )
             for tier in self._tiers_beside(index):
-                beside = self._tier(tier, self._beneath[index])
+                beside = self._tier_node(tier, self._beneath[index])
                 self._link(
                     start + np.arange(len(sheet)),
                     beside,
@@ -186,7 +193,7 @@ class BoardGrid:
         distance = np.sqrt(cell_areas[self._laminate.cell[piece]]) / 4
         per_depth = self.body.conductivity[0] * _METRES * lengths / distance
         on = by_node(owner, piece, per_depth, np.arange(len(tier)))
-        laminate = self._tier(tier[on.row], on.col)
+        laminate = self._tier_node(tier[on.row], on.col)
         self._link(nodes[on.row], laminate, on.data * self._thickness[tier[on.row]])
 
     def _copper_at(self, layer: int, points: Floats) -> Ints:
@@ -211,31 +218,37 @@ class BoardGrid:
                 (self._first_piece[layer] + np.arange(len(area)), area, np.zeros(len(area)))
             )
             behind = self._thickness[tier] / 2 / through / bare[bare > 0]
-            parts.append((self._tier(tier, pieces[bare > 0]), bare[bare > 0], behind))
+            parts.append((self._tier_node(tier, pieces[bare > 0]), bare[bare > 0], behind))
         _, points, lengths = self._edges.rim
         edge = np.bincount(self._laminate.locate(points), lengths)
         outer = np.flatnonzero(edge)
         for tier, thickness in enumerate(self._thickness):
-            parts.append((self._tier(tier, outer), thickness * edge[outer], np.zeros(len(outer))))
+            parts.append(
+                (self._tier_node(tier, outer), thickness * edge[outer], np.zeros(len(outer)))
+            )
         nodes, areas, behind = map(np.concatenate, zip(*parts, strict=True))
         return nodes, areas, behind
 
-    def _connected(self) -> tuple[Network, Ints, Floats]:
+    def _assemble(self) -> tuple[Network, Ints, Floats]:
+        """Merge each held pad into one Dirichlet node, and add convection at the surfaces.
+
+        Returns the network, each node's number in it, and the K/W of conduction to each surface.
+        """
         heating, count = self._heating, int(self._first_barrel + len(self.barrel))
-        leader, held = np.arange(count + 1), dict[str, tuple[int, float]]()
+        merged_into, held = np.arange(count + 1), dict[str, tuple[int, float]]()
         for name, temperature in self.body.held.items():
             nodes = self._held_nodes(self.body.pads[name])
-            if (leader[nodes] != nodes).any() or set(nodes.tolist()) & {
+            if (merged_into[nodes] != nodes).any() or set(nodes.tolist()) & {
                 n for n, _ in held.values()
             }:
                 raise InputError(
                     f"the pad {name} is too near another held pad; hold only one of them"
                 )
-            leader[nodes], held[name] = nodes[0], (int(nodes[0]), temperature)
-        kept, node = np.unique(leader, return_inverse=True)
+            merged_into[nodes], held[name] = nodes[0], (int(nodes[0]), temperature)
+        kept, node = np.unique(merged_into, return_inverse=True)
         first, second, siemens = map(np.concatenate, zip(*self._links, strict=True))
         # A held pad is at its temperature up to its edge, which is half a cell from the next node.
-        is_held = np.isin(leader, [own for own, _ in held.values()])
+        is_held = np.isin(merged_into, [own for own, _ in held.values()])
         is_copper = np.maximum(first, second) < self._first_piece[-1]
         siemens[is_copper & (is_held[first] != is_held[second])] *= 2
         ends, siemens = merge_parallel(node[np.column_stack([first, second])], siemens)
@@ -256,7 +269,7 @@ class BoardGrid:
                 "the heat has no way out, so there is no steady state; give heat_transfer a value, "
                 "or hold a pad at a temperature"
             )
-        positions, layers = self._places()
+        positions, layers = self._node_positions()
         network = Network(
             ends.astype(np.int32),
             np.append(siemens, cooling),
@@ -271,7 +284,7 @@ class BoardGrid:
         )
         return network, node, behind
 
-    def _places(self) -> tuple[Floats, Ints]:
+    def _node_positions(self) -> tuple[Floats, Ints]:
         """Each node's x, y and depth, and the layer nearest to it. The surroundings come last."""
         depths = np.array([layer.depth for layer in self.body.layers])
         holes = np.array([barrel.outline.centroid.coords[0] for barrel in self.body.barrels])
@@ -348,7 +361,7 @@ class BoardGrid:
         values, pieces, found = temperatures[self.node], np.arange(len(laminate)), {}
         for index, (layer, sheet) in enumerate(zip(self.body.layers, self._copper, strict=True)):
             bare, copper = np.full((2, (len(y) - 1) * (len(x) - 1)), np.nan)
-            beside = [values[self._tier(tier, pieces)] for tier in self._tiers_beside(index)]
+            beside = [values[self._tier_node(tier, pieces)] for tier in self._tiers_beside(index)]
             np.fmax.at(bare, laminate.cell, np.mean(beside, axis=0))
             np.fmax.at(copper, sheet.cell, values[self._first_piece[index] + np.arange(len(sheet))])
             by_cell = np.reshape(np.where(np.isnan(copper), bare, copper), (len(y) - 1, -1))
@@ -357,7 +370,10 @@ class BoardGrid:
 
 
 def _tiers(body: BoardBody, per_root_mm: float) -> tuple[Floats, Floats, Ints]:
-    """Divide the laminate at the Chebyshev points between each two layers."""
+    """Divide the laminate at the Chebyshev points between each two layers.
+
+    Returns each tier's thickness, the depth of its middle, and the layer above it.
+    """
     thickness, depth, above = [], [], []
     for index, (upper, lower) in enumerate(pairwise(body.layers)):
         top = upper.depth + upper.thickness / 2

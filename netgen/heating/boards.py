@@ -20,11 +20,17 @@ from netgen.discretise.schemes import Scheme
 from netgen.fields.points import cells_of
 from netgen.geometry.build import lay_out
 from netgen.heating.board_network import BoardEdges, BoardGrid
-from netgen.heating.coupling import Branches, CoupledNetworks, Level, averaging, selection
+from netgen.heating.coupling import (
+    CoupledLevel,
+    CoupledNetworks,
+    HeatedBranches,
+    averaging,
+    selection,
+)
 from netgen.heating.cut_cells import edges_of
 from netgen.heating.drive import solve_scaled
 from netgen.heating.grading import HeatGrading, gradings
-from netgen.heating.twin import circuit_of, unheated
+from netgen.heating.subproblems import circuit_of, unheated
 from netgen.model.circuit import Load, Regulator, Resistor, connections
 from netgen.model.heating import PadAreas
 from netgen.model.materials import MATERIALS
@@ -39,7 +45,7 @@ from netgen.support.wording import setting
 # The electrical network takes this part of the tolerance; with a step, it meets the second value.
 _ELECTRICAL_FRACTION, _ELECTRICAL_TOLERANCE = 0.1, 3e-3
 # A perforated plane's mesh is most of the cost, so it takes more of the tolerance.
-_MANY_SEGMENTS, _INTRICATE_SLACK = 20_000, 5
+_MANY_SEGMENTS, _MANY_SEGMENTS_FACTOR = 20_000, 5
 _COARSEST_FACTOR = 3
 _TIERS_PER_FACTOR = 0.6
 # The copper's longer side, over the longest edge of a triangle and over its samples' spacing.
@@ -86,12 +92,12 @@ class HeatedBoard:
         self._circuit, self.layout = circuit_of(plain), lay_out(bare_conductor(plain))
         tol = _ELECTRICAL_FRACTION * options.tol if options.tol else _ELECTRICAL_TOLERANCE
         if len(self.layout.plane.segments) > _MANY_SEGMENTS:
-            tol *= _INTRICATE_SLACK
+            tol *= _MANY_SEGMENTS_FACTOR
         meshing = replace(options, step=None, longest_edge=self.layout.longest / _EDGES_ACROSS)
         meshing = replace(meshing, pairwise=options.pairwise or bool(problem.elements))
         self._electrical = network_to_tolerance(self.layout, tol, meshing)
         tempco = MATERIALS["copper"].tempco
-        self._branches = Branches.of(
+        self._branches = HeatedBranches.of(
             self._electrical, np.full(len(problem.regions), tempco), tempco
         )
         names = [layer.name for layer in self._body.layers]
@@ -102,7 +108,7 @@ class HeatedBoard:
     @property
     def scheme(self) -> Scheme:
         """The graded grids, whose refinement factor multiplies the cells along each axis."""
-        return Scheme(lambda factor: Level.of(self._graded(factor)), 1.0, False)
+        return Scheme(lambda factor: CoupledLevel.of(self._graded(factor)), 1.0, False)
 
     def at_step(self, step: float | None) -> CoupledNetworks:
         """The pair on an even thermal grid of about this step, or else on a coarse graded one."""
@@ -125,7 +131,7 @@ class HeatedBoard:
 
     @cached_property
     def _gradings(self) -> list[HeatGrading]:
-        """From the edges of the heated copper and pads, with the watts on each mm² beside them."""
+        """The grading of x and y, from the heated copper's and pads' edges and their W/mm²."""
         solution, branches = (
             solve_scaled(self._electrical, self._circuit, 1.0, "auto"),
             self._branches,
@@ -211,6 +217,7 @@ class HeatedBoard:
         return barrel[fits][np.unique(own[fits], return_index=True)[1]], layers
 
     def _coupled(self, x: Floats, y: Floats, tiers_per_root_mm: float) -> CoupledNetworks:
+        """Build the thermal network on these grid lines, and couple the electrical one to it."""
         depth = self._body.layers[-1].depth - self._body.layers[0].depth
         filled = self._body.outline.area / np.ptp(self._bounds, axis=0).prod()
         sheets = len(self._body.layers) - 1 + tiers_per_root_mm * math.sqrt(depth)

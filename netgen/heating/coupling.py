@@ -39,13 +39,14 @@ _LEAST_SHARE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class Branches:
+class HeatedBranches:
     """The branches of a network: those that its cells give, and then its lumped resistors.
 
     Attributes
     ----------
     resistor, conductances, tempcos : each branch's resistor, its siemens at 20 °C, and its α.
-    sides : (branches of cells, cells × edges) the share of each that a cell's edge gives.
+    sides : (branches of cells, cells × edges) the fraction of each branch's conductance that
+        comes from each edge of each cell.
     corners, edges : the points of each cell that has a field, and the corners that its edges join.
     """
 
@@ -57,7 +58,7 @@ class Branches:
     edges: Ints
 
     @classmethod
-    def of(cls, network: Network, tempcos: Floats, via_tempco: float = 0.0) -> "Branches":
+    def of(cls, network: Network, tempcos: Floats, via_tempco: float = 0.0) -> "HeatedBranches":
         """Divide a network's resistors, given each region's α. A contact resistance has none."""
         cells = cells_of(network)
         tiles = cells.tiles()
@@ -96,7 +97,7 @@ class Branches:
 
     @cached_property
     def cells(self) -> sparse.csr_array:
-        """(branches of cells, cells): the share of each that a cell gives."""
+        """(branches of cells, cells): the fraction of each branch's conductance from each cell."""
         cell = np.arange(len(self.corners)).repeat(len(self.edges))
         return sparse.csr_array(self.sides @ selection(cell, len(self.corners)))
 
@@ -157,14 +158,14 @@ class CoupledNetworks:
         `_contact_resistors` is a surface, and the second is the terminal `AMBIENT`.
     weights : (branches, thermal nodes) W.
     sources : the watts into each thermal node that do not come from the current.
-    behind_surfaces : the part of each of those resistors that is conduction, in K/W.
+    behind_surfaces : the K/W of conduction in series with each surface's convection.
     circuit : the electrical problem, if it has lumped elements or limits.
     parts : by name, the lumped elements that heat the body, and how each one's heat is shared.
     """
 
     electrical: Network
     thermal: Network
-    branches: Branches
+    branches: HeatedBranches
     weights: sparse.csr_array
     heating: Heating
     sources: Floats | float = 0.0
@@ -233,12 +234,12 @@ class CoupledNetworks:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Level(Discretisation):
-    """A pair as one level of a grid sequence, which judges its size by the thermal network."""
+class CoupledLevel(Discretisation):
+    """Coupled networks as one level of a grid sequence. Its size is the thermal network's."""
 
     coupled: CoupledNetworks
 
     @classmethod
-    def of(cls, coupled: CoupledNetworks) -> "Level":
+    def of(cls, coupled: CoupledNetworks) -> "CoupledLevel":
         """Wrap a pair."""
         return cls(coupled.thermal, None, coupled=coupled)

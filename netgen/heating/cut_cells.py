@@ -89,7 +89,8 @@ class CutCells:
     Attributes
     ----------
     cell, area, centre : each piece's cell, counted row by row; its area; and its centroid.
-    ends, squares : the pairs of pieces that share a side, and that side over their distance.
+    ends, squares : the pairs of pieces that share a side, and that side's length over their
+        distance, which is their conductance for a sheet conductance of 1.
     inner : a point within each piece.
     """
 

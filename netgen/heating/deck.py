@@ -20,7 +20,7 @@ from netgen.heating.coupling import CoupledNetworks
 from netgen.heating.drive import circuit_scaled
 from netgen.heating.results import hottest_node
 from netgen.heating.steady import SteadyState
-from netgen.heating.twin import INSULATED
+from netgen.heating.subproblems import INSULATED
 from netgen.model.heating import REFERENCE_TEMPERATURE
 from netgen.support.atomic import StrPath, write_text
 from netgen.support.connectivity import connected_components

@@ -45,6 +45,7 @@ def elements_of(solution: Solution) -> Mapping[str, ElementReading]:
 
 
 def _scaled(parts: Sequence[Any], scale: float) -> list[Any]:
+    """Scale the given currents or, if there are none, the given voltages."""
     if any(getattr(part, "current", None) for part in parts):
         return [
             replace(part, current=scale * part.current) if getattr(part, "current", None) else part

@@ -13,7 +13,7 @@ import numpy as np
 
 from netgen.support.arrays import Floats, expand
 
-_NEAR = 0.3  # the constant: about a prepreg's thickness, or a fine track's width
+_NEAR = 0.3  # added to each distance: about a prepreg's thickness, or a fine track's width
 _BINS = 2000  # along each side of the board
 # For each unit of the refinement factor: cells for each unit of the density's integral, and the
 # further cells that are spread evenly over the board's longer side.

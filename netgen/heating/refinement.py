@@ -19,12 +19,12 @@ from netgen.circuit.results import verdict_of
 from netgen.discretise.plan import GridPlan
 from netgen.discretise.schemes import Discretisation, Scheme
 from netgen.geometry.layout import Layout
-from netgen.heating.coupling import CoupledNetworks, Level
+from netgen.heating.coupling import CoupledLevel, CoupledNetworks
 from netgen.heating.drive import elements_of
 from netgen.heating.results import heated_solution, steady_state
 from netgen.heating.steady import CoupledSolver, SteadyState, ThermalRunaway
-from netgen.heating.unseen_errors import (
-    add_unseen_errors,
+from netgen.heating.systematic_errors import (
+    add_systematic_errors,
     peak_between_nodes,
     spread_within_branches,
 )
@@ -45,7 +45,7 @@ _PEAK_SAFETY = 2.0  # the fit is sampled, and the field is not quite quadratic
 _LEAST_BOARD_FACTOR = 8
 # How a board's cells fall on its copper moves the rise by up to this over the refinement factor,
 # even where several levels agree.
-_BOARD_NOISE = 0.05
+_CUT_CELL_SCATTER = 0.05
 
 
 class Solved(NamedTuple):
@@ -102,7 +102,8 @@ def refined(
     Measured = Solved | ThermalRunaway
 
     def measure(level: Discretisation, sequence: GridSequence[Measured]) -> Measured:
-        assert isinstance(level, Level)
+        """Solve one level. Runaway is returned as a result, so that its limit is extrapolated."""
+        assert isinstance(level, CoupledLevel)
         coupled, last = level.coupled, sequence.results[-1] if sequence.levels else None
         solver = CoupledSolver(coupled, options.solver, _LEVEL_PRECISION * tol)
         if isinstance(last, Solved) and last.coupled.branches is coupled.branches:
@@ -118,6 +119,7 @@ def refined(
     def estimate(
         sequence: GridSequence[Measured],
     ) -> tuple[float, Estimate | ThermalRunaway] | None:
+        """Extrapolate from the last levels that agree on whether there is a steady state."""
         kind = type(sequence.results[-1])
         alike = takewhile(lambda level: type(level[1]) is kind, reversed(sequence.levels.items()))
         kind_of_run = _BoardSequence if problem._body else GridSequence
@@ -132,11 +134,11 @@ def refined(
         layout, options, tol, GridPlan(scheme), measure, estimate, keeps_plain=True
     )
     # A verdict that is undecided counts as a miss, until the error is far within the tolerance.
-    judged = (
+    weighted = (
         (error if _is_decided(problem, found) else error * _VERDICT_GAIN, (error, found))
         for error, found in estimates
     )
-    _, (error, found), stopped_by = first_within(judged, tol)
+    _, (error, found), stopped_by = first_within(weighted, tol)
     if isinstance(found, ThermalRunaway):
         raise found
     return Refined(error, found, stopped_by)
@@ -157,7 +159,7 @@ def _runaway(run: GridSequence[ThermalRunaway], tol: float) -> tuple[float, Ther
 
 
 def _readings(solution: Solution) -> dict[str, Floats]:
-    """0 stands for a reading that is not defined."""
+    """The values to extrapolate, by name. 0 stands for one that is not defined."""
     found, terminals = solution.heating, solution.terminals.values()
     assert found
     readings: dict[str, list[Any]] = {
@@ -193,6 +195,7 @@ def _with_elements(
 
 
 def _extrapolated(run: GridSequence[Solved], is_export: bool) -> tuple[float, Estimate]:
+    """Extrapolate every reading to a step of 0. Give the worst relative error, and the result."""
     finest = run.results[-1]
     own, found = finest.solution, finest.solution.heating
     assert found
@@ -203,11 +206,11 @@ def _extrapolated(run: GridSequence[Solved], is_export: bool) -> tuple[float, Es
             errors[name] = errors[name] + np.abs(values[name] - last)
     rise = float(np.abs(finest.state.rises).max())
     if isinstance(run, _BoardSequence):
-        unseen = spread_within_branches(finest.coupled, finest.state)
-        unseen += _BOARD_NOISE / max(run.levels) * rise
+        peak_error = spread_within_branches(finest.coupled, finest.state)
+        peak_error += _CUT_CELL_SCATTER / max(run.levels) * rise
     else:
-        unseen = _PEAK_SAFETY * peak_between_nodes(finest.coupled, finest.state.rises)
-    add_unseen_errors(finest.coupled, finest.state, finest.readings, errors, rise, unseen)
+        peak_error = _PEAK_SAFETY * peak_between_nodes(finest.coupled, finest.state.rises)
+    add_systematic_errors(finest.coupled, finest.state, finest.readings, errors, rise, peak_error)
 
     def scalar(name: str, arrays: dict[str, Floats], defined: float | None) -> float | None:
         return None if defined is None else float(arrays[name][0])

@@ -13,7 +13,7 @@ from netgen.heating.coupling import CoupledNetworks
 from netgen.heating.refinement import NOT_PROVED, Estimate, refined
 from netgen.heating.results import finished, heated_solution, sensitivity, steady_state
 from netgen.heating.steady import CoupledSolver
-from netgen.heating.twin import layouts_of
+from netgen.heating.subproblems import layouts_of
 from netgen.heating.verdict import with_verdict
 from netgen.model.options import Options
 from netgen.model.problem import Problem

@@ -10,7 +10,7 @@ from netgen.fields.location import CellLocator
 from netgen.fields.points import cells_of, checked_points, layer_number
 from netgen.heating.coupling import CoupledNetworks
 from netgen.heating.steady import CoupledSolver, SteadyState, ThermalRunaway
-from netgen.heating.twin import INSULATED
+from netgen.heating.subproblems import INSULATED
 from netgen.model.materials import MATERIALS
 from netgen.model.problem import Problem
 from netgen.network.solution import Solution

@@ -1,9 +1,10 @@
 """Coupled networks for planar, axisymmetric and solid problems.
 
-The electrical problem and its thermal twin are each discretised in the usual way. A resistor's
+The electrical and the thermal subproblem are each discretised in the usual way. A resistor's
 temperature is the mean of those at its two ends, and half of its heat goes to each end. Where the
 two grids differ, the thermal cells' shape functions interpolate there, or average where those
-cells are far smaller. On one shared grid the scheme meets Kohlrausch's relation at every node.
+cells are far smaller. On one shared grid the scheme meets Kohlrausch's relation between voltage
+and temperature at every node.
 """
 
 from dataclasses import replace
@@ -19,13 +20,13 @@ from netgen.fields.points import cells_of
 from netgen.geometry.layers import Layers
 from netgen.grids.cells import LatticeCells, cell_index, corner_weights
 from netgen.heating.coupling import (
-    Branches,
+    CoupledLevel,
     CoupledNetworks,
-    Level,
+    HeatedBranches,
     averaging,
     selection,
 )
-from netgen.heating.twin import INSULATED, Layouts, insulates, tempco_of
+from netgen.heating.subproblems import INSULATED, Layouts, insulates, tempco_of
 from netgen.model.heating import Heating
 from netgen.model.options import Options
 from netgen.model.problem import Problem
@@ -52,9 +53,9 @@ def scheme_of(layouts: Layouts, heating: Heating, options: Options) -> Scheme:
     """The scheme that refines both networks together. It converges as the slower of the two."""
     electrical, thermal = (plan(layout, options).scheme for layout in layouts[:2])
 
-    def build(factor: int) -> Level:
+    def build(factor: int) -> CoupledLevel:
         networks = electrical.build(factor).network, thermal.build(factor).network
-        return Level.of(_coupled(*networks, heating, layouts.circuit))
+        return CoupledLevel.of(_coupled(*networks, heating, layouts.circuit))
 
     return Scheme(
         build,
@@ -67,11 +68,12 @@ def scheme_of(layouts: Layouts, heating: Heating, options: Options) -> Scheme:
 def _coupled(
     electrical: Network, thermal: Network, heating: Heating, circuit: Problem | None
 ) -> CoupledNetworks:
+    """Build the weights W that interpolate the thermal nodes' temperatures onto the branches."""
     thermal, cells = _without_insulated(thermal), cells_of(electrical)
     if thermal.nodes == len(thermal.terminals):
         raise GridError("the thermal grid has no node between its held terminals; use a finer step")
     tempcos = np.array([tempco_of(region) for region in cells.layout.problem.regions])
-    branches, tiles = Branches.of(electrical, tempcos), cells.tiles()
+    branches, tiles = HeatedBranches.of(electrical, tempcos), cells.tiles()
     centres = np.zeros(tiles.positions.shape)  # of some cell that each point belongs to
     centres[tiles.corners] = tiles.positions[tiles.corners].mean(axis=1, keepdims=True)
     points, layers = tiles.positions + _INSET * (centres - tiles.positions), cells.layout.layers

@@ -1,12 +1,12 @@
 """The steady state of coupled electrical and thermal networks, and thermal runaway.
 
 One pass solves the electrical network at the present temperatures, and then the thermal network
-with that heat. The steady state is the fixed point of this map. Plain repetition stalls near
+with that heat. The steady state is the fixed point of this map. Picard iteration stalls near
 runaway, where the map's slope tends to 1, so the passes are combined by Anderson acceleration.
 
 The same iteration can hold the highest rise and adjust the drive. That has a solution at every
-rise, so it follows the curve of drive against rise (a continuation method). The curve's summit or
-asymptote is the largest drive that has a steady state.
+rise, so it follows the curve of drive against rise (a continuation method). The curve's maximum (a
+turning point) or its asymptote is the largest drive that has a steady state.
 
 References
 ----------
@@ -33,10 +33,10 @@ PRECISION = 1e-9  # relative, of the temperature rise
 # The heat that leaves must equal the power to this fraction, or to the precision if that is looser.
 _BALANCE = 1e-6
 _ROUNDING = 1e-11  # relative: passes differ by this much through the linear solves alone
-_MOST_PASSES, _REMEMBERED_PASSES = 100, 8
+_MOST_PASSES, _ANDERSON_DEPTH = 100, 8
 # Once α times the rise is this large, the drive is within about its inverse of the asymptote.
 _ASYMPTOTIC = 1e7
-# The factor between the rises that are tried. Only a negative α gives a summit to step over.
+# The factor between the rises in continuation. Only a negative α has a turning point to overshoot.
 _LONG_STRIDE, _SHORT_STRIDE = 100.0, 1.5
 
 
@@ -106,9 +106,9 @@ class CoupledSolver:
         held = np.array([port.voltage for port in thermal.terminals]) - coupled.heating.ambient
         self._sources = np.zeros(thermal.nodes) + coupled.sources
         # The rises with no current, and those that the current added in the last pass.
-        self._idle = self._system.solve(held, self._sources).voltages()
-        self._added = np.zeros(thermal.nodes)
-        self._start, self._first_scale = coupled.weights @ self._idle, 1.0
+        self._base_rises = self._system.solve(held, self._sources).voltages()
+        self._joule_rises = np.zeros(thermal.nodes)
+        self._start, self._first_scale = coupled.weights @ self._base_rises, 1.0
 
     def start_from(self, branch_rises: Floats, scale: float) -> None:
         """Take a first guess at each branch's rise, and at the drive that `at_rise` will find."""
@@ -128,12 +128,12 @@ class CoupledSolver:
 
     def at_rise(self, rise: float) -> SteadyState:
         """The steady state whose hottest point is `rise` above the ambient."""
-        if (idle := self._idle.max()) >= rise:
+        if (base := self._base_rises.max()) >= rise:
             raise InputError(
-                f"with no current it is already {idle:.4g} K above the ambient, so no current "
+                f"with no current it is already {base:.4g} K above the ambient, so no current "
                 f"gives a rise of {rise:g} K; ask for a greater rise"
             )
-        return self._with_room(rise - self._idle, self._first_scale)
+        return self._at_max_rises(rise - self._base_rises, self._first_scale)
 
     def heat_out(self, state: SteadyState) -> dict[str, float]:
         """The watts that leave by each thermal terminal, which are checked against the power."""
@@ -163,37 +163,44 @@ class CoupledSolver:
         return solve_scaled(coupled.electrical_at(ratios), coupled.circuit, scale, self._solver)
 
     def _one_pass(self, branch_rises: Floats, scale: float) -> SteadyState:
+        """One Picard step: solve for the currents at these rises, and then for the new rises."""
         coupled, ratios = self.coupled, self._ratios(branch_rises)
         solution, branches = self._electrical(ratios, scale), coupled.branches
         drops = solution._potential.drops(solution.network.ends)[branches.resistor]
         heat = coupled.weights.T @ (branches.conductances / ratios * drops**2)
         heat += coupled.heat_of_parts(solution)
-        residual = heat - self._outflow(self._added)
+        residual = heat - self._outflow(self._joule_rises)
         if np.abs(residual).sum() > 2 * heat.sum():  # the last pass is a worse guess than none
-            self._added, residual = np.zeros(len(heat)), heat
+            self._joule_rises, residual = np.zeros(len(heat)), heat
         # Each solve corrects the last, so two of them reach the precision.
-        self._added = self._added + self._system.approximate(residual, self._precision**0.5)
-        return SteadyState(solution, scale, ratios, heat + self._sources, self._idle + self._added)
+        self._joule_rises = self._joule_rises + self._system.approximate(
+            residual, self._precision**0.5
+        )
+        return SteadyState(
+            solution, scale, ratios, heat + self._sources, self._base_rises + self._joule_rises
+        )
 
-    def _iterate(self, scale: float, room: Floats | None = None) -> SteadyState | None:
+    def _iterate(self, scale: float, max_rises: Floats | None = None) -> SteadyState | None:
         """Find the fixed point, or give None if the iteration fails.
 
-        With `room`, the drive is adjusted until the current adds that rise at some node, and no
-        more than that at any. The logarithm of the scale is then one more unknown.
+        With `max_rises`, the drive is adjusted until the current adds that rise at some node, and
+        no more at any. The logarithm of the scale is then one more unknown.
         """
         weights, history = self.coupled.weights, _Anderson()
-        idle = weights @ self._idle
+        base = weights @ self._base_rises
         unknowns = np.append(self._start, 0.0)
-        unit = 1.0 if room is None else float(room.max())  # weighs the logarithm like a rise
+        # This weights the logarithm like a rise.
+        unit = 1.0 if max_rises is None else float(max_rises.max())
         for _ in range(_MOST_PASSES):
             state = self._one_pass(unknowns[:-1], scale * math.exp(unknowns[-1] / unit))
-            fill = 1.0 if room is None else float((self._added / room).max())
-            if fill <= 0:
+            rise_ratio = 1.0 if max_rises is None else float((self._joule_rises / max_rises).max())
+            if rise_ratio <= 0:
                 raise InputError("no current flows, so none gives a rise; check the drive")
-            rises = idle + weights @ self._added / fill
-            mapped = np.append(rises, unknowns[-1] - unit * math.log(fill) / 2)  # heat ∝ scale²
+            rises = base + weights @ self._joule_rises / rise_ratio
+            # The logarithm is halved, since the heat goes as the square of the scale.
+            mapped = np.append(rises, unknowns[-1] - unit * math.log(rise_ratio) / 2)
             # Near runaway an error is the change in a pass times about the greatest ratio.
-            gain = state.ratios.max(initial=1.0) if room is None else 1.0
+            gain = state.ratios.max(initial=1.0) if max_rises is None else 1.0
             allowed = max(self._precision / gain, _ROUNDING) * np.abs(state.rises).max()
             if np.abs(mapped - unknowns).max() <= allowed and self._is_thermally_solved(state):
                 self._start = rises
@@ -202,7 +209,7 @@ class CoupledSolver:
                 return None
             unknowns = history.next(unknowns, mapped)
             is_physical = (self.coupled.resistance_ratios(unknowns[:-1]) > 0).all()
-            if room is None and (not is_physical or (unknowns[:-1] - idle).sum() < 0):
+            if max_rises is None and (not is_physical or (unknowns[:-1] - base).sum() < 0):
                 return None
             if not is_physical or abs(unknowns[-1] - mapped[-1]) > unit:
                 unknowns, history = mapped, _Anderson()
@@ -215,10 +222,11 @@ class CoupledSolver:
         residual[self._fixed] = 0.0
         return bool(abs(residual.sum()) <= self._balance / 2 * through)
 
-    def _with_room(self, room: Floats, scale: float) -> SteadyState:
-        if (state := self._iterate(scale, room)) is None:
+    def _at_max_rises(self, max_rises: Floats, scale: float) -> SteadyState:
+        """Find the drive that just adds these rises, starting from the guess `scale`."""
+        if (state := self._iterate(scale, max_rises)) is None:
             raise SolveError(
-                f"no scale of the drive was found that adds a rise of {room.max():.4g} K; "
+                f"no scale of the drive was found that adds a rise of {max_rises.max():.4g} K; "
                 "if voltages drive a current as well, they may add more than that alone"
             )
         return state
@@ -229,40 +237,41 @@ class CoupledSolver:
 
         tempcos, states = self.coupled.branches.tempcos, dict[float, SteadyState]()
 
-        def reached(log_rise: float) -> float:
+        def scale_at(log_rise: float) -> float:
+            """The scale of the drive at which the current adds a peak rise of exp(log_rise)."""
             if log_rise not in states:
                 nearest = min(states, key=lambda known: abs(known - log_rise), default=None)
-                room = np.full(len(self._idle), math.exp(log_rise))
+                max_rises = np.full(len(self._base_rises), math.exp(log_rise))
                 guess = scale if nearest is None else states[nearest].scale
-                states[log_rise] = self._with_room(room, guess)
+                states[log_rise] = self._at_max_rises(max_rises, guess)
             return states[log_rise].scale
 
-        self._start = self.coupled.weights @ self._idle
+        self._start = self.coupled.weights @ self._base_rises
         first, steepest = self._one_pass(self._start, scale), np.abs(tempcos).max(initial=0.0)
-        if not (self._added.any() and steepest):
+        if not (self._joule_rises.any() and steepest):
             return self._iterate(scale) or first
         stride = math.log(_LONG_STRIDE if (tempcos >= 0).all() else _SHORT_STRIDE)
-        low = math.log(min(self._added.max() / 2, 0.1 / steepest))
-        while reached(low) >= scale:
+        low = math.log(min(self._joule_rises.max() / 2, 0.1 / steepest))
+        while scale_at(low) >= scale:
             low -= stride
         while True:
             high = low + stride
             try:
-                gain = reached(high) - reached(low)
+                gain = scale_at(high) - scale_at(low)
             except _NoResistivity:
                 if (stride := stride / 2) < self._precision:
                     raise
                 continue
             if gain < 0:
                 low -= math.log(_SHORT_STRIDE)
-                high = minimize_scalar(lambda at: -reached(at), bounds=(low, high)).x
-            if reached(high) >= scale:
-                reached(root := brentq(lambda at: reached(at) - scale, low, high, xtol=1e-9))
+                high = minimize_scalar(lambda at: -scale_at(at), bounds=(low, high)).x
+            if scale_at(high) >= scale:
+                scale_at(root := brentq(lambda at: scale_at(at) - scale, low, high, xtol=1e-9))
                 rises = self.coupled.weights @ states[root].rises
                 return self._exactly_at(rises, scale)
-            has_levelled = (tempcos >= 0).all() and gain < (scale - reached(high)) / 100
+            has_levelled = (tempcos >= 0).all() and gain < (scale - scale_at(high)) / 100
             if gain < 0 or has_levelled or steepest * math.exp(high) > _ASYMPTOTIC:
-                raise ThermalRunaway(reached(high) / scale, states[high].current)
+                raise ThermalRunaway(scale_at(high) / scale, states[high].current)
             low = high
 
     def _exactly_at(self, branch_rises: Floats, scale: float) -> SteadyState:
@@ -272,15 +281,15 @@ class CoupledSolver:
 
 
 class _Anderson:
-    """Mixes the last few values of a map so that the mixed residual is least."""
+    """Anderson acceleration: combine the last few iterates so that their residual is least."""
 
     def __init__(self) -> None:
         self._values: list[Floats] = []
         self._residuals: list[Floats] = []
 
     def next(self, argument: Floats, value: Floats) -> Floats:
-        self._values = [*self._values[-_REMEMBERED_PASSES:], value]
-        self._residuals = [*self._residuals[-_REMEMBERED_PASSES:], value - argument]
+        self._values = [*self._values[-_ANDERSON_DEPTH:], value]
+        self._residuals = [*self._residuals[-_ANDERSON_DEPTH:], value - argument]
         if len(self._values) == 1:
             return value
         changes = np.diff(self._residuals, axis=0).T

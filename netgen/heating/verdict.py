@@ -44,7 +44,7 @@ def with_verdict(
         checks += [c for c in solution.checks if c.quantity in ("via_current", "current_density")]
     checks += limits.regulator_checks(circuit, solution.elements, False) if checks else ()
     solution = changed(solution, checks=tuple(checks))
-    return changed(solution, warnings=(*solution.warnings, *_doubts(solution, options)))
+    return changed(solution, warnings=(*solution.warnings, *_verdict_warnings(solution, options)))
 
 
 def _with_cold_currents(
@@ -79,7 +79,8 @@ def _currents(solution: CircuitSolution) -> Floats:
     return np.array(at_terminals + [reading.current for reading in solution.elements.values()])
 
 
-def _doubts(solution: CircuitSolution, options: Options) -> Iterator[str]:
+def _verdict_warnings(solution: CircuitSolution, options: Options) -> Iterator[str]:
+    """Warn of an undecided verdict, and of a pass that weaker cooling would make a failure."""
     if solution.verdict == "undecided":
         why = "a value is within its error of its limit"
         if options.tol is None:

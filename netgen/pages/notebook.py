@@ -5,7 +5,7 @@ from html import escape
 
 from netgen.accuracy.requests import requested_network
 from netgen.dynamics.results import Response
-from netgen.heating.twin import unheated
+from netgen.heating.subproblems import unheated
 from netgen.model.options import Options
 from netgen.model.physics import PHYSICS
 from netgen.model.problem import Problem

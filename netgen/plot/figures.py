@@ -14,7 +14,7 @@ from PIL import Image
 
 from netgen.discretise.schemes import why_no_bounds
 from netgen.geometry.build import lay_out
-from netgen.heating.twin import unheated
+from netgen.heating.subproblems import unheated
 from netgen.model.checks import choice, count
 from netgen.model.options import Options
 from netgen.model.physics import PHYSICS

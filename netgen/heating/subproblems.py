@@ -1,7 +1,7 @@
-"""The two plain problems that a heated one stands for: an electrical one, and its thermal twin.
+"""The electrical and the thermal subproblem of a problem with self-heating.
 
-The twin has the same shapes, with their thermal conductivities. It is larger than the conductor
-where an electrical insulator conducts heat. Its terminals are those that are held at a
+The thermal one has the same shapes, with their thermal conductivities. It is larger than the
+conductor where an electrical insulator conducts heat. Its terminals are those that are held at a
 temperature, and one for the surroundings, which is a Robin boundary on every free surface.
 """
 
@@ -23,7 +23,7 @@ from netgen.model.problem import Problem, has_circuit, layers_of
 from netgen.model.shapes import Box, Rectangle, Shape, Side, has_bulk
 from netgen.support.errors import InputError, error_prefix
 
-# The twin's terminal on the contacts that carry no heat. Its resistors are left out.
+# The thermal terminal on the adiabatic contacts, which carry no heat. Its resistors are left out.
 INSULATED = "\0insulated"
 # The Wiedemann-Franz law: a metal's thermal conductivity over its electrical one, in W·Ω/K.
 _LORENZ_AT_20 = 2.44e-8 * (REFERENCE_TEMPERATURE + 273.15)
@@ -34,7 +34,7 @@ _LAYER_NOTE = (
 
 
 class Layouts(NamedTuple):
-    """The layouts of the electrical problem and of its thermal twin, and any circuit."""
+    """The layouts of the electrical and the thermal subproblem, and any circuit."""
 
     electrical: Layout
     thermal: Layout
@@ -70,7 +70,7 @@ def tempco_of(region: Region) -> float:
 
 
 def layouts_of(problem: Problem, heating: Heating) -> Layouts:
-    """Lay out a heated problem of shapes, and its twin."""
+    """Lay out both subproblems of a heated problem that is not a board."""
     regions = []
     for index, region in enumerate(problem.regions, 1):
         with error_prefix(f"region {index}"):
@@ -84,7 +84,7 @@ def layouts_of(problem: Problem, heating: Heating) -> Layouts:
         )
     if heating.heat_transfer and AMBIENT in held:
         raise InputError(f"the name {AMBIENT!r} is kept for the surroundings; rename that terminal")
-    twin = Problem(
+    thermal_problem = Problem(
         regions,
         [Terminal(AMBIENT, Side("left"), on=regions[0].on)],
         vias=[replace(via, resistance=via.resistance / _LORENZ_AT_20) for via in problem.vias],
@@ -96,10 +96,12 @@ def layouts_of(problem: Problem, heating: Heating) -> Layouts:
     plain, sinks = unheated(problem), set[str]()
     is_larger = any(
         insulates(region) and not insulates(own)
-        for region, own in zip(problem.regions, twin.regions, strict=True)
+        for region, own in zip(problem.regions, thermal_problem.regions, strict=True)
     )
     if is_larger:
-        sinks = {name for name in held if _is_heat_sink(bare_conductor(plain), twin, name)}
+        sinks = {
+            name for name in held if _is_heat_sink(bare_conductor(plain), thermal_problem, name)
+        }
     notes = [_LAYER_NOTE] if len(layers_of(problem)) > 1 else []
     conducting = [entry for entry in plain.terminals if entry.name not in sinks]
     if problem.elements:
@@ -117,9 +119,9 @@ def layouts_of(problem: Problem, heating: Heating) -> Layouts:
         elif problem.kind != "planar" and _is_surface(entry, layout):
             insulated.append(place)
     if heating.heat_transfer:
-        contacts = _surroundings(twin, heating, insulated) + contacts
+        contacts = _surroundings(thermal_problem, heating, insulated) + contacts
     with error_prefix("the thermal network"):
-        thermal = lay_out(replace(twin, terminals=contacts, probes=problem.probes))
+        thermal = lay_out(replace(thermal_problem, terminals=contacts, probes=problem.probes))
     return Layouts(layout, thermal, circuit_of(plain))
 
 
@@ -129,6 +131,7 @@ def insulates(region: Region) -> bool:
 
 
 def _thermal_region(region: Region, kind: str) -> Region:
+    """The same region with its thermal conductivity in place of its electrical one."""
     conductivity: Any = region.thermal_conductivity
     if conductivity is None and region.material:
         conductivity = MATERIALS[region.material].thermal
@@ -154,7 +157,7 @@ def _thermal_region(region: Region, kind: str) -> Region:
     return replace(region, thermal_conductivity=None, **keys)
 
 
-def _is_heat_sink(plain: Problem, twin: Problem, name: str) -> bool:
+def _is_heat_sink(plain: Problem, thermal_problem: Problem, name: str) -> bool:
     """Whether a held terminal has no drive and lies on electrical insulators alone.
 
     For such a terminal, a side is that of the whole body.
@@ -167,11 +170,11 @@ def _is_heat_sink(plain: Problem, twin: Problem, name: str) -> bool:
         alone = {"terminals": [Terminal(name, entry.shape, on=entry.on)], "probes": ()}
         try:
             conductor = lay_out(replace(plain, **alone))  # type: ignore[arg-type]
-        except InputError:  # it is off the conductor; the twin's layout reports any other fault
+        except InputError:  # it is off the conductor; the thermal layout reports any other fault
             continue
         if not isinstance(entry.shape, Side):
             return False
-        body = lay_out(replace(twin, **alone))  # type: ignore[arg-type]
+        body = lay_out(replace(thermal_problem, **alone))  # type: ignore[arg-type]
         inner, outer = (_true_position(one, entry.shape, entry.on) for one in (conductor, body))
         if abs(inner[1] - outer[1]) <= body.slack:
             return False
@@ -193,6 +196,7 @@ def _face_of(layout: Layout, side: Side, on: str | None) -> Shape:
 
 
 def _true_position(layout: Layout, side: Side, on: str | None) -> tuple[int, float]:
+    """A side's axis and coordinate, without the shift that lays the layers side by side."""
     axis, position = side_position(layout, side, on)
     shift = np.append(layout.layers.shift(layout.layers.number(on)), 0.0)
     return axis, position - float(shift[axis])
@@ -203,18 +207,18 @@ def _block(corners: np.ndarray) -> Shape:
 
 
 def _surroundings(
-    twin: Problem, heating: Heating, insulated: list[dict[str, Any]]
+    thermal_problem: Problem, heating: Heating, insulated: list[dict[str, Any]]
 ) -> list[Terminal]:
     """The Robin terminals: one round the whole body, and then those on the `insulated` contacts."""
-    dimensions = 3 if twin.kind == "solid" else 2
-    drawn = footprints([region.shape for region in twin.regions])
+    dimensions = 3 if thermal_problem.kind == "solid" else 2
+    drawn = footprints([region.shape for region in thermal_problem.regions])
     corners = np.concatenate([found.bounds(dimensions) for found in drawn])
     margin = np.ptp(corners, axis=0) / 4
     whole = _block(np.array([corners.min(axis=0) - margin, corners.max(axis=0) + margin]))
-    faces = 2 if twin.kind == "planar" else 1
+    faces = 2 if thermal_problem.kind == "planar" else 1
     air: dict[str, Any] = {"temperature": heating.ambient}
     air["heat_transfer"] = faces * heating.heat_transfer
-    layers: list[Any] = layers_of(twin) or [None]
+    layers: list[Any] = layers_of(thermal_problem) or [None]
     return [
         *(Terminal(AMBIENT, whole, on=layer, **air) for layer in layers),
         *(Terminal(INSULATED, **place, **air) for place in insulated),

@@ -1,4 +1,4 @@
-"""The errors of a steady state that comparing the levels of a grid sequence does not show."""
+"""The systematic errors of a steady state, which comparing refinement levels does not show."""
 
 from itertools import product
 
@@ -17,7 +17,7 @@ from netgen.support.connectivity import connected_components
 _FLOOR = 1e-9  # no relative error is claimed below what each solve is checked to
 
 
-def add_unseen_errors(
+def add_systematic_errors(
     coupled: CoupledNetworks,
     state: SteadyState,
     readings: dict[str, Floats],
