@@ -2,7 +2,7 @@
 
 The density is infinite at an inner corner, but its mean over the copper within a disc is not. That
 mean is no more than the greatest density in the disc. So the search is a branch and bound: it
-rasterises a patch round each element's hottest point, from the hottest down, and ends when the
+rasterises a patch round each element's densest point, from the densest down, and ends when the
 next point is below the best mean so far. A finer patch then centres the best discs.
 
 The error is an estimate. It takes the duality gap of the elements in a disc as the energy of the
@@ -22,24 +22,24 @@ from netgen.support.arrays import NONE, Floats, Ints, Points, xy
 from netgen.support.threads import chunks
 
 # Pixels in a disc's radius in the search and at its end, and how many its centre may move by.
-_COARSE, _FINE, _REACH = 6, 32, 6
+_COARSE, _FINE, _MOST_SHIFT = 6, 32, 6
 # The raster is turned by this, so that no edge or thin track runs along a row of its pixels.
-_TURN = np.exp(0.4j)
+_ROTATION = np.exp(0.4j)
 # The fine raster's error, as a fraction. It is largest where the disc is centred on a sharp corner.
 _RASTER_ERROR = 0.02
-# A pixel that happens to lie at a singular corner counts as at most twice the fifth hottest.
+# A pixel that happens to lie at a singular corner counts as at most twice the fifth densest.
 _OUTLIER, _OUTLIER_RANK = 2.0, 5
 _TIE = 1.005  # along an even track every point ties with the best; this is within the raster error
-_PATCHES_AT_ONCE, _FINALISTS, _ELEMENTS_AT_ONCE = 24, 4, 20_000
+_PATCHES_AT_ONCE, _CANDIDATES, _ELEMENTS_AT_ONCE = 24, 4, 20_000
 _CUTS = 4  # of each element's edges, so that straight triangles follow its arcs
 
 
 class _Discs(NamedTuple):
-    """Of each patch: the best disc's centre and mean, and the most that any disc's may truly be."""
+    """Of each patch: the best disc's centre and mean, and the highest mean plus its error."""
 
     centres: Points
     means: Floats
-    ceilings: Floats
+    upper_bounds: Floats
 
 
 def peak_density(field: NetField, width: float, drive_error: float) -> PeakDensity:
@@ -48,25 +48,25 @@ def peak_density(field: NetField, width: float, drive_error: float) -> PeakDensi
     `drive_error` is the relative error of the net's currents.
     """
     search = _Search(field, width / 2)
-    points, peaks, ceilings = search.hottest_points()
+    points, peaks, upper_bounds = search.peak_points()
     batches: list[_Discs] = []
-    best = ceiling = unseen = -1.0
+    best = upper_bound = missed_peak = -1.0
     while len(points):
         batches.append(search.best_discs(points[:_PATCHES_AT_ONCE], _COARSE))
         best = max(best, batches[-1].means.max())
-        ceiling = max(ceiling, batches[-1].ceilings.max())
+        upper_bound = max(upper_bound, batches[-1].upper_bounds.max())
         # Copper far narrower than the disc may lie between the pixels. Its peak then bounds it.
-        unseen = peaks[:_PATCHES_AT_ONCE][batches[-1].means == 0].max(initial=unseen)
-        is_left = (peaks > _TIE * best) | (ceilings > _TIE * ceiling)
+        missed_peak = peaks[:_PATCHES_AT_ONCE][batches[-1].means == 0].max(initial=missed_peak)
+        is_left = (peaks > _TIE * best) | (upper_bounds > _TIE * upper_bound)
         is_left[:_PATCHES_AT_ONCE] = False
-        points, peaks, ceilings = points[is_left], peaks[is_left], ceilings[is_left]
+        points, peaks, upper_bounds = points[is_left], peaks[is_left], upper_bounds[is_left]
     coarse = _Discs(*map(np.concatenate, zip(*batches, strict=True)))
-    finalists = np.union1d(*np.argsort([-coarse.means, -coarse.ceilings])[:, :_FINALISTS])
-    fine = search.best_discs(coarse.centres[finalists], _FINE)
-    winner = fine.means.argmax()
-    value, centre, layers = fine.means[winner], xy(fine.centres)[winner], field.layout.layers
-    error = fine.ceilings.max() - value + (_RASTER_ERROR + drive_error) * value
-    error = max(error, unseen * (1 + _RASTER_ERROR + drive_error) - value)
+    candidates = np.union1d(*np.argsort([-coarse.means, -coarse.upper_bounds])[:, :_CANDIDATES])
+    fine = search.best_discs(coarse.centres[candidates], _FINE)
+    highest = fine.means.argmax()
+    value, centre, layers = fine.means[highest], xy(fine.centres)[highest], field.layout.layers
+    error = fine.upper_bounds.max() - value + (_RASTER_ERROR + drive_error) * value
+    error = max(error, missed_peak * (1 + _RASTER_ERROR + drive_error) - value)
     x, y = (round(float(at), 3 - int(np.floor(np.log10(width)))) for at in layers.stacked(centre))
     layer = field.layers[layers.at(centre)] if field.layers else None
     return PeakDensity(float(value), float(error), width, (x, y), layer, field.net)
@@ -82,35 +82,37 @@ class _Search:
         self.boxes = np.empty((len(every), 4))
         for some in chunks(len(every), _ELEMENTS_AT_ONCE):
             position, current, _ = field.evaluate(every[some], at)
-            hottest = np.arange(len(position)), np.abs(current).argmax(axis=1)
-            self.points[some] = position[hottest]
-            self.peaks[some] = np.abs(current[hottest]) * field.to_density[some]
+            densest = np.arange(len(position)), np.abs(current).argmax(axis=1)
+            self.points[some] = position[densest]
+            self.peaks[some] = np.abs(current[densest]) * field.to_density[some]
             self.boxes[some] = np.hstack([xy(position).min(axis=1), xy(position).max(axis=1)])
         # All of an element's error may lie in a half disc at its edge, if it has a singular corner.
         # Elsewhere the error is nearly a polynomial, and obeys an inverse inequality.
         areas, degree = field.integrals[0].clip(min=1e-200), field.degree + 1
         least = areas / ((degree + 1) * (degree + 2) / 2) ** 2 * (field.elements.level != INNERMOST)
-        crowded = np.maximum(areas.clip(max=np.pi * radius**2 / 2), least)
-        self.errors = np.sqrt(field.gaps * field.conductance.max(1) / crowded) * field.to_density
+        error_areas = np.maximum(areas.clip(max=np.pi * radius**2 / 2), least)
+        self.errors = (
+            np.sqrt(field.gaps * field.conductance.max(1) / error_areas) * field.to_density
+        )
 
-    def hottest_points(self) -> tuple[Points, Floats, Floats]:
-        """The hottest point of each cell of a lattice, from the hottest down.
+    def peak_points(self) -> tuple[Points, Floats, Floats]:
+        """The densest point of each cell of a lattice, from the densest down.
 
         With each come the cell's highest density, and the highest with its error added.
         """
         order = np.argsort(-self.peaks)
         cells = np.round(self.points[order] / (self.radius / 2))
         _, first, cell = np.unique(cells, return_index=True, return_inverse=True)
-        ceilings = np.zeros(len(first))
-        np.maximum.at(ceilings, cell, (self.peaks + self.errors)[order])
+        upper_bounds = np.zeros(len(first))
+        np.maximum.at(upper_bounds, cell, (self.peaks + self.errors)[order])
         chosen = order[np.sort(first)]
-        return self.points[chosen], self.peaks[chosen], ceilings[np.argsort(first)]
+        return self.points[chosen], self.peaks[chosen], upper_bounds[np.argsort(first)]
 
     def best_discs(self, centres: Points, pixels: int) -> _Discs:
         """The best disc whose centre is on the copper, within a few pixels of each of these."""
-        moves = _lattice(np.arange(-_REACH, _REACH + 1))
-        offsets = _lattice(np.arange(-pixels - _REACH, pixels + _REACH) + 0.5)
-        points = centres[:, None] + np.append(moves, offsets) * (_TURN * self.radius / pixels)
+        moves = _lattice(np.arange(-_MOST_SHIFT, _MOST_SHIFT + 1))
+        offsets = _lattice(np.arange(-pixels - _MOST_SHIFT, pixels + _MOST_SHIFT) + 0.5)
+        points = centres[:, None] + np.append(moves, offsets) * (_ROTATION * self.radius / pixels)
         element, at = self._located(points)
         # The layers lie side by side, so a wide disc may reach the next.
         own_layer = self.field.layout.layers.at(xy(centres))
@@ -130,9 +132,9 @@ class _Search:
         weights = (pixels + 0.5 - np.abs(offsets[:, None] - moves)).clip(0, 1)
         areas = (is_copper @ weights).clip(min=1e-9)
         means = densities @ weights / areas * is_allowed
-        ceilings = means + errors @ weights / areas * is_allowed
+        upper_bounds = means + errors @ weights / areas * is_allowed
         best = np.arange(len(centres)), np.where(is_allowed, means, -1).argmax(axis=1)
-        return _Discs(points[best], means[best], ceilings.max(axis=1))
+        return _Discs(points[best], means[best], upper_bounds.max(axis=1))
 
     def _located(self, points: Points) -> tuple[Ints, Points]:
         """The element at each point of some patches, or NONE; and its reference coordinates."""
@@ -141,10 +143,12 @@ class _Search:
         near, (at, triangles) = np.flatnonzero(overlaps.all(axis=2).any(axis=0)), subdivision(_CUTS)
         corners = self.field.elements.mapped(near, at)[0][:, triangles].reshape(-1, 3)
         legs = corners[:, 1:] - corners[:, :1]
-        sound = np.flatnonzero((legs[:, 0].conj() * legs[:, 1]).imag > 0)
-        boxes = shapely.box(*xy(corners[sound]).min(axis=1).T, *xy(corners[sound]).max(axis=1).T)
+        upright = np.flatnonzero((legs[:, 0].conj() * legs[:, 1]).imag > 0)
+        boxes = shapely.box(
+            *xy(corners[upright]).min(axis=1).T, *xy(corners[upright]).max(axis=1).T
+        )
         point, found = shapely.STRtree(boxes).query(shapely.points(xy(points.ravel())))
-        found = sound[found]
+        found = upright[found]
         offset = points.ravel()[point] - corners[found, 0]
         local = reference_coordinates(legs[found, 0], legs[found, 1], offset)
         is_in = np.min([local.real, local.imag, 1 - local.real - local.imag], axis=0) >= -1e-9
@@ -157,4 +161,5 @@ class _Search:
 
 
 def _lattice(steps: np.ndarray) -> Points:
+    """The points of a square grid with these coordinates, as complex numbers."""
     return np.asarray(steps[:, None] + 1j * steps).ravel()

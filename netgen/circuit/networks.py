@@ -31,8 +31,8 @@ def circuit_network(
 ) -> Network:
     """The network of a conductor and its resistors. It has no cells, and so no field.
 
-    Resistors only lessen a relative error, and keep the order of two networks. So the conductor's
-    error or bound holds for the whole.
+    Adding exact resistors cannot raise a relative error. By Rayleigh's monotonicity law, it also
+    keeps a bound on its side. So the conductor's error or bound holds for the whole.
     """
     if not is_passive(problem.elements):
         raise InputError(
@@ -77,7 +77,7 @@ def conductor_network(
 
 
 def topology_on(problem: Problem, network: Network) -> Topology:
-    """Check a problem's circuit on a network of its conductor, whose pins must each be one node."""
+    """Check a problem's circuit on a network of its conductor, where a connection is one node."""
     spread = {port.name for port in network.terminals if port.spread}
     topology = Topology.of(problem, _joined_terminals(network))
     for part in topology.parts:

@@ -99,9 +99,10 @@ class Topology:
         limits = problem.limits or Limits()
         is_limited = limits.via_current or limits.current_density
         if not is_passive(parts):
-            is_idle = _is_idle(parts, nodes, joined)  # before the sources are joined in
-            references, warnings = _feed(problem, nodes, joined, pieces)
-            if is_limited and is_idle:
+            # This must be found before the sources are joined in.
+            draws_no_current = _draws_no_current(parts, nodes, joined)
+            references, warnings = _join_sources(problem, nodes, joined, pieces)
+            if is_limited and draws_no_current:
                 raise InputError(f"{_NO_CURRENT}; add a load")
         else:
             warnings = drive_warnings(ports, piece, problem.physics)
@@ -122,7 +123,7 @@ class Topology:
         return cls(parts, nodes, ports, references, frozenset(floating), pieces, warnings)
 
     def feed(self, names: Sequence[str], voltages: Floats) -> int:
-        """Which of a net's terminals, at these voltages, its drop is measured from.
+        """The index of the terminal that feeds a net, from which its IR drop is measured.
 
         It is a supply's if there is one, else a regulator's output, else a resistor's end. Of
         several, it is the furthest from 0 V.
@@ -168,7 +169,7 @@ def _nodes(problem: Problem) -> tuple[list[Port], list[Port]]:
 
 
 def _require_currents(ports: Sequence[Port], piece: Ints, hints: Sequence[str]) -> None:
-    """Refuse limits on a conductor whose currents do not flow, since they would pass idly."""
+    """Refuse limits on a conductor in which no current flows, since they would always pass."""
     groups = by_piece(ports, piece)
     stranded = [p.name for own in groups if reference_of(own) is None for p in own if p.current]
     if stranded:
@@ -178,7 +179,7 @@ def _require_currents(ports: Sequence[Port], piece: Ints, hints: Sequence[str]) 
         raise InputError("; ".join([_NO_CURRENT, *(hints or ["add a supply and a load"])]))
 
 
-def _is_idle(parts: Sequence[Part], nodes: Sequence[Port], joined: _Components) -> bool:
+def _draws_no_current(parts: Sequence[Part], nodes: Sequence[Port], joined: _Components) -> bool:
     """Whether nothing draws a current, and no source is in a loop with copper and resistors."""
     if any(isinstance(part, Load) for part in parts) or any(n.current is not None for n in nodes):
         return False
@@ -187,7 +188,7 @@ def _is_idle(parts: Sequence[Part], nodes: Sequence[Port], joined: _Components) 
     return not any(_loops([_Source("", joined[plus], joined[minus], 0.0) for plus, minus in ends]))
 
 
-def _feed(
+def _join_sources(
     problem: Problem, nodes: Sequence[Port], joined: _Components, pieces: Groups
 ) -> tuple[list[str], list[str]]:
     """Join the sources into the graph, and require that they feed every regulator and load.
@@ -248,7 +249,7 @@ def _feed(
 
 
 def _hint(problem: Problem, pieces: Groups, start: str, goals: Sequence[str]) -> str:
-    """The end of a message, with the board's parts that would join a node to some others."""
+    """A clause for an error message, naming the board's parts that would join start to goals."""
     if problem._nets is None:
         return ""
     first = [name for piece in pieces if start in piece for name in piece]

@@ -19,7 +19,7 @@ from netgen.solvers.preconditioners import Preconditioner
 from netgen.support.arrays import Bools, Floats, Ints
 from netgen.support.errors import SolveError
 
-# A good preconditioner needs about ten iterations, and a lift two passes.
+# A good preconditioner needs about ten iterations, and a Dirichlet lifting two passes.
 _MOST_ITERATIONS, _MOST_PASSES = 100, 5
 _NOT_CONVERGED = "the elements' equations did not converge"
 
@@ -57,6 +57,7 @@ class ElementMatrices:
         return self._system(shift, fixed).solve
 
     def statics(self, fixed: Ints, count: int) -> tuple[Floats, Floats]:
+        """The Dirichlet liftings and their conductance matrix, as `Matrices.statics` says."""
         if (key := (count, fixed.tobytes())) not in self._statics:
             lifts, piece = np.zeros((count, len(self.piece))), self.piece[fixed]
             for index, node in enumerate(fixed[:count]):
@@ -141,7 +142,7 @@ class _ShiftedSystem:
 
 @dataclass(frozen=True, eq=False)
 class ElementModel:
-    """What a `Network` is to the responses. Its stencils weigh the degrees of freedom."""
+    """Finite elements with a `Network`'s interface. A stencil weights degrees of freedom."""
 
     matrices: ElementMatrices
     terminals: Sequence[Port]

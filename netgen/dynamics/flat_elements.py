@@ -39,8 +39,12 @@ _DC_ACCURACY = 1e-9  # near what rounding allows at a high contrast
 _ROUNDING = 1e-14
 
 
-def storing_sheet(layout: Layout, fastest_rate: float) -> Sheet:
-    """The problem as the elements take it up to a rate; or else GridError, with the reason."""
+def capacitive_sheet(layout: Layout, fastest_rate: float) -> Sheet:
+    """The layout as a sheet, with a shunt conductance of `fastest_rate` times its capacitance.
+
+    The shunt sets the skin depth that the mesh must resolve. Raises GridError, with the reason, if
+    the elements do not take the problem.
+    """
     reasons = {
         "a contact has no size": bool(layout.point_contacts),
         "terminals touch": layout.terminals_touch,
@@ -139,7 +143,7 @@ class FlatSpace:
         times its mean.
         """
         found = np.zeros((2, len(self.elements.parent)))
-        scaled = [*((term, 1.0) for term in self._conductances), (self._storage, shift)]
+        scaled = [*((term, 1.0) for term in self._conductances), (self._mass_term, shift)]
         for index, (term, scale) in enumerate(scaled):
             whole = term.coefficients(field)
             top = whole @ _highest_degree(self.degree, is_gradient=index == 0)
@@ -178,6 +182,7 @@ class FlatSpace:
 
     @cached_property
     def _piece(self) -> Ints:
+        """The connected component of each dof."""
         conductor, numbers = self.elements.conductor, self._numbers[0]
         of_nodes = conductor.components[: conductor.nodes][self._node_dofs != NONE]
         vertex = conductor.nodes + conductor.vertices[self.elements.parent, 0]
@@ -213,6 +218,7 @@ class FlatSpace:
 
     @cached_property
     def _deviation(self) -> Floats:
+        """The relative error of each element's energy from approximating its curves."""
         elements = self.elements
         return np.asarray(elements.slivers.sum(axis=1)[elements.parent] + elements.narrowing - 1)
 
@@ -254,6 +260,7 @@ class FlatSpace:
         return sparse.csr_array(sum((term.assembled() for term in self._conductances), total))
 
     def _outflow(self, field: Floats) -> Floats:
+        """Return K·v, from differences of voltage, which keeps it accurate at high contrast."""
         across, siemens = self._resistors
         total = (siemens * (across @ field)) @ across if len(siemens) else np.zeros(len(field))
         for term in self._conductances:
@@ -261,7 +268,8 @@ class FlatSpace:
         return np.asarray(total)
 
     @cached_property
-    def _storage(self) -> _Term:
+    def _mass_term(self) -> _Term:
+        """The element mass matrices."""
         points, weights = _capacitance_rule(self.elements, self.degree + 1 + EXTRA_POINTS)
         values = shape_functions(self.degree, points.real, points.imag)
         products = (values[:, None] * values).reshape(-1, len(points))
@@ -280,10 +288,11 @@ class FlatSpace:
     @cached_property
     def _mass(self) -> sparse.csr_array:
         lumped = sparse.diags_array(self._lumped_capacitances)
-        return sparse.csr_array(self._storage.assembled() + lumped)
+        return sparse.csr_array(self._mass_term.assembled() + lumped)
 
     def _mass_root(self) -> sparse.csr_array:
-        blocks = self._storage.blocks
+        """A matrix B with BᵀB = M, from the Cholesky factor of each element's mass matrix."""
+        blocks = self._mass_term.blocks
         sizes = np.sqrt(np.einsum("eii->ei", blocks))
         scales = np.where(sizes > 1e-140, sizes, np.inf)  # a smaller one's square has no digits
         unit = blocks / scales[:, None] / scales[..., None]

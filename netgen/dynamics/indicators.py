@@ -5,7 +5,7 @@ shifts between the slowest and the fastest rate suits the response too. The indi
 own energy cover the impedance that its drive sees. Other readings are covered by the products with
 the indicators of an adjoint field, as in the dual weighted residual method.
 
-The indicators only steer the refinement. The stated error comes from the changes of the result.
+The indicators only guide the refinement. The stated error comes from the changes of the result.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,7 +19,8 @@ from netgen.support.arrays import Floats
 # From a field and its shift to energies, which estimate its error element by element.
 Indicators = Callable[[Floats, float], Floats]
 
-# An oscillating or advancing front is steeper than the decay at a real shift of the same rate.
+# A factor on the fastest rate: an oscillating or advancing front is steeper than the decay at a
+# real shift of the same rate.
 _STEEPER = 2.0
 
 
@@ -38,7 +39,7 @@ class LoadCases(NamedTuple):
     readings: Floats | None
 
 
-def steering_shifts(time_constant: float, fastest_rate: float, ratio: float) -> list[float]:
+def indicator_shifts(time_constant: float, fastest_rate: float, ratio: float) -> list[float]:
     """Choose shifts from the first pole up to the fastest rate, at most `ratio` apart."""
     slowest, fastest = 1 / time_constant if time_constant else 0.0, _STEEPER * fastest_rate
     if not 0 < slowest < fastest:

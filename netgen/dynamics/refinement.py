@@ -25,8 +25,8 @@ from netgen.discretise.plan import GridPlan, plan, too_few_grids
 from netgen.discretise.schemes import Discretisation
 from netgen.dynamics.element_model import ElementModel
 from netgen.dynamics.equations import Model, Numbers
-from netgen.dynamics.indicators import Indicators, LoadCases, relative_indicators, steering_shifts
-from netgen.dynamics.levels import Level, flat_levels, solid_levels
+from netgen.dynamics.indicators import Indicators, LoadCases, indicator_shifts, relative_indicators
+from netgen.dynamics.levels import ElementLevel, flat_levels, solid_levels
 from netgen.dynamics.matrices import capacitances_of
 from netgen.geometry.layout import Layout
 from netgen.model.options import Options
@@ -52,7 +52,7 @@ _MESH_SAFETY = 0.2
 _THINNEST_SKIN = 1e-8
 # Of the conductor's length. Elements that are much thinner lose their digits to rounding.
 _THINNEST_ELEMENTS = 1e-5
-# Between the shifts that steer a mesh. Each level in the plane has a higher degree everywhere. A
+# Between the shifts that adapt a mesh. Each level in the plane has a higher degree everywhere. A
 # solid is refined only where its indicators say, so a skin between two shifts would stay unseen.
 _FLAT_SHIFT_RATIO, _SOLID_SHIFT_RATIO = 100.0, 10.0
 # Time scales are needed only roughly, so they come from this refinement factor, or so many nodes.
@@ -150,15 +150,15 @@ def _by_elements(
     if skin_depth < _THINNEST_ELEMENTS * layout.longest:
         raise GridError("the skin is too thin for them")
     ratio = _SOLID_SHIFT_RATIO if is_box_solid(layout) else _FLAT_SHIFT_RATIO
-    shifts = steering_shifts(task.time_constant, task.fastest_rate, ratio)
+    shifts = indicator_shifts(task.time_constant, task.fastest_rate, ratio)
 
-    def steer(model: ElementModel, indicators: Indicators, accuracy: float) -> Floats:
+    def estimator(model: ElementModel, indicators: Indicators, accuracy: float) -> Floats:
         return relative_indicators(load_cases(model), shifts, indicators, accuracy)
 
     if is_box_solid(layout):
-        levels = solid_levels(layout, task.is_pointwise, tol, options, steer)
+        levels = solid_levels(layout, task.is_pointwise, tol, options, estimator)
     else:
-        levels = flat_levels(layout, task.fastest_rate, tol, options, steer)
+        levels = flat_levels(layout, task.fastest_rate, tol, options, estimator)
     results = []
     for level in levels:
         results.append(task.measure(level.model, level.accuracy))
@@ -169,7 +169,7 @@ def _by_elements(
             options.tell(f"error {error:.1e} at {level.model.nodes:,} unknowns; refining")
 
 
-def _last_with_error(level: Level, arrays: list[Numbers]) -> tuple[Numbers, Floats]:
+def _last_with_error(level: ElementLevel, arrays: list[Numbers]) -> tuple[Numbers, Floats]:
     """The last level's values, and their errors from the changes since the levels before."""
     last, earlier = arrays[-1], arrays[-2::-1]
     changes = [w * np.abs(last - one) for w, one in zip(level.weights, earlier, strict=False)]

@@ -66,7 +66,7 @@ class Trace(NamedTuple):
         return self.relative(np.abs(voltages), np.abs(currents))
 
 
-class _Loads(NamedTuple):
+class _DrivePatterns(NamedTuple):
     """The drive, as patterns that each follow one signal. The arrays have a row for each.
 
     Attributes
@@ -172,7 +172,7 @@ class DrivenNetwork:
         return np.asarray(np.divide(self._outputs @ area, swing, out=none, where=settles))
 
     def load_cases(self) -> LoadCases:
-        """Return the drive's patterns and the readings, to steer a mesh by."""
+        """Return the drive's patterns and the readings, to adapt a mesh to."""
         is_read = [port.voltage is None for port in self.model.terminals]
         is_read += [True] * len(self.model.probes)
         readings = np.array(is_read, dtype=float) @ self._outputs
@@ -289,7 +289,7 @@ class DrivenNetwork:
         return np.asarray(currents)
 
     @cached_property
-    def _loads(self) -> _Loads:
+    def _loads(self) -> _DrivePatterns:
         """One pattern for all the steps, and one for each waveform; but none that is all 0."""
         ports, signals, patterns = self.model.terminals, [], []
         is_held = np.array([port.voltage is not None for port in ports])
@@ -303,7 +303,7 @@ class DrivenNetwork:
                 signals.append(signal)
                 patterns.append(unit)
         table = np.reshape(patterns, (-1, len(ports)))
-        return _Loads(signals, table[:, is_held], table * ~is_held)
+        return _DrivePatterns(signals, table[:, is_held], table * ~is_held)
 
     @cached_property
     def _inputs(self) -> sparse.csr_array:

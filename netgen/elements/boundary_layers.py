@@ -1,6 +1,6 @@
-"""Thin elements along the rim of a contact resistance that lies over a sheet's area.
+"""A boundary layer mesh along the outline, or *rim*, of a Robin contact over a sheet's area.
 
-Beside a rim the potential nears its ambient as exp(-x/L), where L = √(σ/h) is the transfer length.
+Beside a rim u nears the contact's voltage as exp(-x/L), where L = √(σ/h) is the transfer length.
 That is steep across the rim and smooth along it. So each edge that leaves the rim is cut into parts
 that shrink toward it, down to about L, and the cuts are joined into strips. The number of elements
 then grows only as the logarithm of 1/L. At a rate s, a capacitance c acts as h = s·c, and L is
@@ -35,7 +35,7 @@ def strips_across(lengths: Floats, transfer_lengths: Floats) -> Ints:
 
 
 def transfer_lengths(conductor: Conductor) -> Floats:
-    """That of each triangle; infinite where it has no contact resistance or shunt."""
+    """Each triangle's transfer length; infinite where it has no contact resistance or shunt."""
     sheet = conductor.sheet
     transfer = np.zeros(len(sheet.conductance)) if sheet.shunt is None else sheet.shunt
     if sheet.coverage:
@@ -46,9 +46,10 @@ def transfer_lengths(conductor: Conductor) -> Floats:
 
 
 def rims(conductor: Conductor) -> Bools:
-    """The triangles' edges that have a boundary layer within them, if it is thin.
+    """Mark the (triangles, 3) edges along which a boundary layer may lie.
 
-    They are all the outlines with a transfer length, except those that are plainly insulated.
+    They are the edges on an outline, in triangles with a finite transfer length, except those that
+    are insulated and have no contact.
     """
     mesh, triangle, coverage = conductor.mesh, conductor.triangle, conductor.sheet.coverage
     is_bare = conductor.edge_labels == INSULATED

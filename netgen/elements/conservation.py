@@ -1,8 +1,8 @@
 """Restoring a hybrid flux's conservation of current, which a solve meets only to its residual.
 
-The two elements beside an edge are given the mean of their currents across it. What an element or a
-floating node then lacks is sent to the terminals along a spanning tree. Thomson's principle holds
-for the result, so an inexact solve can widen a bound but not break it.
+The two elements beside an edge are given the mean of their currents across it. The imbalance of
+each element and floating node is then sent to the terminals along a spanning tree. Thomson's
+principle holds for the result, so an inexact solve can widen a bound but not break it.
 """
 
 import numpy as np
@@ -42,8 +42,9 @@ class Conservation:
     def rise(self, supplies: Floats, at_nodes: Floats, conductances: Floats) -> Floats:
         """For each element, the rise in voltage at which its Robin contacts balance its piece.
 
-        It is 0 on a piece that links reach a terminal from. `supplies` and `at_nodes` are the net
-        currents into the elements and the nodes, with a column for each drive.
+        A piece is a connected component of the graph. The rise is 0 on the terminals' piece.
+        `supplies` and `at_nodes` are the net currents into the elements and the nodes, with a
+        column for each drive.
         """
         pieces, own = self._piece.max() + 1, self._piece[len(at_nodes) :]
         net, total = np.zeros((pieces, supplies.shape[1])), np.bincount(own, conductances, pieces)
@@ -68,9 +69,9 @@ class Conservation:
         passed = (flat - edges @ (edges.T @ flat / sides)).reshape(passed.shape)
         means = passed[:, :3].reshape(-1, drives)
         flows, supplied = np.vstack([means[self._slots], currents]), np.vstack([at_nodes, supplies])
-        lacking = supplied - self._incidence @ flows
-        lacking[:terminals] = 0.0
-        upward = to_roots(self._parent, sparse.csr_array(lacking.T)).toarray().T
+        imbalance = supplied - self._incidence @ flows
+        imbalance[:terminals] = 0.0
+        upward = to_roots(self._parent, sparse.csr_array(imbalance.T)).toarray().T
         child = np.flatnonzero(self._link != NONE)
         link = self._link[child]
         flows[link] += np.where(self._links[link, :1] == child[:, None], 1, -1) * upward[child]

@@ -1,7 +1,7 @@
 """The singularities that Robin and uniform contacts add at a conductor's corners.
 
 Close to a corner such a contact acts as an insulated edge with a source on it. Where that source
-jumps, a whole exponent λ gains a logarithm, as in r ln r. Beyond its transfer length a Robin
+jumps, an integer exponent λ gains a logarithm, as in r ln r. Beyond its transfer length a Robin
 contact acts as an ideal one, whose corners are stronger, so geometric refinement must first reach
 that length. These rules only choose the first mesh.
 """
@@ -14,7 +14,7 @@ from netgen.support.arrays import NONE, Bools, Floats, Ints
 
 
 def contact_corners(conductor: Conductor, exponents: Floats) -> tuple[Floats, Bools, Ints]:
-    """For each corner of the boundary: λ, whether it has a logarithm, and further levels.
+    """For each corner: λ, whether it has a logarithm, and its extra geometric refinement levels.
 
     `exponents` are those that the corners have without the contacts.
     """
@@ -29,7 +29,7 @@ def contact_corners(conductor: Conductor, exponents: Floats) -> tuple[Floats, Bo
     # A contact that only turns a gentle corner, or goes on along an arc, has no jump.
     labels = conductor.sheet.layout.contact_labels[boundary.segment]
     is_plain = (sides == 2) & (2 * at_ends(labels**2) == at_ends(labels) ** 2)
-    is_plain &= _turns(conductor) < 0.1
+    is_plain &= _turning_angles(conductor) < 0.1
     on_edge = at_ends(coverage.covers_segment[boundary.segment]) > 0
     on_area = at_ends(coverage.covers_face[boundary.faces].sum(axis=1)) > 0
     is_logarithmic = (on_edge | on_area) & ~is_plain
@@ -48,7 +48,7 @@ def contact_corners(conductor: Conductor, exponents: Floats) -> tuple[Floats, Bo
     return exponents, is_logarithmic, levels * is_logarithmic
 
 
-def _turns(conductor: Conductor) -> Floats:
+def _turning_angles(conductor: Conductor) -> Floats:
     """At each corner, about the angle by which two sides miss going straight on."""
     boundary = conductor.mesh.skeleton.boundary
     directions, first = boundary.outline.directions, boundary.outline.side_first

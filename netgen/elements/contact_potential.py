@@ -1,6 +1,6 @@
 """The potential of a conductor with Robin or uniform contacts, by the Galerkin method.
 
-It has the least of ½ ∫ σ|∇u|² + ½ ∫ h (u - U)² - Σ I V, where V is a terminal's voltage U or, for a
+It minimises ½ ∫ σ|∇u|² + ½ ∫ h (u - U)² - Σ I V, where V is a terminal's voltage U or, for a
 uniform contact, the mean of u over it. The interior dofs are eliminated by static condensation.
 Under a Robin contact, an element's condensed matrix is kept as two: that of the conductor alone,
 and what the contact adds. So the second keeps its digits, however small it is.
@@ -100,7 +100,7 @@ class ContactPotential:
         return self._expanded(self._system.solve(self._ports @ amperes), amperes)
 
     def green(self, element: int, at: complex, terminal: int) -> Floats:
-        """The coefficients of the potential for 1 A from a point to a terminal."""
+        """The coefficients of the discrete Green's function: 1 A from a point to a terminal."""
         values = shape_functions(self._degree, np.array([at.real]), np.array([at.imag]))[:, 0]
         b, amperes = self._numbering.width, np.zeros((self._numbering.conductor.nodes, 1))
         amperes[terminal] = -1
@@ -114,9 +114,9 @@ class ContactPotential:
         numbering, terms, drives = self._numbering, self._terms, unknowns.shape[1]
         boundary = np.asarray(numbering.gather @ unknowns).reshape(-1, numbering.width, drives)
         interior = self._harmonic @ self._within.differences(unknowns)
-        fed = (terms.source_nodes @ amperes)[:, None]
-        causes = np.concatenate([self._covered.differences(unknowns), fed], axis=1)
-        interior[terms.robin[0].element] += self._response @ causes
+        source_currents = (terms.source_nodes @ amperes)[:, None]
+        inputs = np.concatenate([self._covered.differences(unknowns), source_currents], axis=1)
+        interior[terms.robin[0].element] += self._response @ inputs
         coefficients = np.concatenate([boundary, interior], axis=1)
         voltages = unknowns[: numbering.conductor.nodes].copy()  # 0 for a uniform contact
         node, terminal = terms.feeds.ends.T

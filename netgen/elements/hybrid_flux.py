@@ -12,6 +12,9 @@ Three things keep the flux admissible in Thomson's principle, whatever the error
   of a higher degree, which are not solved for, carry the rest of it.
 - What the solve leaves of continuity is restored afterwards, in `conservation`.
 
+A *sink* is the current that a Robin contact takes, and a *source* is the current that a uniform
+contact gives. The *ambient* is the U of the Robin condition, and the *excess* is u - U.
+
 References
 ----------
 D. N. Arnold and F. Brezzi, Mixed and nonconforming finite element methods: implementation,
@@ -76,8 +79,8 @@ class HybridFlux:
             3 * CURVE_TERMS if elements.conductor.sheet.is_axisymmetric else 0
         )
         areas, sources = terms.robin[0], terms.uniform[0]
-        self._slot = np.full(self._count, NONE)
-        self._slot[areas.element] = np.arange(len(areas.element))
+        self._contact_row = np.full(self._count, NONE)
+        self._contact_row[areas.element] = np.arange(len(areas.element))
         # The coefficients of the divergence functions that spread each source evenly.
         self._source_degree = max(degree, CURVE_TERMS) if len(sources.element) else 1
         moments = sources.weights @ divergences(self._source_degree, sources.points).T / 2
@@ -103,11 +106,12 @@ class HybridFlux:
         self._conservation = Conservation(numbering, ends)
 
     def _moments(self, rule: ContactRule, extra: int = 0) -> Floats:
+        """The `edge_moments` at a rule's points, up to `extra` degrees above the elements'."""
         assert rule.edge is not None
         return edge_moments(self._degree + extra, rule.edge, rule.points)
 
     def _condense(self, integrals: ElementIntegrals) -> tuple[Floats, Floats, Floats, Floats]:
-        """Eliminate each element's flux, and keep its response to the multipliers and to a source.
+        """Eliminate each element's flux by static condensation, and keep what recovers it.
 
         Give the matrices of the conductor alone, and what the contacts over areas add to them.
         Then give a source's load on the multipliers, and on their excess over the ambient.
@@ -129,10 +133,10 @@ class HybridFlux:
             whole = whole / conductance[batch.element, None, None]
             self._curls[batch.element] = curls = -np.linalg.solve(whole, outflows.T[None])
             stiffness[batch.element] = -outflows @ curls
-            own = np.flatnonzero(self._slot[batch.element] != NONE)
+            own = np.flatnonzero(self._contact_row[batch.element] != NONE)
             if not len(own):
                 continue
-            rows = self._slot[batch.element[own]]
+            rows = self._contact_row[batch.element[own]]
             products = self._products(batch, own) / conductance[batch.element[own], None, None]
             with_curls, with_sinks = np.split(products, [functions - 1], axis=1)
             # Make the sinks' functions, and last the source's, orthogonal to the curls.
@@ -146,8 +150,8 @@ class HybridFlux:
             fractions = np.tile(areas.reference_weights, (len(rows), 1, 1))
             np.divide(areas.weights[rows, None], total, out=fractions, where=total > 1e-290)
             matrices = total * energies[..., :-1] + (densities / fractions) @ densities.T
-            causes = np.concatenate([leaving[..., :-1].mT, energies[..., -1:]], axis=2)
-            self._sinks[rows] = response = -total * np.linalg.solve(matrices, causes)
+            inputs = np.concatenate([leaving[..., :-1].mT, energies[..., -1:]], axis=2)
+            self._sinks[rows] = response = -total * np.linalg.solve(matrices, inputs)
             self._added_curls[rows] = projections[..., :-1] @ response
             self._added_curls[rows, :, -1] += projections[..., -1]
             through = leaving[..., :-1] @ response
@@ -162,7 +166,7 @@ class HybridFlux:
         functions and then the flux that spreads the source.
         """
         sinks = divergence_functions(self._degree, *batch.rule_key)
-        spreading = self._spreading[self._slot[batch.element[own]]]
+        spreading = self._spreading[self._contact_row[batch.element[own]]]
         x, y = (
             np.dstack([np.broadcast_to(part.T, (len(own), *part.T.shape)), spreading @ high])
             for part, high in zip(
@@ -175,24 +179,30 @@ class HybridFlux:
         return np.asarray(rows_x @ (xx * x + xy * y) + rows_y @ (xy * x + yy * y))
 
     def solve(self, amperes: Floats) -> FluxDofs:
-        """The fluxes for about these (nodes, drives) currents; each says what its own are."""
+        """Solve for these (nodes, drives) currents.
+
+        Each flux carries them only to the accuracy of the solve. Its `amperes` are those that it
+        carries exactly.
+        """
         terms, b, drives = self._terms, self._numbering.width, amperes.shape[1]
         areas, unknowns = terms.robin[0], self._system.solve(self._ports @ amperes)
-        fed = terms.source_nodes @ amperes
-        causes = np.concatenate([self._covered.differences(unknowns), fed[:, None]], axis=1)
+        source_currents = terms.source_nodes @ amperes
+        inputs = np.concatenate(
+            [self._covered.differences(unknowns), source_currents[:, None]], axis=1
+        )
         stream = np.pad(self._curls @ self._within.differences(unknowns), ((0, 0), (1, 0), (0, 0)))
-        stream[areas.element, 1:] += self._added_curls @ causes
-        divergence = self._sinks @ causes
+        stream[areas.element, 1:] += self._added_curls @ inputs
+        divergence = self._sinks @ inputs
         excess = [term.differences(unknowns) for term in self._edges]
         currents = self._resistors.blocks[:, 0] * self._resistors.differences(unknowns)[:, 0]
-        sourced = self._spreading[:, :1] * fed
+        sourced = self._spreading[:, :1] * source_currents
         at_nodes = np.zeros(amperes.shape)
         node, terminal = terms.feeds.ends.T
         np.add.at(at_nodes, node, terms.feeds.sizes[:, None] * amperes[terminal])
 
         def contact_flows() -> tuple[Floats, Floats]:
             """The moments of what the contacts take across each edge, and each element's source."""
-            taken, net = self._taken(excess, amperes), np.zeros((self._count, drives))
+            taken, net = self._contact_outflows(excess, amperes), np.zeros((self._count, drives))
             net[areas.element] = divergence[:, 0] + sourced
             return taken, net
 
@@ -219,7 +229,7 @@ class HybridFlux:
         parts = stream, divergence, along_edges, self._remainder(excess, amperes), currents, own
         return FluxDofs(*(np.moveaxis(part, -1, 0) for part in parts))
 
-    def _taken(self, excess: list[Floats], amperes: Floats, extra: int = 0) -> Floats:
+    def _contact_outflows(self, excess: list[Floats], amperes: Floats, extra: int = 0) -> Floats:
         """The `edge_moments` of the current that the contacts take across each element's edges."""
         taken = np.zeros((self._count, boundary_dofs(self._degree + extra), amperes.shape[1]))
         for rule, moments in zip(self._terms.robin[1:], excess, strict=True):
@@ -234,11 +244,12 @@ class HybridFlux:
         """The coefficients of the higher edge functions, which the factor of the radius needs."""
         if not self.remainder_functions:
             return np.empty((self._count, 0, amperes.shape[1]))
-        taken = self._taken(excess, amperes, CURVE_TERMS)
+        taken = self._contact_outflows(excess, amperes, CURVE_TERMS)
         return stream_function(self._degree + CURVE_TERMS, taken.mT).mT[:, self._higher_dofs]
 
     @property
     def _higher_dofs(self) -> Ints:
+        """The edge dofs of the degrees that `_remainder` adds."""
         modes = np.arange(3 * (self._degree + CURVE_TERMS - 1)).reshape(3, -1)
         return 3 + modes[:, self._degree - 1 :].ravel()
 
@@ -250,14 +261,14 @@ class HybridFlux:
             higher = quadrature(self._degree + CURVE_TERMS, *batch.rule_key)
             for part, values in zip(along, (higher.along_x, higher.along_y), strict=True):
                 part += fluxes.remainder[:, element] @ values[self._higher_dofs]
-        if len(own := np.flatnonzero(self._slot[element] != NONE)):
-            rows = self._slot[element[own]]
-            fed = (self._terms.source_nodes[rows] @ fluxes.amperes.T).T[..., None]
+        if len(own := np.flatnonzero(self._contact_row[element] != NONE)):
+            rows = self._contact_row[element[own]]
+            source_currents = (self._terms.source_nodes[rows] @ fluxes.amperes.T).T[..., None]
             sinks = divergence_functions(self._degree, *batch.rule_key)
             sources = divergence_functions(self._source_degree, *batch.rule_key)
             for part, sink, source in zip(along, sinks, sources, strict=True):
                 part[:, own] += fluxes.divergence[:, rows] @ sink
-                part[:, own] += fed * (self._spreading[rows] @ source)
+                part[:, own] += source_currents * (self._spreading[rows] @ source)
         return batch.scaled(FLUX, *along)
 
     def sinks(self, fluxes: FluxDofs) -> list[Floats]:

@@ -2,8 +2,9 @@
 
 The unknowns x are the voltages of the nodes, and the dofs on the elements' edges. The matrix is a
 sum of terms Rᵀ K R. Each K is block diagonal, and each R takes differences of unknowns: within an
-element, or from an element to its ambient. Those differences keep their digits where a weak contact
-meets a good conductor, so iterative refinement can recover what the factorisation loses.
+element, or from an element to its ambient, the U of its Robin condition. Those differences keep
+their digits where a weak contact meets a good conductor, so iterative refinement can recover what
+the factorisation loses.
 """
 
 from collections.abc import Sequence
@@ -47,9 +48,10 @@ class Term(NamedTuple):
 
 
 class Numbering:
-    """The unknowns of each element's boundary dofs. The nodes' voltages are the first unknowns.
+    """The local-to-global map of the boundary dofs. The nodes' voltages are the first unknowns.
 
-    The first three dofs of an element are 1 for a constant, and the rest are then 0.
+    A *node* is an equipotential, such as a terminal, and not a vertex of the mesh. A field that is
+    1 everywhere has 1 for the first three dofs of an element, and 0 for the rest.
     """
 
     def __init__(self, conductor: Conductor, number: Ints, signs: Floats, component: Ints) -> None:
@@ -139,6 +141,7 @@ class TerminalSystem:
         return unknowns
 
     def _correction(self, residual: Floats) -> Floats:
+        """Solve once by block elimination, with the Schur complement on the terminals."""
         found, first = np.zeros(residual.shape), residual[self._first]
         last = np.linalg.solve(self._schur, residual[self._last] - self._response.T @ first)
         found[self._last], found[self._first] = last, self._solve(first) - self._response @ last

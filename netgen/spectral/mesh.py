@@ -29,7 +29,7 @@ _SLOW_DECAY = 0.15
 # One split, and one more degree, divide an interval's error by about so much.
 _SPLIT_GAIN, _DEGREE_GAIN = 3.5, 8.0
 _MOST_STEPS = 2  # for one interval at a time, since its indicator says little beyond that
-_MOST_REMOVED = 0.97
+_MOST_REMOVED = 0.97  # the greatest Dörfler fraction, of the error that the steps could remove
 # No interval is split below this fraction of the coordinates, where rounding would move its nodes.
 _NARROWEST = 1e-8
 

@@ -52,9 +52,10 @@ def _has_junction(elements: Raster) -> bool:
     """Tell whether, round any vertex, two good conductors are joined only through far poorer ones.
 
     An ideal contact counts as a ninth, perfect, conductor. The best path between each two, through
-    faces, is that whose poorest conductor is best. The Floyd-Warshall algorithm finds it.
+    faces, is that whose poorest conductor is best. This is the widest path problem, which the
+    Floyd-Warshall algorithm solves.
     """
-    sigmas, on_contact = _round_vertices(elements)
+    sigmas, on_contact = _around_vertices(elements)
     poorest = np.where(sigmas, sigmas, np.inf).min(axis=1)
     is_mixed = sigmas.max(axis=1) > _JUNCTION_CONTRAST * poorest
     rows = np.unique(np.hstack([sigmas, on_contact])[is_mixed], axis=0)
@@ -71,7 +72,7 @@ def _has_junction(elements: Raster) -> bool:
     return bool(((path > 0) & (poorer > _JUNCTION_CONTRAST * path)).any())
 
 
-def _round_vertices(elements: Raster) -> tuple[Floats, Floats]:
+def _around_vertices(elements: Raster) -> tuple[Floats, Floats]:
     """Give (vertices, 8): each element's conductivity, and 1 if an ideal contact is on it there."""
     layout, shape = elements.layout, np.add(elements.lattice.shape, 1)
     is_owned = layout.is_ideal[elements.owner] & (elements.conductivity > 0)

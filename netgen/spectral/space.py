@@ -10,8 +10,8 @@ contacts are lumped at the nodes by the same weights.
 
 Replacing S by resistors between successive nodes gives an ordinary finite-volume network. Its
 energy is within a factor of π²/4 of the true one on any mesh and at any contrast, so it serves as
-the preconditioner. The network also settles all that is not a matter of degree: which nodes are
-one, which are split, and where the terminals lie.
+the preconditioner. The network also gives the topology, which no degree changes: which nodes are
+merged, which are split, and where the terminals lie.
 """
 
 from collections import defaultdict

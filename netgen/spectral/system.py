@@ -20,10 +20,10 @@ from netgen.support.arrays import Floats, Ints
 from netgen.support.errors import SolveError
 from netgen.support.threads import one_blas_thread
 
-# Each pass starts from the true residual, and the last only checks it.
+# Each pass restarts from the true residual, and only that residual can end the solve.
 _MOST_PASSES, _MOST_ITERATIONS = 4, 100
 # So many solutions are kept to start from. A load that combines theirs then costs next to nothing.
-_REMEMBERED = 4
+_KEPT_SOLUTIONS = 4
 
 
 class SpectralSystem:
@@ -46,7 +46,7 @@ class SpectralSystem:
         self.solver = "amg" if wanted == "amg" else "direct"
         prepare = partial(multigrid, is_stretched=True) if wanted == "amg" else factorise
         self._preconditioner = prepare(matrix)
-        self._solved: deque[tuple[Floats, Floats]] = deque(maxlen=_REMEMBERED)
+        self._solved: deque[tuple[Floats, Floats]] = deque(maxlen=_KEPT_SOLUTIONS)
 
     def __matmul__(self, unknowns: Floats) -> Floats:
         voltages = np.zeros(len(self._free))
@@ -66,13 +66,13 @@ class SpectralSystem:
     ) -> Potential:
         """Solve with `voltages` at the fixed nodes and currents `injected` into each node.
 
-        The first term of the result is the voltage above a level that is constant on each piece,
-        and the second is that level. So a small signal on a large bias keeps its digits.
+        The first term of the result is the voltage above an offset that is constant on each piece,
+        and the second is that offset. So a small signal on a large bias keeps its digits.
 
         Raises SolveError if the accuracy, by default the system's own, is not reached.
         """
-        levels, found = self._levels(voltages), np.zeros(len(self._free))
-        found[self.fixed] = voltages - levels[self.fixed]
+        offsets, found = self._offsets(voltages), np.zeros(len(self._free))
+        found[self.fixed] = voltages - offsets[self.fixed]
         injected = np.zeros(len(found)) if injected is None else injected
         rhs = (injected - self.space.outflow(found))[self._free]
         if rhs.any():
@@ -80,21 +80,21 @@ class SpectralSystem:
                 found[self._free] = self._projection(rhs)
                 self._iterate(found, injected, accuracy or self.accuracy)
             self._solved.append((rhs, found[self._free]))
-        return Potential((found, levels))
+        return Potential((found, offsets))
 
     def solve_for_power(self, voltages: Floats) -> tuple[Potential, None]:
-        """Solve with no injected current. Unlike a network's solve, it leaves nothing for later."""
+        """Solve with no injected current. The None says that no correction is deferred."""
         return self.solve(voltages), None
 
-    def _levels(self, voltages: Floats) -> Floats:
+    def _offsets(self, voltages: Floats) -> Floats:
         """Give each node one of its piece's fixed voltages."""
         piece = self.space.piece
-        levels = np.zeros(piece.max() + 1)
-        levels[piece[self.fixed]] = voltages
-        return np.asarray(levels[piece])
+        offsets = np.zeros(piece.max() + 1)
+        offsets[piece[self.fixed]] = voltages
+        return np.asarray(offsets[piece])
 
     def _projection(self, rhs: Floats) -> Floats:
-        """The combination of the last solutions that has the least error in energy."""
+        """A first guess: the Galerkin projection onto the last few solutions."""
         if not self._solved:
             return np.zeros(len(rhs))
         loads, solutions = map(np.array, zip(*self._solved, strict=True))

@@ -82,7 +82,7 @@ def test_a_probe_within_the_skin_of_a_poor_conductor():
     assert abs(found.probes["p"][0] - exact) <= found.voltage_error[0]
 
 
-def test_a_skin_between_two_steering_shifts_is_not_missed():
+def test_a_skin_between_two_indicator_shifts_is_not_missed():
     """A source on three layers. With shifts 60 apart, the ladder was off by 1.7 of its error."""
     tops, sigmas, farads = (
         [0.058478, 0.349795, 0.363015],
