@@ -7,7 +7,7 @@ FORMULA_ACCURACY = 1e-8
 
 
 @dataclass(frozen=True)
-class Comparison:
+class FormulaComparison:
     """`error` is the one that the solver states for `value`, if it states any."""
 
     quantity: str

@@ -11,7 +11,7 @@ import numpy as np
 from netgen.model.exact import Exact
 from netgen.model.physics import PHYSICS, Physics
 from netgen.network.cells import NetworkCells
-from netgen.network.comparison import Comparison
+from netgen.network.comparison import FormulaComparison
 from netgen.network.network import Network
 from netgen.network.potential import Potential
 from netgen.network.sample import Sample
@@ -128,14 +128,14 @@ class Solution:
         return found.true_error if found else None
 
     @property
-    def _comparisons(self) -> list[Comparison]:
+    def _comparisons(self) -> list[FormulaComparison]:
         """Each quantity that the problem has a formula for, with the resistance first."""
         resistance = self._compared_resistance()
         found = [resistance] if resistance else []
         for name, exact in self._exact.probes.items() if self._exact else ():
             if (value := self.probes[name]) is not None:
                 quantity, unit = f"{self._words.potential} at {name}", self._words.potential_unit
-                found.append(Comparison(quantity, unit, value, self.voltage_error, exact))
+                found.append(FormulaComparison(quantity, unit, value, self.voltage_error, exact))
         return found
 
     def _sensed(self, plus: str, minus: str) -> tuple[float, float | None] | None:
@@ -151,16 +151,16 @@ class Solution:
         spread = 2 * self.voltage_error + abs(value) * current_error
         return value, spread / (current - current_error)
 
-    def _compared_resistance(self) -> Comparison | None:
+    def _compared_resistance(self) -> FormulaComparison | None:
         if self._exact is None or self.exact is None:
             return None
         unit = self._words.resistance_unit
         if self._exact.sense:
             found = self._sensed(*self._exact.sense)
-            return found and Comparison("four-terminal resistance", unit, *found, self.exact)
+            return found and FormulaComparison("four-terminal resistance", unit, *found, self.exact)
         if self.resistance is None:
             return None
-        return Comparison("resistance", unit, self.resistance, self.error, self.exact)
+        return FormulaComparison("resistance", unit, self.resistance, self.error, self.exact)
 
     @property
     def effective_conductivity(self) -> float | None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import combinations
 
-from netgen.network.comparison import Comparison
+from netgen.network.comparison import FormulaComparison
 from netgen.network.network import Network
 from netgen.network.solution import Solution, by_name
 from netgen.pages.effective import effective_rows
@@ -103,7 +103,7 @@ def _formula_rows(solution: Solution) -> Rows:
     return [row for row in (*rows, ("formula", exact.formula), ("source", exact.source)) if row[1]]
 
 
-def true_error_text(found: Comparison) -> str:
+def true_error_text(found: FormulaComparison) -> str:
     """The value less the exact one, with its sign, and as a share of the exact one."""
     unit = "K" if found.unit == "°C" else found.unit
     text = ("+" if found.true_error > 0 else "") + engineering(found.true_error, unit, 2)

@@ -44,7 +44,7 @@ class SpectralLevel:
     Attributes
     ----------
     indicators : as `error_indicators` gives them, but for the worst of the relative errors.
-    mixing : if the resistance matrix was found, load cases of unit power that do not interact.
+    mixing : if the resistance matrix was found, load cases that are orthonormal in power.
     """
 
     solution: Solution
@@ -64,7 +64,7 @@ def solve_level(
         return systems[0]
 
     solution = solve_terminals(network, space.piece, set_up, "auto")
-    loads, span = _Loads(systems[0]), _span(solution)
+    loads, span = _LoadCaseSolver(systems[0]), _span(solution)
     own = error_indicators(space, solution._potential.terms[0])
     none, is_driven = np.zeros(own.shape), bool(span and solution.power)
     by_power, by_span = (own / solution.power, own / span**2) if is_driven else (none, none)
@@ -95,11 +95,12 @@ def solve_level(
 
 
 def _span(solution: Solution) -> float:
+    """The highest voltage of any terminal, less the lowest."""
     voltages = [r.voltage for r in solution.terminals.values() if r.voltage is not None]
     return max(voltages, default=0.0) - min(voltages, default=0.0)
 
 
-class _Loads:
+class _LoadCaseSolver:
     """Further load cases on the system of the problem's own drive, which need no new set-up.
 
     A terminal whose node that system fixes is given a voltage, and any other a current. Each piece
@@ -154,10 +155,11 @@ class _Loads:
         return Transfer(drives, (matrix + matrix.T) / 2), mixing, of_cases, of_points
 
     def adjoint(self, solution: Solution, is_one_drive: bool) -> Floats | None:
-        """Solve with a current into each voltage reading that no power covers; None if none is.
+        """Solve the adjoint problem of the readings that are not energies; None if all are.
 
-        For one drive, no terminal's reading is covered. A held terminal's current is then read by
-        giving it a voltage, and these differ so that no two cancel.
+        Its load is a current into each voltage reading. For one drive, that includes every
+        terminal's. A held terminal's current is then read by giving it a voltage, and these differ
+        so that no two cancel.
         """
         system, ports = self._system, self._ports
         points = [probe for probe in system.network.probes.values() if probe]
