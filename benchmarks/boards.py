@@ -210,7 +210,7 @@ def generated(folder: Path | None, scratch: Path, others: Sequence[Path]) -> Ite
 
     def planes(layers: int, vias: int) -> list[Run]:
         path.write_text(generated_boards.stitched_planes(layers, vias))
-        return measured(between(path, "J1.1", "J1.2"))
+        return measured(between(path, "J1.1", "J1.2"), runs=1)
 
     yield from rows("4 planes, 2,500 vias", planes(4, 2500) + planes(4, 256), "256 vias")
     yield from rows("8 planes, 400 vias", planes(8, 400))
