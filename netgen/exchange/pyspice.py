@@ -7,12 +7,17 @@ from netgen.exchange.branches import COMMON_PIN, Branches
 from netgen.exchange.spice import deck_node_names, require_pins
 from netgen.network.network import Network
 from netgen.support.connectivity import connected_components
-from netgen.support.errors import SolveError, import_extra
+from netgen.support.errors import InputError, SolveError, import_extra
 from spice_decks import NgspiceError, operating_point
 from spice_decks.values import without_ampere_units
 
 
 def to_pyspice(network: Network, subckt: str | None) -> Any:
+    if subckt is None and (names := [port.name for port in network.terminals if port.waveform]):
+        raise InputError(
+            f"a PySpice circuit gets steady sources, which cannot follow the waveform of "
+            f"{names[0]!r}; name a subcircuit and drive that, or export a deck"
+        )
     netlist = import_extra("PySpice.Spice.Netlist", "pyspice")
     names = deck_node_names(network)
     branches = Branches.of(network)

@@ -47,6 +47,8 @@ def place_terminals(layout: Layout) -> None:
             faces, segments, plates = contact_of(layout, index)
         if entry.contact == "uniform" and faces.any():  # its outline carries no current of its own
             segments, plates = segments & (layout.contact == NONE), plates & (layout.plate == NONE)
+        if entry.contact == "uniform":
+            layout.warnings += _overlap_warnings(layout, entry.name, faces, segments, plates)
         layout.owner[faces], layout.contact[segments], layout.plate[plates] = index, index, index
         vertices = vertices_reached(layout, segments, plates)
         reached.setdefault(entry.name, set()).update(vertices.tolist())
@@ -61,6 +63,22 @@ def place_terminals(layout: Layout) -> None:
         )
     find_touching(layout, reached)
     require_uncovered(layout)
+
+
+def _overlap_warnings(
+    layout: Layout, name: str, faces: Bools, segments: Bools, plates: Bools
+) -> list[str]:
+    """Name the terminals that lose a part to a uniform contact, which users may expect to add."""
+    outlines = np.union1d(layout.contact[segments], layout.plate[plates])
+    # An area keeps all of its current when it loses some of its outline.
+    covered = np.union1d(layout.owner[faces], np.setdiff1d(outlines, layout.owner))
+    others = dict.fromkeys(layout.problem.terminals[i].name for i in covered if i != NONE)
+    return [
+        f"the uniform contact {name!r} overlaps {other!r} and takes that part from it, so the two "
+        f"do not add there; if they should, give {name!r} that part's share of {other!r} too"
+        for other in others
+        if other != name
+    ]
 
 
 def contact_of(layout: Layout, index: int) -> tuple[Bools, Bools, Bools]:

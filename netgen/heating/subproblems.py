@@ -14,13 +14,13 @@ import numpy as np
 from netgen.circuit.reduction import bare_conductor
 from netgen.geometry.build import lay_out
 from netgen.geometry.footprints import footprints
-from netgen.geometry.layout import Layout, side_position
+from netgen.geometry.layout import Layout, shapes_of, side_position
 from netgen.heating.coupling import AMBIENT
 from netgen.model.heating import REFERENCE_TEMPERATURE, Heating
 from netgen.model.materials import MATERIALS
 from netgen.model.parts import MATERIAL_KEYS, Region, Terminal
 from netgen.model.problem import Problem, has_circuit, layers_of
-from netgen.model.shapes import Box, Rectangle, Shape, Side, has_bulk
+from netgen.model.shapes import Box, Mask, Rectangle, Shape, Side, Sphere, has_bulk
 from netgen.support.errors import InputError, error_prefix
 
 # The thermal terminal on the adiabatic contacts, which carry no heat. Its resistors are left out.
@@ -120,6 +120,7 @@ def layouts_of(problem: Problem, heating: Heating) -> Layouts:
             insulated.append(place)
     if heating.heat_transfer:
         contacts = _surroundings(thermal_problem, heating, insulated) + contacts
+        _require_known_surface(replace(thermal_problem, terminals=contacts))
     with error_prefix("the thermal network"):
         thermal = lay_out(replace(thermal_problem, terminals=contacts, probes=problem.probes))
     return Layouts(layout, thermal, circuit_of(plain))
@@ -185,6 +186,18 @@ def _is_surface(entry: Terminal, layout: Layout) -> bool:
     """Whether a terminal entry covers some of a body's surface, and none of its volume."""
     points = {layout.problem.terminals[index].name for index in layout.point_contacts}
     return isinstance(entry.shape, Side) or not (has_bulk(entry.shape) or entry.name in points)
+
+
+def _require_known_surface(thermal_problem: Problem) -> None:
+    has_map = any(isinstance(region.quantity, np.ndarray) for region in thermal_problem.regions)
+    is_inexact = has_map or any(
+        isinstance(shape, Mask | Sphere) for shape in shapes_of(thermal_problem)
+    )
+    if is_inexact and thermal_problem.kind != "planar":
+        raise InputError(
+            "the surface of a map or a sphere is not known exactly, so it cannot be cooled; set "
+            "heat_transfer = 0 in [heating], and hold a terminal at a temperature"
+        )
 
 
 def _face_of(layout: Layout, side: Side, on: str | None) -> Shape:

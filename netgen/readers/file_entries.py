@@ -6,7 +6,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from netgen.model.parts import REGION_KEYS, TERMINAL_KEYS, VIA_KEYS, Region, Terminal, Via
+from netgen.model.parts import (
+    DRIVE_KEYS,
+    REGION_KEYS,
+    TERMINAL_KEYS,
+    VIA_KEYS,
+    Region,
+    Terminal,
+    Via,
+)
 from netgen.readers import DRAWING_SUFFIXES, MAP_SUFFIXES, format_suffix
 from netgen.readers.keys import Table, given
 from netgen.support.errors import InputError, unknown
@@ -69,11 +77,12 @@ class Files:
         """Put the pairs in place of the name of a terminal's waveform file, if it has one."""
         if not isinstance(entry.get("waveform"), str):
             return entry
-        from netgen.readers.waveform_file import read_waveform
+        from netgen.readers.waveform_file import read_drive
 
         path = self._beside(entry["waveform"], 'waveform must be a name such as "power.csv"')
         self.opened.append(path)
-        return entry | {"waveform": read_waveform(path, str(entry.get("name", "")))}
+        drive = next((key for key in DRIVE_KEYS if key in entry), None)
+        return entry | {"waveform": read_drive(path, str(entry.get("name", "")), drive)}
 
     def require_scale(self, kind: str) -> None:
         """Only a sheet's resistance is the same at any scale."""

@@ -26,15 +26,22 @@ def _with_prefixes(names: str) -> dict[str, float]:
 
 
 _SECONDS = _with_prefixes("s sec secs second seconds")
+_SECONDS |= {"millis": 1e-3, "micros": 1e-6}
 _SECONDS |= dict.fromkeys(["min", "mins", "minute", "minutes"], 60.0)
 _SECONDS |= dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600.0)
 _SECONDS |= dict.fromkeys(["day", "days"], 86400.0)
-_VALUES = _with_prefixes("v volt volts a amp amps ampere amperes w watt watts")
-_VALUES |= dict.fromkeys(["c", "°c", "degc", "celsius"], 1.0)
+_DRIVE_UNITS = {
+    "voltage": _with_prefixes("v volt volts"),
+    "current": _with_prefixes("a amp amps ampere amperes"),
+    "heat": _with_prefixes("w watt watts"),
+    "temperature": dict.fromkeys(["c", "°c", "degc", "celsius"], 1.0),
+}
+_VALUES = {unit: size for units in _DRIVE_UNITS.values() for unit, size in units.items()}
 # These need an offset, or may be meant as a rise, so they are refused.
 _VALUES |= dict.fromkeys(["k", "kelvin", "f", "°f", "degf", "fahrenheit"], math.nan)
 _BRACKETED = re.compile(r"[(\[]\s*([^()\[\]]+?)\s*[)\]]\s*$")
-_LAST_WORD = re.compile(r"[^\s_/]*$")
+_LAST_WORD = re.compile(r"[^\s_/,.:-]*$")
+_CAMEL_CASE_TAIL = re.compile(r"(?<=[a-z])[A-Z][a-z]+$")
 # A simulator names a column for its node or element, such as V(out), and gives no unit.
 _SPICE_VECTOR = re.compile(r"(?i)[vi]\(.*\)")
 _MOST_HEADING_LINES = 1000
@@ -60,6 +67,11 @@ def read_waveform(path: StrPath, column: str | None = None) -> Floats:
     ndarray, (pairs, 2)
         Seconds, and volts, amperes, watts or °C.
     """
+    return read_drive(path, column, None)
+
+
+def read_drive(path: StrPath, column: str | None, drive: str | None) -> Floats:
+    """Read a waveform, and refuse a unit in brackets that does not measure the key `drive`."""
     with error_prefix(path):
         text = read_text(path)
         if text.count("\n") > 2 * MOST_PAIRS + _MOST_HEADING_LINES:  # some are double-spaced
@@ -71,6 +83,8 @@ def read_waveform(path: StrPath, column: str | None = None) -> Floats:
         pairs = _numbers(rows, len(headings), (time_at, value_at), delimiter)
         pairs[:, 0] *= _unit_size(headings[time_at], _SECONDS, "seconds")
         pairs[:, 1] *= _unit_size(headings[value_at], _VALUES, "volts, amperes, watts or °C")
+        if drive and _BRACKETED.search(headings[value_at]):
+            _unit_size(headings[value_at], _DRIVE_UNITS[drive], f"a unit of the terminal's {drive}")
         return np.array(checked_waveform(pairs))
 
 
@@ -145,6 +159,8 @@ def _unit_size(heading: str, sizes: Mapping[str, float], wanted: str) -> float:
         return 1.0
     bracketed = _BRACKETED.search(plain)
     unit = bracketed[1].replace(" ", "") if bracketed else _LAST_WORD.findall(plain)[0]
+    if not bracketed and unit.lower() not in sizes and (tail := _CAMEL_CASE_TAIL.search(unit)):
+        unit = tail[0]
     size = sizes.get(unit.lower(), math.nan if bracketed else 1.0)
     if re.fullmatch("M[VAW]", unit):  # mega, or milli in capitals
         size = math.nan

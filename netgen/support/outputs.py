@@ -15,6 +15,7 @@ _HEAD_BYTES = 2**16  # a file is recognised by its start, so that a huge one is 
 # A transient run is ours only straight after our own comment on it.
 _FOREIGN_LINE = (
     rb"(?<!starts from rest)\n(?![*+\r\n]|[RCVI]\w* \S+ \S+|G\w* 0 \S+ drive"
+    rb"|(B[RPQH]\d|[BF]_)\w* \S+ \S+ ([IV] =|V_)|\.nodeset v|\.options reltol=1e-9 vntol"
     rb"|(set|op|let|print|alter|echo|quit)\b"
     rb"|\.(subckt|ends?|control|endc|options pivtol|print (op|dc|tran)|op|dc)\b)[^\n]*\n"
 )
@@ -32,7 +33,8 @@ class Kind:
 DECK = Kind(
     "a SPICE deck",
     DECK_SUFFIXES,
-    rb"(?s)\A(?!.*%b)\* Resistor network of.*?\n\* \d+ nodes and \d+ resistors?; " % _FOREIGN_LINE,
+    rb"(?s)\A(?!.*%b)\* (Resistor network|Self-heating) of.*?\n"
+    rb"\* \d+ (nodes and \d+ resistors?;|electrical nodes,) " % _FOREIGN_LINE,
 )
 EDGE_LIST = Kind("an edge list", (".csv",), rb"\Afrom,to,conductance")
 GRAPH = Kind("a GraphML graph", (".graphml",), rb'(?s)<graphml.*attr.name="(conductance|terminal)"')

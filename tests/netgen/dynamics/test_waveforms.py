@@ -192,3 +192,9 @@ def test_ngspice_agrees_with_the_exported_deck(kind, tmp_path, simulate):
     wave = network.transient(times).terminals["b"]
     ours = wave.voltage if kind == "floating" else wave.current
     assert sign * np.interp(times, theirs["time"], theirs[name]) == approx(ours, abs=1e-3)
+
+
+def test_a_pyspice_circuit_does_not_drop_a_waveform():
+    network = line(Terminal("a", Side("left"), voltage=1, waveform=PULSE)).network(0.5)
+    with pytest.raises(InputError, match="cannot follow the waveform of 'a'"):
+        network.to_pyspice()

@@ -122,3 +122,27 @@ def test_the_resolution_that_sets_the_tolerance_counts_the_terminals_too():
     pad = Terminal("a", Rectangle(0, 0, 1, 2), _faceting=Faceting(resolution=1e-5))
     layout = lay_out(Problem([STRIP], [pad, Terminal("b", Side("right"))]))
     assert layout.resolution == layout.plane.tolerance == 1e-5
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_warned"),
+    [
+        (Rectangle(0, 0, 4, 2), Circle((2, 1), 0.5), True),
+        (Rectangle(0, 0, 2, 2), Rectangle(2, 0, 4, 2), False),
+        (Rectangle(0, 0, 4, 2), Side("left"), False),
+        (Side("left"), Rectangle(0, 0, 2, 1), False),
+        (Side("top"), Line([(1, 2), (2, 2)]), True),
+        (Side("top"), Side("left"), False),
+        (Side("front"), Box(1, 0, 1, 2, 1, 1), True),
+        (Box(0, 0, 1, 2, 2, 1), Box(2, 0, 1, 4, 2, 1), False),
+        (Side("left"), Box(0, 0, 1, 2, 2, 1), False),
+    ],
+)
+def test_uniform_contacts_that_overlap_get_a_warning(first, second, is_warned):
+    shapes = {"a": first, "b": second}
+    terminals = [Terminal(name, shape, contact="uniform") for name, shape in shapes.items()]
+    if isinstance(second, Box):
+        problem = Problem([Region(Box(0, 0, 0, 4, 2, 1), conductivity=1)], terminals, kind="solid")
+    else:
+        problem = Problem([STRIP], terminals)
+    assert ("'b' overlaps 'a'" in " ".join(lay_out(problem).warnings)) == is_warned

@@ -162,3 +162,19 @@ def test_a_solid_with_no_held_terminal_is_drawn_through_its_hottest_point():
     axes = netgen.plot.temperature(found)
     assert "z = 1 mm" in axes.get_title()
     assert [text.get_text() for text in axes.texts] == [f"{found.max_temperature:.1f} °C"]
+
+
+def test_a_ball_is_cooled_only_through_its_terminals(run, tmp_path):
+    (path := tmp_path / "ball.toml").write_text(
+        """
+        kind = "solid"
+        region = [{ sphere = { center = [0, 0, 0], radius = 2 }, material = "gold" }]
+        terminal = [
+            { name = "a", box = [-3, -3, -3, -1, 3, 3], voltage = 0.1, temperature = 60 },
+            { name = "b", box = [1, -3, -3, 3, 3, 3], voltage = 0, temperature = 60 },
+        ]
+        """
+    )
+    assert "heat_transfer = 0" in run("solve", path, "--heating", status=2)
+    found = run("solve", path, "--heat-transfer", 0, "--step", 0.5, "--json")
+    assert found["max_temperature"] == approx(178.283, abs=1e-3)  # by Kohlrausch's relation

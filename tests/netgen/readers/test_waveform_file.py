@@ -17,6 +17,8 @@ PAIRS = np.array([[0, 0], [0.5, 2.5], [1.25, -1]])
         "\ufeffZeit [s];Leistung [W]\r\n0;0\r\n0,5;2,5\r\n1,25;-1\r\n;\r\n",
         "# time power\n0 0\n5e-1   2.5\n# a remark\n\n1.25 -1\n",
         "time (ms) power (mW)\n0 0\n500 2500\n1250 -1000\n",
+        "elapsedMs,power-mW\n0,0\n500,2500\n1250,-1000\n",
+        "millis,powerMilliwatts\n0,0\n500,2500\n1250,-1000\n",
         "time\tV(out)\n0\t0\n0.5\t2.5\n1.25\t-1\n",
         ",t_us,power_kW\n0,0,0\n1,5e5,0.0025\n2,1.25e6,-0.001\n",
         "Model,XY 100\nTime,Channel A\n(ms),(mV)\n\n0,0,\n500,2500,\n1250,-1000,\n",
@@ -74,3 +76,8 @@ def test_a_problem_file_gives_pairs_with_parameters_or_names_a_file(tmp_path):
         assert np.array(terminal.waveform) == approx(PAIRS)
     with pytest.raises(InputError, match=r"trace\.csv"):
         problem.network().export(tmp_path / "trace.csv")
+    (tmp_path / "trace.csv").write_text("t,probe (mV)\n0,0\n1,500\n")
+    assert netgen.load(path).terminals[1].waveform[-1] == (1, 0.5)
+    (tmp_path / "trace.csv").write_text("t,probe (mA)\n0,0\n1,500\n")
+    with pytest.raises(InputError, match="a unit of the terminal's voltage"):
+        netgen.load(path)
