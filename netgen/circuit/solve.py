@@ -70,9 +70,9 @@ def solve_circuit(problem: Problem, options: Options) -> CircuitSolution:
     )
 
 
-def solve_on_network(problem: Problem, network: Network) -> CircuitSolution:
+def solve_on_network(problem: Problem, network: Network, solver: str = "auto") -> CircuitSolution:
     """Solve a problem's circuit on a given network of its conductor. The values have no errors."""
-    return _solve_on(problem, solve_network(network.driven()), "auto")
+    return _solve_on(problem, solve_network(network.driven(), solver), solver)
 
 
 def _solve_on(problem: Problem, undriven: Solution, solver: str) -> CircuitSolution:

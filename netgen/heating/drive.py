@@ -23,7 +23,7 @@ def solve_scaled(network: Network, circuit: Problem | None, scale: float, solver
         if scale != 1:
             network = replace(network, terminals=_scaled(network.terminals, scale))
         return solve_network(network, solver)
-    return solve_on_network(circuit_scaled(circuit, scale), network)
+    return solve_on_network(circuit_scaled(circuit, scale), network, solver)
 
 
 def circuit_scaled(circuit: Problem, scale: float) -> Problem:

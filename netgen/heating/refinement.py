@@ -33,6 +33,7 @@ from netgen.model.options import Options
 from netgen.model.problem import Problem
 from netgen.network.solution import Reading, Solution
 from netgen.support.arrays import Floats
+from netgen.support.errors import InputError
 from netgen.support.lazy import changed
 
 NOT_PROVED = "The result is an estimate because self-heating is not linear, so it has no bounds."
@@ -140,6 +141,12 @@ def refined(
     )
     _, (error, found), stopped_by = first_within(weighted, tol)
     if isinstance(found, ThermalRunaway):
+        if error:  # which is 0 once the limit is surely below the drive
+            raise InputError(
+                "the drive is too near to thermal runaway to tell whether it has a steady state: "
+                f"the limit is at {found.scale:.1%} of it, give or take {error:.1%}; "
+                "lower the drive"
+            )
         raise found
     return Refined(error, found, stopped_by)
 

@@ -16,7 +16,7 @@ from netgen.model.problem import Problem
 from netgen.network.solution import Solution
 from netgen.network.temperatures import Temperatures
 from netgen.support.arrays import NONE, Floats
-from netgen.support.errors import InputError, unknown
+from netgen.support.errors import InputError, NetgenError, unknown
 from netgen.support.lazy import changed
 
 _COOLING_FACTORS = (0.5, 2.0)  # about the range of still air, by a surface's size and finish
@@ -131,6 +131,8 @@ def sensitivity(
             temperature = float(heating.ambient + ratio * rises[hottest_node(other, rises)])
         except ThermalRunaway:
             temperature = None
+        except NetgenError:  # `finished` warns of the gap, and the result itself still stands
+            continue
         found[other.heating.heat_transfer] = temperature
     return found
 
@@ -139,6 +141,8 @@ def finished(problem: Problem, solution: Solution, varied: dict[float, float | N
     """Add the sensitivity to a heated solution, and warn of what is too hot to survive."""
     assert solution.heating
     warnings = (*solution.warnings, *_damage_warnings(problem, solution.heating))
+    if problem.heating and problem.heating.heat_transfer and len(varied) < len(_COOLING_FACTORS):
+        warnings += ("with another heat transfer coefficient, no temperature could be found",)
     return changed(
         solution, heating=replace(solution.heating, sensitivity=varied), warnings=warnings
     )

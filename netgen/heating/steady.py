@@ -36,6 +36,7 @@ _ROUNDING = 1e-11  # relative: passes differ by this much through the linear sol
 _MOST_PASSES, _ANDERSON_DEPTH = 100, 8
 # Once α times the rise is this large, the drive is within about its inverse of the asymptote.
 _ASYMPTOTIC = 1e7
+_LIMIT_PRECISION = 1e-2  # the last stride's relative gain; the next would be a hundredth of it
 # The factor between the rises in continuation. Only a negative α has a turning point to overshoot.
 _LONG_STRIDE, _SHORT_STRIDE = 100.0, 1.5
 
@@ -269,7 +270,10 @@ class CoupledSolver:
                 scale_at(root := brentq(lambda at: scale_at(at) - scale, low, high, xtol=1e-9))
                 rises = self.coupled.weights @ states[root].rises
                 return self._exactly_at(rises, scale)
-            has_levelled = (tempcos >= 0).all() and gain < (scale - scale_at(high)) / 100
+            # What is still to gain is about the last gain over the stride. It must neither reach
+            # the drive, nor change the digits of the limit that are printed.
+            margin = min((scale - scale_at(high)) / 100, _LIMIT_PRECISION * scale_at(high))
+            has_levelled = (tempcos >= 0).all() and gain < margin
             if gain < 0 or has_levelled or steepest * math.exp(high) > _ASYMPTOTIC:
                 raise ThermalRunaway(scale_at(high) / scale, states[high].current)
             low = high

@@ -145,6 +145,11 @@ def test_runaway_is_refused_with_the_largest_current(strip, options):
     assert f"{RUNAWAY:.3g} A" in str(refusal.value)
 
 
+def test_the_largest_current_is_the_same_from_far_past_it(strip):
+    with pytest.raises(InputError, match=f"{RUNAWAY:.3g} A"):
+        strip(current=2000).solve(1)
+
+
 @pytest.mark.parametrize("fraction", [0.9, 0.999, 0.99999])
 def test_it_converges_right_up_to_runaway(strip, fraction):
     # The grid's own equations are those of a chain, whose solution is a sum of sines.
