@@ -17,12 +17,12 @@ from netgen.model.options import Options
 from netgen.support.errors import GridError, InputError
 
 
-def tangent_discs(contrast, **contact):
+def tangent_discs(contrast):
     """Two half discs that touch, in a square that conducts so many times worse."""
     regions = [Region(Rectangle(-1, -1, 1, 1), sheet_resistance=contrast)]
     regions += [Region(Circle((x, 0), 1), sheet_resistance=1) for x in (-1, 1)]
     regions += [Region(Rectangle(x, -2, 3 * x, 2), material="insulator") for x in (-1, 1)]
-    return Problem(regions, [Terminal("a", Side("left"), **contact), Terminal("b", Side("right"))])
+    return Problem(regions, [Terminal("a", Side("left")), Terminal("b", Side("right"))])
 
 
 def squares(contrast):
@@ -80,8 +80,11 @@ def test_the_first_mesh_already_reaches_to_where_the_current_crosses():
 def test_networks_on_the_chords_neither_bound_nor_estimate_such_a_cusp():
     found = tangent_discs(1e6).solve(0.5, boundary="fitted", bounds=True)
     assert found.lower < squares(1e6) < found.upper
+    # A conductivity that is a function keeps the problem from the adaptive elements.
+    sheet, *discs = (problem := tangent_discs(1e6)).regions
+    sheet = Region(sheet.shape, sheet_resistance=lambda x, y: 1e6 + 0 * x)
     with pytest.raises(GridError, match="touch in a cusp"):
-        tangent_discs(1e6, contact="uniform").solve(tol=1e-2)
+        Problem([sheet, *discs], problem.terminals).solve(tol=1e-2)
 
 
 def cone_on_plane(tip):
