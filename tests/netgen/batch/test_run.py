@@ -92,13 +92,7 @@ def test_ctrl_c_leaves_whole_rows_and_no_workers(tmp_path):
     files = [example_path("l_bend")] * 5000
     command = [sys.executable, "-m", "netgen", "batch", *files, "-o", "rows.csv", "--jobs", "2"]
     with subprocess.Popen(
-        command,
-        cwd=tmp_path,
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-        # Tests that are run in the background would pass on that Ctrl-C is to be ignored.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as process:
         while not (tmp_path / "rows.csv").exists():
             with pytest.raises(subprocess.TimeoutExpired):
