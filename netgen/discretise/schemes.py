@@ -63,6 +63,7 @@ class Scheme:
     is_regular: bool
     safety_factor: float | None = None
     usual_order: float = 2.0
+    graded_toward: Features | None = None  # only for a graded grid
 
 
 def why_no_bounds(layout: Layout) -> str | None:
@@ -105,7 +106,8 @@ def fitted_scheme(features: Features, options: Options) -> Scheme:
         order = min(graded_order(features), 1.0 if layout.maps else 2.0)
         axes = [Grading(features, axis) for axis in range(layout.dimensions)]
         build = partial(_on_graded_grid, layout, axes, options)
-        return Scheme(build, order, not layout.maps and features.are_exponents_known)
+        is_regular = not layout.maps and features.are_exponents_known
+        return Scheme(build, order, is_regular, graded_toward=features)
     return _mesh_scheme(features, options)
 
 

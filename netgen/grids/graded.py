@@ -45,12 +45,22 @@ class Grading:
     """The graded grid lines along one axis, at any refinement factor.
 
     Every level samples the same smooth mapping, so that Richardson extrapolation applies. `density`
-    is the number of cells for each unit of the mapping, on the coarsest level.
+    is the number of cells for each unit of the mapping, on the coarsest level. The lines also suit
+    the features of `inner`, a second problem on a part of the same body.
     """
 
-    def __init__(self, features: Features, axis: int, density: float = 1.0) -> None:
+    def __init__(
+        self, features: Features, axis: int, density: float = 1.0, inner: Features | None = None
+    ) -> None:
         layout = features.layout
         wanted = required_lines(layout)[axis]
+        centre, size, power = _find_foci(features, axis, wanted)
+        if inner:
+            own = required_lines(inner.layout)[axis]
+            is_new = np.abs(own[:, None] - wanted).min(axis=1) > layout.plane.tolerance
+            wanted = np.union1d(wanted, own[is_new])
+            foci = np.hstack([(centre, size, power), _find_foci(inner, axis, own)])
+            centre, size, power = _merged_foci(foci, wanted)
         probes = np.array([p.point[axis] for p in layout.probes]).clip(*wanted[[0, -1]])
         distances = np.abs(probes[:, None] - wanted).min(axis=1, initial=np.inf)
         is_apart = distances > layout.plane.tolerance
@@ -58,7 +68,6 @@ class Grading:
         self._knots, self._longest = np.union1d(wanted, extra), layout.longest
         changes_layer = np.diff(layout.layers.along(self._knots)) > 0
         self._is_between_layers = changes_layer & (axis == layout.layers.axis)
-        centre, size, power = _find_foci(features, axis, wanted)
         left = np.searchsorted(centre, (self._knots[:-1] + self._knots[1:]) / 2)
         # The focus on either side of each interval; where there is none, one of no weight.
         rows = [centre, size, 1 / power, _FOCUS_WEIGHT * power]
@@ -136,6 +145,15 @@ def _find_foci(features: Features, axis: int, wanted: Floats) -> tuple[Floats, F
         line = np.abs(_boundary_layer_lines(features, axis)[:, None] - wanted).argmin(axis=1)
         size[line], chosen[line] = np.minimum(size[line], features.boundary_layer), True
     return wanted[chosen], size[chosen], power[chosen]
+
+
+def _merged_foci(foci: Floats, lines: Floats) -> tuple[Floats, Floats, Floats]:
+    """Give each line that has foci the least of their sizes, and the greatest of their powers."""
+    line = np.abs(foci[0, :, None] - lines).argmin(axis=1)
+    size, power = np.full(len(lines), np.inf), np.zeros(len(lines))
+    np.minimum.at(size, line, foci[1])
+    np.maximum.at(power, line, foci[2])
+    return lines[power > 0], size[power > 0], power[power > 0]
 
 
 def _boundary_layer_lines(features: Features, axis: int) -> Floats:

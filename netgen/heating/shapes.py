@@ -7,6 +7,7 @@ cells are far smaller. On one shared grid the scheme meets Kohlrausch's relation
 and temperature at every node.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -14,11 +15,16 @@ from scipy import sparse
 
 from netgen.discretise.choice import discretise
 from netgen.discretise.plan import plan
-from netgen.discretise.schemes import Scheme
+from netgen.discretise.schemes import Scheme, on_lattice
 from netgen.fields.location import CellLocator
 from netgen.fields.points import cells_of
 from netgen.geometry.layers import Layers
+from netgen.geometry.layout import Layout
+from netgen.geometry.singularities import Features
 from netgen.grids.cells import LatticeCells, cell_index, corner_weights
+from netgen.grids.fit import required_lines
+from netgen.grids.graded import Grading
+from netgen.grids.lattice import Lattice
 from netgen.heating.coupling import (
     CoupledLevel,
     CoupledNetworks,
@@ -52,9 +58,15 @@ def on_one_grid(layouts: Layouts, heating: Heating, options: Options) -> Coupled
 def scheme_of(layouts: Layouts, heating: Heating, options: Options) -> Scheme:
     """The scheme that refines both networks together. It converges as the slower of the two."""
     electrical, thermal = (plan(layout, options).scheme for layout in layouts[:2])
+    axes = _shared_axes(electrical.graded_toward, thermal.graded_toward)
 
     def build(factor: int) -> CoupledLevel:
-        networks = electrical.build(factor).network, thermal.build(factor).network
+        if axes:
+            lines = [axis.lines(factor) for axis in axes]
+            options.require_within_limit(math.prod(map(len, lines)))
+            networks = _on_lines(layouts[0], lines, factor), _on_lines(layouts[1], lines, factor)
+        else:
+            networks = electrical.build(factor).network, thermal.build(factor).network
         return CoupledLevel.of(_coupled(*networks, heating, layouts.circuit))
 
     return Scheme(
@@ -63,6 +75,26 @@ def scheme_of(layouts: Layouts, heating: Heating, options: Options) -> Scheme:
         electrical.is_regular and thermal.is_regular,
         max(electrical.safety_factor or 0.0, thermal.safety_factor or 0.0) or None,
     )
+
+
+def _shared_axes(electrical: Features | None, thermal: Features | None) -> list[Grading]:
+    """One graded grid for both networks, where each would have its own.
+
+    Heat that passes between two grids leaves ripples in the temperature of a long conductor, which
+    no extrapolation removes.
+    """
+    if not (electrical and thermal) or thermal.layout.maps or thermal.layout.layers.names:
+        return []
+    return [Grading(thermal, axis, inner=electrical) for axis in range(thermal.layout.dimensions)]
+
+
+def _on_lines(layout: Layout, lines: list[Floats], factor: int) -> Network:
+    """A layout's network on those of the grid lines that cross it."""
+    within = []
+    for at, own in zip(lines, required_lines(layout), strict=True):
+        first, last = np.abs(at[:, None] - own[[0, -1]]).argmin(axis=0)
+        within.append(at[first : last + 1])
+    return on_lattice(layout, Lattice(tuple(within)), layout.longest / factor).network
 
 
 def _coupled(

@@ -1,5 +1,7 @@
 """Every command honours [heating] or refuses it, and ngspice agrees with the deck."""
 
+import math
+
 import pytest
 from pytest import approx
 
@@ -178,3 +180,23 @@ def test_a_ball_is_cooled_only_through_its_terminals(run, tmp_path):
     assert "heat_transfer = 0" in run("solve", path, "--heating", status=2)
     found = run("solve", path, "--heat-transfer", 0, "--step", 0.5, "--json")
     assert found["max_temperature"] == approx(178.283, abs=1e-3)  # by Kohlrausch's relation
+
+
+@pytest.mark.parametrize("far_end", ["", ", temperature = 20"])
+def test_a_long_wire_has_no_false_peak(run, tmp_path, far_end):
+    (path := tmp_path / "wire.toml").write_text(
+        f"""
+        kind = "axisymmetric"
+        region = [{{ rectangle = [0, 0, 2.5e-4, 0.7], material = "nichrome" }}]
+        terminal = [
+            {{ name = "a", side = "top", current = 0.5, temperature = 20 }},
+            {{ name = "b", side = "bottom", voltage = 0{far_end} }},
+        ]
+        """
+    )
+    found = run("solve", path, "--heating", "--tol", 1e-3, "--json")
+    # Far from its ends, each metre loses its own heat through its radius and its surface.
+    watts = 0.5**2 / (9.09e5 * math.pi * 2.5e-4**2)
+    rise = watts / (10 * 2 * math.pi * 2.5e-4) + watts / (4 * math.pi * 12)
+    exact = 20 + rise / (1 - 1e-4 * rise)
+    assert abs(found["max_temperature"] - exact) <= found["temperature_error"] < 0.01
