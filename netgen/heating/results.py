@@ -161,9 +161,10 @@ def _damage_warnings(problem: Problem, found: Temperatures) -> list[str]:
             warnings.append(
                 f"{what} reaches {temperature:.4g} °C, past {point}, so this state is not real"
             )
-    if problem._body and found.highest > _GLASS_TRANSITION:
+    laminate = found.highest if problem._body else hottest.get("fr-4", -np.inf)
+    if laminate > _GLASS_TRANSITION:
         warnings.append(
-            f"the board reaches {found.highest:.4g} °C; ordinary FR-4 softens at about "
+            f"the board reaches {laminate:.4g} °C; ordinary FR-4 softens at about "
             f"{_GLASS_TRANSITION:g} °C, and at such temperatures radiation raises heat_transfer"
         )
     return warnings

@@ -200,3 +200,11 @@ def test_a_long_wire_has_no_false_peak(run, tmp_path, far_end):
     rise = watts / (10 * 2 * math.pi * 2.5e-4) + watts / (4 * math.pi * 12)
     exact = 20 + rise / (1 - 1e-4 * rise)
     assert abs(found["max_temperature"] - exact) <= found["temperature_error"] < 0.01
+
+
+@pytest.mark.parametrize(("rise", "is_warned"), [(100, False), (120, True)])
+def test_a_region_of_laminate_that_softens_gets_a_warning(run, strip_file, rise, is_warned):
+    beside = '[[region]]\nrectangle = [0, 2, 100, 3]\nthickness = 0.1\nmaterial = "fr-4"\n'
+    strip_file.write_text(STRIP + beside)
+    found = run("solve", strip_file, "--rise", rise, "--step", 1, "--json")
+    assert ("FR-4 softens" in " ".join(found["warnings"])) == is_warned
