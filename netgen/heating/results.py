@@ -15,12 +15,13 @@ from netgen.model.materials import MATERIALS
 from netgen.model.problem import Problem
 from netgen.network.solution import Solution
 from netgen.network.temperatures import Temperatures
-from netgen.support.arrays import NONE, Floats
+from netgen.support.arrays import NONE, Floats, Ints
 from netgen.support.errors import InputError, NetgenError, unknown
 from netgen.support.lazy import changed
 
 _COOLING_FACTORS = (0.5, 2.0)  # about the range of still air, by a surface's size and finish
 _SENSITIVITY_PRECISION = 3e-4
+_ON_EDGE = 1e-5  # of a board's size
 # In °C: where a region has no named material, most metals have melted or burnt by this.
 _HOT_FOR_ANY_METAL = 1000.0
 _GLASS_TRANSITION = 130.0  # °C, of ordinary FR-4
@@ -98,7 +99,7 @@ def temperature_at(solution: Solution, points: ArrayLike, on: str | None) -> Flo
         if on is None or on not in found.layers:
             raise unknown("layer", on, found.layers)
         layer = found.layers[on]
-        column, row = layer.x.searchsorted(at[..., 0]), layer.y.searchsorted(at[..., 1])
+        column, row = _padded_cell(layer.x, at[..., 0]), _padded_cell(layer.y, at[..., 1])
         return np.asarray(np.pad(layer.values, 1, constant_values=np.nan)[row, column])
     layout, flat = cells_of(thermal).layout, at.reshape(-1, at.shape[-1])
     if on is not None:
@@ -107,6 +108,13 @@ def temperature_at(solution: Solution, points: ArrayLike, on: str | None) -> Flo
     tile, weights, distance = locator.locate(flat)
     values = (weights * found.values[locator.tiles.node[locator.tiles.corners[tile]]]).sum(axis=1)
     return np.where(distance <= layout.slack, values, np.nan).reshape(at.shape[:-1])
+
+
+def _padded_cell(lines: Floats, at: Floats) -> Ints:
+    """Each coordinate's cell, counted from 1, with one more at each end for those off the grid."""
+    # A point on an edge of the board belongs to the cell there, whichever way it was rounded.
+    slack = _ON_EDGE * (lines[-1] - lines[0])
+    return np.asarray(np.r_[lines[0] - slack, lines[1:-1], lines[-1] + slack].searchsorted(at))
 
 
 def sensitivity(

@@ -111,7 +111,7 @@ def test_the_error_holds_for_a_disc_far_smaller_than_the_element_at_a_corner():
 
 def test_a_pixel_that_lands_on_a_singular_corner_does_not_swamp_its_disc():
     found, true = edge_contact(0.1, 1e-7)
-    centre = 1 + 1e-9j - (0.5 - 0.5j) * density._TURN * 0.05 / 32
+    centre = 1 + 1e-9j - (0.5 - 0.5j) * density._ROTATION * 0.05 / 32
     discs = density._Search(found._fields[0], 0.05).best_discs(np.array([centre]), 32)
     assert discs.means[0] == approx(true, rel=0.02)
 

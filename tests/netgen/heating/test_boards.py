@@ -139,6 +139,12 @@ def test_a_slot_keeps_the_heat_from_the_far_side(track):
     assert far_side() < 0.4 * whole
 
 
+def test_both_edges_of_a_board_have_a_temperature(track):
+    problem = track.read().problem(**ENDS, loads={"J2.1": 3}, heating=Heating(0, 10))
+    left, right = problem.solve(1).temperature_at([(0, -5), (30, -5)], on="F.Cu")
+    assert left == approx(right, rel=0.01)  # the track is symmetric
+
+
 def test_a_held_pad_need_not_be_a_terminal(track):
     track.part("H1", (15, 8, "F.Cu"), size=(20, 2))
     problem = track.read().problem(
