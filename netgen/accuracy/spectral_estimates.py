@@ -1,10 +1,13 @@
 """Reaching a tolerance on a solid made of boxes, by adaptive spectral elements.
 
-Each level is solved, and the intervals with the largest error indicators are refined. The sum η of
-the indicators is in proportion to the error, but by a factor that is not known. The change in a
-reading Q since an earlier level j tells it, as in Richardson extrapolation:
+Each refinement level is solved, and the intervals with the largest error indicators are refined.
+The sum η of the indicators is in proportion to the error, but by a factor that is not known. The
+change in a reading Q since an earlier level j tells it, as in Richardson extrapolation:
 
     error of Q ≈ |Q − Q_j| · η / (η_j − η).
+
+A reading is a quantity of interest, such as a terminal's voltage. The factor on its change is
+capped at 2. A level's gain is the factor by which it divides the error.
 """
 
 from collections.abc import Iterator, Sequence
@@ -42,7 +45,7 @@ _INDICATOR_FLOOR = 1.0
 # Each level aims to divide the error by a factor in this range. A smaller one would hide the
 # change in noise, and a larger one is past what the indicators can predict.
 _LEAST_GAIN, _MOST_GAIN = 2.0, 12.0
-_MOST_GROWTH = 3.0  # of the nodes: a mesh that grows more mostly gains more than it aimed at
+_MOST_GROWTH = 3.0  # the cap on the nodes' growth in one level; a larger step tends to overshoot
 _MARGIN = 1.7  # a level that just missed the tolerance would cost a further, larger one
 _SOLVE_FRACTION = 0.02  # of the error that a level is expected to have, left to its solves
 _FIRST_ERROR = 1e-2  # that expected of the first level
@@ -128,12 +131,16 @@ def _with_errors(
     )
     ports, errors = own.network.terminals, each(np.zeros_like, now.readings)
     for one in earlier:
-        scale = partial(np.multiply, _SAFETY * _left(one.sums.readings, now.sums.readings))
+        scale = partial(
+            np.multiply, _SAFETY * _extrapolation_factor(one.sums.readings, now.sums.readings)
+        )
         changes = each(np.abs, each(np.subtract, now.readings, one.readings))
         errors = each(np.maximum, errors, each(scale, changes))
         if now.transfer and one.transfer:
             change = _SAFETY * now.transfer.distance(one.transfer)
-            matrix_error = max(matrix_error, _left(one.sums.matrix, now.sums.matrix) * change)
+            matrix_error = max(
+                matrix_error, _extrapolation_factor(one.sums.matrix, now.sums.matrix) * change
+            )
     least_volts = floor * voltage_span(own)
     is_read = [port.voltage is None for port in ports]
     probe_error = float(errors.probes.max(initial=least_volts)) if own.probes else None
@@ -151,25 +158,28 @@ def _with_errors(
     return changed(solution, _potential=Lazy(_potential, own.network))
 
 
-def _left(before: float, now: float) -> float:
-    """The error that is left for each unit of change, while the indicators' sum fell so.
+def _extrapolation_factor(before: float, now: float) -> float:
+    """The extrapolation factor η / (η_j − η), from the indicators' sums before and now.
 
-    A sum that hardly fell is that of readings which refinement passed over as good enough.
+    It is capped, since a sum that hardly fell is that of readings which needed no refinement.
     """
     return now / max(before - now, now / 2, 1e-300)
 
 
 def _potential(network: Network) -> Potential:
-    """The network's own voltages, whose currents obey Kirchhoff's law in its resistors."""
+    """Solve the resistor network on the elements' nodes, for the node voltages that users see.
+
+    The elements' own voltages would not obey Kirchhoff's law in those resistors.
+    """
     return solve_network(network)._potential
 
 
 def _with_bounds(
     layout: Layout, solution: Solution, history: Sequence[_Measured], options: Options
 ) -> Solution:
-    """Add the bounds of the two networks on the last level's nodes, if they were asked for.
+    """Add Dirichlet's and Thomson's bounds, from the corner and the cell-centred networks.
 
-    Unasked, they are those of the finest level on which they are cheap.
+    If asked for, they are on the last level's nodes, and else on the finest where they are cheap.
     """
     if not options.bounds:
         is_wanted = options.bounds is None and not options.is_for_one_drive(layout.problem)

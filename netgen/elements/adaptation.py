@@ -8,7 +8,10 @@ or by splitting edges. The constants here steer the work. None of them can make 
 An intricate outline, such as a ground plane's, has a large first mesh whose error lies in a few
 triangles. There each solve is costly and refinement is cheap. So its corners get their levels only
 once the error reaches them, and each triangle goes straight to the size that should meet the
-tolerance, with the error spread evenly over the elements.
+tolerance, with the error equidistributed over the elements.
+
+An element has two error indicators: its part of the duality gap, and an allowance for edges that
+are off their true curves. A step's gain is the factor by which it divides the error.
 
 References
 ----------
@@ -46,7 +49,7 @@ from netgen.support.arrays import Bools, Floats, Ints
 _MOST_LEVELS = 290  # the area of a deeper one would underflow
 _DECAY = -2 * np.log(GRADING_FACTOR)  # each level cuts a corner's error by exp(λ times this)
 _CORNER_ERROR = 0.05  # of the energy: about what a strong corner with no levels gets wrong
-_ARC_STRENGTH = 0.01  # of that: a jump in curvature is a weak singularity, even where λ is whole
+_ARC_STRENGTH = 0.01  # of _CORNER_ERROR: a jump in curvature is a weak singularity at any λ
 _FIRST_GUESS = 0.5  # of λ where materials meet, until it has been observed
 # All the levels at a corner repeat their parent's shape. So from this many levels on, the parent's
 # angle there, and the ratio of its two sides, are limited; for at most so many rounds of splitting.
@@ -61,10 +64,10 @@ _AIM = 0.9  # of the tolerance: the target of a step at degree 1, so that it doe
 # On real boards a gain of 50 comes out two or three times short of its prediction.
 _PREDICTED_AIM, _SHORTFALL_POWER = 0.75, 0.25
 _MOST_GAIN, _LEAST_GAIN = 300, 1.5  # in one step by predicted sizes
-# A triangle with this fraction of the error, and this multiple of its due, falls furthest short of
-# its prediction. There are few such, so their target size is halved.
+# A triangle with this fraction of the total error, or this multiple of the equidistributed error if
+# that is more, falls furthest short of its prediction. There are few, so their size is halved.
 _DOMINANT, _FAR_OFF = 0.005, 100
-_FASTEST_RATE = 4  # among so many corners, no higher degree converges faster than a cubic
+_FASTEST_RATE = 4  # degree + 1 for a cubic; among so many corners, no higher degree does better
 _LARGEST_TARGET = 1.6  # in a triangle's own sizes; a larger one would hold back its neighbours
 
 
@@ -103,13 +106,13 @@ class HpMesh:
         # For a whole λ, r^λ cos λθ is a polynomial, and no singularity.
         error = (2 * (exponents - exponents.round())) ** 2
         error[boundary.ends[boundary.sweep != 0]] += _ARC_STRENGTH
-        thin = np.zeros(len(error), dtype=int)
+        contact_levels = np.zeros(len(error), dtype=int)
         if conductor.sheet.coverage:
-            exponents, is_logarithmic, thin = contact_corners(conductor, exponents)
+            exponents, is_logarithmic, contact_levels = contact_corners(conductor, exponents)
             error[is_logarithmic] = 1.0
         error *= _CORNER_ERROR * GRADING_FACTOR ** (2 * (exponents - 0.5).clip(min=0))
         levels = np.ceil(np.log(error.clip(min=1e-30) / tol) / (_DECAY * exponents)).astype(int)
-        levels = levels.clip(min=0) + thin
+        levels = levels.clip(min=0) + contact_levels
         is_singular = ((levels > 0) | is_observed) & (degree > 1)
         # Levels would follow the singularity of a straight wedge, which a true cusp does not have.
         tips = mesh.corners[conductor.triangle][mesh.is_cusp_tip[conductor.triangle]]
@@ -211,7 +214,7 @@ class HpMesh:
         np.maximum.at(at_corners, mesh.corners[triangle].ravel(), errors.repeat(3))
         at_corners = at_corners[: len(self.levels)]
         while True:
-            even = _even_error(errors, total / gain, rate)
+            even = _equidistributed_error(errors, total / gain, rate)
             ratios = ((even / errors.clip(min=1e-100)) ** (0.5 / rate)).clip(max=_LARGEST_TARGET)
             ratios[errors > max(_DOMINANT * total, _FAR_OFF * even)] /= 2
             sizes[triangle] = mesh.isotropic.lengths[triangle].max(axis=1) * ratios
@@ -305,7 +308,7 @@ class HpMesh:
         return self if mesh is self.mesh else replace(self, conductor=Conductor.of(sheet, mesh))
 
 
-def _even_error(errors: Floats, aim: float, rate: int) -> float:
+def _equidistributed_error(errors: Floats, aim: float, rate: int) -> float:
     """The error t for each element, such that cutting the worse triangles leaves a total of `aim`.
 
     A triangle of error e that is cut into n parts leaves e/n^rate in each. So it needs
