@@ -39,7 +39,7 @@ def read(tmp_path):
         PLAIN.replace("mid", "7", 1).replace("mid", "7.00E+00"),
         PLAIN.replace("1200.5", '"1,200.5"'),
         PLAIN + "from,to,resistance\n,,\n",
-        gzip.compress(PLAIN.encode()),
+        pytest.param(gzip.compress(PLAIN.encode()), id="gzip"),  # its bytes hold the time
         GERMAN,
         GERMAN.replace(";", " "),
         GERMAN.replace("1200", "1.200"),
