@@ -15,6 +15,7 @@ from netgen.elements.fields import Fields
 from netgen.elements.reference import boundary_dofs, shape_functions
 from netgen.elements.spaces import Spaces
 from netgen.elements.system import CondensedSystem, without_constant
+from netgen.solvers.assembly_tree import assembly_tree
 from netgen.support.arrays import Floats, Ints, Points
 from netgen.support.memory import return_free_memory
 from netgen.support.threads import in_parallel
@@ -35,16 +36,20 @@ class IdealFields(Fields):
         return Spaces(self.elements, self.degree)
 
     @cached_property
+    def _tree(self) -> list[Ints]:
+        return assembly_tree(self._spaces.neighbours(), len(self.conductance))
+
+    @cached_property
     def potential(self) -> CondensedSystem:
         """The equations of the potential, whose energy bounds the conductance from above."""
         condensed = self._integrals.condensed[POTENTIAL]
-        return CondensedSystem(self._spaces.potential(), condensed, self.conductance)
+        return CondensedSystem(self._spaces.potential(), condensed, self.conductance, self._tree)
 
     @cached_property
     def flux(self) -> CondensedSystem:
         """The equations of the stream function, whose energy bounds the resistance from above."""
         condensed = self._integrals.condensed[FLUX]
-        return CondensedSystem(self._spaces.flux(), condensed, 1 / self.conductance)
+        return CondensedSystem(self._spaces.flux(), condensed, 1 / self.conductance, self._tree)
 
     def solve(self, volts: Floats, amperes: Floats) -> list[Floats]:
         """Solve for both fields. The voltages and the currents are (terminals, drives)."""
@@ -54,7 +59,7 @@ class IdealFields(Fields):
         ]
         if len(self.elements.parent) * (self.degree - 1) < _WORTH_A_THREAD:
             return [job() for job in jobs]
-        _ = self._integrals.condensed, self._spaces  # both threads use these, so they come first
+        _ = self._integrals.condensed, self._tree  # both threads use these, so they come first
         return_free_memory()
         found = in_parallel(lambda job: job(), jobs)
         return_free_memory()

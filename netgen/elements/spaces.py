@@ -68,6 +68,25 @@ class Spaces:
         """The nodes at the ends of the vias that can carry a current."""
         return self.elements.conductor.vias[self.elements.conductor.live_vias]
 
+    @cached_property
+    def _facing(self) -> Ints:
+        """For each edge as 3 * element + edge, the same edge in the element beyond it; or NONE."""
+        edge = self._edge.ravel()
+        own = np.arange(len(edge))
+        other = np.bincount(edge, own).astype(int)[edge] - own
+        return np.where(self.elements.edge_labels.ravel() == INTERIOR, other, NONE)
+
+    def neighbours(self) -> Ints:
+        """The pairs of elements that share an edge; and each via, with an element at either end."""
+        slot = np.flatnonzero(self._facing > np.arange(len(self._facing)))
+        across = np.column_stack([slot, self._facing[slot]]) // 3
+        labels = self.elements.edge_labels
+        vias = len(labels) + np.arange(len(self._vias)).repeat(2)
+        at_node = np.zeros(self.elements.conductor.nodes, dtype=int)
+        at_node[self._vias.ravel()] = vias
+        at_node[labels[labels >= 0]] = np.nonzero(labels >= 0)[0]
+        return np.vstack([across, np.column_stack([vias, at_node[self._vias.ravel()]])])
+
     @property
     def _vertex_numbers(self) -> Ints:
         """For each corner of each element, its node if it is on one, and else a later number."""
@@ -155,15 +174,13 @@ class Spaces:
         function on the elements that it crosses.
         """
         elements, nodes = self.elements, self.elements.conductor.nodes
-        edge_labels, own = elements.edge_labels.ravel(), np.arange(elements.edge_labels.size)
-        sums = np.bincount(self._edge.ravel(), own).astype(int)
-        facing = np.where(edge_labels == INTERIOR, sums[self._edge.ravel()] - own, NONE)[slots]
+        edge_labels, facing = elements.edge_labels.ravel(), self._facing[slots]
         # Each link leaves an element, for another or for a node.
         links = np.column_stack(
             [nodes + slots // 3, np.where(facing == NONE, edge_labels[slots], nodes + facing // 3)]
         )
         links = np.vstack([links, self._vias])
-        slots = np.append(slots, own.size + 3 * np.arange(len(self._vias)) + 2)
+        slots = np.append(slots, len(edge_labels) + 3 * np.arange(len(self._vias)) + 2)
         facing = np.append(facing, np.full(len(self._vias), NONE))
         terminals = elements.conductor.sheet.terminals
         flows = unit_flows(links, cotree, len(self._vias), nodes, terminals).tocoo()

@@ -88,7 +88,7 @@ def failing(error):
 def test_running_out_of_memory_is_said_everywhere(run, monkeypatch, target, error):
     monkeypatch.setattr(target, failing(error))
     if target.endswith("splu"):  # which grids use; the elements have a factorisation of their own
-        monkeypatch.setattr("qdldl.Solver", failing(MemoryError()))
+        monkeypatch.setattr("numpy.linalg.cholesky", failing(MemoryError()))
     request = {"problem": {"text": L_BEND.read_text()}, "view": "potential"}
     for message in (
         run("solve", L_BEND, "--tol", 1e-6, status=1),

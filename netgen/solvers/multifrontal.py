@@ -1,0 +1,233 @@
+"""The multifrontal Cholesky factorisation of a matrix that is a sum of element matrices.
+
+Each group of an assembly tree sums its parts' matrices into a dense *front*. The unknowns i that no
+other group has are eliminated there. The rest, b, go up the tree in an *update matrix* U:
+
+    F_ii = L Lᵀ,    W = L⁻¹ F_ib,    U = F_bb - Wᵀ W.
+
+So the global matrix is never assembled, and the arithmetic is in dense products. That matters on a
+board of many layers, whose vias make the last fronts thousands wide. The fronts of a level are
+padded to a few sizes, and those of one size are worked on as one array.
+
+CHOLMOD does the like, but that part of it is under the GPL. SuperLU and QDLDL take several times as
+long on such boards.
+
+References
+----------
+I. S. Duff and J. K. Reid, The multifrontal solution of indefinite sparse symmetric linear
+equations, ACM Trans. Math. Softw. 9 (1983).
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from netgen.support.arrays import Floats, Ints
+from netgen.support.threads import chunks
+
+_ENTRIES_AT_ONCE = 1 << 18  # so that the fronts being summed stay in the cache
+# Sizes are padded to so many in each doubling, in steps within these limits. More sizes would
+# waste less memory, but take more calls.
+_SIZES_IN_A_DOUBLING, _LEAST_STEP, _GREATEST_STEP = 4, 2, 32
+_SMALL = 32  # rows; a larger factor is inverted by halves, since products are quicker than LAPACK
+
+
+class _Updates(NamedTuple):
+    """The (groups, n, n) update matrices of one size, and the (groups, n) unknowns of their rows.
+
+    Padding is zero in a matrix, and has a spare unknown whose number follows the true ones.
+    """
+
+    groups: Ints
+    unknowns: Ints
+    matrices: Floats
+
+
+class _Factors(NamedTuple):
+    """For some fronts of one shape: their unknowns i and b, and the matrices L⁻¹ and W."""
+
+    interior: Ints
+    boundary: Ints
+    inverse: Floats
+    coupling: Floats
+
+
+class _Children(NamedTuple):
+    """Where update matrices go: the matrix `order[k]` to the `rows[k]` of the front `fronts[k]`.
+
+    `fronts` is in rising order.
+    """
+
+    matrices: Floats
+    order: Ints
+    fronts: Ints
+    rows: Ints
+
+
+class Multifrontal:
+    """The factors of the positive definite matrix Fᵀ K F, where K is block diagonal."""
+
+    def __init__(self, dofs: sparse.csr_array, stiffness: Floats, tree: Sequence[Ints]) -> None:
+        """F is `dofs`, `stiffness` holds the blocks of K, and `tree` is their `assembly_tree`.
+
+        Raises LinAlgError if the matrix is singular, or so near it that rounding makes it so.
+        """
+        self._spare = dofs.shape[1]
+        self._factors: list[_Factors] = []
+        updates = _element_matrices(dofs, stiffness) if dofs.nnz else []
+        for parent in tree:
+            if not updates:
+                break
+            level = _Level(updates, parent, self._spare)
+            updates = [self._eliminate(level, fronts) for fronts in _runs(level.boundary)]
+            updates = [part for part in updates if part.matrices.size]
+
+    def _eliminate(self, level: "_Level", fronts: slice) -> _Updates:
+        """Factorise a run of fronts whose update matrices are of one size, and give those."""
+        groups, size = level.groups[fronts], level.boundary[fronts.start]
+        shape = len(groups), size
+        found = _Updates(groups, np.empty(shape, dtype=np.int32), np.empty((*shape, size)))
+        interior = level.interior[fronts]
+        for some in _runs(interior, (interior + size) ** 2):
+            inner = interior[some.start]
+            unknowns, matrices = level.assembled(
+                fronts.start + some.start, fronts.start + some.stop
+            )
+            found.unknowns[some], updates = unknowns[:, inner:], found.matrices[some]
+            if not inner:
+                updates[...] = matrices
+                continue
+            front, row = np.nonzero(unknowns[:, :inner] == self._spare)
+            matrices[front, row, row] = 1
+            inverse = _inverse_factor(matrices[:, :inner, :inner])
+            coupling = inverse @ matrices[:, :inner, inner:]
+            np.matmul(coupling.mT, coupling, out=updates)
+            np.subtract(matrices[:, inner:, inner:], updates, out=updates)
+            self._factors.append(
+                _Factors(unknowns[:, :inner], unknowns[:, inner:], inverse, coupling)
+            )
+        return found
+
+    def solve(self, loads: Floats) -> Floats:
+        """Solve for each column of `loads`, by forward and then backward substitution."""
+        count = np.int64(loads.shape[1])
+        values = np.zeros((self._spare + 1, count))
+        values[:-1] = loads
+        for interior, boundary, inverse, coupling in self._factors:
+            values[interior] = reduced = inverse @ values.take(interior, axis=0)
+            entries = boundary[..., None] * count + np.arange(count)
+            np.subtract.at(values.reshape(-1), entries.ravel(), (coupling.mT @ reduced).ravel())
+        for interior, boundary, inverse, coupling in reversed(self._factors):
+            reduced = values.take(interior, axis=0) - coupling @ values.take(boundary, axis=0)
+            values[interior] = inverse.mT @ reduced
+        return values[:-1]
+
+
+class _Level:
+    """The fronts of one level of the tree, sorted so that those of one padded shape are together.
+
+    Attributes
+    ----------
+    groups : each front's group in the tree.
+    interior, boundary : how many rows each has for the unknowns that it eliminates, which come
+        first, and for the rest.
+    """
+
+    def __init__(self, updates: Sequence[_Updates], parent: Ints, spare: int) -> None:
+        stride, count = np.int64(spare + 1), parent.max() + 1
+        keys = [(parent[part.groups, None] * stride + part.unknowns).ravel() for part in updates]
+        distinct, slots = np.unique(np.concatenate(keys), return_inverse=True)
+        group, unknown = np.divmod(distinct, stride)
+        is_used, is_shared = unknown != spare, np.bincount(unknown)[unknown] > 1
+        row, sizes = np.zeros(len(group), dtype=np.int32), np.zeros((2, count), dtype=int)
+        for kind, is_kind in enumerate([is_used & ~is_shared, is_used & is_shared]):
+            owner = group[is_kind]
+            counts = np.bincount(owner, minlength=count)
+            row[is_kind] = np.arange(len(owner)) + (sizes[0] + counts - counts.cumsum())[owner]
+            sizes[kind] = _padded(counts)
+
+        self.groups = np.lexsort(sizes)
+        self.interior, self.boundary = sizes[:, self.groups]
+        front = np.argsort(self.groups)
+        self._starts = np.append(0, np.cumsum(self.interior + self.boundary))
+        self._unknowns = np.full(self._starts[-1], spare, dtype=np.int32)
+        self._unknowns[(self._starts[front][group] + row)[is_used]] = unknown[is_used]
+        self._children = []
+        ends = np.cumsum([part.unknowns.size for part in updates])
+        for part, rows in zip(updates, np.split(row[slots], ends[:-1]), strict=True):
+            fronts = front[parent[part.groups]]
+            order = np.argsort(fronts, kind="stable")
+            rows = rows.reshape(part.unknowns.shape)[order]
+            self._children.append(_Children(part.matrices, order, fronts[order], rows))
+
+    def assembled(self, start: int, stop: int) -> tuple[Ints, Floats]:
+        """The unknowns and the matrices of a run of fronts of one shape, by extend-add."""
+        size = self.interior[start] + self.boundary[start]
+        unknowns = self._unknowns[self._starts[start] : self._starts[stop]]
+        found = np.zeros((stop - start, size, size))
+        for matrices, order, fronts, rows in self._children if size else ():
+            first, last = fronts.searchsorted((start, stop))
+            if first == last:
+                continue
+            own, columns = order[first:last], rows[first:last].astype(np.intp)
+            offsets = (columns + size * (fronts[first:last, None] - start)) * size
+            for some in chunks(columns.shape[1], max(_ENTRIES_AT_ONCE // columns.size, 1)):
+                entries = offsets[:, some, None] + columns[:, None]
+                np.add.at(found.reshape(-1), entries.ravel(), matrices[own, some].ravel())
+        return unknowns.reshape(stop - start, size), found
+
+
+def _element_matrices(dofs: sparse.csr_array, stiffness: Floats) -> list[_Updates]:
+    """Each element's part of Fᵀ K F, with a row for each of its entries in F."""
+    width, starts = stiffness.shape[1], dofs.indptr[:: stiffness.shape[1]]
+    counts = np.diff(starts)
+    sizes = np.where(counts <= width, width, _padded(counts))
+    dof_of_entry = np.tile(np.arange(width, dtype=np.int16), len(counts)).repeat(
+        np.diff(dofs.indptr)
+    )
+    found = []
+    for size in np.unique(sizes):
+        elements = np.flatnonzero(sizes == size)
+        shape = len(elements), size
+        part = _Updates(elements, np.empty(shape, dtype=np.int32), np.empty((*shape, size)))
+        for some in chunks(len(elements), max(_ENTRIES_AT_ONCE // size**2, 1)):
+            own = elements[some]
+            is_used = np.arange(size) < counts[own, None]
+            entries = np.where(is_used, starts[own, None] + np.arange(size), 0)
+            part.unknowns[some] = np.where(is_used, dofs.indices[entries], dofs.shape[1])
+            is_in_row = dof_of_entry[entries][:, None] == np.arange(width)[:, None]
+            local = is_in_row * (dofs.data[entries] * is_used)[:, None]
+            np.matmul(local.mT, stiffness[own] @ local, out=part.matrices[some])
+        found.append(part)
+    return found
+
+
+def _inverse_factor(matrices: Floats) -> Floats:
+    """L⁻¹ for each of a stack of positive definite matrices L Lᵀ."""
+    if matrices.shape[1] <= _SMALL:
+        return np.asarray(np.linalg.inv(np.linalg.cholesky(matrices)))
+    half, found = matrices.shape[1] // 2, np.zeros(matrices.shape)
+    found[:, :half, :half] = first = _inverse_factor(matrices[:, :half, :half])
+    coupling = first @ matrices[:, :half, half:]
+    second = _inverse_factor(matrices[:, half:, half:] - coupling.mT @ coupling)
+    found[:, half:, half:] = second
+    found[:, half:, :half] = -second @ (coupling.mT @ first)
+    return found
+
+
+def _padded(sizes: Ints) -> Ints:
+    """Round each size up to one of a few."""
+    power_of_two = 2 ** np.log2(sizes.clip(min=1)).astype(int)
+    step = (power_of_two // _SIZES_IN_A_DOUBLING).clip(_LEAST_STEP, _GREATEST_STEP)
+    return np.asarray((sizes + step - 1) // step * step)
+
+
+def _runs(values: Ints, entries: Ints | None = None) -> list[slice]:
+    """The runs of equal values. Given each item's `entries`, runs are cut to fit the cache."""
+    is_cut = np.diff(values) != 0
+    if entries is not None:
+        is_cut |= np.diff(np.cumsum(entries) // _ENTRIES_AT_ONCE) != 0
+    return [slice(*ends) for ends in pairwise([0, *(np.flatnonzero(is_cut) + 1), len(values)])]
