@@ -60,9 +60,9 @@ _UNMARKED = 0.4
 _NEGLIGIBLE = 1e-4  # of the largest indicator; a smaller one may be no more than its pollution
 _BULK = 0.75  # Dörfler's parameter at degree 1: the most of the error that one step marks
 _AIM = 0.9  # of the tolerance: the target of a step at degree 1, so that it does not just miss
-# Predicted sizes aim at this fraction of the tolerance, over this power of the gain that is needed.
-# On real boards a gain of 50 comes out two or three times short of its prediction.
-_PREDICTED_AIM, _SHORTFALL_POWER = 0.75, 0.25
+# Sizes are predicted with this fraction of the smooth rate of convergence, since most of a board's
+# error lies at the weakly singular corners of its polygons. With the full rate, steps fall short.
+_RATE_REACHED = 0.8
 _MOST_GAIN, _LEAST_GAIN = 300, 1.5  # in one step by predicted sizes
 # A triangle with this fraction of the total error, or this multiple of the equidistributed error if
 # that is more, falls furthest short of its prediction. There are few, so their size is halved.
@@ -206,9 +206,8 @@ class HpMesh:
         """
         assert self.deferred is not None
         mesh, triangle = self.mesh, self.conductor.triangle
-        rate = min(self.degree + 1, _FASTEST_RATE)
+        rate = _RATE_REACHED * min(self.degree + 1, _FASTEST_RATE)
         total, most = errors.sum(), options.node_limit / self.unknowns * len(mesh.face)
-        aim *= _PREDICTED_AIM / max(total, 1) ** _SHORTFALL_POWER
         gain, sizes = np.clip(total / aim, _LEAST_GAIN, _MOST_GAIN), np.full(len(mesh.face), np.inf)
         at_corners = np.zeros(len(mesh.skeleton.points))
         np.maximum.at(at_corners, mesh.corners[triangle].ravel(), errors.repeat(3))
@@ -308,7 +307,7 @@ class HpMesh:
         return self if mesh is self.mesh else replace(self, conductor=Conductor.of(sheet, mesh))
 
 
-def _equidistributed_error(errors: Floats, aim: float, rate: int) -> float:
+def _equidistributed_error(errors: Floats, aim: float, rate: float) -> float:
     """The error t for each element, such that cutting the worse triangles leaves a total of `aim`.
 
     A triangle of error e that is cut into n parts leaves e/n^rate in each. So it needs

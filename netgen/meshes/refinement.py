@@ -40,6 +40,9 @@ _SHORTEST = 1e3  # in a coordinate's roundings, so that an edge's direction has 
 # Limits that only stop a refinement which does not settle.
 _MOST_ROUNDS, _FRONT_ROUNDS, _FRONT_ATTEMPTS, _OBTUSE_ROUNDS = 200, 20, 3, 12
 _INTRICATE_CORNERS = 1000  # as on a board, where grading toward each would cost more than it gains
+# There, a boundary edge is at most so many times the mean. A longer one, such as a board's side,
+# meets fans of needles that one step of refinement cannot mend.
+_LONGEST_SIDE = 8
 _NOISE = 2000  # of a file's resolution: a smaller feature is an accident of the drawing
 _MOST_PLACED = 16  # points that get a node of their own; each costs a new triangulation
 
@@ -52,9 +55,12 @@ def first_mesh(layout: Layout, options: Options) -> Delaunay:
     is_dirichlet = (layout.contact[:, boundary.segment] != NONE).any(axis=0)
     is_inner = (layout.nominal.max(axis=0)[boundary.faces] > 0).all(axis=1)
     skeleton = skeleton.split(np.flatnonzero(is_dirichlet & is_inner))
+    sides = np.abs(np.diff(boundary.corners[boundary.ends]))[:, 0]
+    longest = _LONGEST_SIDE * sides.mean() if is_intricate(boundary) else np.inf
     for _ in range(_MOST_ROUNDS):
-        turning = boundary.turning[skeleton.side] * np.diff(skeleton.spans)[:, 0]
-        if not len(wide := np.flatnonzero(turning > _WIDEST_SWEEP)):
+        fraction = np.diff(skeleton.spans)[:, 0]
+        is_wide = boundary.turning[skeleton.side] * fraction > _WIDEST_SWEEP
+        if not len(wide := np.flatnonzero(is_wide | (sides[skeleton.side] * fraction > longest))):
             break
         skeleton = skeleton.split(wide)
     mesh = triangulate(layout, skeleton)
