@@ -129,7 +129,7 @@ class CondensedSystem:
         """
         rows = vias * self._width
         loads = (self._dofs[rows] - self._dofs[rows + 1])[:, : self.unknowns]
-        energies = np.diagonal(loads @ self._factors.solve(loads.T.toarray()))
+        energies = self._factors.energies(loads.T.toarray())
         return np.asarray(self._stiffness[vias, 0, 0] * energies)
 
 

@@ -32,7 +32,7 @@ _ENTRIES_AT_ONCE = 1 << 18  # so that the fronts being summed stay in the cache
 # Sizes are padded to so many in each doubling, in steps within these limits. More sizes would
 # waste less memory, but take more calls.
 _SIZES_IN_A_DOUBLING, _LEAST_STEP, _GREATEST_STEP = 4, 2, 32
-_SMALL = 32  # rows; a larger factor is inverted by halves, since products are quicker than LAPACK
+_PANEL = 64  # pivots at once; NumPy has no stacked triangular solve, so their L is inverted
 
 
 class _Updates(NamedTuple):
@@ -46,11 +46,14 @@ class _Updates(NamedTuple):
     matrices: Floats
 
 
-class _Factors(NamedTuple):
-    """For some fronts of one shape: their unknowns i and b, and the matrices L⁻¹ and W."""
+class _Panels(NamedTuple):
+    """Some rows of the factors of fronts of one shape: the matrices L⁻¹ and W of their `pivots`.
 
-    interior: Ints
-    boundary: Ints
+    `others` are the later unknowns of each front.
+    """
+
+    pivots: Ints
+    others: Ints
     inverse: Floats
     coupling: Floats
 
@@ -76,54 +79,81 @@ class Multifrontal:
         Raises LinAlgError if the matrix is singular, or so near it that rounding makes it so.
         """
         self._spare = dofs.shape[1]
-        self._factors: list[_Factors] = []
+        self._panels: list[_Panels] = []
         updates = _element_matrices(dofs, stiffness) if dofs.nnz else []
         for parent in tree:
             if not updates:
                 break
             level = _Level(updates, parent, self._spare)
-            updates = [self._eliminate(level, fronts) for fronts in _runs(level.boundary)]
+            updates = [self._factorise(level, fronts) for fronts in _runs(level.boundary)]
             updates = [part for part in updates if part.matrices.size]
 
-    def _eliminate(self, level: "_Level", fronts: slice) -> _Updates:
+    def _factorise(self, level: "_Level", fronts: slice) -> _Updates:
         """Factorise a run of fronts whose update matrices are of one size, and give those."""
         groups, size = level.groups[fronts], level.boundary[fronts.start]
         shape = len(groups), size
         found = _Updates(groups, np.empty(shape, dtype=np.int32), np.empty((*shape, size)))
         interior = level.interior[fronts]
         for some in _runs(interior, (interior + size) ** 2):
-            inner = interior[some.start]
-            unknowns, matrices = level.assembled(
-                fronts.start + some.start, fronts.start + some.stop
+            start, stop, inner = (
+                fronts.start + some.start,
+                fronts.start + some.stop,
+                interior[some.start],
             )
+            unknowns, matrices = level.assembled(start, stop)
             found.unknowns[some], updates = unknowns[:, inner:], found.matrices[some]
             if not inner:
                 updates[...] = matrices
                 continue
-            front, row = np.nonzero(unknowns[:, :inner] == self._spare)
-            matrices[front, row, row] = 1
-            inverse = _inverse_factor(matrices[:, :inner, :inner])
-            coupling = inverse @ matrices[:, :inner, inner:]
+            self._eliminate(unknowns, matrices[:, :inner])
+            coupling = matrices[:, :inner, inner:]
             np.matmul(coupling.mT, coupling, out=updates)
             np.subtract(matrices[:, inner:, inner:], updates, out=updates)
-            self._factors.append(
-                _Factors(unknowns[:, :inner], unknowns[:, inner:], inverse, coupling)
-            )
         return found
+
+    def _eliminate(self, unknowns: Ints, rows: Floats) -> None:
+        """Overwrite F_ib with W in the interior `rows` of some fronts, by left-looking panels."""
+        front, row = np.nonzero(unknowns[:, : rows.shape[1]] == self._spare)
+        rows[front, row, row] = 1
+        for panel in chunks(rows.shape[1], _PANEL):
+            if panel.start:
+                above = rows[:, : panel.start]
+                rows[:, panel, panel.start :] -= above[..., panel].mT @ above[..., panel.start :]
+            inverse = np.linalg.inv(np.linalg.cholesky(rows[:, panel, panel]))
+            rest = slice(panel.stop, None)
+            rows[:, panel, rest] = coupling = inverse @ rows[:, panel, rest]
+            self._panels.append(_Panels(unknowns[:, panel], unknowns[:, rest], inverse, coupling))
 
     def solve(self, loads: Floats) -> Floats:
         """Solve for each column of `loads`, by forward and then backward substitution."""
-        count = np.int64(loads.shape[1])
-        values = np.zeros((self._spare + 1, count))
-        values[:-1] = loads
-        for interior, boundary, inverse, coupling in self._factors:
-            values[interior] = reduced = inverse @ values.take(interior, axis=0)
-            entries = boundary[..., None] * count + np.arange(count)
-            np.subtract.at(values.reshape(-1), entries.ravel(), (coupling.mT @ reduced).ravel())
-        for interior, boundary, inverse, coupling in reversed(self._factors):
-            reduced = values.take(interior, axis=0) - coupling @ values.take(boundary, axis=0)
-            values[interior] = inverse.mT @ reduced
+        values = self._forward(loads)
+        for pivots, others, inverse, coupling in reversed(self._panels):
+            reduced = values.take(pivots, axis=0) - coupling @ values.take(others, axis=0)
+            values[pivots] = inverse.mT @ reduced
         return values[:-1]
+
+    def energies(self, loads: Floats) -> Floats:
+        """fᵀ A⁻¹ f for each column f of `loads`, which needs only the forward substitution."""
+        values = self._forward(loads)
+        return np.asarray(np.einsum("ud,ud->d", values, values))
+
+    def _forward(self, loads: Floats) -> Floats:
+        """Solve L y = `loads`, with a last row for the spare unknown. Unloaded fronts are skipped."""
+        count = np.int64(loads.shape[1])
+        values, is_loaded = np.zeros((self._spare + 1, count)), np.append(loads.any(axis=1), False)
+        values[:-1] = loads
+        for panels in self._panels:
+            is_active = is_loaded.take(panels.pivots).any(axis=1)
+            if not is_active.any():
+                continue
+            active = slice(None) if is_active.all() else is_active
+            pivots, others, inverse, coupling = (part[active] for part in panels)
+            values[pivots] = reduced = inverse @ values.take(pivots, axis=0)
+            entries = others[..., None] * count + np.arange(count)
+            np.subtract.at(values.reshape(-1), entries.ravel(), (coupling.mT @ reduced).ravel())
+            is_loaded[others] = True
+            is_loaded[-1] = False
+        return values
 
 
 class _Level:
@@ -202,19 +232,6 @@ def _element_matrices(dofs: sparse.csr_array, stiffness: Floats) -> list[_Update
             local = is_in_row * (dofs.data[entries] * is_used)[:, None]
             np.matmul(local.mT, stiffness[own] @ local, out=part.matrices[some])
         found.append(part)
-    return found
-
-
-def _inverse_factor(matrices: Floats) -> Floats:
-    """L⁻¹ for each of a stack of positive definite matrices L Lᵀ."""
-    if matrices.shape[1] <= _SMALL:
-        return np.asarray(np.linalg.inv(np.linalg.cholesky(matrices)))
-    half, found = matrices.shape[1] // 2, np.zeros(matrices.shape)
-    found[:, :half, :half] = first = _inverse_factor(matrices[:, :half, :half])
-    coupling = first @ matrices[:, :half, half:]
-    second = _inverse_factor(matrices[:, half:, half:] - coupling.mT @ coupling)
-    found[:, half:, half:] = second
-    found[:, half:, :half] = -second @ (coupling.mT @ first)
     return found
 
 
