@@ -188,18 +188,22 @@ def without_obtuse_boundary(layout: Layout, mesh: Delaunay) -> Delaunay:
 
     That angle would give that edge a negative resistor.
     """
+    # Deep in a cusp, rounding could put the new point across the other side.
+    least_height = _SHORTEST * np.spacing(np.abs(mesh.skeleton.points[mesh.corners]).max())
+    cells = np.flatnonzero((mesh.constraint != NONE).any(axis=1))
     for _ in range(_OBTUSE_ROUNDS):
-        is_cap = (
-            (mesh.constraint != NONE) & (mesh.isotropic.angles > _NEARLY_RIGHT) & can_split(mesh)
-        )
-        is_cap &= _is_resistive(layout, mesh)[:, None]
-        # Deep in a cusp, rounding could put the new point across the other side.
-        rounding = np.spacing(np.abs(mesh.positions).max())
-        is_thin = 2 * mesh.areas < _SHORTEST * rounding * mesh.lengths.max(axis=1)
-        is_cap &= ~is_thin[:, None] & ~np.append(is_thin, False)[mesh.across]
+        part = mesh.part(cells)
+        is_cap = (part.constraint != NONE) & (part.isotropic.angles > _NEARLY_RIGHT)
+        is_cap &= can_split(part) & _is_resistive(layout, part)[:, None]
+        caps, beyond = cells[is_cap.any(axis=1)], part.across[is_cap]
+        near = np.union1d(caps, beyond[beyond != NONE])
+        measured = mesh.part(near)
+        thin = near[2 * measured.areas < least_height * measured.lengths.max(axis=1)]
+        is_cap &= ~np.isin(cells, thin)[:, None] & ~np.isin(part.across, thin)
         if not is_cap.any():
             break
-        mesh = retriangulate(layout, mesh, mesh.split(is_cap, _altitude_feet(mesh)))
+        earlier, mesh = mesh, retriangulate(layout, mesh, part.split(is_cap, _altitude_feet(part)))
+        cells = _with_changed(caps, mesh, earlier)
     return mesh
 
 

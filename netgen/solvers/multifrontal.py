@@ -31,7 +31,7 @@ from netgen.support.threads import chunks
 _ENTRIES_AT_ONCE = 1 << 18  # so that the fronts being summed stay in the cache
 # Sizes are padded to so many in each doubling, in steps within these limits. More sizes would
 # waste less memory, but take more calls.
-_SIZES_IN_A_DOUBLING, _LEAST_STEP, _GREATEST_STEP = 4, 2, 32
+_SIZES_IN_A_DOUBLING, _LEAST_STEP, _GREATEST_STEP = 2, 4, 32
 _PANEL = 64  # pivots at once; NumPy has no stacked triangular solve, so their L is inverted
 
 
