@@ -60,7 +60,6 @@ class IdealFields(Fields):
         if len(self.elements.parent) * (self.degree - 1) < _WORTH_A_THREAD:
             return [job() for job in jobs]
         _ = self._integrals.condensed, self._tree  # both threads use these, so they come first
-        return_free_memory()
         found = in_parallel(lambda job: job(), jobs)
         return_free_memory()
         return found

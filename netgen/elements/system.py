@@ -75,40 +75,43 @@ class CondensedSystem:
 
         `loads` is the load vector f, as one column with a row for each boundary dof.
         """
-        found = np.empty((self._dofs.shape[1], drives.shape[1]))
+        count = drives.shape[1]
+        found = np.empty((self._dofs.shape[1], count))
         found[self.unknowns :] = drives
-        for some in chunks(drives.shape[1], _DRIVES_AT_ONCE):
-            self._solve_in_place(found[:, some], loads)
+        batches = [found[:, some] for some in chunks(count, _DRIVES_AT_ONCE)]
+        for fields in batches:
+            forces = self._coupling @ -fields[self.unknowns :]
+            if loads is not None:
+                forces += (self._dofs.T @ loads)[: self.unknowns]
+            fields[: self.unknowns] = self._factors.solve(forces)
+        for _ in range(_MOST_CORRECTIONS):
+            if count > _SAMPLED_DRIVES:
+                # Test for convergence on a sample of the right-hand sides, which saves a solve.
+                residual, energy = self._residual(found[:, :: -(-count // _SAMPLED_DRIVES)], loads)
+                if (self._factors.energies(residual) <= _CONVERGED * energy).all():
+                    break
+            are_converged = [self._correct(fields, loads) for fields in batches]
+            if all(are_converged):
+                break
         return found.T
 
-    def _solve_in_place(self, fields: Floats, loads: Floats | None) -> None:
-        """Fill in the unknowns of some columns that hold their drives, by iterative refinement."""
-        count = fields.shape[1]
-        forces = self._coupling @ -fields[self.unknowns :]
-        if loads is not None:
-            forces += (self._dofs.T @ loads)[: self.unknowns]
-        fields[: self.unknowns] = self._factors.solve(forces)
-        for _ in range(_MOST_CORRECTIONS):
-            # Test for convergence on a sample of the right-hand sides, which saves a whole solve.
-            sample = fields[:, :: -(-count // _SAMPLED_DRIVES)]
-            if count > _SAMPLED_DRIVES and self._correction(sample, loads)[1]:
-                break
-            correction, has_converged = self._correction(fields, loads)
-            fields[: self.unknowns] += correction
-            if has_converged:
-                break
-
-    def _correction(self, fields: Floats, loads: Floats | None) -> tuple[Floats, bool]:
-        """The correction that some columns' residuals give, and whether it is negligible."""
+    def _residual(self, fields: Floats, loads: Floats | None) -> tuple[Floats, Floats]:
+        """The residual of the equations for each of some columns, and each column's energy."""
         relative = (self._dofs @ fields).reshape(*self._stiffness.shape[:2], -1)
         relative[:, :3] -= relative[:, :1].copy()  # as in `without_constant`
         forces = self._stiffness @ relative
         energy = np.einsum("cfd,cfd->d", forces, relative)
         forces = forces.reshape(-1, fields.shape[1])
-        residual = (self._dofs.T @ (-forces if loads is None else loads - forces))[: self.unknowns]
+        residual = self._dofs.T @ (-forces if loads is None else loads - forces)
+        return residual[: self.unknowns], energy
+
+    def _correct(self, fields: Floats, loads: Floats | None) -> bool:
+        """Take a step of iterative refinement in place, and say whether it was negligible."""
+        residual, energy = self._residual(fields, loads)
         correction = self._factors.solve(residual)
+        fields[: self.unknowns] += correction
         gain = np.einsum("ud,ud->d", correction, residual)
-        return correction, bool((np.abs(gain) <= _CONVERGED * energy).all())
+        return bool((np.abs(gain) <= _CONVERGED * energy).all())
 
     def energy_matrix(self, fields: Floats) -> Floats:
         """The Gram matrix xᵢᵀ K xⱼ of some fields. It is quick, but rounding makes it no bound."""

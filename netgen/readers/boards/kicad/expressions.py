@@ -101,10 +101,10 @@ class Item:
 
     def __init__(self, parts: list[Any]) -> None:
         self._parts = parts
-        self.kind = parts[0] if parts and isinstance(parts[0], str) else ""
-        self.words: list[str] = [part for part in parts[1:] if isinstance(part, str)]
-        self._lists = [part for part in parts if isinstance(part, list) and part]
-        self._fields = {part[0]: part for part in self._lists if isinstance(part[0], str)}
+        self.kind = parts[0] if parts and type(parts[0]) is str else ""
+        self.words: list[str] = [part for part in parts[1:] if type(part) is str]
+        self._lists = [part for part in parts if type(part) is list and part]
+        self._fields = {part[0]: part for part in self._lists if type(part[0]) is str}
 
     def __contains__(self, name: str) -> bool:
         return name in self._fields
@@ -118,10 +118,10 @@ class Item:
         return Item(self._fields.get(name, [name]))
 
     def values(self, name: str) -> list[str]:
-        return [part for part in self._fields.get(name, ())[1:] if isinstance(part, str)]
+        return [part for part in self._fields.get(name, ())[1:] if type(part) is str]
 
     def word(self, name: str, default: str = "") -> str:
-        return next(iter(self.values(name)), default)
+        return next(iter(self.values(name)), default) if name in self._fields else default
 
     def flag(self, name: str) -> bool:
         """Older versions write a bare word or (name) where newer ones write (name yes)."""
