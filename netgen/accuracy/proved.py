@@ -50,10 +50,11 @@ from netgen.wiring.connection import bare_terminals
 # The limit of unknowns, unless another is asked for: so many, or so many for each triangle of a
 # large first mesh; and so many over all the terminals' drives, which take about 4 GB.
 _MOST_UNKNOWNS, _MOST_FOR_A_TRIANGLE, _MOST_VALUES = 600_000, 25, 150_000_000
-# The memory of a step: for each unknown, and for each of those and each terminal.
-_BYTES_AN_UNKNOWN, _BYTES_A_VALUE = 2000, 26
+# The memory of a step: for each unknown, and for each of those and each terminal. Boards of 4 to 12
+# layers take 2,300 to 3,700 bytes for an unknown.
+_BYTES_AN_UNKNOWN, _BYTES_A_VALUE = 3500, 26
 # Robin and uniform contacts keep each element's local solutions, and take this many times as much.
-_CONTACT_MEMORY = 7
+_CONTACT_MEMORY = 4
 # The network that shows a solution's fields is refined to this error, or to this many nodes.
 _PLOTTED_ERROR, _PLOTTED_NODES = 1e-3, 20_000
 _PLOTTED_SLACK = 10  # a network as good as a loose tolerance would cost more than its proof

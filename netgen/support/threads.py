@@ -4,7 +4,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any, TypeVar
@@ -21,10 +21,23 @@ Result = TypeVar("Result")
 CHUNK = 1 << 17  # so that a chunk's temporary arrays stay in the cache
 _MOST_THREADS = 4  # more would only wait for memory
 _WORKER = "netgen-worker"
+_BLAS_BUFFER_BYTES = 80 << 20  # two buffers of 32 MiB, and a margin
 
 _lock, _limit = threading.Lock(), ExitStack()
 _users: list[None] = []  # an entry for each thread that is within `one_blas_thread`
-_controller = cache(ThreadpoolController)
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    """Also have NumPy's and SciPy's OpenBLAS take their buffers, or raise MemoryError.
+
+    If OpenBLAS first needs its buffer when the address space is full, it tries for ever.
+    """
+    from scipy.linalg import cholesky
+
+    np.empty(_BLAS_BUFFER_BYTES, dtype=np.uint8)
+    cholesky(np.linalg.cholesky(np.eye(2)))
+    return ThreadpoolController()
 
 
 @cache
@@ -54,12 +67,16 @@ def as_done(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[R
 def _a_few_ahead(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
     """Submit only a few items ahead, so that results do not pile up and Ctrl-C is prompt."""
     pool, waiting = _pool(os.getpid()), deque[Future[Result]]()
-    for item in items:
-        waiting.append(pool.submit(work, item))
-        if len(waiting) > 2 * _MOST_THREADS:
+    try:
+        for item in items:
+            waiting.append(pool.submit(work, item))
+            if len(waiting) > 2 * _MOST_THREADS:
+                yield waiting.popleft().result()
+        while waiting:
             yield waiting.popleft().result()
-    while waiting:
-        yield waiting.popleft().result()
+    except MemoryError:
+        wait(waiting)  # the caller can recover only once the other items have freed their memory
+        raise
 
 
 def chunks(count: int, size: int = CHUNK) -> list[slice]:
