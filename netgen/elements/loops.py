@@ -4,16 +4,17 @@ The graph's nodes are the equipotentials and then the elements. Its links cross 
 and then run along the vias. A flow is a row of the currents in the links, from first end to second.
 
 The fundamental cycles of a spanning tree would do, but they share the tree's trunk, so that with
-thousands of vias their matrix is dense. Two vias that are neighbours on both of their layers make a
-short loop instead. Only one via of each group of such neighbours is left to the tree.
+thousands of vias their matrix is dense. So the loops through vias are the short cycles of a smaller
+graph, whose edges are the vias and the paths between neighbouring equipotentials. The tree keeps
+only the vias that it needs to join the islands of copper.
 """
 
 import numpy as np
 from scipy import sparse
 
-from netgen.meshes.metric import find_edges
 from netgen.support.arrays import NONE, Ints
-from netgen.support.connectivity import spanning_forest, to_roots
+from netgen.support.connectivity import roots_and_depths, spanning_forest, to_roots
+from netgen.support.cycles import short_cycles
 
 _FEW_VIAS = 20  # their dense block costs less than the search for short loops
 
@@ -59,42 +60,20 @@ def _through_forest(
 
 
 def _short_loops(links: Ints, first: int, nodes: int, count: int) -> tuple[sparse.csr_array, Ints]:
-    """The loops through neighbouring vias, which are the links from `first` on; and the vias left.
-
-    Each loop has a via that no earlier one has, so they are independent.
-    """
-    parent, link, crossings, neighbours = _voronoi_cells(links[:first], nodes, count)
-    top, bottom = links[first:].T
-    under = np.full(nodes, NONE)
-    under[top] = np.arange(len(top))
-    above = np.flatnonzero((under[neighbours] != NONE).all(axis=1))
-    if not len(above):
-        return sparse.csr_array((0, len(links))), np.arange(first, len(links))
-    pairs = under[neighbours[above]]
-    below = find_edges(neighbours, np.sort(bottom[pairs], axis=1))
-    above, pairs, below = (part[below != NONE] for part in (above, pairs, below))
-    row = spanning_forest(pairs, len(top))[1]
-    above, pairs, below = (part[row[row != NONE]] for part in (above, pairs, below))
-
-    def paths(which: Ints, start: Ints) -> sparse.csr_array:
-        """1 A between some pairs of neighbours, from the nodes `start`."""
-        chords = crossings[which]
-        signs = np.where(_roots(parent)[0][links[chords, 0]] == start, 1.0, -1.0)
-        return sparse.csr_array(_through_forest(links, parent, link, chords) * signs[:, None])
-
-    places = np.arange(len(pairs)).repeat(2), first + pairs.ravel()
-    along_vias = sparse.csr_array(
-        (np.tile([-1.0, 1.0], len(pairs)), places), (len(pairs), len(links))
-    )
-    loops = paths(above, top[pairs[:, 0]]) + along_vias + paths(below, bottom[pairs[:, 1]])
-    return sparse.csr_array(loops), first + np.flatnonzero(row == NONE)
+    """The loops through the vias, which are the links from `first` on; and the vias left over."""
+    parent, link, root, crossings = _voronoi_cells(links[:first], nodes, count)
+    chords = np.append(crossings, np.arange(first, len(links)))
+    cycles, closing = short_cycles(root[links[chords]], len(crossings), nodes)
+    used = np.unique(cycles.indices)
+    loops = cycles[:, used] @ _through_forest(links, parent, link, chords[used])
+    return sparse.csr_array(loops), np.delete(chords, closing)[len(crossings) :]
 
 
 def _voronoi_cells(links: Ints, nodes: int, count: int) -> tuple[Ints, Ints, Ints, Ints]:
     """Grow a breadth-first tree from every equipotential at once, and find which trees meet.
 
-    Give each node's parent and its link to that; and for each two neighbours, the link on the
-    shortest path between them, and their (pairs, 2) numbers, with the lower first.
+    Give each node's parent, its link to that and its root; and for each two trees that meet, the
+    link on the shortest path between their roots.
     """
     # A further node, before all the others, starts the search.
     starts = np.column_stack([np.zeros(nodes, dtype=int), np.arange(1, nodes + 1)])
@@ -102,17 +81,9 @@ def _voronoi_cells(links: Ints, nodes: int, count: int) -> tuple[Ints, Ints, Int
     parent, link = (part[1:] for part in spanning_forest(joined, count + 1))
     parent -= 1
     parent[:nodes], link[:nodes] = np.arange(nodes), NONE
-    root, depth = _roots(parent)
+    root, depth = roots_and_depths(parent)
     crossings = np.flatnonzero(root[links[:, 0]] != root[links[:, 1]])
     crossings = crossings[np.argsort(depth[links[crossings]].sum(axis=1), kind="stable")]
     neighbours = np.sort(root[links[crossings]], axis=1)
     shortest = np.unique(neighbours @ [nodes, 1], return_index=True)[1]
-    return parent, link, crossings[shortest], neighbours[shortest]
-
-
-def _roots(parent: Ints) -> tuple[Ints, Ints]:
-    """The root of each node of a forest, and its depth, by pointer jumping."""
-    root, depth = parent, (parent != np.arange(len(parent))).astype(int)
-    while (root[root] != root).any():
-        root, depth = root[root], depth + depth[root]
-    return root, depth
+    return parent, link, root, crossings[shortest]

@@ -139,8 +139,8 @@ class Spaces:
         """The dofs of the stream function, and then one for the current round each closed loop."""
         group = self._tied_vertices()[self.elements.vertices]
         is_open = self.elements.edge_labels != INSULATED
-        first = np.unique(self._edge[is_open], return_index=True)[1]
-        slots = np.flatnonzero(is_open)[first]
+        slots = np.flatnonzero(is_open)
+        slots = slots[self._facing[slots] < slots]  # each edge once
         parent, link = spanning_forest(group[:, EDGES].reshape(-1, 2)[slots], group.max() + 1)
         # A continuous ψ can give any flow across the tree's edges, so the loops use the cotree.
         loops, lifting = self._unit_flows(

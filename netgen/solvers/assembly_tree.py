@@ -45,7 +45,7 @@ def assembly_tree(neighbours: Ints, elements: int) -> list[Ints]:
     graph = _Graph(elements, *merge_parallel(neighbours.astype(np.int32), np.ones(len(neighbours))))
     levels: list[Ints] = []
     limit, fronts = float(_FIRST_FRONT), np.full(elements, 3.0)
-    while len(graph.pairs):
+    while graph.shared.sum() > limit:
         parent, graph = _agglomerated(graph, fronts, limit)
         if graph.groups < len(parent):
             levels.append(parent)

@@ -62,7 +62,8 @@ def spanning_forest(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
 
     The lowest node of each component is a root: its own parent, with a row of -1.
     """
-    roots = np.unique(connected_components(ends, nodes), return_index=True)[1]
+    highest_label = np.maximum.accumulate(connected_components(ends, nodes))
+    roots = np.flatnonzero(np.diff(highest_label, prepend=-1))
     first, second = np.append(ends[:, 0], roots), np.append(ends[:, 1], np.full(len(roots), nodes))
     links = sparse.csr_array((np.ones(len(first)), (first, second)), shape=(nodes + 1,) * 2)
     parent = csgraph.breadth_first_order(links, nodes, directed=False)[1][:-1].astype(np.intp)
@@ -72,6 +73,14 @@ def spanning_forest(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
         joins = np.flatnonzero((parent[child] == other) & (child != other))
         row[child[joins]] = joins
     return parent, row
+
+
+def roots_and_depths(parent: Ints) -> tuple[Ints, Ints]:
+    """The root of each node of a forest, and its depth, by pointer jumping."""
+    root, depth = parent, (parent != np.arange(len(parent))).astype(int)
+    while (root[root] != root).any():
+        root, depth = root[root], depth + depth[root]
+    return root, depth
 
 
 def to_roots(parent: Ints, loads: sparse.csr_array) -> sparse.csr_array:
