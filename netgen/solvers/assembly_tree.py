@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 
 from netgen.support.arrays import Floats, Ints
-from netgen.support.connectivity import merge_parallel
 
 # The most edges in a front of the first level, and the factor by which that rises with each level.
 # Larger fronts store more zeros. Smaller ones need more levels, which each copy every matrix.
@@ -31,6 +30,15 @@ class _Graph(NamedTuple):
     pairs: Ints
     shared: Floats
 
+    @classmethod
+    def of(cls, groups: int, pairs: Ints, shared: Floats) -> "_Graph":
+        """Sum the pairs that repeat, and drop those of a group with itself."""
+        low, high = np.minimum(*pairs.T).astype(np.int64), np.maximum(*pairs.T)
+        apart = np.flatnonzero(low != high)
+        keys, pair = np.unique((low * groups + high)[apart], return_inverse=True)
+        sums = np.bincount(pair, shared[apart]).astype(float)
+        return cls(groups, np.column_stack(np.divmod(keys, groups)), sums)
+
     def borders(self) -> Floats:
         """The number of edges that each group shares with all of its neighbours."""
         return np.bincount(self.pairs.ravel(), self.shared.repeat(2), self.groups).astype(float)
@@ -42,7 +50,7 @@ def assembly_tree(neighbours: Ints, elements: int) -> list[Ints]:
     The elements are the groups below the first level. `neighbours` is the (pairs, 2) elements that
     share an edge. It only steers the work: the factorisation is right with any tree.
     """
-    graph = _Graph(elements, *merge_parallel(neighbours.astype(np.int32), np.ones(len(neighbours))))
+    graph = _Graph.of(elements, neighbours, np.ones(len(neighbours)))
     levels: list[Ints] = []
     limit, fronts = float(_FIRST_FRONT), np.full(elements, 3.0)
     while graph.shared.sum() > limit:
@@ -70,7 +78,7 @@ def _agglomerated(graph: _Graph, fronts: Floats, limit: float) -> tuple[Ints, _G
         fronts = np.delete(fronts, joined)
         fronts[number[kept]] = joint[chosen]
         parent = number[parent]
-        graph = _Graph(len(fronts), *merge_parallel(number[graph.pairs], graph.shared))
+        graph = _Graph.of(len(fronts), number[graph.pairs], graph.shared)
 
 
 def _matching(graph: _Graph, allowed: Ints) -> Ints:

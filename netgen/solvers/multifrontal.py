@@ -32,6 +32,7 @@ _ENTRIES_AT_ONCE = 1 << 18  # so that the fronts being summed stay in the cache
 # Sizes are padded to so many in each doubling, in steps within these limits. More sizes would
 # waste less memory, but take more calls.
 _SIZES_IN_A_DOUBLING, _LEAST_STEP, _GREATEST_STEP = 2, 4, 32
+_FEW_ENTRIES = 1 << 16  # these take less time than the calls for a second size would
 _PANEL = 64  # pivots at once; NumPy has no stacked triangular solve, so their L is inverted
 
 
@@ -236,7 +237,9 @@ def _element_matrices(dofs: sparse.csr_array, stiffness: Floats) -> list[_Update
 
 
 def _padded(sizes: Ints) -> Ints:
-    """Round each size up to one of a few."""
+    """Round the sizes of some matrices up to a few, or to one if they are small in all."""
+    if len(sizes) * sizes.max() ** 2 <= _FEW_ENTRIES:
+        return np.full(len(sizes), sizes.max())
     power_of_two = 2 ** np.log2(sizes.clip(min=1)).astype(int)
     step = (power_of_two // _SIZES_IN_A_DOUBLING).clip(_LEAST_STEP, _GREATEST_STEP)
     return np.asarray((sizes + step - 1) // step * step)
