@@ -208,13 +208,17 @@ def generated(folder: Path | None, scratch: Path, others: Sequence[Path]) -> Ite
     (path := scratch / "board.kicad_pcb").write_text(generated_boards.fifty_pads())
     yield from rows("50 pads on one plane, reduced", measured(reduced(path, scratch), others))
 
-    def planes(layers: int, vias: int) -> list[Run]:
-        path.write_text(generated_boards.stitched_planes(layers, vias))
+    def solved(text: str) -> list[Run]:
+        path.write_text(text)
         return measured(between(path, "J1.1", "J1.2"), runs=1)
 
-    yield from rows("4 planes, 2,500 vias", planes(4, 2500) + planes(4, 256), "256 vias")
-    yield from rows("8 planes, 400 vias", planes(8, 400))
-    yield from rows("12 planes, 400 vias", planes(12, 400))
+    planes, straps = generated_boards.stitched_planes, generated_boards.crossed_straps
+    few, many = solved(planes(4, 256)), solved(planes(4, 2500))
+    yield from rows("4 planes, 2,500 vias", many + few, "256 vias")
+    few, many = solved(straps(22)), solved(straps(70))
+    yield from rows("A grid of straps, 4,900 vias", many + few, "484 vias")
+    yield from rows("8 planes, 400 vias", solved(planes(8, 400)))
+    yield from rows("12 planes, 900 vias", solved(planes(12, 900)))
 
 
 def chip(folder: Path, scratch: Path, others: Sequence[Path]) -> Iterator[Row]:

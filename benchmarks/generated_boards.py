@@ -78,6 +78,24 @@ def stitched_planes(layers: int, vias: int) -> str:
     return kicad(names, items)
 
 
+def crossed_straps(count: int) -> str:
+    """A power grid: so many straps on each of two layers, with a via at every crossing."""
+    items, end = [], PITCH * count
+    for at in PITCH * np.arange(count):
+        items.append(f"(segment (start -2 {at}) (end {end} {at}) (width 0.8) (layer F.Cu))")
+        items.append(f"(segment (start {at} -2) (end {at} {end}) (width 0.8) (layer B.Cu))")
+        items += [
+            f"(via (at {at} {y}) (size 0.6) (drill 0.3) (layers F.Cu B.Cu))"
+            for y in PITCH * np.arange(count)
+        ]
+    pads = [
+        f'(pad {number} smd rect (at {x} {y}) (size 0.5 0.5) (layers F.Cu) (net 1 "GND"))'
+        for number, x, y in [(1, -2, 0), (2, end, end - PITCH)]
+    ]
+    items.append(f"(footprint x (at 0 0) (property Reference J1) {' '.join(pads)})")
+    return kicad(["F.Cu", "B.Cu"], items)
+
+
 def write_block(flip_flop: Path, cells: int, path: Path) -> None:
     """Tile sky130's flip-flop in rows of 100, with a labelled wire from each one to the next."""
     library = gdstk.read_gds(flip_flop)

@@ -139,7 +139,7 @@ class Multifrontal:
         return np.asarray(np.einsum("ud,ud->d", values, values))
 
     def _forward(self, loads: Floats) -> Floats:
-        """Solve L y = `loads`, with a last row for the spare unknown. Unloaded fronts are skipped."""
+        """Solve L y = `loads`, skipping unloaded fronts. A last row is for the spare unknown."""
         count = np.int64(loads.shape[1])
         values, is_loaded = np.zeros((self._spare + 1, count)), np.append(loads.any(axis=1), False)
         values[:-1] = loads

@@ -37,6 +37,18 @@ def test_an_intricate_outline_is_proved_in_a_few_solves_that_are_each_announced(
     assert any(news.startswith("meshing") for news in said) and len(solves(said)) in (2, 3)
 
 
+def test_contacts_on_the_long_sides_of_a_perforated_strip_refine_only_what_is_near_them():
+    """With those sides left whole, the second mesh is nine times the first."""
+    rng, turn = np.random.default_rng(0), np.exp(2j * np.pi * np.arange(12) / 12)
+    centres = (np.argwhere(np.ones((3, 60))) + rng.uniform(0.4, 0.6, (180, 2))) @ [1, 1j]
+    holes = [Region(Polygon(xy(at + 0.2 * turn)), conductivity=0) for at in centres]
+    ends = [Terminal(str(x), Line([(x, 4.6), (x, 5)])) for x in (-1, 4)]
+    said, strip = [], Region(Rectangle(-1, 0, 4, 60), sheet_resistance=1)
+    found = Problem([strip, *holes], ends).solve(tol=1e-3, progress=said.append)
+    first, second = solves(said)
+    assert found.proved and found.relative_error <= 1e-3 and second < 3 * first
+
+
 def test_a_step_by_predicted_sizes_stops_short_of_the_limit_of_nodes():
     said = []
     found = ragged_square().solve(tol=1e-4, max_nodes=40_000, progress=said.append)

@@ -59,6 +59,22 @@ def test_any_tree_and_any_batches_give_the_same_solution(wrong_pairs, entries_at
     assert found == approx(by_superlu(dofs, stiffness, loads), abs=1e-10)
 
 
+def test_a_few_point_loads_have_the_solutions_and_the_energies_of_superlu():
+    rng = np.random.default_rng(0)
+    dofs, stiffness, neighbours = random_equations(70, rng)
+    loads = np.zeros((dofs.shape[1], 4))
+    loads[rng.integers(len(loads), size=3), [0, 1, 1]] = 1, 2, -3
+    factors = Multifrontal(dofs, stiffness, assembly_tree(neighbours, len(stiffness)))
+    expected = by_superlu(dofs, stiffness, loads)
+    assert factors.solve(loads) == approx(expected, abs=1e-12)
+    assert factors.energies(loads) == approx((loads * expected).sum(axis=0))
+
+
+def test_an_element_with_a_thousand_neighbours_needs_few_levels():
+    star = np.column_stack([np.zeros(1000, dtype=int), np.arange(1, 1001)])
+    assert len(assembly_tree(star, 1001)) < 15
+
+
 def test_no_unknowns_have_an_empty_solution():
     tree = assembly_tree(np.array([[0, 1]]), 2)
     factors = Multifrontal(sparse.csr_array((6, 0)), np.ones((2, 3, 3)), tree)

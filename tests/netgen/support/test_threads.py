@@ -1,4 +1,6 @@
 import multiprocessing
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -34,3 +36,23 @@ def test_work_within_work_or_after_a_fork_does_not_hang():
     process.start()
     process.join(30)
     assert process.exitcode == 0
+
+
+WITH_A_FULL_ADDRESS_SPACE = """
+import resource
+import numpy as np, scipy.linalg
+from netgen.support.threads import one_blas_thread
+
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + (8 << 20),) * 2)
+with one_blas_thread():
+    scipy.linalg.cholesky(np.eye(2))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")
+def test_a_lack_of_room_for_the_buffers_of_blas_is_an_error_and_no_hang():
+    command = [sys.executable, "-c", WITH_A_FULL_ADDRESS_SPACE]
+    assert (
+        "MemoryError" in subprocess.run(command, capture_output=True, text=True, timeout=60).stderr
+    )
