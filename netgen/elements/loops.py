@@ -20,19 +20,19 @@ _FEW_VIAS = 20  # their dense block costs less than the search for short loops
 
 
 def unit_flows(
-    links: Ints, cotree: Ints, vias: int, nodes: int, terminals: int
+    links: Ints, cotree: Ints, vias: int, equipotentials: int, terminals: int
 ) -> sparse.csr_array:
-    """The flows of 1 A from each terminal to a root, and then round each loop.
+    """The (terminals + loops, links) flows of 1 A: from each terminal to a root, and round loops.
 
-    `cotree` lists the links across edges that a spanning tree may use, and the last `vias` links
-    are vias. The first `nodes` nodes are equipotentials.
+    A root is the lowest node of its component. `cotree` lists the links whose mesh edges are not in
+    the stream function's spanning tree. The last `vias` links are vias.
     """
-    count, first = max(int(links.max(initial=0)) + 1, nodes), len(links) - vias
-    short, left = sparse.csr_array((0, len(links))), np.arange(first, len(links))
+    nodes, first_via = max(int(links.max(initial=0)) + 1, equipotentials), len(links) - vias
+    short, tree_vias = sparse.csr_array((0, len(links))), np.arange(first_via, len(links))
     if vias > _FEW_VIAS:
-        short, left = _short_loops(links, first, nodes, count)
-    usable = np.append(cotree, left)
-    parent, row = spanning_forest(links[usable], count)
+        short, tree_vias = _short_loops(links, first_via, equipotentials, nodes)
+    usable = np.append(cotree, tree_vias)
+    parent, row = spanning_forest(links[usable], nodes)
     chords = np.delete(usable, row[row != NONE])
     long = _through_forest(links, parent, np.append(usable, NONE)[row], chords, terminals)
     return sparse.csr_array(sparse.vstack([long, short], format="csr"))
@@ -59,31 +59,33 @@ def _through_forest(
     return sparse.csr_array((np.append(amperes, np.ones(len(chords))), places), (flows, len(links)))
 
 
-def _short_loops(links: Ints, first: int, nodes: int, count: int) -> tuple[sparse.csr_array, Ints]:
-    """The loops through the vias, which are the links from `first` on; and the vias left over."""
-    parent, link, root, crossings = _voronoi_cells(links[:first], nodes, count)
-    chords = np.append(crossings, np.arange(first, len(links)))
-    cycles, closing = short_cycles(root[links[chords]], len(crossings), nodes)
+def _short_loops(
+    links: Ints, first_via: int, equipotentials: int, nodes: int
+) -> tuple[sparse.csr_array, Ints]:
+    """The loops through the vias, which are the last links; and the vias that close none."""
+    parent, link, root, crossings = _voronoi_cells(links[:first_via], equipotentials, nodes)
+    chords = np.append(crossings, np.arange(first_via, len(links)))
+    cycles, closing = short_cycles(root[links[chords]], len(crossings), equipotentials)
     used = np.unique(cycles.indices)
     loops = cycles[:, used] @ _through_forest(links, parent, link, chords[used])
     return sparse.csr_array(loops), np.delete(chords, closing)[len(crossings) :]
 
 
-def _voronoi_cells(links: Ints, nodes: int, count: int) -> tuple[Ints, Ints, Ints, Ints]:
+def _voronoi_cells(links: Ints, equipotentials: int, nodes: int) -> tuple[Ints, Ints, Ints, Ints]:
     """Grow a breadth-first tree from every equipotential at once, and find which trees meet.
 
     Give each node's parent, its link to that and its root; and for each two trees that meet, the
     link on the shortest path between their roots.
     """
-    # A further node, before all the others, starts the search.
-    starts = np.column_stack([np.zeros(nodes, dtype=int), np.arange(1, nodes + 1)])
-    joined = np.vstack([links + 1, starts])
-    parent, link = (part[1:] for part in spanning_forest(joined, count + 1))
+    # A virtual source, joined to every equipotential, makes this a multi-source search.
+    starts = np.column_stack([np.full(equipotentials, -1), np.arange(equipotentials)])
+    joined = np.vstack([links, starts]) + 1
+    parent, link = (part[1:] for part in spanning_forest(joined, nodes + 1))
     parent -= 1
-    parent[:nodes], link[:nodes] = np.arange(nodes), NONE
+    parent[:equipotentials], link[:equipotentials] = np.arange(equipotentials), NONE
     root, depth = roots_and_depths(parent)
     crossings = np.flatnonzero(root[links[:, 0]] != root[links[:, 1]])
     crossings = crossings[np.argsort(depth[links[crossings]].sum(axis=1), kind="stable")]
     neighbours = np.sort(root[links[crossings]], axis=1)
-    shortest = np.unique(neighbours @ [nodes, 1], return_index=True)[1]
+    shortest = np.unique(neighbours @ [equipotentials, 1], return_index=True)[1]
     return parent, link, root, crossings[shortest]

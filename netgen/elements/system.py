@@ -5,6 +5,7 @@ of least energy solves (Fᵀ K F) y = Fᵀ (f - K L d). A sparse direct solver f
 once, and iterative refinement recovers the digits that a high contrast of conductivity loses.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -37,7 +38,7 @@ class CondensedSystem:
         triangles, self._width, _ = condensed.stiffness.shape
         self._stiffness = np.zeros((len(coefficients), self._width, self._width))
         self._stiffness[:triangles] = condensed.stiffness
-        self._stiffness[triangles:, :2, :2] = [[1, -1], [-1, 1]]
+        self._stiffness[triangles:, :2, :2] = [[1, -1], [-1, 1]]  # a via is a resistor
         self._stiffness *= coefficients[:, None, None]
         both = sparse.hstack([dofs.free, dofs.lifting], format="csr")
         places = both.indices.astype(np.int32), both.indptr.astype(np.int32)
@@ -87,7 +88,8 @@ class CondensedSystem:
         for _ in range(_MOST_CORRECTIONS):
             if count > _SAMPLED_DRIVES:
                 # Test for convergence on a sample of the right-hand sides, which saves a solve.
-                residual, energy = self._residual(found[:, :: -(-count // _SAMPLED_DRIVES)], loads)
+                sample = found[:, :: math.ceil(count / _SAMPLED_DRIVES)]
+                residual, energy = self._residual(sample, loads)
                 if (self._factors.energies(residual) <= _CONVERGED * energy).all():
                     break
             are_converged = [self._correct(fields, loads) for fields in batches]
@@ -95,21 +97,21 @@ class CondensedSystem:
                 break
         return found.T
 
-    def _residual(self, fields: Floats, loads: Floats | None) -> tuple[Floats, Floats]:
+    def _residual(self, columns: Floats, loads: Floats | None) -> tuple[Floats, Floats]:
         """The residual of the equations for each of some columns, and each column's energy."""
-        relative = (self._dofs @ fields).reshape(*self._stiffness.shape[:2], -1)
+        relative = (self._dofs @ columns).reshape(*self._stiffness.shape[:2], -1)
         relative[:, :3] -= relative[:, :1].copy()  # as in `without_constant`
         forces = self._stiffness @ relative
         energy = np.einsum("cfd,cfd->d", forces, relative)
-        forces = forces.reshape(-1, fields.shape[1])
+        forces = forces.reshape(-1, columns.shape[1])
         residual = self._dofs.T @ (-forces if loads is None else loads - forces)
         return residual[: self.unknowns], energy
 
-    def _correct(self, fields: Floats, loads: Floats | None) -> bool:
+    def _correct(self, columns: Floats, loads: Floats | None) -> bool:
         """Take a step of iterative refinement in place, and say whether it was negligible."""
-        residual, energy = self._residual(fields, loads)
+        residual, energy = self._residual(columns, loads)
         correction = self._factors.solve(residual)
-        fields[: self.unknowns] += correction
+        columns[: self.unknowns] += correction
         gain = np.einsum("ud,ud->d", correction, residual)
         return bool((np.abs(gain) <= _CONVERGED * energy).all())
 
@@ -128,7 +130,8 @@ class CondensedSystem:
     def via_projections(self, vias: Ints) -> Floats:
         """The energy of the Galerkin projection of a field of unit energy in one via alone.
 
-        `vias` are their numbers among the elements.
+        It is k bᵀ (Fᵀ K F)⁻¹ b, for the via's stiffness k and its incidence vector b. `vias` are
+        their numbers among the elements.
         """
         rows = vias * self._width
         loads = (self._dofs[rows] - self._dofs[rows + 1])[:, : self.unknowns]

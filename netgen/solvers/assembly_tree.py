@@ -19,12 +19,12 @@ from netgen.support.arrays import Floats, Ints
 # The most edges in a front of the first level, and the factor by which that rises with each level.
 # Larger fronts store more zeros. Smaller ones need more levels, which each copy every matrix.
 _FIRST_FRONT, _GROWTH = 20, 1.5
-# A level ends once a round finds fewer pairs than this for each group. What is left is ill matched.
+# A level ends once the new pairs are fewer than this fraction of the groups. The rest match poorly.
 _FEW_PAIRS = 0.15
 
 
 class _Graph(NamedTuple):
-    """So many groups, the pairs that are neighbours, and the edges that each pair shares."""
+    """The adjacency graph of some groups, with the number of mesh edges that each pair shares."""
 
     groups: int
     pairs: Ints
@@ -48,37 +48,39 @@ def assembly_tree(neighbours: Ints, elements: int) -> list[Ints]:
     """For each level, the group that each group of the level below joins. The last has one group.
 
     The elements are the groups below the first level. `neighbours` is the (pairs, 2) elements that
-    share an edge. It only steers the work: the factorisation is right with any tree.
+    share an edge. It only steers the work: the factorisation is right whatever it holds.
     """
     graph = _Graph.of(elements, neighbours, np.ones(len(neighbours)))
     levels: list[Ints] = []
-    limit, fronts = float(_FIRST_FRONT), np.full(elements, 3.0)
+    limit, front_sizes = float(_FIRST_FRONT), np.full(elements, 3.0)  # a triangle's edges
     while graph.shared.sum() > limit:
-        parent, graph = _agglomerated(graph, fronts, limit)
+        parent, graph = _agglomerated(graph, front_sizes, limit)
         if graph.groups < len(parent):
             levels.append(parent)
-        limit, fronts = limit * _GROWTH, graph.borders()
+        limit, front_sizes = limit * _GROWTH, graph.borders()
     return [*levels, np.zeros(graph.groups, dtype=np.int32)]
 
 
-def _agglomerated(graph: _Graph, fronts: Floats, limit: float) -> tuple[Ints, _Graph]:
+def _agglomerated(graph: _Graph, front_sizes: Floats, limit: float) -> tuple[Ints, _Graph]:
     """Pair groups in rounds, with no front past `limit`. Give their parents, and the new graph."""
     parent = np.arange(graph.groups, dtype=np.int32)
     while True:
-        joint = fronts[graph.pairs[:, 0]] + fronts[graph.pairs[:, 1]] - graph.shared
-        chosen = _matching(graph, np.flatnonzero(joint <= limit))
+        merged_sizes = (
+            front_sizes[graph.pairs[:, 0]] + front_sizes[graph.pairs[:, 1]] - graph.shared
+        )
+        chosen = _matching(graph, np.flatnonzero(merged_sizes <= limit))
         is_first_round = graph.groups == len(parent)
         if len(chosen) <= (0 if is_first_round else _FEW_PAIRS * graph.groups):
             return parent, graph
         kept, joined = graph.pairs[chosen].T
-        number = np.ones(graph.groups, dtype=np.int32)
-        number[joined] = 0
-        number = np.cumsum(number, dtype=np.int32) - 1
-        number[joined] = number[kept]
-        fronts = np.delete(fronts, joined)
-        fronts[number[kept]] = joint[chosen]
-        parent = number[parent]
-        graph = _Graph.of(len(fronts), number[graph.pairs], graph.shared)
+        new_index = np.ones(graph.groups, dtype=np.int32)
+        new_index[joined] = 0
+        new_index = np.cumsum(new_index, dtype=np.int32) - 1
+        new_index[joined] = new_index[kept]
+        front_sizes = np.delete(front_sizes, joined)
+        front_sizes[new_index[kept]] = merged_sizes[chosen]
+        parent = new_index[parent]
+        graph = _Graph.of(len(front_sizes), new_index[graph.pairs], graph.shared)
 
 
 def _matching(graph: _Graph, allowed: Ints) -> Ints:
@@ -88,7 +90,7 @@ def _matching(graph: _Graph, allowed: Ints) -> Ints:
     """
     (first, second), borders = graph.pairs[allowed].T, graph.borders()
     fraction = graph.shared[allowed] / np.minimum(borders[first], borders[second])
-    # Ties are broken at random. In order, a uniform mesh would give only one pair in each round.
+    # Ties are broken at random. By index, a uniform mesh would give only one pair in each round.
     score = (fraction * 2**20).astype(np.int64) * len(allowed)
     score += np.random.default_rng(0).permutation(len(allowed))
     best = np.zeros(graph.groups, dtype=np.int64)

@@ -25,12 +25,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from netgen.support.arrays import Floats, Ints
+from netgen.support.arrays import Floats, Ints, expand
 from netgen.support.threads import chunks
 
 _ENTRIES_AT_ONCE = 1 << 18  # so that the fronts being summed stay in the cache
-# Sizes are padded to so many in each doubling, in steps within these limits. More sizes would
-# waste less memory, but take more calls.
+# Sizes are rounded up so that fronts can be batched: to this many values between one power of two
+# and the next, in steps within these limits. More would waste less memory, but take more calls.
 _SIZES_IN_A_DOUBLING, _LEAST_STEP, _GREATEST_STEP = 2, 4, 32
 _FEW_ENTRIES = 1 << 16  # these take less time than the calls for a second size would
 _PANEL = 64  # pivots at once; NumPy has no stacked triangular solve, so their L is inverted
@@ -39,7 +39,7 @@ _PANEL = 64  # pivots at once; NumPy has no stacked triangular solve, so their L
 class _Updates(NamedTuple):
     """The (groups, n, n) update matrices of one size, and the (groups, n) unknowns of their rows.
 
-    Padding is zero in a matrix, and has a spare unknown whose number follows the true ones.
+    Padding is zero in a matrix, and has a dummy unknown, whose number follows the true ones.
     """
 
     groups: Ints
@@ -72,20 +72,20 @@ class _Children(NamedTuple):
 
 
 class Multifrontal:
-    """The factors of the positive definite matrix Fᵀ K F, where K is block diagonal."""
+    """The factors of the positive definite matrix A = Pᵀ K P, where K is block diagonal."""
 
     def __init__(self, dofs: sparse.csr_array, stiffness: Floats, tree: Sequence[Ints]) -> None:
-        """F is `dofs`, `stiffness` holds the blocks of K, and `tree` is their `assembly_tree`.
+        """P is `dofs`, `stiffness` holds the blocks of K, and `tree` is their `assembly_tree`.
 
-        Raises LinAlgError if the matrix is singular, or so near it that rounding makes it so.
+        Raises LinAlgError if a pivot is not positive. Every unknown must be in some element.
         """
-        self._spare = dofs.shape[1]
+        self._dummy = dofs.shape[1]
         self._panels: list[_Panels] = []
         updates = _element_matrices(dofs, stiffness) if dofs.nnz else []
         for parent in tree:
             if not updates:
                 break
-            level = _Level(updates, parent, self._spare)
+            level = _Level(updates, parent, self._dummy)
             updates = [self._factorise(level, fronts) for fronts in _runs(level.boundary)]
             updates = [part for part in updates if part.matrices.size]
 
@@ -94,14 +94,10 @@ class Multifrontal:
         groups, size = level.groups[fronts], level.boundary[fronts.start]
         shape = len(groups), size
         found = _Updates(groups, np.empty(shape, dtype=np.int32), np.empty((*shape, size)))
-        interior = level.interior[fronts]
+        first, interior = fronts.start, level.interior[fronts]
         for some in _runs(interior, (interior + size) ** 2):
-            start, stop, inner = (
-                fronts.start + some.start,
-                fronts.start + some.stop,
-                interior[some.start],
-            )
-            unknowns, matrices = level.assembled(start, stop)
+            inner = interior[some.start]
+            unknowns, matrices = level.assembled(first + some.start, first + some.stop)
             found.unknowns[some], updates = unknowns[:, inner:], found.matrices[some]
             if not inner:
                 updates[...] = matrices
@@ -114,8 +110,8 @@ class Multifrontal:
 
     def _eliminate(self, unknowns: Ints, rows: Floats) -> None:
         """Overwrite F_ib with W in the interior `rows` of some fronts, by left-looking panels."""
-        front, row = np.nonzero(unknowns[:, : rows.shape[1]] == self._spare)
-        rows[front, row, row] = 1
+        front, row = np.nonzero(unknowns[:, : rows.shape[1]] == self._dummy)
+        rows[front, row, row] = 1  # keeps the padding positive definite
         for panel in chunks(rows.shape[1], _PANEL):
             if panel.start:
                 above = rows[:, : panel.start]
@@ -139,16 +135,17 @@ class Multifrontal:
         return np.asarray(np.einsum("ud,ud->d", values, values))
 
     def _forward(self, loads: Floats) -> Floats:
-        """Solve L y = `loads`, skipping unloaded fronts. A last row is for the spare unknown."""
+        """Solve L y = `loads`, skipping unloaded fronts. A last row is for the dummy unknown."""
         count = np.int64(loads.shape[1])
-        values, is_loaded = np.zeros((self._spare + 1, count)), np.append(loads.any(axis=1), False)
+        values, is_loaded = np.zeros((self._dummy + 1, count)), np.append(loads.any(axis=1), False)
         values[:-1] = loads
-        for panels in self._panels:
-            is_active = is_loaded.take(panels.pivots).any(axis=1)
+        for pivots, others, inverse, coupling in self._panels:
+            is_active = is_loaded.take(pivots).any(axis=1)
             if not is_active.any():
                 continue
-            active = slice(None) if is_active.all() else is_active
-            pivots, others, inverse, coupling = (part[active] for part in panels)
+            if not is_active.all():
+                pivots, others = pivots[is_active], others[is_active]
+                inverse, coupling = inverse[is_active], coupling[is_active]
             values[pivots] = reduced = inverse @ values.take(pivots, axis=0)
             entries = others[..., None] * count + np.arange(count)
             np.subtract.at(values.reshape(-1), entries.ravel(), (coupling.mT @ reduced).ravel())
@@ -167,29 +164,32 @@ class _Level:
         first, and for the rest.
     """
 
-    def __init__(self, updates: Sequence[_Updates], parent: Ints, spare: int) -> None:
-        stride, count = np.int64(spare + 1), parent.max() + 1
+    def __init__(self, updates: Sequence[_Updates], parent: Ints, dummy: int) -> None:
+        # List each new group's unknowns once. `slots` leads from the children's rows to that list.
+        stride, count = np.int64(dummy + 1), int(parent.max()) + 1
         keys = [(parent[part.groups, None] * stride + part.unknowns).ravel() for part in updates]
         distinct, slots = np.unique(np.concatenate(keys), return_inverse=True)
         group, unknown = np.divmod(distinct, stride)
-        is_used, is_shared = unknown != spare, np.bincount(unknown)[unknown] > 1
-        row, sizes = np.zeros(len(group), dtype=np.int32), np.zeros((2, count), dtype=int)
-        for kind, is_kind in enumerate([is_used & ~is_shared, is_used & is_shared]):
-            owner = group[is_kind]
-            counts = np.bincount(owner, minlength=count)
-            row[is_kind] = np.arange(len(owner)) + (sizes[0] + counts - counts.cumsum())[owner]
-            sizes[kind] = _padded(counts)
 
-        self.groups = np.lexsort(sizes)
-        self.interior, self.boundary = sizes[:, self.groups]
-        front = np.argsort(self.groups)
+        # An unknown that is in only one group is fully summed, and is eliminated there.
+        is_used, is_shared = unknown != dummy, np.bincount(unknown)[unknown] > 1
+        is_interior, is_boundary = is_used & ~is_shared, is_used & is_shared
+        row = np.zeros(len(group), dtype=np.int32)
+        row[is_interior], interior = _numbered(group[is_interior], count)
+        row[is_boundary], boundary = _numbered(group[is_boundary], count)
+        row[is_boundary] += interior[group[is_boundary]]
+
+        self.groups = np.lexsort((interior, boundary))
+        self.interior, self.boundary = interior[self.groups], boundary[self.groups]
+        front_of_group = np.argsort(self.groups)
         self._starts = np.append(0, np.cumsum(self.interior + self.boundary))
-        self._unknowns = np.full(self._starts[-1], spare, dtype=np.int32)
-        self._unknowns[(self._starts[front][group] + row)[is_used]] = unknown[is_used]
+        self._unknowns = np.full(self._starts[-1], dummy, dtype=np.int32)
+        self._unknowns[(self._starts[front_of_group][group] + row)[is_used]] = unknown[is_used]
+
         self._children = []
         ends = np.cumsum([part.unknowns.size for part in updates])
         for part, rows in zip(updates, np.split(row[slots], ends[:-1]), strict=True):
-            fronts = front[parent[part.groups]]
+            fronts = front_of_group[parent[part.groups]]
             order = np.argsort(fronts, kind="stable")
             rows = rows.reshape(part.unknowns.shape)[order]
             self._children.append(_Children(part.matrices, order, fronts[order], rows))
@@ -197,9 +197,13 @@ class _Level:
     def assembled(self, start: int, stop: int) -> tuple[Ints, Floats]:
         """The unknowns and the matrices of a run of fronts of one shape, by extend-add."""
         size = self.interior[start] + self.boundary[start]
-        unknowns = self._unknowns[self._starts[start] : self._starts[stop]]
+        unknowns = self._unknowns[self._starts[start] : self._starts[stop]].reshape(
+            stop - start, size
+        )
         found = np.zeros((stop - start, size, size))
-        for matrices, order, fronts, rows in self._children if size else ():
+        if not size:
+            return unknowns, found
+        for matrices, order, fronts, rows in self._children:
             first, last = fronts.searchsorted((start, stop))
             if first == last:
                 continue
@@ -208,11 +212,11 @@ class _Level:
             for some in chunks(columns.shape[1], max(_ENTRIES_AT_ONCE // columns.size, 1)):
                 entries = offsets[:, some, None] + columns[:, None]
                 np.add.at(found.reshape(-1), entries.ravel(), matrices[own, some].ravel())
-        return unknowns.reshape(stop - start, size), found
+        return unknowns, found
 
 
 def _element_matrices(dofs: sparse.csr_array, stiffness: Floats) -> list[_Updates]:
-    """Each element's part of Fᵀ K F, with a row for each of its entries in F."""
+    """Each element's part of Pᵀ K P, with a row for each of its entries in P."""
     width, starts = stiffness.shape[1], dofs.indptr[:: stiffness.shape[1]]
     counts = np.diff(starts)
     sizes = np.where(counts <= width, width, _padded(counts))
@@ -236,8 +240,14 @@ def _element_matrices(dofs: sparse.csr_array, stiffness: Floats) -> list[_Update
     return found
 
 
+def _numbered(group: Ints, groups: int) -> tuple[Ints, Ints]:
+    """Number some items, sorted by `group`, from 0 in each. Also give each group's padded size."""
+    counts = np.bincount(group, minlength=groups)
+    return expand(counts)[1], _padded(counts)
+
+
 def _padded(sizes: Ints) -> Ints:
-    """Round the sizes of some matrices up to a few, or to one if they are small in all."""
+    """Round the sizes of some matrices up to a few values, or to one if their total is small."""
     if len(sizes) * sizes.max() ** 2 <= _FEW_ENTRIES:
         return np.full(len(sizes), sizes.max())
     power_of_two = 2 ** np.log2(sizes.clip(min=1)).astype(int)

@@ -1,8 +1,12 @@
-"""A basis of short cycles in a graph.
+"""A weakly fundamental cycle basis of a graph, with short cycles, for loop analysis.
 
 The edges are added one by one, outward from a root. Each edge that closes a cycle is given the
 shortest one among the edges before it. So each cycle has an edge that no earlier one has, and they
 are independent. All the breadth-first searches advance together, as arrays.
+
+References
+----------
+T. Kavitha and others, Cycle bases in graphs, Comput. Sci. Rev. 3 (2009).
 """
 
 from typing import NamedTuple
@@ -32,6 +36,18 @@ class _Adjacency(NamedTuple):
     sign: Ints
 
 
+class _Steps(NamedTuple):
+    """The steps of one level: each one's search, its place in the frontier and its adjacency row.
+
+    Those that make the next frontier come first, and then those that arrive at their targets.
+    """
+
+    search: Ints
+    origin: Ints
+    row: Ints
+    first_arrival: int
+
+
 def short_cycles(ends: Ints, given: int, nodes: int) -> tuple[sparse.csr_array, Ints]:
     """The cycles, as rows of ±1 on the edges, and the edge that closes each.
 
@@ -51,8 +67,8 @@ def short_cycles(ends: Ints, given: int, nodes: int) -> tuple[sparse.csr_array, 
     graph = _Adjacency(starts, end[order], edge, rank[edge], 1 - 2 * is_reversed)
     batches = (closing[some] for some in chunks(len(closing), _SEARCHES_AT_ONCE))
     paths = [_paths(graph, ends[edges, 1], ends[edges, 0], rank[edges]) for edges in batches]
-    own = sparse.eye_array(len(ends), format="csr")[closing]
-    return sparse.csr_array(own + sparse.vstack(paths)), closing
+    closing_rows = sparse.eye_array(len(ends), format="csr")[closing]
+    return sparse.csr_array(closing_rows + sparse.vstack(paths)), closing
 
 
 def _first_to_join(ends: Ints, nodes: int) -> Ints:
@@ -65,32 +81,35 @@ def _first_to_join(ends: Ints, nodes: int) -> Ints:
 
 def _paths(graph: _Adjacency, sources: Ints, targets: Ints, ranks: Ints) -> sparse.csr_array:
     """A shortest path from each source to its target, along the edges below its rank."""
-    nodes = len(graph.starts)
-    search, node = np.arange(len(sources)), sources
-    behind = np.empty(0, dtype=int)
+    stride, previous_keys = len(graph.starts), np.empty(0, dtype=int)
+    search, node = np.arange(len(sources)), sources  # the frontiers of all the searches
     levels = []
     while len(search):
-        before, offset = expand(graph.starts[node + 1] - graph.starts[node])
-        row = graph.starts[node[before]] + offset
-        is_allowed = graph.rank[row] < ranks[search[before]]
-        before, row = before[is_allowed], row[is_allowed]
-        arrivals = np.flatnonzero(graph.node[row] == targets[search[before]])
-        done, first = np.unique(search[before[arrivals]], return_index=True)
+        origin, offset = expand(graph.starts[node + 1] - graph.starts[node])
+        row = graph.starts[node[origin]] + offset
+        is_allowed = graph.rank[row] < ranks[search[origin]]
+        origin, row = origin[is_allowed], row[is_allowed]
+        arrivals = np.flatnonzero(graph.node[row] == targets[search[origin]])
+        finished, first = np.unique(search[origin[arrivals]], return_index=True)
         arrivals = arrivals[first]
-        # A node that was seen earlier can only be in this level or in the one before.
-        here, keys = search * nodes + node, search[before] * nodes + graph.node[row]
-        onward = np.flatnonzero(~np.isin(search, done)[before])
-        distinct, first = np.unique(keys[onward], return_index=True)
-        onward = onward[first[~np.isin(distinct, np.append(behind, here), assume_unique=True)]]
-        kept = np.append(onward, arrivals)
-        levels.append((search[before[kept]], before[kept], row[kept], len(onward)))
-        behind, search, node = here, search[before[onward]], graph.node[row[onward]]
 
-    steps, on_path = [np.empty((2, 0), dtype=int)], np.empty(0, dtype=int)
-    for search, before, row, first_arrival in reversed(levels):
-        on_path = np.append(on_path, np.arange(first_arrival, len(row)))
-        steps.append(np.array([search[on_path], row[on_path]]))
-        on_path = before[on_path]
-    search, row = np.hstack(steps)
+        # A neighbour that was seen already can only be in this frontier or in the previous one.
+        frontier_keys = search * stride + node
+        onward = np.flatnonzero(~np.isin(search, finished)[origin])
+        keys = search[origin[onward]] * stride + graph.node[row[onward]]
+        keys, first = np.unique(keys, return_index=True)
+        is_seen = np.isin(keys, np.append(previous_keys, frontier_keys), assume_unique=True)
+        onward = onward[first[~is_seen]]
+        kept = np.append(onward, arrivals)
+        levels.append(_Steps(search[origin[kept]], origin[kept], row[kept], len(onward)))
+        previous_keys, search, node = frontier_keys, search[origin[onward]], graph.node[row[onward]]
+
+    # Trace back from the targets.
+    found, on_path = [np.empty((2, 0), dtype=int)], np.empty(0, dtype=int)
+    for steps in reversed(levels):
+        on_path = np.append(on_path, np.arange(steps.first_arrival, len(steps.row)))
+        found.append(np.array([steps.search[on_path], steps.row[on_path]]))
+        on_path = steps.origin[on_path]
+    search, row = np.hstack(found)
     shape = len(sources), len(graph.edge) // 2
     return sparse.csr_array((graph.sign[row].astype(float), (search, graph.edge[row])), shape)
