@@ -47,9 +47,10 @@ from netgen.support.memory import available_bytes
 from netgen.support.threads import one_blas_thread
 from netgen.wiring.connection import bare_terminals
 
-# The limit of unknowns, unless another is asked for: so many, or so many for each triangle of a
-# large first mesh; and so many over all the terminals' drives, which take about 4 GB.
-_MOST_UNKNOWNS, _MOST_FOR_A_TRIANGLE, _MOST_VALUES = 600_000, 25, 150_000_000
+# The limit of unknowns, unless another is asked for. An intricate outline gets about 5 GB of them,
+# since a chip's rail needs 40 for each triangle of its first mesh; a larger one gets more.
+_MOST_UNKNOWNS, _MOST_IF_INTRICATE, _MOST_FOR_A_TRIANGLE = 600_000, 1_500_000, 25
+_MOST_VALUES = 150_000_000  # over all the terminals' drives, which take about 4 GB
 # The memory of a step: for each unknown, and for each of those and each terminal. Boards of 4 to 12
 # layers take 2,300 to 3,700 bytes for an unknown.
 _BYTES_AN_UNKNOWN, _BYTES_A_VALUE = 3500, 26
@@ -88,8 +89,9 @@ def linear_steps(conductor: Conductor, tol: float, options: Options) -> Iterator
 def best_step(sheet: Sheet, tol: float, options: Options) -> Refined[AdaptiveStep]:
     """The adaptive loop's first step within `tol`, or else that of the least error."""
     conductor = first_conductor(sheet, options)
-    is_large = is_intricate(conductor.mesh.skeleton.boundary)
-    most = max(_MOST_UNKNOWNS, _MOST_FOR_A_TRIANGLE * len(conductor.triangle) if is_large else 0)
+    most = _MOST_UNKNOWNS
+    if is_intricate(conductor.mesh.skeleton.boundary):
+        most = max(_MOST_IF_INTRICATE, _MOST_FOR_A_TRIANGLE * len(conductor.triangle))
     options = _limited(sheet, options, most)
     fitting = available_bytes() / (_BYTES_AN_UNKNOWN + _BYTES_A_VALUE * sheet.terminals)
     if sheet.coverage:

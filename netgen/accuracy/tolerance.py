@@ -100,7 +100,9 @@ def attempt_proof(
 def _grids_may_do_better(step: AdaptiveStep) -> bool:
     """Graded grids do better than triangles at some junctions, and along some thin wires."""
     sheet = step.hp_mesh.conductor.sheet
-    return (sheet.contrast > 1 or sheet.is_axisymmetric) and not step.is_off_curve
+    # Layers of different conductance, as on a chip, meet only through their vias.
+    materials_meet = sheet.contrast > 1 and bool(step.hp_mesh.is_observed.any())
+    return (materials_meet or sheet.is_axisymmetric) and not step.is_off_curve
 
 
 def _estimate(

@@ -6,8 +6,8 @@ from itertools import count
 import numpy as np
 import pytest
 
-from netgen import Box, Problem, Rectangle, Region, Side, Terminal
-from netgen.accuracy import adaptive
+from netgen import Box, Problem, Rectangle, Region, Side, Terminal, Via
+from netgen.accuracy import adaptive, tolerance
 from netgen.support.bundled import example_path
 from netgen.support.errors import GridError, SolveError
 
@@ -105,3 +105,18 @@ def test_the_commands_print_it(run, command):
 def test_the_report_shows_it(example, tmp_path):
     example("ring_uniform").report(path := tmp_path / "report.html", levels=2, tol=1e-2)
     assert "an estimate because a uniform contact is read at its centre" in path.read_text("utf-8")
+
+
+def test_a_proof_that_stops_short_on_layers_of_two_metals_is_not_followed_by_grids(monkeypatch):
+    sheets = [
+        Region(Rectangle(0, 0, 3, 1), sheet_resistance=ohms, on=on)
+        for on, ohms in [("top", 1), ("bottom", 100)]
+    ]
+    pads = [Terminal(str(x), Rectangle(x, 0.2, x + 0.2, 0.4), on="top") for x in (0.2, 2.6)]
+    vias = [
+        Via(Rectangle(x, 0.4, x + 0.2, 0.6), between=["top", "bottom"], resistance=1)
+        for x in (1, 2)
+    ]
+    monkeypatch.setattr(tolerance, "_estimate", lambda *_: pytest.fail("grids were tried"))
+    found = Problem(sheets, pads, vias=vias).solve(tol=1e-9, max_nodes=3000)
+    assert found.proved and found.warnings[-1].endswith("raise --max-nodes to go on")
