@@ -210,7 +210,7 @@ def generated(folder: Path | None, scratch: Path, others: Sequence[Path]) -> Ite
 
     def solved(text: str) -> list[Run]:
         path.write_text(text)
-        return measured(between(path, "J1.1", "J1.2"), runs=1)
+        return measured(between(path, "J1.1", "J1.2"))
 
     planes, straps = generated_boards.stitched_planes, generated_boards.crossed_straps
     few, many = solved(planes(4, 256)), solved(planes(4, 2500))

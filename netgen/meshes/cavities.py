@@ -120,7 +120,7 @@ def _filled(
 ) -> Delaunay | None:
     """The mesh with new triangles in its cavities; None unless they fill those exactly."""
     new = np.arange(len(mesh.skeleton.points), len(skeleton.points))
-    used = np.append(np.unique(mesh.corners[is_open]), new)
+    used = np.append(np.flatnonzero(np.bincount(mesh.corners[is_open].ravel())), new)
     ends = np.searchsorted(used, border.ends)
     has_twin = find_edges(ends, ends[:, ::-1]) != NONE
     once = ends[~has_twin | (ends[:, 0] < ends[:, 1])]

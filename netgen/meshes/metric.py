@@ -78,6 +78,7 @@ def find_edges(edges: Ints, wanted: Ints) -> Ints:
     """The row of `edges` that equals each wanted one, or NONE."""
     scale = np.array([max(edges.max(), wanted.max()) + 1, 1], dtype=np.int64)
     keys, sought = edges @ scale, wanted @ scale
-    order = np.argsort(keys)
-    row = order[np.searchsorted(keys[order], sought).clip(max=len(keys) - 1)]
+    order, rising = np.argsort(keys), np.argsort(sought)  # a search in order stays in the cache
+    row = np.empty(len(sought), dtype=np.intp)
+    row[rising] = order.take(np.searchsorted(keys[order], sought[rising]), mode="clip")
     return np.where(keys[row] == sought, row, NONE)
