@@ -179,7 +179,8 @@ def grounds(folder: Path, scratch: Path, others: Sequence[Path]) -> Iterator[Row
     for name, *pads in GROUNDS:
         path = next(folder.rglob(name))
         task = f"The ground of {path.stem}, {' to '.join(pads)}"
-        yield from rows(task, measured(between(path, *pads), others))
+        runs = 5 if path.stem == "glasgow" else 2  # the shortest varies most from run to run
+        yield from rows(task, measured(between(path, *pads), others, runs))
     path = next(folder.rglob("picopd.kicad_pcb"))
     yield from rows("The ground of picopd, reduced", measured(reduced(path, scratch), others))
 
