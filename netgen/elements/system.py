@@ -43,7 +43,7 @@ class CondensedSystem:
         both = sparse.hstack([dofs.free, dofs.lifting], format="csr")
         places = both.indices.astype(np.int32), both.indptr.astype(np.int32)
         self._dofs = sparse.csr_array((both.data, *places), both.shape)
-        self._coupling = self._lifted_forces(dofs.lifting)
+        self._coupling = self._coupling_matrix(dofs.lifting)
         self._factors = Multifrontal(dofs.free, self._stiffness, tree)
 
     def _rows(self, elements: Ints) -> sparse.csr_array:
@@ -58,7 +58,7 @@ class CondensedSystem:
             values.reshape(len(elements), self._width, len(fields)).transpose(2, 0, 1)
         )
 
-    def _lifted_forces(self, lifting: sparse.csr_array) -> sparse.csr_array:
+    def _coupling_matrix(self, lifting: sparse.csr_array) -> sparse.csr_array:
         """The matrix Fᵀ K L, from the few elements on which L is not zero."""
         elements = np.unique(np.flatnonzero(np.diff(lifting.indptr)) // self._width)
         rows, number = self._rows(elements), np.arange(len(elements) + 1)

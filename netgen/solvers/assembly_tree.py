@@ -32,7 +32,10 @@ class _Graph(NamedTuple):
 
     @classmethod
     def of(cls, groups: int, pairs: Ints, shared: Floats) -> "_Graph":
-        """Sum the pairs that repeat, and drop those of a group with itself."""
+        """Sum the pairs that repeat, and drop those of a group with itself.
+
+        With `merge_parallel`, which builds a sparse matrix, a small tree takes three times as long.
+        """
         low, high = np.minimum(*pairs.T).astype(np.int64), np.maximum(*pairs.T)
         apart = np.flatnonzero(low != high)
         keys, pair = np.unique((low * groups + high)[apart], return_inverse=True)
@@ -86,7 +89,8 @@ def _agglomerated(graph: _Graph, front_sizes: Floats, limit: float) -> tuple[Int
 def _matching(graph: _Graph, allowed: Ints) -> Ints:
     """Of the `allowed` pairs, those that are the best for both of their groups.
 
-    The best pair shares the greatest fraction of its shorter border.
+    This is handshake matching. A pair's score is its shared edges, divided by the smaller of its
+    two groups' `borders`.
     """
     (first, second), borders = graph.pairs[allowed].T, graph.borders()
     fraction = graph.shared[allowed] / np.minimum(borders[first], borders[second])

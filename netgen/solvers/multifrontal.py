@@ -32,7 +32,7 @@ _ENTRIES_AT_ONCE = 1 << 18  # so that the fronts being summed stay in the cache
 # Sizes are rounded up so that fronts can be batched: to this many values between one power of two
 # and the next, in steps within these limits. More would waste less memory, but take more calls.
 _SIZES_IN_A_DOUBLING, _LEAST_STEP, _GREATEST_STEP = 2, 4, 32
-_FEW_ENTRIES = 1 << 16  # these take less time than the calls for a second size would
+_FEW_ENTRIES = 1 << 16  # up to this many, padding to one size is cheaper than a second batch
 _PANEL = 64  # pivots at once; NumPy has no stacked triangular solve, so their L is inverted
 
 
@@ -60,13 +60,13 @@ class _Panels(NamedTuple):
 
 
 class _Children(NamedTuple):
-    """Where update matrices go: the matrix `order[k]` to the `rows[k]` of the front `fronts[k]`.
+    """Relative indices: `matrices[sources[k]]` is added to front `fronts[k]`, at `rows[k]`.
 
     `fronts` is in rising order.
     """
 
     matrices: Floats
-    order: Ints
+    sources: Ints
     fronts: Ints
     rows: Ints
 
@@ -75,7 +75,10 @@ class Multifrontal:
     """The factors of the positive definite matrix A = Pᵀ K P, where K is block diagonal."""
 
     def __init__(self, dofs: sparse.csr_array, stiffness: Floats, tree: Sequence[Ints]) -> None:
-        """P is `dofs`, `stiffness` holds the blocks of K, and `tree` is their `assembly_tree`.
+        """Factorise, in the order of the elements' `assembly_tree`.
+
+        `dofs` is P, of shape (elements × width, unknowns), which gives each element's local values
+        from the unknowns. `stiffness` is the (elements, width, width) blocks of K.
 
         Raises LinAlgError if a pivot is not positive. Every unknown must be in some element.
         """
@@ -86,26 +89,26 @@ class Multifrontal:
             if not updates:
                 break
             level = _Level(updates, parent, self._dummy)
-            updates = [self._factorise(level, fronts) for fronts in _runs(level.boundary)]
+            updates = [self._factorise(level, fronts) for fronts in _runs(level.boundary_sizes)]
             updates = [part for part in updates if part.matrices.size]
 
     def _factorise(self, level: "_Level", fronts: slice) -> _Updates:
         """Factorise a run of fronts whose update matrices are of one size, and give those."""
-        groups, size = level.groups[fronts], level.boundary[fronts.start]
+        groups, size = level.groups[fronts], level.boundary_sizes[fronts.start]
         shape = len(groups), size
         found = _Updates(groups, np.empty(shape, dtype=np.int32), np.empty((*shape, size)))
-        first, interior = fronts.start, level.interior[fronts]
-        for some in _runs(interior, (interior + size) ** 2):
-            inner = interior[some.start]
+        first, pivot_counts = fronts.start, level.interior_sizes[fronts]
+        for some in _runs(pivot_counts, (pivot_counts + size) ** 2):
+            pivot_count = pivot_counts[some.start]
             unknowns, matrices = level.assembled(first + some.start, first + some.stop)
-            found.unknowns[some], updates = unknowns[:, inner:], found.matrices[some]
-            if not inner:
+            found.unknowns[some], updates = unknowns[:, pivot_count:], found.matrices[some]
+            if not pivot_count:
                 updates[...] = matrices
                 continue
-            self._eliminate(unknowns, matrices[:, :inner])
-            coupling = matrices[:, :inner, inner:]
+            self._eliminate(unknowns, matrices[:, :pivot_count])
+            coupling = matrices[:, :pivot_count, pivot_count:]
             np.matmul(coupling.mT, coupling, out=updates)
-            np.subtract(matrices[:, inner:, inner:], updates, out=updates)
+            np.subtract(matrices[:, pivot_count:, pivot_count:], updates, out=updates)
         return found
 
     def _eliminate(self, unknowns: Ints, rows: Floats) -> None:
@@ -147,25 +150,27 @@ class Multifrontal:
                 pivots, others = pivots[is_active], others[is_active]
                 inverse, coupling = inverse[is_active], coupling[is_active]
             values[pivots] = reduced = inverse @ values.take(pivots, axis=0)
-            entries = others[..., None] * count + np.arange(count)
-            np.subtract.at(values.reshape(-1), entries.ravel(), (coupling.mT @ reduced).ravel())
+            flat_indices = others[..., None] * count + np.arange(count)
+            np.subtract.at(
+                values.reshape(-1), flat_indices.ravel(), (coupling.mT @ reduced).ravel()
+            )
             is_loaded[others] = True
             is_loaded[-1] = False
         return values
 
 
 class _Level:
-    """The fronts of one level of the tree, sorted so that those of one padded shape are together.
+    """The symbolic factorisation of one level, with the fronts of each padded shape together.
 
     Attributes
     ----------
     groups : each front's group in the tree.
-    interior, boundary : how many rows each has for the unknowns that it eliminates, which come
-        first, and for the rest.
+    interior_sizes, boundary_sizes : how many rows each has for the unknowns that it eliminates,
+        which come first, and for the rest.
     """
 
     def __init__(self, updates: Sequence[_Updates], parent: Ints, dummy: int) -> None:
-        # List each new group's unknowns once. `slots` leads from the children's rows to that list.
+        # List each new group's unknowns once. The children's k-th row is `distinct[slots[k]]`.
         stride, count = np.int64(dummy + 1), int(parent.max()) + 1
         keys = [(parent[part.groups, None] * stride + part.unknowns).ravel() for part in updates]
         distinct, slots = np.unique(np.concatenate(keys), return_inverse=True)
@@ -175,14 +180,14 @@ class _Level:
         is_used, is_shared = unknown != dummy, np.bincount(unknown)[unknown] > 1
         is_interior, is_boundary = is_used & ~is_shared, is_used & is_shared
         row = np.zeros(len(group), dtype=np.int32)
-        row[is_interior], interior = _numbered(group[is_interior], count)
-        row[is_boundary], boundary = _numbered(group[is_boundary], count)
+        row[is_interior], interior = _rows_and_sizes(group[is_interior], count)
+        row[is_boundary], boundary = _rows_and_sizes(group[is_boundary], count)
         row[is_boundary] += interior[group[is_boundary]]
 
         self.groups = np.lexsort((interior, boundary))
-        self.interior, self.boundary = interior[self.groups], boundary[self.groups]
+        self.interior_sizes, self.boundary_sizes = interior[self.groups], boundary[self.groups]
         front_of_group = np.argsort(self.groups)
-        self._starts = np.append(0, np.cumsum(self.interior + self.boundary))
+        self._starts = np.append(0, np.cumsum(self.interior_sizes + self.boundary_sizes))
         self._unknowns = np.full(self._starts[-1], dummy, dtype=np.int32)
         self._unknowns[(self._starts[front_of_group][group] + row)[is_used]] = unknown[is_used]
 
@@ -190,28 +195,28 @@ class _Level:
         ends = np.cumsum([part.unknowns.size for part in updates])
         for part, rows in zip(updates, np.split(row[slots], ends[:-1]), strict=True):
             fronts = front_of_group[parent[part.groups]]
-            order = np.argsort(fronts, kind="stable")
-            rows = rows.reshape(part.unknowns.shape)[order]
-            self._children.append(_Children(part.matrices, order, fronts[order], rows))
+            sources = np.argsort(fronts, kind="stable")
+            rows = rows.reshape(part.unknowns.shape)[sources]
+            self._children.append(_Children(part.matrices, sources, fronts[sources], rows))
 
     def assembled(self, start: int, stop: int) -> tuple[Ints, Floats]:
         """The unknowns and the matrices of a run of fronts of one shape, by extend-add."""
-        size = self.interior[start] + self.boundary[start]
+        size = self.interior_sizes[start] + self.boundary_sizes[start]
         unknowns = self._unknowns[self._starts[start] : self._starts[stop]].reshape(
             stop - start, size
         )
         found = np.zeros((stop - start, size, size))
         if not size:
             return unknowns, found
-        for matrices, order, fronts, rows in self._children:
+        for matrices, sources, fronts, rows in self._children:
             first, last = fronts.searchsorted((start, stop))
             if first == last:
                 continue
-            own, columns = order[first:last], rows[first:last].astype(np.intp)
+            own, columns = sources[first:last], rows[first:last].astype(np.intp)
             offsets = (columns + size * (fronts[first:last, None] - start)) * size
             for some in chunks(columns.shape[1], max(_ENTRIES_AT_ONCE // columns.size, 1)):
-                entries = offsets[:, some, None] + columns[:, None]
-                np.add.at(found.reshape(-1), entries.ravel(), matrices[own, some].ravel())
+                flat_indices = offsets[:, some, None] + columns[:, None]
+                np.add.at(found.reshape(-1), flat_indices.ravel(), matrices[own, some].ravel())
         return unknowns, found
 
 
@@ -231,18 +236,18 @@ def _element_matrices(dofs: sparse.csr_array, stiffness: Floats) -> list[_Update
         for some in chunks(len(elements), max(_ENTRIES_AT_ONCE // size**2, 1)):
             own = elements[some]
             is_used = np.arange(size) < counts[own, None]
-            entries = np.where(is_used, starts[own, None] + np.arange(size), 0)
-            part.unknowns[some] = np.where(is_used, dofs.indices[entries], dofs.shape[1])
-            is_in_row = dof_of_entry[entries][:, None] == np.arange(width)[:, None]
-            local = is_in_row * (dofs.data[entries] * is_used)[:, None]
+            csr_positions = np.where(is_used, starts[own, None] + np.arange(size), 0)
+            part.unknowns[some] = np.where(is_used, dofs.indices[csr_positions], dofs.shape[1])
+            is_in_row = dof_of_entry[csr_positions][:, None] == np.arange(width)[:, None]
+            local = is_in_row * (dofs.data[csr_positions] * is_used)[:, None]
             np.matmul(local.mT, stiffness[own] @ local, out=part.matrices[some])
         found.append(part)
     return found
 
 
-def _numbered(group: Ints, groups: int) -> tuple[Ints, Ints]:
+def _rows_and_sizes(group: Ints, group_count: int) -> tuple[Ints, Ints]:
     """Number some items, sorted by `group`, from 0 in each. Also give each group's padded size."""
-    counts = np.bincount(group, minlength=groups)
+    counts = np.bincount(group, minlength=group_count)
     return expand(counts)[1], _padded(counts)
 
 
@@ -255,9 +260,9 @@ def _padded(sizes: Ints) -> Ints:
     return np.asarray((sizes + step - 1) // step * step)
 
 
-def _runs(values: Ints, entries: Ints | None = None) -> list[slice]:
-    """The runs of equal values. Given each item's `entries`, runs are cut to fit the cache."""
+def _runs(values: Ints, entry_counts: Ints | None = None) -> list[slice]:
+    """The runs of equal values. With `entry_counts`, runs are cut to fit the cache."""
     is_cut = np.diff(values) != 0
-    if entries is not None:
-        is_cut |= np.diff(np.cumsum(entries) // _ENTRIES_AT_ONCE) != 0
+    if entry_counts is not None:
+        is_cut |= np.diff(np.cumsum(entry_counts) // _ENTRIES_AT_ONCE) != 0
     return [slice(*ends) for ends in pairwise([0, *(np.flatnonzero(is_cut) + 1), len(values)])]
